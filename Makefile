@@ -1,0 +1,53 @@
+SHELL := bash
+PYTHON ?= python3
+VENV := .tools/venv/bin
+WITH_TOOLS := . scripts/env.sh &&
+RELEASE := target/release
+
+.PHONY: build rust plumed demo test lint generated clean
+
+build: $(RELEASE)/LowLearner.so
+
+rust:
+	cargo build --release --locked
+
+plumed: $(VENV)/python
+	@scripts/provision/plumed.sh
+
+$(RELEASE)/lowlearner: rust ;
+
+# Changes only when another PLUMED is chosen, and then the plugin is compiled again.
+$(RELEASE)/plumed-root: plumed | rust
+	@$(WITH_TOOLS) plumed --no-mpi info --root >$@.new && { cmp -s $@.new $@ && rm $@.new || mv $@.new $@; }
+
+$(RELEASE)/LowLearner.so: $(RELEASE)/lowlearner $(RELEASE)/plumed-root
+	$(WITH_TOOLS) lowlearner plugin -o $@
+
+$(VENV)/python:
+	$(PYTHON) -m venv .tools/venv
+
+.tools/requirements: tests/requirements.txt | $(VENV)/python
+	$(VENV)/python -m pip install --quiet --disable-pip-version-check -r $<
+	@touch $@
+
+demo: build
+	$(WITH_TOOLS) examples/mueller_brown/run.sh target/demo
+
+test: build .tools/requirements
+	cargo test --release --locked
+	$(WITH_TOOLS) $(VENV)/python regtest/run.py
+	$(WITH_TOOLS) $(VENV)/python -m pytest -n auto tests
+
+lint: build .tools/requirements
+	cargo fmt --check
+	cargo clippy --release --locked --all-targets -- -D warnings
+	$(WITH_TOOLS) CXXFLAGS="-Wall -Wextra -Werror" lowlearner plugin -o target/Lint.so
+	$(VENV)/ruff check
+	$(VENV)/ruff format --check
+	$(VENV)/mypy
+
+generated:
+	LOWLEARNER_REGENERATE=1 cargo test --release --test generated_files
+
+clean:
+	rm -rf target .tools

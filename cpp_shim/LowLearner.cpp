@@ -1,0 +1,254 @@
+// The LOWLEARNER action. It parses, passes numbers and applies forces; the library decides everything else.
+#include "Library.h"
+#include "Versions.h"
+#include "WeightSources.h"
+#include "core/ActionPilot.h"
+#include "core/ActionRegister.h"
+#include "core/ActionWithArguments.h"
+#include "core/ActionWithValue.h"
+#include "tools/OpenMP.h"
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
+namespace PLMD::lowlearner {
+
+class LowLearner : public ActionPilot, public ActionWithValue, public ActionWithArguments {
+public:
+  static void registerKeywords(Keywords& keys);
+  explicit LowLearner(const ActionOptions& options);
+  ~LowLearner() override;
+
+  unsigned getNumberOfDerivatives() override { return values_.size(); }
+  bool onStep() const override { return plan() & LOWLEARNER_PLAN_RUN; }
+  void activate() override;
+  void prepare() override;
+  void calculate() override;
+  void apply() override;
+  void update() override;
+  void runFinalJobs() override;
+
+private:
+  Owned<lowlearner_options_t> parseOptions();
+  Owned<lowlearner_features_t> describeFeatures();
+  Owned<lowlearner_host_t> describeHost();
+  void addComponents();
+  uint32_t plan() const;
+
+  Owned<lowlearner_learner_t> learner_;
+  WeightSources biases_;
+  WeightSources logWeights_;
+  bool started_ = false;
+  bool finished_ = false;
+  std::vector<double> values_;
+  std::vector<double> outputs_;
+  std::vector<double> jacobian_;
+  std::vector<double> forces_;
+};
+
+PLUMED_REGISTER_ACTION(LowLearner, "LOWLEARNER")
+
+static std::vector<lowlearner_option_info_t> declaredOptions() {
+  std::vector<lowlearner_option_info_t> options;
+  lowlearner_option_info_t option;
+  while (lowlearner_option_describe(options.size(), &option) == LOWLEARNER_SUCCESS) options.push_back(option);
+  return options;
+}
+
+void LowLearner::registerKeywords(Keywords& keys) {
+  Action::registerKeywords(keys);
+  ActionPilot::registerKeywords(keys);
+  ActionWithValue::registerKeywords(keys);
+  ActionWithArguments::registerKeywords(keys);
+  // PLUMED's version moves only the first element of a vector.
+  keys.remove("NUMERICAL_DERIVATIVES");
+  keys.use("UPDATE_FROM");
+  keys.use("UPDATE_UNTIL");
+  versions::registerArguments(keys);
+  for (const auto& option : declaredOptions()) {
+    if (option.is_switch) {
+      keys.addFlag(option.keyword, false, option.help);
+    } else if (option.keyword == std::string("STRIDE")) {
+      keys.add("compulsory", option.keyword, option.default_value, option.help);
+    } else {
+      keys.add("optional", option.keyword, std::string(option.help) + " The default is " + option.default_value + ".");
+    }
+  }
+  versions::registerComponent(keys, "cv", "default", "the learned CVs, as cv-0, cv-1 and so on");
+  versions::registerComponent(keys, "epoch", "default", "the number of fits so far");
+}
+
+LowLearner::LowLearner(const ActionOptions& options)
+    : Action(options), ActionPilot(options), ActionWithValue(options), ActionWithArguments(options) {
+  const LogScope scope(*this);
+  const auto settings = parseOptions();
+  const auto features = describeFeatures();
+  // This comes early, or a misspelt keyword would be reported as whatever its absence causes.
+  checkRead();
+  learner_ = create<lowlearner_learner_t>(*this, lowlearner_learner_new, settings.get(), features.get(),
+                                          describeHost().get());
+  addComponents();
+  log << "  Bibliography " << plumed.cite("Rydzewski, Chen, Ghosh, and Valsson, J. Chem. Theory Comput. (2022)")
+      << "\n";
+}
+
+LowLearner::~LowLearner() {
+  // No engine asks for the final jobs.
+  const LogScope scope(*this);
+  if (started_ && !finished_) lowlearner_learner_finish(learner_.get());
+}
+
+Owned<lowlearner_options_t> LowLearner::parseOptions() {
+  auto options = create<lowlearner_options_t>(*this, lowlearner_options_new);
+  for (const auto& option : declaredOptions()) {
+    const std::string keyword = option.keyword;
+    std::string text;
+    if (option.is_switch) {
+      bool given = false;
+      parseFlag(keyword, given);
+      if (given) text = "on";
+    } else if (keyword == "STRIDE") {
+      // ActionPilot has read it.
+      text = std::to_string(static_cast<int>(getStride()));
+    } else {
+      parse(keyword, text);
+    }
+    if (text.empty()) continue;
+    check(*this, lowlearner_options_set(options.get(), option.keyword, text.c_str()));
+    if (keyword == "BIAS" && text != "none") biases_.names = Tools::getWords(text, " ,");
+    if (keyword == "LOGWEIGHTS" && text != "none") logWeights_.names = Tools::getWords(text, " ,");
+  }
+  return options;
+}
+
+Owned<lowlearner_features_t> LowLearner::describeFeatures() {
+  auto features = create<lowlearner_features_t>(*this, lowlearner_features_new);
+  if (getArguments().empty()) error("there are no features; name them in ARG");
+  if (std::all_of(getArguments().begin(), getArguments().end(), versions::isConstant)) {
+    error("every feature is constant; choose features that change");
+  }
+  for (Value* argument : getArguments()) {
+    const unsigned rank = versions::rank(*argument);
+    if (rank > 1 || (rank == 1 && argument->hasDerivatives())) {
+      error(argument->getName() + " is a matrix or a grid; give scalars or vectors");
+    }
+    versions::keepElements(*argument);
+    double low = 0.0, high = 0.0;
+    if (argument->isPeriodic()) argument->getDomain(low, high);
+    const std::size_t size = versions::size(*argument);
+    for (std::size_t index = 0; index < size; ++index) {
+      // These are the names that PRINT gives, so a model from a COLVAR file fits.
+      const std::string name = argument->getName() + (size > 1 ? "." + std::to_string(index + 1) : "");
+      check(*this, lowlearner_features_add(features.get(), name.c_str(), high - low));
+      values_.push_back(0.0);
+    }
+  }
+  return features;
+}
+
+Owned<lowlearner_host_t> LowLearner::describeHost() {
+  auto host = create<lowlearner_host_t>(*this, lowlearner_host_new, getLabel().c_str(), plumed.getSuffix().c_str());
+  const Units& units = versions::units(plumed);
+  const double boltzmann = versions::hasNaturalUnits(plumed) ? 1.0 : kBoltzmann / units.getEnergy();
+  check(*this, lowlearner_host_set_units(host.get(), units.getEnergy(), units.getLength(), units.getTime(), boltzmann));
+  check(*this, lowlearner_host_set_thermal_energy(host.get(), versions::thermalEnergy(plumed)));
+  check(*this, lowlearner_host_set_threads(host.get(), OpenMP::getNumThreads()));
+  return host;
+}
+
+void LowLearner::addComponents() {
+  std::size_t count = 0;
+  check(*this, lowlearner_learner_component_count(learner_.get(), &count));
+  for (std::size_t index = 0; index < count; ++index) {
+    const char* name = nullptr;
+    check(*this, lowlearner_learner_component_name(learner_.get(), index, &name));
+    addComponentWithDerivatives(name);
+    componentIsNotPeriodic(name);
+    getPntrToComponent(name)->resizeDerivatives(values_.size());
+  }
+  outputs_.resize(count);
+  jacobian_.resize(count * values_.size());
+  forces_.resize(values_.size());
+}
+
+uint32_t LowLearner::plan() const {
+  uint32_t needs = 0;
+  check(*this, lowlearner_learner_plan(learner_.get(), getStep(), &needs));
+  return needs;
+}
+
+void LowLearner::activate() {
+  if (isActive()) return;
+  Action::activate();
+  // Now that this action is marked active, sources that depend on it cannot recurse.
+  if (plan() & LOWLEARNER_PLAN_SAMPLE) {
+    biases_.activate();
+    logWeights_.activate();
+  }
+}
+
+void LowLearner::prepare() {
+  const LogScope scope(*this);
+  if (!started_) {
+    biases_.resolve(*this);
+    logWeights_.resolve(*this);
+    started_ = true;
+  }
+  check(*this, lowlearner_learner_prepare(learner_.get(), getStep()));
+}
+
+void LowLearner::calculate() {
+  std::size_t next = 0;
+  for (const Value* argument : getArguments()) {
+    const std::size_t size = versions::size(*argument);
+    if (next + size > values_.size()) error(argument->getName() + " has grown; give vectors of a fixed length");
+    for (std::size_t index = 0; index < size; ++index) values_[next++] = versions::element(*argument, index);
+  }
+  if (next != values_.size()) error("an argument has shrunk; give vectors of a fixed length");
+  check(*this, lowlearner_learner_evaluate(learner_.get(), values_.data(), outputs_.data(), jacobian_.data()));
+  for (std::size_t row = 0; row < outputs_.size(); ++row) {
+    Value* component = getPntrToComponent(row);
+    component->set(outputs_[row]);
+    for (std::size_t column = 0; column < values_.size(); ++column) {
+      component->setDerivative(column, jacobian_[row * values_.size() + column]);
+    }
+  }
+}
+
+void LowLearner::apply() {
+  std::fill(forces_.begin(), forces_.end(), 0.0);
+  bool pushed = false;
+  for (std::size_t row = 0; row < outputs_.size(); ++row) {
+    const double force = getPntrToComponent(row)->getForce();
+    if (force == 0.0) continue;
+    pushed = true;
+    for (std::size_t column = 0; column < forces_.size(); ++column) {
+      forces_[column] += force * jacobian_[row * forces_.size() + column];
+    }
+  }
+  if (!pushed) return;
+  std::size_t next = 0;
+  for (Value* argument : getArguments()) {
+    const std::size_t size = versions::size(*argument);
+    for (std::size_t index = 0; index < size; ++index) versions::addForce(*argument, index, forces_[next++]);
+  }
+}
+
+void LowLearner::update() {
+  const uint32_t needs = plan();
+  if (!(needs & LOWLEARNER_PLAN_RUN)) return;
+  const bool sampling = needs & LOWLEARNER_PLAN_SAMPLE;
+  const double energy = sampling ? biases_.sum(*this) : 0.0;
+  const double logWeight = sampling ? logWeights_.sum(*this) : 0.0;
+  const LogScope scope(*this);
+  check(*this, lowlearner_learner_update(learner_.get(), getStep(), values_.data(), energy, logWeight));
+}
+
+void LowLearner::runFinalJobs() {
+  const LogScope scope(*this);
+  finished_ = true;
+  check(*this, lowlearner_learner_finish(learner_.get()));
+}
+
+}  // namespace PLMD::lowlearner

@@ -1,0 +1,40 @@
+//! The list of a model's inputs.
+
+use super::guard::{guard, lowlearner_status_t};
+use super::pointers::{Out, create, required, text};
+use crate::samples::Feature;
+use std::ffi::c_char;
+
+/// An ordered list of named features.
+pub struct lowlearner_features_t(pub(super) Vec<Feature>);
+
+/// Creates an empty list of features.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_features_new(features: Out<*mut lowlearner_features_t>) -> lowlearner_status_t {
+    guard(|| create(features, "features", || Ok(lowlearner_features_t(Vec::new()))))
+}
+
+/// Appends a feature. `period` is 0 if it has none.
+///
+/// # Safety
+/// `name` is NUL-terminated.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lowlearner_features_add(
+    features: Option<&mut lowlearner_features_t>,
+    name: *const c_char,
+    period: f64,
+) -> lowlearner_status_t {
+    guard(|| {
+        // SAFETY: the caller passes NULL or a string that lasts for the call.
+        let name = unsafe { text(name, "name") }?;
+        let feature = if period == 0.0 { Feature::new(name) } else { Feature::periodic(name, period) };
+        required(features, "features")?.0.push(feature);
+        Ok(())
+    })
+}
+
+/// Frees a list of features.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_features_free(features: Option<Box<lowlearner_features_t>>) {
+    drop(features);
+}

@@ -1,0 +1,79 @@
+//! The description of the program that runs a learner.
+
+use super::guard::{guard, lowlearner_status_t};
+use super::pointers::{Out, create, required, text};
+use crate::error::fail;
+use crate::learner::Host;
+use crate::model::Units;
+use std::ffi::c_char;
+
+/// What a learner needs to know of the simulation around it.
+pub struct lowlearner_host_t(pub(super) Host);
+
+/// Describes a host with PLUMED's default units, no temperature and one thread. Default file names start with
+/// `label`. `suffix` marks this replica's files, as in ".2", or is empty.
+///
+/// # Safety
+/// `label` and `suffix` are NUL-terminated.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lowlearner_host_new(
+    label: *const c_char,
+    suffix: *const c_char,
+    host: Out<*mut lowlearner_host_t>,
+) -> lowlearner_status_t {
+    let make = || {
+        // SAFETY: the caller passes NULL or strings that last for the call.
+        let (label, suffix) = unsafe { (text(label, "label")?.into(), text(suffix, "suffix")?.into()) };
+        Ok(lowlearner_host_t(Host { label, suffix, ..Host::default() }))
+    };
+    guard(|| create(host, "host", make))
+}
+
+/// Sets the units, as multiples of kJ/mol, nm and ps, and Boltzmann's constant in them.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_host_set_units(
+    host: Option<&mut lowlearner_host_t>,
+    energy: f64,
+    length: f64,
+    time: f64,
+    boltzmann: f64,
+) -> lowlearner_status_t {
+    guard(|| {
+        if ![energy, length, time, boltzmann].iter().all(|&value| value > 0.0 && value.is_finite()) {
+            fail!(Usage, "units and Boltzmann's constant must be positive numbers");
+        }
+        let host = &mut required(host, "host")?.0;
+        (host.units, host.boltzmann) = (Units { energy, length, time }, boltzmann);
+        Ok(())
+    })
+}
+
+/// Sets the engine's kT. 0 means that it has none.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_host_set_thermal_energy(
+    host: Option<&mut lowlearner_host_t>,
+    energy: f64,
+) -> lowlearner_status_t {
+    guard(|| {
+        required(host, "host")?.0.thermal_energy = Some(energy).filter(|&energy| energy > 0.0 && energy.is_finite());
+        Ok(())
+    })
+}
+
+/// Sets how many threads a fit may use.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_host_set_threads(
+    host: Option<&mut lowlearner_host_t>,
+    threads: usize,
+) -> lowlearner_status_t {
+    guard(|| {
+        required(host, "host")?.0.threads = threads.clamp(1, 1024);
+        Ok(())
+    })
+}
+
+/// Frees the description of a host.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_host_free(host: Option<Box<lowlearner_host_t>>) {
+    drop(host);
+}

@@ -1,0 +1,150 @@
+//! Learning inside a simulation.
+
+use super::features::lowlearner_features_t;
+use super::guard::{c_text, guard, lowlearner_status_t};
+use super::host::lowlearner_host_t;
+use super::options::lowlearner_options_t;
+use super::pointers::{Out, create, numbers, numbers_mut, required};
+use crate::error::fail;
+use crate::learner::{ExternalWeight, Learner};
+use std::ffi::{CString, c_char};
+
+/// In a plan: the learner must run on this step, even if nothing uses its outputs.
+pub const LOWLEARNER_PLAN_RUN: u32 = 1;
+/// In a plan: it takes a sample on this step, so the biases must be up to date.
+pub const LOWLEARNER_PLAN_SAMPLE: u32 = 2;
+
+/// Collects samples, refits and gives CVs. On each step that it runs, call `prepare`, then `evaluate` any number
+/// of times, then `update`. What an update learns takes effect on a later step.
+pub struct lowlearner_learner_t {
+    learner: Learner,
+    components: Vec<CString>,
+}
+
+/// Creates a learner. It keeps no reference to its arguments.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_learner_new(
+    options: Option<&lowlearner_options_t>,
+    features: Option<&lowlearner_features_t>,
+    host: Option<&lowlearner_host_t>,
+    learner: Out<*mut lowlearner_learner_t>,
+) -> lowlearner_status_t {
+    let make = || {
+        let (options, features) = (required(options, "options")?.0.clone(), required(features, "features")?.0.clone());
+        let learner = Learner::new(options, features, required(host, "host")?.0.clone())?;
+        Ok(lowlearner_learner_t { components: learner.components().iter().map(|name| c_text(name)).collect(), learner })
+    };
+    guard(|| create(learner, "learner", make))
+}
+
+/// Gives the number of outputs.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_learner_component_count(
+    learner: Option<&lowlearner_learner_t>,
+    count: Out<usize>,
+) -> lowlearner_status_t {
+    guard(|| {
+        required(count, "count")?.write(required(learner, "learner")?.components.len());
+        Ok(())
+    })
+}
+
+/// Gives the name of an output, such as "cv-0". It lasts as long as the learner.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_learner_component_name(
+    learner: Option<&lowlearner_learner_t>,
+    index: usize,
+    name: Out<*const c_char>,
+) -> lowlearner_status_t {
+    guard(|| {
+        let Some(component) = required(learner, "learner")?.components.get(index) else {
+            fail!(Usage, "there is no component at {index}");
+        };
+        required(name, "name")?.write(component.as_ptr());
+        Ok(())
+    })
+}
+
+/// Gives what the learner needs of a step, as a sum of `LOWLEARNER_PLAN_` constants.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_learner_plan(
+    learner: Option<&lowlearner_learner_t>,
+    step: i64,
+    plan: Out<u32>,
+) -> lowlearner_status_t {
+    guard(|| {
+        let needs = required(learner, "learner")?.learner.plan(step);
+        required(plan, "plan")?
+            .write(u32::from(needs.run) * LOWLEARNER_PLAN_RUN + u32::from(needs.sample) * LOWLEARNER_PLAN_SAMPLE);
+        Ok(())
+    })
+}
+
+/// Starts a step: what was learned on earlier steps takes effect.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_learner_prepare(
+    learner: Option<&mut lowlearner_learner_t>,
+    step: i64,
+) -> lowlearner_status_t {
+    guard(|| required(learner, "learner")?.learner.prepare(step))
+}
+
+/// Computes the outputs from one value per feature. `outputs` takes a number per component, and `jacobian`
+/// components x features. It has no side effects.
+///
+/// # Safety
+/// The arrays have the stated sizes and do not overlap.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lowlearner_learner_evaluate(
+    learner: Option<&mut lowlearner_learner_t>,
+    values: *const f64,
+    outputs: *mut f64,
+    jacobian: *mut f64,
+) -> lowlearner_status_t {
+    guard(|| {
+        let lowlearner_learner_t { learner, components } = required(learner, "learner")?;
+        let (rows, columns) = (components.len(), learner.features().len());
+        // SAFETY: the caller passes NULL or separate arrays of these sizes.
+        let (values, outputs, jacobian) = unsafe {
+            let values = numbers(values, 1, columns, "values")?;
+            (values, numbers_mut(outputs, rows, 1, "outputs")?, numbers_mut(jacobian, rows, columns, "jacobian")?)
+        };
+        learner.evaluate(values, outputs, jacobian)
+    })
+}
+
+/// Ends a step: takes its sample and makes its fit, if they are due. `energy` and `log_weight` are the sums of the
+/// values that BIAS and LOGWEIGHTS name. A fit that fails is a warning, not an error.
+///
+/// # Safety
+/// `values` has one number per feature.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lowlearner_learner_update(
+    learner: Option<&mut lowlearner_learner_t>,
+    step: i64,
+    values: *const f64,
+    energy: f64,
+    log_weight: f64,
+) -> lowlearner_status_t {
+    guard(|| {
+        let learner = &mut required(learner, "learner")?.learner;
+        // SAFETY: the caller passes NULL or an array of this size.
+        let values = unsafe { numbers(values, 1, learner.features().len(), "values") }?;
+        learner.update(step, values, ExternalWeight { energy, log_weight })
+    })
+}
+
+/// Ends the run. Call it once, before the learner is freed.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_learner_finish(learner: Option<&mut lowlearner_learner_t>) -> lowlearner_status_t {
+    guard(|| required(learner, "learner")?.learner.finish())
+}
+
+/// Frees a learner.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_learner_free(learner: Option<Box<lowlearner_learner_t>>) {
+    guard(|| {
+        drop(learner);
+        Ok(())
+    });
+}

@@ -1,0 +1,186 @@
+//! Fitting, saving and evaluating models.
+
+use super::features::lowlearner_features_t;
+use super::guard::{c_text, guard, lowlearner_status_t};
+use super::options::lowlearner_options_t;
+use super::pointers::{Out, create, numbers, numbers_mut, required, text};
+use crate::error::fail;
+use crate::fit::fit;
+use crate::model::{Evaluator, Model};
+use crate::numerics::Matrix;
+use crate::samples::{Samples, check_features, check_size};
+use std::ffi::{CString, c_char};
+
+/// Learned CVs. A model never changes, so threads may share it.
+pub struct lowlearner_model_t {
+    model: Model,
+    description: CString,
+}
+
+/// Work space for evaluating a model. It does not refer to the model that it was made from.
+pub struct lowlearner_evaluator_t {
+    evaluator: Evaluator,
+    features: usize,
+    dim: usize,
+}
+
+impl From<Model> for lowlearner_model_t {
+    fn from(model: Model) -> Self {
+        Self { description: c_text(&model.to_json()), model }
+    }
+}
+
+/// Learns a model from `samples` rows of `values`, each with one number per feature. `log_weights` has one number
+/// per row, or is NULL for unbiased data. The CVs are aligned with those of `previous`, which may be NULL.
+///
+/// # Safety
+/// The arrays have the stated sizes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lowlearner_model_fit(
+    options: Option<&lowlearner_options_t>,
+    features: Option<&lowlearner_features_t>,
+    samples: usize,
+    values: *const f64,
+    log_weights: *const f64,
+    previous: Option<&lowlearner_model_t>,
+    model: Out<*mut lowlearner_model_t>,
+) -> lowlearner_status_t {
+    let make = || {
+        let (options, features) = (&required(options, "options")?.0, &required(features, "features")?.0);
+        check_features(features)?;
+        check_size(samples, features.len())?;
+        // SAFETY: the caller passes NULL or an array of this size.
+        let values = unsafe { numbers(values, samples, features.len(), "values") }?;
+        let log_weights = match log_weights.is_null() {
+            true => vec![0.0; samples],
+            // SAFETY: the caller passes an array of this size.
+            false => unsafe { numbers(log_weights, samples, 1, "log_weights") }?.to_vec(),
+        };
+        let samples =
+            Samples::from_parts(features.clone(), Matrix::from_values(features.len(), values.to_vec()), log_weights)?;
+        let model = fit(&samples, options, previous.map(|previous| &previous.model))?;
+        model.summary.warnings.iter().for_each(|warning| log::warn!("{warning}"));
+        Ok(model.into())
+    };
+    guard(|| create(model, "model", make))
+}
+
+/// Reads a model file.
+///
+/// # Safety
+/// `path` is NUL-terminated.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lowlearner_model_load(
+    path: *const c_char,
+    model: Out<*mut lowlearner_model_t>,
+) -> lowlearner_status_t {
+    // SAFETY: the caller passes NULL or a string that lasts for the call.
+    guard(|| create(model, "model", || Ok(Model::load(unsafe { text(path, "path") }?)?.into())))
+}
+
+/// Writes a model file. An earlier file of that name is replaced only once the new one is whole.
+///
+/// # Safety
+/// `path` is NUL-terminated.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lowlearner_model_save(
+    model: Option<&lowlearner_model_t>,
+    path: *const c_char,
+) -> lowlearner_status_t {
+    // SAFETY: the caller passes NULL or a string that lasts for the call.
+    guard(|| required(model, "model")?.model.save(unsafe { text(path, "path") }?))
+}
+
+/// Gives the numbers of features and of CVs.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_model_shape(
+    model: Option<&lowlearner_model_t>,
+    features: Out<usize>,
+    dim: Out<usize>,
+) -> lowlearner_status_t {
+    guard(|| {
+        let (model, features, dim) =
+            (&required(model, "model")?.model, required(features, "features")?, required(dim, "dim")?);
+        features.write(model.features.len());
+        dim.write(model.dim());
+        Ok(())
+    })
+}
+
+/// Gives the JSON object that `lowlearner info --json` prints. It lasts as long as the model.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_model_describe(
+    model: Option<&lowlearner_model_t>,
+    json: Out<*const c_char>,
+) -> lowlearner_status_t {
+    guard(|| {
+        required(json, "json")?.write(required(model, "model")?.description.as_ptr());
+        Ok(())
+    })
+}
+
+/// Frees a model.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_model_free(model: Option<Box<lowlearner_model_t>>) {
+    drop(model);
+}
+
+/// Prepares to evaluate a model.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_evaluator_new(
+    model: Option<&lowlearner_model_t>,
+    evaluator: Out<*mut lowlearner_evaluator_t>,
+) -> lowlearner_status_t {
+    let make = || {
+        let model = &required(model, "model")?.model;
+        Ok(lowlearner_evaluator_t { evaluator: model.evaluator(), features: model.features.len(), dim: model.dim() })
+    };
+    guard(|| create(evaluator, "evaluator", make))
+}
+
+/// Computes the CVs of `samples` rows of `features` values. `cvs` takes samples x dim numbers. `jacobians` takes
+/// samples x dim x features, or is NULL. If a row fails, those before it have been written.
+///
+/// # Safety
+/// The arrays have the stated sizes and do not overlap.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lowlearner_evaluator_evaluate(
+    evaluator: Option<&mut lowlearner_evaluator_t>,
+    samples: usize,
+    features: usize,
+    values: *const f64,
+    cvs: *mut f64,
+    jacobians: *mut f64,
+) -> lowlearner_status_t {
+    guard(|| {
+        let &mut lowlearner_evaluator_t { ref mut evaluator, features: expected, dim } =
+            required(evaluator, "evaluator")?;
+        if features != expected {
+            fail!(Usage, "the model takes {expected} features, but {features} are given");
+        }
+        // SAFETY: the caller passes NULL or separate arrays of these sizes.
+        let (values, cvs, mut jacobians) = unsafe {
+            let jacobians =
+                (!jacobians.is_null()).then(|| numbers_mut(jacobians, samples, dim * features, "jacobians"));
+            (
+                numbers(values, samples, features, "values")?,
+                numbers_mut(cvs, samples, dim, "cvs")?,
+                jacobians.transpose()?,
+            )
+        };
+        for (row, (values, cvs)) in values.chunks_exact(features).zip(cvs.chunks_exact_mut(dim)).enumerate() {
+            let point = evaluator.evaluate(values).map_err(|error| error.at(format_args!("row {row}")))?;
+            cvs.copy_from_slice(point.cvs);
+            if let Some(jacobians) = &mut jacobians {
+                jacobians[row * dim * features..][..dim * features].copy_from_slice(point.jacobian);
+            }
+        }
+        Ok(())
+    })
+}
+
+/// Frees an evaluator.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_evaluator_free(evaluator: Option<Box<lowlearner_evaluator_t>>) {
+    drop(evaluator);
+}

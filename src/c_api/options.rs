@@ -1,0 +1,87 @@
+//! Options, and the list of those that exist.
+
+use super::guard::{c_text, guard, lowlearner_status_t};
+use super::pointers::{Out, create, required, text};
+use crate::error::fail;
+use crate::options::{DECLARATIONS, Options, Scope};
+use once_cell::sync::Lazy;
+use std::ffi::{CString, c_char};
+
+/// A set of options, at their defaults until they are set.
+pub struct lowlearner_options_t(pub(super) Options);
+
+/// The description of an option. Its strings are never freed.
+#[repr(C)]
+pub struct lowlearner_option_info_t {
+    /// The name, as a PLUMED keyword.
+    pub keyword: *const c_char,
+    /// The default, as text.
+    pub default_value: *const c_char,
+    /// What it does, and its range.
+    pub help: *const c_char,
+    /// Whether it is "on" or "off".
+    pub is_switch: bool,
+    /// Whether only a learner uses it.
+    pub is_learner_only: bool,
+}
+
+static TEXTS: Lazy<Vec<[CString; 3]>> = Lazy::new(|| {
+    let texts = DECLARATIONS.iter().map(|d| [d.keyword(), d.default.into(), format!("{} It is {}.", d.help, d.range)]);
+    texts.map(|texts| texts.map(|text| c_text(&text))).collect()
+});
+
+/// Stores the number of options that exist in `count`.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_option_count(count: Out<usize>) -> lowlearner_status_t {
+    guard(|| {
+        required(count, "count")?.write(DECLARATIONS.len());
+        Ok(())
+    })
+}
+
+/// Describes the option at `index`.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_option_describe(index: usize, info: Out<lowlearner_option_info_t>) -> lowlearner_status_t {
+    guard(|| {
+        let Some((declaration, [keyword, default, help])) = DECLARATIONS.get(index).zip(TEXTS.get(index)) else {
+            fail!(Usage, "there is no option at {index}; there are {}", DECLARATIONS.len());
+        };
+        required(info, "info")?.write(lowlearner_option_info_t {
+            keyword: keyword.as_ptr(),
+            default_value: default.as_ptr(),
+            help: help.as_ptr(),
+            is_switch: declaration.is_switch,
+            is_learner_only: declaration.scope == Scope::Action,
+        });
+        Ok(())
+    })
+}
+
+/// Creates a set of options.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_options_new(options: Out<*mut lowlearner_options_t>) -> lowlearner_status_t {
+    guard(|| create(options, "options", || Ok(lowlearner_options_t(Options::default()))))
+}
+
+/// Sets an option, named in any case, from its text.
+///
+/// # Safety
+/// `name` and `value` are NUL-terminated.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lowlearner_options_set(
+    options: Option<&mut lowlearner_options_t>,
+    name: *const c_char,
+    value: *const c_char,
+) -> lowlearner_status_t {
+    guard(|| {
+        // SAFETY: the caller passes NULL or strings that last for the call.
+        let (name, value) = unsafe { (text(name, "name")?, text(value, "value")?) };
+        required(options, "options")?.0.set(name, value)
+    })
+}
+
+/// Frees a set of options.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_options_free(options: Option<Box<lowlearner_options_t>>) {
+    drop(options);
+}

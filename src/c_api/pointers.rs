@@ -1,0 +1,52 @@
+//! From what C passes to what Rust can use. NULL is refused by name.
+//!
+//! Handles arrive as `Option<&T>`, `Option<&mut T>` or `Option<Box<T>>`, which have the layout of a pointer.
+
+use crate::error::{Error, Result, fail};
+use std::ffi::{CStr, c_char};
+use std::mem::MaybeUninit;
+
+/// Where a function stores a result. C need not have initialised it.
+pub type Out<'a, T> = Option<&'a mut MaybeUninit<T>>;
+
+pub fn required<T>(pointer: Option<T>, name: &str) -> Result<T> {
+    pointer.ok_or_else(|| Error::Usage(format!("the argument '{name}' is NULL")))
+}
+
+/// Hands a new object to C, if there is a place for it.
+pub fn create<T>(out: Out<*mut T>, name: &str, make: impl FnOnce() -> Result<T>) -> Result<()> {
+    required(out, name)?.write(Box::into_raw(Box::new(make()?)));
+    Ok(())
+}
+
+/// # Safety
+/// `text` is NULL, or a NUL-terminated string that outlives `'a`.
+pub unsafe fn text<'a>(text: *const c_char, name: &str) -> Result<&'a str> {
+    required((!text.is_null()).then_some(()), name)?;
+    // SAFETY: not NULL, and otherwise valid by this function's contract.
+    unsafe { CStr::from_ptr(text) }.to_str().map_err(|_| Error::Usage(format!("the argument '{name}' is not UTF-8")))
+}
+
+fn length(is_null: bool, rows: usize, columns: usize, name: &str) -> Result<usize> {
+    required((!is_null).then_some(()), name)?;
+    match rows.checked_mul(columns) {
+        Some(length) if length <= isize::MAX as usize / size_of::<f64>() => Ok(length),
+        _ => fail!(Usage, "the argument '{name}' cannot have {rows} x {columns} entries"),
+    }
+}
+
+/// # Safety
+/// `values` is NULL, or points to `rows * columns` numbers that nothing changes during `'a`.
+pub unsafe fn numbers<'a>(values: *const f64, rows: usize, columns: usize, name: &str) -> Result<&'a [f64]> {
+    let length = length(values.is_null(), rows, columns, name)?;
+    // SAFETY: not NULL, of a possible length, and otherwise valid by this function's contract.
+    Ok(unsafe { std::slice::from_raw_parts(values, length) })
+}
+
+/// # Safety
+/// `values` is NULL, or points to `rows * columns` numbers that nothing else uses during `'a`.
+pub unsafe fn numbers_mut<'a>(values: *mut f64, rows: usize, columns: usize, name: &str) -> Result<&'a mut [f64]> {
+    let length = length(values.is_null(), rows, columns, name)?;
+    // SAFETY: not NULL, of a possible length, and otherwise valid by this function's contract.
+    Ok(unsafe { std::slice::from_raw_parts_mut(values, length) })
+}

@@ -1,0 +1,28 @@
+//! `lowlearner info`: what a model file holds.
+
+use super::terminal::{Terminal, with_flags};
+use super::{json_argument, model_argument, value};
+use crate::error::Result;
+use crate::model::Model;
+use clap::{ArgMatches, Command};
+use std::path::PathBuf;
+
+pub fn command() -> Command {
+    Command::new("info").about("Describe a model").arg(model_argument()).arg(json_argument())
+}
+
+pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
+    let model = Model::load(value::<PathBuf>(matches, "model"))?;
+    model.summary.warnings.iter().for_each(|warning| log::warn!("{warning}"));
+    terminal.deliver(&describe(&model, matches.get_flag("json")), None)
+}
+
+pub fn describe(model: &Model, json: bool) -> String {
+    if json {
+        return with_flags(&model.to_json()) + "\n";
+    }
+    let options: Vec<_> = model.options.iter().map(|(name, text)| format!("{}={text}", name.to_uppercase())).collect();
+    let mut lines = vec![("options", options.join(" ")), ("features", model.feature_names().join(","))];
+    lines.extend(model.figures());
+    lines.iter().map(|(label, text)| format!("{label:19}{text}\n")).collect()
+}

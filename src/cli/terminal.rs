@@ -1,0 +1,82 @@
+//! Results go to standard output; warnings, and on a terminal progress bars, to standard error.
+
+use crate::error::{Error, Result};
+use crate::options::respell;
+use crate::progress::Progress;
+use crate::storage::write_atomically;
+use indicatif::{ProgressBar, ProgressStyle};
+use log::{Level, LevelFilter, Log, Metadata, Record};
+use once_cell::sync::Lazy;
+use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+pub struct Terminal {
+    /// Draws nothing unless standard error is a terminal.
+    bar: ProgressBar,
+}
+
+/// Spells the options in a message as flags.
+pub fn with_flags(message: &str) -> String {
+    respell(message, |declaration| format!("--{}", declaration.flag()))
+}
+
+impl Terminal {
+    pub fn install() -> &'static Self {
+        static TERMINAL: Lazy<Terminal> = Lazy::new(|| Terminal { bar: ProgressBar::no_length() });
+        if log::set_logger(&*TERMINAL).is_ok() {
+            log::set_max_level(LevelFilter::Info);
+        }
+        &TERMINAL
+    }
+
+    pub fn clear(&self) {
+        self.bar.finish_and_clear();
+    }
+
+    /// Writes a result to a file, or else to standard output.
+    pub fn deliver(&self, text: &str, file: Option<&PathBuf>) -> Result<()> {
+        self.clear();
+        if let Some(file) = file {
+            return write_atomically(file, text.as_bytes());
+        }
+        let mut stdout = std::io::stdout();
+        match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+            // A reader such as `head` has seen enough.
+            Err(cause) if cause.kind() == ErrorKind::BrokenPipe => Ok(()),
+            outcome => outcome.map_err(Error::io("write", Path::new("the standard output"))),
+        }
+    }
+}
+
+impl Progress for Terminal {
+    fn start(&self, stage: &'static str, total: Option<usize>) {
+        let template =
+            if total.is_some() { "{msg:20} {bar:40} {percent:>3}% {elapsed}" } else { "{msg:20} {spinner} {elapsed}" };
+        self.bar.reset();
+        self.bar.set_length(total.unwrap_or(0) as u64);
+        self.bar.set_style(ProgressStyle::with_template(template).expect("the templates are valid"));
+        self.bar.set_message(stage);
+    }
+
+    fn advance(&self, steps: usize) {
+        self.bar.inc(steps as u64);
+    }
+}
+
+impl Log for Terminal {
+    fn enabled(&self, metadata: &Metadata) -> bool {
+        metadata.level() <= Level::Info
+    }
+
+    fn log(&self, record: &Record) {
+        let label = match record.level() {
+            Level::Error => "error",
+            Level::Warn => "warning",
+            _ => "note",
+        };
+        // If standard error is gone, there is nobody to tell.
+        let _ = self.bar.suspend(|| writeln!(std::io::stderr(), "{label}: {}", with_flags(&record.args().to_string())));
+    }
+
+    fn flush(&self) {}
+}

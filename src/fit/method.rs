@@ -1,0 +1,44 @@
+//! What a method is. To add one, implement [`Method`] and list it in [`METHODS`].
+
+use crate::error::Result;
+use crate::landmarks::{Landmarks, Preferences};
+use crate::model::{Diagnostics, Mapping};
+use crate::numerics::Matrix;
+use crate::options::Options;
+use crate::progress::Progress;
+use crate::samples::Points;
+use crate::spectral::DiffusionMap;
+
+pub const METHODS: &[(&str, &dyn Method)] = &[("DMAP", &DiffusionMap)];
+
+pub trait Method: Sync + std::fmt::Debug {
+    /// The value of `METHOD` that selects it.
+    fn name(&self) -> &'static str;
+    fn preferences(&self, options: &Options) -> Preferences;
+    fn learn(&self, training: &Training) -> Result<Embedding>;
+}
+
+/// What a method learns from.
+pub struct Training<'a> {
+    pub options: &'a Options,
+    /// All samples.
+    pub points: &'a Points<'a>,
+    pub landmarks: &'a Landmarks,
+    /// A row of coordinates per landmark.
+    pub coordinates: &'a Matrix,
+    /// The raw CVs of the previous model, a row per landmark.
+    pub previous_coordinates: Option<&'a Matrix>,
+    pub progress: &'a dyn Progress,
+}
+
+/// What a method returns, before alignment and scaling.
+pub struct Embedding {
+    /// Has at least `DIM` outputs, the most important first.
+    pub mapping: Mapping,
+    /// The sizes of consecutive groups of outputs, within which any rotation is as good as another.
+    pub blocks: Vec<usize>,
+    /// The equilibrium probability of each landmark.
+    pub stationary: Vec<f64>,
+    pub diagnostics: Diagnostics,
+    pub warnings: Vec<String>,
+}

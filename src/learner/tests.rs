@@ -1,0 +1,73 @@
+use super::*;
+use crate::fit::tests::double_well;
+use crate::samples::Samples;
+use std::path::Path;
+
+fn learner(folder: &Path, options: &str) -> Result<Learner> {
+    let host = Host { label: folder.join("ll").display().to_string(), ..Host::default() };
+    Learner::new(Options::parse(options), double_well(0, 0).features, host)
+}
+
+fn outputs(learner: &mut Learner, values: &[f64]) -> Vec<f64> {
+    let count = learner.components().len();
+    let (mut outputs, mut jacobian) = (vec![f64::NAN; count], vec![f64::NAN; count * values.len()]);
+    learner.evaluate(values, &mut outputs, &mut jacobian).unwrap();
+    [outputs, jacobian].concat()
+}
+
+/// Drives the learner through some steps, with a sample as each step's features, and returns all its outputs.
+fn drive(learner: &mut Learner, samples: &Samples, steps: std::ops::Range<usize>) -> Vec<Vec<f64>> {
+    let step = |step: usize| {
+        learner.prepare(step as i64).unwrap();
+        let values = samples.values.row(step);
+        let before = outputs(learner, values);
+        let weight = ExternalWeight { energy: 0.0, log_weight: samples.log_weights[step] };
+        learner.update(step as i64, values, weight).unwrap();
+        learner.prepare(step as i64).unwrap();
+        assert_eq!(before, outputs(learner, values), "nothing changes within step {step}");
+        before
+    };
+    steps.map(step).collect()
+}
+
+#[test]
+fn a_fit_takes_effect_on_the_next_step_and_equals_a_fit_to_the_same_samples() {
+    let (folder, samples) = (tempfile::tempdir().unwrap(), double_well(102, 1));
+    let mut learner = learner(folder.path(), "stride=1 refit=100").unwrap();
+    let history = drive(&mut learner, &samples, 0..102);
+    assert!(history[..101].iter().flatten().all(|&value| value == 0.0));
+    let direct = fit(&double_well(101, 1), &Options::default(), None).unwrap();
+    assert_eq!(
+        &history[101][..3],
+        [direct.evaluator().evaluate(samples.values.row(101)).unwrap().cvs, &[1.0]].concat()
+    );
+    assert_eq!(Model::load(folder.path().join("ll.model")).unwrap().mapping, direct.mapping);
+}
+
+#[test]
+fn a_repeated_step_is_sampled_once() {
+    let (folder, samples) = (tempfile::tempdir().unwrap(), double_well(30, 1));
+    let mut learner = learner(folder.path(), "stride=5").unwrap();
+    drive(&mut learner, &samples, 0..11);
+    drive(&mut learner, &samples, 10..30);
+    assert_eq!(learner.store.samples().values, samples.values.select_rows(&[0, 5, 10, 15, 20, 25]));
+}
+
+#[test]
+fn a_failed_fit_keeps_the_previous_model() {
+    let (folder, samples) = (tempfile::tempdir().unwrap(), double_well(100, 1));
+    let start = folder.path().join("start.model");
+    fit(&samples, &Options::default(), None).unwrap().save(&start).unwrap();
+    let mut learner = learner(folder.path(), &format!("stride=1 refit=5 model={}", start.display())).unwrap();
+    let before = outputs(&mut learner, &[0.1, 0.2]);
+    drive(&mut learner, &samples, 0..8);
+    assert_eq!(outputs(&mut learner, &[0.1, 0.2]), before, "six samples are too few");
+    drive(&mut learner, &samples, 8..12);
+    assert_eq!(outputs(&mut learner, &[0.1, 0.2])[2], 1.0, "the next fit works");
+}
+
+#[test]
+fn a_bias_needs_a_temperature() {
+    let folder = tempfile::tempdir().unwrap();
+    assert!(learner(folder.path(), "bias=metad.rbias").err().unwrap().to_string().contains("`TEMP`"));
+}

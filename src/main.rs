@@ -1,0 +1,5 @@
+//! The `lowlearner` command.
+
+fn main() -> std::process::ExitCode {
+    lowlearner::cli::main()
+}

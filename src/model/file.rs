@@ -1,0 +1,53 @@
+//! Model files: a signature line and one checksummed record.
+
+use super::Model;
+use crate::error::{Error, Result, fail};
+use crate::options::MAX_DIM;
+use crate::samples::check_features;
+use crate::storage::{Format, Record, RecordReader, encode_record, write_atomically};
+use std::path::Path;
+
+pub const FORMAT: Format = Format { kind: "model", version: 1 };
+
+impl Model {
+    /// Writes the model. If that fails or is interrupted, an earlier file of the same name stays whole.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let mut bytes = FORMAT.signature();
+        encode_record(self, &mut bytes)?;
+        write_atomically(path.as_ref(), &bytes)
+    }
+
+    /// Reads a model, which gives the same CVs to the last bit as the one that was saved.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let mut reader = RecordReader::open(path, &FORMAT)?;
+        let damaged =
+            |cause: &str| Error::Data(format!("{} is damaged: {cause}; restore it or fit again", path.display()));
+        let model: Self = match reader.read()? {
+            Record::Whole(model) => model,
+            Record::End | Record::Cut => return Err(damaged("it is cut short")),
+            Record::Damaged(cause) => return Err(damaged(&cause)),
+        };
+        if !reader.is_at_end() {
+            return Err(damaged("something follows the model"));
+        }
+        model.check().map_err(|error| damaged(&error.to_string()))?;
+        Ok(model)
+    }
+
+    /// Checks a model from outside, so that using it cannot panic.
+    pub(crate) fn check(&self) -> Result<()> {
+        check_features(&self.features)?;
+        let landmarks = &self.landmarks;
+        let sound = self.preprocessing.is_sound(&self.features)
+            && self.mapping.is_sound(self.preprocessing.width())
+            && (1..=MAX_DIM).contains(&self.dim())
+            && self.scaling.is_sound(self.dim())
+            && landmarks.log_weights.len() == landmarks.indices.len()
+            && landmarks.stationary.len() == landmarks.indices.len();
+        if !sound {
+            fail!(Data, "the parts of the model do not fit together");
+        }
+        Ok(())
+    }
+}

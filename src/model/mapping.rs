@@ -1,0 +1,77 @@
+//! The learned function from coordinates to raw CVs.
+
+use super::kernel_map::{KernelEvaluator, KernelMap};
+use crate::numerics::Matrix;
+use crate::progress::Progress;
+use crate::samples::Points;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+const BLOCK: usize = 64;
+
+/// A function from a block of points, and some work space, to their outputs.
+pub(super) type Projector<'a> = Box<dyn Fn(Matrix, &mut Matrix) -> Matrix + Sync + 'a>;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Mapping {
+    Kernel(KernelMap),
+}
+
+/// A mapping packed for one point at a time, with its work space.
+pub enum MappingEvaluator {
+    Kernel(KernelEvaluator),
+}
+
+impl Mapping {
+    pub fn outputs(&self) -> usize {
+        match self {
+            Self::Kernel(map) => map.coefficients.rows(),
+        }
+    }
+
+    /// Replaces the outputs by linear combinations, one per row of `mixing`.
+    pub fn mix(&mut self, mixing: &Matrix) {
+        match self {
+            Self::Kernel(map) => map.coefficients = Matrix::product(mixing.view(), map.coefficients.view()),
+        }
+    }
+
+    /// Whether a mapping that came from a file is consistent, and takes `inputs` coordinates.
+    pub fn is_sound(&self, inputs: usize) -> bool {
+        match self {
+            Self::Kernel(map) => map.is_sound(inputs),
+        }
+    }
+
+    /// The outputs for all points, a row each. Runs on the current thread pool.
+    pub fn project(&self, points: &Points, progress: &dyn Progress) -> Matrix {
+        progress.start("projecting samples", Some(points.count()));
+        let project_block = match self {
+            Self::Kernel(map) => map.projector(),
+        };
+        let mut outputs = Matrix::zeros(points.count(), self.outputs());
+        let chunks = outputs.values_mut().par_chunks_mut(BLOCK * self.outputs()).enumerate();
+        chunks.for_each_init(Matrix::default, |work, (block, outputs)| {
+            let rows = outputs.len() / self.outputs();
+            outputs.copy_from_slice(project_block(points.gather(block * BLOCK..block * BLOCK + rows), work).values());
+            progress.advance(rows);
+        });
+        outputs
+    }
+
+    pub fn evaluator(&self) -> MappingEvaluator {
+        match self {
+            Self::Kernel(map) => MappingEvaluator::Kernel(map.evaluator()),
+        }
+    }
+}
+
+impl MappingEvaluator {
+    /// Computes the outputs, and a row of `jacobian` for each, without allocating.
+    pub fn evaluate(&mut self, coordinates: &[f64], outputs: &mut [f64], jacobian: &mut Matrix) {
+        match self {
+            Self::Kernel(evaluator) => evaluator.evaluate(coordinates, outputs, jacobian),
+        }
+    }
+}

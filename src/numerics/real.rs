@@ -1,0 +1,128 @@
+//! Single and double precision behind one trait, with an exponential that vectorises.
+
+use faer::{Accum, MatMut, MatRef, Par};
+use std::ops::{Add, AddAssign, Div, Mul, MulAssign, Neg, Sub, SubAssign};
+
+/// `f32` or `f64`.
+pub trait Real:
+    Copy
+    + Default
+    + PartialOrd
+    + Send
+    + Sync
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Neg<Output = Self>
+    + AddAssign
+    + SubAssign
+    + MulAssign
+    + 'static
+{
+    const ZERO: Self;
+    const ONE: Self;
+    /// Arguments below this give 0 in [`Real::decay`]. It is far enough from underflow that products
+    /// with the result stay clear of the slow subnormal numbers.
+    const DECAY_CUTOFF: Self;
+
+    fn of(value: f64) -> Self;
+    fn double(self) -> f64;
+    fn fused(self, factor: Self, term: Self) -> Self;
+
+    /// `exp(self)` for arguments up to 80, to a few units in the last place and without branches.
+    fn decay(self) -> Self;
+
+    /// `out = factor * left * right`, or `+=` with [`Accum::Add`], on the calling thread.
+    fn gemm(out: MatMut<Self>, accumulate: Accum, left: MatRef<Self>, right: MatRef<Self>, factor: Self);
+
+    /// The larger of two numbers, as one instruction.
+    #[inline(always)]
+    fn at_least(self, floor: Self) -> Self {
+        if self < floor { floor } else { self }
+    }
+}
+
+/// 1/n!, the Taylor coefficients of the exponential.
+const INVERSE_FACTORIALS: [f64; 13] = {
+    let mut table = [1.0; 13];
+    let mut order = 1;
+    while order < table.len() {
+        table[order] = table[order - 1] / order as f64;
+        order += 1;
+    }
+    table
+};
+
+macro_rules! implement_real {
+    ($type:ident, cutoff: $cutoff:expr, degree: $degree:expr) => {
+        impl Real for $type {
+            const ZERO: Self = 0.0;
+            const ONE: Self = 1.0;
+            const DECAY_CUTOFF: Self = $cutoff;
+
+            #[inline(always)]
+            fn of(value: f64) -> Self {
+                value as Self
+            }
+
+            #[inline(always)]
+            fn double(self) -> f64 {
+                self.into()
+            }
+
+            #[inline(always)]
+            fn fused(self, factor: Self, term: Self) -> Self {
+                self.mul_add(factor, term)
+            }
+
+            #[inline(always)]
+            fn decay(self) -> Self {
+                const FRACTION_BITS: u32 = $type::MANTISSA_DIGITS - 1;
+                // Adding this rounds to a whole number, and leaves its biased exponent in the low bits.
+                const ROUNDER: $type = (3u64 << (FRACTION_BITS - 1)) as $type + ($type::MAX_EXP - 1) as $type;
+                // log(2) in two parts; the first has few digits, so its multiples are exact.
+                const LN_2_HIGH: f64 = 0.693359375;
+                const LN_2_LOW: f64 = -2.121_944_400_546_905_8e-4;
+
+                let argument = self.at_least(Self::DECAY_CUTOFF);
+                let shifted = argument.mul_add(std::$type::consts::LOG2_E, ROUNDER);
+                let whole = shifted - ROUNDER;
+                let rest = whole.mul_add(-LN_2_LOW as Self, whole.mul_add(-LN_2_HIGH as Self, argument));
+                let mut series = INVERSE_FACTORIALS[$degree] as Self;
+                for order in (0..$degree).rev() {
+                    series = series.mul_add(rest, INVERSE_FACTORIALS[order] as Self);
+                }
+                let power = Self::from_bits(shifted.to_bits() << FRACTION_BITS);
+                if self < Self::DECAY_CUTOFF { 0.0 } else { series * power }
+            }
+
+            fn gemm(out: MatMut<Self>, accumulate: Accum, left: MatRef<Self>, right: MatRef<Self>, factor: Self) {
+                faer::linalg::matmul::matmul(out, accumulate, left, right, factor, Par::Seq);
+            }
+        }
+    };
+}
+
+implement_real!(f32, cutoff: -60.0, degree: 6);
+implement_real!(f64, cutoff: -340.0, degree: 12);
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn decay_matches_the_exponential() {
+        for step in -34_000..8_000 {
+            let argument = f64::from(step) * 0.009_973;
+            assert!((argument.decay() / argument.exp() - 1.0).abs() < 1e-15, "{argument}");
+            let single = argument as f32;
+            if single > f32::DECAY_CUTOFF {
+                assert!((single.decay().double() / single.double().exp() - 1.0).abs() < 4e-7, "{single}");
+            }
+        }
+        assert_eq!(f64::NEG_INFINITY.decay(), 0.0);
+        assert_eq!(0.0_f32.decay(), 1.0);
+        assert!(f64::NAN.decay().is_nan());
+    }
+}

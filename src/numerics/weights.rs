@@ -1,0 +1,49 @@
+//! Sums over weights that are kept as logarithms.
+
+/// Weights further than this below the largest, in kT, are raised to it where a product of two must not underflow.
+pub const LOG_WEIGHT_RANGE: f64 = 300.0;
+
+/// The smallest and the largest value.
+pub fn bounds(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
+    values.into_iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), v| (low.min(v), high.max(v)))
+}
+
+/// `log(sum(exp(values)))`; minus infinity for no values.
+pub fn log_sum(values: impl Iterator<Item = f64> + Clone) -> f64 {
+    let (_, largest) = bounds(values.clone());
+    if largest.is_infinite() {
+        return largest;
+    }
+    largest + values.map(|value| (value - largest).exp()).sum::<f64>().ln()
+}
+
+/// `log(exp(a) + exp(b))`.
+pub fn log_add(a: f64, b: f64) -> f64 {
+    log_sum([a, b].into_iter())
+}
+
+/// The weights divided by the largest, within [`LOG_WEIGHT_RANGE`].
+pub fn relative(log_weights: &[f64]) -> Vec<f64> {
+    let (_, largest) = bounds(log_weights.iter().copied());
+    log_weights.iter().map(|value| (value - largest).max(-LOG_WEIGHT_RANGE).exp()).collect()
+}
+
+/// Kish's effective sample size, `sum(w)^2 / sum(w^2)`.
+pub fn effective_size(log_weights: &[f64]) -> f64 {
+    let weights = relative(log_weights);
+    weights.iter().sum::<f64>().powi(2) / weights.iter().map(|w| w * w).sum::<f64>()
+}
+
+/// The weighted covariance of two series.
+pub fn covariance(left: &[f64], right: &[f64], weights: &[f64]) -> f64 {
+    let total: f64 = weights.iter().sum();
+    let mean = |values: &[f64]| values.iter().zip(weights).map(|(v, w)| v * w).sum::<f64>() / total;
+    let (left_mean, right_mean) = (mean(left), mean(right));
+    left.iter().zip(right).zip(weights).map(|((l, r), w)| (l - left_mean) * w * (r - right_mean)).sum::<f64>() / total
+}
+
+/// The weighted correlation of two series; 0 if either is constant.
+pub fn correlation(left: &[f64], right: &[f64], weights: &[f64]) -> f64 {
+    let norm = covariance(left, left, weights).sqrt() * covariance(right, right, weights).sqrt();
+    if norm > 0.0 { covariance(left, right, weights) / norm } else { 0.0 }
+}

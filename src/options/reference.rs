@@ -1,0 +1,36 @@
+//! The reference page, made from the declarations.
+
+use super::{DECLARATIONS, Scope};
+
+const INTRODUCTION: &str = "\
+# Keywords
+
+<!-- Generated from src/options/declarations.rs by `make generated`; do not edit. -->
+
+The keyword `WEIGHT_POWER` is the flag `--weight-power` of `lowlearner fit`. Words such as `auto` may be in any case.
+A switch takes no value. [The action](action.md) describes `ARG` and the components.
+";
+
+/// The text of `docs/keywords.md`.
+pub fn keyword_reference() -> String {
+    let sections = [(Scope::Fit, "The fit"), (Scope::Resources, "Resources"), (Scope::Action, "Inside a simulation")];
+    let mut page = INTRODUCTION.to_owned();
+    for (scope, title) in sections {
+        page += &format!("\n## {title}\n\n| Keyword | Default | Range | Meaning |\n|---|---|---|---|\n");
+        for option in DECLARATIONS.iter().filter(|declaration| declaration.scope == scope) {
+            let only = if option.methods.is_empty() {
+                String::new()
+            } else {
+                format!(" For {}.", option.methods.join(" and "))
+            };
+            page += &format!(
+                "| `{}` | `{}` | {} | {}{only} |\n",
+                option.keyword(),
+                option.default,
+                option.range,
+                option.help
+            );
+        }
+    }
+    page
+}

@@ -1,0 +1,97 @@
+//! The samples of a running simulation, within a memory cap.
+//!
+//! Thinning is a knockout tournament: at level L, one sample out of each 2^L consecutive ones survives,
+//! chosen by coin tosses that ignore its value and weight. Old and new samples survive with the same
+//! probability, so their weights need no correction, and walkers that take turns cannot alias.
+
+use super::{Feature, Samples, check_sample};
+use crate::error::{Result, fail};
+use crate::numerics::random::{Purpose, stream};
+use rand::Rng;
+
+const MIN_CAPACITY: usize = 16;
+
+pub struct Store {
+    samples: Samples,
+    capacity: usize,
+    seed: u64,
+    offered: u64,
+    level: u32,
+}
+
+impl Store {
+    pub fn new(features: Vec<Feature>, megabytes: f64, seed: u64) -> Result<Self> {
+        let bytes_per_sample = (features.len() + 1) * size_of::<f64>();
+        // Even, so that every sample has an opponent when the store is full.
+        let capacity = ((megabytes * 1e6) as usize / bytes_per_sample) & !1;
+        if capacity < MIN_CAPACITY {
+            fail!(Usage, "`SAMPLE_MEMORY` of {megabytes} MB holds only {capacity} samples; raise it");
+        }
+        Ok(Self { samples: Samples::new(features)?, capacity, seed, offered: 0, level: 0 })
+    }
+
+    pub fn samples(&self) -> &Samples {
+        &self.samples
+    }
+
+    pub fn capacity(&self) -> usize {
+        self.capacity
+    }
+
+    /// How many offered samples each stored one stands for.
+    pub fn multiplicity(&self) -> u64 {
+        1 << self.level
+    }
+
+    /// Offers a sample, which is kept if it survives the thinning so far.
+    pub fn offer(&mut self, values: &[f64], log_weight: f64) -> Result<()> {
+        check_sample(&self.samples.features, values, log_weight)?;
+        if self.offered == (self.capacity as u64) << self.level {
+            self.halve();
+        }
+        if (0..self.level).all(|round| wins(self.seed, round, self.offered >> round)) {
+            self.samples.push(values, log_weight)?;
+        }
+        self.offered += 1;
+        Ok(())
+    }
+
+    fn halve(&mut self) {
+        let survives = |row: usize| wins(self.seed, self.level, row as u64);
+        self.samples.values.retain_rows(survives);
+        let mut rows = 0..;
+        self.samples.log_weights.retain(|_| rows.next().is_some_and(survives));
+        self.level += 1;
+    }
+}
+
+/// Whether a contestant beats its neighbour in a round.
+fn wins(seed: u64, round: u32, contestant: u64) -> bool {
+    let toss: bool = stream(seed, Purpose::Thinning, (u64::from(round) << 56) | (contestant >> 1)).random();
+    toss == (contestant & 1 == 1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn thinning_respects_the_cap_and_the_populations() {
+        let mut store = Store::new(vec![Feature::new("state"), Feature::new("time")], 0.1, 3).unwrap();
+        // Two states alternate, as walkers would, and the second has a ninth of the weight.
+        for time in 0..100_000 {
+            let state = f64::from(time % 2);
+            store.offer(&[state, f64::from(time)], -state * 9f64.ln()).unwrap();
+            assert!(store.samples().count() * 24 <= 100_000);
+        }
+        assert_eq!(store.multiplicity(), 32);
+        let samples = store.samples();
+        assert_eq!(samples.count(), 100_000 / 32);
+        for (block, time) in samples.values.column(1).into_iter().enumerate() {
+            assert_eq!(time as usize / 32, block, "old and new samples are equally dense");
+        }
+        let weights: Vec<_> = samples.log_weights.iter().map(|value| value.exp()).collect();
+        let minor: f64 = weights.iter().zip(samples.values.column(0)).map(|(weight, state)| weight * state).sum();
+        assert!((minor / weights.iter().sum::<f64>() - 0.1).abs() < 0.01);
+    }
+}

@@ -1,0 +1,126 @@
+//! The reweighted diffusion map: CVs are the slowest eigenvectors of the Markov matrix.
+
+mod krylov;
+mod markov;
+mod refinement;
+
+use crate::error::{Result, fail};
+use crate::fit::{Embedding, Method, Training};
+use crate::kernel::{GaussianKernel, check_connected, median_squared_distance, reweighting};
+use crate::landmarks::Preferences;
+use crate::model::{Diagnostics, KernelMap, Mapping};
+use crate::numerics::Matrix;
+use crate::numerics::weights::bounds;
+use crate::options::{Bandwidth, Options, Reweighting, Selection};
+use markov::MarkovOperator;
+
+/// At least this many eigenvalues after the trivial one are reported, so that a gap can be seen.
+const REPORTED_MODES: usize = 7;
+/// Modes past the last CV that may join it in a near-degenerate block.
+const SPARE_MODES: usize = 2;
+/// Modes whose timescales differ by less than this factor cannot be told apart from one fit to the next.
+const DEGENERACY: f64 = 1.1;
+
+#[derive(Debug)]
+pub struct DiffusionMap;
+
+impl Method for DiffusionMap {
+    fn name(&self) -> &'static str {
+        "DMAP"
+    }
+
+    fn preferences(&self, _: &Options) -> Preferences {
+        Preferences { selection: Selection::Farthest, count: 2000, limit: 100_000 }
+    }
+
+    fn learn(&self, training: &Training) -> Result<Embedding> {
+        let options = training.options;
+        let epsilon = match options.epsilon {
+            Some(Bandwidth::Given(epsilon)) => epsilon,
+            Some(Bandwidth::Median) | None => median_squared_distance(training.points)?,
+        };
+        training.progress.start("diffusion map", None);
+        let (operator, factors) = markov_operator(training, epsilon);
+        let (eigenvalues, modes) = slow_modes(training, &operator, epsilon)?;
+        let blocks = degenerate_blocks(&eigenvalues[..modes.rows()], options.dim);
+        let mapping = KernelMap {
+            landmarks: training.coordinates.clone(),
+            log_factors: factors.iter().map(|factor| factor.ln()).collect(),
+            epsilon,
+            coefficients: modes,
+        };
+        let warnings = Vec::from_iter((eigenvalues[0] > 1.0 - 1e-12).then(|| {
+            "an eigenvalue is 1 to within rounding: the wells are too deep at this bandwidth to tell their timescales, \
+             and the CVs may be any mixture of the slowest modes; raise `EPSILON`, or lower `WEIGHT_POWER`"
+                .to_owned()
+        }));
+        let eigenvalues = std::iter::once(1.0).chain(eigenvalues).collect();
+        Ok(Embedding {
+            mapping: Mapping::Kernel(mapping),
+            blocks,
+            stationary: operator.stationary(),
+            diagnostics: Diagnostics { epsilon: Some(epsilon), eigenvalues },
+            warnings,
+        })
+    }
+}
+
+fn markov_operator(training: &Training, epsilon: f64) -> (MarkovOperator, Vec<f64>) {
+    let options = training.options;
+    let log_weights = training.landmarks.training_log_weights(options);
+    let (lightest, heaviest) = bounds(log_weights.iter().copied());
+    let kernel =
+        GaussianKernel::new(training.coordinates, epsilon, heaviest - lightest, options.kernel_memory * 1_000_000);
+    let factors = match options.reweighting {
+        Reweighting::Exact | Reweighting::None => reweighting::exact(&kernel, &log_weights, options.alpha),
+        Reweighting::Approx => {
+            reweighting::approximate(&kernel, &log_weights, &training.landmarks.log_counts, options.alpha)
+        }
+    };
+    (MarkovOperator::new(kernel, &factors), factors)
+}
+
+/// The leading eigenvalues after the trivial one, and a row with the right eigenvector of each candidate for a CV.
+fn slow_modes(training: &Training, operator: &MarkovOperator, epsilon: f64) -> Result<(Vec<f64>, Matrix)> {
+    let dim = training.options.dim;
+    let available = training.coordinates.rows() - 1;
+    let reported = REPORTED_MODES.max(dim + SPARE_MODES + 1).min(available);
+    let guesses = training.previous_coordinates.map(|previous| operator.symmetric_form(previous.transposed()));
+    let needed = |eigenvalues: &[f64]| {
+        degenerate_blocks(&eigenvalues[..eigenvalues.len().min(dim + SPARE_MODES)], dim).iter().sum()
+    };
+    let solution = krylov::solve(operator, reported, &needed, guesses, training.progress);
+
+    // A disconnected graph has a second eigenvalue of 1, and is the likeliest reason for the solver to fail.
+    if solution.as_ref().is_none_or(|pairs| pairs.values[0] > 1.0 - 1e-4) {
+        check_connected(training.coordinates, epsilon)?;
+    }
+    if let Some(mode) = solution.as_ref().and_then(|pairs| pairs.values[..dim].iter().position(|&value| value < 1e-10))
+    {
+        fail!(
+            Data,
+            "the data has only {mode} modes at the bandwidth {epsilon:.3e}; lower `DIM` or `EPSILON`, and check the weights"
+        );
+    }
+    let refined = solution.and_then(|pairs| {
+        let vectors = refinement::refine(operator, &pairs, needed(&pairs.values), training.progress)?.vectors;
+        Some((pairs.values, vectors))
+    });
+    let Some((eigenvalues, vectors)) = refined else {
+        fail!(
+            Data,
+            "the eigenvalues at the bandwidth {epsilon:.3e} lie too close together to converge; raise `EPSILON`"
+        );
+    };
+    Ok((eigenvalues.iter().map(|value| value.clamp(0.0, 1.0)).collect(), operator.right_eigenvectors(vectors)))
+}
+
+/// The sizes of the groups of near-degenerate modes that hold the first `dim`.
+fn degenerate_blocks(eigenvalues: &[f64], dim: usize) -> Vec<usize> {
+    let rate = |eigenvalue: f64| -eigenvalue.clamp(1e-300, 1.0).ln();
+    // Far from 1, similar timescales can still mean very different eigenvalues.
+    let alike = |a: &f64, b: &f64| rate(*b) <= DEGENERACY * rate(*a) + 1e-14 && *a <= DEGENERACY * b;
+    let mut covered = 0;
+    let sizes = eigenvalues.chunk_by(alike).map(<[f64]>::len);
+    sizes.take_while(|size| (covered < dim, covered += size).0).collect()
+}

@@ -1,0 +1,245 @@
+//! Reads one file into a table. Columns are found by name under each header, and only chosen ones are parsed.
+
+use super::header::Header;
+use super::source::Lines;
+use super::{Choose, RowFilter, Table, restarts, selection};
+use crate::error::{Result, fail};
+use crate::numerics::Matrix;
+use crate::progress::Progress;
+use crate::samples::check_size;
+use std::collections::HashMap;
+use std::path::Path;
+
+pub fn append(
+    table: &mut Table,
+    path: &Path,
+    choose: Choose,
+    filter: RowFilter,
+    progress: &dyn Progress,
+) -> Result<()> {
+    let mut lines = Lines::open(path)?;
+    progress.start("reading", lines.size);
+    let mut reader = Reader { first_row: table.times.len(), table, path, choose, state: State::default() };
+    let (mut line, mut unreported) = (Vec::new(), 0);
+    loop {
+        reader.state.line += 1;
+        let outcome = lines
+            .read(&mut line)
+            .and_then(|more| if more { reader.take_line(&line).map(|()| true) } else { Ok(false) });
+        if !outcome.map_err(|error| error.at(reader.place(reader.state.line)))? {
+            return reader.finish(filter);
+        }
+        unreported += line.len();
+        if unreported > 1 << 20 {
+            progress.advance(std::mem::take(&mut unreported));
+        }
+    }
+}
+
+/// Where a field of a row goes.
+#[derive(Clone, Copy, Default)]
+struct Target {
+    column: Option<usize>,
+    is_time: bool,
+    /// An earlier field has the same name, so this one must agree with it.
+    is_repeat: bool,
+}
+
+#[derive(Default)]
+struct State {
+    line: usize,
+    header: Option<Header>,
+    /// Worked out at the first row under a header, when its SET lines are known.
+    targets: Option<Vec<Target>>,
+    row: Vec<f64>,
+    /// The number of digits after the point in the last field of the previous row.
+    last_decimals: usize,
+    /// A row with too few fields, which is an error unless the run was cut off there.
+    short_row: Option<(usize, usize)>,
+    after_header: bool,
+    row_lines: Vec<usize>,
+    follows_header: Vec<bool>,
+}
+
+struct Reader<'a, 'b> {
+    table: &'a mut Table,
+    path: &'a Path,
+    choose: Choose<'b>,
+    first_row: usize,
+    state: State,
+}
+
+impl Reader<'_, '_> {
+    fn place(&self, line: usize) -> String {
+        format!("{}, line {line}", self.path.display())
+    }
+
+    fn take_line(&mut self, line: &[u8]) -> Result<()> {
+        let (data, comment) = line.split_at(memchr::memchr(b'#', line).unwrap_or(line.len()));
+        let directive = comment.strip_prefix(b"#!").map(String::from_utf8_lossy);
+        if !data.trim_ascii().is_empty() {
+            // A restart appends its header to whatever a killed job left of its last line.
+            let terminated = directive.is_none() && (line.ends_with(b"\n") || !comment.is_empty());
+            self.take_row(data, terminated)?;
+        }
+        let mut words = directive.iter().flat_map(|text| text.split_whitespace());
+        match words.next() {
+            Some("FIELDS") => {
+                self.drop_short_row();
+                self.state.header = Some(Header { names: words.map(str::to_owned).collect(), ..Header::default() });
+                (self.state.targets, self.state.after_header) = (None, true);
+            }
+            Some("SET") => {
+                if let (Some(header), Some(key), Some(value)) = (&mut self.state.header, words.next(), words.next()) {
+                    header.settings.insert(key.into(), value.into());
+                    self.state.targets = None;
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn drop_short_row(&mut self) {
+        if let Some((line, _)) = self.state.short_row.take() {
+            log::warn!("{}: the row is cut short, and is left out", self.place(line));
+        }
+    }
+
+    fn find_targets(&mut self) -> Result<Vec<Target>> {
+        let Some(header) = &self.state.header else {
+            fail!(Data, "there is data before any '#! FIELDS' line; add one that names the columns");
+        };
+        let columns = header.columns()?;
+        let mut positions: HashMap<&str, Vec<usize>> = HashMap::new();
+        columns.iter().enumerate().for_each(|(field, column)| positions.entry(&column.name).or_default().push(field));
+        let fields = |name: &str| positions.get(name).ok_or_else(|| selection::missing(name, &columns));
+        if self.table.columns.is_empty() {
+            let chosen = (self.choose)(&columns)?;
+            self.table.columns =
+                chosen.iter().map(|name| Ok(columns[fields(name)?[0]].clone())).collect::<Result<_>>()?;
+            self.table.values = Matrix::zeros(0, chosen.len());
+        }
+        let mut targets = vec![Target::default(); columns.len()];
+        if let Some(time) = columns.iter().position(|column| column.name.eq_ignore_ascii_case("time")) {
+            targets[time].is_time = true;
+        }
+        for (index, wanted) in self.table.columns.iter().enumerate() {
+            for (copy, &field) in fields(&wanted.name)?.iter().enumerate() {
+                // A header that merely omits the SET lines changes nothing.
+                if columns[field].period.is_some() && !wanted.has_period_of(&columns[field]) {
+                    let (now, before) = (columns[field].describe_period(), wanted.describe_period());
+                    fail!(Data, "'{}' has {now} here, but had {before}; make the SET lines agree", wanted.name);
+                }
+                (targets[field].column, targets[field].is_repeat) = (Some(index), copy > 0);
+            }
+        }
+        self.state.row.resize(self.table.columns.len(), 0.0);
+        Ok(targets)
+    }
+
+    fn take_row(&mut self, data: &[u8], terminated: bool) -> Result<()> {
+        let targets = match self.state.targets.take() {
+            Some(targets) => targets,
+            None => self.find_targets()?,
+        };
+        let outcome = self.parse_row(&targets, data, terminated);
+        self.state.targets = Some(targets);
+        let Some(time) = outcome? else { return Ok(()) };
+        check_size(self.table.times.len() + 1, self.table.columns.len())?;
+        self.table.times.push(time);
+        self.table.values.extend(&self.state.row);
+        self.state.row_lines.push(self.state.line);
+        self.state.follows_header.push(std::mem::take(&mut self.state.after_header));
+        Ok(())
+    }
+
+    /// Fills `row` and returns its time, unless it is cut short.
+    fn parse_row(&mut self, targets: &[Target], data: &[u8], terminated: bool) -> Result<Option<f64>> {
+        let state = &mut self.state;
+        let expected = targets.len();
+        if let Some((line, found)) = state.short_row {
+            fail!(Data, "the row before, on line {line}, has {found} of {expected} fields; complete or remove it");
+        }
+        let (mut time, mut found, mut last, mut unreadable) = (state.row_lines.len() as f64, 0, &data[..0], None);
+        for field in data.split(u8::is_ascii_whitespace).filter(|field| !field.is_empty()) {
+            let target = targets.get(found).copied().unwrap_or_default();
+            if target.is_time || target.column.is_some() {
+                let value = fast_float2::parse(field).unwrap_or_else(|_| {
+                    unreadable.get_or_insert((found, field));
+                    0.0
+                });
+                time = if target.is_time { value } else { time };
+                if let Some(column) = target.column {
+                    if target.is_repeat && terminated && state.row[column] != value {
+                        let name = &self.table.columns[column].name;
+                        fail!(Data, "two columns are called '{name}', and they differ; rename one in the header");
+                    }
+                    state.row[column] = value;
+                }
+            }
+            (found, last) = (found + 1, field);
+        }
+        if found > expected {
+            fail!(Data, "the row has {found} fields, but the header names {expected}; correct one of them");
+        }
+        // Without a newline, a last number with fewer digits than the one above it may have lost some.
+        let decimals = last.iter().rposition(|&byte| byte == b'.').map_or(0, |point| last.len() - point);
+        let last_matters = targets.last().is_some_and(|target| target.is_time || target.column.is_some());
+        let looks_cut = decimals < std::mem::replace(&mut state.last_decimals, decimals) || unreadable.is_some();
+        if found < expected || (!terminated && last_matters && looks_cut) {
+            state.short_row = Some((state.line, found));
+            return Ok(None);
+        }
+        if let Some(((position, field), header)) = unreadable.zip(state.header.as_ref()) {
+            let text = String::from_utf8_lossy(&field[..field.len().min(40)]);
+            fail!(
+                Data,
+                "'{text}' in the column '{}' is not a number; correct or remove the row",
+                header.names[position]
+            );
+        }
+        if !time.is_finite() {
+            fail!(Data, "the time is {time}; correct or remove the row");
+        }
+        Ok(Some(time))
+    }
+
+    /// Applies the filter, and only then checks the values: what is left out does no harm.
+    fn finish(mut self, filter: RowFilter) -> Result<()> {
+        self.drop_short_row();
+        let (first_row, path) = (self.first_row, self.path.display());
+        let times = &self.table.times[first_row..];
+        if times.is_empty() {
+            fail!(Data, "{path} has no rows of data; check the name, and that the simulation has written some");
+        }
+        let mut verdict = restarts::judge(times, &self.state.follows_header, filter.overlap);
+        if verdict.dropped > 0 {
+            log::warn!(
+                "{path}: dropped {} rows that a restart abandoned or repeated; --overlap keep keeps them",
+                verdict.dropped
+            );
+        }
+        if let Some(row) = verdict.unexplained {
+            let place = self.place(self.state.row_lines[row]);
+            log::warn!(
+                "{place}: the time goes back without a new header; all rows are kept, unless you give --overlap drop"
+            );
+        }
+        let mut eligible = 0..;
+        for (row, keep) in verdict.keep.iter_mut().enumerate() {
+            *keep =
+                *keep && times[row] >= filter.from && eligible.next().is_some_and(|count| count % filter.stride == 0);
+            let values = self.table.values.row(first_row + row);
+            if *keep && let Some(column) = values.iter().position(|value| !value.is_finite()) {
+                let (place, name) = (self.place(self.state.row_lines[row]), &self.table.columns[column].name);
+                fail!(Data, "{place}: '{name}' is {}; remove the row, or leave the column out", values[column]);
+            }
+        }
+        let keep = |row: usize| row < first_row || verdict.keep[row - first_row];
+        self.table.values.retain_rows(keep);
+        let mut rows = 0..;
+        self.table.times.retain(|_| rows.next().is_some_and(keep));
+        Ok(())
+    }
+}

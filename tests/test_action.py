@@ -1,0 +1,135 @@
+"""The LOWLEARNER action in real PLUMED."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from tools import columns, driver, fit, info, project, read_colvar
+
+FEATURES = """
+d: DISTANCE ATOMS=1,6
+e: DISTANCE ATOMS=2,5
+t: TORSION ATOMS=1,2,3,4
+"""
+LEARN = "ll: LOWLEARNER ARG=d,e,t STRIDE=2"
+METAD = "HEIGHT=2 PACE=3 BIASFACTOR=5 TEMP=300 SIGMA=0.2 GRID_MIN=-1.5 GRID_MAX=1.5 CALC_RCT"
+
+
+def assert_same_model(model, other):
+    assert info(model)["samples"] == info(other)["samples"]
+    assert info(model)["effective_samples"] == pytest.approx(info(other)["effective_samples"], rel=1e-6)
+    assert project(model, "COLVAR") == pytest.approx(project(other, "COLVAR"), abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("before", "keywords", "after", "flags"),
+    [
+        ("r: RESTRAINT ARG=d AT=0.4 KAPPA=500", "BIAS=r.bias TEMP=300", "", "--bias r.bias"),
+        ("", "BIAS=m.rbias TEMP=300", f"m: METAD ARG=d {METAD}", "--bias m.rbias"),
+        ("", "BIAS=o.bias TEMP=300", "o: OPES_METAD ARG=t PACE=4 BARRIER=10 SIGMA=0.3 TEMP=300", "--bias o.bias"),
+        ("", "LOGWEIGHTS=w", f"m: METAD ARG=d {METAD}\nw: REWEIGHT_METAD TEMP=300", "--bias m.rbias"),
+        (
+            "r: RESTRAINT ARG=d AT=0.4 KAPPA=500",
+            "BIAS=r.bias,s.bias LOGWEIGHTS=w TEMP=300",
+            "s: RESTRAINT ARG=t AT=1 KAPPA=1\nu: CUSTOM ARG=e FUNC=900*x PERIODIC=NO\n"
+            "w: REWEIGHT_TEMP_PRESS ENERGY=u TEMP=300 REWEIGHT_TEMP=250",
+            "--bias r.bias,s.bias --logweights w",
+        ),
+    ],
+    ids=["restraint", "metad", "opes", "reweight_metad", "tempering"],
+)
+def test_the_action_and_the_cli_give_the_same_model(before, keywords, after, flags):
+    printed = ",".join(["d,e,t", *flags.split()[1::2]])
+    # Printing happens in a run of its own, so that it cannot be what keeps the weights up to date.
+    driver(f"{FEATURES}{before}\n{after}\nPRINT ARG={printed} FILE=COLVAR FMT=%.17g")
+    log = driver(f"{FEATURES}{before}\n{LEARN} REFIT=198 {keywords}\n{after}")
+    result = fit("COLVAR", "--arg", "d,e,t", "--stride", 2, "--temp", 300, *flags.split(), "-o", "cli.model")
+    assert result["effective_samples"] < 0.95 * result["samples"]
+    assert_same_model("ll.model", "cli.model")
+    for figure in ["fit 1 at step 198", "samples 100", "effective samples", "bandwidth", "eigenvalues", "time"]:
+        assert figure in log
+
+
+@pytest.mark.parametrize("keywords", ["BIAS=m.rbias TEMP=300", "LOGWEIGHTS=w"])
+def test_the_bias_may_act_on_the_learned_cvs(keywords):
+    driver(f"""{FEATURES}
+        {LEARN} REFIT=99 {keywords}
+        m: METAD ARG=ll.cv-0 {METAD}
+        w: REWEIGHT_METAD TEMP=300
+        PRINT ARG=d,e,t,ll.cv-0,ll.cv-1,ll.epoch,m.rbias FILE=COLVAR FMT=%.17g""")
+    data = read_colvar("COLVAR")
+    assert (data["ll.epoch"] == np.repeat([0, 1, 2], [100, 99, 1])).all()
+    lines = Path("COLVAR").read_text().splitlines(keepends=True)
+    Path("EARLY").write_text("".join(lines[:-100]))
+    flags = ["--arg", "d,e,t", "--stride", 2, "--temp", 300, "--bias", "m.rbias"]
+    fit("EARLY", *flags, "-o", "first.model")
+    fit("COLVAR", *flags, "--model", "first.model", "-o", "second.model")
+    cvs = columns(data, ["ll.cv-0", "ll.cv-1"])
+    assert (cvs[:100] == 0).all()
+    assert cvs[100:199] == pytest.approx(project("first.model", "COLVAR")[100:199], abs=1e-6)
+    assert_same_model("ll.model", "second.model")
+
+
+def test_a_saved_model_is_fixed_and_gives_the_cvs_of_project():
+    driver(f"{FEATURES}{LEARN} REFIT=100 DIM=3 FILE=saved")
+    driver(f"{FEATURES}ll: LOWLEARNER ARG=d,e,t MODEL=saved\nPRINT ARG=d,e,t,ll.* FILE=COLVAR FMT=%.17g")
+    data = read_colvar("COLVAR")
+    assert (columns(data, ["ll.cv-0", "ll.cv-1", "ll.cv-2"]) == project("saved", "COLVAR")).all()
+    assert (data["ll.epoch"] == 0).all()
+    assert not Path("ll.model").exists()
+
+
+def test_the_engines_temperature_is_used():
+    text = f"{FEATURES}r: RESTRAINT ARG=d AT=0.4 KAPPA=500\n{LEARN} REFIT=100 BIAS=r.bias"
+    driver(f"{text} FILE=engine", "--kt", 2.4943387854)
+    driver(f"{text} FILE=given TEMP=300", "--kt", 1)
+    assert info("engine")["effective_samples"] == pytest.approx(info("given")["effective_samples"], rel=1e-6)
+
+
+def test_an_earlier_model_file_is_backed_up():
+    Path("ll.model").write_text("precious")
+    driver(f"{FEATURES}{LEARN} REFIT=50")
+    assert [path.read_text() for path in Path().glob("bck.*ll.model")] == ["precious"]
+
+
+def test_a_failed_refit_warns_and_the_run_goes_on():
+    log = driver(f"{FEATURES}{LEARN} REFIT=10\nPRINT ARG=ll.epoch FILE=COLVAR")
+    assert "WARNING" in log and "the fit at step 10 failed" in log and "too few samples" in log
+    assert read_colvar("COLVAR")["ll.epoch"][-1] == 18
+
+
+def test_the_store_is_thinned_at_its_cap():
+    assert "keeping one sample in 4" in driver(f"{FEATURES}{LEARN} REFIT=198 SAMPLE_MEMORY=0.001")
+    assert info("ll.model")["samples"] == 25
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (f"{LEARN} EPSILOM=1", "EPSILOM"),
+        (f"{LEARN} ALPHA=3", "ALPHA must be a number from 0 to 1"),
+        ("ll: LOWLEARNER ARG=d STRIDE=0", "STRIDE must be a positive number of steps"),
+        ("ll: LOWLEARNER DIM=1", "name them in ARG"),
+        (f"{LEARN} BIAS=m.rbias", "add TEMP"),
+        (f"{LEARN} BIAS=m.rbias TEMP=300", "no action with a value has the label m"),
+        (f"{LEARN} BIAS=m.rbias TEMP=300\nm: METAD ARG=d SIGMA=1 HEIGHT=1 PACE=5", "rbias needs CALC_RCT"),
+        (f"{LEARN} BIAS=r.bias TEMP=300\nr: RESTRAINT ARG=d AT=0 KAPPA=1 STRIDE=3", "r.bias is stale"),
+        (f"{LEARN} LOGWEIGHTS=w\nw: CUSTOM ARG=d FUNC=log(-x) PERIODIC=NO", "the log-weight is NaN"),
+        ("n: CUSTOM ARG=d FUNC=sqrt(-x) PERIODIC=NO\nll: LOWLEARNER ARG=d,n", "the feature 'n' is NaN"),
+        ("c: CONSTANT VALUE=1\nll: LOWLEARNER ARG=c", "every feature is constant"),
+        (f"{LEARN} FILE=nowhere/model", "cannot write nowhere/model"),
+        (f"{LEARN} MODEL=absent", "cannot read absent"),
+        (f"{LEARN} MODEL=cut", "cut is damaged"),
+        (f"{LEARN} MODEL=newer", "upgrade LowLearner"),
+        (f"{LEARN} MODEL=saved DIM=1", "the model has 2 CVs"),
+        ("ll: LOWLEARNER ARG=e,d,t MODEL=saved", "give d,e,t in that order"),
+        ("ll: LOWLEARNER ARG=d,e MODEL=saved", "the model takes 3 features"),
+        ("ll: LOWLEARNER ARG=d,t,e MODEL=saved IGNORE_NAMES", "has no period in the model"),
+    ],
+)
+def test_bad_input_is_explained(text, message):
+    driver(f"{FEATURES}{LEARN} REFIT=100 FILE=saved")
+    saved = Path("saved").read_bytes()
+    Path("cut").write_bytes(saved[:-9])
+    Path("newer").write_bytes(saved.replace(b"model 1\n", b"model 9\n", 1))
+    assert message in driver(FEATURES + text, status=None)
