@@ -34,6 +34,7 @@ mod landmarks;
 
 mod kernel;
 
+mod divergence;
 mod spectral;
 
 mod fit;

@@ -70,8 +70,40 @@ def test_the_bias_may_act_on_the_learned_cvs(keywords):
     assert_same_model("ll.model", "second.model")
 
 
-def test_a_saved_model_is_fixed_and_gives_the_cvs_of_project():
-    driver(f"{FEATURES}{LEARN} REFIT=100 DIM=3 FILE=saved")
+@pytest.mark.parametrize("method", ["MRSE", "STKE"])
+def test_the_action_and_the_cli_train_the_same_network(method):
+    restraint = "r: RESTRAINT ARG=d AT=0.4 KAPPA=500\nPRINT ARG=d,e,t,r.bias FILE=COLVAR FMT=%.17g"
+    driver(f"{FEATURES}{LEARN} REFIT=198 METHOD={method} EPOCHS=20 LOGWEIGHTS=r.bias\n{restraint}")
+    fit(
+        "COLVAR",
+        "--arg",
+        "d,e,t",
+        "--stride",
+        2,
+        "--logweights",
+        "r.bias",
+        "--method",
+        method,
+        "--epochs",
+        20,
+        "-o",
+        "cli",
+    )
+    assert_same_model("ll.model", "cli")
+
+
+def test_training_that_diverges_leaves_the_previous_model():
+    driver(f"{FEATURES}{LEARN} REFIT=100 METHOD=STKE FILE=saved")
+    log = driver(
+        f"{FEATURES}{LEARN} REFIT=100 MODEL=saved LEARNING_RATE=1e4\nPRINT ARG=d,e,t,ll.* FILE=COLVAR FMT=%.17g"
+    )
+    assert "the previous model stays in use: the training diverged" in log
+    assert (columns(read_colvar("COLVAR"), ["ll.cv-0", "ll.cv-1"]) == project("saved", "COLVAR")).all()
+
+
+@pytest.mark.parametrize("method", ["DMAP", "MRSE", "STKE"])
+def test_a_saved_model_is_fixed_and_gives_the_cvs_of_project(method):
+    driver(f"{FEATURES}{LEARN} REFIT=100 DIM=3 FILE=saved METHOD={method}")
     driver(f"{FEATURES}ll: LOWLEARNER ARG=d,e,t MODEL=saved\nPRINT ARG=d,e,t,ll.* FILE=COLVAR FMT=%.17g")
     data = read_colvar("COLVAR")
     assert (columns(data, ["ll.cv-0", "ll.cv-1", "ll.cv-2"]) == project("saved", "COLVAR")).all()

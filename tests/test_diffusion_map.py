@@ -97,7 +97,7 @@ def test_wells_too_deep_for_double_precision_get_a_warning():
     x = np.linspace(-2.8, 2.8, 45)
     write_colvar("COLVAR", x=x, w=-1.6 * three_wells(x))
     result = fit("COLVAR", "--arg", "x", "--logweights", "w", "--epsilon", 0.05)
-    assert "any mixture of the slowest modes; raise --epsilon" in result["warnings"][0]
+    assert "any mixture of the slowest modes; raise --epsilon" in result["warnings"][-1]
 
 
 def test_many_eigenvalues_near_one_match_numpy():
@@ -116,11 +116,12 @@ def test_three_wells_under_metadynamics_give_boltzmann():
         p: DISTANCE ATOMS=1,2 COMPONENTS NOPBC
         u: CUSTOM ARG=p.x PERIODIC=NO FUNC=-50*exp(-(x+2)^2/0.5)-30*exp(-x^2/0.4)-49*exp(-(x-2)^2/0.8)+(x/2.6)^12
         BIASVALUE ARG=u
-        metad: METAD ARG=p.x SIGMA=0.1 HEIGHT=3 PACE=50 BIASFACTOR=20 TEMP=1 GRID_MIN=-5 GRID_MAX=5 CALC_RCT
+        metad: METAD ARG=p.x SIGMA=0.1 HEIGHT=2 PACE=20 BIASFACTOR=15 TEMP=1 GRID_MIN=-5 GRID_MAX=5 CALC_RCT
         PRINT ARG=p.x,metad.rbias STRIDE=25 FILE=COLVAR
         """,
         steps=500_000,
         start=[-2],
+        friction=1,
     )
     data = read_colvar("COLVAR")
     position = dict(zip(data["time"], data["p.x"], strict=True))

@@ -1,12 +1,16 @@
 #!/usr/bin/env bash
-# run.sh FOLDER [KEYWORDS]: learns a CV under metadynamics, biases it, and checks the free energy that results.
-# KEYWORDS, such as METHOD=MRSE, replace the choice of method in learn.dat.
+# run.sh FOLDER [DMAP|MRSE|STKE]: learns a CV under metadynamics, biases it, and checks the free energy that results.
 set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
 . "$here/../prepare.sh"
 . "$here/pesmd.sh"
 prepare "$here" "${1:?name a folder for the output}"
-[ -z "${2:-}" ] || sed -i "s/METHOD=DMAP.*/$2/" learn.dat
+# A CV for biasing must be smooth, and must have landmarks on the barrier.
+network="SELECT=tempered TAU=10 LANDMARKS=1000 WEIGHT_POWER=0.2"
+case ${2:-DMAP} in
+  MRSE) sed -i "s/METHOD=DMAP.*/METHOD=MRSE HIDDEN=16 $network/" learn.dat ;;
+  STKE) sed -i "s/METHOD=DMAP.*/METHOD=STKE ACTIVATION=silu $network/" learn.dat ;;
+esac
 
 echo "1. Metadynamics on x and y, while LOWLEARNER learns"
 pesmd learn.dat 150000

@@ -1,15 +1,16 @@
 //! What a method is. To add one, implement [`Method`] and list it in [`METHODS`].
 
+use crate::divergence::{Mrse, Stke};
 use crate::error::Result;
 use crate::landmarks::{Landmarks, Preferences};
-use crate::model::{Diagnostics, Mapping};
+use crate::model::{Diagnostics, Mapping, Model};
 use crate::numerics::Matrix;
 use crate::options::Options;
 use crate::progress::Progress;
 use crate::samples::Points;
 use crate::spectral::DiffusionMap;
 
-pub const METHODS: &[(&str, &dyn Method)] = &[("DMAP", &DiffusionMap)];
+pub const METHODS: &[(&str, &dyn Method)] = &[("DMAP", &DiffusionMap), ("MRSE", &Mrse), ("STKE", &Stke)];
 
 pub trait Method: Sync + std::fmt::Debug {
     /// The value of `METHOD` that selects it.
@@ -21,11 +22,13 @@ pub trait Method: Sync + std::fmt::Debug {
 /// What a method learns from.
 pub struct Training<'a> {
     pub options: &'a Options,
-    /// All samples.
+    /// All samples, and their log-weights.
     pub points: &'a Points<'a>,
+    pub log_weights: &'a [f64],
     pub landmarks: &'a Landmarks,
     /// A row of coordinates per landmark.
     pub coordinates: &'a Matrix,
+    pub previous: Option<&'a Model>,
     /// The raw CVs of the previous model, a row per landmark.
     pub previous_coordinates: Option<&'a Matrix>,
     pub progress: &'a dyn Progress,

@@ -59,8 +59,10 @@ fn run(samples: &Samples, options: &Options, previous: Option<&Model>, progress:
     let Embedding { mut mapping, blocks, stationary, diagnostics, warnings } = options.method.learn(&Training {
         options,
         points: &points,
+        log_weights: &samples.log_weights,
         landmarks: &landmarks,
         coordinates: &coordinates,
+        previous,
         previous_coordinates: previous_coordinates.as_ref(),
         progress,
     })?;

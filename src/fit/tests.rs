@@ -39,7 +39,7 @@ fn mixed_features() -> Samples {
 
 /// The options for a quick fit by each method.
 fn each_method(options: &str) -> impl Iterator<Item = Options> {
-    METHODS.iter().map(move |(name, _)| Options::parse(&format!("method={name} {options}")))
+    METHODS.iter().map(move |(name, _)| Options::parse(&format!("method={name} epochs=12 batch=300 {options}")))
 }
 
 pub fn cvs(model: &Model, samples: &Samples) -> Matrix {
@@ -53,7 +53,7 @@ fn largest_difference(left: &Matrix, right: &Matrix) -> f64 {
 }
 
 /// Checks a model of [`mixed_features`] inside and outside its training range.
-pub fn assert_jacobian(options: &Options) {
+fn assert_jacobian(options: &Options) {
     let model = fit(&mixed_features(), options, None).unwrap();
     let mut evaluator = model.evaluator();
     for point in [[0.3, 3.0, 0.5], [PI, 2.2, 0.1], [-2.0, 7.0, 2.0], [1.0, -1.0, 1.6]] {
@@ -69,6 +69,13 @@ pub fn assert_jacobian(options: &Options) {
 fn jacobians_match_finite_differences() {
     for options in ["dim=3", "standardize=on landmarks=70", "scale=none dim=1"] {
         each_method(options).for_each(|options| assert_jacobian(&options));
+    }
+}
+
+#[test]
+fn jacobians_of_every_kind_of_network_match_finite_differences() {
+    for network in ["activation=tanh", "activation=relu", "activation=silu", "hidden=none", "hidden=5,70"] {
+        assert_jacobian(&Options::parse(&format!("method=STKE epochs=5 {network}")));
     }
 }
 
@@ -106,8 +113,8 @@ fn training_data_spans_the_range_and_nothing_leaves_the_grid() {
 #[test]
 fn threads_and_the_kernel_budget_change_nothing() {
     let samples = double_well(1500, 3);
-    for (first, second) in
-        each_method("landmarks=700 threads=1").zip(each_method("landmarks=700 threads=3 kernel_memory=1"))
+    for (first, second) in each_method("landmarks=700 threads=1 kernel_memory=99")
+        .zip(each_method("landmarks=700 threads=3 kernel_memory=1"))
     {
         assert!(fit(&samples, &first, None).unwrap() == fit(&samples, &second, None).unwrap(), "{:?}", first.method);
     }

@@ -1,6 +1,7 @@
 //! The learned function from coordinates to raw CVs.
 
 use super::kernel_map::{KernelEvaluator, KernelMap};
+use super::network::{Network, NetworkEvaluator};
 use crate::numerics::Matrix;
 use crate::progress::Progress;
 use crate::samples::Points;
@@ -16,17 +17,20 @@ pub(super) type Projector<'a> = Box<dyn Fn(Matrix, &mut Matrix) -> Matrix + Sync
 #[serde(rename_all = "snake_case")]
 pub enum Mapping {
     Kernel(KernelMap),
+    Network(Network),
 }
 
 /// A mapping packed for one point at a time, with its work space.
 pub enum MappingEvaluator {
     Kernel(KernelEvaluator),
+    Network(NetworkEvaluator),
 }
 
 impl Mapping {
     pub fn outputs(&self) -> usize {
         match self {
             Self::Kernel(map) => map.coefficients.rows(),
+            Self::Network(network) => network.outputs(),
         }
     }
 
@@ -34,6 +38,7 @@ impl Mapping {
     pub fn mix(&mut self, mixing: &Matrix) {
         match self {
             Self::Kernel(map) => map.coefficients = Matrix::product(mixing.view(), map.coefficients.view()),
+            Self::Network(network) => network.mix(mixing),
         }
     }
 
@@ -41,6 +46,7 @@ impl Mapping {
     pub fn is_sound(&self, inputs: usize) -> bool {
         match self {
             Self::Kernel(map) => map.is_sound(inputs),
+            Self::Network(network) => network.is_sound(inputs),
         }
     }
 
@@ -49,6 +55,7 @@ impl Mapping {
         progress.start("projecting samples", Some(points.count()));
         let project_block = match self {
             Self::Kernel(map) => map.projector(),
+            Self::Network(network) => network.projector(),
         };
         let mut outputs = Matrix::zeros(points.count(), self.outputs());
         let chunks = outputs.values_mut().par_chunks_mut(BLOCK * self.outputs()).enumerate();
@@ -63,6 +70,7 @@ impl Mapping {
     pub fn evaluator(&self) -> MappingEvaluator {
         match self {
             Self::Kernel(map) => MappingEvaluator::Kernel(map.evaluator()),
+            Self::Network(network) => MappingEvaluator::Network(network.evaluator()),
         }
     }
 }
@@ -72,6 +80,7 @@ impl MappingEvaluator {
     pub fn evaluate(&mut self, coordinates: &[f64], outputs: &mut [f64], jacobian: &mut Matrix) {
         match self {
             Self::Kernel(evaluator) => evaluator.evaluate(coordinates, outputs, jacobian),
+            Self::Network(evaluator) => evaluator.evaluate(coordinates, outputs, jacobian),
         }
     }
 }

@@ -4,6 +4,7 @@ mod evaluator;
 mod file;
 mod kernel_map;
 mod mapping;
+mod network;
 mod scaling;
 mod summary;
 mod units;
@@ -11,8 +12,9 @@ mod units;
 pub use evaluator::{Evaluation, Evaluator};
 pub use kernel_map::KernelMap;
 pub use mapping::Mapping;
+pub use network::{Activation, Layer, Network};
 pub use scaling::Scaling;
-pub use summary::{Diagnostics, LandmarkTable, Summary};
+pub use summary::{Diagnostics, LandmarkTable, LossCurve, Summary};
 pub use units::Units;
 
 use crate::error::{Result, fail};

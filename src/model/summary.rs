@@ -24,6 +24,19 @@ pub struct Diagnostics {
     pub epsilon: Option<f64>,
     /// In descending order, the trivial 1 first.
     pub eigenvalues: Vec<f64>,
+    pub perplexities: Vec<f64>,
+    pub loss: Option<LossCurve>,
+}
+
+/// The mean divergence per row while a network was trained.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct LossCurve {
+    /// On the first batch of each epoch.
+    pub training: Vec<f64>,
+    /// On the held-out landmarks, before training and after each epoch.
+    pub validation: Vec<f64>,
+    /// The entry of `validation` whose network was kept.
+    pub best_epoch: usize,
 }
 
 /// For each landmark: which sample it was, the true weight that it stands for, and its equilibrium probability.
@@ -69,6 +82,12 @@ impl Model {
             description["eigenvalues"] = json!(diagnostics.eigenvalues);
             description["timescales"] = json!(diagnostics.timescales());
         }
+        if !diagnostics.perplexities.is_empty() {
+            description["perplexities"] = json!(diagnostics.perplexities);
+        }
+        if let Some(loss) = &diagnostics.loss {
+            description["loss"] = json!(loss);
+        }
         description
     }
 
@@ -85,6 +104,10 @@ impl Model {
         if !diagnostics.eigenvalues.is_empty() {
             figures.push(("eigenvalues", join(&diagnostics.eigenvalues)));
             figures.push(("timescales", join(&diagnostics.timescales())));
+        }
+        if let Some(loss) = &diagnostics.loss {
+            figures.push(("epochs", loss.training.len().to_string()));
+            figures.extend(loss.validation.get(loss.best_epoch).map(|best| ("held-out loss", format!("{best:.4}"))));
         }
         figures.extend(self.summary.changes.last().map(|change| ("change of the CVs", format!("{change:.4}"))));
         figures

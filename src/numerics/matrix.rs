@@ -114,7 +114,9 @@ impl<T: Real> Matrix<T> {
     }
 
     pub fn select_rows(&self, rows: &[usize]) -> Self {
-        Self::from_fn(rows.len(), self.columns, |row, column| self[(rows[row], column)])
+        let mut values = Vec::with_capacity(rows.len() * self.columns);
+        rows.iter().for_each(|&row| values.extend_from_slice(self.row(row)));
+        Self { columns: self.columns, values }
     }
 
     pub fn transposed(&self) -> Self {

@@ -10,6 +10,7 @@ pub enum Purpose {
     Landmarks = 2,
     Bandwidth = 3,
     Eigensolver = 4,
+    Training = 5,
 }
 
 /// The `index`-th independent stream for a purpose.

@@ -33,6 +33,9 @@ pub trait Real:
     /// `exp(self)` for arguments up to 80, to a few units in the last place and without branches.
     fn decay(self) -> Self;
 
+    /// The natural logarithm of a positive normal number, without branches. NaN stays NaN.
+    fn logarithm(self) -> Self;
+
     /// `out = factor * left * right`, or `+=` with [`Accum::Add`], on the calling thread.
     fn gemm(out: MatMut<Self>, accumulate: Accum, left: MatRef<Self>, right: MatRef<Self>, factor: Self);
 
@@ -97,6 +100,28 @@ macro_rules! implement_real {
                 if self < Self::DECAY_CUTOFF { 0.0 } else { series * power }
             }
 
+            #[inline(always)]
+            fn logarithm(self) -> Self {
+                const FRACTION_BITS: u32 = $type::MANTISSA_DIGITS - 1;
+                // The low bits of this number count in whole units.
+                const COUNTER: $type = (1u64 << FRACTION_BITS) as $type;
+                const ONE: $type = 1.0;
+
+                // Split into 2^exponent * mantissa, with the mantissa between 1/sqrt(2) and sqrt(2).
+                let offset = ONE.to_bits() - std::$type::consts::FRAC_1_SQRT_2.to_bits();
+                let biased = self.to_bits().wrapping_add(offset) >> FRACTION_BITS;
+                let mantissa =
+                    Self::from_bits(self.to_bits().wrapping_sub(biased << FRACTION_BITS).wrapping_add(ONE.to_bits()));
+                let exponent = Self::from_bits(COUNTER.to_bits() | biased) - (COUNTER + (Self::MAX_EXP - 1) as Self);
+                // log(m) = 2 artanh((m - 1) / (m + 1)).
+                let ratio = (mantissa - 1.0) / (mantissa + 1.0);
+                let mut series: Self = 0.0;
+                for order in (0..$degree - 2).rev() {
+                    series = series.mul_add(ratio * ratio, 2.0 / (2 * order + 1) as Self);
+                }
+                exponent.mul_add(std::$type::consts::LN_2, ratio.mul_add(series, 0.0 * self))
+            }
+
             fn gemm(out: MatMut<Self>, accumulate: Accum, left: MatRef<Self>, right: MatRef<Self>, factor: Self) {
                 faer::linalg::matmul::matmul(out, accumulate, left, right, factor, Par::Seq);
             }
@@ -110,6 +135,19 @@ implement_real!(f64, cutoff: -340.0, degree: 12);
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn logarithm_matches_the_standard_one() {
+        for step in -8_000..8_000 {
+            let value = (f64::from(step) * 0.009_973).exp();
+            assert!((value.logarithm() - value.ln()).abs() < 4e-16 * (1.0 + value.ln().abs()), "{value}");
+            assert!(
+                ((value as f32).logarithm().double() - value.ln()).abs() < 2e-7 * (1.0 + value.ln().abs()),
+                "{value}"
+            );
+        }
+        assert!(f32::NAN.logarithm().is_nan());
+    }
 
     #[test]
     fn decay_matches_the_exponential() {

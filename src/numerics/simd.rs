@@ -100,14 +100,20 @@ pub fn scale<T: Real>(values: &mut [T], factor: T) {
     }
 }
 
+/// Replaces each value by `exp(value - offset)`, and returns their sum.
+#[inline(always)]
+pub fn exponentiate<T: Real>(values: &mut [T], offset: T) -> T {
+    for value in values.iter_mut() {
+        *value = (*value - offset).decay();
+    }
+    sum(values)
+}
+
 /// Turns logarithms into probabilities that add up to 1, and returns the logarithm of their former sum.
 #[inline(always)]
 pub fn softmax<T: Real>(values: &mut [T]) -> f64 {
     let largest = maximum(values);
-    for value in values.iter_mut() {
-        *value = (*value - largest).decay();
-    }
-    let total = sum(values);
+    let total = exponentiate(values, largest);
     scale(values, T::ONE / total);
     largest.double() + total.double().ln()
 }

@@ -3,6 +3,7 @@
 use super::kinds::*;
 use super::{Declaration, Scope};
 use crate::fit::{METHODS, Method};
+use crate::model::Activation;
 use once_cell::sync::Lazy;
 use std::collections::BTreeMap;
 
@@ -32,6 +33,12 @@ pub enum Bandwidth {
 pub enum Count {
     All,
     AtMost(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Divergence {
+    KullbackLeibler,
+    JensenShannon,
 }
 
 /// Gives meaning to the two cases of an [`Or`].
@@ -96,18 +103,18 @@ declare! {
     /// The number of CVs.
     Fit dim: usize = "2", Whole(1, MAX_DIM);
     /// The bandwidth in exp(-distance^2 / epsilon). median is the median of the squared distances between
-    /// samples, and is what auto means for a diffusion map.
-    Fit epsilon: Option<Bandwidth> = "auto", Or("auto", Named(Or("median", Positive), Bandwidth::Median, Bandwidth::Given));
+    /// samples, and is what auto means for DMAP. For STKE, auto lets a typical landmark reach 4% of the others.
+    Fit ["DMAP", "STKE"] epsilon: Option<Bandwidth> = "auto", Or("auto", Named(Or("median", Positive), Bandwidth::Median, Bandwidth::Given));
     /// The anisotropy: 0 gives the graph Laplacian, 0.5 the Fokker-Planck operator, 1 the geometry alone.
     Fit ["DMAP"] alpha: f64 = "0.5", Number(0.0, 1.0);
     /// How the weights enter the transition matrix. approx is the paper's approximation for the diffusion map;
     /// none ignores them.
     Fit reweighting: Reweighting = "exact",
         Choice(&[("exact", Reweighting::Exact), ("approx", Reweighting::Approx), ("none", Reweighting::None)]);
-    /// The most landmarks to choose from the samples. auto is 2000.
+    /// The most landmarks to choose from the samples. auto is 2000 for DMAP, and 5000 for MRSE and STKE.
     Fit landmarks: Option<Count> = "auto", Or("auto", Named(Or("all", Whole(3, 1_000_000)), Count::All, Count::AtMost));
     /// How landmarks are chosen: by weight-tempered random sampling, at a minimum distance, or farthest point
-    /// first. auto is farthest.
+    /// first. auto is farthest for DMAP, tempered for MRSE, and distance for STKE.
     Fit select: Option<Selection> = "auto", Or("auto", Choice(&[
         ("tempered", Selection::Tempered), ("distance", Selection::Distance), ("farthest", Selection::Farthest),
     ]));
@@ -127,10 +134,37 @@ declare! {
     /// The seed of all random choices.
     Fit seed: u64 = "0", Whole(0, u64::MAX);
 
+    /// The perplexities of the Gaussian mixture. They are reduced together if there are too few landmarks.
+    Fit ["MRSE"] perplexities: Vec<f64> = "256,128,64,32", Several(Number(1.5, 1e5));
+    /// Use the square-root approximation, in which rows are divided by sqrt(density) instead of by their sum.
+    Fit ["STKE"] square_root: bool = "off", Switch;
+    /// The widths of the hidden layers. none gives a linear map.
+    Fit ["MRSE", "STKE"] hidden: Vec<usize> = "64,64,64", List(Whole(1, 10_000));
+    /// auto is tanh for MRSE and relu for STKE. relu makes forces jump, so choose silu for CVs that will be biased.
+    Fit ["MRSE", "STKE"] activation: Option<Activation> = "auto",
+        Or("auto", Choice(&[("tanh", Activation::Tanh), ("relu", Activation::Relu), ("silu", Activation::Silu)]));
+    /// The divergence between rows: Kullback-Leibler or Jensen-Shannon.
+    Fit ["MRSE", "STKE"] loss: Divergence = "kl",
+        Choice(&[("kl", Divergence::KullbackLeibler), ("js", Divergence::JensenShannon)]);
+    /// The most landmarks in a batch. auto is 1000 for MRSE and 256 for STKE.
+    Fit ["MRSE", "STKE"] batch: Option<usize> = "auto", Or("auto", Whole(8, 20_000));
+    /// The most passes over the landmarks. auto makes 3000 steps and at least 20 passes, or a quarter of that
+    /// when starting from the previous network.
+    Fit ["MRSE", "STKE"] epochs: Option<usize> = "auto", Or("auto", Whole(1, 1_000_000));
+    /// Training stops after this many passes in which the held-out loss did not fall by 0.2%. auto is a tenth of the
+    /// automatic steps, and at least 3 passes.
+    Fit ["MRSE", "STKE"] patience: Option<usize> = "auto", Or("auto", Whole(1, 1_000_000));
+    /// The share of the landmarks that is held out. If that is under 20 landmarks, none are.
+    Fit ["MRSE", "STKE"] validation: f64 = "0.1", Number(0.0, 0.5);
+    /// The learning rate of Adam.
+    Fit ["MRSE", "STKE"] learning_rate: f64 = "0.001", Positive;
+    /// The penalty on the squares of the network's weights.
+    Fit ["MRSE", "STKE"] weight_decay: f64 = "0.001", Number(0.0, 1.0);
+
     /// The number of threads in a fit. auto is every core, or PLUMED's thread count inside a simulation.
     Resources threads: Option<usize> = "auto", Or("auto", Whole(1, 1024));
     /// Megabytes for cached kernel matrices. What does not fit is recomputed, with the same result.
-    Resources kernel_memory: usize = "1024", Whole(0, 1_000_000);
+    Resources ["DMAP"] kernel_memory: usize = "1024", Whole(0, 1_000_000);
 
     /// Steps between samples.
     Action stride: i64 = "250", Steps;

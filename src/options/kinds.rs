@@ -9,6 +9,7 @@ pub trait Kind {
 }
 
 /// A whole number between two bounds, both included.
+#[derive(Clone, Copy)]
 pub struct Whole<T>(pub T, pub T);
 
 impl<T: Copy + PartialOrd + std::fmt::Display + TryFrom<u64>> Kind for Whole<T> {
@@ -103,6 +104,7 @@ impl Kind for Switch {
 }
 
 /// Any text, described as given.
+#[derive(Clone, Copy)]
 pub struct Text(pub &'static str);
 
 impl Kind for Text {
@@ -132,20 +134,33 @@ impl<K: Kind> Kind for Or<K> {
     }
 }
 
-/// Values separated by commas, or `none`.
-pub struct List<K>(pub K);
+/// One or more values, separated by commas.
+pub struct Several<K>(pub K);
 
-impl<K: Kind> Kind for List<K> {
+impl<K: Kind> Kind for Several<K> {
     type Value = Vec<K::Value>;
 
     fn parse(&self, text: &str) -> Option<Self::Value> {
-        if text.eq_ignore_ascii_case("none") {
-            return Some(Vec::new());
-        }
-        text.split([',', ' ']).filter(|item| !item.is_empty()).map(|item| self.0.parse(item)).collect()
+        let items = text.split([',', ' ']).filter(|item| !item.is_empty());
+        items.map(|item| self.0.parse(item)).collect::<Option<Vec<_>>>().filter(|values| !values.is_empty())
     }
 
     fn range(&self) -> String {
-        format!("a list with commas, each {}; or none", self.0.range())
+        format!("a list with commas, each {}", self.0.range())
+    }
+}
+
+/// Values separated by commas, or `none`.
+pub struct List<K>(pub K);
+
+impl<K: Kind + Copy> Kind for List<K> {
+    type Value = Vec<K::Value>;
+
+    fn parse(&self, text: &str) -> Option<Self::Value> {
+        Or("none", Several(self.0)).parse(text).map(Option::unwrap_or_default)
+    }
+
+    fn range(&self) -> String {
+        format!("{}; or none", Several(self.0).range())
     }
 }

@@ -59,7 +59,7 @@ impl Method for DiffusionMap {
             mapping: Mapping::Kernel(mapping),
             blocks,
             stationary: operator.stationary(),
-            diagnostics: Diagnostics { epsilon: Some(epsilon), eigenvalues },
+            diagnostics: Diagnostics { epsilon: Some(epsilon), eigenvalues, ..Diagnostics::default() },
             warnings,
         })
     }

@@ -1,0 +1,68 @@
+//! Multiscale reweighted stochastic embedding: a mixture of Gaussians with a bandwidth per row and perplexity.
+
+use super::loss::LatentKernel;
+use super::perplexity::{entropy, precisions};
+use super::trainer::{Recipe, train, widths};
+use super::transitions::Transitions;
+use crate::error::Result;
+use crate::fit::{Embedding, Method, Training};
+use crate::landmarks::Preferences;
+use crate::model::Activation;
+use crate::numerics::weights::bounds;
+use crate::options::{Options, Selection};
+
+const RECIPE: Recipe = Recipe { kernel: LatentKernel::Student, activation: Activation::Tanh, batch: 1000 };
+
+#[derive(Debug)]
+pub struct Mrse;
+
+impl Method for Mrse {
+    fn name(&self) -> &'static str {
+        "MRSE"
+    }
+
+    fn preferences(&self, _: &Options) -> Preferences {
+        Preferences { selection: Selection::Tempered, count: 5000, limit: 100_000 }
+    }
+
+    fn learn(&self, training: &Training) -> Result<Embedding> {
+        let widths = widths(training)?;
+        let (transitions, perplexities, mut warnings) = transitions(training);
+        let mut embedding = train(training, &widths, &RECIPE, transitions)?;
+        embedding.diagnostics.perplexities = perplexities;
+        embedding.warnings.append(&mut warnings);
+        Ok(embedding)
+    }
+}
+
+/// Returns the transitions, the perplexities that they have, and warnings.
+pub(super) fn transitions(training: &Training) -> (Transitions, Vec<f64>, Vec<String>) {
+    let options = training.options;
+    // The factor is sqrt(w_k w_l), of which w_k cancels within a row.
+    let log_factors: Vec<_> =
+        training.landmarks.training_log_weights(options).iter().map(|value| value / 2.0).collect();
+    let mut warnings = Vec::new();
+
+    // At an infinite bandwidth, a row reaches this many landmarks, and then says nothing about the geometry.
+    let reach = entropy(&mut log_factors.clone(), &mut log_factors.clone()).exp();
+    let (_, largest) = bounds(options.perplexities.iter().copied());
+    // The defaults suit 5000 landmarks. With fewer, rows would reach from one state into the next.
+    let limit = if options.is_given("perplexities") {
+        0.9 * (reach - 1.0)
+    } else {
+        (reach / 15.0).max((reach / 4.0).min(20.0))
+    };
+    let perplexities: Vec<_> =
+        options.perplexities.iter().map(|value| (value * (limit / largest).min(1.0)).max(1.5)).collect();
+    if largest > limit && options.is_given("perplexities") {
+        warnings.push(format!("`PERPLEXITIES` are reduced, since the weighted landmarks amount to only {reach:.0}"));
+    }
+
+    let (precisions, missed) = precisions(training.coordinates, &log_factors, &perplexities, training.progress);
+    if missed > 0 {
+        warnings.push(format!(
+            "{missed} landmarks cannot reach the perplexities, because they have duplicates or the weights are too uneven"
+        ));
+    }
+    (Transitions { log_factors, precisions, square_root: false }, perplexities, warnings)
+}

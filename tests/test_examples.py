@@ -1,0 +1,12 @@
+"""The examples run as they are shipped. Each checks its own result, and fails if that is off."""
+
+import pytest
+from tools import ROOT, require, run
+
+EXAMPLES = ROOT / "examples"
+
+
+@pytest.mark.parametrize("method", ["DMAP", "MRSE", "STKE"])
+def test_metadynamics_on_a_learned_cv_gives_the_free_energy(method):
+    require("plumed")
+    assert "by quadrature" in run(EXAMPLES / "mueller_brown/run.sh", "output", method).stdout
