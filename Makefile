@@ -4,7 +4,7 @@ VENV := .tools/venv/bin
 WITH_TOOLS := . scripts/env.sh &&
 RELEASE := target/release
 
-.PHONY: build rust plumed demo test lint generated clean
+.PHONY: build rust plumed demo engines test lint generated clean
 
 build: $(RELEASE)/LowLearner.so
 
@@ -31,7 +31,12 @@ $(VENV)/python:
 	@touch $@
 
 demo: build
-	$(WITH_TOOLS) examples/mueller_brown/run.sh target/demo
+	@$(WITH_TOOLS) { examples/mueller_brown/one_line.sh target/demo/one_line >target/demo.log 2>&1 & } && \
+	  examples/mueller_brown/run.sh target/demo/metadynamics; first=$$?; wait $$!; second=$$?; \
+	  echo -n "3. "; cat target/demo.log; exit $$((first | second))
+
+engines: plumed
+	@scripts/provision/gromacs.sh
 
 test: build .tools/requirements
 	cargo test --release --locked

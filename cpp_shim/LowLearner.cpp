@@ -9,6 +9,8 @@
 #include "tools/OpenMP.h"
 
 #include <algorithm>
+#include <cmath>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -21,7 +23,7 @@ public:
   ~LowLearner() override;
 
   unsigned getNumberOfDerivatives() override { return values_.size(); }
-  bool onStep() const override { return plan() & LOWLEARNER_PLAN_RUN; }
+  bool onStep() const override { return (plan() & LOWLEARNER_PLAN_RUN) || (started_ && getCPT()); }
   void activate() override;
   void prepare() override;
   void calculate() override;
@@ -35,10 +37,16 @@ private:
   Owned<lowlearner_host_t> describeHost();
   void addComponents();
   uint32_t plan() const;
+  double externalLogWeight() const;
+  void warnOfAdaptiveBiases();
 
   Owned<lowlearner_learner_t> learner_;
   WeightSources biases_;
   WeightSources logWeights_;
+  std::vector<Value*> components_;
+  Value* bias_ = nullptr;
+  Value* logWeight_ = nullptr;
+  double ownLogWeight_ = 0.0;
   bool started_ = false;
   bool finished_ = false;
   std::vector<double> values_;
@@ -63,6 +71,7 @@ void LowLearner::registerKeywords(Keywords& keys) {
   ActionWithArguments::registerKeywords(keys);
   // PLUMED's version moves only the first element of a vector.
   keys.remove("NUMERICAL_DERIVATIVES");
+  keys.use("RESTART");
   keys.use("UPDATE_FROM");
   keys.use("UPDATE_UNTIL");
   versions::registerArguments(keys);
@@ -77,6 +86,8 @@ void LowLearner::registerKeywords(Keywords& keys) {
   }
   versions::registerComponent(keys, "cv", "default", "the learned CVs, as cv-0, cv-1 and so on");
   versions::registerComponent(keys, "epoch", "default", "the number of fits so far");
+  versions::registerComponent(keys, "bias", "BARRIER", "the built-in bias");
+  versions::registerComponent(keys, "logweight", "BARRIER", "the log-weight that undoes it, and BIAS and LOGWEIGHTS");
 }
 
 LowLearner::LowLearner(const ActionOptions& options)
@@ -96,7 +107,7 @@ LowLearner::LowLearner(const ActionOptions& options)
 LowLearner::~LowLearner() {
   // No engine asks for the final jobs.
   const LogScope scope(*this);
-  if (started_ && !finished_) lowlearner_learner_finish(learner_.get());
+  if (started_ && !finished_) lowlearner_learner_finish(learner_.get(), getStep());
 }
 
 Owned<lowlearner_options_t> LowLearner::parseOptions() {
@@ -154,19 +165,30 @@ Owned<lowlearner_host_t> LowLearner::describeHost() {
   check(*this, lowlearner_host_set_units(host.get(), units.getEnergy(), units.getLength(), units.getTime(), boltzmann));
   check(*this, lowlearner_host_set_thermal_energy(host.get(), versions::thermalEnergy(plumed)));
   check(*this, lowlearner_host_set_threads(host.get(), OpenMP::getNumThreads()));
+  check(*this, lowlearner_host_set_restart(host.get(), getRestart()));
   return host;
 }
 
 void LowLearner::addComponents() {
   std::size_t count = 0;
   check(*this, lowlearner_learner_component_count(learner_.get(), &count));
+  std::vector<std::string> names;
   for (std::size_t index = 0; index < count; ++index) {
     const char* name = nullptr;
     check(*this, lowlearner_learner_component_name(learner_.get(), index, &name));
-    addComponentWithDerivatives(name);
-    componentIsNotPeriodic(name);
-    getPntrToComponent(name)->resizeDerivatives(values_.size());
+    names.push_back(name);
   }
+  // PLUMED accepts a component called bias only as the first.
+  if (std::count(names.begin(), names.end(), "bias")) addComponentWithDerivatives("bias");
+  for (const std::string& name : names) {
+    if (name != "bias") addComponentWithDerivatives(name);
+    components_.push_back(getPntrToComponent(name));
+    components_.back()->setNotPeriodic();
+    components_.back()->resizeDerivatives(values_.size());
+    if (name == "bias") bias_ = components_.back();
+    if (name == "logweight") logWeight_ = components_.back();
+  }
+  if (bias_) turnOnDerivatives();
   outputs_.resize(count);
   jacobian_.resize(count * values_.size());
   forces_.resize(values_.size());
@@ -178,11 +200,31 @@ uint32_t LowLearner::plan() const {
   return needs;
 }
 
+double LowLearner::externalLogWeight() const {
+  double logWeight = 0.0;
+  check(*this, lowlearner_learner_weigh(learner_.get(), biases_.sum(), logWeights_.sum(), &logWeight));
+  return logWeight;
+}
+
+void LowLearner::warnOfAdaptiveBiases() {
+  std::set<const Action*> dependents{this};
+  for (const auto& action : plumed.getActionSet()) {
+    const auto& needs = action->getDependencies();
+    if (std::none_of(needs.begin(), needs.end(), [&](const Action* need) { return dependents.count(need); })) continue;
+    dependents.insert(action.get());
+    const std::string& name = action->getName();
+    if (name == "METAD" || name == "PBMETAD" || name.rfind("OPES_", 0) == 0 || name.rfind("VES_", 0) == 0) {
+      warning(name + " " + action->getLabel() + " acts on CVs that are still being refitted, and what it deposits " +
+              "loses its meaning at each fit; use BARRIER, a fixed MODEL, or start it only after FREEZE");
+    }
+  }
+}
+
 void LowLearner::activate() {
   if (isActive()) return;
   Action::activate();
   // Now that this action is marked active, sources that depend on it cannot recurse.
-  if (plan() & LOWLEARNER_PLAN_SAMPLE) {
+  if (logWeight_ || (plan() & LOWLEARNER_PLAN_SAMPLE)) {
     biases_.activate();
     logWeights_.activate();
   }
@@ -193,9 +235,10 @@ void LowLearner::prepare() {
   if (!started_) {
     biases_.resolve(*this);
     logWeights_.resolve(*this);
-    started_ = true;
   }
   check(*this, lowlearner_learner_prepare(learner_.get(), getStep()));
+  if (!started_ && (plan() & LOWLEARNER_PLAN_CHANGING)) warnOfAdaptiveBiases();
+  started_ = true;
 }
 
 void LowLearner::calculate() {
@@ -208,11 +251,15 @@ void LowLearner::calculate() {
   if (next != values_.size()) error("an argument has shrunk; give vectors of a fixed length");
   check(*this, lowlearner_learner_evaluate(learner_.get(), values_.data(), outputs_.data(), jacobian_.data()));
   for (std::size_t row = 0; row < outputs_.size(); ++row) {
-    Value* component = getPntrToComponent(row);
+    Value* component = components_[row];
     component->set(outputs_[row]);
     for (std::size_t column = 0; column < values_.size(); ++column) {
       component->setDerivative(column, jacobian_[row * values_.size() + column]);
     }
+  }
+  if (logWeight_) {
+    ownLogWeight_ = logWeight_->get();
+    logWeight_->set(biases_.comeLater() || logWeights_.comeLater() ? NAN : ownLogWeight_ + externalLogWeight());
   }
 }
 
@@ -220,7 +267,9 @@ void LowLearner::apply() {
   std::fill(forces_.begin(), forces_.end(), 0.0);
   bool pushed = false;
   for (std::size_t row = 0; row < outputs_.size(); ++row) {
-    const double force = getPntrToComponent(row)->getForce();
+    const Value* component = components_[row];
+    const double force = component->getForce() - (component == bias_ ? 1.0 : 0.0);
+    if (!std::isfinite(force)) error("the force on " + component->getName() + " is not finite; check what biases it");
     if (force == 0.0) continue;
     pushed = true;
     for (std::size_t column = 0; column < forces_.size(); ++column) {
@@ -236,19 +285,21 @@ void LowLearner::apply() {
 }
 
 void LowLearner::update() {
-  const uint32_t needs = plan();
-  if (!(needs & LOWLEARNER_PLAN_RUN)) return;
-  const bool sampling = needs & LOWLEARNER_PLAN_SAMPLE;
-  const double energy = sampling ? biases_.sum(*this) : 0.0;
-  const double logWeight = sampling ? logWeights_.sum(*this) : 0.0;
+  if (plan() & LOWLEARNER_PLAN_SAMPLE) {
+    biases_.requireFresh(*this);
+    logWeights_.requireFresh(*this);
+  }
+  const double logWeight = externalLogWeight();
+  if (logWeight_) logWeight_->set(ownLogWeight_ + logWeight);
   const LogScope scope(*this);
-  check(*this, lowlearner_learner_update(learner_.get(), getStep(), values_.data(), energy, logWeight));
+  check(*this, lowlearner_learner_update(learner_.get(), getStep(), values_.data(), logWeight));
+  if (getCPT()) check(*this, lowlearner_learner_checkpoint(learner_.get()));
 }
 
 void LowLearner::runFinalJobs() {
   const LogScope scope(*this);
   finished_ = true;
-  check(*this, lowlearner_learner_finish(learner_.get()));
+  check(*this, lowlearner_learner_finish(learner_.get(), getStep()));
 }
 
 }  // namespace PLMD::lowlearner

@@ -8,6 +8,7 @@
 #include "core/ActionSet.h"
 #include "core/ActionWithValue.h"
 
+#include <cmath>
 #include <string>
 #include <vector>
 
@@ -36,6 +37,10 @@ public:
                      ".rbias, with CALC_RCT");
       }
       sources_.push_back({owner, owner->copyOutput(name)});
+      for (const auto& action : user.plumed.getActionSet()) {
+        if (action.get() == owner) break;
+        comeLater_ |= action.get() == &user;
+      }
     }
   }
 
@@ -46,17 +51,23 @@ public:
     }
   }
 
-  /// The sum of the values. Only in update() have all of them been calculated.
-  double sum(const Action& user) const {
-    double total = 0.0;
+  /// Whether some are calculated after the action that uses them, and so are known only in update().
+  bool comeLater() const { return comeLater_; }
+
+  void requireFresh(const Action& user) const {
     for (const Source& source : sources_) {
       if (!source.owner->isActive()) {
         user.error(source.value->getName() + " is stale: it was not calculated on step " +
                    std::to_string(user.getStep()) + "; make STRIDE a multiple of the STRIDE of " +
                    source.owner->getLabel());
       }
-      total += source.value->get();
     }
+  }
+
+  /// The sum of the values, or NaN if one was not calculated on this step.
+  double sum() const {
+    double total = 0.0;
+    for (const Source& source : sources_) total += source.owner->isActive() ? source.value->get() : NAN;
     return total;
   }
 
@@ -66,6 +77,7 @@ private:
     const Value* value;
   };
   std::vector<Source> sources_;
+  bool comeLater_ = false;
 };
 
 }  // namespace PLMD::lowlearner

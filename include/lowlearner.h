@@ -26,6 +26,11 @@
 #define LOWLEARNER_PLAN_SAMPLE 2
 
 /**
+ * In a plan: its CVs may still change, so a bias that remembers them would go wrong.
+ */
+#define LOWLEARNER_PLAN_CHANGING 4
+
+/**
  * A message that the user should act on.
  */
 #define LOWLEARNER_LOG_WARNING 1
@@ -100,6 +105,11 @@ typedef const char **Out______c_char;
  * Where a function stores a result. C need not have initialised it.
  */
 typedef uint32_t *Out_u32;
+
+/**
+ * Where a function stores a result. C need not have initialised it.
+ */
+typedef double *Out_f64;
 
 /**
  * Receives one line, without its newline. It must not throw, nor keep `message`.
@@ -238,6 +248,11 @@ lowlearner_status_t lowlearner_host_set_thermal_energy(lowlearner_host_t *host, 
 lowlearner_status_t lowlearner_host_set_threads(lowlearner_host_t *host, size_t threads);
 
 /**
+ * Says whether the run continues an earlier one, and so should read its state file.
+ */
+lowlearner_status_t lowlearner_host_set_restart(lowlearner_host_t *host, bool restart);
+
+/**
  * Frees the description of a host.
  */
 void lowlearner_host_free(lowlearner_host_t *host);
@@ -274,7 +289,8 @@ lowlearner_status_t lowlearner_learner_prepare(lowlearner_learner_t *learner, in
 
 /**
  * Computes the outputs from one value per feature. `outputs` takes a number per component, and `jacobian`
- * components x features. It has no side effects.
+ * components x features. It has no side effects. The host applies the force of an output called "bias", and adds
+ * `lowlearner_learner_weigh` of other biases to one called "logweight".
  *
  * # Safety
  * The arrays have the stated sizes and do not overlap.
@@ -285,8 +301,16 @@ lowlearner_status_t lowlearner_learner_evaluate(lowlearner_learner_t *learner,
                                                 double *jacobian);
 
 /**
- * Ends a step: takes its sample and makes its fit, if they are due. `energy` and `log_weight` are the sums of the
- * values that BIAS and LOGWEIGHTS name. A fit that fails is a warning, not an error.
+ * Gives the log-weight that goes with the sums of the values that BIAS and LOGWEIGHTS name.
+ */
+lowlearner_status_t lowlearner_learner_weigh(const lowlearner_learner_t *learner,
+                                             double bias_sum,
+                                             double logweights_sum,
+                                             Out_f64 log_weight);
+
+/**
+ * Ends a step: takes its sample and makes its fit, if they are due. `log_weight` undoes all biases but the built-in
+ * one. A fit that fails is a warning, not an error.
  *
  * # Safety
  * `values` has one number per feature.
@@ -294,13 +318,17 @@ lowlearner_status_t lowlearner_learner_evaluate(lowlearner_learner_t *learner,
 lowlearner_status_t lowlearner_learner_update(lowlearner_learner_t *learner,
                                               int64_t step,
                                               const double *values,
-                                              double energy,
                                               double log_weight);
 
 /**
- * Ends the run. Call it once, before the learner is freed.
+ * Waits until the state has reached the disk. Call it when the engine writes a checkpoint.
  */
-lowlearner_status_t lowlearner_learner_finish(lowlearner_learner_t *learner);
+lowlearner_status_t lowlearner_learner_checkpoint(lowlearner_learner_t *learner);
+
+/**
+ * Ends the run at its last step. Call it once, before the learner is freed.
+ */
+lowlearner_status_t lowlearner_learner_finish(lowlearner_learner_t *learner, int64_t step);
 
 /**
  * Frees a learner.

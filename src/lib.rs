@@ -41,6 +41,8 @@ mod fit;
 
 mod model;
 
+mod bias;
+
 mod learner;
 
 // Front ends.

@@ -131,7 +131,7 @@ def test_a_failed_refit_warns_and_the_run_goes_on():
 
 
 def test_the_store_is_thinned_at_its_cap():
-    assert "keeping one sample in 4" in driver(f"{FEATURES}{LEARN} REFIT=198 SAMPLE_MEMORY=0.001")
+    assert "keeping one sample in 4" in driver(f"{FEATURES}{LEARN} REFIT=198 SAMPLE_MEMORY=0.0011")
     assert info("ll.model")["samples"] == 25
 
 

@@ -72,6 +72,18 @@ pub extern "C" fn lowlearner_host_set_threads(
     })
 }
 
+/// Says whether the run continues an earlier one, and so should read its state file.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_host_set_restart(
+    host: Option<&mut lowlearner_host_t>,
+    restart: bool,
+) -> lowlearner_status_t {
+    guard(|| {
+        required(host, "host")?.0.restart = restart;
+        Ok(())
+    })
+}
+
 /// Frees the description of a host.
 #[unsafe(no_mangle)]
 pub extern "C" fn lowlearner_host_free(host: Option<Box<lowlearner_host_t>>) {

@@ -6,13 +6,15 @@ use super::host::lowlearner_host_t;
 use super::options::lowlearner_options_t;
 use super::pointers::{Out, create, numbers, numbers_mut, required};
 use crate::error::fail;
-use crate::learner::{ExternalWeight, Learner};
+use crate::learner::Learner;
 use std::ffi::{CString, c_char};
 
 /// In a plan: the learner must run on this step, even if nothing uses its outputs.
 pub const LOWLEARNER_PLAN_RUN: u32 = 1;
 /// In a plan: it takes a sample on this step, so the biases must be up to date.
 pub const LOWLEARNER_PLAN_SAMPLE: u32 = 2;
+/// In a plan: its CVs may still change, so a bias that remembers them would go wrong.
+pub const LOWLEARNER_PLAN_CHANGING: u32 = 4;
 
 /// Collects samples, refits and gives CVs. On each step that it runs, call `prepare`, then `evaluate` any number
 /// of times, then `update`. What an update learns takes effect on a later step.
@@ -74,8 +76,12 @@ pub extern "C" fn lowlearner_learner_plan(
 ) -> lowlearner_status_t {
     guard(|| {
         let needs = required(learner, "learner")?.learner.plan(step);
-        required(plan, "plan")?
-            .write(u32::from(needs.run) * LOWLEARNER_PLAN_RUN + u32::from(needs.sample) * LOWLEARNER_PLAN_SAMPLE);
+        let flags = [
+            (needs.run, LOWLEARNER_PLAN_RUN),
+            (needs.sample, LOWLEARNER_PLAN_SAMPLE),
+            (needs.changing, LOWLEARNER_PLAN_CHANGING),
+        ];
+        required(plan, "plan")?.write(flags.iter().map(|&(is_set, flag)| u32::from(is_set) * flag).sum());
         Ok(())
     })
 }
@@ -90,7 +96,8 @@ pub extern "C" fn lowlearner_learner_prepare(
 }
 
 /// Computes the outputs from one value per feature. `outputs` takes a number per component, and `jacobian`
-/// components x features. It has no side effects.
+/// components x features. It has no side effects. The host applies the force of an output called "bias", and adds
+/// `lowlearner_learner_weigh` of other biases to one called "logweight".
 ///
 /// # Safety
 /// The arrays have the stated sizes and do not overlap.
@@ -113,8 +120,23 @@ pub unsafe extern "C" fn lowlearner_learner_evaluate(
     })
 }
 
-/// Ends a step: takes its sample and makes its fit, if they are due. `energy` and `log_weight` are the sums of the
-/// values that BIAS and LOGWEIGHTS name. A fit that fails is a warning, not an error.
+/// Gives the log-weight that goes with the sums of the values that BIAS and LOGWEIGHTS name.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_learner_weigh(
+    learner: Option<&lowlearner_learner_t>,
+    bias_sum: f64,
+    logweights_sum: f64,
+    log_weight: Out<f64>,
+) -> lowlearner_status_t {
+    guard(|| {
+        required(log_weight, "log_weight")?
+            .write(required(learner, "learner")?.learner.external_log_weight(bias_sum, logweights_sum));
+        Ok(())
+    })
+}
+
+/// Ends a step: takes its sample and makes its fit, if they are due. `log_weight` undoes all biases but the built-in
+/// one. A fit that fails is a warning, not an error.
 ///
 /// # Safety
 /// `values` has one number per feature.
@@ -123,21 +145,29 @@ pub unsafe extern "C" fn lowlearner_learner_update(
     learner: Option<&mut lowlearner_learner_t>,
     step: i64,
     values: *const f64,
-    energy: f64,
     log_weight: f64,
 ) -> lowlearner_status_t {
     guard(|| {
         let learner = &mut required(learner, "learner")?.learner;
         // SAFETY: the caller passes NULL or an array of this size.
         let values = unsafe { numbers(values, 1, learner.features().len(), "values") }?;
-        learner.update(step, values, ExternalWeight { energy, log_weight })
+        learner.update(step, values, log_weight)
     })
 }
 
-/// Ends the run. Call it once, before the learner is freed.
+/// Waits until the state has reached the disk. Call it when the engine writes a checkpoint.
 #[unsafe(no_mangle)]
-pub extern "C" fn lowlearner_learner_finish(learner: Option<&mut lowlearner_learner_t>) -> lowlearner_status_t {
-    guard(|| required(learner, "learner")?.learner.finish())
+pub extern "C" fn lowlearner_learner_checkpoint(learner: Option<&mut lowlearner_learner_t>) -> lowlearner_status_t {
+    guard(|| required(learner, "learner")?.learner.checkpoint())
+}
+
+/// Ends the run at its last step. Call it once, before the learner is freed.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_learner_finish(
+    learner: Option<&mut lowlearner_learner_t>,
+    step: i64,
+) -> lowlearner_status_t {
+    guard(|| required(learner, "learner")?.learner.finish(step))
 }
 
 /// Frees a learner.

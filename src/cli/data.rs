@@ -3,9 +3,12 @@
 use super::terminal::Terminal;
 use super::{path_argument, value, values};
 use crate::error::{Result, fail, listing};
+use crate::fit::{Matching, match_runs};
 use crate::learner::BOLTZMANN;
 use crate::model::Model;
-use crate::samples::{Feature, check_same_features};
+use crate::numerics::threads::with_threads;
+use crate::options::Options;
+use crate::samples::{Feature, Samples, check_same_features};
 use crate::tables::{Choose, Overlap, RowFilter, Table, expand_names, is_bias};
 use clap::{Arg, ArgAction, ArgMatches, value_parser};
 
@@ -54,8 +57,14 @@ pub fn row_arguments() -> [Arg; 4] {
     ]
 }
 
-pub fn weight_arguments() -> [Arg; 5] {
+pub fn weight_arguments() -> [Arg; 6] {
     [
+        Arg::new("match")
+            .long("match")
+            .value_name("WHEN")
+            .value_parser(value_parser!(Matching))
+            .default_value("auto")
+            .help("When to match the weights of several files, as runs under different biases need"),
         names_argument("bias", "Bias energies, which are summed and divided by kT"),
         names_argument("logweights", "Columns that already are log-weights; they add to the bias"),
         Arg::new("temp").long("temp").value_name("KELVIN").value_parser(positive).help("The temperature"),
@@ -98,8 +107,28 @@ pub fn thermal_energy(matches: &ArgMatches) -> Option<f64> {
 /// Picks the columns of interest from a header, given the names of those that make up the weights.
 pub type ChooseWith<'a> = &'a dyn Fn(&[Feature], &[String]) -> Result<Vec<String>>;
 
-/// Reads the chosen columns, and the log-weight of each row.
-pub fn read_weighted(matches: &ArgMatches, choose: ChooseWith, terminal: &Terminal) -> Result<(Table, Vec<f64>)> {
+/// Reads the chosen columns as samples, with weights that are matched between files, and the time of each.
+pub fn read_samples(
+    matches: &ArgMatches,
+    choose: ChooseWith,
+    options: &Options,
+    terminal: &Terminal,
+) -> Result<(Samples, Vec<f64>)> {
+    let (table, log_weights) = read_weighted(matches, choose, terminal)?;
+    let mut samples = Samples::from_parts(table.columns, table.values, log_weights)?;
+    table.files.iter().zip(0..).for_each(|(rows, file)| samples.walkers[rows.clone()].fill(file));
+    let matching = *value(matches, "match");
+    let offsets =
+        with_threads(options.threads, || match_runs(&mut samples, &table.files, matching, options.standardize))?;
+    if let Some(offsets) = offsets {
+        log::info!(
+            "matched the weights of the files, which were offset by {offsets:.2?} kT; --match never leaves them"
+        );
+    }
+    Ok((samples, table.times))
+}
+
+fn read_weighted(matches: &ArgMatches, choose: ChooseWith, terminal: &Terminal) -> Result<(Table, Vec<f64>)> {
     let (bias, logweights) = (values::<String>(matches, "bias"), values::<String>(matches, "logweights"));
     let thermal_energy = match thermal_energy(matches) {
         Some(energy) => energy,

@@ -39,6 +39,10 @@ pub fn command() -> Command {
             path_argument("table", "Write each landmark's time, CVs, log-weight and stationary probability")
                 .long("table"),
         )
+        .arg(
+            path_argument("weights", "Write each sample's time, features and log-weight, after matching")
+                .long("weights"),
+        )
         .arg(json_argument())
         .args(offered().map(option_argument))
 }
@@ -50,16 +54,16 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
             options.set(declaration.name, text)?;
         }
     }
-    let (output, table_file) = (matches.get_one::<PathBuf>("output"), matches.get_one::<PathBuf>("table"));
-    for file in output.into_iter().chain(table_file) {
+    let [output, table_file, weights_file] =
+        ["output", "table", "weights"].map(|name| matches.get_one::<PathBuf>(name));
+    for file in [output, table_file, weights_file].into_iter().flatten() {
         check_output(file, &values(matches, "colvar"))?;
     }
     let previous = options.model.as_ref().map(Model::load).transpose()?;
 
     let patterns = values(matches, "arg");
     let choose = |columns: &[Feature], weights: &[String]| expand_features(&patterns, columns, weights);
-    let (table, log_weights) = data::read_weighted(matches, &choose, terminal)?;
-    let samples = Samples::from_parts(table.columns, table.values, log_weights)?;
+    let (samples, times) = data::read_samples(matches, &choose, &options, terminal)?;
     let model = fit_with_progress(&samples, &options, previous.as_ref(), terminal)?;
 
     model.summary.warnings.iter().for_each(|warning| log::warn!("{warning}"));
@@ -68,9 +72,22 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
         None => log::info!("the model is not saved; give -o to keep it"),
     }
     if table_file.is_some() {
-        terminal.deliver(&landmark_table(&model, &samples, &table.times)?, table_file)?;
+        terminal.deliver(&landmark_table(&model, &samples, &times)?, table_file)?;
+    }
+    if weights_file.is_some() {
+        terminal.deliver(&sample_table(&samples, &times), weights_file)?;
     }
     terminal.deliver(&info::describe(&model, matches.get_flag("json")), None)
+}
+
+fn sample_table(samples: &Samples, times: &[f64]) -> String {
+    let mut writer =
+        ColvarWriter::new(samples.features.iter().map(|feature| feature.name.clone()).chain(["logweight".into()]));
+    writer.periods(&samples.features);
+    for ((&time, values), &log_weight) in times.iter().zip(samples.values.each_row()).zip(&samples.log_weights) {
+        writer.row(time, values.iter().copied().chain([log_weight]));
+    }
+    writer.finish()
 }
 
 fn landmark_table(model: &Model, samples: &Samples, times: &[f64]) -> Result<String> {

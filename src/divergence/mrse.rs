@@ -25,6 +25,10 @@ impl Method for Mrse {
         Preferences { selection: Selection::Tempered, count: 5000, limit: 100_000 }
     }
 
+    fn defaults_for_biasing(&self) -> &'static [(&'static str, &'static str)] {
+        &[("weight_power", "0"), ("landmarks", "400"), ("select", "farthest"), ("hidden", "16")]
+    }
+
     fn learn(&self, training: &Training) -> Result<Embedding> {
         let widths = widths(training)?;
         let (transitions, perplexities, mut warnings) = transitions(training);

@@ -30,6 +30,10 @@ impl Method for Stke {
         Preferences { selection: Selection::Distance, count: 5000, limit: 1_000_000 }
     }
 
+    fn defaults_for_biasing(&self) -> &'static [(&'static str, &'static str)] {
+        &[("weight_power", "0"), ("landmarks", "1000"), ("activation", "silu"), ("hidden", "32,32")]
+    }
+
     fn learn(&self, training: &Training) -> Result<Embedding> {
         let widths = widths(training)?;
         let epsilon = match training.options.epsilon {

@@ -30,6 +30,7 @@ fn transitions_of(samples: &Samples, indices: Vec<usize>, options: &str) -> (Mat
         options: &options,
         points: &points,
         log_weights: &samples.log_weights,
+        walkers: &samples.walkers,
         landmarks: &Landmarks { log_counts: vec![0.0; indices.len()], indices, log_weights, radius: None },
         coordinates: &coordinates,
         previous: None,

@@ -16,15 +16,18 @@ pub trait Method: Sync + std::fmt::Debug {
     /// The value of `METHOD` that selects it.
     fn name(&self) -> &'static str;
     fn preferences(&self, options: &Options) -> Preferences;
+    /// Options, with their values, that make CVs good to explore with. They are the defaults under `BARRIER`.
+    fn defaults_for_biasing(&self) -> &'static [(&'static str, &'static str)];
     fn learn(&self, training: &Training) -> Result<Embedding>;
 }
 
 /// What a method learns from.
 pub struct Training<'a> {
     pub options: &'a Options,
-    /// All samples, and their log-weights.
+    /// All samples, their log-weights, and the trajectory that each belongs to.
     pub points: &'a Points<'a>,
     pub log_weights: &'a [f64],
+    pub walkers: &'a [u32],
     pub landmarks: &'a Landmarks,
     /// A row of coordinates per landmark.
     pub coordinates: &'a Matrix,

@@ -1,10 +1,12 @@
 //! The steps from samples to a model, which are the same for every method.
 
 mod alignment;
+mod matching;
 mod method;
 #[cfg(test)]
 pub mod tests;
 
+pub use matching::{Matching, match_runs};
 pub use method::{Embedding, METHODS, Method, Training};
 
 use crate::error::{Result, fail, listing};
@@ -60,6 +62,7 @@ fn run(samples: &Samples, options: &Options, previous: Option<&Model>, progress:
         options,
         points: &points,
         log_weights: &samples.log_weights,
+        walkers: &samples.walkers,
         landmarks: &landmarks,
         coordinates: &coordinates,
         previous,

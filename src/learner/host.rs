@@ -14,6 +14,8 @@ pub struct Host {
     /// kT, if the engine has a thermostat and says so.
     pub thermal_energy: Option<f64>,
     pub threads: usize,
+    /// Whether this run continues an earlier one.
+    pub restart: bool,
 }
 
 impl Default for Host {
@@ -25,6 +27,7 @@ impl Default for Host {
             boltzmann: BOLTZMANN,
             thermal_energy: None,
             threads: 1,
+            restart: false,
         }
     }
 }

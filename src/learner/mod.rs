@@ -2,217 +2,240 @@
 //!
 //! On each step that it is needed for, the host calls [`Learner::prepare`], then [`Learner::evaluate`] any number of
 //! times, then [`Learner::update`]. What an update learns takes effect on a later step, so all evaluations within
-//! one step agree, also those that follow the update.
+//! one step agree, also those that follow the update or a restart.
 
+mod events;
 mod host;
+mod outputs;
+mod refit;
+mod restart;
+mod schedule;
+mod settings;
+mod state;
 #[cfg(test)]
 mod tests;
 
 pub use host::{BOLTZMANN, Host};
 
 use crate::error::{Result, fail};
-use crate::fit::fit;
-use crate::model::{Evaluator, Model};
-use crate::numerics::weights::bounds;
 use crate::options::Options;
-use crate::samples::{Feature, Store, check_same_features, check_values};
-use crate::storage::{back_up, check_writable, with_suffix};
+use crate::samples::{Feature, check_sample};
+use crate::storage::{Journal, back_up, check_writable};
+use events::Event;
+use settings::{Origin, Settings, learns, state_file};
+use state::State;
 use std::path::PathBuf;
-use std::time::Instant;
 
-const DEFAULT_REFIT: i64 = 50_000;
-
-/// What the learner needs of a step.
+/// What the learner needs of a step, and what the host should know of it.
 #[derive(Clone, Copy, Default)]
 pub struct Plan {
     /// It must run, even if nothing uses its outputs.
     pub run: bool,
     /// It takes a sample, so the biases must be up to date.
     pub sample: bool,
+    /// Its CVs may still change.
+    pub changing: bool,
 }
 
-/// The sums of the values that `BIAS` and `LOGWEIGHTS` name.
-#[derive(Clone, Copy, Default)]
-pub struct ExternalWeight {
-    pub energy: f64,
-    pub log_weight: f64,
+/// What the first step has to do. It waits until then, so that merely reading an input touches no file.
+enum Opening {
+    Fresh(Box<Origin>),
+    Restart,
 }
 
 pub struct Learner {
-    options: Options,
-    host: Host,
-    thermal_energy: f64,
-    store: Store,
-    /// Steps between fits; none for a fixed model.
-    refit: Option<i64>,
-    next_fit: Option<i64>,
-    last_update: Option<i64>,
-    file: PathBuf,
-    current: Option<(Model, Evaluator)>,
-    /// A model that waits for the next step.
-    pending: Option<Model>,
-    epoch: u64,
+    settings: Settings,
+    state: State,
+    state_file: Option<PathBuf>,
+    opening: Option<Opening>,
+    journal: Option<Journal>,
+    /// The latest step, on the learner's clock.
+    clock: i64,
+    last_sync: i64,
 }
 
 impl Learner {
-    pub fn new(mut options: Options, features: Vec<Feature>, host: Host) -> Result<Self> {
-        let model = options.model.clone().map(|name| load_model(&name, &mut options, &features, &host)).transpose()?;
-        options.threads = options.threads.or(Some(host.threads));
-        let refit = options.refit.or(model.is_none().then_some(DEFAULT_REFIT));
-        let thermal_energy = match options.temp.map(|temperature| temperature * host.boltzmann).or(host.thermal_energy)
-        {
-            Some(energy) => energy,
-            None if options.bias.is_empty() || refit.is_none() => 1.0,
-            None => fail!(Usage, "`BIAS` needs a temperature, and the engine gives none; add `TEMP`"),
-        };
-        let file = with_suffix(&options.file.clone().unwrap_or(format!("{}.model", host.label)), &host.suffix);
-        let store = Store::new(features, options.sample_memory, options.seed)?;
-        match refit {
-            Some(refit) => {
-                check_writable(&file)?;
-                let (method, dim, stride) = (options.method.name(), options.dim, options.stride);
-                log::info!("learning {dim} CVs by {method}: a sample every {stride} steps, a fit every {refit}");
-                log::info!("fits are saved to {}; up to {} samples are kept", file.display(), store.capacity());
-                if options.bias.is_empty() && options.logweights.is_empty() {
-                    log::info!("without `BIAS` or `LOGWEIGHTS`, the samples are taken to be unbiased");
-                }
+    pub fn new(options: Options, features: Vec<Feature>, host: Host) -> Result<Self> {
+        let state_file = state_file(&options, &host);
+        let saved = state_file.as_deref().filter(|path| host.restart && path.exists());
+        let origin = match saved {
+            Some(path) => {
+                let origin = restart::read_origin(path)?;
+                origin.check_unchanged(&options, &features, &host).map_err(|error| error.at(path.display()))?;
+                origin
             }
-            None => log::info!("the model stays fixed, since there is no `REFIT`"),
+            None => Origin::new(&options, &features, &host)?,
+        };
+        let settings = Settings::new(options, host, &origin)?;
+        let state = State::new(&settings, features, origin.model.clone())?;
+        let opening = Some(if saved.is_some() { Opening::Restart } else { Opening::Fresh(Box::new(origin)) });
+        let learner = Self { settings, state, state_file, opening, journal: None, clock: 0, last_sync: 0 };
+        if learns(&learner.settings.options) {
+            learner
+                .state_file
+                .iter()
+                .chain([&learner.settings.model_file])
+                .try_for_each(|path| check_writable(path))?;
+            if learner.state_file.as_ref() == Some(&learner.settings.model_file) {
+                fail!(Usage, "`FILE` and `STATE` name the same file; give each its own");
+            }
         }
-        let current = model.map(|model| (model.clone(), model.evaluator()));
-        Ok(Self {
-            options,
-            host,
-            thermal_energy,
-            store,
-            refit,
-            next_fit: None,
-            last_update: None,
-            file,
-            current,
-            pending: None,
-            epoch: 0,
-        })
+        learner.announce();
+        Ok(learner)
+    }
+
+    fn announce(&self) {
+        let Settings { options, model_file, barrier, .. } = &self.settings;
+        if !learns(options) {
+            return log::info!("the model stays fixed, since there is neither `REFIT` nor `BARRIER`");
+        }
+        log::info!(
+            "learning {} CVs by {} from a sample every {} steps",
+            options.dim,
+            options.method.name(),
+            options.stride
+        );
+        log::info!(
+            "fits are saved to {}; up to {} samples are kept",
+            model_file.display(),
+            self.state.store.capacity()
+        );
+        match barrier {
+            Some(barrier) => log::info!("biasing them to cross barriers of {barrier:.1} kT"),
+            None if self.settings.has_external_weights() => {}
+            None => log::info!("without `BIAS` or `LOGWEIGHTS`, the samples are taken to be unbiased"),
+        }
     }
 
     pub fn features(&self) -> &[Feature] {
-        &self.store.samples().features
+        &self.state.store.samples().features
     }
 
-    /// The names of the outputs, in the order in which [`Self::evaluate`] gives them.
-    pub fn components(&self) -> Vec<String> {
-        Model::cv_names(self.options.dim).chain(["epoch".into()]).collect()
+    pub fn plan(&self, engine_step: i64) -> Plan {
+        if !learns(&self.settings.options) {
+            return Plan::default();
+        }
+        let step = engine_step.saturating_add(self.state.offset);
+        let sample = step % self.settings.options.stride == 0 && self.state.last_sample != Some(step);
+        let reorients = self.opening.is_some() || step < self.clock;
+        Plan {
+            run: sample || reorients || step >= self.state.next_fit || self.settings.barrier.is_some(),
+            sample,
+            changing: !self.state.is_frozen(&self.settings, step.saturating_add(1)),
+        }
     }
 
-    pub fn plan(&self, step: i64) -> Plan {
-        let sample = self.refit.is_some() && step % self.options.stride == 0;
-        Plan { run: sample || self.next_fit.is_some_and(|due| step >= due), sample }
+    pub fn prepare(&mut self, engine_step: i64) -> Result<()> {
+        if !(0..1 << 60).contains(&engine_step) {
+            fail!(Usage, "the step is {engine_step}; steps must count up from 0 or more");
+        }
+        if self.opening.is_some() {
+            self.open(engine_step)?;
+        }
+        if engine_step + self.state.offset < self.clock {
+            // The engine counts afresh, and this step repeats the last.
+            self.record(Event::Segment { step: self.clock, offset: self.clock - engine_step })?;
+        }
+        self.clock = engine_step + self.state.offset;
+        self.state.advance(&self.settings, self.clock)
     }
 
-    pub fn prepare(&mut self, step: i64) -> Result<()> {
-        if self.last_update != Some(step)
-            && let Some(model) = self.pending.take()
-        {
-            let evaluator = model.evaluator();
-            self.current = Some((model, evaluator));
-            self.epoch += 1;
+    fn open(&mut self, engine_step: i64) -> Result<()> {
+        self.clock = engine_step;
+        match (&self.opening, &self.state_file) {
+            (Some(Opening::Restart), Some(path)) => {
+                let mut journal = Journal::open(path)?;
+                let junction = restart::replay(path, &self.settings, &mut self.state, engine_step)?;
+                restart::roll_back(path, &mut journal, &junction)?;
+                (self.journal, self.clock) = (Some(journal), junction.step);
+                // The model file may be ahead of the state, or behind it.
+                if let Some(model) = self.state.newest_model().filter(|_| self.state.fits > 0) {
+                    model.save(&self.settings.model_file)?;
+                }
+            }
+            (Some(Opening::Fresh(origin)), Some(path)) => {
+                let advice = "bring it back, or start afresh with RESTART=NO";
+                match (self.settings.host.restart, engine_step) {
+                    (false, _) => {}
+                    (true, 0) => {
+                        log::warn!("there is no {} to restart from, so learning starts afresh", path.display())
+                    }
+                    (true, _) => fail!(Io, "there is no {} to restart from; {advice}", path.display()),
+                }
+                self.journal = Some(Journal::create(path, &restart::FORMAT, origin)?);
+            }
+            _ if self.settings.host.restart && learns(&self.settings.options) => {
+                log::warn!("without a `STATE` file, learning starts afresh");
+            }
+            _ => {}
+        }
+        (self.opening, self.last_sync) = (None, self.clock);
+        if self.state.next_fit == i64::MAX || self.clock != engine_step + self.state.offset {
+            self.record(Event::Segment { step: self.clock, offset: self.clock - engine_step })?;
         }
         Ok(())
     }
 
-    /// Computes each component and a row of its derivatives. Changes nothing but work space.
-    pub fn evaluate(&mut self, values: &[f64], outputs: &mut [f64], jacobian: &mut [f64]) -> Result<()> {
-        let point = match &mut self.current {
-            Some((_, evaluator)) => Some(evaluator.evaluate(values)?),
-            None => check_values(&self.store.samples().features, values).map(|()| None)?,
-        };
-        outputs.fill(0.0);
-        jacobian.fill(0.0);
-        if let Some(point) = point {
-            outputs[..point.cvs.len()].copy_from_slice(point.cvs);
-            jacobian[..point.jacobian.len()].copy_from_slice(point.jacobian);
-        }
-        outputs[self.options.dim] = self.epoch as f64;
-        Ok(())
+    /// Saves an event before it changes anything, so that the state is never ahead of its file.
+    fn record(&mut self, event: Event) -> Result<()> {
+        self.journal.iter_mut().try_for_each(|journal| journal.append(&event))?;
+        self.state.apply(&self.settings, event)
     }
 
     /// Takes this step's sample and makes its fit, if they are due. A step that is repeated counts once.
-    pub fn update(&mut self, step: i64, values: &[f64], weight: ExternalWeight) -> Result<()> {
-        let Some(refit) = self.refit.filter(|_| self.last_update != Some(step)) else { return Ok(()) };
-        self.last_update = Some(step);
-        if self.plan(step).sample {
-            let multiplicity = self.store.multiplicity();
-            let log_weight = weight.energy / self.thermal_energy + weight.log_weight;
-            self.store.offer(values, log_weight).map_err(|error| error.at(format_args!("step {step}")))?;
-            if self.store.multiplicity() > multiplicity {
-                log::info!("`SAMPLE_MEMORY` is used up: keeping one sample in {}", self.store.multiplicity());
+    pub fn update(&mut self, engine_step: i64, values: &[f64], external_log_weight: f64) -> Result<()> {
+        self.prepare(engine_step)?;
+        let (plan, step) = (self.plan(engine_step), self.clock);
+        if plan.sample {
+            let log_weight = self.own_log_weight(values)? + external_log_weight;
+            check_sample(self.features(), values, log_weight)
+                .map_err(|error| error.at(format_args!("step {engine_step}")))?;
+            let multiplicity = self.state.store.multiplicity();
+            self.record(Event::Sample { step, values: values.to_vec(), log_weight })?;
+            if self.state.store.multiplicity() > multiplicity {
+                log::info!("`SAMPLE_MEMORY` is used up: keeping one sample in {}", self.state.store.multiplicity());
             }
         }
-        if self.next_fit.replace((step / refit + 1) * refit).is_some_and(|due| step >= due) {
+        if plan.run && step >= self.state.next_fit {
             self.refit(step)?;
         }
-        Ok(())
-    }
-
-    /// Says so if the run ends without anything learned.
-    pub fn finish(&mut self) -> Result<()> {
-        if self.refit.is_some() && self.epoch == 0 && self.pending.is_none() {
-            log::warn!("the run ended without a fit, so no model was saved; lower `REFIT` or run for longer");
+        if step - self.last_sync >= self.settings.options.state_stride {
+            self.checkpoint()?;
         }
         Ok(())
     }
 
     fn refit(&mut self, step: i64) -> Result<()> {
-        let started = Instant::now();
-        let previous = self.current.as_ref().map(|(model, _)| model);
-        let mut model = match fit(self.store.samples(), &self.options, previous) {
-            Ok(model) => model,
-            Err(error) => {
-                let kept = if previous.is_some() { "the previous model stays in use" } else { "the CVs stay 0" };
-                log::warn!("the fit at step {step} failed, and {kept}: {error}");
-                return Ok(());
+        let model = refit::refit(&self.settings, &self.state, step);
+        let fitted = model.is_some();
+        if let Some(model) = &model {
+            if self.state.fits == 0 {
+                back_up(&self.settings.model_file)?;
             }
-        };
-        model.units = Some(self.host.units);
-        let figures: Vec<_> = model.figures().iter().map(|(label, figure)| format!("{label} {figure}")).collect();
-        log::info!(
-            "fit {} at step {step}: {}; time {:.3} s",
-            self.epoch + 1,
-            figures.join("; "),
-            started.elapsed().as_secs_f64()
-        );
-        model.summary.warnings.iter().for_each(|warning| log::warn!("{warning}"));
-        let (lightest, heaviest) = bounds(self.store.samples().log_weights.iter().copied());
-        if lightest == heaviest && !(self.options.bias.is_empty() && self.options.logweights.is_empty()) {
-            log::warn!("the bias was constant on all samples, so nothing is reweighted; check `BIAS` and `LOGWEIGHTS`");
+            model.save(&self.settings.model_file)?;
         }
-        if self.epoch == 0 {
-            back_up(&self.file)?;
+        self.record(Event::Fit { step, model: model.map(Box::new) })?;
+        if fitted && self.state.is_frozen(&self.settings, self.state.next_fit) {
+            log::info!("the CVs are frozen from step {step} on");
         }
-        model.save(&self.file)?;
-        self.pending = Some(model);
         Ok(())
     }
-}
 
-/// Reads the model to start from: this replica's own if there is one, as PLUMED does for its files.
-fn load_model(name: &str, options: &mut Options, features: &[Feature], host: &Host) -> Result<Model> {
-    let path = Some(with_suffix(name, &host.suffix)).filter(|path| path.exists()).unwrap_or(name.into());
-    let model = Model::load(&path)?;
-    let mut check = || {
-        check_same_features(&model.features, features, options.ignore_names)?;
-        if !options.ignore_units {
-            host.units.check_model(model.units)?;
+    /// Makes sure that the state has reached the disk.
+    pub fn checkpoint(&mut self) -> Result<()> {
+        self.last_sync = self.clock;
+        self.journal.as_ref().map_or(Ok(()), Journal::sync)
+    }
+
+    /// Ends the run at the engine's last step.
+    pub fn finish(&mut self, engine_step: i64) -> Result<()> {
+        if self.opening.is_some() || !learns(&self.settings.options) {
+            return Ok(());
         }
-        model.lend_options(options)
-    };
-    check().map_err(|error| error.at(path.display()))?;
-    log::info!(
-        "read {} CVs, fitted by {} to {} samples, from {}",
-        model.dim(),
-        model.method(),
-        model.summary.samples,
-        path.display()
-    );
-    Ok(model)
+        if self.state.newest_model().is_none() {
+            log::warn!("the run ended without a fit, so no model was saved; lower `REFIT` or run for longer");
+        }
+        self.record(Event::End { step: engine_step.saturating_add(self.state.offset).max(self.clock) })?;
+        self.checkpoint()
+    }
 }

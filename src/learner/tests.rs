@@ -1,5 +1,7 @@
 use super::*;
+use crate::fit::fit;
 use crate::fit::tests::double_well;
+use crate::model::Model;
 use crate::samples::Samples;
 use std::path::Path;
 
@@ -21,8 +23,7 @@ fn drive(learner: &mut Learner, samples: &Samples, steps: std::ops::Range<usize>
         learner.prepare(step as i64).unwrap();
         let values = samples.values.row(step);
         let before = outputs(learner, values);
-        let weight = ExternalWeight { energy: 0.0, log_weight: samples.log_weights[step] };
-        learner.update(step as i64, values, weight).unwrap();
+        learner.update(step as i64, values, samples.log_weights[step]).unwrap();
         learner.prepare(step as i64).unwrap();
         assert_eq!(before, outputs(learner, values), "nothing changes within step {step}");
         before
@@ -50,7 +51,7 @@ fn a_repeated_step_is_sampled_once() {
     let mut learner = learner(folder.path(), "stride=5").unwrap();
     drive(&mut learner, &samples, 0..11);
     drive(&mut learner, &samples, 10..30);
-    assert_eq!(learner.store.samples().values, samples.values.select_rows(&[0, 5, 10, 15, 20, 25]));
+    assert_eq!(learner.state.store.samples().values, samples.values.select_rows(&[0, 5, 10, 15, 20, 25]));
 }
 
 #[test]
@@ -59,6 +60,7 @@ fn a_failed_fit_keeps_the_previous_model() {
     let start = folder.path().join("start.model");
     fit(&samples, &Options::default(), None).unwrap().save(&start).unwrap();
     let mut learner = learner(folder.path(), &format!("stride=1 refit=5 model={}", start.display())).unwrap();
+    learner.prepare(0).unwrap();
     let before = outputs(&mut learner, &[0.1, 0.2]);
     drive(&mut learner, &samples, 0..8);
     assert_eq!(outputs(&mut learner, &[0.1, 0.2]), before, "six samples are too few");

@@ -3,7 +3,7 @@
 use super::Model;
 use crate::error::{Error, Result, fail};
 use crate::options::MAX_DIM;
-use crate::samples::check_features;
+use crate::samples::{Feature, check_features, check_same_features};
 use crate::storage::{Format, Record, RecordReader, encode_record, write_atomically};
 use std::path::Path;
 
@@ -35,8 +35,13 @@ impl Model {
         Ok(model)
     }
 
+    /// As [`Self::check`], for a model that will be given these features.
+    pub(crate) fn check_takes(&self, features: &[Feature]) -> Result<()> {
+        self.check().and_then(|()| check_same_features(&self.features, features, true))
+    }
+
     /// Checks a model from outside, so that using it cannot panic.
-    pub(crate) fn check(&self) -> Result<()> {
+    fn check(&self) -> Result<()> {
         check_features(&self.features)?;
         let landmarks = &self.landmarks;
         let sound = self.preprocessing.is_sound(&self.features)

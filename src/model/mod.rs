@@ -71,6 +71,12 @@ impl Model {
         Ok(())
     }
 
+    /// The CVs for rows of features. Runs on the current thread pool.
+    pub(crate) fn project(&self, values: &Matrix) -> Matrix {
+        let raw = self.project_raw(values);
+        Matrix::from_fn(raw.rows(), raw.columns(), |row, cv| self.scaling.apply(cv, raw[(row, cv)]).0)
+    }
+
     /// The CVs before scaling, for rows of features. Runs on the current thread pool.
     pub(crate) fn project_raw(&self, values: &Matrix) -> Matrix {
         self.mapping.project(&Points::new(&self.features, values, &self.preprocessing), &())

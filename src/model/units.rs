@@ -24,20 +24,21 @@ impl std::fmt::Display for Units {
 }
 
 impl Units {
+    pub fn matches(&self, other: Self) -> bool {
+        let same = |a: f64, b: f64| (a / b - 1.0).abs() < 1e-6;
+        same(self.energy, other.energy) && same(self.length, other.length) && same(self.time, other.time)
+    }
+
     /// Refuses a model from other units: there is no telling how a feature would have to be converted.
     pub fn check_model(&self, recorded: Option<Self>) -> Result<()> {
-        let same = |a: f64, b: f64| (a / b - 1.0).abs() < 1e-6;
-        let matches = |other: Self| {
-            same(self.energy, other.energy) && same(self.length, other.length) && same(self.time, other.time)
-        };
         match recorded {
-            Some(units) if !matches(units) => {
+            Some(units) if !self.matches(units) => {
                 fail!(
                     Data,
                     "the model was fitted under {units}, but this run has {self}; use the model's units, fit again, or give `IGNORE_UNITS` if no feature has a unit"
                 )
             }
-            None if !matches(Self::default()) => {
+            None if !self.matches(Self::default()) => {
                 log::warn!("the model does not record its units; make sure that it was fitted to data in {self}");
             }
             _ => {}

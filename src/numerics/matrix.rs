@@ -170,3 +170,9 @@ impl<T> IndexMut<(usize, usize)> for Matrix<T> {
 pub fn blocks(count: usize, size: usize) -> Vec<Range<usize>> {
     (0..count).step_by(size).map(|start| start..count.min(start + size)).collect()
 }
+
+/// Keeps the items at the positions for which `keep` says so.
+pub fn retain_positions<T>(items: &mut Vec<T>, keep: impl Fn(usize) -> bool) {
+    let mut positions = 0..;
+    items.retain(|_| positions.next().is_some_and(&keep));
+}

@@ -41,6 +41,12 @@ pub enum Divergence {
     JensenShannon,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Modes {
+    Leading,
+    Slow,
+}
+
 /// Gives meaning to the two cases of an [`Or`].
 struct Named<K: Kind, T>(Or<K>, T, fn(K::Value) -> T);
 
@@ -76,6 +82,14 @@ macro_rules! declare {
         }
 
         impl Options {
+            /// Whether an option has the same value in both, however it was spelt.
+            pub(crate) fn agrees_on(&self, other: &Self, name: &str) -> bool {
+                match name {
+                    $(stringify!($name) => format!("{:?}", self.$name) == format!("{:?}", other.$name),)+
+                    _ => true,
+                }
+            }
+
             pub(super) fn assign(&mut self, name: &str, text: &str) -> Option<()> {
                 match name {
                     $(stringify!($name) => self.$name = $kind.parse(text)?,)+
@@ -107,6 +121,9 @@ declare! {
     Fit ["DMAP", "STKE"] epsilon: Option<Bandwidth> = "auto", Or("auto", Named(Or("median", Positive), Bandwidth::Median, Bandwidth::Given));
     /// The anisotropy: 0 gives the graph Laplacian, 0.5 the Fokker-Planck operator, 1 the geometry alone.
     Fit ["DMAP"] alpha: f64 = "0.5", Number(0.0, 1.0);
+    /// Which eigenvectors become CVs. slow, the default under `BARRIER`, takes the independent combinations of the
+    /// first twelve that change most slowly from sample to sample, and triples the automatic `EPSILON`.
+    Fit ["DMAP"] modes: Modes = "leading", Choice(&[("leading", Modes::Leading), ("slow", Modes::Slow)]);
     /// How the weights enter the transition matrix. approx is the paper's approximation for the diffusion map;
     /// none ignores them.
     Fit reweighting: Reweighting = "exact",
@@ -124,7 +141,7 @@ declare! {
     /// `LANDMARKS` of them.
     Fit radius: Option<f64> = "auto", Or("auto", Positive);
     /// The landmarks' weights are raised to this power for the fit: 1 describes equilibrium, 0 treats all
-    /// landmarks alike. auto is 1.
+    /// landmarks alike. auto is 1, or 0 under `BARRIER`.
     Fit weight_power: Option<f64> = "auto", Or("auto", Number(0.0, 1.0));
     /// Scale every feature to unit variance. This suits features in different units, but it magnifies the noise
     /// of stiff ones.
@@ -168,7 +185,8 @@ declare! {
 
     /// Steps between samples.
     Action stride: i64 = "250", Steps;
-    /// Steps between fits. auto is 50000, or never if `MODEL` is given.
+    /// Steps between fits. auto is 50000, or never if `MODEL` is given. Under `BARRIER`, auto starts at 20 samples
+    /// and grows with the run.
     Action refit: Option<i64> = "auto", Or("auto", Steps);
     /// Bias energies, which are summed and divided by kT to give the log-weight. They may be defined further down.
     Action bias: Vec<String> = "none", List(Text("the name of a value"));
@@ -176,6 +194,14 @@ declare! {
     Action logweights: Vec<String> = "none", List(Text("the name of a value"));
     /// The temperature. auto is the engine's.
     Action temp: Option<f64> = "auto", Or("auto", Positive);
+    /// Switches the built-in bias on: the highest barrier to cross, in energy units.
+    Action barrier: Option<f64> = "none", Or("none", Positive);
+    /// The kernel width of the built-in bias, in CV units. With three CVs it must be 0.035 or more.
+    Action sigma: f64 = "0.06", Number(0.01, 0.5);
+    /// No fit is made after this step, once there is a model.
+    Action freeze: Option<i64> = "none", Or("none", Whole(0, 1_i64 << 53));
+    /// No fit is made once three in a row have changed the CVs by less than this.
+    Action freeze_change: Option<f64> = "none", Or("none", Positive);
     /// A saved model to start from. Its options are the defaults of later fits.
     Action model: Option<String> = "none", Or("none", Text("a file"));
     /// Accept a model whose features have other names, and match them by position.
@@ -184,6 +210,11 @@ declare! {
     Action ignore_units: bool = "off", Switch;
     /// Where each fit is saved. auto is the action's label with .model appended.
     Action file: Option<String> = "auto", Or("auto", Text("a file"));
+    /// Where the state is kept for restarts. auto is the action's label with .state appended; none keeps no state.
+    Action state: Option<String> = "auto", Or("auto", Text("a file, none"));
+    /// Steps between waits for the state to reach the disk. It is written as it grows, so this matters only if the
+    /// whole machine fails.
+    Action state_stride: i64 = "50000", Steps;
     /// Megabytes for stored samples. When they are used up, a random half of the samples is kept, and samples are
     /// taken half as often from then on.
     Action sample_memory: f64 = "256", Number(0.001, 16_000.0);

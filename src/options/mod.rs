@@ -72,6 +72,16 @@ impl Options {
         self.given.contains_key(name)
     }
 
+    /// An option as it was given, or its default.
+    pub(crate) fn text(&self, declaration: &Declaration) -> &str {
+        self.given.get(declaration.name).map_or(declaration.default, String::as_str)
+    }
+
+    /// The options that were set, as text.
+    pub(crate) fn given(&self) -> BTreeMap<String, String> {
+        self.given.iter().map(|(name, text)| ((*name).to_owned(), text.clone())).collect()
+    }
+
     /// The options of one scope that were set, as text.
     pub(crate) fn given_in(&self, scope: Scope) -> BTreeMap<String, String> {
         let declarations = DECLARATIONS.iter().filter(|declaration| declaration.scope == scope);

@@ -22,21 +22,28 @@ pub struct Samples {
     pub(crate) features: Vec<Feature>,
     pub(crate) values: Matrix,
     pub(crate) log_weights: Vec<f64>,
+    /// The trajectory that each sample belongs to. Within one, samples are in the order of time.
+    pub(crate) walkers: Vec<u32>,
 }
 
 impl Samples {
     /// An empty set of samples of these features.
     pub fn new(features: Vec<Feature>) -> Result<Self> {
         check_features(&features)?;
-        Ok(Self { values: Matrix::zeros(0, features.len()), features, log_weights: Vec::new() })
+        Ok(Self { values: Matrix::zeros(0, features.len()), features, log_weights: Vec::new(), walkers: Vec::new() })
     }
 
     /// Adds a sample: a value per feature, and the logarithm of its weight (the bias over kT).
     pub fn push(&mut self, values: &[f64], log_weight: f64) -> Result<()> {
+        self.push_from(0, values, log_weight)
+    }
+
+    pub(crate) fn push_from(&mut self, walker: u32, values: &[f64], log_weight: f64) -> Result<()> {
         check_size(self.count() + 1, self.features.len())?;
         check_sample(&self.features, values, log_weight)?;
         self.values.extend(values);
         self.log_weights.push(log_weight);
+        self.walkers.push(walker);
         Ok(())
     }
 
@@ -47,7 +54,7 @@ impl Samples {
         for (row, (values, &log_weight)) in values.each_row().zip(&log_weights).enumerate() {
             check_sample(&features, values, log_weight).map_err(|error| error.at(format_args!("row {row}")))?;
         }
-        Ok(Self { features, values, log_weights })
+        Ok(Self { features, values, walkers: vec![0; log_weights.len()], log_weights })
     }
 
     pub(crate) fn count(&self) -> usize {

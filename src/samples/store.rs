@@ -6,6 +6,7 @@
 
 use super::{Feature, Samples, check_sample};
 use crate::error::{Result, fail};
+use crate::numerics::matrix::retain_positions;
 use crate::numerics::random::{Purpose, stream};
 use rand::Rng;
 
@@ -21,7 +22,7 @@ pub struct Store {
 
 impl Store {
     pub fn new(features: Vec<Feature>, megabytes: f64, seed: u64) -> Result<Self> {
-        let bytes_per_sample = (features.len() + 1) * size_of::<f64>();
+        let bytes_per_sample = (features.len() + 1) * size_of::<f64>() + size_of::<u32>();
         // Even, so that every sample has an opponent when the store is full.
         let capacity = ((megabytes * 1e6) as usize / bytes_per_sample) & !1;
         if capacity < MIN_CAPACITY {
@@ -44,13 +45,13 @@ impl Store {
     }
 
     /// Offers a sample, which is kept if it survives the thinning so far.
-    pub fn offer(&mut self, values: &[f64], log_weight: f64) -> Result<()> {
+    pub fn offer(&mut self, walker: u32, values: &[f64], log_weight: f64) -> Result<()> {
         check_sample(&self.samples.features, values, log_weight)?;
         if self.offered == (self.capacity as u64) << self.level {
             self.halve();
         }
         if (0..self.level).all(|round| wins(self.seed, round, self.offered >> round)) {
-            self.samples.push(values, log_weight)?;
+            self.samples.push_from(walker, values, log_weight)?;
         }
         self.offered += 1;
         Ok(())
@@ -59,8 +60,8 @@ impl Store {
     fn halve(&mut self) {
         let survives = |row: usize| wins(self.seed, self.level, row as u64);
         self.samples.values.retain_rows(survives);
-        let mut rows = 0..;
-        self.samples.log_weights.retain(|_| rows.next().is_some_and(survives));
+        retain_positions(&mut self.samples.log_weights, survives);
+        retain_positions(&mut self.samples.walkers, survives);
         self.level += 1;
     }
 }
@@ -81,8 +82,8 @@ mod tests {
         // Two states alternate, as walkers would, and the second has a ninth of the weight.
         for time in 0..100_000 {
             let state = f64::from(time % 2);
-            store.offer(&[state, f64::from(time)], -state * 9f64.ln()).unwrap();
-            assert!(store.samples().count() * 24 <= 100_000);
+            store.offer(0, &[state, f64::from(time)], -state * 9f64.ln()).unwrap();
+            assert!(store.samples().count() * 28 <= 100_000);
         }
         assert_eq!(store.multiplicity(), 32);
         let samples = store.samples();

@@ -3,6 +3,7 @@
 mod krylov;
 mod markov;
 mod refinement;
+mod slow_modes;
 
 use crate::error::{Result, fail};
 use crate::fit::{Embedding, Method, Training};
@@ -11,7 +12,7 @@ use crate::landmarks::Preferences;
 use crate::model::{Diagnostics, KernelMap, Mapping};
 use crate::numerics::Matrix;
 use crate::numerics::weights::bounds;
-use crate::options::{Bandwidth, Options, Reweighting, Selection};
+use crate::options::{Bandwidth, Modes, Options, Reweighting, Selection};
 use markov::MarkovOperator;
 
 /// At least this many eigenvalues after the trivial one are reported, so that a gap can be seen.
@@ -20,6 +21,11 @@ const REPORTED_MODES: usize = 7;
 const SPARE_MODES: usize = 2;
 /// Modes whose timescales differ by less than this factor cannot be told apart from one fit to the next.
 const DEGENERACY: f64 = 1.1;
+
+/// The most modes that slow CVs are made from.
+const SLOW_CANDIDATES: usize = 12;
+/// Their bandwidth over the median. Wide kernels level off less at the edge of the data, where a bias must push.
+const SLOW_BANDWIDTH: f64 = 3.0;
 
 #[derive(Debug)]
 pub struct DiffusionMap;
@@ -33,22 +39,31 @@ impl Method for DiffusionMap {
         Preferences { selection: Selection::Farthest, count: 2000, limit: 100_000 }
     }
 
+    fn defaults_for_biasing(&self) -> &'static [(&'static str, &'static str)] {
+        &[("weight_power", "0"), ("landmarks", "400"), ("modes", "slow")]
+    }
+
     fn learn(&self, training: &Training) -> Result<Embedding> {
         let options = training.options;
         let epsilon = match options.epsilon {
             Some(Bandwidth::Given(epsilon)) => epsilon,
+            None if options.modes == Modes::Slow => SLOW_BANDWIDTH * median_squared_distance(training.points)?,
             Some(Bandwidth::Median) | None => median_squared_distance(training.points)?,
         };
         training.progress.start("diffusion map", None);
         let (operator, factors) = markov_operator(training, epsilon);
-        let (eigenvalues, modes) = slow_modes(training, &operator, epsilon)?;
-        let blocks = degenerate_blocks(&eigenvalues[..modes.rows()], options.dim);
-        let mapping = KernelMap {
+        let (eigenvalues, modes) = leading_modes(training, &operator, epsilon)?;
+        let mut blocks = degenerate_blocks(&eigenvalues[..modes.rows()], options.dim);
+        let mut mapping = Mapping::Kernel(KernelMap {
             landmarks: training.coordinates.clone(),
             log_factors: factors.iter().map(|factor| factor.ln()).collect(),
             epsilon,
             coefficients: modes,
-        };
+        });
+        if options.modes == Modes::Slow {
+            slow_modes::choose(training, &mut mapping);
+            blocks = vec![1; options.dim];
+        }
         let warnings = Vec::from_iter((eigenvalues[0] > 1.0 - 1e-12).then(|| {
             "an eigenvalue is 1 to within rounding: the wells are too deep at this bandwidth to tell their timescales, \
              and the CVs may be any mixture of the slowest modes; raise `EPSILON`, or lower `WEIGHT_POWER`"
@@ -56,7 +71,7 @@ impl Method for DiffusionMap {
         }));
         let eigenvalues = std::iter::once(1.0).chain(eigenvalues).collect();
         Ok(Embedding {
-            mapping: Mapping::Kernel(mapping),
+            mapping,
             blocks,
             stationary: operator.stationary(),
             diagnostics: Diagnostics { epsilon: Some(epsilon), eigenvalues, ..Diagnostics::default() },
@@ -81,13 +96,15 @@ fn markov_operator(training: &Training, epsilon: f64) -> (MarkovOperator, Vec<f6
 }
 
 /// The leading eigenvalues after the trivial one, and a row with the right eigenvector of each candidate for a CV.
-fn slow_modes(training: &Training, operator: &MarkovOperator, epsilon: f64) -> Result<(Vec<f64>, Matrix)> {
+fn leading_modes(training: &Training, operator: &MarkovOperator, epsilon: f64) -> Result<(Vec<f64>, Matrix)> {
     let dim = training.options.dim;
     let available = training.coordinates.rows() - 1;
-    let reported = REPORTED_MODES.max(dim + SPARE_MODES + 1).min(available);
+    let slow = training.options.modes == Modes::Slow;
+    let reported = if slow { SLOW_CANDIDATES } else { REPORTED_MODES.max(dim + SPARE_MODES + 1) }.min(available);
     let guesses = training.previous_coordinates.map(|previous| operator.symmetric_form(previous.transposed()));
-    let needed = |eigenvalues: &[f64]| {
-        degenerate_blocks(&eigenvalues[..eigenvalues.len().min(dim + SPARE_MODES)], dim).iter().sum()
+    let needed = |eigenvalues: &[f64]| match slow {
+        true => eigenvalues.partition_point(|&value| value > 1e-3 * eigenvalues[0]).clamp(dim, reported),
+        false => degenerate_blocks(&eigenvalues[..eigenvalues.len().min(dim + SPARE_MODES)], dim).iter().sum(),
     };
     let solution = krylov::solve(operator, reported, &needed, guesses, training.progress);
 

@@ -66,6 +66,13 @@ pub fn back_up(path: &Path) -> Result<()> {
     fs::hard_link(path, &backup).or_else(|_| fs::copy(path, &backup).map(drop)).map_err(Error::io("back up", path))
 }
 
+/// Copies a file to `bck.last.name`, as PLUMED does before it rewinds one.
+pub fn keep_last_copy(path: &Path) -> Result<PathBuf> {
+    let copy = sibling(path, "bck.last.", "");
+    fs::copy(path, &copy).map_err(Error::io("write", &copy))?;
+    Ok(copy)
+}
+
 /// Adds a replica's suffix where PLUMED would: before an extension of up to four letters, or else at the end.
 pub fn with_suffix(name: &str, suffix: &str) -> PathBuf {
     match name.rsplit_once('.') {

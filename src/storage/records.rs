@@ -86,6 +86,11 @@ impl RecordReader {
         Ok(Self { path: path.to_owned(), reader, position: line.len() as u64, length })
     }
 
+    /// The end of the last whole record that was read.
+    pub fn position(&self) -> u64 {
+        self.position
+    }
+
     pub fn is_at_end(&self) -> bool {
         self.position >= self.length
     }

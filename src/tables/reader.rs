@@ -5,6 +5,7 @@ use super::source::Lines;
 use super::{Choose, RowFilter, Table, restarts, selection};
 use crate::error::{Result, fail};
 use crate::numerics::Matrix;
+use crate::numerics::matrix::retain_positions;
 use crate::progress::Progress;
 use crate::samples::check_size;
 use std::collections::HashMap;
@@ -238,8 +239,7 @@ impl Reader<'_, '_> {
         }
         let keep = |row: usize| row < first_row || verdict.keep[row - first_row];
         self.table.values.retain_rows(keep);
-        let mut rows = 0..;
-        self.table.times.retain(|_| rows.next().is_some_and(keep));
+        retain_positions(&mut self.table.times, keep);
         Ok(())
     }
 }

@@ -67,12 +67,12 @@ int main(void) {
   OK(lowlearner_learner_new(options, features, host, &learner));
   for (int step = 0; step < SAMPLES; ++step) {
     OK(lowlearner_learner_prepare(learner, step));
-    OK(lowlearner_learner_update(learner, step, &values[step], 0.0, log_weights[step]));
+    OK(lowlearner_learner_update(learner, step, &values[step], log_weights[step]));
   }
   OK(lowlearner_learner_prepare(learner, SAMPLES));
   OK(lowlearner_learner_evaluate(learner, &points[2], outputs, jacobian));
   EXPECT(fits == 1 && outputs[0] == cvs[2] && jacobian[0] == slopes[2] && outputs[1] == 1.0);
-  OK(lowlearner_learner_finish(learner));
+  OK(lowlearner_learner_finish(learner, SAMPLES));
 
   lowlearner_learner_free(learner);
   lowlearner_host_free(host);

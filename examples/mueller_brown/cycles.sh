@@ -1,0 +1,23 @@
+#!/usr/bin/env bash
+# cycles.sh FOLDER: run, fit, run. Each fit uses all runs so far, and starts from the previous model.
+set -euo pipefail
+here=$(cd "$(dirname "$0")" && pwd)
+. "$here/../prepare.sh"
+. "$here/pesmd.sh"
+prepare "$here" "${1:?name a folder for the output}"
+
+# The start of each run is left out, since OPES is still filling the basin then.
+fit() { lowlearner fit "${runs[@]}" --arg p.x,p.y --bias opes.bias --kt 1 --from 100 -o ll.model "$@"; }
+
+pesmd unbiased.dat 30000
+mv COLVAR COLVAR.round0
+runs=(COLVAR.round0)
+fit --weight-power 0 --landmarks 400 >/dev/null
+for round in 1 2 3; do
+  SEED=$((round + 1)) pesmd cycle.dat 150000
+  mv COLVAR COLVAR.round$round
+  runs+=(COLVAR.round$round)
+  echo "Round $round: $(fit --model ll.model --weights COLVAR.matched | grep -E '^(samples|change)' | xargs)"
+done
+
+python3 "$here/free_energy.py" --column logweight --tolerance 0.5 COLVAR.matched

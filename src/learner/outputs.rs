@@ -1,0 +1,57 @@
+//! The components that a learner gives on every step.
+
+use super::Learner;
+use crate::error::Result;
+use crate::model::Model;
+use crate::numerics::simd::{add_scaled, vectorized};
+use crate::samples::check_values;
+
+impl Learner {
+    /// The names of the outputs, in the order in which [`Self::evaluate`] gives them.
+    pub fn components(&self) -> Vec<String> {
+        let others = if self.settings.barrier.is_some() { &["epoch", "bias", "logweight"][..] } else { &["epoch"] };
+        Model::cv_names(self.settings.options.dim).chain(others.iter().map(|&name| name.into())).collect()
+    }
+
+    /// Computes each component and a row of its derivatives. Changes nothing but work space.
+    /// `logweight` is that of the built-in bias alone.
+    pub fn evaluate(&mut self, values: &[f64], outputs: &mut [f64], jacobian: &mut [f64]) -> Result<()> {
+        let Some(current) = &mut self.state.current else {
+            check_values(self.features(), values)?;
+            outputs.fill(0.0);
+            jacobian.fill(0.0);
+            return Ok(());
+        };
+        let point = current.evaluator.evaluate(values)?;
+        let (dim, width) = (point.cvs.len(), values.len());
+        let (of_cvs, of_others) = jacobian.split_at_mut(dim * width);
+        outputs[..dim].copy_from_slice(point.cvs);
+        outputs[dim] = self.state.epoch as f64;
+        of_cvs.copy_from_slice(point.jacobian);
+        of_others.fill(0.0);
+        if let Some(bias) = &current.bias {
+            let ((energy, gradient), thermal_energy) = (bias.energy(point.cvs), self.settings.thermal_energy);
+            (outputs[dim + 1], outputs[dim + 2]) = (energy * thermal_energy, bias.log_weight(energy));
+            let (of_bias, of_log_weight) = of_others[width..].split_at_mut(width);
+            vectorized!({
+                for (&slope, of_cv) in gradient.iter().zip(point.jacobian.chunks_exact(width)) {
+                    add_scaled(of_log_weight, slope, of_cv);
+                }
+                add_scaled(of_bias, thermal_energy, of_log_weight);
+            });
+        }
+        Ok(())
+    }
+
+    /// The log-weight that goes with the sums of the values that `BIAS` and `LOGWEIGHTS` name.
+    pub fn external_log_weight(&self, energy: f64, log_weight: f64) -> f64 {
+        energy / self.settings.thermal_energy + log_weight
+    }
+
+    /// The log-weight that undoes the built-in bias at a point.
+    pub(super) fn own_log_weight(&mut self, values: &[f64]) -> Result<f64> {
+        let Some(current) = &mut self.state.current else { return Ok(0.0) };
+        let Some(bias) = &current.bias else { return Ok(0.0) };
+        Ok(bias.log_weight(bias.energy(current.evaluator.evaluate(values)?.cvs).0))
+    }
+}

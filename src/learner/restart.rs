@@ -1,0 +1,119 @@
+//! Continues from a state file, at the step that the engine has restarted from.
+
+use super::events::Event;
+use super::settings::{Origin, Settings};
+use super::state::State;
+use crate::error::{Error, Result, fail};
+use crate::storage::{Format, Journal, Record, RecordReader, keep_last_copy};
+use std::path::Path;
+
+pub const FORMAT: Format = Format { kind: "state", version: 1 };
+
+/// The events of a state file, up to the first that is not whole.
+struct History {
+    reader: RecordReader,
+    damage: Option<String>,
+}
+
+impl History {
+    fn open(path: &Path) -> Result<(Origin, Self)> {
+        let mut reader = RecordReader::open(path, &FORMAT)?;
+        match reader.read()? {
+            Record::Whole(origin) => Ok((origin, Self { reader, damage: None })),
+            _ => fail!(Data, "{} is damaged at its start; restore it, or start afresh with RESTART=NO", path.display()),
+        }
+    }
+
+    fn next(&mut self) -> Result<Option<Event>> {
+        match self.reader.read::<Event>()? {
+            Record::Whole(event) if (0..1 << 62).contains(&event.step()) => return Ok(Some(event)),
+            Record::Whole(_) => self.damage = Some("a step is out of range".into()),
+            Record::Damaged(cause) => self.damage = Some(cause),
+            // A record is cut short when a run is killed while writing it, and had not taken effect.
+            Record::End | Record::Cut => {}
+        }
+        Ok(None)
+    }
+}
+
+pub fn read_origin(path: &Path) -> Result<Origin> {
+    Ok(History::open(path)?.0)
+}
+
+/// Where a restart joins the history.
+pub struct Junction {
+    /// The step on the learner's clock.
+    pub step: i64,
+    /// The length of the part of the file that holds up to there.
+    length: u64,
+    /// The step of the last event in the file, if the file goes on past the junction.
+    ahead: Option<i64>,
+    /// The step of the last fit that has taken effect.
+    last_fit: Option<i64>,
+}
+
+fn find_junction(path: &Path, engine_step: i64) -> Result<Junction> {
+    let (_, mut history) = History::open(path)?;
+    let (mut segment, mut marks, start) = ((0, 0), Vec::new(), history.reader.position());
+    while let Some(event) = history.next()? {
+        if let Event::Segment { step, offset } = event {
+            segment = (step, offset);
+        }
+        marks.push((event.step(), history.reader.position(), matches!(event, Event::Fit { .. })));
+    }
+    let (last, end) = marks.last().map_or((0, start), |mark| (mark.0, mark.1));
+    // No checkpoint is at step 0, nor before its run began. Such an engine counts afresh, and nothing is undone.
+    let counts_afresh = engine_step == 0 || engine_step.saturating_add(segment.1) < segment.0;
+    let step = if counts_afresh && !marks.is_empty() { last } else { engine_step.saturating_add(segment.1) };
+    if let Some(cause) = history.damage.filter(|_| last <= step) {
+        let path = path.display();
+        fail!(
+            Data,
+            "{path} is damaged after step {last}: {cause}; restore it, or go on from what is whole after \
+             'truncate -s {end} {path}'"
+        );
+    }
+    let kept = &marks[..marks.iter().position(|mark| mark.0 > step).unwrap_or(marks.len())];
+    Ok(Junction {
+        step,
+        length: kept.last().map_or(start, |mark| mark.1),
+        ahead: (last > step).then_some(last),
+        last_fit: kept.iter().rfind(|mark| mark.2 && mark.0 < step).map(|mark| mark.0),
+    })
+}
+
+/// Brings `state` to where it was at the end of the engine's first step, which the engine is about to repeat.
+pub fn replay(path: &Path, settings: &Settings, state: &mut State, engine_step: i64) -> Result<Junction> {
+    let junction = find_junction(path, engine_step)?;
+    let (_, mut history) = History::open(path)?;
+    while history.reader.position() < junction.length {
+        let event =
+            history.next()?.ok_or_else(|| Error::Io(format!("{} changed while it was read", path.display())))?;
+        if let Event::Fit { model: Some(model), .. } = &event {
+            model.check_takes(&state.store.samples().features).map_err(|error| error.at(path.display()))?;
+        }
+        // Only the last bias is needed, so the earlier ones are never built.
+        if junction.last_fit.is_none_or(|fit| event.step() > fit) {
+            state.advance(settings, event.step())?;
+        }
+        state.apply(settings, event).map_err(|error| error.at(path.display()))?;
+    }
+    let (samples, fits) = (state.store.samples().count(), state.fits);
+    log::info!("restarted from {} at step {}, with {samples} samples and {fits} fits", path.display(), junction.step);
+    if let Some(last) = state.last_sample.filter(|last| junction.step - last > settings.options.stride) {
+        log::warn!("the last sample in {} is from step {last}, so those since then are missing", path.display());
+    }
+    Ok(junction)
+}
+
+/// Cuts the file off at the junction, so that the run can add to it.
+pub fn roll_back(path: &Path, journal: &mut Journal, junction: &Junction) -> Result<()> {
+    if let Some(last) = junction.ahead {
+        let copy = keep_last_copy(path)?;
+        log::info!(
+            "rolled back from step {last} to the engine's checkpoint; the longer state is kept as {}",
+            copy.display()
+        );
+    }
+    journal.truncate(junction.length)
+}

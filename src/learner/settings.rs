@@ -1,0 +1,166 @@
+//! The options of a run once every default is settled, and what a restart may not change about them.
+
+use super::Host;
+use crate::bias::{self, MAX_BARRIER};
+use crate::error::{Result, fail};
+use crate::model::{Model, Units};
+use crate::options::{DECLARATIONS, Options};
+use crate::samples::{Feature, check_same_features};
+use crate::storage::with_suffix;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+/// Options that change nothing about what has been learned so far. The temperature is compared as kT.
+const FREE_ON_RESTART: &[&str] = &[
+    "threads",
+    "kernel_memory",
+    "file",
+    "state",
+    "state_stride",
+    "freeze",
+    "freeze_change",
+    "ignore_names",
+    "ignore_units",
+    "temp",
+];
+
+/// What a run was started with: the first record of its state file.
+#[derive(Serialize, Deserialize)]
+pub struct Origin {
+    options: BTreeMap<String, String>,
+    features: Vec<Feature>,
+    units: Units,
+    thermal_energy: f64,
+    /// A copy, because the file that it came from may be overwritten by the run.
+    pub model: Option<Model>,
+}
+
+pub struct Settings {
+    pub options: Options,
+    pub host: Host,
+    pub thermal_energy: f64,
+    /// The barrier in kT, if the built-in bias is on.
+    pub barrier: Option<f64>,
+    pub model_file: PathBuf,
+}
+
+/// Whether a run takes samples, as opposed to using a fixed model.
+pub fn learns(options: &Options) -> bool {
+    options.model.is_none() || options.refit.is_some() || options.barrier.is_some()
+}
+
+/// Where a run keeps its state, if it has any.
+pub fn state_file(options: &Options, host: &Host) -> Option<PathBuf> {
+    let name = options.state.clone().unwrap_or(format!("{}.state", host.label));
+    (learns(options) && !name.eq_ignore_ascii_case("none") && name != "/dev/null")
+        .then(|| with_suffix(&name, &host.suffix))
+}
+
+impl Origin {
+    pub fn new(options: &Options, features: &[Feature], host: &Host) -> Result<Self> {
+        Ok(Self {
+            options: options.given(),
+            features: features.to_vec(),
+            units: host.units,
+            thermal_energy: thermal_energy(options, host)?,
+            model: options.model.as_ref().map(|name| load_model(name, options, features, host)).transpose()?,
+        })
+    }
+
+    /// Refuses to continue under an input that differs from the first.
+    pub fn check_unchanged(&self, options: &Options, features: &[Feature], host: &Host) -> Result<()> {
+        const REMEDY: &str = "restore it, or start afresh with RESTART=NO";
+        let mut original = Options::default();
+        self.options.iter().try_for_each(|(name, text)| original.set(name, text))?;
+        for option in DECLARATIONS.iter().filter(|option| !FREE_ON_RESTART.contains(&option.name)) {
+            if !original.agrees_on(options, option.name) {
+                let (before, now) = (original.text(option), options.text(option));
+                fail!(Data, "the input has changed: `{}` was {before} and is now {now}; {REMEDY}", option.keyword());
+            }
+        }
+        if let Err(difference) = check_same_features(&self.features, features, options.ignore_names) {
+            fail!(Data, "the input has changed: ARG differs ({difference}); {REMEDY}");
+        }
+        if !host.units.matches(self.units) {
+            fail!(Data, "the input has changed: it had {} and now has {}; {REMEDY}", self.units, host.units);
+        }
+        let (before, now) = (self.thermal_energy, thermal_energy(options, host)?);
+        if (before / now - 1.0).abs() > 1e-5 {
+            fail!(
+                Data,
+                "the input has changed: kT, from `TEMP` or the engine, was {before} and is now {now}; {REMEDY}"
+            );
+        }
+        self.model.as_ref().map_or(Ok(()), |model| model.check_takes(features))
+    }
+}
+
+fn thermal_energy(options: &Options, host: &Host) -> Result<f64> {
+    let user = if options.barrier.is_some() { "BARRIER" } else { "BIAS" };
+    if !learns(options) || (options.bias.is_empty() && options.barrier.is_none()) {
+        return Ok(1.0);
+    }
+    match options.temp.map(|temperature| temperature * host.boltzmann).or(host.thermal_energy) {
+        Some(energy) => Ok(energy),
+        None => fail!(Usage, "`{user}` needs a temperature, and the engine gives none; add `TEMP`"),
+    }
+}
+
+/// Reads the model to start from: this replica's own if there is one, as PLUMED does for its files.
+fn load_model(name: &str, options: &Options, features: &[Feature], host: &Host) -> Result<Model> {
+    let path = Some(with_suffix(name, &host.suffix)).filter(|path| path.exists()).unwrap_or(name.into());
+    let model = Model::load(&path)?;
+    check_same_features(&model.features, features, options.ignore_names).map_err(|error| error.at(path.display()))?;
+    if !options.ignore_units {
+        host.units.check_model(model.units).map_err(|error| error.at(path.display()))?;
+    }
+    let (dim, method, samples) = (model.dim(), model.method(), model.summary.samples);
+    log::info!("read {dim} CVs, fitted by {method} to {samples} samples, from {}", path.display());
+    Ok(model)
+}
+
+impl Settings {
+    pub fn new(mut options: Options, host: Host, origin: &Origin) -> Result<Self> {
+        if let Some(model) = &origin.model {
+            model.lend_options(&mut options)?;
+        }
+        options.threads = options.threads.or(Some(host.threads));
+        let barrier = options.barrier.map(|energy| energy / origin.thermal_energy);
+        if let Some(barrier) = barrier {
+            check_bias(&options, barrier, origin.model.as_ref())?;
+            for (name, text) in options.method.defaults_for_biasing() {
+                let ruled_out = options.radius.is_some() && ["select", "landmarks"].contains(name);
+                if !options.is_given(name) && !ruled_out {
+                    options.set(name, text)?;
+                }
+            }
+        }
+        let model_file = with_suffix(&options.file.clone().unwrap_or(format!("{}.model", host.label)), &host.suffix);
+        Ok(Self { options, host, thermal_energy: origin.thermal_energy, barrier, model_file })
+    }
+
+    pub fn has_external_weights(&self) -> bool {
+        !(self.options.bias.is_empty() && self.options.logweights.is_empty())
+    }
+}
+
+fn check_bias(options: &Options, barrier: f64, model: Option<&Model>) -> Result<()> {
+    if !(1.5..=MAX_BARRIER).contains(&barrier) {
+        fail!(
+            Usage,
+            "`BARRIER` is {barrier:.3} kT, and must be from 1.5 to {MAX_BARRIER} kT; check its unit and `TEMP`"
+        );
+    }
+    if options.dim > bias::MAX_DIM {
+        fail!(Usage, "the built-in bias takes up to {} CVs; lower `DIM`", bias::MAX_DIM);
+    }
+    if !options.scale || model.is_some_and(|model| !model.scaling.bounded) {
+        fail!(Usage, "the built-in bias needs bounded CVs; leave out `SCALE`, also when fitting a model to start from");
+    }
+    let narrowest = bias::narrowest_width(options.dim);
+    if options.sigma < narrowest {
+        fail!(Usage, "with {} CVs, a `SIGMA` under {narrowest} would need too large a grid; raise it", options.dim);
+    }
+    Ok(())
+}

@@ -1,0 +1,124 @@
+//! What a learner knows, and how events change it. Nothing here reads or writes a file.
+
+use super::events::Event;
+use super::schedule::{is_frozen, next_fit};
+use super::settings::Settings;
+use crate::bias::Bias;
+use crate::error::Result;
+use crate::model::{Evaluator, Model};
+use crate::numerics::Matrix;
+use crate::numerics::threads::with_threads;
+use crate::samples::{Feature, Store};
+
+/// The model in use.
+pub struct Current {
+    pub model: Model,
+    pub evaluator: Evaluator,
+    pub bias: Option<Bias>,
+}
+
+/// What has happened on the latest step, and takes effect on the next.
+#[derive(Default)]
+struct Pending {
+    step: i64,
+    samples: Vec<(Vec<f64>, f64)>,
+    model: Option<Model>,
+    rebuild: bool,
+}
+
+pub struct State {
+    pub store: Store,
+    pub current: Option<Current>,
+    /// The number of fits so far, counting one that has yet to take effect.
+    pub fits: u64,
+    /// The number of fits behind the model in use.
+    pub epoch: u64,
+    /// What is added to the engine's step to give the clock.
+    pub offset: i64,
+    pub last_sample: Option<i64>,
+    pub next_fit: i64,
+    start: Option<i64>,
+    pending: Pending,
+}
+
+impl State {
+    pub fn new(settings: &Settings, features: Vec<Feature>, model: Option<Model>) -> Result<Self> {
+        Ok(Self {
+            store: Store::new(features, settings.options.sample_memory, settings.options.seed)?,
+            current: None,
+            fits: 0,
+            epoch: 0,
+            offset: 0,
+            last_sample: None,
+            next_fit: i64::MAX,
+            start: None,
+            pending: Pending { step: i64::MIN, model, rebuild: true, ..Pending::default() },
+        })
+    }
+
+    /// The newest model, whether or not it has taken effect.
+    pub fn newest_model(&self) -> Option<&Model> {
+        self.pending.model.as_ref().or(self.current.as_ref().map(|current| &current.model))
+    }
+
+    pub fn is_frozen(&self, settings: &Settings, step: i64) -> bool {
+        is_frozen(&settings.options, step, self.fits, self.newest_model())
+    }
+
+    /// Takes note of an event. The CVs and the bias change only in [`Self::advance`].
+    pub fn apply(&mut self, settings: &Settings, event: Event) -> Result<()> {
+        match event {
+            Event::Segment { step, offset } => {
+                self.offset = offset;
+                if self.start.is_none() {
+                    (self.start, self.next_fit) = (Some(step), next_fit(&settings.options, step, step));
+                }
+            }
+            Event::Sample { step, values, log_weight } => {
+                self.store.offer(0, &values, log_weight)?;
+                (self.last_sample, self.pending.step) = (Some(step), step);
+                if settings.barrier.is_some() {
+                    self.pending.samples.push((values, log_weight));
+                }
+            }
+            Event::Fit { step, model } => {
+                self.next_fit = next_fit(&settings.options, self.start.unwrap_or(step), step);
+                (self.pending.step, self.pending.rebuild) = (step, true);
+                // The rebuilt bias will hold them.
+                self.pending.samples.clear();
+                if let Some(model) = model {
+                    (self.pending.model, self.fits) = (Some(*model), self.fits + 1);
+                }
+            }
+            Event::End { .. } => {}
+        }
+        Ok(())
+    }
+
+    /// Lets all events before `step` take effect.
+    pub fn advance(&mut self, settings: &Settings, step: i64) -> Result<()> {
+        if step <= self.pending.step {
+            return Ok(());
+        }
+        if let Some(model) = self.pending.model.take() {
+            (self.current, self.epoch) = (Some(Current { evaluator: model.evaluator(), model, bias: None }), self.fits);
+        }
+        let (rebuild, samples) = (std::mem::take(&mut self.pending.rebuild), std::mem::take(&mut self.pending.samples));
+        let (Some(current), Some(barrier)) = (&mut self.current, settings.barrier) else { return Ok(()) };
+        if rebuild {
+            current.bias = Some(build_bias(settings, barrier, &current.model, &self.store)?);
+        } else if let Some(bias) = current.bias.as_mut().filter(|_| !samples.is_empty()) {
+            for (values, log_weight) in samples {
+                bias.add(current.evaluator.evaluate(&values)?.cvs, log_weight);
+            }
+            bias.normalize();
+        }
+        Ok(())
+    }
+}
+
+fn build_bias(settings: &Settings, barrier: f64, model: &Model, store: &Store) -> Result<Bias> {
+    let samples = store.samples();
+    let cvs: Matrix = with_threads(settings.options.threads, || Ok(model.project(&samples.values)))?;
+    Ok(Bias::new(barrier, &cvs, &samples.log_weights, store.multiplicity(), settings.options.sigma))
+}

@@ -1,0 +1,115 @@
+//! Picks, from the span of many diffusion modes, the CVs that are most worth biasing.
+//!
+//! The leading modes follow the widest motion, which is often fast, and one periodic motion takes up two of them.
+//! So the modes are first combined into those that change least along the trajectory, as in time-lagged independent
+//! component analysis, and of these, ones that point in different directions are chosen.
+
+use crate::fit::Training;
+use crate::model::Mapping;
+use crate::numerics::Matrix;
+use crate::numerics::simd::{add_scaled, dot, scale};
+use nalgebra::{DMatrix, DVector};
+use std::collections::HashMap;
+
+/// How many samples of one walker lie between the two of a pair.
+const LAG: usize = 2;
+/// Every mode is taken to change by this share of the total variance, so that faint ones cannot win by chance.
+const RIDGE: f64 = 2e-3;
+const PAIRS_PER_MODE: usize = 10;
+/// What each place further down the order costs a candidate.
+const DISCOUNT: f64 = 0.85;
+
+/// Replaces the outputs of `mapping` by `DIM` combinations of them.
+pub fn choose(training: &Training, mapping: &mut Mapping) {
+    let outputs = mapping.project(training.points, training.progress);
+    if let Some(mixing) = slowest_first(&outputs, training.walkers) {
+        mapping.mix(&mixing);
+    }
+    let chosen = independent(mapping, training.coordinates, training.options.dim);
+    mapping.mix(&Matrix::from_fn(chosen.len(), mapping.outputs(), |cv, mode| f64::from(chosen[cv] == mode)));
+}
+
+/// The combinations of outputs, ordered by their variance over their mean squared change across the lag.
+fn slowest_first(outputs: &Matrix, walkers: &[u32]) -> Option<Matrix> {
+    let count = outputs.columns();
+    let row = |index: usize| DVector::from_column_slice(outputs.row(index));
+    let mean = (0..outputs.rows()).map(row).sum::<DVector<f64>>() / outputs.rows() as f64;
+    let (mut spread, mut change, mut pairs) = (DMatrix::zeros(count, count), DMatrix::zeros(count, count), 0);
+    let mut recent: HashMap<u32, [Option<usize>; LAG]> = HashMap::new();
+    for (index, &walker) in walkers.iter().enumerate() {
+        let centered = row(index) - &mean;
+        spread.ger(1.0, &centered, &centered, 1.0);
+        let recent = recent.entry(walker).or_default();
+        if let Some(earlier) = recent[0].replace(index) {
+            let difference = row(index) - row(earlier);
+            change.ger(1.0, &difference, &difference, 1.0);
+            pairs += 1;
+        }
+        recent.rotate_left(1);
+    }
+    if pairs < PAIRS_PER_MODE * count {
+        return None;
+    }
+    let whitening =
+        (change + DMatrix::identity(count, count) * (RIDGE * spread.trace())).cholesky()?.l().try_inverse()?;
+    let eigen = (&whitening * spread * whitening.transpose()).try_symmetric_eigen(1e-15, 10_000)?;
+    let mut order = Vec::from_iter(0..count);
+    order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
+    let combinations = whitening.transpose() * eigen.eigenvectors;
+    Some(Matrix::from_fn(count, count, |rank, mode| combinations[(mode, order[rank])]))
+}
+
+/// The first output, and then those whose gradients stand most across the gradients of the chosen ones.
+fn independent(mapping: &Mapping, landmarks: &Matrix, dim: usize) -> Vec<usize> {
+    let count = mapping.outputs();
+    let (mut evaluator, mut outputs, mut gradients) =
+        (mapping.evaluator(), vec![0.0; count], Matrix::zeros(count, landmarks.columns()));
+    let mut chosen = vec![0];
+    while chosen.len() < dim {
+        // The small start leaves the choice to the order where there is no other direction.
+        let mut scores = vec![1e-3; count];
+        for landmark in landmarks.each_row() {
+            evaluator.evaluate(landmark, &mut outputs, &mut gradients);
+            gradients
+                .each_row_mut()
+                .for_each(|gradient| scale(gradient, (dot(gradient, gradient) + 1e-300).sqrt().recip()));
+            for &mode in &chosen {
+                let direction = gradients.row(mode).to_vec();
+                let length = dot(&direction, &direction) + 1e-12;
+                gradients
+                    .each_row_mut()
+                    .for_each(|gradient| add_scaled(gradient, -dot(gradient, &direction) / length, &direction));
+            }
+            scores.iter_mut().zip(gradients.each_row()).for_each(|(score, rest)| *score += dot(rest, rest));
+        }
+        let score = |mode: &usize| scores[*mode] * DISCOUNT.powi(*mode as i32);
+        chosen.extend((0..count).filter(|mode| !chosen.contains(mode)).max_by(|a, b| score(a).total_cmp(&score(b))));
+    }
+    chosen
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::fit::fit;
+    use crate::fit::tests::{cvs, samples_of};
+    use crate::numerics::weights::correlation;
+    use crate::options::Options;
+
+    #[test]
+    fn a_narrow_slow_motion_beats_a_wide_fast_one_also_when_walkers_take_turns() {
+        // Three walkers race round a ring, and drift slowly, out of phase, along its axis.
+        let row = |index: i32| {
+            let (angle, drift) =
+                (f64::from(index) * 0.9, (f64::from(index / 3) / 40.0 + 2.1 * f64::from(index % 3)).sin());
+            (vec![angle.cos(), angle.sin(), 0.5 * drift], 0.0)
+        };
+        let mut samples = samples_of(3, (0..900).map(row));
+        samples.walkers = (0..900).map(|index| index % 3).collect();
+        let along_axis = |options: &str, cv| {
+            let model = fit(&samples, &Options::parse(options), None).unwrap();
+            correlation(&cvs(&model, &samples).column(cv), &samples.values.column(2), &[1.0; 900]).abs()
+        };
+        assert!(along_axis("modes=leading", 0).max(along_axis("modes=leading", 1)) < 0.3);
+        assert!(along_axis("modes=slow", 0) > 0.95 && along_axis("modes=slow", 1) < 0.3);
+    }
+}

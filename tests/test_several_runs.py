@@ -1,0 +1,59 @@
+"""Files of runs under different biases are combined with matched weights."""
+
+import numpy as np
+import pytest
+from tools import cli, fit, read_colvar, write_colvar
+
+GRID = np.linspace(-1.8, 1.8, 3601)
+
+
+def energy(x):
+    return 8 * (x**2 - 1) ** 2 + 1.5 * x
+
+
+def write_run(name, bias, count, offset=0, region=(-9, 9)):
+    """Exact samples of the biased ensemble, with a second feature that no bias acts on. Returns x by time."""
+    generator = np.random.default_rng(sum(name.encode()))
+    density = np.exp(-energy(GRID) - bias(GRID)) * ((region[0] < GRID) & (region[1] > GRID))
+    x = generator.choice(GRID, count, p=density / density.sum()) + generator.uniform(-5e-4, 5e-4, count)
+    write_colvar(name, time=x, x=x, y=generator.normal(0, 0.03, count), bias=bias(x) + offset)
+    return name
+
+
+def difference(*arguments):
+    """F(right) - F(left) from the weights that a fit uses. The time of each row is its x."""
+    options = ["--bias", "bias", "--kt", 1, "--overlap", "keep", "--table", "table"]
+    fit(*arguments, "--arg", "x,y", *options)
+    table = read_colvar("table")
+    weights = np.exp(table["logweight"] - table["logweight"].max())
+    return np.log(weights[table["time"] < 0].sum() / weights[table["time"] > 0].sum())
+
+
+EXACT = np.log(np.exp(-energy(GRID[GRID < 0])).sum() / np.exp(-energy(GRID[GRID > 0])).sum())
+
+
+def test_a_trapped_run_does_not_skew_one_that_went_everywhere():
+    trapped = write_run("trapped", lambda x: 0 * x, 6000, offset=40, region=(0, 9))
+    flat = write_run("flat", lambda x: -0.9 * energy(x), 6000, offset=-7)
+    assert difference(trapped, flat) == pytest.approx(EXACT, abs=0.1)
+    assert difference(trapped, flat, "--match", "never") < -30
+
+
+def test_umbrella_windows_are_joined():
+    centres = np.linspace(-1.3, 1.3, 11)
+    files = [write_run(f"window{c:.2f}", lambda x, c=c: 40 * (x - c) ** 2, 3000, offset=9 * c) for c in centres]
+    assert difference(*files) == pytest.approx(EXACT, abs=0.3)
+
+
+def test_walkers_under_one_bias_give_the_result_of_their_merged_file():
+    files = [write_run(f"COLVAR.{walker}", lambda x: -0.9 * energy(x), 800) for walker in range(3)]
+    tables = [read_colvar(name) for name in files]
+    write_colvar("merged", **{name: np.concatenate([table[name] for table in tables]) for name in tables[0]})
+    assert difference(*files) == difference("merged")
+
+
+def test_runs_that_never_meet_are_refused():
+    left = write_run("left", lambda x: 0 * x, 500, offset=1, region=(-9, -0.7))
+    right = write_run("right", lambda x: 0 * x, 500, region=(0.7, 9))
+    result = cli("fit", left, right, "--arg", "x", "--bias", "bias", "--kt", 1, "--overlap", "keep", status=1)
+    assert "file 2 visits no region that links it with the first" in result.stderr
