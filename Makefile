@@ -4,7 +4,7 @@ VENV := .tools/venv/bin
 WITH_TOOLS := . scripts/env.sh &&
 RELEASE := target/release
 
-.PHONY: build rust plumed demo engines test lint generated clean
+.PHONY: build rust plumed demo engines examples test test-engines test-mpi lint generated clean
 
 build: $(RELEASE)/LowLearner.so
 
@@ -37,11 +37,24 @@ demo: build
 
 engines: plumed
 	@scripts/provision/gromacs.sh
+	@scripts/provision/lammps.sh
 
 test: build .tools/requirements
 	cargo test --release --locked
 	$(WITH_TOOLS) $(VENV)/python regtest/run.py
-	$(WITH_TOOLS) $(VENV)/python -m pytest -n auto tests
+	$(WITH_TOOLS) $(VENV)/python -m pytest -n auto tests --ignore tests/engines --ignore tests/mpi
+
+test-engines: build engines .tools/requirements
+	$(WITH_TOOLS) $(VENV)/python -m pytest -n auto tests/engines
+
+test-mpi: rust .tools/requirements
+	@scripts/provision/plumed-source.sh
+	$(RELEASE)/lowlearner plugin --plumed .tools/plumed-source/plumed -o target/LowLearnerMpi.so
+	PATH="$$PWD/.tools/plumed-source:$$PATH" LOWLEARNER_PLUGIN="$$PWD/target/LowLearnerMpi.so" \
+	  $(VENV)/python -m pytest tests/mpi
+
+# Everything that the examples need.
+examples: build engines .tools/requirements
 
 lint: build .tools/requirements
 	cargo fmt --check

@@ -1,4 +1,5 @@
 // The LOWLEARNER action. It parses, passes numbers and applies forces; the library decides everything else.
+#include "Groups.h"
 #include "Library.h"
 #include "Versions.h"
 #include "WeightSources.h"
@@ -166,6 +167,7 @@ Owned<lowlearner_host_t> LowLearner::describeHost() {
   check(*this, lowlearner_host_set_thermal_energy(host.get(), versions::thermalEnergy(plumed)));
   check(*this, lowlearner_host_set_threads(host.get(), OpenMP::getNumThreads()));
   check(*this, lowlearner_host_set_restart(host.get(), getRestart()));
+  describeGroups(*this, host.get());
   return host;
 }
 

@@ -6,3 +6,8 @@ prepare() {
   ln -sf "$(realpath "$plugin")" "$2/LowLearner.so"
   cd "$2"
 }
+
+# figure SCRIPT ARGUMENT...: runs a plotting script with a Python that has NumPy and Matplotlib.
+figure() {
+  PYTHONPATH=$(dirname "$1")/.. "${LOWLEARNER_PYTHON:-python3}" "$@"
+}

@@ -16,6 +16,16 @@
 #include <stdint.h>
 
 /**
+ * The group of the ranks of one replica.
+ */
+#define LOWLEARNER_GROUP_RANKS 0
+
+/**
+ * The group of the replicas. Its callbacks are called only on the first rank of each.
+ */
+#define LOWLEARNER_GROUP_REPLICAS 1
+
+/**
  * In a plan: the learner must run on this step, even if nothing uses its outputs.
  */
 #define LOWLEARNER_PLAN_RUN 1
@@ -57,7 +67,7 @@ typedef struct lowlearner_host_t lowlearner_host_t;
 
 /**
  * Collects samples, refits and gives CVs. On each step that it runs, call `prepare`, then `evaluate` any number
- * of times, then `update`. What an update learns takes effect on a later step.
+ * of times, then `update`. What an update learns takes effect on a later step. After a failed call, only free it.
  */
 typedef struct lowlearner_learner_t lowlearner_learner_t;
 
@@ -80,6 +90,16 @@ typedef int32_t lowlearner_status_t;
  * Where a function stores a result. C need not have initialised it.
  */
 typedef lowlearner_features_t **Out_____lowlearner_features_t;
+
+/**
+ * Gives all members the `size` bytes at `data` of the first. It returns whether it succeeded, and must not throw.
+ */
+typedef bool (*lowlearner_broadcast_t)(void *context, uint8_t *data, size_t size);
+
+/**
+ * Fills `all` with the `size` bytes at `own` of each member in turn. It returns whether it succeeded, and must not throw.
+ */
+typedef bool (*lowlearner_gather_t)(void *context, const uint8_t *own, size_t size, uint8_t *all);
 
 /**
  * Where a function stores a result. C need not have initialised it.
@@ -208,6 +228,22 @@ lowlearner_status_t lowlearner_features_add(lowlearner_features_t *features, con
  * Frees a list of features.
  */
 void lowlearner_features_free(lowlearner_features_t *features);
+
+/**
+ * Makes this process member `rank` of `size` in one of the `LOWLEARNER_GROUP_` groups. Every rank gives its replica's
+ * place in the group of replicas. All members must then make the same calls on their learners, from creation on.
+ *
+ * # Safety
+ * The callbacks and `context` stay valid as long as a learner made with this host. They are called only on the
+ * thread that calls the learner.
+ */
+lowlearner_status_t lowlearner_host_set_group(lowlearner_host_t *host,
+                                              int32_t group,
+                                              size_t rank,
+                                              size_t size,
+                                              lowlearner_broadcast_t broadcast,
+                                              lowlearner_gather_t gather,
+                                              void *context);
 
 /**
  * Returns the message of the last failed call on this thread. It stays valid until the next failure.

@@ -18,6 +18,7 @@ elif [ -n "${PLUMED_KERNEL:-}" ] && ! command -v plumed >/dev/null; then
   esac
 fi
 export PATH="$lowlearner_root/target/release:$PATH:$lowlearner_root/.tools/bin"
+export LOWLEARNER_PYTHON="$lowlearner_root/.tools/venv/bin/python"
 export LOWLEARNER_PLUGIN="$lowlearner_root/target/release/LowLearner.so"
 
 if [ -z "${PLUMED_KERNEL:-}" ] && command -v plumed >/dev/null; then

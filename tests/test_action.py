@@ -118,6 +118,15 @@ def test_the_engines_temperature_is_used():
     assert info("engine")["effective_samples"] == pytest.approx(info("given")["effective_samples"], rel=1e-6)
 
 
+def test_a_model_is_not_used_silently_under_other_units():
+    driver(f"{FEATURES}{LEARN} REFIT=100 FILE=saved\nPRINT ARG=d,e,t FILE=COLVAR")
+    fit("COLVAR", "--arg", "d,e,t", "-o", "unknown")
+    text = f"UNITS LENGTH=A\n{FEATURES}ll: LOWLEARNER ARG=d,e,t"
+    assert "fitted under UNITS ENERGY=1 LENGTH=1 TIME=1, but" in driver(f"{text} MODEL=saved", status=None)
+    assert "does not record its units" in driver(f"{text} MODEL=unknown")
+    driver(f"{text} MODEL=saved IGNORE_UNITS")
+
+
 def test_an_earlier_model_file_is_backed_up():
     Path("ll.model").write_text("precious")
     driver(f"{FEATURES}{LEARN} REFIT=50")

@@ -12,18 +12,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from tools import ROOT, TRAJECTORY, driver, info, run, write_input
+from tools import ROOT, TRAJECTORY, driver, info, run, write_frames, write_input
 
-LINES_PER_FRAME = 8
 FEATURES = "d: DISTANCE ATOMS=1,6\nt: TORSION ATOMS=1,2,3,4\n"
 BIASED = "ll: LOWLEARNER ARG=d,t STRIDE=2 BARRIER=30 TEMP=300"
 PRINT = "PRINT ARG=ll.* FILE=COLVAR FMT=%.17g"
-
-
-def write_frames(first, last):
-    lines = TRAJECTORY.read_text().splitlines(keepends=True)
-    Path("part.xyz").write_text("".join(lines[first * LINES_PER_FRAME : (last + 1) * LINES_PER_FRAME]))
-    return "part.xyz"
 
 
 def replay(action, first=0, last=199, restart=False, step=None, status=0):

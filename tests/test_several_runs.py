@@ -39,6 +39,18 @@ def test_a_trapped_run_does_not_skew_one_that_went_everywhere():
     assert difference(trapped, flat, "--match", "never") < -30
 
 
+def test_matched_weights_can_be_written_out():
+    files = [
+        write_run("plain", lambda x: -0.8 * energy(x), 4000, offset=9),
+        write_run("tilted", lambda x: -energy(x), 4000),
+    ]
+    fit(*files, "--arg", "x", "--bias", "bias", "--kt", 1, "--overlap", "keep", "--weights", "matched")
+    table = read_colvar("matched")
+    weights = np.exp(table["logweight"])
+    assert len(weights) == 8000
+    assert np.log(weights[table["x"] < 0].sum() / weights[table["x"] > 0].sum()) == pytest.approx(EXACT, abs=0.1)
+
+
 def test_umbrella_windows_are_joined():
     centres = np.linspace(-1.3, 1.3, 11)
     files = [write_run(f"window{c:.2f}", lambda x, c=c: 40 * (x - c) ** 2, 3000, offset=9 * c) for c in centres]

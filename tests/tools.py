@@ -13,6 +13,7 @@ ROOT = Path(__file__).parent.parent
 RELEASE = ROOT / "target" / "release"
 PLUGIN = Path(os.environ.get("LOWLEARNER_PLUGIN", RELEASE / "LowLearner.so"))
 TRAJECTORY = ROOT / "regtest" / "trajectories" / "chain.xyz"
+LINES_PER_FRAME = 8
 KT_300 = 0.008314462618 * 300
 
 
@@ -59,6 +60,12 @@ def write_colvar(path, **table):
     table = {"time": np.arange(len(next(iter(table.values())))), **table}
     np.savetxt(path, columns(table, table), header="#! FIELDS " + " ".join(table), comments="", fmt="%.17g")
     return path
+
+
+def write_frames(first, last):
+    lines = TRAJECTORY.read_text().splitlines(keepends=True)
+    Path("part.xyz").write_text("".join(lines[first * LINES_PER_FRAME : (last + 1) * LINES_PER_FRAME]))
+    return "part.xyz"
 
 
 def write_input(text):

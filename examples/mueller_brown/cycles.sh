@@ -3,7 +3,7 @@
 set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
 . "$here/../prepare.sh"
-. "$here/pesmd.sh"
+. "$here/../pesmd.sh"
 prepare "$here" "${1:?name a folder for the output}"
 
 # The start of each run is left out, since OPES is still filling the basin then.
@@ -14,10 +14,12 @@ mv COLVAR COLVAR.round0
 runs=(COLVAR.round0)
 fit --weight-power 0 --landmarks 400 >/dev/null
 for round in 1 2 3; do
-  SEED=$((round + 1)) pesmd cycle.dat 150000
+  SEED=$((round + 1)) pesmd cycle.dat 100000
   mv COLVAR COLVAR.round$round
   runs+=(COLVAR.round$round)
-  echo "Round $round: $(fit --model ll.model --weights COLVAR.matched | grep -E '^(samples|change)' | xargs)"
+  echo "Round $round: $(fit --model ll.model | grep -E '^(samples|change)' | xargs)"
 done
 
-python3 "$here/free_energy.py" --column logweight --tolerance 0.5 COLVAR.matched
+# The early rounds were for exploring. The free energy comes from a longer run on the final CVs.
+SEED=5 pesmd cycle.dat 500000
+python3 "$here/free_energy.py" --column opes.bias --tolerance 0.5 COLVAR

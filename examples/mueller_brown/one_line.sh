@@ -3,7 +3,7 @@
 set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
 . "$here/../prepare.sh"
-. "$here/pesmd.sh"
+. "$here/../pesmd.sh"
 prepare "$here" "${1:?name a folder for the output}"
 
 pesmd one_line.dat 800000

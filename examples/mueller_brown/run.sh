@@ -3,7 +3,7 @@
 set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
 . "$here/../prepare.sh"
-. "$here/pesmd.sh"
+. "$here/../pesmd.sh"
 prepare "$here" "${1:?name a folder for the output}"
 # A CV for biasing must be smooth, and must have landmarks on the barrier.
 network="SELECT=tempered TAU=10 LANDMARKS=1000 WEIGHT_POWER=0.2"

@@ -14,7 +14,7 @@ echo "Installing LAMMPS into .tools"
 folder=$tools/lammps
 rm -rf "$folder"
 "$tools/venv/bin/python" -m venv "$folder"
-"$folder/bin/python" -m pip install --quiet --disable-pip-version-check lammps==2025.7.22.4.0 mpich==5.0.0
+"$folder/bin/python" -m pip install --quiet --disable-pip-version-check lammps==2025.7.22.4.0 mpich==4.3.2
 package=$("$folder/bin/python" -c 'import sysconfig; print(sysconfig.get_path("platlib"))')/lammps
 
 open_debian deb-src

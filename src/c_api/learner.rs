@@ -17,7 +17,7 @@ pub const LOWLEARNER_PLAN_SAMPLE: u32 = 2;
 pub const LOWLEARNER_PLAN_CHANGING: u32 = 4;
 
 /// Collects samples, refits and gives CVs. On each step that it runs, call `prepare`, then `evaluate` any number
-/// of times, then `update`. What an update learns takes effect on a later step.
+/// of times, then `update`. What an update learns takes effect on a later step. After a failed call, only free it.
 pub struct lowlearner_learner_t {
     learner: Learner,
     components: Vec<CString>,

@@ -5,36 +5,32 @@
 use crate::model::Model;
 use serde::{Deserialize, Serialize};
 
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Sample {
+    pub values: Vec<f64>,
+    pub log_weight: f64,
+}
+
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Event {
     /// From this step on, the clock is the engine's step plus `offset`.
-    Segment {
-        step: i64,
-        offset: i64,
-    },
-    Sample {
-        step: i64,
-        values: Vec<f64>,
-        log_weight: f64,
-    },
+    Segment { step: i64, offset: i64 },
+    /// This step's sample, from each replica that shares through MPI.
+    Samples { step: i64, samples: Vec<Sample> },
+    /// Samples from the file of another walker, which has now been read up to `position`.
+    Import { step: i64, walker: u64, position: u64, samples: Vec<Sample> },
     /// A fit was due. There is no model if it failed or the CVs are frozen; the bias is rebuilt all the same.
-    Fit {
-        step: i64,
-        model: Option<Box<Model>>,
-    },
+    Fit { step: i64, model: Option<Box<Model>> },
     /// The run ended in good order.
-    End {
-        step: i64,
-    },
+    End { step: i64 },
 }
 
 impl Event {
     pub fn step(&self) -> i64 {
-        match *self {
-            Self::Segment { step, .. } | Self::Sample { step, .. } | Self::Fit { step, .. } | Self::End { step } => {
-                step
-            }
-        }
+        use Event::*;
+        let (Segment { step, .. } | Samples { step, .. } | Import { step, .. } | Fit { step, .. } | End { step }) =
+            self;
+        *step
     }
 }

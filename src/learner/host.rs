@@ -1,5 +1,6 @@
 //! What the learner knows of the program that runs it.
 
+use super::group::Group;
 use crate::model::Units;
 
 #[derive(Clone)]
@@ -16,6 +17,7 @@ pub struct Host {
     pub threads: usize,
     /// Whether this run continues an earlier one.
     pub restart: bool,
+    pub group: Group,
 }
 
 impl Default for Host {
@@ -28,6 +30,7 @@ impl Default for Host {
             thermal_energy: None,
             threads: 1,
             restart: false,
+            group: Group::default(),
         }
     }
 }

@@ -5,7 +5,10 @@
 //! one step agree, also those that follow the update or a restart.
 
 mod events;
+mod folder;
+mod group;
 mod host;
+mod opening;
 mod outputs;
 mod refit;
 mod restart;
@@ -15,14 +18,16 @@ mod state;
 #[cfg(test)]
 mod tests;
 
+pub use group::{Communicator, Members};
 pub use host::{BOLTZMANN, Host};
 
 use crate::error::{Result, fail};
-use crate::options::Options;
 use crate::samples::{Feature, check_sample};
-use crate::storage::{Journal, back_up, check_writable};
-use events::Event;
-use settings::{Origin, Settings, learns, state_file};
+use crate::storage::{Journal, back_up};
+use events::{Event, Sample};
+use folder::Folder;
+use opening::Opening;
+use settings::{Settings, learns};
 use state::State;
 use std::path::PathBuf;
 
@@ -37,76 +42,21 @@ pub struct Plan {
     pub changing: bool,
 }
 
-/// What the first step has to do. It waits until then, so that merely reading an input touches no file.
-enum Opening {
-    Fresh(Box<Origin>),
-    Restart,
-}
-
 pub struct Learner {
     settings: Settings,
     state: State,
     state_file: Option<PathBuf>,
     opening: Option<Opening>,
+    /// Only the rank that writes has these.
     journal: Option<Journal>,
+    folder: Option<Folder>,
+    last_import: Option<i64>,
     /// The latest step, on the learner's clock.
     clock: i64,
     last_sync: i64,
 }
 
 impl Learner {
-    pub fn new(options: Options, features: Vec<Feature>, host: Host) -> Result<Self> {
-        let state_file = state_file(&options, &host);
-        let saved = state_file.as_deref().filter(|path| host.restart && path.exists());
-        let origin = match saved {
-            Some(path) => {
-                let origin = restart::read_origin(path)?;
-                origin.check_unchanged(&options, &features, &host).map_err(|error| error.at(path.display()))?;
-                origin
-            }
-            None => Origin::new(&options, &features, &host)?,
-        };
-        let settings = Settings::new(options, host, &origin)?;
-        let state = State::new(&settings, features, origin.model.clone())?;
-        let opening = Some(if saved.is_some() { Opening::Restart } else { Opening::Fresh(Box::new(origin)) });
-        let learner = Self { settings, state, state_file, opening, journal: None, clock: 0, last_sync: 0 };
-        if learns(&learner.settings.options) {
-            learner
-                .state_file
-                .iter()
-                .chain([&learner.settings.model_file])
-                .try_for_each(|path| check_writable(path))?;
-            if learner.state_file.as_ref() == Some(&learner.settings.model_file) {
-                fail!(Usage, "`FILE` and `STATE` name the same file; give each its own");
-            }
-        }
-        learner.announce();
-        Ok(learner)
-    }
-
-    fn announce(&self) {
-        let Settings { options, model_file, barrier, .. } = &self.settings;
-        if !learns(options) {
-            return log::info!("the model stays fixed, since there is neither `REFIT` nor `BARRIER`");
-        }
-        log::info!(
-            "learning {} CVs by {} from a sample every {} steps",
-            options.dim,
-            options.method.name(),
-            options.stride
-        );
-        log::info!(
-            "fits are saved to {}; up to {} samples are kept",
-            model_file.display(),
-            self.state.store.capacity()
-        );
-        match barrier {
-            Some(barrier) => log::info!("biasing them to cross barriers of {barrier:.1} kT"),
-            None if self.settings.has_external_weights() => {}
-            None => log::info!("without `BIAS` or `LOGWEIGHTS`, the samples are taken to be unbiased"),
-        }
-    }
-
     pub fn features(&self) -> &[Feature] {
         &self.state.store.samples().features
     }
@@ -129,51 +79,13 @@ impl Learner {
         if !(0..1 << 60).contains(&engine_step) {
             fail!(Usage, "the step is {engine_step}; steps must count up from 0 or more");
         }
-        if self.opening.is_some() {
-            self.open(engine_step)?;
-        }
+        self.open(engine_step)?;
         if engine_step + self.state.offset < self.clock {
             // The engine counts afresh, and this step repeats the last.
             self.record(Event::Segment { step: self.clock, offset: self.clock - engine_step })?;
         }
         self.clock = engine_step + self.state.offset;
         self.state.advance(&self.settings, self.clock)
-    }
-
-    fn open(&mut self, engine_step: i64) -> Result<()> {
-        self.clock = engine_step;
-        match (&self.opening, &self.state_file) {
-            (Some(Opening::Restart), Some(path)) => {
-                let mut journal = Journal::open(path)?;
-                let junction = restart::replay(path, &self.settings, &mut self.state, engine_step)?;
-                restart::roll_back(path, &mut journal, &junction)?;
-                (self.journal, self.clock) = (Some(journal), junction.step);
-                // The model file may be ahead of the state, or behind it.
-                if let Some(model) = self.state.newest_model().filter(|_| self.state.fits > 0) {
-                    model.save(&self.settings.model_file)?;
-                }
-            }
-            (Some(Opening::Fresh(origin)), Some(path)) => {
-                let advice = "bring it back, or start afresh with RESTART=NO";
-                match (self.settings.host.restart, engine_step) {
-                    (false, _) => {}
-                    (true, 0) => {
-                        log::warn!("there is no {} to restart from, so learning starts afresh", path.display())
-                    }
-                    (true, _) => fail!(Io, "there is no {} to restart from; {advice}", path.display()),
-                }
-                self.journal = Some(Journal::create(path, &restart::FORMAT, origin)?);
-            }
-            _ if self.settings.host.restart && learns(&self.settings.options) => {
-                log::warn!("without a `STATE` file, learning starts afresh");
-            }
-            _ => {}
-        }
-        (self.opening, self.last_sync) = (None, self.clock);
-        if self.state.next_fit == i64::MAX || self.clock != engine_step + self.state.offset {
-            self.record(Event::Segment { step: self.clock, offset: self.clock - engine_step })?;
-        }
-        Ok(())
     }
 
     /// Saves an event before it changes anything, so that the state is never ahead of its file.
@@ -187,11 +99,10 @@ impl Learner {
         self.prepare(engine_step)?;
         let (plan, step) = (self.plan(engine_step), self.clock);
         if plan.sample {
-            let log_weight = self.own_log_weight(values)? + external_log_weight;
-            check_sample(self.features(), values, log_weight)
-                .map_err(|error| error.at(format_args!("step {engine_step}")))?;
             let multiplicity = self.state.store.multiplicity();
-            self.record(Event::Sample { step, values: values.to_vec(), log_weight })?;
+            self.sample(step, values, external_log_weight)
+                .map_err(|error| error.at(format_args!("step {engine_step}")))?;
+            self.import(step)?;
             if self.state.store.multiplicity() > multiplicity {
                 log::info!("`SAMPLE_MEMORY` is used up: keeping one sample in {}", self.state.store.multiplicity());
             }
@@ -205,10 +116,35 @@ impl Learner {
         Ok(())
     }
 
+    fn sample(&mut self, step: i64, values: &[f64], external_log_weight: f64) -> Result<()> {
+        let log_weight = self.own_log_weight(values)? + external_log_weight;
+        let rows = self.settings.host.group.gather([values, &[log_weight]].concat())?;
+        let sample = |row: &[f64]| Sample { values: row[..values.len()].to_vec(), log_weight: row[values.len()] };
+        let samples: Vec<_> = rows.chunks_exact(values.len() + 1).map(sample).collect();
+        // Checked after the exchange, so that all replicas stop together.
+        samples.iter().try_for_each(|sample| check_sample(self.features(), &sample.values, sample.log_weight))?;
+        self.folder.iter_mut().try_for_each(|folder| folder.publish(step, &samples[0]))?;
+        self.record(Event::Samples { step, samples })
+    }
+
+    /// Takes in what the walkers that share a folder have added.
+    fn import(&mut self, step: i64) -> Result<()> {
+        let options = &self.settings.options;
+        if options.walkers_dir.is_none() || self.last_import.is_some_and(|last| step - last < options.walkers_rstride) {
+            return Ok(());
+        }
+        self.last_import = Some(step);
+        let events = self.folder.as_mut().map_or(Vec::new(), |folder| folder.collect(step, &self.state.positions));
+        self.settings.host.group.share_with_ranks(events)?.into_iter().try_for_each(|event| self.record(event))
+    }
+
     fn refit(&mut self, step: i64) -> Result<()> {
-        let model = refit::refit(&self.settings, &self.state, step);
+        let group = &self.settings.host.group;
+        let outcome =
+            group.share(group.leads().then(|| refit::attempt(&self.settings, &self.state, step)).flatten())?;
+        let model = outcome.and_then(|outcome| outcome.report(&self.settings, &self.state, step));
         let fitted = model.is_some();
-        if let Some(model) = &model {
+        if let Some(model) = model.as_ref().filter(|_| group.writes()) {
             if self.state.fits == 0 {
                 back_up(&self.settings.model_file)?;
             }

@@ -22,6 +22,9 @@ const FREE_ON_RESTART: &[&str] = &[
     "freeze_change",
     "ignore_names",
     "ignore_units",
+    "walkers_dir",
+    "walkers_id",
+    "walkers_rstride",
     "temp",
 ];
 
@@ -50,9 +53,15 @@ pub fn learns(options: &Options) -> bool {
     options.model.is_none() || options.refit.is_some() || options.barrier.is_some()
 }
 
+/// Walkers with a `WALKERS_ID` may work in one folder, so it goes into their names.
+fn default_name(options: &Options, host: &Host, extension: &str) -> String {
+    let id = options.walkers_id.as_ref().map_or(String::new(), |id| format!(".{id}"));
+    format!("{}.{extension}{id}", host.label)
+}
+
 /// Where a run keeps its state, if it has any.
 pub fn state_file(options: &Options, host: &Host) -> Option<PathBuf> {
-    let name = options.state.clone().unwrap_or(format!("{}.state", host.label));
+    let name = options.state.clone().unwrap_or_else(|| default_name(options, host, "state"));
     (learns(options) && !name.eq_ignore_ascii_case("none") && name != "/dev/null")
         .then(|| with_suffix(&name, &host.suffix))
 }
@@ -66,6 +75,16 @@ impl Origin {
             thermal_energy: thermal_energy(options, host)?,
             model: options.model.as_ref().map(|name| load_model(name, options, features, host)).transpose()?,
         })
+    }
+
+    /// What replicas that share one model must agree on. Each may name other biases.
+    pub fn shared_part(&self) -> String {
+        let is_own = |name: &str| {
+            ["bias", "logweights", "model"].contains(&name)
+                || (FREE_ON_RESTART.contains(&name) && !name.starts_with("freeze"))
+        };
+        let options: Vec<_> = self.options.iter().filter(|(name, _)| !is_own(name)).collect();
+        format!("{options:?} {:?} {} {:.5e}", self.features, self.model.is_some(), self.thermal_energy)
     }
 
     /// Refuses to continue under an input that differs from the first.
@@ -136,13 +155,40 @@ impl Settings {
                 }
             }
         }
-        let model_file = with_suffix(&options.file.clone().unwrap_or(format!("{}.model", host.label)), &host.suffix);
+        let model_file =
+            with_suffix(&options.file.clone().unwrap_or_else(|| default_name(&options, &host, "model")), &host.suffix);
         Ok(Self { options, host, thermal_energy: origin.thermal_energy, barrier, model_file })
+    }
+
+    pub fn uses_temperature(&self) -> bool {
+        self.barrier.is_some() || !self.options.bias.is_empty()
     }
 
     pub fn has_external_weights(&self) -> bool {
         !(self.options.bias.is_empty() && self.options.logweights.is_empty())
     }
+}
+
+/// Settles whom this replica works with.
+pub fn choose_company(options: &Options, host: &mut Host) -> Result<()> {
+    if options.walkers_dir.is_none() && (options.is_given("walkers_id") || options.is_given("walkers_rstride")) {
+        fail!(Usage, "`WALKERS_ID` and `WALKERS_RSTRIDE` are for walkers that share a folder; add `WALKERS_DIR`");
+    }
+    if options.walkers_mpi && options.walkers_dir.is_some() {
+        fail!(Usage, "walkers share either through MPI or through a folder; leave out `WALKERS_MPI` or `WALKERS_DIR`");
+    }
+    match &host.group.replicas {
+        Some(replicas) if options.walkers_mpi => {
+            log::info!("sharing samples, model and bias among {} replicas", replicas.size)
+        }
+        Some(_) => host.group.replicas = None,
+        None if options.walkers_mpi => log::warn!(
+            "`WALKERS_MPI` sees only one replica, so nothing is shared; if there are more, this engine does not tell \
+             PLUMED of them (GROMACS 2025 does not): use `WALKERS_DIR`"
+        ),
+        None => {}
+    }
+    Ok(())
 }
 
 fn check_bias(options: &Options, barrier: f64, model: Option<&Model>) -> Result<()> {

@@ -1,6 +1,6 @@
 //! What a learner knows, and how events change it. Nothing here reads or writes a file.
 
-use super::events::Event;
+use super::events::{Event, Sample};
 use super::schedule::{is_frozen, next_fit};
 use super::settings::Settings;
 use crate::bias::Bias;
@@ -9,6 +9,7 @@ use crate::model::{Evaluator, Model};
 use crate::numerics::Matrix;
 use crate::numerics::threads::with_threads;
 use crate::samples::{Feature, Store};
+use std::collections::HashMap;
 
 /// The model in use.
 pub struct Current {
@@ -21,7 +22,7 @@ pub struct Current {
 #[derive(Default)]
 struct Pending {
     step: i64,
-    samples: Vec<(Vec<f64>, f64)>,
+    samples: Vec<Sample>,
     model: Option<Model>,
     rebuild: bool,
 }
@@ -37,6 +38,8 @@ pub struct State {
     pub offset: i64,
     pub last_sample: Option<i64>,
     pub next_fit: i64,
+    /// How far the file of each other walker has been read.
+    pub positions: HashMap<u64, u64>,
     start: Option<i64>,
     pending: Pending,
 }
@@ -51,6 +54,7 @@ impl State {
             offset: 0,
             last_sample: None,
             next_fit: i64::MAX,
+            positions: HashMap::new(),
             start: None,
             pending: Pending { step: i64::MIN, model, rebuild: true, ..Pending::default() },
         })
@@ -74,12 +78,19 @@ impl State {
                     (self.start, self.next_fit) = (Some(step), next_fit(&settings.options, step, step));
                 }
             }
-            Event::Sample { step, values, log_weight } => {
-                self.store.offer(0, &values, log_weight)?;
-                (self.last_sample, self.pending.step) = (Some(step), step);
-                if settings.barrier.is_some() {
-                    self.pending.samples.push((values, log_weight));
-                }
+            Event::Samples { step, samples } => {
+                self.last_sample = Some(step);
+                samples
+                    .into_iter()
+                    .zip(0..)
+                    .try_for_each(|(sample, replica)| self.take(settings, step, replica, sample))?;
+            }
+            Event::Import { step, walker, position, samples } => {
+                self.positions.insert(walker, position);
+                // The top bit keeps it apart from the replicas' numbers.
+                samples
+                    .into_iter()
+                    .try_for_each(|sample| self.take(settings, step, walker as u32 | 1 << 31, sample))?;
             }
             Event::Fit { step, model } => {
                 self.next_fit = next_fit(&settings.options, self.start.unwrap_or(step), step);
@@ -91,6 +102,15 @@ impl State {
                 }
             }
             Event::End { .. } => {}
+        }
+        Ok(())
+    }
+
+    fn take(&mut self, settings: &Settings, step: i64, walker: u32, sample: Sample) -> Result<()> {
+        self.store.offer(walker, &sample.values, sample.log_weight)?;
+        self.pending.step = step;
+        if settings.barrier.is_some() {
+            self.pending.samples.push(sample);
         }
         Ok(())
     }
@@ -108,7 +128,7 @@ impl State {
         if rebuild {
             current.bias = Some(build_bias(settings, barrier, &current.model, &self.store)?);
         } else if let Some(bias) = current.bias.as_mut().filter(|_| !samples.is_empty()) {
-            for (values, log_weight) in samples {
+            for Sample { values, log_weight } in samples {
                 bias.add(current.evaluator.evaluate(&values)?.cvs, log_weight);
             }
             bias.normalize();

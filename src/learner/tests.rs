@@ -2,6 +2,7 @@ use super::*;
 use crate::fit::fit;
 use crate::fit::tests::double_well;
 use crate::model::Model;
+use crate::options::Options;
 use crate::samples::Samples;
 use std::path::Path;
 

@@ -215,6 +215,15 @@ declare! {
     /// Steps between waits for the state to reach the disk. It is written as it grows, so this matters only if the
     /// whole machine fails.
     Action state_stride: i64 = "50000", Steps;
+    /// Pool the samples of all replicas through MPI, and share one model and one bias.
+    Action walkers_mpi: bool = "off", Switch;
+    /// Pool samples with other walkers through files in this folder.
+    Action walkers_dir: Option<String> = "none", Or("none", Text("a folder"));
+    /// This walker's name in `WALKERS_DIR`, which is also appended to the automatic `FILE` and `STATE`. auto is the name
+    /// of the working folder.
+    Action walkers_id: Option<String> = "auto", Or("auto", Text("a number or a word"));
+    /// The least steps between two readings of the other walkers' files.
+    Action walkers_rstride: i64 = "1000", Steps;
     /// Megabytes for stored samples. When they are used up, a random half of the samples is kept, and samples are
     /// taken half as often from then on.
     Action sample_memory: f64 = "256", Number(0.001, 16_000.0);

@@ -7,7 +7,7 @@ use crate::error::{Error, Result, fail};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::fs::File;
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 pub const MAX_RECORD_BYTES: usize = 2_000_000_000;
@@ -89,6 +89,12 @@ impl RecordReader {
     /// The end of the last whole record that was read.
     pub fn position(&self) -> u64 {
         self.position
+    }
+
+    /// Goes on from an earlier [`Self::position`].
+    pub fn seek(&mut self, position: u64) -> Result<()> {
+        self.position = self.reader.seek(SeekFrom::Start(position)).map_err(Error::io("read", &self.path))?;
+        Ok(())
     }
 
     pub fn is_at_end(&self) -> bool {

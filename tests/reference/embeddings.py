@@ -7,11 +7,10 @@ import json
 from pathlib import Path
 
 import numpy as np
+from reference.diffusion_map import squared_distances
 from scipy.optimize import brentq
 from scipy.special import softmax
 from scipy.stats import entropy
-
-from reference.diffusion_map import squared_distances
 
 PERPLEXITIES = [6, 3]
 EPSILON = 1.5

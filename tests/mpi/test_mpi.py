@@ -1,0 +1,102 @@
+"""Ranks and replicas, in a PLUMED with MPI. `make test-mpi` builds one and runs these."""
+
+import os
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+from tools import columns, fit, info, project, read_colvar, require, run, write_frames, write_input
+
+FEATURES = "d: DISTANCE ATOMS=1,6\nt: TORSION ATOMS=1,2,3,4\n"
+BIASED = "ll: LOWLEARNER ARG=d,t STRIDE=1 REFIT=20 BARRIER=30 TEMP=300"
+PRINT = "PRINT ARG=d,t,ll.* FILE=COLVAR FMT=%.17g\nDUMPFORCES ARG=d,t FILE=forces FMT=%.17g"
+
+
+def mpirun(action, processes, replicas=0, first=0, last=90, status=0):
+    """Replica r replays the frames from 100 r on. Returns the logs."""
+    require("mpirun")
+    write_input(f"{FEATURES}{action}\n{PRINT}")
+    for replica in range(replicas):
+        shutil.move(write_frames(first + 100 * replica, last + 100 * replica), f"part.{replica}.xyz")
+    options = ["--multi", replicas] * (replicas > 0)
+    launcher = ["mpirun", "--oversubscribe", *["--allow-run-as-root"] * (os.geteuid() == 0), "-np", processes]
+    driver = ["plumed", "driver", "--ixyz", write_frames(first, last), "--initial-step", first, *options]
+    return run(*launcher, *driver, status=status, timeout=120).output
+
+
+def contents(*names):
+    return [Path(name).read_bytes() for name in names]
+
+
+def clear():
+    for path in Path().iterdir():
+        path.unlink()
+
+
+@pytest.mark.parametrize("method", ["DMAP", "STKE EPOCHS=9"])
+def test_two_ranks_give_what_one_does_and_one_of_them_writes(method):
+    action = f"{BIASED} METHOD={method}"
+    mpirun(action, 1)
+    expected = contents("COLVAR", "forces", "ll.model", "ll.state")
+    clear()
+    mpirun(action, 2)
+    assert contents("COLVAR", "forces", "ll.model", "ll.state") == expected
+    assert not list(Path().glob("bck.*"))
+    mpirun(f"{action} RESTART=YES", 2, first=45)
+    assert contents("ll.model") == expected[2:3]
+
+
+@pytest.mark.parametrize("processes", [2, 4])
+@pytest.mark.parametrize("method", ["DMAP", "MRSE EPOCHS=9"])
+def test_walkers_have_identical_models_after_every_fit(processes, method):
+    log = mpirun(f"{BIASED} METHOD={method} WALKERS_MPI", processes, replicas=2)
+    # A state file holds every sample and every model.
+    assert contents("ll.state.0", "ll.model.0") == contents("ll.state.1", "ll.model.1")
+    assert sorted(map(int, re.findall(r"fit \d+ at step \d+: samples (\d+)", log))) == [
+        42,
+        42,
+        82,
+        82,
+        122,
+        122,
+        162,
+        162,
+    ]
+    for replica in range(2):
+        cvs = columns(read_colvar(f"COLVAR.{replica}"), ["ll.cv-0", "ll.cv-1"])
+        assert (cvs[81:] == project("ll.model.0", f"COLVAR.{replica}")[81:]).all()
+
+
+def test_pooled_samples_keep_the_weights_of_their_replicas():
+    action = "r: RESTRAINT ARG=d AT=@replicas:0.3,0.5 KAPPA=300\nll: LOWLEARNER ARG=d,t STRIDE=1 REFIT=90 BIAS=r.bias TEMP=300"
+    mpirun(f"{action} WALKERS_MPI\nPRINT ARG=d,t,r.bias FILE=DATA FMT=%.17g", 2, replicas=2)
+    fit("DATA.0", "DATA.1", "--arg", "d,t", "--bias", "r.bias", "--temp", 300, "--match", "never", "-o", "cli")
+    assert project("ll.model.1", "DATA.0") == pytest.approx(project("cli", "DATA.0"), abs=1e-6)
+
+
+def test_walkers_restart_together():
+    mpirun(f"{BIASED} WALKERS_MPI", 2, replicas=2)
+    expected = contents("ll.model.0", "ll.model.1")
+    mpirun(f"{BIASED} WALKERS_MPI RESTART=YES", 2, replicas=2, first=33)
+    assert contents("ll.model.0", "ll.model.1") == expected
+    os.truncate("ll.state.1", 2000)
+    assert "replica 1 differs from replica 0 in its step or its state" in mpirun(
+        f"{BIASED} WALKERS_MPI RESTART=YES", 2, 2, 33, status=None
+    )
+
+
+def test_separate_replicas_read_one_model_and_keep_their_own_files():
+    mpirun(f"{BIASED} FILE=start", 1)
+    mpirun(f"{BIASED} MODEL=start FILE=own.cv", 2, replicas=2)
+    assert [info(f"own.{replica}.cv")["samples"] for replica in range(2)] == [81, 81]
+    assert contents("own.0.cv", "ll.state.0") != contents("own.1.cv", "ll.state.1")
+
+
+def test_walkers_with_different_options_stop_instead_of_hanging():
+    log = mpirun(BIASED.replace("STRIDE=1", "STRIDE=@replicas:1,2") + " WALKERS_MPI", 2, replicas=2, status=None)
+    assert "replica 1 differs from replica 0 in its options" in log
+
+
+def test_a_lone_replica_says_that_it_shares_nothing():
+    assert "WALKERS_MPI sees only one replica" in mpirun(f"{BIASED} WALKERS_MPI", 2)
