@@ -4,7 +4,7 @@ VENV := .tools/venv/bin
 WITH_TOOLS := . scripts/env.sh &&
 RELEASE := target/release
 
-.PHONY: build rust plumed demo engines examples test test-engines test-mpi lint generated clean
+.PHONY: build rust plumed demo engines examples test test-engines test-mpi bench lint generated clean
 
 build: $(RELEASE)/LowLearner.so
 
@@ -52,6 +52,15 @@ test-mpi: rust .tools/requirements
 	$(RELEASE)/lowlearner plugin --plumed .tools/plumed-source/plumed -o target/LowLearnerMpi.so
 	PATH="$$PWD/.tools/plumed-source:$$PATH" LOWLEARNER_PLUGIN="$$PWD/target/LowLearnerMpi.so" \
 	  $(VENV)/python -m pytest tests/mpi
+
+.tools/peers/installed: benches/requirements.txt
+	$(PYTHON) -m venv .tools/peers
+	.tools/peers/bin/python -m pip install --quiet --disable-pip-version-check -r $<
+	@touch $@
+
+bench: build .tools/peers/installed
+	@scripts/provision/gromacs.sh
+	$(WITH_TOOLS) .tools/peers/bin/python benches/compare.py $(SECTIONS)
 
 # Everything that the examples need.
 examples: build engines .tools/requirements

@@ -1,11 +1,11 @@
 // The LOWLEARNER action. It parses, passes numbers and applies forces; the library decides everything else.
 #include "Groups.h"
+#include "Inputs.h"
 #include "Library.h"
 #include "Versions.h"
 #include "WeightSources.h"
 #include "core/ActionPilot.h"
 #include "core/ActionRegister.h"
-#include "core/ActionWithArguments.h"
 #include "core/ActionWithValue.h"
 #include "tools/OpenMP.h"
 
@@ -17,13 +17,15 @@
 
 namespace PLMD::lowlearner {
 
-class LowLearner : public ActionPilot, public ActionWithValue, public ActionWithArguments {
+class LowLearner : public ActionPilot, public ActionWithValue, public Inputs {
 public:
   static void registerKeywords(Keywords& keys);
   explicit LowLearner(const ActionOptions& options);
   ~LowLearner() override;
 
-  unsigned getNumberOfDerivatives() override { return values_.size(); }
+  unsigned getNumberOfDerivatives() override { return derivativeCount(); }
+  /// calculate() overwrites them all, and PLUMED's version opens a parallel region on every step.
+  void clearDerivatives(LOWLEARNER_CLEAR_PARAMETERS) override {}
   bool onStep() const override { return (plan() & LOWLEARNER_PLAN_RUN) || (started_ && getCPT()); }
   void activate() override;
   void prepare() override;
@@ -34,7 +36,6 @@ public:
 
 private:
   Owned<lowlearner_options_t> parseOptions();
-  Owned<lowlearner_features_t> describeFeatures();
   Owned<lowlearner_host_t> describeHost();
   void addComponents();
   uint32_t plan() const;
@@ -50,10 +51,10 @@ private:
   double ownLogWeight_ = 0.0;
   bool started_ = false;
   bool finished_ = false;
-  std::vector<double> values_;
   std::vector<double> outputs_;
   std::vector<double> jacobian_;
-  std::vector<double> forces_;
+  std::vector<double> derivatives_;
+  std::vector<double> totals_;
 };
 
 PLUMED_REGISTER_ACTION(LowLearner, "LOWLEARNER")
@@ -69,13 +70,12 @@ void LowLearner::registerKeywords(Keywords& keys) {
   Action::registerKeywords(keys);
   ActionPilot::registerKeywords(keys);
   ActionWithValue::registerKeywords(keys);
-  ActionWithArguments::registerKeywords(keys);
+  Inputs::registerKeywords(keys);
   // PLUMED's version moves only the first element of a vector.
   keys.remove("NUMERICAL_DERIVATIVES");
   keys.use("RESTART");
   keys.use("UPDATE_FROM");
   keys.use("UPDATE_UNTIL");
-  versions::registerArguments(keys);
   for (const auto& option : declaredOptions()) {
     if (option.is_switch) {
       keys.addFlag(option.keyword, false, option.help);
@@ -92,13 +92,12 @@ void LowLearner::registerKeywords(Keywords& keys) {
 }
 
 LowLearner::LowLearner(const ActionOptions& options)
-    : Action(options), ActionPilot(options), ActionWithValue(options), ActionWithArguments(options) {
+    : Action(options), ActionPilot(options), ActionWithValue(options), Inputs(options) {
   const LogScope scope(*this);
   const auto settings = parseOptions();
-  const auto features = describeFeatures();
   // This comes early, or a misspelt keyword would be reported as whatever its absence causes.
   checkRead();
-  learner_ = create<lowlearner_learner_t>(*this, lowlearner_learner_new, settings.get(), features.get(),
+  learner_ = create<lowlearner_learner_t>(*this, lowlearner_learner_new, settings.get(), features_.get(),
                                           describeHost().get());
   addComponents();
   log << "  Bibliography " << plumed.cite("Rydzewski, Chen, Ghosh, and Valsson, J. Chem. Theory Comput. (2022)")
@@ -134,31 +133,6 @@ Owned<lowlearner_options_t> LowLearner::parseOptions() {
   return options;
 }
 
-Owned<lowlearner_features_t> LowLearner::describeFeatures() {
-  auto features = create<lowlearner_features_t>(*this, lowlearner_features_new);
-  if (getArguments().empty()) error("there are no features; name them in ARG");
-  if (std::all_of(getArguments().begin(), getArguments().end(), versions::isConstant)) {
-    error("every feature is constant; choose features that change");
-  }
-  for (Value* argument : getArguments()) {
-    const unsigned rank = versions::rank(*argument);
-    if (rank > 1 || (rank == 1 && argument->hasDerivatives())) {
-      error(argument->getName() + " is a matrix or a grid; give scalars or vectors");
-    }
-    versions::keepElements(*argument);
-    double low = 0.0, high = 0.0;
-    if (argument->isPeriodic()) argument->getDomain(low, high);
-    const std::size_t size = versions::size(*argument);
-    for (std::size_t index = 0; index < size; ++index) {
-      // These are the names that PRINT gives, so a model from a COLVAR file fits.
-      const std::string name = argument->getName() + (size > 1 ? "." + std::to_string(index + 1) : "");
-      check(*this, lowlearner_features_add(features.get(), name.c_str(), high - low));
-      values_.push_back(0.0);
-    }
-  }
-  return features;
-}
-
 Owned<lowlearner_host_t> LowLearner::describeHost() {
   auto host = create<lowlearner_host_t>(*this, lowlearner_host_new, getLabel().c_str(), plumed.getSuffix().c_str());
   const Units& units = versions::units(plumed);
@@ -186,14 +160,15 @@ void LowLearner::addComponents() {
     if (name != "bias") addComponentWithDerivatives(name);
     components_.push_back(getPntrToComponent(name));
     components_.back()->setNotPeriodic();
-    components_.back()->resizeDerivatives(values_.size());
+    components_.back()->resizeDerivatives(derivativeCount());
     if (name == "bias") bias_ = components_.back();
     if (name == "logweight") logWeight_ = components_.back();
   }
   if (bias_) turnOnDerivatives();
   outputs_.resize(count);
   jacobian_.resize(count * values_.size());
-  forces_.resize(values_.size());
+  derivatives_.resize(count * derivativeCount());
+  totals_.resize(derivativeCount());
 }
 
 uint32_t LowLearner::plan() const {
@@ -244,19 +219,14 @@ void LowLearner::prepare() {
 }
 
 void LowLearner::calculate() {
-  std::size_t next = 0;
-  for (const Value* argument : getArguments()) {
-    const std::size_t size = versions::size(*argument);
-    if (next + size > values_.size()) error(argument->getName() + " has grown; give vectors of a fixed length");
-    for (std::size_t index = 0; index < size; ++index) values_[next++] = versions::element(*argument, index);
-  }
-  if (next != values_.size()) error("an argument has shrunk; give vectors of a fixed length");
+  readValues();
   check(*this, lowlearner_learner_evaluate(learner_.get(), values_.data(), outputs_.data(), jacobian_.data()));
   for (std::size_t row = 0; row < outputs_.size(); ++row) {
-    Value* component = components_[row];
-    component->set(outputs_[row]);
-    for (std::size_t column = 0; column < values_.size(); ++column) {
-      component->setDerivative(column, jacobian_[row * values_.size() + column]);
+    double* derivatives = &derivatives_[row * totals_.size()];
+    pullBack(&jacobian_[row * values_.size()], derivatives);
+    components_[row]->set(outputs_[row]);
+    for (std::size_t column = 0; column < totals_.size(); ++column) {
+      components_[row]->setDerivative(column, derivatives[column]);
     }
   }
   if (logWeight_) {
@@ -266,7 +236,7 @@ void LowLearner::calculate() {
 }
 
 void LowLearner::apply() {
-  std::fill(forces_.begin(), forces_.end(), 0.0);
+  std::fill(totals_.begin(), totals_.end(), 0.0);
   bool pushed = false;
   for (std::size_t row = 0; row < outputs_.size(); ++row) {
     const Value* component = components_[row];
@@ -274,16 +244,10 @@ void LowLearner::apply() {
     if (!std::isfinite(force)) error("the force on " + component->getName() + " is not finite; check what biases it");
     if (force == 0.0) continue;
     pushed = true;
-    for (std::size_t column = 0; column < forces_.size(); ++column) {
-      forces_[column] += force * jacobian_[row * forces_.size() + column];
-    }
+    const double* derivatives = &derivatives_[row * totals_.size()];
+    for (std::size_t column = 0; column < totals_.size(); ++column) totals_[column] += force * derivatives[column];
   }
-  if (!pushed) return;
-  std::size_t next = 0;
-  for (Value* argument : getArguments()) {
-    const std::size_t size = versions::size(*argument);
-    for (std::size_t index = 0; index < size; ++index) versions::addForce(*argument, index, forces_[next++]);
-  }
+  if (pushed) applyToInputs(totals_);
 }
 
 void LowLearner::update() {

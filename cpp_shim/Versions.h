@@ -21,6 +21,8 @@ namespace PLMD::lowlearner::versions {
 
 #if PLUMED_VERSION_MINOR == 9
 
+#define LOWLEARNER_CLEAR_PARAMETERS
+
 inline const Units& units(PlumedMain& plumed) { return plumed.getAtoms().getUnits(); }
 inline bool hasNaturalUnits(PlumedMain& plumed) { return plumed.getAtoms().usingNaturalUnits(); }
 inline double thermalEnergy(PlumedMain& plumed) { return plumed.getAtoms().getKbT(); }
@@ -31,6 +33,8 @@ inline double element(const Value& value, std::size_t) { return value.get(); }
 inline void addForce(Value& value, std::size_t, double force) { value.addForce(force); }
 
 #else
+
+#define LOWLEARNER_CLEAR_PARAMETERS const bool&
 
 inline const Units& units(PlumedMain& plumed) { return plumed.getUnits(); }
 inline bool hasNaturalUnits(PlumedMain& plumed) { return plumed.usingNaturalUnits(); }

@@ -61,6 +61,11 @@ typedef struct lowlearner_evaluator_t lowlearner_evaluator_t;
 typedef struct lowlearner_features_t lowlearner_features_t;
 
 /**
+ * Computes pair distances and torsions from positions, and carries derivatives back to the atoms.
+ */
+typedef struct lowlearner_geometry_t lowlearner_geometry_t;
+
+/**
  * What a learner needs to know of the simulation around it.
  */
 typedef struct lowlearner_host_t lowlearner_host_t;
@@ -92,6 +97,21 @@ typedef int32_t lowlearner_status_t;
 typedef lowlearner_features_t **Out_____lowlearner_features_t;
 
 /**
+ * Where a function stores a result. C need not have initialised it.
+ */
+typedef lowlearner_geometry_t **Out_____lowlearner_geometry_t;
+
+/**
+ * Where a function stores a result. C need not have initialised it.
+ */
+typedef size_t *Out_usize;
+
+/**
+ * Where a function stores a result. C need not have initialised it.
+ */
+typedef const size_t **Out______usize;
+
+/**
  * Gives all members the `size` bytes at `data` of the first. It returns whether it succeeded, and must not throw.
  */
 typedef bool (*lowlearner_broadcast_t)(void *context, uint8_t *data, size_t size);
@@ -110,11 +130,6 @@ typedef lowlearner_host_t **Out_____lowlearner_host_t;
  * Where a function stores a result. C need not have initialised it.
  */
 typedef lowlearner_learner_t **Out_____lowlearner_learner_t;
-
-/**
- * Where a function stores a result. C need not have initialised it.
- */
-typedef size_t *Out_usize;
 
 /**
  * Where a function stores a result. C need not have initialised it.
@@ -228,6 +243,57 @@ lowlearner_status_t lowlearner_features_add(lowlearner_features_t *features, con
  * Frees a list of features.
  */
 void lowlearner_features_free(lowlearner_features_t *features);
+
+/**
+ * Describes all distances within `group`, and then a torsion for each four atoms of `torsions`. Atoms are given by
+ * the numbers that go into the features' names. An array of size 0 may be NULL.
+ *
+ * # Safety
+ * The arrays have the stated sizes.
+ */
+lowlearner_status_t lowlearner_geometry_new(const size_t *group,
+                                            size_t group_size,
+                                            const size_t *torsions,
+                                            size_t torsions_size,
+                                            Out_____lowlearner_geometry_t geometry);
+
+/**
+ * Appends the geometry's features to a list. Gives their number, and the atoms whose positions are needed, in
+ * that order. `atoms` lasts as long as the geometry.
+ */
+lowlearner_status_t lowlearner_geometry_describe(const lowlearner_geometry_t *geometry,
+                                                 lowlearner_features_t *features,
+                                                 Out_usize feature_count,
+                                                 Out______usize atoms,
+                                                 Out_usize atom_count);
+
+/**
+ * Computes a value per feature from three coordinates per atom. `cell` has the three box vectors one after the
+ * other, and is all zeros for no periodicity.
+ *
+ * # Safety
+ * The arrays have the stated sizes and do not overlap.
+ */
+lowlearner_status_t lowlearner_geometry_compute(lowlearner_geometry_t *geometry,
+                                                const double *positions,
+                                                const double *cell,
+                                                double *values);
+
+/**
+ * Turns a derivative per feature, at the last computed positions, into three per atom and nine for the box. Those
+ * nine are minus the sum of position times gradient.
+ *
+ * # Safety
+ * The arrays have the stated sizes and do not overlap.
+ */
+lowlearner_status_t lowlearner_geometry_pull_back(const lowlearner_geometry_t *geometry,
+                                                  const double *by_feature,
+                                                  double *by_atom);
+
+/**
+ * Frees a geometry.
+ */
+void lowlearner_geometry_free(lowlearner_geometry_t *geometry);
 
 /**
  * Makes this process member `rank` of `size` in one of the `LOWLEARNER_GROUP_` groups. Every rank gives its replica's

@@ -26,6 +26,7 @@ mod progress;
 mod storage;
 
 // The flow of data, in order.
+mod geometry;
 mod tables;
 
 mod samples;
@@ -50,6 +51,8 @@ mod learner;
 mod c_api;
 #[doc(hidden)]
 pub mod cli;
+#[doc(hidden)]
+pub mod measurements;
 
 pub use error::{Error, Result};
 pub use fit::fit;

@@ -111,6 +111,29 @@ def test_a_saved_model_is_fixed_and_gives_the_cvs_of_project(method):
     assert not Path("ll.model").exists()
 
 
+def test_a_delayed_fit_is_the_same_model_installed_later():
+    driver(f"{FEATURES}{LEARN} REFIT=120 FILE=now")
+    driver(f"{FEATURES}{LEARN} REFIT=120 FIT_DELAY=33 FILE=later\nPRINT ARG=d,e,t,ll.epoch FILE=COLVAR")
+    assert (read_colvar("COLVAR")["ll.epoch"] == np.repeat([0, 1], [154, 46])).all()
+    assert Path("later").read_bytes() == Path("now").read_bytes()
+
+
+@pytest.mark.parametrize("periodicity", ["", "NOPBC"])
+def test_features_from_atoms_equal_those_of_plumed(periodicity):
+    pairs = [(6, 1), (6, 4), (1, 4)]
+    text = "".join(f"p{a}{b}: DISTANCE ATOMS={a},{b} {periodicity}\n" for a, b in pairs)
+    text += f"q: TORSION ATOMS=1,2,3,4 {periodicity}\nr: TORSION ATOMS=6,5,4,3 {periodicity}\n"
+    driver(f"{FEATURES}{text}ll: LOWLEARNER ARG=e,p61,p64,p14,q,r STRIDE=1 REFIT=150 FILE=saved")
+    results = []
+    for features in ["ARG=e,p61,p64,p14,q,r", f"ARG=e ATOMS=6,1,4 TORSIONS=1-4,6,5,4,3 IGNORE_NAMES {periodicity}"]:
+        bias = "RESTRAINT ARG=ll.cv-0,ll.cv-1 AT=0,0 KAPPA=1,2\nPRINT ARG=ll.* FILE=COLVAR FMT=%.17g"
+        options = ["--dump-forces", "forces", "--dump-forces-fmt", "%.12f", "--dump-full-virial"]
+        driver(f"{FEATURES}{text}ll: LOWLEARNER {features} MODEL=saved\n{bias}", *options)
+        forces = [float(word) for word in Path("forces").read_text().split() if word != "X"]
+        results.append(np.concatenate([np.loadtxt("COLVAR").ravel(), forces]))
+    assert results[1] == pytest.approx(results[0], abs=1e-9)
+
+
 def test_the_engines_temperature_is_used():
     text = f"{FEATURES}r: RESTRAINT ARG=d AT=0.4 KAPPA=500\n{LEARN} REFIT=100 BIAS=r.bias"
     driver(f"{text} FILE=engine", "--kt", 2.4943387854)
@@ -150,6 +173,9 @@ def test_the_store_is_thinned_at_its_cap():
         (f"{LEARN} EPSILOM=1", "EPSILOM"),
         (f"{LEARN} ALPHA=3", "ALPHA must be a number from 0 to 1"),
         ("ll: LOWLEARNER ARG=d STRIDE=0", "STRIDE must be a positive number of steps"),
+        ("ll: LOWLEARNER TORSIONS=1-5", "four for each torsion"),
+        ("ll: LOWLEARNER ATOMS=1,2,1", "distance.1-1 has one atom twice"),
+        ("ll: LOWLEARNER ATOMS=1-201", "past the limit of 20000"),
         ("ll: LOWLEARNER DIM=1", "name them in ARG"),
         (f"{LEARN} BIAS=m.rbias", "add TEMP"),
         (f"{LEARN} BIAS=m.rbias TEMP=300", "no action with a value has the label m"),

@@ -36,7 +36,8 @@ def test_plumed_objects_come_and_go_in_a_host_with_a_local_kernel():
     features = f"LOAD FILE={PLUGIN}\nd: DISTANCE ATOMS=1,2\ne: DISTANCE ATOMS=1,3\nt: TORSION ATOMS=1,2,3,4\n"
     Path("first.dat").write_text(f"""{features}
         a: LOWLEARNER ARG=d,e STRIDE=1 REFIT=15 THREADS=2 BIAS=r.bias TEMP=300
-        b: LOWLEARNER ARG=d,t STRIDE=1 REFIT=20 DIM=1 LANDMARKS=12
+        b: LOWLEARNER ARG=d,t STRIDE=1 REFIT=20 DIM=1 LANDMARKS=12 FIT_DELAY=9
+        f: LOWLEARNER ATOMS=1-3 TORSIONS=1-4 STRIDE=1 REFIT=16 FIT_DELAY=5 BARRIER=20 TEMP=300
         r: RESTRAINT ARG=a.cv-0,b.cv-0 AT=0,0 KAPPA=1,1""")
     Path("second.dat").write_text(f"""{features}
         a: LOWLEARNER ARG=e,t STRIDE=2 REFIT=30 FILE=c.model

@@ -39,7 +39,14 @@ def unbroken(action):
 
 @pytest.mark.parametrize(
     "keywords",
-    ["", "REFIT=30 SAMPLE_MEMORY=0.0011", "METHOD=MRSE EPOCHS=9 REFIT=30", "METHOD=STKE EPOCHS=9 REFIT=30 DIM=3"],
+    [
+        "",
+        "REFIT=30 FIT_DELAY=14",
+        "REFIT=20 FIT_DELAY=27 SAMPLE_MEMORY=0.0011",
+        "REFIT=30 SAMPLE_MEMORY=0.0011",
+        "METHOD=MRSE EPOCHS=9 REFIT=30",
+        "METHOD=STKE EPOCHS=9 REFIT=30 DIM=3",
+    ],
 )
 @pytest.mark.parametrize("counts_afresh", [False, True])
 def test_a_split_run_equals_an_unbroken_one(keywords, counts_afresh):

@@ -17,9 +17,8 @@ def main() -> None:
         axes[0, 0].plot(spectra[name], "o-", label=label, fillstyle="none")
         axes[1, 0].plot(range(1, len(spectra[name])), summary["timescales"], "o-", fillstyle="none")
         print(f"{label:20} eigenvalues {spectra[name][1:5].round(4)}, slowest timescale {summary['timescales'][0]:.2f}")
-    print(
-        f"Reweighted and resampled eigenvalues differ by {abs(spectra['exact'] - spectra['resampled']).max():.4f} at most"
-    )
+    difference = abs(spectra["exact"] - spectra["resampled"]).max()
+    print(f"Reweighted and resampled eigenvalues differ by {difference:.4f} at most")
     axes[0, 0].set(xlabel="mode", ylabel="eigenvalue")
     axes[1, 0].set(xlabel="mode", ylabel="timescale")
     axes[0, 0].legend()
@@ -35,7 +34,7 @@ def main() -> None:
         masses, *edges = np.histogram2d(
             table["phi"], table["psi"], 36, [[-np.pi, np.pi]] * 2, weights=table["stationary"]
         )
-        figure.colorbar(row[1].pcolormesh(*edges, np.ma.masked_equal(masses.T, 0)))
+        figure.colorbar(row[1].pcolormesh(*edges, np.where(masses > 0, masses, np.nan).T))
         for panel, cv in zip(row[2:], ["cv-0", "cv-1"], strict=True):
             figure.colorbar(panel.scatter(table["phi"], table["psi"], c=table[cv], s=3, cmap="coolwarm"))
         for panel, title in zip(row[1:], ["stationary probability", "first CV", "second CV"], strict=True):

@@ -14,16 +14,16 @@ def main() -> None:
     potential = np.interp(grid, data["p.x"][order], data["u"][order])
     boltzmann = np.exp(potential.min() - potential)
     boltzmann /= boltzmann.sum()
-    bins = np.linspace(-2.7, 2.7, 55)
-    centres = (bins[1:] + bins[:-1]) / 2
+    edges = np.linspace(-2.7, 2.7, 55)
+    centres = (edges[1:] + edges[:-1]) / 2
 
     figure, (density, spectrum, mode) = plt.subplots(1, 3, figsize=(13, 4), layout="constrained")
-    density.plot(centres, -np.log(np.histogram(grid, bins, weights=boltzmann)[0]), "k-", label="Boltzmann")
+    density.plot(centres, -np.log(np.histogram(grid, 54, (-2.7, 2.7), weights=boltzmann)[0]), "k-", label="Boltzmann")
     print("Free energy of each well in kT, and the slowest timescale")
     print(f"{'Boltzmann':15}", np.round(-np.log(np.histogram(grid, WELLS, weights=boltzmann)[0]), 2))
     for name, label in [("none", "not reweighted"), ("exact", "reweighted")]:
         narrow, wide = (colvar.landmarks(f"{name}-{epsilon}.table", data) for epsilon in (0.003, 0.25))
-        masses = np.histogram(narrow["p.x"], bins, weights=narrow["stationary"])[0]
+        masses = np.histogram(narrow["p.x"], 54, (-2.7, 2.7), weights=narrow["stationary"])[0]
         density.plot(centres[masses > 0], -np.log(masses[masses > 0]), ".", label=label)
         timescales = colvar.summary(f"{name}-0.25.json")["timescales"]
         spectrum.semilogy(range(1, len(timescales) + 1), timescales, "o-", label=label)

@@ -5,6 +5,7 @@
 #![allow(non_camel_case_types)]
 
 mod features;
+mod geometry;
 mod group;
 mod guard;
 mod host;

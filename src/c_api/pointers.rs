@@ -37,7 +37,10 @@ fn length(is_null: bool, rows: usize, columns: usize, name: &str) -> Result<usiz
 
 /// # Safety
 /// `values` is NULL, or points to `rows * columns` numbers that nothing changes during `'a`.
-pub unsafe fn numbers<'a>(values: *const f64, rows: usize, columns: usize, name: &str) -> Result<&'a [f64]> {
+pub unsafe fn numbers<'a, T>(values: *const T, rows: usize, columns: usize, name: &str) -> Result<&'a [T]> {
+    if rows == 0 {
+        return Ok(&[]);
+    }
     let length = length(values.is_null(), rows, columns, name)?;
     // SAFETY: not NULL, of a possible length, and otherwise valid by this function's contract.
     Ok(unsafe { std::slice::from_raw_parts(values, length) })

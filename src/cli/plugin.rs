@@ -16,6 +16,7 @@ macro_rules! sources {
 const SOURCES: &[(&str, &str)] = sources![
     "cpp_shim/LowLearner.cpp",
     "cpp_shim/Groups.h",
+    "cpp_shim/Inputs.h",
     "cpp_shim/Library.h",
     "cpp_shim/Versions.h",
     "cpp_shim/WeightSources.h",

@@ -87,6 +87,7 @@ pub fn train(
     let untrained = !is_refit && loss.best_epoch == 0;
     Ok(Embedding {
         mapping: Mapping::Network(conditioning.leave(layout.unflatten(&parameters))),
+        outputs: None,
         blocks: vec![options.dim],
         stationary,
         diagnostics: Diagnostics { loss: Some(loss), ..Diagnostics::default() },

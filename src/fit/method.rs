@@ -41,6 +41,8 @@ pub struct Training<'a> {
 pub struct Embedding {
     /// Has at least `DIM` outputs, the most important first.
     pub mapping: Mapping,
+    /// The outputs for all samples, if the method has them anyway.
+    pub outputs: Option<Matrix>,
     /// The sizes of consecutive groups of outputs, within which any rotation is as good as another.
     pub blocks: Vec<usize>,
     /// The equilibrium probability of each landmark.

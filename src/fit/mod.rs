@@ -58,19 +58,20 @@ fn run(samples: &Samples, options: &Options, previous: Option<&Model>, progress:
     let coordinates = points.gather(landmarks.indices.iter().copied());
     let previous_coordinates = previous.map(|model| model.project_raw(&samples.values.select_rows(&landmarks.indices)));
 
-    let Embedding { mut mapping, blocks, stationary, diagnostics, warnings } = options.method.learn(&Training {
-        options,
-        points: &points,
-        log_weights: &samples.log_weights,
-        walkers: &samples.walkers,
-        landmarks: &landmarks,
-        coordinates: &coordinates,
-        previous,
-        previous_coordinates: previous_coordinates.as_ref(),
-        progress,
-    })?;
+    let Embedding { mut mapping, outputs, blocks, stationary, diagnostics, warnings } =
+        options.method.learn(&Training {
+            options,
+            points: &points,
+            log_weights: &samples.log_weights,
+            walkers: &samples.walkers,
+            landmarks: &landmarks,
+            coordinates: &coordinates,
+            previous,
+            previous_coordinates: previous_coordinates.as_ref(),
+            progress,
+        })?;
 
-    let outputs = mapping.project(&points, progress);
+    let outputs = outputs.unwrap_or_else(|| mapping.project(&points, progress));
     let on_landmarks = outputs.select_rows(&landmarks.indices);
     let mixing = match &previous_coordinates {
         Some(previous) => alignment::following(&on_landmarks, previous, &blocks, &stationary),

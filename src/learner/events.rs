@@ -20,6 +20,8 @@ pub enum Event {
     Samples { step: i64, samples: Vec<Sample> },
     /// Samples from the file of another walker, which has now been read up to `position`.
     Import { step: i64, walker: u64, position: u64, samples: Vec<Sample> },
+    /// A fit began on a worker thread. The next `Fit` is its result.
+    Launch { step: i64 },
     /// A fit was due. There is no model if it failed or the CVs are frozen; the bias is rebuilt all the same.
     Fit { step: i64, model: Option<Box<Model>> },
     /// The run ended in good order.
@@ -29,8 +31,12 @@ pub enum Event {
 impl Event {
     pub fn step(&self) -> i64 {
         use Event::*;
-        let (Segment { step, .. } | Samples { step, .. } | Import { step, .. } | Fit { step, .. } | End { step }) =
-            self;
+        let (Segment { step, .. }
+        | Samples { step, .. }
+        | Import { step, .. }
+        | Launch { step }
+        | Fit { step, .. }
+        | End { step }) = self;
         *step
     }
 }

@@ -60,7 +60,6 @@ impl Folder {
             Journal::create(&file, &FORMAT, &own).map(|journal| (journal, -1))
         };
         let (journal, published) = opened.map_err(|error| error.at("each walker needs its own `WALKERS_ID`"))?;
-        log::info!("sharing samples through {}", file.display());
         Ok(Self { path: path.to_owned(), prefix, own_name, own, journal, published, reported: HashSet::new() })
     }
 
@@ -71,23 +70,22 @@ impl Folder {
         Ok(())
     }
 
-    /// What the others have added since `positions`. Trouble with their files is a warning, given once.
-    pub fn collect(&mut self, step: i64, positions: &HashMap<u64, u64>) -> Vec<Event> {
+    /// What the others have added since `positions`, and any new trouble with their files.
+    pub fn collect(&mut self, step: i64, positions: &HashMap<u64, u64>) -> (Vec<Event>, Vec<String>) {
         let entries = std::fs::read_dir(&self.path).into_iter().flatten().flatten();
         let is_peer =
             |name: &String| name.starts_with(&self.prefix) && name.ends_with(EXTENSION) && *name != self.own_name;
         let mut names: Vec<_> =
             entries.filter_map(|entry| entry.file_name().into_string().ok()).filter(is_peer).collect();
         names.sort();
-        let (mut events, mut tokens) = (Vec::new(), HashSet::new());
+        let (mut events, mut troubles, mut tokens) = (Vec::new(), Vec::new(), HashSet::new());
         for file in names.iter().map(|name| self.path.join(name)) {
             match self.read(&file, step, positions, &mut tokens) {
                 Ok(event) => events.extend(event),
-                Err(error) if self.reported.insert(file) => log::warn!("going on without a walker's samples: {error}"),
-                Err(_) => {}
+                Err(error) => troubles.extend(self.reported.insert(file).then(|| error.to_string())),
             }
         }
-        events
+        (events, troubles)
     }
 
     fn read(

@@ -1,6 +1,7 @@
 //! Work in step with other processes: the ranks of one replica, and with `WALKERS_MPI` the other replicas.
 //!
 //! All ranks keep the same samples and bias. One of them fits, so that all get the same model to the last bit.
+//! All ranks must also log the same messages, because writing to the log of PLUMED is a collective operation.
 
 use crate::error::{Error, Result, fail};
 use serde::Serialize;

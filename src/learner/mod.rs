@@ -27,6 +27,7 @@ use crate::storage::{Journal, back_up};
 use events::{Event, Sample};
 use folder::Folder;
 use opening::Opening;
+use refit::{Outcome, Worker};
 use settings::{Settings, learns};
 use state::State;
 use std::path::PathBuf;
@@ -51,6 +52,7 @@ pub struct Learner {
     journal: Option<Journal>,
     folder: Option<Folder>,
     last_import: Option<i64>,
+    worker: Worker,
     /// The latest step, on the learner's clock.
     clock: i64,
     last_sync: i64,
@@ -69,9 +71,9 @@ impl Learner {
         let sample = step % self.settings.options.stride == 0 && self.state.last_sample != Some(step);
         let reorients = self.opening.is_some() || step < self.clock;
         Plan {
-            run: sample || reorients || step >= self.state.next_fit || self.settings.barrier.is_some(),
+            run: sample || reorients || step >= self.state.next_due(&self.settings) || self.settings.barrier.is_some(),
             sample,
-            changing: !self.state.is_frozen(&self.settings, step.saturating_add(1)),
+            changing: self.state.launched.is_some() || !self.state.is_frozen(&self.settings, step.saturating_add(1)),
         }
     }
 
@@ -107,7 +109,7 @@ impl Learner {
                 log::info!("`SAMPLE_MEMORY` is used up: keeping one sample in {}", self.state.store.multiplicity());
             }
         }
-        if plan.run && step >= self.state.next_fit {
+        while plan.run && step >= self.state.next_due(&self.settings) {
             self.refit(step)?;
         }
         if step - self.last_sync >= self.settings.options.state_stride {
@@ -134,15 +136,28 @@ impl Learner {
             return Ok(());
         }
         self.last_import = Some(step);
-        let events = self.folder.as_mut().map_or(Vec::new(), |folder| folder.collect(step, &self.state.positions));
-        self.settings.host.group.share_with_ranks(events)?.into_iter().try_for_each(|event| self.record(event))
+        let news = self.folder.as_mut().map(|folder| folder.collect(step, &self.state.positions));
+        let (events, troubles) = self.settings.host.group.share_with_ranks(news.unwrap_or_default())?;
+        troubles.iter().for_each(|trouble| log::warn!("going on without a walker's samples: {trouble}"));
+        events.into_iter().try_for_each(|event| self.record(event))
     }
 
+    /// Begins a fit, ends one, or does both at once.
     fn refit(&mut self, step: i64) -> Result<()> {
+        if self.state.launched.is_some() {
+            let outcome = self.worker.wait();
+            self.install(step, outcome)
+        } else if self.settings.options.fit_delay > 0 {
+            self.worker = Worker::launch(&self.settings, &self.state, step)?;
+            self.record(Event::Launch { step })
+        } else {
+            self.install(step, refit::attempt(&self.settings, &self.state, step))
+        }
+    }
+
+    fn install(&mut self, step: i64, outcome: Option<Outcome>) -> Result<()> {
         let group = &self.settings.host.group;
-        let outcome =
-            group.share(group.leads().then(|| refit::attempt(&self.settings, &self.state, step)).flatten())?;
-        let model = outcome.and_then(|outcome| outcome.report(&self.settings, &self.state, step));
+        let model = group.share(outcome)?.and_then(|outcome| outcome.report(&self.settings, &self.state, step));
         let fitted = model.is_some();
         if let Some(model) = model.as_ref().filter(|_| group.writes()) {
             if self.state.fits == 0 {

@@ -2,6 +2,7 @@
 
 use super::events::Event;
 use super::folder::Folder;
+use super::refit::Worker;
 use super::settings::{Origin, Settings, choose_company, learns, state_file};
 use super::state::State;
 use super::{Host, Learner, restart};
@@ -46,6 +47,7 @@ impl Learner {
             journal: None,
             folder: None,
             last_import: None,
+            worker: Worker::default(),
             clock: 0,
             last_sync: 0,
         };
@@ -80,6 +82,7 @@ impl Learner {
             model_file.display(),
             self.state.store.capacity()
         );
+        options.walkers_dir.iter().for_each(|folder| log::info!("sharing samples through the folder {folder}"));
         match barrier {
             Some(barrier) => log::info!("biasing them to cross barriers of {barrier:.1} kT"),
             None if self.settings.has_external_weights() => {}
@@ -101,8 +104,9 @@ impl Learner {
             _ if self.settings.host.restart => log::warn!("without a `STATE` file, learning starts afresh"),
             _ => {}
         }
-        let State { store, fits, last_sample, next_fit, .. } = &self.state;
-        let progress = format!("{} {} {fits} {last_sample:?} {next_fit}", self.clock, store.samples().count());
+        let State { store, fits, last_sample, next_fit, launched, .. } = &self.state;
+        let progress =
+            format!("{} {} {fits} {last_sample:?} {next_fit} {launched:?}", self.clock, store.samples().count());
         self.settings
             .host
             .group
@@ -135,8 +139,8 @@ impl Learner {
     fn resume(&mut self, path: &Path, engine_step: i64) -> Result<()> {
         let group = &self.settings.host.group;
         self.journal = group.writes().then(|| Journal::open(path)).transpose()?;
-        let junction = restart::replay(path, &self.settings, &mut self.state, engine_step)?;
-        self.clock = junction.step;
+        let (junction, worker) = restart::replay(path, &self.settings, &mut self.state, engine_step)?;
+        (self.clock, self.worker) = (junction.step, worker);
         group.wait_for_ranks()?;
         let Some(journal) = &mut self.journal else { return Ok(()) };
         restart::roll_back(path, journal, &junction)?;

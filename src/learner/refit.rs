@@ -3,10 +3,14 @@
 use super::schedule::outranks_samples;
 use super::settings::Settings;
 use super::state::State;
+use crate::error::Error;
 use crate::fit::fit;
 use crate::model::Model;
 use crate::numerics::weights::bounds;
+use crate::options::Options;
+use crate::samples::Samples;
 use serde::{Deserialize, Serialize};
+use std::thread::JoinHandle;
 use std::time::Instant;
 
 /// What the process that fits tells the others.
@@ -16,15 +20,50 @@ pub struct Outcome {
     seconds: f64,
 }
 
-/// Does nothing if the CVs are to stay as they are.
-pub fn attempt(settings: &Settings, state: &State, step: i64) -> Option<Outcome> {
-    let (samples, previous) = (state.store.samples(), state.newest_model());
-    if state.is_frozen(settings, step) || outranks_samples(&settings.options, state.fits, previous, samples.count()) {
-        return None;
-    }
+/// Whether this process has a fit to make, which it has not if another fits or the CVs are to stay as they are.
+fn is_wanted(settings: &Settings, state: &State, step: i64) -> bool {
+    let outranked =
+        outranks_samples(&settings.options, state.fits, state.newest_model(), state.store.samples().count());
+    settings.host.group.leads() && !outranked && !state.is_frozen(settings, step)
+}
+
+fn timed_fit(samples: &Samples, options: &Options, previous: Option<&Model>) -> Outcome {
     let started = Instant::now();
-    let model = fit(samples, &settings.options, previous).map_err(|error| error.to_string());
-    Some(Outcome { model, seconds: started.elapsed().as_secs_f64() })
+    let model = fit(samples, options, previous).map_err(|error| error.to_string());
+    Outcome { model, seconds: started.elapsed().as_secs_f64() }
+}
+
+pub fn attempt(settings: &Settings, state: &State, step: i64) -> Option<Outcome> {
+    is_wanted(settings, state, step).then(|| timed_fit(state.store.samples(), &settings.options, state.newest_model()))
+}
+
+/// A fit to a copy of the samples, on a thread that is joined before the learner is gone.
+#[derive(Default)]
+pub struct Worker(Option<JoinHandle<Outcome>>);
+
+impl Worker {
+    pub fn launch(settings: &Settings, state: &State, step: i64) -> crate::Result<Self> {
+        if !is_wanted(settings, state, step) {
+            return Ok(Self(None));
+        }
+        let (samples, options, previous) =
+            (state.store.samples().clone(), settings.options.clone(), state.newest_model().cloned());
+        let thread = std::thread::Builder::new().spawn(move || timed_fit(&samples, &options, previous.as_ref()));
+        thread
+            .map(|thread| Self(Some(thread)))
+            .map_err(|cause| Error::Io(format!("cannot start a thread: {cause}; leave out `FIT_DELAY`")))
+    }
+
+    pub fn wait(&mut self) -> Option<Outcome> {
+        Some(self.0.take()?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        // Nobody wants the result any more.
+        let _ = self.0.take().map(JoinHandle::join);
+    }
 }
 
 impl Outcome {

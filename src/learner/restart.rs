@@ -1,6 +1,7 @@
 //! Continues from a state file, at the step that the engine has restarted from.
 
 use super::events::Event;
+use super::refit::Worker;
 use super::settings::{Origin, Settings};
 use super::state::State;
 use crate::error::{Error, Result, fail};
@@ -50,6 +51,16 @@ pub struct Junction {
     ahead: Option<i64>,
     /// The step of the last fit that has taken effect.
     last_fit: Option<i64>,
+    /// Where the record of a fit that is still under way ends.
+    open_launch: Option<u64>,
+}
+
+/// An event's place in time and in the file.
+struct Mark {
+    step: i64,
+    end: u64,
+    is_fit: bool,
+    is_launch: bool,
 }
 
 fn find_junction(path: &Path, engine_step: i64) -> Result<Junction> {
@@ -59,9 +70,10 @@ fn find_junction(path: &Path, engine_step: i64) -> Result<Junction> {
         if let Event::Segment { step, offset } = event {
             segment = (step, offset);
         }
-        marks.push((event.step(), history.reader.position(), matches!(event, Event::Fit { .. })));
+        let (is_fit, is_launch) = (matches!(event, Event::Fit { .. }), matches!(event, Event::Launch { .. }));
+        marks.push(Mark { step: event.step(), end: history.reader.position(), is_fit, is_launch });
     }
-    let (last, end) = marks.last().map_or((0, start), |mark| (mark.0, mark.1));
+    let (last, end) = marks.last().map_or((0, start), |mark| (mark.step, mark.end));
     // No checkpoint is at step 0, nor before its run began. Such an engine counts afresh, and nothing is undone.
     let counts_afresh = engine_step == 0 || engine_step.saturating_add(segment.1) < segment.0;
     let step = if counts_afresh && !marks.is_empty() { last } else { engine_step.saturating_add(segment.1) };
@@ -73,17 +85,24 @@ fn find_junction(path: &Path, engine_step: i64) -> Result<Junction> {
              'truncate -s {end} {path}'"
         );
     }
-    let kept = &marks[..marks.iter().position(|mark| mark.0 > step).unwrap_or(marks.len())];
+    let kept = &marks[..marks.iter().position(|mark| mark.step > step).unwrap_or(marks.len())];
     Ok(Junction {
         step,
-        length: kept.last().map_or(start, |mark| mark.1),
+        length: kept.last().map_or(start, |mark| mark.end),
         ahead: (last > step).then_some(last),
-        last_fit: kept.iter().rfind(|mark| mark.2 && mark.0 < step).map(|mark| mark.0),
+        last_fit: kept.iter().rfind(|mark| mark.is_fit && mark.step < step).map(|mark| mark.step),
+        open_launch: kept
+            .iter()
+            .rfind(|mark| mark.is_fit || mark.is_launch)
+            .filter(|mark| mark.is_launch)
+            .map(|mark| mark.end),
     })
 }
 
 /// Brings `state` to where it was at the end of the engine's first step, which the engine is about to repeat.
-pub fn replay(path: &Path, settings: &Settings, state: &mut State, engine_step: i64) -> Result<Junction> {
+/// A fit that was under way is begun again.
+pub fn replay(path: &Path, settings: &Settings, state: &mut State, engine_step: i64) -> Result<(Junction, Worker)> {
+    let mut worker = Worker::default();
     let junction = find_junction(path, engine_step)?;
     let (_, mut history) = History::open(path)?;
     while history.reader.position() < junction.length {
@@ -97,23 +116,25 @@ pub fn replay(path: &Path, settings: &Settings, state: &mut State, engine_step: 
             state.advance(settings, event.step())?;
         }
         state.apply(settings, event).map_err(|error| error.at(path.display()))?;
+        if let Some(step) = state.launched.filter(|_| junction.open_launch == Some(history.reader.position())) {
+            worker = Worker::launch(settings, state, step)?;
+        }
     }
     let (samples, fits) = (state.store.samples().count(), state.fits);
     log::info!("restarted from {} at step {}, with {samples} samples and {fits} fits", path.display(), junction.step);
+    if let Some(last) = junction.ahead {
+        log::info!("rolled back from step {last} to the engine's checkpoint; the longer state is kept with the prefix bck.last");
+    }
     if let Some(last) = state.last_sample.filter(|last| junction.step - last > settings.options.stride) {
         log::warn!("the last sample in {} is from step {last}, so those since then are missing", path.display());
     }
-    Ok(junction)
+    Ok((junction, worker))
 }
 
 /// Cuts the file off at the junction, so that the run can add to it.
 pub fn roll_back(path: &Path, journal: &mut Journal, junction: &Junction) -> Result<()> {
-    if let Some(last) = junction.ahead {
-        let copy = keep_last_copy(path)?;
-        log::info!(
-            "rolled back from step {last} to the engine's checkpoint; the longer state is kept as {}",
-            copy.display()
-        );
+    if junction.ahead.is_some() {
+        keep_last_copy(path)?;
     }
     journal.truncate(junction.length)
 }

@@ -38,6 +38,8 @@ pub struct State {
     pub offset: i64,
     pub last_sample: Option<i64>,
     pub next_fit: i64,
+    /// The step at which the fit that is under way began.
+    pub launched: Option<i64>,
     /// How far the file of each other walker has been read.
     pub positions: HashMap<u64, u64>,
     start: Option<i64>,
@@ -54,6 +56,7 @@ impl State {
             offset: 0,
             last_sample: None,
             next_fit: i64::MAX,
+            launched: None,
             positions: HashMap::new(),
             start: None,
             pending: Pending { step: i64::MIN, model, rebuild: true, ..Pending::default() },
@@ -67,6 +70,11 @@ impl State {
 
     pub fn is_frozen(&self, settings: &Settings, step: i64) -> bool {
         is_frozen(&settings.options, step, self.fits, self.newest_model())
+    }
+
+    /// The next step on which a fit begins or is installed.
+    pub fn next_due(&self, settings: &Settings) -> i64 {
+        self.launched.map_or(self.next_fit, |began| began + settings.options.fit_delay)
     }
 
     /// Takes note of an event. The CVs and the bias change only in [`Self::advance`].
@@ -92,8 +100,10 @@ impl State {
                     .into_iter()
                     .try_for_each(|sample| self.take(settings, step, walker as u32 | 1 << 31, sample))?;
             }
+            Event::Launch { step } => self.launched = Some(step),
             Event::Fit { step, model } => {
-                self.next_fit = next_fit(&settings.options, self.start.unwrap_or(step), step);
+                let began = self.launched.take().unwrap_or(step);
+                self.next_fit = next_fit(&settings.options, self.start.unwrap_or(began), began);
                 (self.pending.step, self.pending.rebuild) = (step, true);
                 // The rebuilt bias will hold them.
                 self.pending.samples.clear();

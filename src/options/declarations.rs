@@ -188,6 +188,9 @@ declare! {
     /// Steps between fits. auto is 50000, or never if `MODEL` is given. Under `BARRIER`, auto starts at 20 samples
     /// and grows with the run.
     Action refit: Option<i64> = "auto", Or("auto", Steps);
+    /// Fit on a worker thread while the simulation goes on, and install the model this many steps later. The simulation
+    /// waits then if it must, so the result never depends on timing. 0 fits at once.
+    Action fit_delay: i64 = "0", Whole(0, 1_i64 << 53);
     /// Bias energies, which are summed and divided by kT to give the log-weight. They may be defined further down.
     Action bias: Vec<String> = "none", List(Text("the name of a value"));
     /// Values that already are log-weights, such as those of the REWEIGHT actions. They add to `BIAS`.

@@ -5,7 +5,7 @@ mod points;
 mod preprocessing;
 mod store;
 
-pub use features::{Feature, check_features, check_same_features, check_values};
+pub use features::{Feature, MAX_FEATURES, check_features, check_same_features, check_values};
 pub use points::Points;
 pub use preprocessing::Preprocessing;
 pub use store::Store;

@@ -54,6 +54,11 @@ impl Method for DiffusionMap {
         let (operator, factors) = markov_operator(training, epsilon);
         let (eigenvalues, modes) = leading_modes(training, &operator, epsilon)?;
         let mut blocks = degenerate_blocks(&eigenvalues[..modes.rows()], options.dim);
+        // On a landmark, an output is its eigenvalue times the eigenvector. Only a large fit needs this shortcut.
+        let covers_samples = modes.columns() == training.points.count() && modes.columns() > 4096;
+        let outputs = (covers_samples && options.modes == Modes::Leading).then(|| {
+            Matrix::from_fn(modes.columns(), modes.rows(), |landmark, mode| eigenvalues[mode] * modes[(mode, landmark)])
+        });
         let mut mapping = Mapping::Kernel(KernelMap {
             landmarks: training.coordinates.clone(),
             log_factors: factors.iter().map(|factor| factor.ln()).collect(),
@@ -72,6 +77,7 @@ impl Method for DiffusionMap {
         let eigenvalues = std::iter::once(1.0).chain(eigenvalues).collect();
         Ok(Embedding {
             mapping,
+            outputs,
             blocks,
             stationary: operator.stationary(),
             diagnostics: Diagnostics { epsilon: Some(epsilon), eigenvalues, ..Diagnostics::default() },

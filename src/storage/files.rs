@@ -67,10 +67,9 @@ pub fn back_up(path: &Path) -> Result<()> {
 }
 
 /// Copies a file to `bck.last.name`, as PLUMED does before it rewinds one.
-pub fn keep_last_copy(path: &Path) -> Result<PathBuf> {
+pub fn keep_last_copy(path: &Path) -> Result<()> {
     let copy = sibling(path, "bck.last.", "");
-    fs::copy(path, &copy).map_err(Error::io("write", &copy))?;
-    Ok(copy)
+    fs::copy(path, &copy).map(drop).map_err(Error::io("write", &copy))
 }
 
 /// Adds a replica's suffix where PLUMED would: before an extension of up to four letters, or else at the end.

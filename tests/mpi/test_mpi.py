@@ -48,7 +48,7 @@ def test_two_ranks_give_what_one_does_and_one_of_them_writes(method):
 
 
 @pytest.mark.parametrize("processes", [2, 4])
-@pytest.mark.parametrize("method", ["DMAP", "MRSE EPOCHS=9"])
+@pytest.mark.parametrize("method", ["DMAP", "MRSE EPOCHS=9", "DMAP FIT_DELAY=5"])
 def test_walkers_have_identical_models_after_every_fit(processes, method):
     log = mpirun(f"{BIASED} METHOD={method} WALKERS_MPI", processes, replicas=2)
     # A state file holds every sample and every model.
@@ -65,11 +65,12 @@ def test_walkers_have_identical_models_after_every_fit(processes, method):
     ]
     for replica in range(2):
         cvs = columns(read_colvar(f"COLVAR.{replica}"), ["ll.cv-0", "ll.cv-1"])
-        assert (cvs[81:] == project("ll.model.0", f"COLVAR.{replica}")[81:]).all()
+        assert (cvs[86:] == project("ll.model.0", f"COLVAR.{replica}")[86:]).all()
 
 
 def test_pooled_samples_keep_the_weights_of_their_replicas():
-    action = "r: RESTRAINT ARG=d AT=@replicas:0.3,0.5 KAPPA=300\nll: LOWLEARNER ARG=d,t STRIDE=1 REFIT=90 BIAS=r.bias TEMP=300"
+    action = "r: RESTRAINT ARG=d AT=@replicas:0.3,0.5 KAPPA=300\n"
+    action += "ll: LOWLEARNER ARG=d,t STRIDE=1 REFIT=90 BIAS=r.bias TEMP=300"
     mpirun(f"{action} WALKERS_MPI\nPRINT ARG=d,t,r.bias FILE=DATA FMT=%.17g", 2, replicas=2)
     fit("DATA.0", "DATA.1", "--arg", "d,t", "--bias", "r.bias", "--temp", 300, "--match", "never", "-o", "cli")
     assert project("ll.model.1", "DATA.0") == pytest.approx(project("cli", "DATA.0"), abs=1e-6)
@@ -96,6 +97,12 @@ def test_separate_replicas_read_one_model_and_keep_their_own_files():
 def test_walkers_with_different_options_stop_instead_of_hanging():
     log = mpirun(BIASED.replace("STRIDE=1", "STRIDE=@replicas:1,2") + " WALKERS_MPI", 2, replicas=2, status=None)
     assert "replica 1 differs from replica 0 in its options" in log
+
+
+def test_ranks_of_a_walker_that_shares_a_folder_stay_in_step():
+    mpirun(f"{BIASED} WALKERS_DIR=shared WALKERS_ID=0", 1)
+    mpirun(f"{BIASED} WALKERS_DIR=shared WALKERS_ID=1", 2)
+    assert info("ll.model.1")["samples"] == 81 + 91
 
 
 def test_a_lone_replica_says_that_it_shares_nothing():

@@ -1,0 +1,73 @@
+//! Times inner kernels for `make bench`. It is no part of the Rust API.
+
+use crate::error::Result;
+use crate::kernel::{BLOCK, GaussianKernel};
+use crate::numerics::simd::{LANES, sum, vectorized};
+use crate::numerics::threads::with_threads;
+use crate::numerics::{Matrix, Real};
+use crate::samples::{Points, Samples};
+use crate::tables::{RowFilter, Table};
+use rayon::prelude::*;
+use std::hint::black_box;
+use std::time::Instant;
+
+/// The shortest of several runs, in seconds.
+pub fn best_time<T>(runs: usize, mut work: impl FnMut() -> T) -> f64 {
+    let time = |_| {
+        let started = Instant::now();
+        let _result = black_box(work());
+        started.elapsed().as_secs_f64()
+    };
+    (0..runs).map(time).fold(f64::INFINITY, f64::min)
+}
+
+/// Multiply-adds per second on one core, with everything in registers.
+fn peak_rate<T: Real, const CHAINS: usize>() -> f64 {
+    const ROUNDS: usize = 20_000_000;
+    let spin = || {
+        let (mut chains, factor) = (black_box([[T::ONE; LANES]; CHAINS]), black_box(T::of(0.5)));
+        vectorized!({
+            let mut local = chains;
+            for _ in 0..ROUNDS {
+                for chain in &mut local {
+                    for lane in chain {
+                        *lane = lane.fused(factor, factor);
+                    }
+                }
+            }
+            chains = local;
+        });
+        chains
+    };
+    (ROUNDS * CHAINS * LANES) as f64 / best_time(5, spin)
+}
+
+/// One core's multiply-adds per second in single and double precision, and all cores' bytes per second from memory.
+pub fn machine_limits() -> Result<[f64; 3]> {
+    let memory = vec![1.0_f64; 1 << 26];
+    let read = || memory.par_chunks(1 << 20).map(|chunk| vectorized!(sum(chunk))).sum::<f64>();
+    let bandwidth = size_of_val(memory.as_slice()) as f64 / with_threads(None, || Ok(best_time(5, read)))?;
+    Ok([peak_rate::<f32, 6>(), peak_rate::<f64, 3>(), bandwidth])
+}
+
+/// The seconds that it takes to compute the Gaussian kernel of all samples, and to multiply a block of vectors by it.
+pub fn kernel_times(samples: &Samples, epsilon: f64) -> Result<[f64; 2]> {
+    let points = Points::measure(samples, false).gather(0..samples.count());
+    with_threads(None, || {
+        let build = || GaussianKernel::new(&points, epsilon, 0.0, usize::MAX);
+        let (building, kernel) = (best_time(2, build), build());
+        let vectors = Matrix::from_fn(BLOCK, points.rows(), |_, _| 1.0);
+        Ok([building, best_time(3, || kernel.multiply(&vectors))])
+    })
+}
+
+/// Reads every column of a COLVAR file, and returns how many numbers there were.
+pub fn read_all(path: &str) -> Result<usize> {
+    let table = Table::read(
+        &[path.into()],
+        &mut |columns| Ok(columns.iter().map(|c| c.name.clone()).collect()),
+        RowFilter::default(),
+        &(),
+    )?;
+    Ok(table.values.values().len())
+}
