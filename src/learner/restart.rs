@@ -123,7 +123,9 @@ pub fn replay(path: &Path, settings: &Settings, state: &mut State, engine_step: 
     let (samples, fits) = (state.store.samples().count(), state.fits);
     log::info!("restarted from {} at step {}, with {samples} samples and {fits} fits", path.display(), junction.step);
     if let Some(last) = junction.ahead {
-        log::info!("rolled back from step {last} to the engine's checkpoint; the longer state is kept with the prefix bck.last");
+        log::info!(
+            "rolled back from step {last} to the engine's checkpoint; the longer state is kept with the prefix bck.last"
+        );
     }
     if let Some(last) = state.last_sample.filter(|last| junction.step - last > settings.options.stride) {
         log::warn!("the last sample in {} is from step {last}, so those since then are missing", path.display());

@@ -1,5 +1,6 @@
 //! Reads and writes COLVAR files.
 
+mod fields;
 mod header;
 mod reader;
 mod restarts;

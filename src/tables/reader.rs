@@ -1,5 +1,6 @@
 //! Reads one file into a table. Columns are found by name under each header, and only chosen ones are parsed.
 
+use super::fields::Fields;
 use super::header::Header;
 use super::source::Lines;
 use super::{Choose, RowFilter, Table, restarts, selection};
@@ -44,6 +45,12 @@ struct Target {
     is_time: bool,
     /// An earlier field has the same name, so this one must agree with it.
     is_repeat: bool,
+}
+
+impl Target {
+    fn is_wanted(&self) -> bool {
+        self.is_time || self.column.is_some()
+    }
 }
 
 #[derive(Default)]
@@ -163,10 +170,12 @@ impl Reader<'_, '_> {
             fail!(Data, "the row before, on line {line}, has {found} of {expected} fields; complete or remove it");
         }
         let (mut time, mut found, mut last, mut unreadable) = (state.row_lines.len() as f64, 0, &data[..0], None);
-        for field in data.split(u8::is_ascii_whitespace).filter(|field| !field.is_empty()) {
+        let mut fields = Fields::new(data);
+        loop {
             let target = targets.get(found).copied().unwrap_or_default();
-            if target.is_time || target.column.is_some() {
-                let value = fast_float2::parse(field).unwrap_or_else(|_| {
+            let Some((field, number)) = fields.next(target.is_wanted()) else { break };
+            if target.is_wanted() {
+                let value = number.unwrap_or_else(|| {
                     unreadable.get_or_insert((found, field));
                     0.0
                 });
@@ -186,7 +195,7 @@ impl Reader<'_, '_> {
         }
         // Without a newline, a last number with fewer digits than the one above it may have lost some.
         let decimals = last.iter().rposition(|&byte| byte == b'.').map_or(0, |point| last.len() - point);
-        let last_matters = targets.last().is_some_and(|target| target.is_time || target.column.is_some());
+        let last_matters = targets.last().is_some_and(Target::is_wanted);
         let looks_cut = decimals < std::mem::replace(&mut state.last_decimals, decimals) || unreadable.is_some();
         if found < expected || (!terminated && last_matters && looks_cut) {
             state.short_row = Some((state.line, found));
