@@ -1,10 +1,11 @@
 SHELL := bash
 PYTHON ?= python3
+PREFIX ?= /usr/local
 VENV := .tools/venv/bin
 WITH_TOOLS := . scripts/env.sh &&
 RELEASE := target/release
 
-.PHONY: build rust plumed demo engines examples test test-engines test-mpi bench lint generated clean
+.PHONY: build rust plumed install wheel demo engines examples test test-engines test-installation test-mpi bench lint generated clean
 
 build: $(RELEASE)/LowLearner.so
 
@@ -30,6 +31,13 @@ $(VENV)/python:
 	$(VENV)/python -m pip install --quiet --disable-pip-version-check -r $<
 	@touch $@
 
+install: rust
+	scripts/install.sh "$(DESTDIR)$(PREFIX)" "$(abspath $(PREFIX))"
+
+wheel: rust $(VENV)/python
+	rm -rf build dist
+	$(VENV)/python -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir dist .
+
 demo: build
 	@$(WITH_TOOLS) { examples/mueller_brown/one_line.sh target/demo/one_line >target/demo.log 2>&1 & } && \
 	  examples/mueller_brown/run.sh target/demo/metadynamics; first=$$?; wait $$!; second=$$?; \
@@ -42,7 +50,10 @@ engines: plumed
 test: build .tools/requirements
 	cargo test --release --locked
 	$(WITH_TOOLS) $(VENV)/python regtest/run.py
-	$(WITH_TOOLS) $(VENV)/python -m pytest -n auto tests --ignore tests/engines --ignore tests/mpi
+	$(WITH_TOOLS) $(VENV)/python -m pytest -n auto tests --ignore tests/engines --ignore tests/mpi --ignore tests/installation
+
+test-installation: build wheel .tools/requirements
+	$(WITH_TOOLS) $(VENV)/python -m pytest tests/installation
 
 test-engines: build engines .tools/requirements
 	$(WITH_TOOLS) $(VENV)/python -m pytest -n auto tests/engines

@@ -97,7 +97,7 @@ def evaluation() -> None:
 
 def epoch_time(hidden: str) -> dict[str, Any]:
     """From two fits of different lengths. Of 5555 landmarks, 5000 are trained on."""
-    samples, extra = write_samples(5555), 100 if hidden == "64,64,64" else 12
+    samples, extra = write_samples(5555), 200 if hidden == "64,64,64" else 30
     settings = ["method=mrse", "landmarks=all", "patience=1000", f"hidden={hidden}"]
     short, long = (ours("fit", samples, 2, *settings, f"epochs={epochs}") for epochs in (1, 1 + extra))
     return long | {"seconds": (long["seconds"] - short["seconds"]) / extra}

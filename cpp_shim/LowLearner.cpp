@@ -11,6 +11,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <set>
 #include <string>
 #include <vector>
@@ -37,6 +38,7 @@ public:
 private:
   Owned<lowlearner_options_t> parseOptions();
   Owned<lowlearner_host_t> describeHost();
+  void checkKeywords(lowlearner_options_t* options);
   void addComponents();
   uint32_t plan() const;
   double externalLogWeight() const;
@@ -96,7 +98,7 @@ LowLearner::LowLearner(const ActionOptions& options)
   const LogScope scope(*this);
   const auto settings = parseOptions();
   // This comes early, or a misspelt keyword would be reported as whatever its absence causes.
-  checkRead();
+  checkKeywords(settings.get());
   learner_ = create<lowlearner_learner_t>(*this, lowlearner_learner_new, settings.get(), features_.get(),
                                           describeHost().get());
   addComponents();
@@ -131,6 +133,24 @@ Owned<lowlearner_options_t> LowLearner::parseOptions() {
     if (keyword == "LOGWEIGHTS" && text != "none") logWeights_.names = Tools::getWords(text, " ,");
   }
   return options;
+}
+
+void LowLearner::checkKeywords(lowlearner_options_t* options) {
+  try {
+    checkRead();
+  } catch (const Exception& exception) {
+    // PLUMED tells which words are left over only in its message. The library may know what was meant.
+    const std::string message = exception.what(), marker = "input line : ";
+    const std::size_t start = message.find(marker);
+    if (start == std::string::npos) throw;
+    const std::string words = message.substr(start + marker.size());
+    const std::string word = words.substr(0, words.find_first_of("=, \n"));
+    if (lowlearner_options_set(options, word.c_str(), "") != LOWLEARNER_SUCCESS &&
+        std::strstr(lowlearner_last_error(), "did you mean")) {
+      error(lowlearner_last_error());
+    }
+    throw;
+  }
 }
 
 Owned<lowlearner_host_t> LowLearner::describeHost() {

@@ -87,6 +87,11 @@ typedef struct lowlearner_model_t lowlearner_model_t;
 typedef struct lowlearner_options_t lowlearner_options_t;
 
 /**
+ * Columns of a data file. What its functions point to lasts as long as it does.
+ */
+typedef struct lowlearner_table_t lowlearner_table_t;
+
+/**
  * The outcome of a call: one of the `LOWLEARNER_` status constants.
  */
 typedef int32_t lowlearner_status_t;
@@ -159,6 +164,11 @@ typedef lowlearner_model_t **Out_____lowlearner_model_t;
 /**
  * Where a function stores a result. C need not have initialised it.
  */
+typedef const double **Out______f64;
+
+/**
+ * Where a function stores a result. C need not have initialised it.
+ */
 typedef lowlearner_evaluator_t **Out_____lowlearner_evaluator_t;
 
 /**
@@ -196,6 +206,11 @@ typedef lowlearner_option_info_t *Out_lowlearner_option_info_t;
  * Where a function stores a result. C need not have initialised it.
  */
 typedef lowlearner_options_t **Out_____lowlearner_options_t;
+
+/**
+ * Where a function stores a result. C need not have initialised it.
+ */
+typedef lowlearner_table_t **Out_____lowlearner_table_t;
 
 /**
  * The call succeeded.
@@ -488,6 +503,16 @@ lowlearner_status_t lowlearner_model_shape(const lowlearner_model_t *model, Out_
 lowlearner_status_t lowlearner_model_describe(const lowlearner_model_t *model, Out______c_char json);
 
 /**
+ * Gives the number of landmarks, and for each its row among the samples, the logarithm of the weight that it stands
+ * for, and its stationary probability. The arrays last as long as the model.
+ */
+lowlearner_status_t lowlearner_model_landmarks(const lowlearner_model_t *model,
+                                               Out_usize count,
+                                               Out______usize rows,
+                                               Out______f64 log_weights,
+                                               Out______f64 stationary);
+
+/**
  * Frees a model.
  */
 void lowlearner_model_free(lowlearner_model_t *model);
@@ -543,6 +568,41 @@ lowlearner_status_t lowlearner_options_set(lowlearner_options_t *options, const 
  * Frees a set of options.
  */
 void lowlearner_options_free(lowlearner_options_t *options);
+
+/**
+ * Reads any file that the command reads. `columns` has names and globs, separated by commas. Of the rows from the
+ * time `from` on, the first and every `stride`-th after it are kept.
+ *
+ * # Safety
+ * `path` and `columns` are NUL-terminated.
+ */
+lowlearner_status_t lowlearner_table_read(const char *path,
+                                          const char *columns,
+                                          double from,
+                                          size_t stride,
+                                          Out_____lowlearner_table_t table);
+
+/**
+ * Gives the shape, the time of each row, and rows x columns values.
+ */
+lowlearner_status_t lowlearner_table_values(const lowlearner_table_t *table,
+                                            Out_usize rows,
+                                            Out_usize columns,
+                                            Out______f64 times,
+                                            Out______f64 values);
+
+/**
+ * Gives the name of a column, and its period or 0.
+ */
+lowlearner_status_t lowlearner_table_column(const lowlearner_table_t *table,
+                                            size_t index,
+                                            Out______c_char name,
+                                            Out_f64 period);
+
+/**
+ * Frees a table.
+ */
+void lowlearner_table_free(lowlearner_table_t *table);
 
 #ifdef __cplusplus
 }  // extern "C"

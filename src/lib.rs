@@ -42,9 +42,11 @@ mod fit;
 
 mod model;
 
+mod analysis;
 mod bias;
 
 mod learner;
+mod report;
 
 // Front ends.
 #[allow(unsafe_code)]
@@ -53,6 +55,9 @@ mod c_api;
 pub mod cli;
 #[doc(hidden)]
 pub mod measurements;
+
+#[cfg(test)]
+mod fuzz;
 
 pub use error::{Error, Result};
 pub use fit::fit;

@@ -65,7 +65,7 @@ pub fn kernel_times(samples: &Samples, epsilon: f64) -> Result<[f64; 2]> {
 pub fn read_all(path: &str) -> Result<usize> {
     let table = Table::read(
         &[path.into()],
-        &mut |columns| Ok(columns.iter().map(|c| c.name.clone()).collect()),
+        &mut |columns| Ok(columns.iter().map(|c| c.name.clone()).collect::<Vec<_>>().into()),
         RowFilter::default(),
         &(),
     )?;

@@ -170,7 +170,7 @@ def test_the_store_is_thinned_at_its_cap():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (f"{LEARN} EPSILOM=1", "EPSILOM"),
+        (f"{LEARN} EPSILOM=1", "no option 'EPSILOM' (did you mean 'epsilon'?)"),
         (f"{LEARN} ALPHA=3", "ALPHA must be a number from 0 to 1"),
         ("ll: LOWLEARNER ARG=d STRIDE=0", "STRIDE must be a positive number of steps"),
         ("ll: LOWLEARNER TORSIONS=1-5", "four for each torsion"),

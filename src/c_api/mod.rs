@@ -14,3 +14,4 @@ mod logging;
 mod model;
 mod options;
 mod pointers;
+mod table;

@@ -119,6 +119,28 @@ pub extern "C" fn lowlearner_model_describe(
     })
 }
 
+/// Gives the number of landmarks, and for each its row among the samples, the logarithm of the weight that it stands
+/// for, and its stationary probability. The arrays last as long as the model.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_model_landmarks(
+    model: Option<&lowlearner_model_t>,
+    count: Out<usize>,
+    rows: Out<*const usize>,
+    log_weights: Out<*const f64>,
+    stationary: Out<*const f64>,
+) -> lowlearner_status_t {
+    guard(|| {
+        let (landmarks, count, rows) =
+            (&required(model, "model")?.model.landmarks, required(count, "count")?, required(rows, "rows")?);
+        let (log_weights, stationary) = (required(log_weights, "log_weights")?, required(stationary, "stationary")?);
+        count.write(landmarks.indices.len());
+        rows.write(landmarks.indices.as_ptr());
+        log_weights.write(landmarks.log_weights.as_ptr());
+        stationary.write(landmarks.stationary.as_ptr());
+        Ok(())
+    })
+}
+
 /// Frees a model.
 #[unsafe(no_mangle)]
 pub extern "C" fn lowlearner_model_free(model: Option<Box<lowlearner_model_t>>) {

@@ -1,13 +1,13 @@
 //! `lowlearner fit`: from data files to a model.
 
 use super::terminal::{Terminal, with_flags};
-use super::{check_output, data, info, json_argument, output_argument, path_argument, values};
+use super::{check_output, data, info, json_argument, output_argument, path_argument, values, weights};
 use crate::error::Result;
 use crate::fit::fit_with_progress;
 use crate::model::Model;
 use crate::options::{DECLARATIONS, Declaration, Options, Scope};
 use crate::samples::{Feature, Samples};
-use crate::tables::{ColvarWriter, expand_features};
+use crate::tables::{ColvarWriter, Table, expand_features};
 use clap::{Arg, ArgMatches, Command};
 use std::path::PathBuf;
 
@@ -33,7 +33,7 @@ pub fn command() -> Command {
         .about("Learn CVs from data files")
         .arg(data::names_argument("arg", "The features: names and globs").required(true))
         .args(data::row_arguments())
-        .args(data::weight_arguments())
+        .args(weights::arguments())
         .arg(output_argument("Where to save the model").alias("file"))
         .arg(
             path_argument("table", "Write each landmark's time, CVs, log-weight and stationary probability")
@@ -57,13 +57,13 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let [output, table_file, weights_file] =
         ["output", "table", "weights"].map(|name| matches.get_one::<PathBuf>(name));
     for file in [output, table_file, weights_file].into_iter().flatten() {
-        check_output(file, &values(matches, "colvar"))?;
+        check_output(file, &[values(matches, "colvar"), values(matches, "hills")].concat())?;
     }
     let previous = options.model.as_ref().map(Model::load).transpose()?;
 
     let patterns = values(matches, "arg");
-    let choose = |columns: &[Feature], weights: &[String]| expand_features(&patterns, columns, weights);
-    let (samples, times) = data::read_samples(matches, &choose, &options, terminal)?;
+    let choose = |columns: &[Feature], weights: &[String]| Ok(expand_features(&patterns, columns, weights)?.into());
+    let (samples, Table { times, .. }) = weights::read_samples(matches, &choose, &options, terminal)?;
     let model = fit_with_progress(&samples, &options, previous.as_ref(), terminal)?;
 
     model.summary.warnings.iter().for_each(|warning| log::warn!("{warning}"));

@@ -1,12 +1,15 @@
 //! The `lowlearner` command. It is no part of the Rust API.
 
 mod data;
+mod fes;
 mod fit;
 mod info;
 mod plugin;
 mod plumed;
 mod project;
+mod report;
 mod terminal;
+mod weights;
 
 pub use crate::options::keyword_reference;
 
@@ -22,6 +25,8 @@ const SUBCOMMANDS: &[Subcommand] = &[
     (fit::command, fit::run),
     (project::command, project::run),
     (info::command, info::run),
+    (fes::command, fes::run),
+    (report::command, report::run),
     (plugin::command, plugin::run),
 ];
 

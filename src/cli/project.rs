@@ -23,7 +23,7 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
         check_output(file, &[values(matches, "colvar"), values(matches, "model")].concat())?;
     }
     let model = Model::load(value::<PathBuf>(matches, "model"))?;
-    let table = data::read(matches, &mut |_| Ok(model.feature_names()), terminal)?;
+    let table = data::read(matches, &mut |_| Ok(model.feature_names().into()), terminal)?;
     data::check_columns(&model, &table.columns)?;
 
     terminal.start("projecting", Some(table.times.len()));

@@ -1,12 +1,13 @@
 //! A network under training: all parameters in one vector, and batches of points as matrix products.
 
 use crate::model::{Activation, Layer, Network};
-use crate::numerics::simd::{add_scaled, vectorized};
+use crate::numerics::simd::{add_scaled, dot, vectorized};
 use crate::numerics::{Matrix, Real};
+use crate::options::MAX_DIM;
 use faer::{Accum, MatMut, MatRef};
 use std::ops::Range;
 
-/// Where each layer lies in the vector of parameters: its weights, a row per input, and then its biases.
+/// Where each layer lies in the vector of parameters: its weights, and then its biases.
 pub struct Layout {
     activation: Activation,
     layers: Vec<Placement>,
@@ -20,8 +21,21 @@ struct Placement {
 }
 
 impl Placement {
+    /// Products are fastest along the contiguous side, so a layer that narrows has a row per output.
+    fn is_by_output(&self) -> bool {
+        self.outputs < self.inputs
+    }
+
+    /// The weights as inputs x outputs.
     fn view<'a, T>(&self, parameters: &'a [T]) -> MatRef<'a, T> {
-        MatRef::from_row_major_slice(&parameters[self.weights.clone()], self.inputs, self.outputs)
+        let make = if self.is_by_output() { MatRef::from_column_major_slice } else { MatRef::from_row_major_slice };
+        make(&parameters[self.weights.clone()], self.inputs, self.outputs)
+    }
+
+    fn view_mut<'a, T>(&self, parameters: &'a mut [T]) -> MatMut<'a, T> {
+        let make =
+            if self.is_by_output() { MatMut::from_column_major_slice_mut } else { MatMut::from_row_major_slice_mut };
+        make(&mut parameters[self.weights.clone()], self.inputs, self.outputs)
     }
 }
 
@@ -48,9 +62,11 @@ impl Layout {
         mask
     }
 
-    pub fn flatten<T: Real>(network: &Network) -> Vec<T> {
-        let values =
-            network.layers.iter().flat_map(|layer| [layer.weights.transposed().values(), &layer.biases].concat());
+    pub fn flatten<T: Real>(&self, network: &Network) -> Vec<T> {
+        let values = network.layers.iter().zip(&self.layers).flat_map(|(layer, place)| {
+            let weights = if place.is_by_output() { layer.weights.clone() } else { layer.weights.transposed() };
+            [weights.values(), &layer.biases].concat()
+        });
         values.map(T::of).collect()
     }
 
@@ -87,7 +103,18 @@ impl<T: Real> Pass<T> {
             let [inputs, outputs] = self.values.get_disjoint_mut([index, index + 1]).expect("the indices differ");
             outputs.reshape(rows, layer.outputs);
             slopes.reshape(rows, layer.outputs);
-            T::gemm(outputs.view_mut(), Accum::Replace, inputs.view(), layer.view(parameters), T::ONE);
+            if layer.is_by_output() && layer.outputs <= MAX_DIM {
+                // A matrix product would leave most of each register empty.
+                vectorized!(for (inputs, outputs) in inputs.each_row().zip(outputs.each_row_mut()) {
+                    for (output, weights) in
+                        outputs.iter_mut().zip(parameters[layer.weights.clone()].chunks_exact(layer.inputs))
+                    {
+                        *output = dot(inputs, weights);
+                    }
+                });
+            } else {
+                T::gemm(outputs.view_mut(), Accum::Replace, inputs.view(), layer.view(parameters), T::ONE);
+            }
             vectorized!(for (outputs, slopes) in outputs.each_row_mut().zip(slopes.each_row_mut()) {
                 add_scaled(outputs, T::ONE, &parameters[layer.biases.clone()]);
                 if index + 1 < depth {
@@ -108,12 +135,16 @@ impl<T: Real> Pass<T> {
         for (index, layer) in layout.layers.iter().enumerate().rev() {
             let (below, current) = self.slopes.split_at_mut(index);
             let (errors, inputs) = (&current[0], &self.values[index]);
-            let by_weight = MatMut::from_row_major_slice_mut(
-                &mut self.gradient[layer.weights.clone()],
-                layer.inputs,
-                layer.outputs,
+            let by_weight = layer.view_mut(&mut self.gradient);
+            // Left to itself, the product would transpose the inputs again for each strip of a wide layer.
+            let transposed = (layer.outputs > 256 && !layer.is_by_output()).then(|| inputs.transposed());
+            T::gemm(
+                by_weight,
+                Accum::Replace,
+                transposed.as_ref().map_or(inputs.view().transpose(), Matrix::view),
+                errors.view(),
+                T::ONE,
             );
-            T::gemm(by_weight, Accum::Replace, inputs.view().transpose(), errors.view(), T::ONE);
             let by_bias = &mut self.gradient[layer.biases.clone()];
             by_bias.fill(T::ZERO);
             vectorized!(for row in errors.each_row() {

@@ -72,8 +72,8 @@ impl<T: Real> Objective<'_, T> {
         });
         const CHUNK: usize = 1 << 15;
         gradient.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, total)| {
-            total.fill(T::ZERO);
-            vectorized!(for pass in &self.passes {
+            total.copy_from_slice(&self.passes[0].gradient[chunk * CHUNK..][..total.len()]);
+            vectorized!(for pass in &self.passes[1..] {
                 add_scaled(total, T::ONE, &pass.gradient[chunk * CHUNK..]);
             });
         });

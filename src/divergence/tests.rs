@@ -83,7 +83,7 @@ fn transitions_and_losses_match_numpy() {
         for (found, wanted) in matrix.values().iter().zip(expected) {
             assert!((found - wanted).abs() < 1e-6, "{name}: {found} {wanted}");
         }
-        let (layout, first_two) = (Layout::new(&[3, 2], Activation::Tanh), [1.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0]);
+        let (layout, first_two) = (Layout::new(&[3, 2], Activation::Tanh), [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0]);
         for (label, loss) in every_loss() {
             let measure =
                 || Ok(objective(&layout, &coordinates, &transitions, loss).measure(&first_two, &Vec::from_iter(0..15)));
@@ -129,6 +129,21 @@ fn loss_gradients_match_finite_differences() {
             }
         }
     }
+}
+
+#[test]
+fn the_gradient_of_a_wide_layer_matches_finite_differences() {
+    let (coordinates, transitions) = transitions_of(&double_well(12, 1), (0..12).collect(), "method=STKE");
+    let (layout, batch) = (Layout::new(&[2, 260, 1], Activation::Tanh), Vec::from_iter(0..12));
+    let parameters: Vec<_> = (0..layout.size()).map(|index| 0.3 * (1.0 + 2.3 * index as f64).sin()).collect();
+    let loss = Loss { kernel: LatentKernel::Student, divergence: Divergence::KullbackLeibler };
+    let (mut objective, mut gradient) = (objective(&layout, &coordinates, &transitions, loss), parameters.clone());
+    let check = || {
+        objective.differentiate(&parameters, &batch, &mut gradient, false);
+        assert_gradient(&parameters, &gradient, |moved| objective.measure(moved, &batch));
+        Ok(())
+    };
+    with_threads(Some(1), check).unwrap();
 }
 
 /// The share of a row's transitions that go to the left well, averaged over rows near the barrier.

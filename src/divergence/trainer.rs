@@ -75,7 +75,7 @@ pub fn train(
         loss: Loss { kernel: recipe.kernel, divergence: options.loss },
         passes: Vec::new(),
     };
-    let mut parameters = Layout::flatten(&start);
+    let mut parameters = layout.flatten(&start);
     if !is_refit && let Some(targets) = conditioning.leading_components(training.coordinates, options.dim) {
         imitate(&mut objective, &mut parameters, &targets.scaled(1.0), &mut generator);
     }
@@ -163,6 +163,9 @@ fn descend(
         (batches.len() as f64).recip() * batches.map(|batch| objective.measure(parameters, batch)).sum::<f64>()
     };
     let mut curve = LossCurve { validation: vec![validate(&mut objective, &parameters)], ..LossCurve::default() };
+    // The held-out loss may rise from overfitting alone, so it is a training batch that shows divergence.
+    let probe = landmarks[..landmarks.len().min(batch_size)].to_vec();
+    let first = objective.measure(&parameters, &probe);
     let mut penalties = objective.layout.weight_mask();
     scale(&mut penalties, options.weight_decay as f32);
     let (mut adam, mut gradient, mut best) = (Adam::new(penalties), parameters.clone(), parameters.clone());
@@ -184,10 +187,8 @@ fn descend(
             break;
         }
     }
-    // The held-out loss may rise from overfitting alone, so it is the training loss that tells.
-    let (first, last) =
-        (curve.training[0], objective.measure(&parameters, batches(&landmarks, batch_size).next().unwrap_or(&[])));
-    if !last.is_finite() || last > 1.5 * first + 0.05 {
+    let last = objective.measure(&parameters, &probe);
+    if !last.is_finite() || last > 1.2 * first + 0.05 {
         fail!(Data, "the training diverged: the loss went from {first:.3} to {last:.3e}; lower `LEARNING_RATE`");
     }
     Ok((best, curve))

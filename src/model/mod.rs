@@ -5,6 +5,7 @@ mod file;
 mod kernel_map;
 mod mapping;
 mod network;
+mod plumed_input;
 mod scaling;
 mod summary;
 mod units;

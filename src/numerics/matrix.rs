@@ -80,6 +80,11 @@ impl<T: Real> Matrix<T> {
         self.each_row().map(|row| row[column]).collect()
     }
 
+    /// Makes room for one more row, or says that there is no memory for it.
+    pub fn reserve_row(&mut self) -> bool {
+        self.values.try_reserve(self.columns).is_ok()
+    }
+
     /// Appends one or more whole rows.
     pub fn extend(&mut self, rows: &[T]) {
         assert!(rows.len().is_multiple_of(self.columns));

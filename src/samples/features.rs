@@ -44,8 +44,11 @@ pub(super) fn is_usable(value: f64) -> bool {
 }
 
 pub fn check_features(features: &[Feature]) -> Result<()> {
-    if !(1..=MAX_FEATURES).contains(&features.len()) {
-        fail!(Usage, "there are {} features; give from 1 to {MAX_FEATURES}", features.len());
+    if features.is_empty() {
+        fail!(Usage, "there are no features; name at least one");
+    }
+    if features.len() > MAX_FEATURES {
+        fail!(Usage, "{} features are past the limit of {MAX_FEATURES}; choose fewer", features.len());
     }
     let mut seen = HashSet::new();
     for Feature { name, period } in features {

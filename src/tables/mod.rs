@@ -1,5 +1,7 @@
-//! Reads and writes COLVAR files.
+//! Reads data files as they come, and writes COLVAR files.
 
+mod array;
+mod delimited;
 mod fields;
 mod header;
 mod reader;
@@ -8,8 +10,10 @@ mod selection;
 mod source;
 #[cfg(test)]
 mod tests;
+mod text;
 mod writer;
 
+pub use header::parse_bound;
 pub use restarts::Overlap;
 pub use selection::{expand_features, expand_names, is_bias};
 pub use writer::ColvarWriter;
@@ -18,6 +22,9 @@ use crate::error::{Result, fail};
 use crate::numerics::Matrix;
 use crate::progress::Progress;
 use crate::samples::Feature;
+use reader::Reader;
+use source::Source;
+use std::collections::HashMap;
 use std::ops::Range;
 use std::path::PathBuf;
 
@@ -37,10 +44,23 @@ impl Default for RowFilter {
     }
 }
 
-/// Picks columns by name from the first header of the first file.
-pub type Choose<'a> = &'a mut dyn FnMut(&[Feature]) -> Result<Vec<String>>;
+/// The names of the columns to read.
+pub struct Columns {
+    pub required: Vec<String>,
+    /// These are NaN wherever they are missing or unreadable.
+    pub optional: Vec<String>,
+}
 
-/// Some columns of one or more files. Every number in it is finite.
+impl From<Vec<String>> for Columns {
+    fn from(required: Vec<String>) -> Self {
+        Self { required, optional: Vec::new() }
+    }
+}
+
+/// Picks columns by name from the first header of the first file.
+pub type Choose<'a> = &'a mut dyn FnMut(&[Feature]) -> Result<Columns>;
+
+/// Some columns of one or more files. Every number in the required ones is finite.
 #[derive(Debug, Default)]
 pub struct Table {
     pub columns: Vec<Feature>,
@@ -49,6 +69,10 @@ pub struct Table {
     pub values: Matrix,
     /// The rows that came from each file.
     pub files: Vec<Range<usize>>,
+    /// The SET lines of the first header.
+    pub settings: HashMap<String, String>,
+    /// How many of the columns, from the first on, are required.
+    required: usize,
 }
 
 impl Table {
@@ -56,7 +80,15 @@ impl Table {
         let mut table = Self::default();
         for path in paths {
             let first = table.times.len();
-            reader::append(&mut table, path, choose, filter, progress)?;
+            let (source, mut reader) = (Source::open(path)?, Reader::new(&mut table, path, choose));
+            let outcome = match source {
+                Source::Text(lines) => text::read(lines, &mut reader, progress),
+                Source::Array(start, bytes) => {
+                    reader.take_array(&array::read(&start, bytes).map_err(|error| error.at(path.display()))?)
+                }
+            };
+            outcome.map_err(|error| error.at(reader.place(reader.line)))?;
+            reader.finish(filter)?;
             table.files.push(first..table.times.len());
         }
         if table.times.is_empty() {

@@ -1,42 +1,14 @@
-//! Reads one file into a table. Columns are found by name under each header, and only chosen ones are parsed.
+//! Gathers the rows of one file into a table. Columns are found by name under each header, and only chosen ones are parsed.
 
 use super::fields::Fields;
 use super::header::Header;
-use super::source::Lines;
-use super::{Choose, RowFilter, Table, restarts, selection};
+use super::{Choose, Columns, RowFilter, Table, restarts, selection};
 use crate::error::{Result, fail};
 use crate::numerics::Matrix;
 use crate::numerics::matrix::retain_positions;
-use crate::progress::Progress;
 use crate::samples::check_size;
 use std::collections::HashMap;
 use std::path::Path;
-
-pub fn append(
-    table: &mut Table,
-    path: &Path,
-    choose: Choose,
-    filter: RowFilter,
-    progress: &dyn Progress,
-) -> Result<()> {
-    let mut lines = Lines::open(path)?;
-    progress.start("reading", lines.size);
-    let mut reader = Reader { first_row: table.times.len(), table, path, choose, state: State::default() };
-    let (mut line, mut unreported) = (Vec::new(), 0);
-    loop {
-        reader.state.line += 1;
-        let outcome = lines
-            .read(&mut line)
-            .and_then(|more| if more { reader.take_line(&line).map(|()| true) } else { Ok(false) });
-        if !outcome.map_err(|error| error.at(reader.place(reader.state.line)))? {
-            return reader.finish(filter);
-        }
-        unreported += line.len();
-        if unreported > 1 << 20 {
-            progress.advance(std::mem::take(&mut unreported));
-        }
-    }
-}
 
 /// Where a field of a row goes.
 #[derive(Clone, Copy, Default)]
@@ -55,8 +27,7 @@ impl Target {
 
 #[derive(Default)]
 struct State {
-    line: usize,
-    header: Option<Header>,
+    header: Header,
     /// Worked out at the first row under a header, when its SET lines are known.
     targets: Option<Vec<Target>>,
     row: Vec<f64>,
@@ -69,41 +40,46 @@ struct State {
     follows_header: Vec<bool>,
 }
 
-struct Reader<'a, 'b> {
+pub struct Reader<'a, 'b> {
+    /// The number of the current line, or of the current row of an array.
+    pub line: usize,
     table: &'a mut Table,
     path: &'a Path,
     choose: Choose<'b>,
     first_row: usize,
+    is_array: bool,
     state: State,
 }
 
-impl Reader<'_, '_> {
-    fn place(&self, line: usize) -> String {
-        format!("{}, line {line}", self.path.display())
+impl<'a, 'b> Reader<'a, 'b> {
+    pub fn new(table: &'a mut Table, path: &'a Path, choose: Choose<'b>) -> Self {
+        Self { line: 0, first_row: table.times.len(), table, path, choose, is_array: false, state: State::default() }
     }
 
-    fn take_line(&mut self, line: &[u8]) -> Result<()> {
-        let (data, comment) = line.split_at(memchr::memchr(b'#', line).unwrap_or(line.len()));
-        let directive = comment.strip_prefix(b"#!").map(String::from_utf8_lossy);
-        if !data.trim_ascii().is_empty() {
-            // A restart appends its header to whatever a killed job left of its last line.
-            let terminated = directive.is_none() && (line.ends_with(b"\n") || !comment.is_empty());
-            self.take_row(data, terminated)?;
-        }
-        let mut words = directive.iter().flat_map(|text| text.split_whitespace());
-        match words.next() {
-            Some("FIELDS") => {
-                self.drop_short_row();
-                self.state.header = Some(Header { names: words.map(str::to_owned).collect(), ..Header::default() });
-                (self.state.targets, self.state.after_header) = (None, true);
-            }
-            Some("SET") => {
-                if let (Some(header), Some(key), Some(value)) = (&mut self.state.header, words.next(), words.next()) {
-                    header.settings.insert(key.into(), value.into());
-                    self.state.targets = None;
-                }
-            }
-            _ => {}
+    pub fn place(&self, line: usize) -> String {
+        format!("{}, {} {line}", self.path.display(), if self.is_array { "row" } else { "line" })
+    }
+
+    pub fn take_header(&mut self, names: Vec<String>) {
+        self.drop_short_row();
+        self.state.header = Header { names, ..Header::default() };
+        (self.state.targets, self.state.after_header) = (None, true);
+    }
+
+    pub fn take_setting(&mut self, key: &str, value: &str) {
+        self.state.header.settings.insert(key.into(), value.into());
+        self.state.targets = None;
+    }
+
+    pub fn take_array(&mut self, array: &Matrix) -> Result<()> {
+        self.is_array = true;
+        self.take_header((0..array.columns()).map(|column| format!("x{column}")).collect());
+        let targets = self.find_targets()?;
+        for (row, values) in array.each_row().enumerate() {
+            self.line = row;
+            let chosen = targets.iter().zip(values).filter_map(|(target, &value)| Some((target.column?, value)));
+            chosen.for_each(|(column, value)| self.state.row[column] = value);
+            self.keep_row(row as f64)?;
         }
         Ok(())
     }
@@ -115,15 +91,14 @@ impl Reader<'_, '_> {
     }
 
     fn find_targets(&mut self) -> Result<Vec<Target>> {
-        let Some(header) = &self.state.header else {
-            fail!(Data, "there is data before any '#! FIELDS' line; add one that names the columns");
-        };
-        let columns = header.columns()?;
+        let columns = self.state.header.columns()?;
         let mut positions: HashMap<&str, Vec<usize>> = HashMap::new();
         columns.iter().enumerate().for_each(|(field, column)| positions.entry(&column.name).or_default().push(field));
         let fields = |name: &str| positions.get(name).ok_or_else(|| selection::missing(name, &columns));
         if self.table.columns.is_empty() {
-            let chosen = (self.choose)(&columns)?;
+            let Columns { required, optional } = (self.choose)(&columns)?;
+            (self.table.required, self.table.settings) = (required.len(), self.state.header.settings.clone());
+            let chosen = [required, optional].concat();
             self.table.columns =
                 chosen.iter().map(|name| Ok(columns[fields(name)?[0]].clone())).collect::<Result<_>>()?;
             self.table.values = Matrix::zeros(0, chosen.len());
@@ -133,6 +108,10 @@ impl Reader<'_, '_> {
             targets[time].is_time = true;
         }
         for (index, wanted) in self.table.columns.iter().enumerate() {
+            if index >= self.table.required {
+                fields(&wanted.name).into_iter().for_each(|fields| targets[fields[0]].column = Some(index));
+                continue;
+            }
             for (copy, &field) in fields(&wanted.name)?.iter().enumerate() {
                 // A header that merely omits the SET lines changes nothing.
                 if columns[field].period.is_some() && !wanted.has_period_of(&columns[field]) {
@@ -142,22 +121,33 @@ impl Reader<'_, '_> {
                 (targets[field].column, targets[field].is_repeat) = (Some(index), copy > 0);
             }
         }
-        self.state.row.resize(self.table.columns.len(), 0.0);
+        self.state.row = vec![f64::NAN; self.table.columns.len()];
         Ok(targets)
     }
 
-    fn take_row(&mut self, data: &[u8], terminated: bool) -> Result<()> {
+    pub fn take_row(&mut self, data: &[u8], terminated: bool) -> Result<()> {
         let targets = match self.state.targets.take() {
             Some(targets) => targets,
             None => self.find_targets()?,
         };
         let outcome = self.parse_row(&targets, data, terminated);
         self.state.targets = Some(targets);
-        let Some(time) = outcome? else { return Ok(()) };
+        outcome?.map_or(Ok(()), |time| self.keep_row(time))
+    }
+
+    fn keep_row(&mut self, time: f64) -> Result<()> {
         check_size(self.table.times.len() + 1, self.table.columns.len())?;
+        let lists = [
+            self.table.times.try_reserve(1),
+            self.state.row_lines.try_reserve(1),
+            self.state.follows_header.try_reserve(1),
+        ];
+        if lists.iter().any(std::result::Result::is_err) || !self.table.values.reserve_row() {
+            fail!(Data, "the rows so far fill the memory; thin the file, or choose fewer columns");
+        }
         self.table.times.push(time);
         self.table.values.extend(&self.state.row);
-        self.state.row_lines.push(self.state.line);
+        self.state.row_lines.push(self.line);
         self.state.follows_header.push(std::mem::take(&mut self.state.after_header));
         Ok(())
     }
@@ -176,8 +166,10 @@ impl Reader<'_, '_> {
             let Some((field, number)) = fields.next(target.is_wanted()) else { break };
             if target.is_wanted() {
                 let value = number.unwrap_or_else(|| {
-                    unreadable.get_or_insert((found, field));
-                    0.0
+                    if target.is_time || target.column.is_some_and(|column| column < self.table.required) {
+                        unreadable.get_or_insert((found, field));
+                    }
+                    f64::NAN
                 });
                 time = if target.is_time { value } else { time };
                 if let Some(column) = target.column {
@@ -198,15 +190,15 @@ impl Reader<'_, '_> {
         let last_matters = targets.last().is_some_and(Target::is_wanted);
         let looks_cut = decimals < std::mem::replace(&mut state.last_decimals, decimals) || unreadable.is_some();
         if found < expected || (!terminated && last_matters && looks_cut) {
-            state.short_row = Some((state.line, found));
+            state.short_row = Some((self.line, found));
             return Ok(None);
         }
-        if let Some(((position, field), header)) = unreadable.zip(state.header.as_ref()) {
+        if let Some((position, field)) = unreadable {
             let text = String::from_utf8_lossy(&field[..field.len().min(40)]);
             fail!(
                 Data,
                 "'{text}' in the column '{}' is not a number; correct or remove the row",
-                header.names[position]
+                state.header.names[position]
             );
         }
         if !time.is_finite() {
@@ -216,7 +208,7 @@ impl Reader<'_, '_> {
     }
 
     /// Applies the filter, and only then checks the values: what is left out does no harm.
-    fn finish(mut self, filter: RowFilter) -> Result<()> {
+    pub fn finish(mut self, filter: RowFilter) -> Result<()> {
         self.drop_short_row();
         let (first_row, path) = (self.first_row, self.path.display());
         let times = &self.table.times[first_row..];
@@ -240,7 +232,7 @@ impl Reader<'_, '_> {
         for (row, keep) in verdict.keep.iter_mut().enumerate() {
             *keep =
                 *keep && times[row] >= filter.from && eligible.next().is_some_and(|count| count % filter.stride == 0);
-            let values = self.table.values.row(first_row + row);
+            let values = &self.table.values.row(first_row + row)[..self.table.required];
             if *keep && let Some(column) = values.iter().position(|value| !value.is_finite()) {
                 let (place, name) = (self.place(self.state.row_lines[row]), &self.table.columns[column].name);
                 fail!(Data, "{place}: '{name}' is {}; remove the row, or leave the column out", values[column]);

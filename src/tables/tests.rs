@@ -6,7 +6,7 @@ fn read_with(text: &[u8], filter: RowFilter) -> Result<Table> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("COLVAR");
     std::fs::write(&path, text).unwrap();
-    Table::read(&[path], &mut |_| Ok(vec!["a".into(), "b".into()]), filter, &())
+    Table::read(&[path], &mut |_| Ok(vec!["a".to_owned(), "b".into()].into()), filter, &())
 }
 
 fn read(text: &str) -> Result<Table> {

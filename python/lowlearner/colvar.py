@@ -1,0 +1,46 @@
+"""Data files, read by the same code as in the command."""
+
+import math
+import os
+from ctypes import c_char_p, c_double, c_size_t, c_void_p
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+
+from ._library import Array, Handle, LowLearnerError, call, copy_array, forwarding_warnings
+
+
+@dataclass(frozen=True)
+class Colvar:
+    """Named columns. Estimators take the names and the periods from it."""
+
+    columns: list[str]
+    periods: dict[str, float]
+    times: Array
+    values: Array
+
+    def __getitem__(self, name: str) -> Array:
+        if name not in self.columns:
+            raise KeyError(f"there is no column {name!r}; the columns are {', '.join(self.columns)}")
+        return self.values[:, self.columns.index(name)]
+
+    def select(self, *patterns: str) -> "Colvar":
+        """The columns that match names or globs, pattern by pattern."""
+        names: list[str] = []
+        for pattern in patterns:
+            matches = [name for name in self.columns if name == pattern or fnmatchcase(name, pattern)]
+            if not matches:
+                raise LowLearnerError(f"no column matches {pattern!r}; the columns are {', '.join(self.columns)}")
+            names += [name for name in matches if name not in names]
+        periods = {name: period for name, period in self.periods.items() if name in names}
+        return Colvar(names, periods, self.times, self.values[:, [self.columns.index(name) for name in names]])
+
+
+def read_colvar(path: str | os.PathLike[str], columns: str = "*", start: float = -math.inf, stride: int = 1) -> Colvar:
+    """Reads the columns that match comma-separated names and globs: every `stride`-th row from the time `start` on."""
+    with forwarding_warnings():
+        table = Handle("table", "read", os.fspath(path), columns, float(start), max(int(stride), 0))
+    rows, count, times, values = call("table_values", table, outputs=(c_size_t, c_size_t, c_void_p, c_void_p))
+    described = [call("table_column", table, index, outputs=(c_char_p, c_double)) for index in range(count)]
+    periods = {name.decode(): period for name, period in described if period}
+    names = [name.decode() for name, _ in described]
+    return Colvar(names, periods, copy_array(times, (rows,)), copy_array(values, (rows, count)))

@@ -1,0 +1,202 @@
+"""Estimators in scikit-learn's style."""
+
+import json
+import os
+import tempfile
+from collections.abc import Mapping
+from ctypes import c_char_p, c_size_t, c_void_p
+from pathlib import Path
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._library import Array, Handle, LowLearnerError, call, copy_array, fit_options, forwarding_warnings
+from .colvar import Colvar
+
+Data = ArrayLike | Colvar
+"""A row per sample: an array, a pandas frame or a `Colvar`."""
+
+_OPTIONS = {name: details for name, details in fit_options().items() if name != "method"}
+
+
+def _text(value: Any) -> str:
+    return ",".join(map(str, value)) or "none" if isinstance(value, list | tuple | np.ndarray) else str(value)
+
+
+def _matrix(data: Data) -> tuple[Array, list[str] | None]:
+    """The values, and the names of the columns if they have any."""
+    values = np.ascontiguousarray(data.values if isinstance(data, Colvar) else data, dtype=np.float64)
+    if values.ndim != 2:
+        raise LowLearnerError(f"the data has the shape {values.shape}; give a row per sample and a column per feature")
+    names = list(getattr(data, "columns", []))
+    return values, names if names and all(isinstance(name, str) for name in names) else None
+
+
+class Estimator:
+    """Learns CVs. Options are the keywords of the PLUMED action in lower case, such as `dim=2`.
+
+    `periods` maps the names or positions of periodic features to their periods. After a fit, `info_` holds what
+    `lowlearner info --json` prints, and `landmark_rows_`, `landmark_log_weights_` and `stationary_` have an entry for
+    each landmark.
+    """
+
+    method: ClassVar[str]
+
+    def __init_subclass__(cls) -> None:
+        lines = [f"{name} (default {default}): {text}" for name, (default, text) in _OPTIONS.items()]
+        cls.__doc__ = "\n\n".join([cls.__doc__ or "", Estimator.__doc__ or "", "\n".join(lines)])
+
+    def __init__(self, periods: Mapping[Any, float] | None = None, **options: Any) -> None:
+        self._parameters: dict[str, Any] = {}
+        self._model: Handle | None = None
+        self.set_params(periods=periods, **options)
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        return dict(self._parameters)
+
+    def set_params(self, **parameters: Any) -> Self:
+        self._options(parameters)
+        self._parameters |= parameters
+        return self
+
+    def _options(self, parameters: Mapping[str, Any]) -> Handle:
+        options = Handle("options", "new")
+        for name, value in parameters.items():
+            if name != "periods" and value is not None:
+                call("options_set", options, name, _text(value))
+                if name not in _OPTIONS:
+                    raise LowLearnerError(f"{name} is no option of {type(self).__name__}; leave it out")
+        call("options_set", options, "method", self.method)
+        return options
+
+    def fit(
+        self, X: Data, y: None = None, *, log_weights: ArrayLike | None = None, previous: "Estimator | None" = None
+    ) -> Self:
+        """`log_weights` is the bias over kT. The CVs start from, and are aligned with, those of `previous`."""
+        values, names = _matrix(X)
+        names = names or [f"x{index}" for index in range(values.shape[1])]
+        given = {**(X.periods if isinstance(X, Colvar) else {}), **(self._parameters["periods"] or {})}
+        if unknown := [key for key in given if key not in names and key not in range(len(names))]:
+            raise LowLearnerError(f"periods names {unknown[0]!r}, which is no feature; they are {', '.join(names)}")
+        features = Handle("features", "new")
+        for index, name in enumerate(names):
+            call("features_add", features, name, float(given.get(index, given.get(name, 0))))
+
+        weights = None if log_weights is None else np.ascontiguousarray(log_weights, dtype=np.float64)
+        if weights is not None and weights.shape != (len(values),):
+            raise LowLearnerError(f"log_weights has the shape {weights.shape}; give one for each of {len(values)} rows")
+        options, start = self._options(self._parameters), previous._fitted() if previous else None
+        with forwarding_warnings():
+            return self._adopt(Handle("model", "fit", options, features, len(values), values, weights, start))
+
+    def _adopt(self, model: Handle) -> Self:
+        self._model = model
+        self.info_: dict[str, Any] = json.loads(call("model_describe", model, outputs=(c_char_p,))[0])
+        self.feature_names_in_ = np.array(self.info_["features"], dtype=object)
+        self.n_features_in_ = len(self.feature_names_in_)
+        count, rows, weights, stationary = call("model_landmarks", model, outputs=(c_size_t, *[c_void_p] * 3))
+        self.landmark_rows_ = copy_array(rows, (count,), c_size_t).astype(np.intp)
+        self.landmark_log_weights_: Array = copy_array(weights, (count,))
+        self.stationary_: Array = copy_array(stationary, (count,))
+        return self
+
+    def _fitted(self) -> Handle:
+        if self._model is None:
+            raise LowLearnerError("there is no model yet; call fit or load first")
+        return self._model
+
+    def _evaluate(self, data: Data, with_jacobians: bool) -> Array:
+        evaluator = Handle("evaluator", "new", self._fitted())
+        (values, names), features = _matrix(data), self.info_["features"]
+        if names and features != [f"x{index}" for index in range(len(features))]:
+            if missing := [name for name in features if name not in names]:
+                raise LowLearnerError(f"the data has no column {missing[0]!r}; the model takes {', '.join(features)}")
+            values = np.ascontiguousarray(values[:, [names.index(name) for name in features]])
+        cvs = np.empty((len(values), self.info_["dim"]))
+        jacobians = np.empty((*cvs.shape, len(features))) if with_jacobians else None
+        call("evaluator_evaluate", evaluator, *values.shape, values, cvs, jacobians)
+        return cvs if jacobians is None else jacobians
+
+    def transform(self, X: Data) -> Array:
+        """The CVs, as samples x CVs. Named columns are picked by name, and others are taken in order."""
+        return self._evaluate(X, with_jacobians=False)
+
+    def jacobian(self, X: Data) -> Array:
+        """The derivatives, as samples x CVs x features, with the features in the order of `feature_names_in_`."""
+        return self._evaluate(X, with_jacobians=True)
+
+    def fit_transform(self, X: Data, y: None = None, **arguments: Any) -> Array:
+        return self.fit(X, y, **arguments).transform(X)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes the file that the command and the PLUMED action read."""
+        call("model_save", self._fitted(), os.fspath(path))
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        estimator = load(path)
+        if not isinstance(estimator, cls):
+            raise LowLearnerError(f"{path} holds a {type(estimator).__name__}; read it with lowlearner.load")
+        return estimator
+
+    def plumed_input(self, path: str | os.PathLike[str]) -> str:
+        """PLUMED lines that run metadynamics on this model once it is saved as `path`."""
+        self._fitted()
+        return str(self.info_["plumed_input"]).replace("MODEL=ll.model", f"MODEL={path}")
+
+    def __repr__(self) -> str:
+        given = [f"{name}={value!r}" for name, value in self._parameters.items() if value is not None]
+        return f"{type(self).__name__}({', '.join(given)})"
+
+    def __getstate__(self) -> tuple[dict[str, Any], bytes | None]:
+        if self._model is None:
+            return self._parameters, None
+        with tempfile.TemporaryDirectory() as folder:
+            self.save(Path(folder, "model"))
+            return self._parameters, Path(folder, "model").read_bytes()
+
+    def __setstate__(self, state: tuple[dict[str, Any], bytes | None]) -> None:
+        self._parameters, self._model = dict(state[0]), None
+        if state[1] is not None:
+            with tempfile.TemporaryDirectory() as folder:
+                Path(folder, "model").write_bytes(state[1])
+                self._adopt(Handle("model", "load", os.path.join(folder, "model")))
+
+    def __sklearn_tags__(self) -> Any:
+        """Only scikit-learn calls this, so the package does not depend on it."""
+        from sklearn.utils import Tags, TargetTags, TransformerTags
+
+        return Tags(estimator_type=None, target_tags=TargetTags(required=False), transformer_tags=TransformerTags())
+
+
+class DiffusionMap(Estimator):
+    """The reweighted diffusion map."""
+
+    method = "DMAP"
+
+    @property
+    def eigenvalues_(self) -> Array:
+        """In descending order, the trivial 1 first."""
+        return np.array(self.info_["eigenvalues"])
+
+
+class MRSE(Estimator):
+    """Multiscale reweighted stochastic embedding."""
+
+    method = "MRSE"
+
+
+class StKE(Estimator):
+    """Stochastic kinetic embedding."""
+
+    method = "STKE"
+
+
+def load(path: str | os.PathLike[str]) -> Estimator:
+    """Reads a model of any method, with the options that it was fitted with."""
+    model = Handle("model", "load", os.fspath(path))
+    info = json.loads(call("model_describe", model, outputs=(c_char_p,))[0])
+    kind = {kind.method: kind for kind in (DiffusionMap, MRSE, StKE)}[info["options"].pop("method")]
+    periods = {name: period for name, period in zip(info["features"], info["periods"], strict=True) if period}
+    return kind(periods=periods or None, **info["options"])._adopt(model)

@@ -1,0 +1,50 @@
+//! `lowlearner report`: one HTML page on whether a model can be trusted.
+
+use super::terminal::{Terminal, with_flags};
+use super::{check_output, data, model_argument, output_argument, value, values, weights};
+use crate::error::Result;
+use crate::model::Model;
+use crate::numerics::threads::with_threads;
+use crate::options::Options;
+use crate::report;
+use crate::samples::Feature;
+use crate::tables::Columns;
+use clap::{ArgMatches, Command};
+use std::path::PathBuf;
+
+pub fn command() -> Command {
+    Command::new("report")
+        .about("Write an HTML page that shows whether a model can be trusted")
+        .arg(model_argument())
+        .args(data::row_arguments())
+        .arg(output_argument("Where to write the page").default_value("report.html"))
+        .args(weights::arguments())
+}
+
+pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
+    let (output, file) = (value::<PathBuf>(matches, "output"), value::<PathBuf>(matches, "model"));
+    check_output(output, &["colvar", "model", "hills"].map(|name| values(matches, name)).concat())?;
+    let model = Model::load(file)?;
+    let choose = |header: &[Feature], _: &[String]| {
+        let mut seen = std::collections::HashSet::new();
+        let optional = header
+            .iter()
+            .map(|column| &column.name)
+            .filter(|name| seen.insert(*name))
+            .take(report::MAX_COLUMNS)
+            .cloned()
+            .collect();
+        Ok(Columns { required: model.feature_names(), optional })
+    };
+    let (samples, table) = weights::read_samples(matches, &choose, &Options::default(), terminal)?;
+    data::check_columns(&model, &samples.features)?;
+    let subject = report::Subject {
+        model: &model,
+        file: &file.display().to_string(),
+        samples: &samples,
+        table: &table,
+        thermal_energy: weights::thermal_energy(matches),
+    };
+    let page = with_threads(None, || report::page(&subject, with_flags))?;
+    terminal.deliver(&page, Some(output))
+}
