@@ -52,7 +52,7 @@ test: build .tools/requirements
 	$(WITH_TOOLS) $(VENV)/python regtest/run.py
 	$(WITH_TOOLS) $(VENV)/python -m pytest -n auto tests --ignore tests/engines --ignore tests/mpi --ignore tests/installation
 
-test-installation: build wheel .tools/requirements
+test-installation: build engines wheel .tools/requirements
 	$(WITH_TOOLS) $(VENV)/python -m pytest tests/installation
 
 test-engines: build engines .tools/requirements

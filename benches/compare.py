@@ -149,9 +149,8 @@ def kernels() -> None:
     fit_step_models()
     for model, weights in [("network", NETWORK_WEIGHTS["64,64,64"]), ("kernel", 2000 * 45)]:
         seconds = ours("evaluate", model)["seconds"]
-        print(
-            f"  One {model} evaluation: {seconds * 1e6:.1f} us, {3 * weights / seconds / double:.0%} of one core's limit"
-        )
+        share = 3 * weights / seconds / double
+        print(f"  One {model} evaluation: {seconds * 1e6:.1f} us, {share:.0%} of one core's limit")
 
 
 def main() -> None:

@@ -62,6 +62,7 @@ def test_each_form_gives_the_clean_result_from_a_file_and_from_a_pipe(clean, for
     [
         (CSV.replace("\n3.0,", "\n3.0,1,").encode(), "data, line 5: the row has 4 fields"),
         (CSV.replace(str(ROWS[1, 1]), "").encode(), "data, line 3: '(empty)' in the column 'x0'"),
+        (CSV.replace("\n3.0,", "\n#N/A,").encode(), "data, line 5: '#N/A' in the column 'time'"),
         (GERMAN.replace("\n9,0;", "\n9.000;").encode(), "data, line 11: '9.000' is ambiguous"),
         (CSV.split("\n", 1)[1].encode(), "data, line 1: there is data before any"),
         (gzip.compress(COLVAR.encode())[:-30], "cannot read data"),

@@ -51,6 +51,13 @@ def test_plumed_objects_come_and_go_in_a_host_with_a_local_kernel():
     assert models == [(["d", "e"], 31), (["d", "t"], 21), (["e", "t"], 16)]
 
 
+def test_the_files_need_no_newer_c_library_than_the_manual_says():
+    floor = re.search(r"glibc (\d+)\.(\d+)", (ROOT / "docs/clusters.md").read_text()).groups()
+    for path in [PLUGIN, RELEASE / "liblowlearner.so", RELEASE / "lowlearner"]:
+        needed = re.findall(r"Name: GLIBC_(\d+)\.(\d+)\S* +Flags: none", run("readelf", "-V", path).stdout)
+        assert max(tuple(map(int, version)) for version in needed) <= tuple(map(int, floor))
+
+
 def test_only_the_plugin_links_plumed_and_neither_links_a_runtime():
     def needed(path):
         return {name.split(".so")[0] for name in re.findall(r"NEEDED.*\[(.*)\]", run("readelf", "-d", path).stdout)}

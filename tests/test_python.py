@@ -6,7 +6,6 @@ import sys
 import threading
 from pathlib import Path
 
-import lowlearner
 import numpy as np
 import pandas
 import pytest
@@ -15,6 +14,8 @@ from sklearn.base import clone
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from tools import KT_300, ROOT, fit, project, read_colvar, run
+
+import lowlearner
 
 POINTS = np.random.default_rng(1).normal(size=(150, 3)) * [2, 1, 0.5]
 KINDS = [lowlearner.DiffusionMap, lowlearner.MRSE, lowlearner.StKE]

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -29,6 +30,10 @@ def run(*command, status=0, **options):
     result.output = result.stdout + result.stderr
     assert result.returncode != 0 if status is None else result.returncode == status, result.output[-4000:]
     return result
+
+
+def code_blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.MULTILINE | re.DOTALL)
 
 
 def cli(*arguments, **options):

@@ -80,6 +80,19 @@ fn jacobians_of_every_kind_of_network_match_finite_differences() {
 }
 
 #[test]
+fn jacobians_of_a_map_with_compact_landmarks_match_finite_differences() {
+    let rows = (0..1100)
+        .map(|row| ((1..=40).map(|axis| (f64::from(row * axis) * 0.37).sin() / f64::from(axis)).collect(), 0.0));
+    let model = fit(&samples_of(40, rows), &Options::parse("dim=1"), None).unwrap();
+    assert!(
+        matches!(&model.mapping, crate::model::Mapping::Kernel(map) if map.landmarks == map.landmarks.scaled::<f32>(1.0).scaled(1.0))
+    );
+    let (mut evaluator, point) = (model.evaluator(), [0.1; 40]);
+    let gradient = evaluator.evaluate(&point).unwrap().jacobian.to_vec();
+    assert_gradient(&point, &gradient, |moved| evaluator.evaluate(moved).unwrap().cvs[0]);
+}
+
+#[test]
 fn cvs_are_continuous_across_a_period() {
     for options in each_method("") {
         let mut evaluator = fit(&mixed_features(), &options, None).unwrap().evaluator();

@@ -5,7 +5,7 @@
 
 use super::mapping::Projector;
 use crate::numerics::dense::{Dense, padded};
-use crate::numerics::simd::{add_scaled, dot, softmax, vectorized};
+use crate::numerics::simd::{add_scaled, dot, scale, softmax, vectorized};
 use crate::numerics::{Matrix, Real};
 use faer::Accum;
 use serde::{Deserialize, Serialize};
@@ -30,19 +30,28 @@ impl KernelMap {
             && self.epsilon > 0.0
     }
 
-    /// The weights and biases of the affine map in front of the softmax.
-    fn affine(&self) -> (Matrix, Vec<f64>) {
-        let biases =
-            self.landmarks.each_row().zip(&self.log_factors).map(|(x, factor)| factor - dot(x, x) / self.epsilon);
-        (self.landmarks.scaled(2.0 / self.epsilon), biases.collect())
+    /// Rounds many landmarks to single precision, before they are fitted, if that moves no kernel by more than about
+    /// 1e-6. They then take half as much of the cache that every step of a simulation shares with the engine.
+    pub fn compact(landmarks: &Matrix, epsilon: f64) -> Matrix {
+        let is_tame =
+            landmarks.each_row().all(|row| dot(row, row) < 30.0 * epsilon) && (1e-20..1e20).contains(&epsilon);
+        if is_tame && landmarks.values().len() > 40_000 {
+            landmarks.scaled::<f32>(1.0).scaled(1.0)
+        } else {
+            landmarks.clone()
+        }
+    }
+
+    /// A logit is a landmark's bias plus `2 / epsilon` times its product with the point.
+    fn biases(&self) -> Vec<f64> {
+        self.landmarks.each_row().zip(&self.log_factors).map(|(x, factor)| factor - dot(x, x) / self.epsilon).collect()
     }
 
     pub(super) fn projector(&self) -> Projector<'_> {
-        let (weights, biases) = self.affine();
-        let weights = weights.transposed();
+        let (weights, biases) = (self.landmarks.transposed(), self.biases());
         Box::new(move |points, logits| {
             logits.reshape(points.rows(), biases.len());
-            f64::gemm(logits.view_mut(), Accum::Replace, points.view(), weights.view(), 1.0);
+            f64::gemm(logits.view_mut(), Accum::Replace, points.view(), weights.view(), 2.0 / self.epsilon);
             let mut outputs = Matrix::zeros(points.rows(), self.coefficients.rows());
             vectorized!(for (logits, outputs) in logits.each_row_mut().zip(outputs.each_row_mut()) {
                 add_scaled(logits, 1.0, &biases);
@@ -53,11 +62,16 @@ impl KernelMap {
     }
 
     pub(super) fn evaluator(&self) -> KernelEvaluator {
-        let (weights, biases) = self.affine();
+        let biases = self.biases();
         let (outputs, count) = (self.coefficients.rows(), biases.len());
         let coefficient = |output, landmark| if landmark < count { self.coefficients[(output, landmark)] } else { 0.0 };
         KernelEvaluator {
-            affine: Dense::new(&weights, &biases, f64::NEG_INFINITY, outputs),
+            affine: match self.landmarks.values().iter().all(|&value| f64::from(value as f32) == value) {
+                true => Affine::Single(Dense::new(&self.landmarks, &biases, f64::NEG_INFINITY, outputs)),
+                false => Affine::Double(Dense::new(&self.landmarks, &biases, f64::NEG_INFINITY, outputs)),
+            },
+            factor: 2.0 / self.epsilon,
+            point: vec![0.0; self.landmarks.columns()],
             coefficients: Matrix::from_fn(outputs, padded(count), coefficient),
             probabilities: vec![0.0; padded(count)],
             by_logit: Matrix::zeros(outputs, padded(count)),
@@ -74,8 +88,15 @@ fn average(logits: &mut [f64], coefficients: &Matrix, outputs: &mut [f64]) {
     }
 }
 
+enum Affine {
+    Single(Dense<f32>),
+    Double(Dense<f64>),
+}
+
 pub struct KernelEvaluator {
-    affine: Dense,
+    affine: Affine,
+    factor: f64,
+    point: Vec<f64>,
     coefficients: Matrix,
     probabilities: Vec<f64>,
     by_logit: Matrix,
@@ -84,7 +105,12 @@ pub struct KernelEvaluator {
 impl KernelEvaluator {
     pub fn evaluate(&mut self, coordinates: &[f64], outputs: &mut [f64], jacobian: &mut Matrix) {
         vectorized!({
-            self.affine.forward(coordinates, &mut self.probabilities);
+            self.point.copy_from_slice(coordinates);
+            scale(&mut self.point, self.factor);
+            match &self.affine {
+                Affine::Single(dense) => dense.forward(&self.point, &mut self.probabilities),
+                Affine::Double(dense) => dense.forward(&self.point, &mut self.probabilities),
+            }
             average(&mut self.probabilities, &self.coefficients, outputs);
             let rows = self.by_logit.each_row_mut().zip(self.coefficients.each_row());
             for ((by_logit, coefficients), &output) in rows.zip(outputs.iter()) {
@@ -94,7 +120,11 @@ impl KernelEvaluator {
                     *slope = probability * (coefficient - output);
                 }
             }
-            self.affine.pull_back(&self.by_logit, jacobian);
+            match &mut self.affine {
+                Affine::Single(dense) => dense.pull_back(&self.by_logit, jacobian),
+                Affine::Double(dense) => dense.pull_back(&self.by_logit, jacobian),
+            }
+            scale(jacobian.values_mut(), self.factor);
         });
     }
 }

@@ -1,22 +1,23 @@
 //! An affine map of one vector at a time: the kernel that runs on every step of a simulation.
 
-use super::Matrix;
 use super::simd::{LANES, fold_lanes};
+use super::{Matrix, Real};
 
 /// The weights of one input on a group of [`LANES`] outputs, aligned to cache lines.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-struct Panel([f64; LANES]);
+struct Panel<T>([T; LANES]);
 
 /// Partial sums of a gradient's entry.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
 struct Partial([f64; 8]);
 
-/// `y = W x + b`, packed so that both directions stream through the same copy of `W`.
-pub struct Dense {
+/// `y = W x + b`, packed so that both directions stream through the same copy of `W`. `T` is only how `W` is
+/// stored; the arithmetic is in double precision.
+pub struct Dense<T = f64> {
     inputs: usize,
-    panels: Vec<Panel>,
+    panels: Vec<Panel<T>>,
     biases: Vec<f64>,
     partials: Vec<Partial>,
 }
@@ -26,15 +27,15 @@ pub fn padded(count: usize) -> usize {
     count.next_multiple_of(LANES)
 }
 
-impl Dense {
+impl<T: Real> Dense<T> {
     /// `weights` has a row per output. Outputs in the padding are `filler`. Up to `gradients` vectors
     /// can be pulled back at once.
     pub fn new(weights: &Matrix, biases: &[f64], filler: f64, gradients: usize) -> Self {
         let inputs = weights.columns();
-        let mut panels = vec![Panel([0.0; LANES]); padded(biases.len()) / LANES * inputs];
+        let mut panels = vec![Panel([T::ZERO; LANES]); padded(biases.len()) / LANES * inputs];
         for (output, row) in weights.each_row().enumerate() {
             for (input, &weight) in row.iter().enumerate() {
-                panels[output / LANES * inputs + input].0[output % LANES] = weight;
+                panels[output / LANES * inputs + input].0[output % LANES] = T::of(weight);
             }
         }
         let mut biases = biases.to_vec();
@@ -50,7 +51,7 @@ impl Dense {
             let mut sums = *biases;
             for (panel, &value) in panels.iter().zip(input) {
                 for (sum, weight) in sums.iter_mut().zip(&panel.0) {
-                    *sum = weight.mul_add(value, *sum);
+                    *sum = weight.double().mul_add(value, *sum);
                 }
             }
             *output = sums;
@@ -71,7 +72,7 @@ impl Dense {
                     let mut sums = partial.0;
                     for (weights, gradient) in panel.0.as_chunks::<8>().0.iter().zip(gradient.as_chunks::<8>().0) {
                         for lane in 0..8 {
-                            sums[lane] = weights[lane].mul_add(gradient[lane], sums[lane]);
+                            sums[lane] = weights[lane].double().mul_add(gradient[lane], sums[lane]);
                         }
                     }
                     partial.0 = sums;

@@ -7,8 +7,9 @@ const INTRODUCTION: &str = "\
 
 <!-- Generated from src/options/declarations.rs by `make generated`; do not edit. -->
 
-The keyword `WEIGHT_POWER` is the flag `--weight-power` of `lowlearner fit`. Words such as `auto` may be in any case.
-A switch takes no value. [The action](action.md) describes `ARG` and the components.
+The keyword `WEIGHT_POWER` is the flag `--weight-power` of `lowlearner fit`, and the Python argument `weight_power`.
+Words such as `auto` may be in any case, and a switch takes no value. [The action](action.md) describes `ARG`, `ATOMS`,
+`TORSIONS` and the components. `BARRIER` [changes some defaults](methods.md#the-built-in-bias).
 ";
 
 /// The text of `docs/keywords.md`.

@@ -51,7 +51,8 @@ impl Method for DiffusionMap {
             Some(Bandwidth::Median) | None => median_squared_distance(training.points)?,
         };
         training.progress.start("diffusion map", None);
-        let (operator, factors) = markov_operator(training, epsilon);
+        let landmarks = KernelMap::compact(training.coordinates, epsilon);
+        let (operator, factors) = markov_operator(training, &landmarks, epsilon);
         let (eigenvalues, modes) = leading_modes(training, &operator, epsilon)?;
         let mut blocks = degenerate_blocks(&eigenvalues[..modes.rows()], options.dim);
         // On a landmark, an output is its eigenvalue times the eigenvector. Only a large fit needs this shortcut.
@@ -60,7 +61,7 @@ impl Method for DiffusionMap {
             Matrix::from_fn(modes.columns(), modes.rows(), |landmark, mode| eigenvalues[mode] * modes[(mode, landmark)])
         });
         let mut mapping = Mapping::Kernel(KernelMap {
-            landmarks: training.coordinates.clone(),
+            landmarks,
             log_factors: factors.iter().map(|factor| factor.ln()).collect(),
             epsilon,
             coefficients: modes,
@@ -86,12 +87,11 @@ impl Method for DiffusionMap {
     }
 }
 
-fn markov_operator(training: &Training, epsilon: f64) -> (MarkovOperator, Vec<f64>) {
+fn markov_operator(training: &Training, landmarks: &Matrix, epsilon: f64) -> (MarkovOperator, Vec<f64>) {
     let options = training.options;
     let log_weights = training.landmarks.training_log_weights(options);
     let (lightest, heaviest) = bounds(log_weights.iter().copied());
-    let kernel =
-        GaussianKernel::new(training.coordinates, epsilon, heaviest - lightest, options.kernel_memory * 1_000_000);
+    let kernel = GaussianKernel::new(landmarks, epsilon, heaviest - lightest, options.kernel_memory * 1_000_000);
     let factors = match options.reweighting {
         Reweighting::Exact | Reweighting::None => reweighting::exact(&kernel, &log_weights, options.alpha),
         Reweighting::Approx => {

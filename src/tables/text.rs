@@ -59,7 +59,8 @@ impl Parser {
         match &mut self.form {
             Form::Colvar => take_colvar(line, reader),
             _ if is_blank(line) => Ok(()),
-            Form::Delimited(_) if line.starts_with(b"#") => Ok(()),
+            // A spreadsheet's errors, such as #N/A, are no comments.
+            Form::Delimited(_) if line.starts_with(b"#") && !line.get(1).is_some_and(u8::is_ascii_uppercase) => Ok(()),
             Form::Delimited(dialect) if dialect.is_header(line) => {
                 reader.take_header(dialect.names.clone());
                 Ok(())

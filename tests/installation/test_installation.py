@@ -1,0 +1,78 @@
+"""Installs as a user would, outside the checkout, and follows the README."""
+
+import os
+import re
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+from tools import ROOT, cli, code_blocks, read_colvar, require, run
+
+
+def user_environment():
+    """Nothing of the checkout but GROMACS, which a user has."""
+    Path("bin").mkdir()
+    Path("bin/gmx").symlink_to(shutil.which("gmx"))
+    folders = [folder for folder in os.environ["PATH"].split(":") if not Path(folder).is_relative_to(ROOT)]
+    environment = {
+        name: value for name, value in os.environ.items() if not name.startswith(("PLUMED", "LOWLEARNER", "PYTHON"))
+    }
+    return {**environment, "PATH": ":".join([str(Path("venv/bin").resolve()), str(Path("bin").resolve()), *folders])}
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_the_readme_leads_from_a_colvar_file_to_a_biased_run(source, ala2):
+    require("gmx")
+    Path("plumed.dat").write_text("")
+    run("bash", "-ec", f". {ROOT}/examples/gromacs.sh; vacuum_system 3 ACE ALA NME; vacuum_run 1.4 0.02 plumed.dat")
+    shutil.copy("md.tpr", "topol.tpr")
+    shutil.copy(ala2, "COLVAR")
+
+    run(sys.executable, "-m", "venv", "venv")
+    environment = user_environment()
+    install, install_plumed = re.findall(r"^    (pip install .*)", (ROOT / "README.md").read_text(), re.MULTILINE)
+    if source == "wheel":
+        shutil.copy(*ROOT.glob("dist/*.whl"), ".")
+        run("bash", "-ec", install, env=environment)
+    else:
+        # Sharing the compiled dependencies saves minutes. The package itself is built from the last commit.
+        run("pip", "install", f"git+{ROOT.as_uri()}", env={**environment, "CARGO_TARGET_DIR": str(ROOT / "target")})
+    if not shutil.which("plumed", path=environment["PATH"]):
+        assert "put its plumed command on PATH" in run("lowlearner", "plugin", env=environment, status=1).stderr
+        run("bash", "-ec", install_plumed, env=environment)
+
+    Path("plumed.dat").write_text(*code_blocks("README.md", "plumed"))
+    output = run("bash", "-ec", "".join(code_blocks("README.md", "sh")), env=environment).stdout
+    assert f"LOAD FILE={Path('LowLearner.so').resolve()}" in output
+    assert "Can I trust this CV?" in Path("report.html").read_text()
+    assert abs(read_colvar("COLVAR.biased")["ll.bias"]).max() > 1
+    assert len(read_colvar("fes.dat")["phi"]) == 100
+    script = "import lowlearner; print(lowlearner.__file__, lowlearner.load('ll.model').n_features_in_)"
+    assert re.search(r"venv/.* 2$", run("python", "-c", script, env=environment).stdout)
+
+
+def test_make_install_serves_a_c_program_and_the_plugin(ala2):
+    require("pkg-config")
+    prefix = Path("prefix").resolve()
+    run("make", "-C", ROOT, "install", f"PREFIX={prefix}")
+    run(prefix / "bin/lowlearner", "fit", ala2, "--arg", "phi,psi", "-o", "ll.model")
+    Path("example.c").write_text(*code_blocks("docs/c-api.md", "c"))
+    environment = {**os.environ, "PKG_CONFIG_PATH": f"{prefix}/lib/pkgconfig", "LD_LIBRARY_PATH": f"{prefix}/lib"}
+    output = run("bash", "-ec", "cc example.c $(pkg-config --cflags --libs lowlearner); ./a.out", env=environment)
+    assert len(output.stdout.split()) == 2
+    assert run(prefix / "bin/lowlearner", "plugin").stdout.startswith("LOAD FILE=")
+
+
+def test_missing_headers_and_compilers_are_explained():
+    require("plumed")
+    assert "name it in CXX" in cli("plugin", env={**os.environ, "CXX": "absent++"}, status=1).stderr
+    # A real PLUMED whose installation lacks the headers.
+    prefix = Path(run("plumed", "info", "--root").stdout.strip()).parent.parent
+    shutil.copytree(prefix / "lib/plumed", "bare/lib/plumed")
+    bare = {"PLUMED_ROOT": os.path.abspath("bare/lib/plumed"), "PLUMED_INCLUDEDIR": os.path.abspath("bare/include")}
+    environment = {**os.environ, **bare, "LD_LIBRARY_PATH": str(prefix / "lib")}
+    assert (
+        "the headers of the PLUMED"
+        in cli("plugin", "--plumed", prefix / "bin/plumed", env=environment, status=1).stderr
+    )
