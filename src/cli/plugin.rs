@@ -46,7 +46,10 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let folder = tempfile::tempdir().map_err(Error::io("create a folder in", &std::env::temp_dir()))?;
     terminal.start("compiling", None);
     let plugin = compile(&plumed, folder.path())?;
-    let input = format!("LOAD FILE={}\nd: DISTANCE ATOMS=1,2\nll: LOWLEARNER ARG=d FILE=/dev/null\n", plugin.display());
+    let input = format!(
+        "LOAD FILE={}\nd: DISTANCE ATOMS=1,2\nll: LOWLEARNER ARG=d FILE=/dev/null STATE=none\n",
+        plugin.display()
+    );
     plumed.parse(folder.path(), &input).map_err(|error| error.at("the plugin compiled, but does not load"))?;
 
     // Replaced by renaming, because a running simulation may have the old one mapped.

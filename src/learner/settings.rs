@@ -61,7 +61,13 @@ fn default_name(options: &Options, host: &Host, extension: &str) -> String {
 
 /// Where a run keeps its state, if it has any.
 pub fn state_file(options: &Options, host: &Host) -> Option<PathBuf> {
-    let name = options.state.clone().unwrap_or_else(|| default_name(options, host, "state"));
+    // Actions that were given different model files must not meet in one state file.
+    let beside_model = options
+        .file
+        .as_deref()
+        .filter(|file| *file != "/dev/null")
+        .map(|file| format!("{}.state", file.strip_suffix(".model").unwrap_or(file)));
+    let name = options.state.clone().or(beside_model).unwrap_or_else(|| default_name(options, host, "state"));
     (learns(options) && !name.eq_ignore_ascii_case("none") && name != "/dev/null")
         .then(|| with_suffix(&name, &host.suffix))
 }

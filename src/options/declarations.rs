@@ -213,7 +213,7 @@ declare! {
     Action ignore_units: bool = "off", Switch;
     /// Where each fit is saved. auto is the action's label with .model appended.
     Action file: Option<String> = "auto", Or("auto", Text("a file"));
-    /// Where the state is kept for restarts. auto is the action's label with .state appended; none keeps no state.
+    /// Where the state is kept for restarts. auto is `FILE` with .state in place of .model; none keeps no state.
     Action state: Option<String> = "auto", Or("auto", Text("a file, none"));
     /// Steps between waits for the state to reach the disk. It is written as it grows, so this matters only if the
     /// whole machine fails.

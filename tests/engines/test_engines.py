@@ -111,6 +111,11 @@ def test_gromacs_cannot_show_its_replicas_and_the_log_says_so():
     assert "WALKERS_MPI sees only one replica" in Gromacs().run("ll: LOWLEARNER ARG=s,t WALKERS_MPI", 10)
 
 
+def test_the_energy_that_gromacs_does_not_pass_is_called_constant():
+    log = Gromacs().run("e: ENERGY\nll: LOWLEARNER ARG=s,t,e STRIDE=10 REFIT=200 BIAS=e", 200)
+    assert "the model ignores them: e" in log and "the bias was constant on all samples" in log
+
+
 def test_the_lammps_example():
     require("lmp")
     shutil.copytree(EXAMPLES / "lammps", ".", dirs_exist_ok=True)

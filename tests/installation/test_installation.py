@@ -36,8 +36,11 @@ def test_the_readme_leads_from_a_colvar_file_to_a_biased_run(source, ala2):
         shutil.copy(*ROOT.glob("dist/*.whl"), ".")
         run("bash", "-ec", install, env=environment)
     else:
-        # Sharing the compiled dependencies saves minutes. The package itself is built from the last commit.
-        run("pip", "install", f"git+{ROOT.as_uri()}", env={**environment, "CARGO_TARGET_DIR": str(ROOT / "target")})
+        # A copy of the compiled dependencies saves minutes. The package itself is built from the last commit.
+        shutil.copytree(ROOT / "target/release", "target/release", ignore=shutil.ignore_patterns("incremental"))
+        run(
+            "pip", "install", f"git+{ROOT.as_uri()}", env={**environment, "CARGO_TARGET_DIR": os.path.abspath("target")}
+        )
     if not shutil.which("plumed", path=environment["PATH"]):
         assert "put its plumed command on PATH" in run("lowlearner", "plugin", env=environment, status=1).stderr
         run("bash", "-ec", install_plumed, env=environment)

@@ -91,7 +91,7 @@ def test_separate_replicas_read_one_model_and_keep_their_own_files():
     mpirun(f"{BIASED} FILE=start", 1)
     mpirun(f"{BIASED} MODEL=start FILE=own.cv", 2, replicas=2)
     assert [info(f"own.{replica}.cv")["samples"] for replica in range(2)] == [81, 81]
-    assert contents("own.0.cv", "ll.state.0") != contents("own.1.cv", "ll.state.1")
+    assert contents("own.0.cv") != contents("own.1.cv") and contents("own.cv.state.0") != contents("own.cv.state.1")
 
 
 def test_walkers_with_different_options_stop_instead_of_hanging():
