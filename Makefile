@@ -50,13 +50,13 @@ engines: plumed
 test: build .tools/requirements
 	cargo test --release --locked
 	$(WITH_TOOLS) $(VENV)/python regtest/run.py
-	$(WITH_TOOLS) $(VENV)/python -m pytest -n auto tests --ignore tests/engines --ignore tests/mpi --ignore tests/installation
+	$(WITH_TOOLS) $(VENV)/python -m pytest -n auto --dist worksteal tests --ignore tests/engines --ignore tests/mpi --ignore tests/installation
 
 test-installation: build engines wheel .tools/requirements
 	$(WITH_TOOLS) $(VENV)/python -m pytest tests/installation
 
 test-engines: build engines .tools/requirements
-	$(WITH_TOOLS) $(VENV)/python -m pytest -n auto tests/engines
+	$(WITH_TOOLS) $(VENV)/python -m pytest -n auto --dist worksteal tests/engines
 
 test-mpi: rust .tools/requirements
 	@scripts/provision/plumed-source.sh

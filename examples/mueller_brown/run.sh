@@ -17,5 +17,6 @@ pesmd learn.dat 150000
 grep -o 'll: fit [0-9].*' learn.log
 
 echo "2. Metadynamics on the learned CV alone"
-pesmd bias.dat 600000
+# A firm thermostat carries off the work that the hills do.
+RELAXATION=0.3 pesmd bias.dat 1000000
 python3 "$here/free_energy.py" --column metad.rbias --tolerance 0.5 COLVAR.bias

@@ -3,7 +3,7 @@
 use super::guard::{guard, lowlearner_status_t};
 use super::pointers::{Out, create, required, text};
 use crate::samples::Feature;
-use std::ffi::c_char;
+use libc::c_char;
 
 /// An ordered list of named features.
 pub struct lowlearner_features_t(pub(super) Vec<Feature>);

@@ -5,7 +5,7 @@ use super::host::lowlearner_host_t;
 use super::pointers::required;
 use crate::error::{Result, fail};
 use crate::learner::{Communicator, Members};
-use std::ffi::c_void;
+use libc::c_void;
 use std::sync::Arc;
 
 /// The group of the ranks of one replica.

@@ -2,8 +2,9 @@
 
 use crate::error::{Error, Result};
 use crate::options::{Declaration, respell};
+use libc::c_char;
 use std::cell::RefCell;
-use std::ffi::{CString, c_char};
+use std::ffi::CString;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// The outcome of a call: one of the `LOWLEARNER_` status constants.

@@ -5,7 +5,7 @@ use super::pointers::{Out, create, required, text};
 use crate::error::fail;
 use crate::learner::Host;
 use crate::model::Units;
-use std::ffi::c_char;
+use libc::c_char;
 
 /// What a learner needs to know of the simulation around it.
 pub struct lowlearner_host_t(pub(super) Host);

@@ -7,7 +7,8 @@ use super::options::lowlearner_options_t;
 use super::pointers::{Out, create, numbers, numbers_mut, required};
 use crate::error::fail;
 use crate::learner::Learner;
-use std::ffi::{CString, c_char};
+use libc::c_char;
+use std::ffi::CString;
 
 /// In a plan: the learner must run on this step, even if nothing uses its outputs.
 pub const LOWLEARNER_PLAN_RUN: u32 = 1;

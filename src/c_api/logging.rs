@@ -1,10 +1,10 @@
 //! Forwards `log` records to a callback. Each thread has its own, so hosts in one process do not mix their logs.
 
 use super::guard::{c_text, guard, lowlearner_status_t};
+use libc::{c_char, c_void};
 use log::{Level, LevelFilter, Log, Metadata, Record};
 use once_cell::sync::OnceCell;
 use std::cell::Cell;
-use std::ffi::{c_char, c_void};
 
 /// A message that the user should act on.
 pub const LOWLEARNER_LOG_WARNING: i32 = 1;

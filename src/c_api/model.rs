@@ -9,7 +9,8 @@ use crate::fit::fit;
 use crate::model::{Evaluator, Model};
 use crate::numerics::Matrix;
 use crate::samples::{Samples, check_features, check_size};
-use std::ffi::{CString, c_char};
+use libc::c_char;
+use std::ffi::CString;
 
 /// Learned CVs. A model never changes, so threads may share it.
 pub struct lowlearner_model_t {

@@ -4,8 +4,9 @@ use super::guard::{c_text, guard, lowlearner_status_t};
 use super::pointers::{Out, create, required, text};
 use crate::error::fail;
 use crate::options::{DECLARATIONS, Options, Scope};
+use libc::c_char;
 use once_cell::sync::Lazy;
-use std::ffi::{CString, c_char};
+use std::ffi::CString;
 
 /// A set of options, at their defaults until they are set.
 pub struct lowlearner_options_t(pub(super) Options);

@@ -3,7 +3,8 @@
 //! Handles arrive as `Option<&T>`, `Option<&mut T>` or `Option<Box<T>>`, which have the layout of a pointer.
 
 use crate::error::{Error, Result, fail};
-use std::ffi::{CStr, c_char};
+use libc::c_char;
+use std::ffi::CStr;
 use std::mem::MaybeUninit;
 
 /// Where a function stores a result. C need not have initialised it.

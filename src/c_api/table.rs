@@ -4,7 +4,8 @@ use super::guard::{c_text, guard, lowlearner_status_t};
 use super::pointers::{Out, create, required, text};
 use crate::error::fail;
 use crate::tables::{RowFilter, Table, expand_names};
-use std::ffi::{CString, c_char};
+use libc::c_char;
+use std::ffi::CString;
 
 /// Columns of a data file. What its functions point to lasts as long as it does.
 pub struct lowlearner_table_t {
