@@ -6,7 +6,7 @@ here=$(cd "$(dirname "$0")" && pwd)
 . "$here/../pesmd.sh"
 output=$(realpath -m "${1:?name a folder for the output}")
 steps=300000
-rm -rf "$output/shared"
+rm -rf "$output/pool"
 
 # Job control gives each walker a process group, which can be killed as one.
 set -m
@@ -15,7 +15,7 @@ for walker in 0 1 2 3; do
   (
     prepare "$here" "$output/$walker"
     rm -f COLVAR.one_line
-    sed -i 's|BARRIER=20|& WALKERS_DIR=../shared|' one_line.dat
+    sed -i 's|BARRIER=20|& WALKERS_DIR=../pool|' one_line.dat
     SEED=$((walker + 1)) pesmd one_line.dat $steps
   ) &
   walkers+=($!)
