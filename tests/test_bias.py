@@ -20,6 +20,26 @@ def test_forces_match_finite_differences(method, dim):
     assert abs(forces["analytical"] - forces["numerical"]).max() < 2e-5 * largest
 
 
+def test_the_bias_is_the_logarithm_of_the_documented_density():
+    driver(f"{FEATURES}ll: LOWLEARNER ARG=d,e,t,u STRIDE=1 REFIT=150 FILE=start")
+    driver(f"{FEATURES}{BIASED.replace('STRIDE=1', 'STRIDE=4')} MODEL=start REFIT=160 FREEZE=0\n{PRINT}")
+    data = read_colvar("COLVAR")
+    cvs = columns(data, ["ll.cv-0", "ll.cv-1"])
+    # The bias is rebuilt at step 160, from 41 samples. The spline widens each kernel a little.
+    variance = 0.85**2 / 41 * (1 + 0.75**2 / 3)
+    exponent = (1 - KT_300 / 30) * KT_300
+    over_z = np.exp(data["ll.bias"] / exponent) - np.exp(-30 / exponent)
+    errors = []
+    for last in range(160, 196, 4):
+        weights = np.exp(data["ll.logweight"][: last + 1 : 4]) * np.arange(1, last // 4 + 2)
+        rows = slice(last + 1, last + 5)
+        density = np.exp(-((cvs[rows, None] - cvs[: last + 1 : 4]) ** 2).sum(axis=2) / (2 * variance)) @ weights
+        # Z changes only with a new sample, so it cancels within these rows.
+        errors.append(np.ptp(np.log(over_z[rows] / density)))
+    # Four widths out, the tail of a splined kernel is several percent off a Gaussian's.
+    assert np.median(errors) < 0.01 and max(errors) < 0.1 and np.ptp(data["ll.bias"][161:]) > 5, errors
+
+
 @pytest.mark.parametrize("later", [False, True])
 def test_other_biases_add_to_the_log_weight(later):
     restraint = "r: RESTRAINT ARG=d AT=0.4 KAPPA=300"

@@ -6,6 +6,6 @@ here=$(cd "$(dirname "$0")" && pwd)
 . "$here/../pesmd.sh"
 prepare "$here" "${1:?name a folder for the output}"
 
-pesmd one_line.dat 800000
+pesmd one_line.dat 1600000
 echo "One line of input: $(grep LOWLEARNER one_line.dat)"
 python3 "$here/free_energy.py" --column ll.logweight --tolerance 0.3 COLVAR.one_line

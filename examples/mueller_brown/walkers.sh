@@ -5,7 +5,7 @@ here=$(cd "$(dirname "$0")" && pwd)
 . "$here/../prepare.sh"
 . "$here/../pesmd.sh"
 output=$(realpath -m "${1:?name a folder for the output}")
-steps=300000
+steps=600000
 rm -rf "$output/pool"
 
 # Job control gives each walker a process group, which can be killed as one.
@@ -16,10 +16,12 @@ for walker in 0 1 2 3; do
     prepare "$here" "$output/$walker"
     rm -f COLVAR.one_line
     sed -i 's|BARRIER=20|& WALKERS_DIR=../pool|' one_line.dat
-    SEED=$((walker + 1)) pesmd one_line.dat $steps
+    SEED=$((4 * ${SEED:-1} - 3 + walker)) pesmd one_line.dat $steps
   ) &
   walkers+=($!)
 done
+# The shell would otherwise report the kill as an error.
+disown "${walkers[3]}"
 trap 'kill -- "${walkers[@]/#/-}" 2>/dev/null || true' EXIT
 
 victim=$output/3/COLVAR.one_line

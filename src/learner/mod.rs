@@ -4,6 +4,8 @@
 //! times, then [`Learner::update`]. What an update learns takes effect on a later step, so all evaluations within
 //! one step agree, also those that follow the update or a restart.
 
+#[cfg(test)]
+mod cold_starts;
 mod events;
 mod folder;
 mod group;

@@ -211,7 +211,7 @@ fn check_bias(options: &Options, barrier: f64, model: Option<&Model>) -> Result<
         fail!(Usage, "the built-in bias needs bounded CVs; leave out `SCALE`, also when fitting a model to start from");
     }
     let narrowest = bias::narrowest_width(options.dim);
-    if options.sigma < narrowest {
+    if options.sigma.is_some_and(|sigma| sigma < narrowest) {
         fail!(Usage, "with {} CVs, a `SIGMA` under {narrowest} would need too large a grid; raise it", options.dim);
     }
     Ok(())

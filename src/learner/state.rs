@@ -3,7 +3,7 @@
 use super::events::{Event, Sample};
 use super::schedule::{is_frozen, next_fit};
 use super::settings::Settings;
-use crate::bias::Bias;
+use crate::bias::{Bias, automatic_width, favor_recent};
 use crate::error::Result;
 use crate::model::{Evaluator, Model};
 use crate::numerics::Matrix;
@@ -22,6 +22,7 @@ pub struct Current {
 #[derive(Default)]
 struct Pending {
     step: i64,
+    /// With the weights that they have in the bias.
     samples: Vec<Sample>,
     model: Option<Model>,
     rebuild: bool,
@@ -120,7 +121,8 @@ impl State {
         self.store.offer(walker, &sample.values, sample.log_weight)?;
         self.pending.step = step;
         if settings.barrier.is_some() {
-            self.pending.samples.push(sample);
+            let log_weight = favor_recent(sample.log_weight, self.store.offered());
+            self.pending.samples.push(Sample { log_weight, ..sample });
         }
         Ok(())
     }
@@ -150,5 +152,9 @@ impl State {
 fn build_bias(settings: &Settings, barrier: f64, model: &Model, store: &Store) -> Result<Bias> {
     let samples = store.samples();
     let cvs: Matrix = with_threads(settings.options.threads, || Ok(model.project(&samples.values)))?;
-    Ok(Bias::new(barrier, &cvs, &samples.log_weights, store.multiplicity(), settings.options.sigma))
+    let width = settings.options.sigma.unwrap_or_else(|| automatic_width(model.dim(), store.offered_per_walker()));
+    let numbers = (1..).map(|row| row * store.multiplicity());
+    let log_weights: Vec<_> =
+        samples.log_weights.iter().zip(numbers).map(|(&log_weight, number)| favor_recent(log_weight, number)).collect();
+    Ok(Bias::new(barrier, &cvs, &log_weights, store.multiplicity(), width))
 }

@@ -6,12 +6,12 @@ use crate::options::Options;
 use crate::samples::Samples;
 use std::path::Path;
 
-fn learner(folder: &Path, options: &str) -> Result<Learner> {
+pub fn learner(folder: &Path, options: &str) -> Result<Learner> {
     let host = Host { label: folder.join("ll").display().to_string(), ..Host::default() };
     Learner::new(Options::parse(options), double_well(0, 0).features, host)
 }
 
-fn outputs(learner: &mut Learner, values: &[f64]) -> Vec<f64> {
+pub fn outputs(learner: &mut Learner, values: &[f64]) -> Vec<f64> {
     let count = learner.components().len();
     let (mut outputs, mut jacobian) = (vec![f64::NAN; count], vec![f64::NAN; count * values.len()]);
     learner.evaluate(values, &mut outputs, &mut jacobian).unwrap();
@@ -67,6 +67,28 @@ fn a_failed_fit_keeps_the_previous_model() {
     assert_eq!(outputs(&mut learner, &[0.1, 0.2]), before, "six samples are too few");
     drive(&mut learner, &samples, 8..12);
     assert_eq!(outputs(&mut learner, &[0.1, 0.2])[2], 1.0, "the next fit works");
+}
+
+#[test]
+fn later_samples_count_more_in_the_bias_also_after_thinning_and_rebuilding() {
+    let (folder, start) = (tempfile::tempdir().unwrap(), tempfile::NamedTempFile::new().unwrap());
+    fit(&double_well(100, 1), &Options::default(), None).unwrap().save(start.path()).unwrap();
+    let basins = [[-1.0, 0.0], [1.0, 0.0]];
+    for options in ["refit=5000", "refit=300", "refit=300 sample_memory=0.003"] {
+        let fixed = format!("barrier=20 temp=120.272 sigma=0.05 stride=1 freeze=0 model={}", start.path().display());
+        let mut learner = learner(folder.path(), &format!("{fixed} state=none {options}")).unwrap();
+        for step in 0..1024 {
+            let values = &basins[step as usize / 512];
+            learner.prepare(step).unwrap();
+            // Cancels the built-in bias, so that all samples have the same weight.
+            let log_weight = -learner.own_log_weight(values).unwrap();
+            learner.update(step, values, log_weight).unwrap();
+        }
+        learner.prepare(1024).unwrap();
+        // The numbers in the second half of a run add up to three times those in the first.
+        let rise = outputs(&mut learner, &basins[1])[3] - outputs(&mut learner, &basins[0])[3];
+        assert!((rise - (1.0 - 1.0 / 20.0) * 3f64.ln()).abs() < 0.02, "{options}: {rise}");
+    }
 }
 
 #[test]

@@ -117,7 +117,8 @@ declare! {
     /// The number of CVs.
     Fit dim: usize = "2", Whole(1, MAX_DIM);
     /// The bandwidth in exp(-distance^2 / epsilon). median is the median of the squared distances between
-    /// samples, and is what auto means for DMAP. For STKE, auto lets a typical landmark reach 4% of the others.
+    /// samples, and is what auto means for DMAP; with `MODES`=slow, auto is about the largest of them. For STKE, auto
+    /// lets a typical landmark reach 4% of the others.
     Fit ["DMAP", "STKE"] epsilon: Option<Bandwidth> = "auto", Or("auto", Named(Or("median", Positive), Bandwidth::Median, Bandwidth::Given));
     /// The anisotropy: 0 gives the graph Laplacian, 0.5 the Fokker-Planck operator, 1 the geometry alone.
     Fit ["DMAP"] alpha: f64 = "0.5", Number(0.0, 1.0);
@@ -199,8 +200,9 @@ declare! {
     Action temp: Option<f64> = "auto", Or("auto", Positive);
     /// Switches the built-in bias on: the highest barrier to cross, in energy units.
     Action barrier: Option<f64> = "none", Or("none", Positive);
-    /// The kernel width of the built-in bias, in CV units. With three CVs it must be 0.035 or more.
-    Action sigma: f64 = "0.06", Number(0.01, 0.5);
+    /// The kernel width of the built-in bias, in CV units. auto starts wide and narrows as the run goes on. With three
+    /// CVs it must be 0.035 or more.
+    Action sigma: Option<f64> = "auto", Or("auto", Number(0.01, 0.5));
     /// No fit is made after this step, once there is a model.
     Action freeze: Option<i64> = "none", Or("none", Whole(0, 1_i64 << 53));
     /// No fit is made once three in a row have changed the CVs by less than this.

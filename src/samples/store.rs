@@ -9,6 +9,7 @@ use crate::error::{Result, fail};
 use crate::numerics::matrix::retain_positions;
 use crate::numerics::random::{Purpose, stream};
 use rand::Rng;
+use std::collections::HashSet;
 
 const MIN_CAPACITY: usize = 16;
 
@@ -42,6 +43,16 @@ impl Store {
     /// How many offered samples each stored one stands for.
     pub fn multiplicity(&self) -> u64 {
         1 << self.level
+    }
+
+    pub fn offered(&self) -> u64 {
+        self.offered
+    }
+
+    /// The mean length of a walker's trajectory, in samples.
+    pub fn offered_per_walker(&self) -> f64 {
+        let walkers: HashSet<_> = self.samples.walkers.chunk_by(u32::eq).map(|run| run[0]).collect();
+        self.offered as f64 / walkers.len().max(1) as f64
     }
 
     /// Offers a sample, which is kept if it survives the thinning so far.

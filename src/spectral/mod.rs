@@ -24,8 +24,6 @@ const DEGENERACY: f64 = 1.1;
 
 /// The most modes that slow CVs are made from.
 const SLOW_CANDIDATES: usize = 12;
-/// Their bandwidth over the median. Wide kernels level off less at the edge of the data, where a bias must push.
-const SLOW_BANDWIDTH: f64 = 3.0;
 
 #[derive(Debug)]
 pub struct DiffusionMap;
@@ -47,7 +45,7 @@ impl Method for DiffusionMap {
         let options = training.options;
         let epsilon = match options.epsilon {
             Some(Bandwidth::Given(epsilon)) => epsilon,
-            None if options.modes == Modes::Slow => SLOW_BANDWIDTH * median_squared_distance(training.points)?,
+            None if options.modes == Modes::Slow => slow_modes::bandwidth(training.coordinates),
             Some(Bandwidth::Median) | None => median_squared_distance(training.points)?,
         };
         training.progress.start("diffusion map", None);

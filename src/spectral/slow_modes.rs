@@ -7,7 +7,7 @@
 use crate::fit::Training;
 use crate::model::Mapping;
 use crate::numerics::Matrix;
-use crate::numerics::simd::{add_scaled, dot, scale};
+use crate::numerics::simd::{add_scaled, dot, scale, squared_distance};
 use nalgebra::{DMatrix, DVector};
 use std::collections::HashMap;
 
@@ -18,6 +18,19 @@ const RIDGE: f64 = 2e-3;
 const PAIRS_PER_MODE: usize = 10;
 /// What each place further down the order costs a candidate.
 const DISCOUNT: f64 = 0.85;
+
+/// About the largest squared distance between landmarks, at which every mode is smooth across all the data.
+///
+/// A median would shrink while a run dwells in one basin. The modes would then be flat there, and no bias on them
+/// could ever push the run out.
+pub fn bandwidth(landmarks: &Matrix) -> f64 {
+    let farthest_from = |point: &[f64]| {
+        let distances = landmarks.each_row().map(|landmark| squared_distance(point, landmark));
+        distances.zip(0..).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default()
+    };
+    // Two sweeps find a pair that is nearly the farthest apart, without trying all pairs.
+    farthest_from(landmarks.row(farthest_from(landmarks.row(0)).1)).0
+}
 
 /// Replaces the outputs of `mapping` by `DIM` combinations of them.
 pub fn choose(training: &Training, mapping: &mut Mapping) {
@@ -94,6 +107,20 @@ mod tests {
     use crate::fit::tests::{cvs, samples_of};
     use crate::numerics::weights::correlation;
     use crate::options::Options;
+
+    #[test]
+    fn the_cvs_still_vary_in_a_basin_after_a_long_stay() {
+        // A short excursion, and then nothing but thermal motion at the origin.
+        let row = |index: i32| {
+            let (time, excursion) = (f64::from(index), if index < 20 { 0.1 * f64::from(index) } else { 0.0 });
+            (vec![0.1 * (1.3 * time).sin() + excursion, 0.1 * (2.1 * time).sin() + excursion.sin()], 0.0)
+        };
+        let samples = samples_of(2, (0..3000).map(row));
+        let model = fit(&samples, &Options::parse("modes=slow landmarks=400"), None).unwrap();
+        let jacobian = model.evaluator().evaluate(&[0.0, 0.0]).unwrap().jacobian.to_vec();
+        // A straight line through the data would have a slope near 1.
+        assert!(jacobian.iter().any(|slope| slope.abs() > 0.3), "{jacobian:?}");
+    }
 
     #[test]
     fn a_narrow_slow_motion_beats_a_wide_fast_one_also_when_walkers_take_turns() {
