@@ -97,26 +97,6 @@ typedef struct lowlearner_table_t lowlearner_table_t;
 typedef int32_t lowlearner_status_t;
 
 /**
- * Where a function stores a result. C need not have initialised it.
- */
-typedef lowlearner_features_t **Out_____lowlearner_features_t;
-
-/**
- * Where a function stores a result. C need not have initialised it.
- */
-typedef lowlearner_geometry_t **Out_____lowlearner_geometry_t;
-
-/**
- * Where a function stores a result. C need not have initialised it.
- */
-typedef size_t *Out_usize;
-
-/**
- * Where a function stores a result. C need not have initialised it.
- */
-typedef const size_t **Out______usize;
-
-/**
  * Gives all members the `size` bytes at `data` of the first. It returns whether it succeeded, and must not throw.
  */
 typedef bool (*lowlearner_broadcast_t)(void *context, uint8_t *data, size_t size);
@@ -127,49 +107,9 @@ typedef bool (*lowlearner_broadcast_t)(void *context, uint8_t *data, size_t size
 typedef bool (*lowlearner_gather_t)(void *context, const uint8_t *own, size_t size, uint8_t *all);
 
 /**
- * Where a function stores a result. C need not have initialised it.
- */
-typedef lowlearner_host_t **Out_____lowlearner_host_t;
-
-/**
- * Where a function stores a result. C need not have initialised it.
- */
-typedef lowlearner_learner_t **Out_____lowlearner_learner_t;
-
-/**
- * Where a function stores a result. C need not have initialised it.
- */
-typedef const char **Out______c_char;
-
-/**
- * Where a function stores a result. C need not have initialised it.
- */
-typedef uint32_t *Out_u32;
-
-/**
- * Where a function stores a result. C need not have initialised it.
- */
-typedef double *Out_f64;
-
-/**
  * Receives one line, without its newline. It must not throw, nor keep `message`.
  */
 typedef void (*lowlearner_log_callback_t)(void *context, int32_t level, const char *message);
-
-/**
- * Where a function stores a result. C need not have initialised it.
- */
-typedef lowlearner_model_t **Out_____lowlearner_model_t;
-
-/**
- * Where a function stores a result. C need not have initialised it.
- */
-typedef const double **Out______f64;
-
-/**
- * Where a function stores a result. C need not have initialised it.
- */
-typedef lowlearner_evaluator_t **Out_____lowlearner_evaluator_t;
 
 /**
  * The description of an option. Its strings are never freed.
@@ -196,21 +136,6 @@ typedef struct {
    */
   bool is_learner_only;
 } lowlearner_option_info_t;
-
-/**
- * Where a function stores a result. C need not have initialised it.
- */
-typedef lowlearner_option_info_t *Out_lowlearner_option_info_t;
-
-/**
- * Where a function stores a result. C need not have initialised it.
- */
-typedef lowlearner_options_t **Out_____lowlearner_options_t;
-
-/**
- * Where a function stores a result. C need not have initialised it.
- */
-typedef lowlearner_table_t **Out_____lowlearner_table_t;
 
 /**
  * The call succeeded.
@@ -244,7 +169,7 @@ extern "C" {
 /**
  * Creates an empty list of features.
  */
-lowlearner_status_t lowlearner_features_new(Out_____lowlearner_features_t features);
+lowlearner_status_t lowlearner_features_new(lowlearner_features_t **features);
 
 /**
  * Appends a feature. `period` is 0 if it has none.
@@ -270,7 +195,7 @@ lowlearner_status_t lowlearner_geometry_new(const size_t *group,
                                             size_t group_size,
                                             const size_t *torsions,
                                             size_t torsions_size,
-                                            Out_____lowlearner_geometry_t geometry);
+                                            lowlearner_geometry_t **geometry);
 
 /**
  * Appends the geometry's features to a list. Gives their number, and the atoms whose positions are needed, in
@@ -278,9 +203,9 @@ lowlearner_status_t lowlearner_geometry_new(const size_t *group,
  */
 lowlearner_status_t lowlearner_geometry_describe(const lowlearner_geometry_t *geometry,
                                                  lowlearner_features_t *features,
-                                                 Out_usize feature_count,
-                                                 Out______usize atoms,
-                                                 Out_usize atom_count);
+                                                 size_t *feature_count,
+                                                 const size_t **atoms,
+                                                 size_t *atom_count);
 
 /**
  * Computes a value per feature from three coordinates per atom. `cell` has the three box vectors one after the
@@ -343,7 +268,7 @@ const char *lowlearner_version(void);
  * # Safety
  * `label` and `suffix` are NUL-terminated.
  */
-lowlearner_status_t lowlearner_host_new(const char *label, const char *suffix, Out_____lowlearner_host_t host);
+lowlearner_status_t lowlearner_host_new(const char *label, const char *suffix, lowlearner_host_t **host);
 
 /**
  * Sets the units, as multiples of kJ/mol, nm and ps, and Boltzmann's constant in them.
@@ -380,24 +305,24 @@ void lowlearner_host_free(lowlearner_host_t *host);
 lowlearner_status_t lowlearner_learner_new(const lowlearner_options_t *options,
                                            const lowlearner_features_t *features,
                                            const lowlearner_host_t *host,
-                                           Out_____lowlearner_learner_t learner);
+                                           lowlearner_learner_t **learner);
 
 /**
  * Gives the number of outputs.
  */
-lowlearner_status_t lowlearner_learner_component_count(const lowlearner_learner_t *learner, Out_usize count);
+lowlearner_status_t lowlearner_learner_component_count(const lowlearner_learner_t *learner, size_t *count);
 
 /**
  * Gives the name of an output, such as "cv-0". It lasts as long as the learner.
  */
 lowlearner_status_t lowlearner_learner_component_name(const lowlearner_learner_t *learner,
                                                       size_t index,
-                                                      Out______c_char name);
+                                                      const char **name);
 
 /**
  * Gives what the learner needs of a step, as a sum of `LOWLEARNER_PLAN_` constants.
  */
-lowlearner_status_t lowlearner_learner_plan(const lowlearner_learner_t *learner, int64_t step, Out_u32 plan);
+lowlearner_status_t lowlearner_learner_plan(const lowlearner_learner_t *learner, int64_t step, uint32_t *plan);
 
 /**
  * Starts a step: what was learned on earlier steps takes effect.
@@ -423,7 +348,7 @@ lowlearner_status_t lowlearner_learner_evaluate(lowlearner_learner_t *learner,
 lowlearner_status_t lowlearner_learner_weigh(const lowlearner_learner_t *learner,
                                              double bias_sum,
                                              double logweights_sum,
-                                             Out_f64 log_weight);
+                                             double *log_weight);
 
 /**
  * Ends a step: takes its sample and makes its fit, if they are due. `log_weight` undoes all biases but the built-in
@@ -474,7 +399,7 @@ lowlearner_status_t lowlearner_model_fit(const lowlearner_options_t *options,
                                          const double *values,
                                          const double *log_weights,
                                          const lowlearner_model_t *previous,
-                                         Out_____lowlearner_model_t model);
+                                         lowlearner_model_t **model);
 
 /**
  * Reads a model file.
@@ -482,7 +407,7 @@ lowlearner_status_t lowlearner_model_fit(const lowlearner_options_t *options,
  * # Safety
  * `path` is NUL-terminated.
  */
-lowlearner_status_t lowlearner_model_load(const char *path, Out_____lowlearner_model_t model);
+lowlearner_status_t lowlearner_model_load(const char *path, lowlearner_model_t **model);
 
 /**
  * Writes a model file. An earlier file of that name is replaced only once the new one is whole.
@@ -495,22 +420,22 @@ lowlearner_status_t lowlearner_model_save(const lowlearner_model_t *model, const
 /**
  * Gives the numbers of features and of CVs.
  */
-lowlearner_status_t lowlearner_model_shape(const lowlearner_model_t *model, Out_usize features, Out_usize dim);
+lowlearner_status_t lowlearner_model_shape(const lowlearner_model_t *model, size_t *features, size_t *dim);
 
 /**
  * Gives the JSON object that `lowlearner info --json` prints. It lasts as long as the model.
  */
-lowlearner_status_t lowlearner_model_describe(const lowlearner_model_t *model, Out______c_char json);
+lowlearner_status_t lowlearner_model_describe(const lowlearner_model_t *model, const char **json);
 
 /**
  * Gives the number of landmarks, and for each its row among the samples, the logarithm of the weight that it stands
  * for, and its stationary probability. The arrays last as long as the model.
  */
 lowlearner_status_t lowlearner_model_landmarks(const lowlearner_model_t *model,
-                                               Out_usize count,
-                                               Out______usize rows,
-                                               Out______f64 log_weights,
-                                               Out______f64 stationary);
+                                               size_t *count,
+                                               const size_t **rows,
+                                               const double **log_weights,
+                                               const double **stationary);
 
 /**
  * Frees a model.
@@ -520,7 +445,7 @@ void lowlearner_model_free(lowlearner_model_t *model);
 /**
  * Prepares to evaluate a model.
  */
-lowlearner_status_t lowlearner_evaluator_new(const lowlearner_model_t *model, Out_____lowlearner_evaluator_t evaluator);
+lowlearner_status_t lowlearner_evaluator_new(const lowlearner_model_t *model, lowlearner_evaluator_t **evaluator);
 
 /**
  * Computes the CVs of `samples` rows of `features` values. `cvs` takes samples x dim numbers. `jacobians` takes
@@ -544,17 +469,17 @@ void lowlearner_evaluator_free(lowlearner_evaluator_t *evaluator);
 /**
  * Stores the number of options that exist in `count`.
  */
-lowlearner_status_t lowlearner_option_count(Out_usize count);
+lowlearner_status_t lowlearner_option_count(size_t *count);
 
 /**
  * Describes the option at `index`.
  */
-lowlearner_status_t lowlearner_option_describe(size_t index, Out_lowlearner_option_info_t info);
+lowlearner_status_t lowlearner_option_describe(size_t index, lowlearner_option_info_t *info);
 
 /**
  * Creates a set of options.
  */
-lowlearner_status_t lowlearner_options_new(Out_____lowlearner_options_t options);
+lowlearner_status_t lowlearner_options_new(lowlearner_options_t **options);
 
 /**
  * Sets an option, named in any case, from its text.
@@ -580,24 +505,24 @@ lowlearner_status_t lowlearner_table_read(const char *path,
                                           const char *columns,
                                           double from,
                                           size_t stride,
-                                          Out_____lowlearner_table_t table);
+                                          lowlearner_table_t **table);
 
 /**
  * Gives the shape, the time of each row, and rows x columns values.
  */
 lowlearner_status_t lowlearner_table_values(const lowlearner_table_t *table,
-                                            Out_usize rows,
-                                            Out_usize columns,
-                                            Out______f64 times,
-                                            Out______f64 values);
+                                            size_t *rows,
+                                            size_t *columns,
+                                            const double **times,
+                                            const double **values);
 
 /**
  * Gives the name of a column, and its period or 0.
  */
 lowlearner_status_t lowlearner_table_column(const lowlearner_table_t *table,
                                             size_t index,
-                                            Out______c_char name,
-                                            Out_f64 period);
+                                            const char **name,
+                                            double *period);
 
 /**
  * Frees a table.

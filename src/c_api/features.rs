@@ -1,16 +1,19 @@
 //! The list of a model's inputs.
 
 use super::guard::{guard, lowlearner_status_t};
-use super::pointers::{Out, create, required, text};
+use super::pointers::{create, required, text};
 use crate::samples::Feature;
 use libc::c_char;
+use std::mem::MaybeUninit;
 
 /// An ordered list of named features.
 pub struct lowlearner_features_t(pub(super) Vec<Feature>);
 
 /// Creates an empty list of features.
 #[unsafe(no_mangle)]
-pub extern "C" fn lowlearner_features_new(features: Out<*mut lowlearner_features_t>) -> lowlearner_status_t {
+pub extern "C" fn lowlearner_features_new(
+    features: Option<&mut MaybeUninit<*mut lowlearner_features_t>>,
+) -> lowlearner_status_t {
     guard(|| create(features, "features", || Ok(lowlearner_features_t(Vec::new()))))
 }
 

@@ -2,8 +2,9 @@
 
 use super::features::lowlearner_features_t;
 use super::guard::{guard, lowlearner_status_t};
-use super::pointers::{Out, create, numbers, numbers_mut, required};
+use super::pointers::{create, numbers, numbers_mut, required};
 use crate::geometry::Geometry;
+use std::mem::MaybeUninit;
 
 /// Computes pair distances and torsions from positions, and carries derivatives back to the atoms.
 pub struct lowlearner_geometry_t(Geometry);
@@ -19,7 +20,7 @@ pub unsafe extern "C" fn lowlearner_geometry_new(
     group_size: usize,
     torsions: *const usize,
     torsions_size: usize,
-    geometry: Out<*mut lowlearner_geometry_t>,
+    geometry: Option<&mut MaybeUninit<*mut lowlearner_geometry_t>>,
 ) -> lowlearner_status_t {
     let make = || {
         // SAFETY: the caller passes NULL or arrays of these sizes.
@@ -36,9 +37,9 @@ pub unsafe extern "C" fn lowlearner_geometry_new(
 pub extern "C" fn lowlearner_geometry_describe(
     geometry: Option<&lowlearner_geometry_t>,
     features: Option<&mut lowlearner_features_t>,
-    feature_count: Out<usize>,
-    atoms: Out<*const usize>,
-    atom_count: Out<usize>,
+    feature_count: Option<&mut MaybeUninit<usize>>,
+    atoms: Option<&mut MaybeUninit<*const usize>>,
+    atom_count: Option<&mut MaybeUninit<usize>>,
 ) -> lowlearner_status_t {
     guard(|| {
         let (geometry, features) = (&required(geometry, "geometry")?.0, &mut required(features, "features")?.0);

@@ -1,11 +1,12 @@
 //! The description of the program that runs a learner.
 
 use super::guard::{guard, lowlearner_status_t};
-use super::pointers::{Out, create, required, text};
+use super::pointers::{create, required, text};
 use crate::error::fail;
 use crate::learner::Host;
 use crate::model::Units;
 use libc::c_char;
+use std::mem::MaybeUninit;
 
 /// What a learner needs to know of the simulation around it.
 pub struct lowlearner_host_t(pub(super) Host);
@@ -19,7 +20,7 @@ pub struct lowlearner_host_t(pub(super) Host);
 pub unsafe extern "C" fn lowlearner_host_new(
     label: *const c_char,
     suffix: *const c_char,
-    host: Out<*mut lowlearner_host_t>,
+    host: Option<&mut MaybeUninit<*mut lowlearner_host_t>>,
 ) -> lowlearner_status_t {
     let make = || {
         // SAFETY: the caller passes NULL or strings that last for the call.

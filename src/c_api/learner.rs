@@ -4,11 +4,12 @@ use super::features::lowlearner_features_t;
 use super::guard::{c_text, guard, lowlearner_status_t};
 use super::host::lowlearner_host_t;
 use super::options::lowlearner_options_t;
-use super::pointers::{Out, create, numbers, numbers_mut, required};
+use super::pointers::{create, numbers, numbers_mut, required};
 use crate::error::fail;
 use crate::learner::Learner;
 use libc::c_char;
 use std::ffi::CString;
+use std::mem::MaybeUninit;
 
 /// In a plan: the learner must run on this step, even if nothing uses its outputs.
 pub const LOWLEARNER_PLAN_RUN: u32 = 1;
@@ -30,7 +31,7 @@ pub extern "C" fn lowlearner_learner_new(
     options: Option<&lowlearner_options_t>,
     features: Option<&lowlearner_features_t>,
     host: Option<&lowlearner_host_t>,
-    learner: Out<*mut lowlearner_learner_t>,
+    learner: Option<&mut MaybeUninit<*mut lowlearner_learner_t>>,
 ) -> lowlearner_status_t {
     let make = || {
         let (options, features) = (required(options, "options")?.0.clone(), required(features, "features")?.0.clone());
@@ -44,7 +45,7 @@ pub extern "C" fn lowlearner_learner_new(
 #[unsafe(no_mangle)]
 pub extern "C" fn lowlearner_learner_component_count(
     learner: Option<&lowlearner_learner_t>,
-    count: Out<usize>,
+    count: Option<&mut MaybeUninit<usize>>,
 ) -> lowlearner_status_t {
     guard(|| {
         required(count, "count")?.write(required(learner, "learner")?.components.len());
@@ -57,7 +58,7 @@ pub extern "C" fn lowlearner_learner_component_count(
 pub extern "C" fn lowlearner_learner_component_name(
     learner: Option<&lowlearner_learner_t>,
     index: usize,
-    name: Out<*const c_char>,
+    name: Option<&mut MaybeUninit<*const c_char>>,
 ) -> lowlearner_status_t {
     guard(|| {
         let Some(component) = required(learner, "learner")?.components.get(index) else {
@@ -73,7 +74,7 @@ pub extern "C" fn lowlearner_learner_component_name(
 pub extern "C" fn lowlearner_learner_plan(
     learner: Option<&lowlearner_learner_t>,
     step: i64,
-    plan: Out<u32>,
+    plan: Option<&mut MaybeUninit<u32>>,
 ) -> lowlearner_status_t {
     guard(|| {
         let needs = required(learner, "learner")?.learner.plan(step);
@@ -127,7 +128,7 @@ pub extern "C" fn lowlearner_learner_weigh(
     learner: Option<&lowlearner_learner_t>,
     bias_sum: f64,
     logweights_sum: f64,
-    log_weight: Out<f64>,
+    log_weight: Option<&mut MaybeUninit<f64>>,
 ) -> lowlearner_status_t {
     guard(|| {
         required(log_weight, "log_weight")?

@@ -3,7 +3,7 @@
 use super::features::lowlearner_features_t;
 use super::guard::{c_text, guard, lowlearner_status_t};
 use super::options::lowlearner_options_t;
-use super::pointers::{Out, create, numbers, numbers_mut, required, text};
+use super::pointers::{create, numbers, numbers_mut, required, text};
 use crate::error::fail;
 use crate::fit::fit;
 use crate::model::{Evaluator, Model};
@@ -11,6 +11,7 @@ use crate::numerics::Matrix;
 use crate::samples::{Samples, check_features, check_size};
 use libc::c_char;
 use std::ffi::CString;
+use std::mem::MaybeUninit;
 
 /// Learned CVs. A model never changes, so threads may share it.
 pub struct lowlearner_model_t {
@@ -44,7 +45,7 @@ pub unsafe extern "C" fn lowlearner_model_fit(
     values: *const f64,
     log_weights: *const f64,
     previous: Option<&lowlearner_model_t>,
-    model: Out<*mut lowlearner_model_t>,
+    model: Option<&mut MaybeUninit<*mut lowlearner_model_t>>,
 ) -> lowlearner_status_t {
     let make = || {
         let (options, features) = (&required(options, "options")?.0, &required(features, "features")?.0);
@@ -73,7 +74,7 @@ pub unsafe extern "C" fn lowlearner_model_fit(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lowlearner_model_load(
     path: *const c_char,
-    model: Out<*mut lowlearner_model_t>,
+    model: Option<&mut MaybeUninit<*mut lowlearner_model_t>>,
 ) -> lowlearner_status_t {
     // SAFETY: the caller passes NULL or a string that lasts for the call.
     guard(|| create(model, "model", || Ok(Model::load(unsafe { text(path, "path") }?)?.into())))
@@ -96,8 +97,8 @@ pub unsafe extern "C" fn lowlearner_model_save(
 #[unsafe(no_mangle)]
 pub extern "C" fn lowlearner_model_shape(
     model: Option<&lowlearner_model_t>,
-    features: Out<usize>,
-    dim: Out<usize>,
+    features: Option<&mut MaybeUninit<usize>>,
+    dim: Option<&mut MaybeUninit<usize>>,
 ) -> lowlearner_status_t {
     guard(|| {
         let (model, features, dim) =
@@ -112,7 +113,7 @@ pub extern "C" fn lowlearner_model_shape(
 #[unsafe(no_mangle)]
 pub extern "C" fn lowlearner_model_describe(
     model: Option<&lowlearner_model_t>,
-    json: Out<*const c_char>,
+    json: Option<&mut MaybeUninit<*const c_char>>,
 ) -> lowlearner_status_t {
     guard(|| {
         required(json, "json")?.write(required(model, "model")?.description.as_ptr());
@@ -125,10 +126,10 @@ pub extern "C" fn lowlearner_model_describe(
 #[unsafe(no_mangle)]
 pub extern "C" fn lowlearner_model_landmarks(
     model: Option<&lowlearner_model_t>,
-    count: Out<usize>,
-    rows: Out<*const usize>,
-    log_weights: Out<*const f64>,
-    stationary: Out<*const f64>,
+    count: Option<&mut MaybeUninit<usize>>,
+    rows: Option<&mut MaybeUninit<*const usize>>,
+    log_weights: Option<&mut MaybeUninit<*const f64>>,
+    stationary: Option<&mut MaybeUninit<*const f64>>,
 ) -> lowlearner_status_t {
     guard(|| {
         let (landmarks, count, rows) =
@@ -152,7 +153,7 @@ pub extern "C" fn lowlearner_model_free(model: Option<Box<lowlearner_model_t>>) 
 #[unsafe(no_mangle)]
 pub extern "C" fn lowlearner_evaluator_new(
     model: Option<&lowlearner_model_t>,
-    evaluator: Out<*mut lowlearner_evaluator_t>,
+    evaluator: Option<&mut MaybeUninit<*mut lowlearner_evaluator_t>>,
 ) -> lowlearner_status_t {
     let make = || {
         let model = &required(model, "model")?.model;

@@ -1,12 +1,13 @@
 //! Options, and the list of those that exist.
 
 use super::guard::{c_text, guard, lowlearner_status_t};
-use super::pointers::{Out, create, required, text};
+use super::pointers::{create, required, text};
 use crate::error::fail;
 use crate::options::{DECLARATIONS, Options, Scope};
 use libc::c_char;
 use once_cell::sync::Lazy;
 use std::ffi::CString;
+use std::mem::MaybeUninit;
 
 /// A set of options, at their defaults until they are set.
 pub struct lowlearner_options_t(pub(super) Options);
@@ -33,7 +34,7 @@ static TEXTS: Lazy<Vec<[CString; 3]>> = Lazy::new(|| {
 
 /// Stores the number of options that exist in `count`.
 #[unsafe(no_mangle)]
-pub extern "C" fn lowlearner_option_count(count: Out<usize>) -> lowlearner_status_t {
+pub extern "C" fn lowlearner_option_count(count: Option<&mut MaybeUninit<usize>>) -> lowlearner_status_t {
     guard(|| {
         required(count, "count")?.write(DECLARATIONS.len());
         Ok(())
@@ -42,7 +43,10 @@ pub extern "C" fn lowlearner_option_count(count: Out<usize>) -> lowlearner_statu
 
 /// Describes the option at `index`.
 #[unsafe(no_mangle)]
-pub extern "C" fn lowlearner_option_describe(index: usize, info: Out<lowlearner_option_info_t>) -> lowlearner_status_t {
+pub extern "C" fn lowlearner_option_describe(
+    index: usize,
+    info: Option<&mut MaybeUninit<lowlearner_option_info_t>>,
+) -> lowlearner_status_t {
     guard(|| {
         let Some((declaration, [keyword, default, help])) = DECLARATIONS.get(index).zip(TEXTS.get(index)) else {
             fail!(Usage, "there is no option at {index}; there are {}", DECLARATIONS.len());
@@ -60,7 +64,9 @@ pub extern "C" fn lowlearner_option_describe(index: usize, info: Out<lowlearner_
 
 /// Creates a set of options.
 #[unsafe(no_mangle)]
-pub extern "C" fn lowlearner_options_new(options: Out<*mut lowlearner_options_t>) -> lowlearner_status_t {
+pub extern "C" fn lowlearner_options_new(
+    options: Option<&mut MaybeUninit<*mut lowlearner_options_t>>,
+) -> lowlearner_status_t {
     guard(|| create(options, "options", || Ok(lowlearner_options_t(Options::default()))))
 }
 

@@ -1,21 +1,19 @@
 //! From what C passes to what Rust can use. NULL is refused by name.
 //!
 //! Handles arrive as `Option<&T>`, `Option<&mut T>` or `Option<Box<T>>`, which have the layout of a pointer.
+//! Results go to an `Option<&mut MaybeUninit<T>>`. An alias for that would show in the header as a typedef.
 
 use crate::error::{Error, Result, fail};
 use libc::c_char;
 use std::ffi::CStr;
 use std::mem::MaybeUninit;
 
-/// Where a function stores a result. C need not have initialised it.
-pub type Out<'a, T> = Option<&'a mut MaybeUninit<T>>;
-
 pub fn required<T>(pointer: Option<T>, name: &str) -> Result<T> {
     pointer.ok_or_else(|| Error::Usage(format!("the argument '{name}' is NULL")))
 }
 
 /// Hands a new object to C, if there is a place for it.
-pub fn create<T>(out: Out<*mut T>, name: &str, make: impl FnOnce() -> Result<T>) -> Result<()> {
+pub fn create<T>(out: Option<&mut MaybeUninit<*mut T>>, name: &str, make: impl FnOnce() -> Result<T>) -> Result<()> {
     required(out, name)?.write(Box::into_raw(Box::new(make()?)));
     Ok(())
 }

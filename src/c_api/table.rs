@@ -1,11 +1,12 @@
 //! Reading data files.
 
 use super::guard::{c_text, guard, lowlearner_status_t};
-use super::pointers::{Out, create, required, text};
+use super::pointers::{create, required, text};
 use crate::error::fail;
 use crate::tables::{RowFilter, Table, expand_names};
 use libc::c_char;
 use std::ffi::CString;
+use std::mem::MaybeUninit;
 
 /// Columns of a data file. What its functions point to lasts as long as it does.
 pub struct lowlearner_table_t {
@@ -24,7 +25,7 @@ pub unsafe extern "C" fn lowlearner_table_read(
     columns: *const c_char,
     from: f64,
     stride: usize,
-    table: Out<*mut lowlearner_table_t>,
+    table: Option<&mut MaybeUninit<*mut lowlearner_table_t>>,
 ) -> lowlearner_status_t {
     let make = || {
         // SAFETY: the caller passes NULL or strings that last for the call.
@@ -45,10 +46,10 @@ pub unsafe extern "C" fn lowlearner_table_read(
 #[unsafe(no_mangle)]
 pub extern "C" fn lowlearner_table_values(
     table: Option<&lowlearner_table_t>,
-    rows: Out<usize>,
-    columns: Out<usize>,
-    times: Out<*const f64>,
-    values: Out<*const f64>,
+    rows: Option<&mut MaybeUninit<usize>>,
+    columns: Option<&mut MaybeUninit<usize>>,
+    times: Option<&mut MaybeUninit<*const f64>>,
+    values: Option<&mut MaybeUninit<*const f64>>,
 ) -> lowlearner_status_t {
     guard(|| {
         let table = &required(table, "table")?.table;
@@ -71,8 +72,8 @@ pub extern "C" fn lowlearner_table_values(
 pub extern "C" fn lowlearner_table_column(
     table: Option<&lowlearner_table_t>,
     index: usize,
-    name: Out<*const c_char>,
-    period: Out<f64>,
+    name: Option<&mut MaybeUninit<*const c_char>>,
+    period: Option<&mut MaybeUninit<f64>>,
 ) -> lowlearner_status_t {
     guard(|| {
         let (table, name, period) = (required(table, "table")?, required(name, "name")?, required(period, "period")?);
