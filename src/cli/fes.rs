@@ -1,7 +1,7 @@
 //! `lowlearner fes`: free-energy surfaces, and differences between regions.
 
 use super::terminal::Terminal;
-use super::{check_output, data, json_argument, output_argument, path_argument, value, values, weights};
+use super::{check_output, data, flag, json_argument, output_argument, path_argument, value, values, weights};
 use crate::analysis::{Axis, Blocks, Difference, Region, Surface, parse_range};
 use crate::error::{Result, fail};
 use crate::model::Model;
@@ -17,9 +17,6 @@ use std::path::PathBuf;
 const TIMES: usize = 100;
 
 pub fn command() -> Command {
-    let flag = |name: &'static str, value: &'static str, help: &'static str| {
-        Arg::new(name).long(name).value_name(value).help(help)
-    };
     Command::new("fes")
         .about("Compute a reweighted free-energy surface, or the difference between two regions")
         .after_help("Energies are in the files' unit, or in kT if no temperature is given.")

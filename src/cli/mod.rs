@@ -56,6 +56,10 @@ pub fn main() -> ExitCode {
     }
 }
 
+fn flag(name: &'static str, value: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).long(name).value_name(value).help(help)
+}
+
 fn path_argument(name: &'static str, help: &'static str) -> Arg {
     Arg::new(name).value_name("FILE").value_parser(value_parser!(PathBuf)).help(help)
 }

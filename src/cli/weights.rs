@@ -2,7 +2,7 @@
 
 use super::data::{names_argument, positive, read};
 use super::terminal::Terminal;
-use super::{path_argument, value, values};
+use super::{flag, path_argument, value, values};
 use crate::analysis::{Offsets, parse_range};
 use crate::error::{Result, fail, listing};
 use crate::fit::{Matching, match_runs};
@@ -25,9 +25,6 @@ fn energy_unit(text: &str) -> std::result::Result<f64, &'static str> {
 }
 
 pub fn arguments() -> impl Iterator<Item = Arg> {
-    let flag = |name: &'static str, value: &'static str, help: &'static str| {
-        Arg::new(name).long(name).value_name(value).help(help)
-    };
     [
         names_argument("bias", "Bias energies, which are summed and divided by kT"),
         names_argument("logweights", "Columns that already are log-weights; they add to the bias"),

@@ -12,6 +12,8 @@ use std::ops::Range;
 
 /// A product with this many vectors costs the same as with one.
 pub const BLOCK: usize = 8;
+/// Past this many landmarks, a fit trades the last digits for speed.
+pub const MANY_LANDMARKS: usize = 4096;
 const TILE: usize = 128;
 /// Rows of a tile that are multiplied together, to reuse what is loaded.
 const STRIP: usize = 4;
@@ -38,7 +40,7 @@ impl GaussianKernel {
         let reach =
             landmarks.each_row().map(|row| row.iter().map(|v| v * v).sum::<f64>()).fold(0.0, f64::max) / epsilon;
         // Single precision must neither blur distances nor drop an entry that a large weight would bring back.
-        let single = landmarks.rows() > 4096 && reach < 30.0 && (log_range < 35.0 || 4.0 * reach < 60.0);
+        let single = landmarks.rows() > MANY_LANDMARKS && reach < 30.0 && (log_range < 35.0 || 4.0 * reach < 60.0);
         Self(match single {
             true => Precision::Single(Tiles::new(landmarks.scaled(factor), budget)),
             false => Precision::Double(Tiles::new(landmarks.scaled(factor), budget)),

@@ -11,4 +11,4 @@ pub use bandwidth::median_squared_distance;
 pub use connectivity::check_connected;
 pub use density::log_densities;
 pub use distances::Cloud;
-pub use gaussian::{BLOCK, GaussianKernel};
+pub use gaussian::{BLOCK, GaussianKernel, MANY_LANDMARKS};

@@ -7,7 +7,7 @@ mod slow_modes;
 
 use crate::error::{Result, fail};
 use crate::fit::{Embedding, Method, Training};
-use crate::kernel::{GaussianKernel, check_connected, median_squared_distance, reweighting};
+use crate::kernel::{GaussianKernel, MANY_LANDMARKS, check_connected, median_squared_distance, reweighting};
 use crate::landmarks::Preferences;
 use crate::model::{Diagnostics, KernelMap, Mapping};
 use crate::numerics::Matrix;
@@ -54,8 +54,8 @@ impl Method for DiffusionMap {
         let (eigenvalues, modes) = leading_modes(training, &operator, epsilon)?;
         let mut blocks = degenerate_blocks(&eigenvalues[..modes.rows()], options.dim);
         // On a landmark, an output is its eigenvalue times the eigenvector. Only a large fit needs this shortcut.
-        let covers_samples = modes.columns() == training.points.count() && modes.columns() > 4096;
-        let outputs = (covers_samples && options.modes == Modes::Leading).then(|| {
+        let covers_samples = modes.columns() == training.points.count() && modes.columns() > MANY_LANDMARKS;
+        let mut outputs = (covers_samples && options.modes == Modes::Leading).then(|| {
             Matrix::from_fn(modes.columns(), modes.rows(), |landmark, mode| eigenvalues[mode] * modes[(mode, landmark)])
         });
         let mut mapping = Mapping::Kernel(KernelMap {
@@ -65,7 +65,7 @@ impl Method for DiffusionMap {
             coefficients: modes,
         });
         if options.modes == Modes::Slow {
-            slow_modes::choose(training, &mut mapping);
+            outputs = Some(slow_modes::choose(training, &mut mapping));
             blocks = vec![1; options.dim];
         }
         let warnings = Vec::from_iter((eigenvalues[0] > 1.0 - 1e-12).then(|| {

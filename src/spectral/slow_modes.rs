@@ -32,14 +32,16 @@ pub fn bandwidth(landmarks: &Matrix) -> f64 {
     farthest_from(landmarks.row(farthest_from(landmarks.row(0)).1)).0
 }
 
-/// Replaces the outputs of `mapping` by `DIM` combinations of them.
-pub fn choose(training: &Training, mapping: &mut Mapping) {
-    let outputs = mapping.project(training.points, training.progress);
+/// Replaces the outputs of `mapping` by `DIM` combinations of them, and gives those for all samples.
+pub fn choose(training: &Training, mapping: &mut Mapping) -> Matrix {
+    let mut outputs = mapping.project(training.points, training.progress);
     if let Some(mixing) = slowest_first(&outputs, training.walkers) {
         mapping.mix(&mixing);
+        outputs = Matrix::product(outputs.view(), mixing.view().transpose());
     }
     let chosen = independent(mapping, training.coordinates, training.options.dim);
     mapping.mix(&Matrix::from_fn(chosen.len(), mapping.outputs(), |cv, mode| f64::from(chosen[cv] == mode)));
+    Matrix::from_fn(outputs.rows(), chosen.len(), |sample, cv| outputs[(sample, chosen[cv])])
 }
 
 /// The combinations of outputs, ordered by their variance over their mean squared change across the lag.
