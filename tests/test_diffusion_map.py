@@ -1,9 +1,11 @@
 """The diffusion map against dense and high-precision calculations, and against Boltzmann's distribution."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from reference.diffusion_map import DiffusionMap, median_bandwidth, precise_cvs
-from tools import KT_300, assert_same_up_to_sign, columns, fit, pesmd, project, read_colvar, write_colvar
+from tools import KT_300, ROOT, assert_same_up_to_sign, columns, fit, project, read_colvar, require, run, write_colvar
 
 DISTANCES = [f"d{number}" for number in range(1, 46)]
 REWEIGHTED = ["--bias", "metad.rbias", "--temp", 300]
@@ -110,19 +112,9 @@ def test_many_eigenvalues_near_one_match_numpy():
 
 
 def test_three_wells_under_metadynamics_give_boltzmann():
-    pesmd(
-        """
-        UNITS NATURAL
-        p: DISTANCE ATOMS=1,2 COMPONENTS NOPBC
-        u: CUSTOM ARG=p.x PERIODIC=NO FUNC=-50*exp(-(x+2)^2/0.5)-30*exp(-x^2/0.4)-49*exp(-(x-2)^2/0.8)+(x/2.6)^12
-        BIASVALUE ARG=u
-        metad: METAD ARG=p.x SIGMA=0.1 HEIGHT=2 PACE=20 BIASFACTOR=15 TEMP=1 GRID_MIN=-5 GRID_MAX=5 CALC_RCT
-        PRINT ARG=p.x,metad.rbias STRIDE=25 FILE=COLVAR
-        """,
-        steps=500_000,
-        start=[-2],
-        friction=1,
-    )
+    require("plumed")
+    assert "reweighted" in run(ROOT / "examples/three_wells/run.sh", ".").stdout
+    assert Path("three_wells.png").stat().st_size > 10_000
     data = read_colvar("COLVAR")
     position = dict(zip(data["time"], data["p.x"], strict=True))
     grid = np.linspace(-3, 3, 6001)
