@@ -14,12 +14,12 @@ mv COLVAR COLVAR.round0
 runs=(COLVAR.round0)
 fit --weight-power 0 --landmarks 400 >/dev/null
 for round in 1 2 3; do
-  SEED=$((round + 1)) pesmd cycle.dat 100000
+  SEED=$((${SEED:-1} + round)) pesmd cycle.dat 100000
   mv COLVAR COLVAR.round$round
   runs+=(COLVAR.round$round)
   echo "Round $round: $(fit --model ll.model | grep -E '^(samples|change)' | xargs)"
 done
 
 # The early rounds were for exploring. The free energy comes from a longer run on the final CVs.
-SEED=5 pesmd cycle.dat 500000
+SEED=$((${SEED:-1} + 4)) pesmd cycle.dat 500000
 python3 "$here/free_energy.py" --column opes.bias --tolerance 0.5 COLVAR
