@@ -1,5 +1,7 @@
 """The built-in bias in real PLUMED."""
 
+import re
+
 import numpy as np
 import pytest
 from tools import KT_300, columns, driver, info, read_colvar
@@ -7,6 +9,19 @@ from tools import KT_300, columns, driver, info, read_colvar
 FEATURES = "d: DISTANCE ATOMS=1,6\ne: DISTANCE ATOMS=2,5\nt: TORSION ATOMS=1,2,3,4\nu: TORSION ATOMS=3,4,5,6\n"
 BIASED = "ll: LOWLEARNER ARG=d,e,t,u STRIDE=1 BARRIER=30 TEMP=300"
 PRINT = "PRINT ARG=ll.* FILE=COLVAR FMT=%.17g"
+
+
+def density_error(data, points, last, stride, width):
+    """How far the bias is from the documented density between the sample at row `last` and the next."""
+    weights = np.exp(data["ll.logweight"][: last + 1 : stride]) * np.arange(1, last // stride + 2)
+    rows = slice(last + 1, last + stride + 1)
+    # The spline widens each kernel a little.
+    variance = width**2 * (1 + 0.75**2 / 3)
+    density = np.exp(-((points[rows, None] - points[: last + 1 : stride]) ** 2).sum(axis=2) / (2 * variance)) @ weights
+    exponent = (1 - KT_300 / 30) * KT_300
+    over_z = np.exp(data["ll.bias"][rows] / exponent) - np.exp(-30 / exponent)
+    # Z changes only with a new sample, so it cancels within these rows.
+    return np.ptp(np.log(over_z / density))
 
 
 @pytest.mark.parametrize("dim", [1, 2, 3])
@@ -20,22 +35,42 @@ def test_forces_match_finite_differences(method, dim):
     assert abs(forces["analytical"] - forces["numerical"]).max() < 2e-5 * largest
 
 
+@pytest.mark.parametrize("dim", [1, 3])
+def test_forces_match_finite_differences_while_an_angle_is_probed(dim):
+    angle = "c: COMBINE ARG=u COEFFICIENTS=2 PERIODIC=-2*pi,2*pi\n"
+    action = f"{BIASED.replace('t,u', 't,c')} DIM={dim} REFIT=12 SIGMA=0.2"
+    log = driver(f"{FEATURES}{angle}{action}", "--debug-forces", "forces", "--dump-forces-fmt", "%.9f")
+    assert re.findall(r"acts on cv-0 and (\w)", log) == ["t", "c", "t"]
+    forces = read_colvar("forces")
+    assert abs(forces["analytical"] - forces["numerical"]).max() < 2e-5 * abs(forces["analytical"]).max()
+
+
+def test_a_probe_biases_the_first_cv_and_one_angle_and_its_weights_undo_that():
+    driver(f"{FEATURES}{BIASED.replace('STRIDE=1', 'STRIDE=3')} REFIT=15\n{PRINT.replace('ll.*', 'll.*,t')}")
+    data = read_colvar("COLVAR")
+    weights = np.exp(data["ll.logweight"][:196:3])
+    assert info("ll.model")["effective_samples"] == pytest.approx(weights.sum() ** 2 / (weights**2).sum())
+    # The tenth fit is due at step 150, and gives the CVs that the model of a shorter run has.
+    driver(f"{FEATURES}{BIASED.replace('STRIDE=1', 'STRIDE=3')} REFIT=15 FREEZE=150 FILE=tenth")
+    driver(f"{FEATURES}ll: LOWLEARNER ARG=d,e,t,u MODEL=tenth\n{PRINT}")
+    points = np.c_[read_colvar("COLVAR")["ll.cv-0"], np.sin(data["t"]), np.cos(data["t"])]
+    errors = [density_error(data, points, last, stride=3, width=0.85 / 51**0.5) for last in range(150, 165, 3)]
+    assert max(errors) < 0.1 and np.ptp(data["ll.bias"][151:166]) > 1, errors
+
+
+@pytest.mark.parametrize("keywords", ["PROBE=none", "FREEZE=100"])
+def test_probing_can_be_switched_off(keywords):
+    assert "probing" in driver(f"{FEATURES}{BIASED} REFIT=15")
+    assert "probing" not in driver(f"{FEATURES}{BIASED} REFIT=15 {keywords}")
+
+
 def test_the_bias_is_the_logarithm_of_the_documented_density():
     driver(f"{FEATURES}ll: LOWLEARNER ARG=d,e,t,u STRIDE=1 REFIT=150 FILE=start")
     driver(f"{FEATURES}{BIASED.replace('STRIDE=1', 'STRIDE=4')} MODEL=start REFIT=160 FREEZE=0\n{PRINT}")
     data = read_colvar("COLVAR")
     cvs = columns(data, ["ll.cv-0", "ll.cv-1"])
-    # The bias is rebuilt at step 160, from 41 samples. The spline widens each kernel a little.
-    variance = 0.85**2 / 41 * (1 + 0.75**2 / 3)
-    exponent = (1 - KT_300 / 30) * KT_300
-    over_z = np.exp(data["ll.bias"] / exponent) - np.exp(-30 / exponent)
-    errors = []
-    for last in range(160, 196, 4):
-        weights = np.exp(data["ll.logweight"][: last + 1 : 4]) * np.arange(1, last // 4 + 2)
-        rows = slice(last + 1, last + 5)
-        density = np.exp(-((cvs[rows, None] - cvs[: last + 1 : 4]) ** 2).sum(axis=2) / (2 * variance)) @ weights
-        # Z changes only with a new sample, so it cancels within these rows.
-        errors.append(np.ptp(np.log(over_z[rows] / density)))
+    # The bias is rebuilt at step 160, from 41 samples.
+    errors = [density_error(data, cvs, last, stride=4, width=0.85 / 41**0.5) for last in range(160, 196, 4)]
     # Four widths out, the tail of a splined kernel is several percent off a Gaussian's.
     assert np.median(errors) < 0.01 and max(errors) < 0.1 and np.ptp(data["ll.bias"][161:]) > 5, errors
 

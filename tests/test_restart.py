@@ -41,6 +41,7 @@ def unbroken(action):
     "keywords",
     [
         "",
+        "REFIT=10 DIM=1",  # two of the cuts fall inside probes
         "REFIT=30 FIT_DELAY=14",
         "REFIT=20 FIT_DELAY=27 SAMPLE_MEMORY=0.0011",
         "REFIT=30 SAMPLE_MEMORY=0.0011",

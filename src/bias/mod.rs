@@ -3,11 +3,13 @@
 //! Energies here are in units of kT. P is a function of the stored samples, so it can be rebuilt for new CVs.
 
 mod ageing;
+mod axes;
 mod grid;
 #[cfg(test)]
 mod tests;
 
 pub use ageing::{automatic_width, favor_recent};
+pub use axes::Axes;
 pub use grid::{MAX_DIM, narrowest_width};
 
 use crate::numerics::Matrix;

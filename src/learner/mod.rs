@@ -23,6 +23,7 @@ mod tests;
 pub use group::{Communicator, Members};
 pub use host::{BOLTZMANN, Host};
 
+use crate::bias::Axes;
 use crate::error::{Result, fail};
 use crate::samples::{Feature, check_sample};
 use crate::storage::{Journal, back_up};
@@ -170,6 +171,9 @@ impl Learner {
         self.record(Event::Fit { step, model: model.map(Box::new) })?;
         if fitted && self.state.is_frozen(&self.settings, self.state.next_fit) {
             log::info!("the CVs are frozen from step {step} on");
+        }
+        if let Axes::Probe { feature, .. } = self.state.next_axes(&self.settings) {
+            log::info!("probing: until the next fit, the bias acts on cv-0 and {}", self.features()[feature].name);
         }
         Ok(())
     }

@@ -30,15 +30,12 @@ impl Learner {
         of_cvs.copy_from_slice(point.jacobian);
         of_others.fill(0.0);
         if let Some(bias) = &current.bias {
-            let ((energy, gradient), thermal_energy) = (bias.energy(point.cvs), self.settings.thermal_energy);
+            let on_axes = current.axes.point(point.cvs, values);
+            let ((energy, gradient), thermal_energy) = (bias.energy(&on_axes), self.settings.thermal_energy);
             (outputs[dim + 1], outputs[dim + 2]) = (energy * thermal_energy, bias.log_weight(energy));
             let (of_bias, of_log_weight) = of_others[width..].split_at_mut(width);
-            vectorized!({
-                for (&slope, of_cv) in gradient.iter().zip(point.jacobian.chunks_exact(width)) {
-                    add_scaled(of_log_weight, slope, of_cv);
-                }
-                add_scaled(of_bias, thermal_energy, of_log_weight);
-            });
+            current.axes.pull_back(on_axes, gradient, point.jacobian, of_log_weight);
+            vectorized!(add_scaled(of_bias, thermal_energy, of_log_weight));
         }
         Ok(())
     }
@@ -52,6 +49,7 @@ impl Learner {
     pub(super) fn own_log_weight(&mut self, values: &[f64]) -> Result<f64> {
         let Some(current) = &mut self.state.current else { return Ok(0.0) };
         let Some(bias) = &current.bias else { return Ok(0.0) };
-        Ok(bias.log_weight(bias.energy(current.evaluator.evaluate(values)?.cvs).0))
+        let on_axes = current.axes.point(current.evaluator.evaluate(values)?.cvs, values);
+        Ok(bias.log_weight(bias.energy(&on_axes).0))
     }
 }

@@ -20,6 +20,7 @@ const FREE_ON_RESTART: &[&str] = &[
     "state_stride",
     "freeze",
     "freeze_change",
+    "probe",
     "ignore_names",
     "ignore_units",
     "walkers_dir",
@@ -87,7 +88,7 @@ impl Origin {
     pub fn shared_part(&self) -> String {
         let is_own = |name: &str| {
             ["bias", "logweights", "model"].contains(&name)
-                || (FREE_ON_RESTART.contains(&name) && !name.starts_with("freeze"))
+                || (FREE_ON_RESTART.contains(&name) && !["freeze", "freeze_change", "probe"].contains(&name))
         };
         let options: Vec<_> = self.options.iter().filter(|(name, _)| !is_own(name)).collect();
         format!("{options:?} {:?} {} {:.5e}", self.features, self.model.is_some(), self.thermal_energy)

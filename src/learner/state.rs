@@ -3,7 +3,7 @@
 use super::events::{Event, Sample};
 use super::schedule::{is_frozen, next_fit};
 use super::settings::Settings;
-use crate::bias::{Bias, automatic_width, favor_recent};
+use crate::bias::{Axes, Bias, automatic_width, favor_recent};
 use crate::error::Result;
 use crate::model::{Evaluator, Model};
 use crate::numerics::Matrix;
@@ -16,6 +16,7 @@ pub struct Current {
     pub model: Model,
     pub evaluator: Evaluator,
     pub bias: Option<Bias>,
+    pub axes: Axes,
 }
 
 /// What has happened on the latest step, and takes effect on the next.
@@ -25,7 +26,8 @@ struct Pending {
     /// With the weights that they have in the bias.
     samples: Vec<Sample>,
     model: Option<Model>,
-    rebuild: bool,
+    /// The axes on which the bias is to be rebuilt.
+    rebuild: Option<Axes>,
 }
 
 pub struct State {
@@ -44,6 +46,8 @@ pub struct State {
     /// How far the file of each other walker has been read.
     pub positions: HashMap<u64, u64>,
     start: Option<i64>,
+    /// The number of fits that have been due, also those that failed or were not wanted.
+    rounds: u64,
     pending: Pending,
 }
 
@@ -60,7 +64,8 @@ impl State {
             launched: None,
             positions: HashMap::new(),
             start: None,
-            pending: Pending { step: i64::MIN, model, rebuild: true, ..Pending::default() },
+            rounds: 0,
+            pending: Pending { step: i64::MIN, model, rebuild: Some(Axes::Cvs), ..Pending::default() },
         })
     }
 
@@ -76,6 +81,15 @@ impl State {
     /// The next step on which a fit begins or is installed.
     pub fn next_due(&self, settings: &Settings) -> i64 {
         self.launched.map_or(self.next_fit, |began| began + settings.options.fit_delay)
+    }
+
+    /// The axes of the bias from the latest fit that was due to the next.
+    pub fn next_axes(&self, settings: &Settings) -> Axes {
+        let probes = settings.options.probe && settings.barrier.is_some() && !self.is_frozen(settings, self.next_fit);
+        match self.newest_model().filter(|_| probes) {
+            Some(model) => Axes::of_round(self.rounds, &self.store.samples().features, model.dim()),
+            None => Axes::Cvs,
+        }
     }
 
     /// Takes note of an event. The CVs and the bias change only in [`Self::advance`].
@@ -105,12 +119,13 @@ impl State {
             Event::Fit { step, model } => {
                 let began = self.launched.take().unwrap_or(step);
                 self.next_fit = next_fit(&settings.options, self.start.unwrap_or(began), began);
-                (self.pending.step, self.pending.rebuild) = (step, true);
+                (self.pending.step, self.rounds) = (step, self.rounds + 1);
                 // The rebuilt bias will hold them.
                 self.pending.samples.clear();
                 if let Some(model) = model {
                     (self.pending.model, self.fits) = (Some(*model), self.fits + 1);
                 }
+                self.pending.rebuild = Some(self.next_axes(settings));
             }
             Event::End { .. } => {}
         }
@@ -133,15 +148,17 @@ impl State {
             return Ok(());
         }
         if let Some(model) = self.pending.model.take() {
-            (self.current, self.epoch) = (Some(Current { evaluator: model.evaluator(), model, bias: None }), self.fits);
+            self.current = Some(Current { evaluator: model.evaluator(), model, bias: None, axes: Axes::Cvs });
+            self.epoch = self.fits;
         }
-        let (rebuild, samples) = (std::mem::take(&mut self.pending.rebuild), std::mem::take(&mut self.pending.samples));
+        let (rebuild, samples) = (self.pending.rebuild.take(), std::mem::take(&mut self.pending.samples));
         let (Some(current), Some(barrier)) = (&mut self.current, settings.barrier) else { return Ok(()) };
-        if rebuild {
-            current.bias = Some(build_bias(settings, barrier, &current.model, &self.store)?);
+        if let Some(axes) = rebuild {
+            current.axes = axes;
+            current.bias = Some(build_bias(settings, barrier, current, &self.store)?);
         } else if let Some(bias) = current.bias.as_mut().filter(|_| !samples.is_empty()) {
             for Sample { values, log_weight } in samples {
-                bias.add(current.evaluator.evaluate(&values)?.cvs, log_weight);
+                bias.add(&current.axes.point(current.evaluator.evaluate(&values)?.cvs, &values), log_weight);
             }
             bias.normalize();
         }
@@ -149,12 +166,15 @@ impl State {
     }
 }
 
-fn build_bias(settings: &Settings, barrier: f64, model: &Model, store: &Store) -> Result<Bias> {
-    let samples = store.samples();
+fn build_bias(settings: &Settings, barrier: f64, current: &Current, store: &Store) -> Result<Bias> {
+    let (Current { model, axes, .. }, samples) = (current, store.samples());
     let cvs: Matrix = with_threads(settings.options.threads, || Ok(model.project(&samples.values)))?;
     let width = settings.options.sigma.unwrap_or_else(|| automatic_width(model.dim(), store.offered_per_walker()));
+    let (dim, width) = axes.shape(model.dim(), width);
+    let points = cvs.each_row().zip(samples.values.each_row()).map(|(cvs, values)| axes.point(cvs, values));
+    let points = Matrix::from_values(dim, points.flat_map(|point| point.into_iter().take(dim)).collect());
     let numbers = (1..).map(|row| row * store.multiplicity());
     let log_weights: Vec<_> =
         samples.log_weights.iter().zip(numbers).map(|(&log_weight, number)| favor_recent(log_weight, number)).collect();
-    Ok(Bias::new(barrier, &cvs, &log_weights, store.multiplicity(), width))
+    Ok(Bias::new(barrier, &points, &log_weights, store.multiplicity(), width))
 }

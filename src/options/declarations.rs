@@ -203,6 +203,9 @@ declare! {
     /// The kernel width of the built-in bias, in CV units. auto starts wide and narrows as the run goes on. With three
     /// CVs it must be 0.035 or more.
     Action sigma: Option<f64> = "auto", Or("auto", Number(0.01, 0.5));
+    /// Which features the built-in bias pushes on now and then, until the CVs are frozen, to find slow motions that the
+    /// CVs do not know yet.
+    Action probe: bool = "periodic", Choice(&[("periodic", true), ("none", false)]);
     /// No fit is made after this step, once there is a model.
     Action freeze: Option<i64> = "none", Or("none", Whole(0, 1_i64 << 53));
     /// No fit is made once three in a row have changed the CVs by less than this.
