@@ -45,11 +45,14 @@ def test_forces_match_finite_differences_while_an_angle_is_probed(dim):
     assert abs(forces["analytical"] - forces["numerical"]).max() < 2e-5 * abs(forces["analytical"]).max()
 
 
-def test_a_probe_biases_the_first_cv_and_one_angle_and_its_weights_undo_that():
+def test_a_probe_biases_the_first_cv_and_one_angle_and_counts_in_no_average():
     driver(f"{FEATURES}{BIASED.replace('STRIDE=1', 'STRIDE=3')} REFIT=15\n{PRINT.replace('ll.*', 'll.*,t')}")
     data = read_colvar("COLVAR")
     weights = np.exp(data["ll.logweight"][:196:3])
     assert info("ll.model")["effective_samples"] == pytest.approx(weights.sum() ** 2 / (weights**2).sum())
+    assert data["ll.logweight"][151:166].max() < -15 and data["ll.logweight"][166:181].max() > -5
+    # Only the probe's own bias has its samples at full weight.
+    data["ll.logweight"][151:166] += 30 / KT_300 + 10
     # The tenth fit is due at step 150, and gives the CVs that the model of a shorter run has.
     driver(f"{FEATURES}{BIASED.replace('STRIDE=1', 'STRIDE=3')} REFIT=15 FREEZE=150 FILE=tenth")
     driver(f"{FEATURES}ll: LOWLEARNER ARG=d,e,t,u MODEL=tenth\n{PRINT}")

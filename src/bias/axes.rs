@@ -49,6 +49,13 @@ impl Axes {
         if self == Self::Cvs { (dim, width) } else { (MAX_DIM, width.max(PROBE_WIDTH)) }
     }
 
+    /// What is taken off the log-weights, under a barrier of this many kT, so that a probe counts in no average.
+    ///
+    /// A probe leaves all CVs but one unbiased. It may thus be trapped in a minor state at the weight of a major one.
+    pub fn discount(self, barrier: f64) -> f64 {
+        if self == Self::Cvs { 0.0 } else { barrier + 10.0 }
+    }
+
     /// The point with these CVs and features. Unused axes are 0.
     pub fn point(self, cvs: &[f64], values: &[f64]) -> [f64; MAX_DIM] {
         match self {

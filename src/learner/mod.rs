@@ -173,7 +173,8 @@ impl Learner {
             log::info!("the CVs are frozen from step {step} on");
         }
         if let Axes::Probe { feature, .. } = self.state.next_axes(&self.settings) {
-            log::info!("probing: until the next fit, the bias acts on cv-0 and {}", self.features()[feature].name);
+            let name = &self.features()[feature].name;
+            log::info!("probing: until the next fit, the bias acts on cv-0 and {name}, and rows get no weight");
         }
         Ok(())
     }

@@ -32,7 +32,8 @@ impl Learner {
         if let Some(bias) = &current.bias {
             let on_axes = current.axes.point(point.cvs, values);
             let ((energy, gradient), thermal_energy) = (bias.energy(&on_axes), self.settings.thermal_energy);
-            (outputs[dim + 1], outputs[dim + 2]) = (energy * thermal_energy, bias.log_weight(energy));
+            (outputs[dim + 1], outputs[dim + 2]) =
+                (energy * thermal_energy, bias.log_weight(energy) - current.discount);
             let (of_bias, of_log_weight) = of_others[width..].split_at_mut(width);
             current.axes.pull_back(on_axes, gradient, point.jacobian, of_log_weight);
             vectorized!(add_scaled(of_bias, thermal_energy, of_log_weight));
@@ -50,6 +51,6 @@ impl Learner {
         let Some(current) = &mut self.state.current else { return Ok(0.0) };
         let Some(bias) = &current.bias else { return Ok(0.0) };
         let on_axes = current.axes.point(current.evaluator.evaluate(values)?.cvs, values);
-        Ok(bias.log_weight(bias.energy(&on_axes).0))
+        Ok(bias.log_weight(bias.energy(&on_axes).0) - current.discount)
     }
 }

@@ -17,6 +17,8 @@ pub struct Current {
     pub evaluator: Evaluator,
     pub bias: Option<Bias>,
     pub axes: Axes,
+    /// What is taken off the log-weights of this epoch.
+    pub discount: f64,
 }
 
 /// What has happened on the latest step, and takes effect on the next.
@@ -103,17 +105,19 @@ impl State {
             }
             Event::Samples { step, samples } => {
                 self.last_sample = Some(step);
+                // A probe needs its own samples at full weight, to fill the places where it lingers.
+                let refund = self.current.as_ref().map_or(0.0, |current| current.discount);
                 samples
                     .into_iter()
                     .zip(0..)
-                    .try_for_each(|(sample, replica)| self.take(settings, step, replica, sample))?;
+                    .try_for_each(|(sample, replica)| self.take(settings, step, replica, sample, refund))?;
             }
             Event::Import { step, walker, position, samples } => {
                 self.positions.insert(walker, position);
                 // The top bit keeps it apart from the replicas' numbers.
                 samples
                     .into_iter()
-                    .try_for_each(|sample| self.take(settings, step, walker as u32 | 1 << 31, sample))?;
+                    .try_for_each(|sample| self.take(settings, step, walker as u32 | 1 << 31, sample, 0.0))?;
             }
             Event::Launch { step } => self.launched = Some(step),
             Event::Fit { step, model } => {
@@ -132,11 +136,11 @@ impl State {
         Ok(())
     }
 
-    fn take(&mut self, settings: &Settings, step: i64, walker: u32, sample: Sample) -> Result<()> {
+    fn take(&mut self, settings: &Settings, step: i64, walker: u32, sample: Sample, refund: f64) -> Result<()> {
         self.store.offer(walker, &sample.values, sample.log_weight)?;
         self.pending.step = step;
         if settings.barrier.is_some() {
-            let log_weight = favor_recent(sample.log_weight, self.store.offered());
+            let log_weight = favor_recent(sample.log_weight + refund, self.store.offered());
             self.pending.samples.push(Sample { log_weight, ..sample });
         }
         Ok(())
@@ -148,13 +152,14 @@ impl State {
             return Ok(());
         }
         if let Some(model) = self.pending.model.take() {
-            self.current = Some(Current { evaluator: model.evaluator(), model, bias: None, axes: Axes::Cvs });
+            self.current =
+                Some(Current { evaluator: model.evaluator(), model, bias: None, axes: Axes::Cvs, discount: 0.0 });
             self.epoch = self.fits;
         }
         let (rebuild, samples) = (self.pending.rebuild.take(), std::mem::take(&mut self.pending.samples));
         let (Some(current), Some(barrier)) = (&mut self.current, settings.barrier) else { return Ok(()) };
         if let Some(axes) = rebuild {
-            current.axes = axes;
+            (current.axes, current.discount) = (axes, axes.discount(barrier));
             current.bias = Some(build_bias(settings, barrier, current, &self.store)?);
         } else if let Some(bias) = current.bias.as_mut().filter(|_| !samples.is_empty()) {
             for Sample { values, log_weight } in samples {
