@@ -1,5 +1,6 @@
 """Real GROMACS and real LAMMPS behind one interface. Both simulate a small molecule at 300 K."""
 
+import os
 import shutil
 from pathlib import Path
 
@@ -7,6 +8,8 @@ import numpy as np
 from tools import ROOT, read_colvar, require, run, write_input
 
 EXAMPLES = ROOT / "examples"
+# GROMACS rounds differently on each kind of processor, so a test has to pass whatever the seed.
+SEED = int(os.environ.get("SEED", "1"))
 
 
 class Gromacs:
@@ -19,7 +22,9 @@ class Gromacs:
 
     def prepare(self, **changes):
         lines = [line.split(" = ") for line in (EXAMPLES / "vacuum.mdp").read_text().splitlines() if " = " in line]
-        settings = {**dict(lines), "rcoulomb": 1.4, "rvdw": 1.4, "rlist": 1.45, "gen-seed": 1, "ld-seed": 1, **changes}
+        settings = (
+            dict(lines) | {"rcoulomb": 1.4, "rvdw": 1.4, "rlist": 1.45, "gen-seed": SEED, "ld-seed": SEED} | changes
+        )
         Path("md.mdp").write_text("".join(f"{key} = {value}\n" for key, value in settings.items()))
         run("gmx", "grompp", "-f", "md.mdp", "-c", "conf.gro", "-o", "md.tpr", "-maxwarn", 1)
 
@@ -49,8 +54,8 @@ class Gromacs:
 class Lammps:
     features = "s: TORSION ATOMS=1,2,3,4\nt: TORSION ATOMS=2,3,4,5\nd: DISTANCE ATOMS=1,6\n"
     temperature = "TEMP=300"
-    start = "units real\natom_style molecular\nread_data chain.data\nvelocity all create 300 1 mom yes rot yes"
-    thermostat = "fix thermostat all langevin 300 300 500 1"
+    start = f"units real\natom_style molecular\nread_data chain.data\nvelocity all create 300 {SEED} mom yes rot yes"
+    thermostat = f"fix thermostat all langevin 300 300 500 {SEED}"
 
     def __init__(self):
         require("lmp")

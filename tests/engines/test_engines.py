@@ -41,18 +41,20 @@ def test_learning_under_metadynamics_and_then_biasing_the_model(engine):
     assert fit("ONCE", *flags, "-o", "cli.model")["effective_samples"] < 300
     assert project("ll.model", "ONCE") == pytest.approx(project("cli.model", "ONCE"), abs=1e-5)
 
+    # Without the restraint, thermal motion alone may span the CV, and leave the hills nothing to widen.
     spreads = []
     for height in [0, 3]:
         engine.run(
             f"""ll: LOWLEARNER ARG=s,t,d MODEL=ll.model
+            RESTRAINT ARG=ll.cv-0 AT=0 KAPPA=300
             METAD ARG=ll.cv-0 SIGMA=0.1 GRID_MIN=-1.5 GRID_MAX=1.5 HEIGHT={height} PACE=50
             PRINT ARG=s,t,d,ll.cv-0 STRIDE=20 FILE=COLVAR FMT=%.17g""",
             6000,
         )
         cv = read_colvar("COLVAR")["ll.cv-0"]
         assert (cv == project("ll.model", "COLVAR")[:, 0]).all()
-        spreads.append(np.ptp(cv))
-    assert spreads[1] > 1.2 * spreads[0]
+        spreads.append(np.std(cv[len(cv) // 3 :]))
+    assert spreads[1] > 2 * spreads[0]
 
 
 def test_the_built_in_bias_continues_from_the_engines_checkpoint(engine):
