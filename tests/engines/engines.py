@@ -45,7 +45,8 @@ class Gromacs:
 
     def energies(self, text, steps):
         """The energy without the bias, every 10 steps of a run without a thermostat, in kJ/mol."""
-        self.prepare(nsteps=steps, dt=0.0005, tcoupl="no", constraints="none", nstenergy=10, nstcalcenergy=10)
+        # With a longer step, the integrator's own error on bonds to hydrogen could hide a wrong force.
+        self.prepare(nsteps=steps, dt=0.0002, tcoupl="no", constraints="none", nstenergy=10, nstcalcenergy=10)
         self.mdrun(text)
         run("gmx", "energy", "-xvg", "none", input="Total-Energy\n")
         return np.loadtxt("energy.xvg")[:, 1]

@@ -77,12 +77,13 @@ def test_the_built_in_bias_continues_from_the_engines_checkpoint(engine):
             assert after[0] == pytest.approx(columns(table, table)[-1], rel=1e-3, abs=1e-3)
 
 
-@pytest.mark.parametrize("method", ["DMAP", "STKE ACTIVATION=silu"])
+# A narrow kernel can leave the CVs flat in the starting basin, and then the restraint does no work.
+@pytest.mark.parametrize("method", ["DMAP EPSILON=8", "STKE ACTIVATION=silu"])
 def test_a_restraint_on_a_learned_cv_conserves_energy(engine, method):
     learn(engine, f"METHOD={method} WEIGHT_POWER=0")
 
     def fluctuation(restraint):
-        energies = engine.energies(f"{restraint}\nPRINT ARG=r.bias STRIDE=10 FILE=BIAS FMT=%.9f", 4000)
+        energies = engine.energies(f"{restraint}\nPRINT ARG=r.bias STRIDE=10 FILE=BIAS FMT=%.9f", 8000)
         bias = read_colvar("BIAS")["r.bias"][-len(energies) :]
         # A wrong force would let the energy follow the bias.
         assert np.std(energies + bias) < 0.1 * np.std(bias)
