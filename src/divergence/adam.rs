@@ -1,7 +1,7 @@
 //! The Adam optimiser, with weight decay as a penalty in the gradient.
 
+use crate::numerics::crew;
 use crate::numerics::simd::vectorized;
-use rayon::prelude::*;
 
 const FIRST_DECAY: f32 = 0.9;
 const SECOND_DECAY: f32 = 0.999;
@@ -25,9 +25,9 @@ impl Adam {
         self.steps = self.steps.saturating_add(1);
         let rate = learning_rate / (1.0 - FIRST_DECAY.powi(self.steps));
         let correction = (1.0 - SECOND_DECAY.powi(self.steps)).recip();
-        let moments = self.means.par_chunks_mut(CHUNK).zip(self.squares.par_chunks_mut(CHUNK));
-        let inputs = gradient.par_chunks(CHUNK).zip(self.penalties.par_chunks(CHUNK));
-        parameters.par_chunks_mut(CHUNK).zip(moments).zip(inputs).for_each(|((parameters, moments), inputs)| {
+        let moments = self.means.chunks_mut(CHUNK).zip(self.squares.chunks_mut(CHUNK));
+        let inputs = gradient.chunks(CHUNK).zip(self.penalties.chunks(CHUNK));
+        crew::map(parameters.chunks_mut(CHUNK).zip(moments).zip(inputs), |((parameters, moments), inputs)| {
             let (moments, inputs) = (moments.0.iter_mut().zip(moments.1), inputs.0.iter().zip(inputs.1));
             vectorized!(for ((parameter, (mean, square)), (slope, penalty)) in
                 parameters.iter_mut().zip(moments).zip(inputs)

@@ -10,8 +10,7 @@ use crate::kernel::Cloud;
 use crate::numerics::matrix::blocks;
 use crate::numerics::simd::{add_scaled, scale, vectorized};
 use crate::numerics::weights::log_sum;
-use crate::numerics::{Matrix, Real};
-use rayon::prelude::*;
+use crate::numerics::{Matrix, Real, crew};
 use std::ops::Range;
 
 const LOSS_ROWS: usize = 128;
@@ -66,12 +65,12 @@ impl<T: Real> Objective<'_, T> {
     }
 
     fn backward(&mut self, parameters: &[T], by_cv: &Matrix<T>, gradient: &mut [T]) {
-        self.pieces(by_cv.columns()).into_par_iter().zip(&mut self.passes).for_each(|(rows, pass)| {
+        crew::map(self.pieces(by_cv.columns()).into_iter().zip(&mut self.passes), |(rows, pass)| {
             let by_output = Matrix::from_fn(rows.len(), by_cv.rows(), |row, cv| by_cv[(cv, rows.start + row)]);
             pass.backward(self.layout, parameters, by_output);
         });
         const CHUNK: usize = 1 << 15;
-        gradient.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, total)| {
+        crew::map(gradient.chunks_mut(CHUNK).enumerate(), |(chunk, total)| {
             total.copy_from_slice(&self.passes[0].gradient[chunk * CHUNK..][..total.len()]);
             vectorized!(for pass in &self.passes[1..] {
                 add_scaled(total, T::ONE, &pass.gradient[chunk * CHUNK..]);
@@ -89,7 +88,7 @@ impl<T: Real> Objective<'_, T> {
     fn forward(&mut self, parameters: &[T], batch: &[usize]) -> Matrix<T> {
         let pieces = self.pieces(batch.len());
         self.passes.resize_with(pieces.len(), Pass::default);
-        pieces.into_par_iter().zip(&mut self.passes).for_each(|(rows, pass)| {
+        crew::map(pieces.into_iter().zip(&mut self.passes), |(rows, pass)| {
             pass.forward(self.layout, parameters, self.inputs.select_rows(&batch[rows]));
         });
         let outputs = self.passes.iter().flat_map(|pass| pass.outputs().values()).copied().collect();
@@ -101,7 +100,7 @@ impl<T: Real> Objective<'_, T> {
         let cloud = Cloud::new(self.coordinates.select_rows(batch));
         let log_factors: Vec<_> = batch.iter().map(|&landmark| T::of(self.transitions.log_factors[landmark])).collect();
         let compare = |rows| self.compare_rows(rows, batch, &cloud, &log_factors, cvs, measure);
-        let shares: Vec<_> = blocks(batch.len(), LOSS_ROWS).into_par_iter().map(compare).collect();
+        let shares = crew::map(blocks(batch.len(), LOSS_ROWS), compare);
         let log_total = log_sum(shares.iter().map(|share| share.log_weight));
         let (mut loss, mut by_cv) = (0.0, Matrix::zeros(cvs.rows(), cvs.columns()));
         for share in shares {

@@ -10,6 +10,7 @@ use crate::error::{Result, fail};
 use crate::fit::{Embedding, Training};
 use crate::model::{Activation, Diagnostics, Layer, LossCurve, Mapping, Network};
 use crate::numerics::Matrix;
+use crate::numerics::crew::with_crew;
 use crate::numerics::random::{Generator, Purpose, stream};
 use crate::numerics::simd::{scale, softmax};
 use crate::numerics::weights::bounds;
@@ -80,7 +81,7 @@ pub fn train(
         imitate(&mut objective, &mut parameters, &targets.scaled(1.0), &mut generator);
     }
     let batch = options.batch.unwrap_or(recipe.batch);
-    let (parameters, loss) = descend(training, objective, parameters, batch, is_refit, &mut generator)?;
+    let (parameters, loss) = with_crew(|| descend(training, objective, parameters, batch, is_refit, &mut generator))?;
 
     let mut stationary = training.landmarks.training_log_weights(options);
     softmax(&mut stationary);

@@ -1,5 +1,6 @@
 //! Arithmetic that knows nothing of molecules.
 
+pub mod crew;
 pub mod dense;
 #[cfg(test)]
 pub mod finite_differences;
