@@ -8,13 +8,15 @@ from tools import fit, project, read_colvar, write_colvar
 
 @pytest.mark.parametrize("seed", [0, 1, 2])
 @pytest.mark.parametrize("method", ["mrse", "stke"])
-def test_c7ax_is_separated_on_rows_that_were_no_landmarks(ala2_full, method, seed):
-    options = ["--bias", "metad.rbias", "--temp", 300, "--method", method, "--seed", seed]
-    fit(ala2_full, "--arg", "d*", *options, "-o", "model", "--table", "table")
+def test_c7ax_is_separated_in_a_later_part_of_the_run(ala2_full, method, seed):
     data = read_colvar(ala2_full)
-    unseen = ~np.isin(data["time"], read_colvar("table")["time"])
+    # Rows that are close in time are alike. The state is forgotten within 50 ps, so 100 ps are left out.
+    early, late = data["time"] < 12_000, data["time"] > 12_100
+    write_colvar("EARLY", **{name: values[early] for name, values in data.items()})
+    options = ["--bias", "metad.rbias", "--temp", 300, "--method", method, "--seed", seed]
+    fit("EARLY", "--arg", "d*", *options, "-o", "model")
     states = ((data["phi"] > 0) & (data["phi"] < 2.2)).astype(int)
-    accuracy = balanced_accuracy(project("model", ala2_full)[unseen], states[unseen])
+    accuracy = balanced_accuracy(project("model", ala2_full), states, early, late)
     print(f"{method}, seed {seed}: balanced accuracy {accuracy:.3f}")
     assert accuracy >= 0.95
 
