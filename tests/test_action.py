@@ -1,10 +1,11 @@
 """The LOWLEARNER action in real PLUMED."""
 
+import re
 from pathlib import Path
 
 import numpy as np
 import pytest
-from tools import columns, driver, fit, info, project, read_colvar
+from tools import KT_300, columns, driver, fit, info, project, read_colvar
 
 FEATURES = """
 d: DISTANCE ATOMS=1,6
@@ -46,8 +47,13 @@ def test_the_action_and_the_cli_give_the_same_model(before, keywords, after, fla
     result = fit("COLVAR", "--arg", "d,e,t", "--stride", 2, "--temp", 300, *flags.split(), "-o", "cli.model")
     assert result["effective_samples"] < 0.95 * result["samples"]
     assert_same_model("ll.model", "cli.model")
-    for figure in ["fit 1 at step 198", "samples 100", "effective samples", "bandwidth", "eigenvalues", "time"]:
-        assert figure in log
+    # The rest of PLUMED's log has some of these words too.
+    (line,) = re.findall(r"fit 1 at step 198: samples 100.*", log)
+    keys = {"effective samples": "effective_samples", "bandwidth": "epsilon", "eigenvalues": "eigenvalues"}
+    for name, key in keys.items():
+        logged = [float(word) for word in re.search(f"{name} ([^;]+)", line)[1].split()]
+        assert logged == pytest.approx(np.atleast_1d(result[key]), rel=0.01, abs=1e-6)
+    assert "time" in line
 
 
 @pytest.mark.parametrize("keywords", ["BIAS=m.rbias TEMP=300", "LOGWEIGHTS=w"])
@@ -137,7 +143,10 @@ def test_features_from_atoms_equal_those_of_plumed(periodicity):
 def test_the_engines_temperature_is_used():
     text = f"{FEATURES}r: RESTRAINT ARG=d AT=0.4 KAPPA=500\n{LEARN} REFIT=100 BIAS=r.bias"
     driver(f"{text} FILE=engine", "--kt", 2.4943387854)
-    driver(f"{text} FILE=given TEMP=300", "--kt", 1)
+    driver(f"{text} FILE=given TEMP=300\nPRINT ARG=r.bias FILE=COLVAR FMT=%.17g", "--kt", 1)
+    weights = np.exp(read_colvar("COLVAR")["r.bias"][:101:2] / KT_300)
+    for model in ["engine", "given"]:
+        assert info(model)["effective_samples"] == pytest.approx(weights.sum() ** 2 / (weights**2).sum(), rel=1e-6)
     assert info("engine")["effective_samples"] == pytest.approx(info("given")["effective_samples"], rel=1e-6)
 
 

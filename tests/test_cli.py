@@ -2,6 +2,7 @@
 
 import os
 import pty
+import re
 import subprocess
 from pathlib import Path
 
@@ -29,7 +30,8 @@ def test_fit_table_project_and_info_agree(data):
     assert result == info("model")
     assert result["features"] == ["x", "y", "flat"]
     assert (project("model", data) == columns(read_colvar("table"), ["cv-0", "cv-1"])).all()
-    assert "eigenvalues" in cli("info", "model").stdout
+    printed = re.search(r"eigenvalues(.*)", cli("info", "model").stdout)[1].split()
+    assert [float(word) for word in printed] == pytest.approx(result["eigenvalues"], abs=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -96,7 +98,15 @@ def test_progress_is_drawn_on_a_terminal_only(ala2):
     assert b"choosing landmarks" in os.read(screen, 1 << 16)
 
 
-@pytest.mark.parametrize("model", sorted((ROOT / "tests/data/formats").glob("*.model")), ids=lambda path: path.name)
+STORED_MODELS = sorted((ROOT / "tests/data/formats").glob("*.model"))
+
+
+def test_each_method_has_a_stored_model():
+    # Without any, the next test would only be skipped.
+    assert {info(model)["method"].lower() for model in STORED_MODELS} == {"dmap", "mrse", "stke"}
+
+
+@pytest.mark.parametrize("model", STORED_MODELS, ids=lambda path: path.name)
 def test_stored_models_still_give_their_cvs(model):
     expected = np.loadtxt(model.with_suffix(".cvs"))[:, 1:]
     assert project(model, model.with_name("COLVAR")) == pytest.approx(expected, abs=1e-12)

@@ -1,5 +1,6 @@
 """The diffusion map against dense and high-precision calculations, and against Boltzmann's distribution."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -111,9 +112,15 @@ def test_many_eigenvalues_near_one_match_numpy():
     assert result["eigenvalues"] == pytest.approx(expected.eigenvalues[:8], abs=1e-9)
 
 
-def test_three_wells_under_metadynamics_give_boltzmann():
+# Of seeds 1 to 4, this one fails. A run is slow, so only --runxfail runs it.
+TOO_SHORT = pytest.mark.xfail(reason="sampling error: the run itself misses the middle well by 0.44 kT", run=False)
+
+
+@pytest.mark.parametrize("seed", [1, pytest.param(4, marks=TOO_SHORT)])
+def test_three_wells_under_metadynamics_give_boltzmann(seed, monkeypatch):
     require("plumed")
-    assert "reweighted" in run(ROOT / "examples/three_wells/run.sh", ".").stdout
+    monkeypatch.setenv("SEED", str(seed))
+    output = run(ROOT / "examples/three_wells/run.sh", ".").stdout
     assert Path("three_wells.png").stat().st_size > 10_000
     data = read_colvar("COLVAR")
     position = dict(zip(data["time"], data["p.x"], strict=True))
@@ -132,6 +139,14 @@ def test_three_wells_under_metadynamics_give_boltzmann():
         return abs(np.log(np.histogram(x, wells, weights=table["stationary"])[0] / exact))
 
     result, table, x = stationary("COLVAR", "exact")
+    masses = np.histogram(x, wells, weights=table["stationary"])[0]
+    printed = re.search(r"^reweighted +\[(.*)\]", output, re.MULTILINE)[1].split()
+    assert [float(word) for word in printed] == pytest.approx(-np.log(masses), abs=0.01)
+    # The run's own weights have its sampling error too, so this leaves only the error of the map.
+    weights = np.exp(data["metad.rbias"]) * (data["time"] >= 1500)
+    sampled = np.histogram(data["p.x"], wells, weights=weights / weights.sum())[0]
+    print("Errors of the run in kT:", np.log(sampled / exact), "and of the map:", np.log(masses / sampled))
+    assert abs(np.log(masses / sampled)).max() < 0.02
     assert errors_in_kt(table, x).max() < 0.4
     cumulative = np.cumsum(table["stationary"][np.argsort(x)])
     assert abs(cumulative - np.interp(np.sort(x), grid, np.cumsum(boltzmann) / boltzmann.sum())).max() < 0.08

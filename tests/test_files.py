@@ -3,6 +3,7 @@
 import gzip
 import io
 import resource
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -46,15 +47,18 @@ FORMS = {
 def clean():
     Path("clean").write_text(COLVAR)
     fit("clean", "--arg", "x*", "-o", "model")
-    return project("model", "clean")
+    cvs = project("model", "clean")
+    assert len(np.unique(cvs, axis=0)) == len(ROWS)
+    return cvs
 
 
 @pytest.mark.parametrize("form", FORMS)
 def test_each_form_gives_the_clean_result_from_a_file_and_from_a_pipe(clean, form):
     Path("data").write_bytes(FORMS[form])
     assert (project("model", "data") == clean).all()
-    with open("data") as pipe:
-        assert cli("project", "model", "-", stdin=pipe).stdout == cli("project", "model", "clean").stdout
+    # A redirected file could be rewound, which a pipe cannot.
+    with subprocess.Popen(["cat", "data"], stdout=subprocess.PIPE) as cat:
+        assert cli("project", "model", "-", stdin=cat.stdout).stdout == cli("project", "model", "clean").stdout
 
 
 @pytest.mark.parametrize(

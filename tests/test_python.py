@@ -3,7 +3,8 @@
 import os
 import pickle
 import sys
-import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ from reference.diffusion_map import DiffusionMap
 from sklearn.base import clone
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
-from tools import KT_300, ROOT, fit, project, read_colvar, run
+from tools import KT_300, ROOT, fit, info, project, read_colvar, run
 
 import lowlearner
 
@@ -46,6 +47,7 @@ def test_jacobians_match_finite_differences(kind):
     numeric = [
         (model.transform(POINTS[:9] + step) - model.transform(POINTS[:9] - step)) / 2e-6 for step in 1e-6 * np.eye(3)
     ]
+    assert (abs(np.array(numeric)).max(axis=(1, 2)) > 1e-3).all()
     assert model.jacobian(POINTS[:9]) == pytest.approx(np.stack(numeric, axis=-1), abs=1e-6)
     assert model.transform(POINTS + np.array([7, 0, 0])) == pytest.approx(model.transform(POINTS), abs=1e-9)
 
@@ -66,14 +68,15 @@ def test_it_works_in_scikit_learn_and_survives_pickling():
 
 
 def test_other_threads_run_during_a_fit():
-    fitter = threading.Thread(target=lowlearner.MRSE(epochs=1500, patience=1500).fit, args=[POINTS])
-    fitter.start()
-    # With the GIL held, this thread could never see the other one inside the library's fit.
-    seen = 0
-    while fitter.is_alive():
-        frame = sys._current_frames().get(fitter.ident)
-        seen += frame is not None and frame.f_locals.get("name") == "model_fit"
-    assert seen > 1000
+    ticks = [time.perf_counter()]
+    with ThreadPoolExecutor() as pool:
+        fitting = pool.submit(lowlearner.MRSE(epochs=1500, patience=1500).fit, POINTS)
+        while not fitting.done():
+            time.sleep(0.001)
+            ticks.append(time.perf_counter())
+    fitting.result()
+    # With the GIL held, this thread would stand still for nearly all of the time.
+    assert np.diff(ticks).max() < 0.5 * np.ptp(ticks)
 
 
 @pytest.mark.parametrize(
@@ -103,4 +106,7 @@ def test_the_example_script(ala2):
     environment = {**os.environ, "PYTHONPATH": str(ROOT / "python")}
     run(sys.executable, ROOT / "examples/python/from_colvar.py", ala2, "d*", "metad.rbias", 300, env=environment)
     assert Path("cvs.png").stat().st_size > 10_000
+    data = lowlearner.read_colvar(ala2)
+    weights = np.exp(data["metad.rbias"] / KT_300)
+    assert info("ll.model")["effective_samples"] == pytest.approx(weights.sum() ** 2 / (weights**2).sum())
     assert ",d44,d45 MODEL=ll.model" in Path("plumed.dat").read_text()

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 from playwright.sync_api import sync_playwright
-from tools import PLUGIN, TRAJECTORY, cli, driver, fit, require, run, write_colvar
+from tools import PLUGIN, TRAJECTORY, cli, driver, fit, read_colvar, require, run, write_colvar
 
 WEIGHTS = ["--bias", "metad.rbias", "--temp", 300]
 
@@ -56,8 +56,8 @@ def test_a_refitted_network_shows_its_loss_its_changes_and_an_input_that_runs():
         assert "fitted with weights, but this page has none" in page.inner_text("#verdict")
         Path("plumed.dat").write_text(features + page.inner_text("#plumed"))
     Path("LowLearner.so").symlink_to(PLUGIN)
-    run("plumed", "driver", "--ixyz", TRAJECTORY)
-    assert Path("COLVAR.biased").exists()
+    run("plumed", "driver", "--ixyz", TRAJECTORY, "--trajectory-stride", 500)
+    assert np.ptp(read_colvar("COLVAR.biased")["ll.cv-0"]) > 1
 
 
 def test_names_stay_text_and_the_driving_feature_comes_first():

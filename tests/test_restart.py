@@ -31,6 +31,8 @@ def replay(action, first=0, last=199, restart=False, step=None, status=0):
 
 def unbroken(action):
     _, rows = replay(action)
+    # Runs whose CVs or bias never moved would be equal whatever a restart did.
+    assert (np.ptp(rows, axis=0) > 0).all()
     model = Path("ll.model").read_bytes()
     for name in ["ll.model", "ll.state"]:
         os.remove(name)
@@ -77,7 +79,7 @@ def test_the_state_file_only_grows():
     before = Path("ll.state").read_bytes()
     replay(BIASED, 130, 140, restart=True)
     after = Path("ll.state").read_bytes()
-    assert after.startswith(before) and len(after) - len(before) < 5 * 100
+    assert after.startswith(before) and 0 < len(after) - len(before) < 5 * 100
 
 
 def test_a_run_that_is_no_restart_backs_the_state_up():

@@ -20,13 +20,17 @@ def write_run(name, bias, count, offset=0, region=(-9, 9)):
     return name
 
 
-def difference(*arguments):
-    """F(right) - F(left) from the weights that a fit uses. The time of each row is its x."""
-    options = ["--bias", "bias", "--kt", 1, "--overlap", "keep", "--table", "table"]
-    fit(*arguments, "--arg", "x,y", *options)
-    table = read_colvar("table")
+def difference_in(table):
+    """F(right) - F(left). The time of each row is its x."""
     weights = np.exp(table["logweight"] - table["logweight"].max())
     return np.log(weights[table["time"] < 0].sum() / weights[table["time"] > 0].sum())
+
+
+def difference(*arguments):
+    """From the weights that a fit uses."""
+    options = ["--bias", "bias", "--kt", 1, "--overlap", "keep", "--table", "table"]
+    fit(*arguments, "--arg", "x,y", *options)
+    return difference_in(read_colvar("table"))
 
 
 EXACT = np.log(np.exp(-energy(GRID[GRID < 0])).sum() / np.exp(-energy(GRID[GRID > 0])).sum())
@@ -36,7 +40,9 @@ def test_a_trapped_run_does_not_skew_one_that_went_everywhere():
     trapped = write_run("trapped", lambda x: 0 * x, 6000, offset=40, region=(0, 9))
     flat = write_run("flat", lambda x: -0.9 * energy(x), 6000, offset=-7)
     assert difference(trapped, flat) == pytest.approx(EXACT, abs=0.1)
-    assert difference(trapped, flat, "--match", "never") < -30
+    # From the samples, since by chance a landmark just left of 0 may stand for trapped samples just right of it.
+    difference(trapped, flat, "--match", "never", "--weights", "unmatched")
+    assert difference_in(read_colvar("unmatched")) < -30
 
 
 def test_matched_weights_can_be_written_out():
@@ -48,6 +54,11 @@ def test_matched_weights_can_be_written_out():
     table = read_colvar("matched")
     weights = np.exp(table["logweight"])
     assert len(weights) == 8000
+    # Either run alone gives the right difference. Unmatched, the first would have nearly all of the weight.
+    # Matched, the runs share the weight at each x as they share the samples there.
+    boltzmann, plain, tilted = (np.exp(-part * energy(GRID)) for part in (1, 0.2, 0))
+    share = np.average(1 / (1 + (tilted / tilted.sum()) / (plain / plain.sum())), weights=boltzmann)
+    assert weights[:4000].sum() / weights.sum() == pytest.approx(share, abs=0.05)
     assert np.log(weights[table["x"] < 0].sum() / weights[table["x"] > 0].sum()) == pytest.approx(EXACT, abs=0.1)
 
 

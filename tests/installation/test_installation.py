@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from tools import ROOT, cli, code_blocks, read_colvar, require, run
+from tools import ROOT, cli, code_blocks, project, read_colvar, require, run, write_colvar
 
 
 def user_environment():
@@ -63,7 +63,8 @@ def test_make_install_serves_a_c_program_and_the_plugin(ala2):
     Path("example.c").write_text(*code_blocks("docs/c-api.md", "c"))
     environment = {**os.environ, "PKG_CONFIG_PATH": f"{prefix}/lib/pkgconfig", "LD_LIBRARY_PATH": f"{prefix}/lib"}
     output = run("bash", "-ec", "cc example.c $(pkg-config --cflags --libs lowlearner); ./a.out", env=environment)
-    assert len(output.stdout.split()) == 2
+    expected = project("ll.model", write_colvar("POINT", phi=[-1.4], psi=[1.0]))[0]
+    assert [float(cv) for cv in output.stdout.split()] == pytest.approx(expected, abs=1e-5)
     assert run(prefix / "bin/lowlearner", "plugin").stdout.startswith("LOAD FILE=")
 
 
