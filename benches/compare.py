@@ -6,7 +6,6 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -153,8 +152,14 @@ def kernels() -> None:
         print(f"  One {model} evaluation: {seconds * 1e6:.1f} us, {share:.0%} of one core's limit")
 
 
+def storage() -> None:
+    own, faer, nalgebra = ours("storage")["seconds"]
+    print(f"Storing, halving and reading 20,000 samples: faer takes {faer / own:.1f} times as long as our table, ", end="")
+    print(f"and nalgebra {nalgebra / own:.1f}")
+
+
 def main() -> None:
-    sections: list[Callable[[], None]] = [diffusion_map, scaling, evaluation, training, steps, reading, kernels]
+    sections = [diffusion_map, scaling, evaluation, training, steps, reading, kernels, storage]
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         Path("COLVAR").write_bytes(gzip.decompress((ROOT / "tests/data/ala2.COLVAR.gz").read_bytes()))

@@ -1,6 +1,6 @@
 //! Our side of `make bench`. Each command prints one JSON object; `compare.py` runs them beside the peers.
 
-use lowlearner::measurements::{best_time, kernel_times, machine_limits, read_all};
+use lowlearner::measurements::{best_time, kernel_times, machine_limits, read_all, storage_times};
 use lowlearner::{Feature, Model, Options, Samples, fit};
 use serde_json::{Value, json};
 use std::hint::black_box;
@@ -49,6 +49,7 @@ fn main() -> Outcome<()> {
         ["evaluate", path] => time_evaluation(path)?,
         ["read", path] => json!({"numbers": read_all(path)?, "seconds": best_time(3, || read_all(path))}),
         ["kernel", path, epsilon] => json!({"seconds": kernel_times(&read_samples(path)?, epsilon.parse()?)?}),
+        ["storage"] => json!({"seconds": storage_times(20_000, FEATURES)}),
         ["limits"] => json!({"limits": machine_limits()?}),
         _ => json!({"hint": "run make bench"}),
     };

@@ -102,8 +102,9 @@ LowLearner::LowLearner(const ActionOptions& options)
   learner_ = create<lowlearner_learner_t>(*this, lowlearner_learner_new, settings.get(), features_.get(),
                                           describeHost().get());
   addComponents();
-  log << "  Bibliography " << plumed.cite("Rydzewski, Chen, Ghosh, and Valsson, J. Chem. Theory Comput. (2022)")
-      << "\n";
+  log << "  Bibliography " << plumed.cite("Rydzewski, Chen, Ghosh, and Valsson, J. Chem. Theory Comput. (2022)");
+  if (bias_) log << plumed.cite("Invernizzi and Parrinello, J. Phys. Chem. Lett. 11, 2731 (2020)");
+  log << "\n";
 }
 
 LowLearner::~LowLearner() {

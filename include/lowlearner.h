@@ -16,6 +16,16 @@
 #include <stdint.h>
 
 /**
+ * A message that the user should act on.
+ */
+#define LOWLEARNER_LOG_WARNING 1
+
+/**
+ * A message that reports progress.
+ */
+#define LOWLEARNER_LOG_INFO 2
+
+/**
  * The group of the ranks of one replica.
  */
 #define LOWLEARNER_GROUP_RANKS 0
@@ -39,16 +49,6 @@
  * In a plan: its CVs may still change, so a bias that remembers them would go wrong.
  */
 #define LOWLEARNER_PLAN_CHANGING 4
-
-/**
- * A message that the user should act on.
- */
-#define LOWLEARNER_LOG_WARNING 1
-
-/**
- * A message that reports progress.
- */
-#define LOWLEARNER_LOG_INFO 2
 
 /**
  * Work space for evaluating a model. It does not refer to the model that it was made from.
@@ -97,16 +97,6 @@ typedef struct lowlearner_table_t lowlearner_table_t;
 typedef int32_t lowlearner_status_t;
 
 /**
- * Gives all members the `size` bytes at `data` of the first. It returns whether it succeeded, and must not throw.
- */
-typedef bool (*lowlearner_broadcast_t)(void *context, uint8_t *data, size_t size);
-
-/**
- * Fills `all` with the `size` bytes at `own` of each member in turn. It returns whether it succeeded, and must not throw.
- */
-typedef bool (*lowlearner_gather_t)(void *context, const uint8_t *own, size_t size, uint8_t *all);
-
-/**
  * Receives one line, without its newline. It must not throw, nor keep `message`.
  */
 typedef void (*lowlearner_log_callback_t)(void *context, int32_t level, const char *message);
@@ -138,6 +128,16 @@ typedef struct {
 } lowlearner_option_info_t;
 
 /**
+ * Gives all members the `size` bytes at `data` of the first. It returns whether it succeeded, and must not throw.
+ */
+typedef bool (*lowlearner_broadcast_t)(void *context, uint8_t *data, size_t size);
+
+/**
+ * Fills `all` with the `size` bytes at `own` of each member in turn. It returns whether it succeeded, and must not throw.
+ */
+typedef bool (*lowlearner_gather_t)(void *context, const uint8_t *own, size_t size, uint8_t *all);
+
+/**
  * The call succeeded.
  */
 #define LOWLEARNER_SUCCESS 0
@@ -165,6 +165,53 @@ typedef struct {
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+/**
+ * Returns the message of the last failed call on this thread. It stays valid until the next failure.
+ */
+const char *lowlearner_last_error(void);
+
+/**
+ * Returns the library's version, such as "1.2.3".
+ */
+const char *lowlearner_version(void);
+
+/**
+ * Sends the messages of later calls from this thread to `callback`, along with `context`. NULL discards them,
+ * which is the default.
+ *
+ * # Safety
+ * `callback` and `context` stay valid until they are replaced.
+ */
+lowlearner_status_t lowlearner_log_set_callback(lowlearner_log_callback_t callback, void *context);
+
+/**
+ * Stores the number of options that exist in `count`.
+ */
+lowlearner_status_t lowlearner_option_count(size_t *count);
+
+/**
+ * Describes the option at `index`.
+ */
+lowlearner_status_t lowlearner_option_describe(size_t index, lowlearner_option_info_t *info);
+
+/**
+ * Creates a set of options.
+ */
+lowlearner_status_t lowlearner_options_new(lowlearner_options_t **options);
+
+/**
+ * Sets an option, named in any case, from its text.
+ *
+ * # Safety
+ * `name` and `value` are NUL-terminated.
+ */
+lowlearner_status_t lowlearner_options_set(lowlearner_options_t *options, const char *name, const char *value);
+
+/**
+ * Frees a set of options.
+ */
+void lowlearner_options_free(lowlearner_options_t *options);
 
 /**
  * Creates an empty list of features.
@@ -236,155 +283,39 @@ lowlearner_status_t lowlearner_geometry_pull_back(const lowlearner_geometry_t *g
 void lowlearner_geometry_free(lowlearner_geometry_t *geometry);
 
 /**
- * Makes this process member `rank` of `size` in one of the `LOWLEARNER_GROUP_` groups. Every rank gives its replica's
- * place in the group of replicas. All members must then make the same calls on their learners, from creation on.
+ * Reads any file that the command reads. `columns` has names and globs, separated by commas. Of the rows from the
+ * time `from` on, the first and every `stride`-th after it are kept.
  *
  * # Safety
- * The callbacks and `context` stay valid as long as a learner made with this host. They are called only on the
- * thread that calls the learner.
+ * `path` and `columns` are NUL-terminated.
  */
-lowlearner_status_t lowlearner_host_set_group(lowlearner_host_t *host,
-                                              int32_t group,
-                                              size_t rank,
-                                              size_t size,
-                                              lowlearner_broadcast_t broadcast,
-                                              lowlearner_gather_t gather,
-                                              void *context);
+lowlearner_status_t lowlearner_table_read(const char *path,
+                                          const char *columns,
+                                          double from,
+                                          size_t stride,
+                                          lowlearner_table_t **table);
 
 /**
- * Returns the message of the last failed call on this thread. It stays valid until the next failure.
+ * Gives the shape, the time of each row, and rows x columns values.
  */
-const char *lowlearner_last_error(void);
+lowlearner_status_t lowlearner_table_values(const lowlearner_table_t *table,
+                                            size_t *rows,
+                                            size_t *columns,
+                                            const double **times,
+                                            const double **values);
 
 /**
- * Returns the library's version, such as "1.2.3".
+ * Gives the name of a column, and its period or 0.
  */
-const char *lowlearner_version(void);
+lowlearner_status_t lowlearner_table_column(const lowlearner_table_t *table,
+                                            size_t index,
+                                            const char **name,
+                                            double *period);
 
 /**
- * Describes a host with PLUMED's default units, no temperature and one thread. Default file names start with
- * `label`. `suffix` marks this replica's files, as in ".2", or is empty.
- *
- * # Safety
- * `label` and `suffix` are NUL-terminated.
+ * Frees a table.
  */
-lowlearner_status_t lowlearner_host_new(const char *label, const char *suffix, lowlearner_host_t **host);
-
-/**
- * Sets the units, as multiples of kJ/mol, nm and ps, and Boltzmann's constant in them.
- */
-lowlearner_status_t lowlearner_host_set_units(lowlearner_host_t *host,
-                                              double energy,
-                                              double length,
-                                              double time,
-                                              double boltzmann);
-
-/**
- * Sets the engine's kT. 0 means that it has none.
- */
-lowlearner_status_t lowlearner_host_set_thermal_energy(lowlearner_host_t *host, double energy);
-
-/**
- * Sets how many threads a fit may use.
- */
-lowlearner_status_t lowlearner_host_set_threads(lowlearner_host_t *host, size_t threads);
-
-/**
- * Says whether the run continues an earlier one, and so should read its state file.
- */
-lowlearner_status_t lowlearner_host_set_restart(lowlearner_host_t *host, bool restart);
-
-/**
- * Frees the description of a host.
- */
-void lowlearner_host_free(lowlearner_host_t *host);
-
-/**
- * Creates a learner. It keeps no reference to its arguments.
- */
-lowlearner_status_t lowlearner_learner_new(const lowlearner_options_t *options,
-                                           const lowlearner_features_t *features,
-                                           const lowlearner_host_t *host,
-                                           lowlearner_learner_t **learner);
-
-/**
- * Gives the number of outputs.
- */
-lowlearner_status_t lowlearner_learner_component_count(const lowlearner_learner_t *learner, size_t *count);
-
-/**
- * Gives the name of an output, such as "cv-0". It lasts as long as the learner.
- */
-lowlearner_status_t lowlearner_learner_component_name(const lowlearner_learner_t *learner,
-                                                      size_t index,
-                                                      const char **name);
-
-/**
- * Gives what the learner needs of a step, as a sum of `LOWLEARNER_PLAN_` constants.
- */
-lowlearner_status_t lowlearner_learner_plan(const lowlearner_learner_t *learner, int64_t step, uint32_t *plan);
-
-/**
- * Starts a step: what was learned on earlier steps takes effect.
- */
-lowlearner_status_t lowlearner_learner_prepare(lowlearner_learner_t *learner, int64_t step);
-
-/**
- * Computes the outputs from one value per feature. `outputs` takes a number per component, and `jacobian`
- * components x features. It has no side effects. The host applies the force of an output called "bias", and adds
- * `lowlearner_learner_weigh` of other biases to one called "logweight".
- *
- * # Safety
- * The arrays have the stated sizes and do not overlap.
- */
-lowlearner_status_t lowlearner_learner_evaluate(lowlearner_learner_t *learner,
-                                                const double *values,
-                                                double *outputs,
-                                                double *jacobian);
-
-/**
- * Gives the log-weight that goes with the sums of the values that BIAS and LOGWEIGHTS name.
- */
-lowlearner_status_t lowlearner_learner_weigh(const lowlearner_learner_t *learner,
-                                             double bias_sum,
-                                             double logweights_sum,
-                                             double *log_weight);
-
-/**
- * Ends a step: takes its sample and makes its fit, if they are due. `log_weight` undoes all biases but the built-in
- * one. A fit that fails is a warning, not an error.
- *
- * # Safety
- * `values` has one number per feature.
- */
-lowlearner_status_t lowlearner_learner_update(lowlearner_learner_t *learner,
-                                              int64_t step,
-                                              const double *values,
-                                              double log_weight);
-
-/**
- * Waits until the state has reached the disk. Call it when the engine writes a checkpoint.
- */
-lowlearner_status_t lowlearner_learner_checkpoint(lowlearner_learner_t *learner);
-
-/**
- * Ends the run at its last step. Call it once, before the learner is freed.
- */
-lowlearner_status_t lowlearner_learner_finish(lowlearner_learner_t *learner, int64_t step);
-
-/**
- * Frees a learner.
- */
-void lowlearner_learner_free(lowlearner_learner_t *learner);
-
-/**
- * Sends the messages of later calls from this thread to `callback`, along with `context`. NULL discards them,
- * which is the default.
- *
- * # Safety
- * `callback` and `context` stay valid until they are replaced.
- */
-lowlearner_status_t lowlearner_log_set_callback(lowlearner_log_callback_t callback, void *context);
+void lowlearner_table_free(lowlearner_table_t *table);
 
 /**
  * Learns a model from `samples` rows of `values`, each with one number per feature. `log_weights` has one number
@@ -467,67 +398,136 @@ lowlearner_status_t lowlearner_evaluator_evaluate(lowlearner_evaluator_t *evalua
 void lowlearner_evaluator_free(lowlearner_evaluator_t *evaluator);
 
 /**
- * Stores the number of options that exist in `count`.
- */
-lowlearner_status_t lowlearner_option_count(size_t *count);
-
-/**
- * Describes the option at `index`.
- */
-lowlearner_status_t lowlearner_option_describe(size_t index, lowlearner_option_info_t *info);
-
-/**
- * Creates a set of options.
- */
-lowlearner_status_t lowlearner_options_new(lowlearner_options_t **options);
-
-/**
- * Sets an option, named in any case, from its text.
+ * Describes a host with PLUMED's default units, no temperature and one thread. Default file names start with
+ * `label`. `suffix` marks this replica's files, as in ".2", or is empty.
  *
  * # Safety
- * `name` and `value` are NUL-terminated.
+ * `label` and `suffix` are NUL-terminated.
  */
-lowlearner_status_t lowlearner_options_set(lowlearner_options_t *options, const char *name, const char *value);
+lowlearner_status_t lowlearner_host_new(const char *label, const char *suffix, lowlearner_host_t **host);
 
 /**
- * Frees a set of options.
+ * Sets the units, as multiples of kJ/mol, nm and ps, and Boltzmann's constant in them.
  */
-void lowlearner_options_free(lowlearner_options_t *options);
+lowlearner_status_t lowlearner_host_set_units(lowlearner_host_t *host,
+                                              double energy,
+                                              double length,
+                                              double time,
+                                              double boltzmann);
 
 /**
- * Reads any file that the command reads. `columns` has names and globs, separated by commas. Of the rows from the
- * time `from` on, the first and every `stride`-th after it are kept.
+ * Sets the engine's kT. 0 means that it has none.
+ */
+lowlearner_status_t lowlearner_host_set_thermal_energy(lowlearner_host_t *host, double energy);
+
+/**
+ * Sets how many threads a fit may use.
+ */
+lowlearner_status_t lowlearner_host_set_threads(lowlearner_host_t *host, size_t threads);
+
+/**
+ * Says whether the run continues an earlier one, and so should read its state file.
+ */
+lowlearner_status_t lowlearner_host_set_restart(lowlearner_host_t *host, bool restart);
+
+/**
+ * Frees the description of a host.
+ */
+void lowlearner_host_free(lowlearner_host_t *host);
+
+/**
+ * Makes this process member `rank` of `size` in one of the `LOWLEARNER_GROUP_` groups. Every rank gives its replica's
+ * place in the group of replicas. All members must then make the same calls on their learners, from creation on.
  *
  * # Safety
- * `path` and `columns` are NUL-terminated.
+ * The callbacks and `context` stay valid as long as a learner made with this host. They are called only on the
+ * thread that calls the learner.
  */
-lowlearner_status_t lowlearner_table_read(const char *path,
-                                          const char *columns,
-                                          double from,
-                                          size_t stride,
-                                          lowlearner_table_t **table);
+lowlearner_status_t lowlearner_host_set_group(lowlearner_host_t *host,
+                                              int32_t group,
+                                              size_t rank,
+                                              size_t size,
+                                              lowlearner_broadcast_t broadcast,
+                                              lowlearner_gather_t gather,
+                                              void *context);
 
 /**
- * Gives the shape, the time of each row, and rows x columns values.
+ * Creates a learner. It keeps no reference to its arguments.
  */
-lowlearner_status_t lowlearner_table_values(const lowlearner_table_t *table,
-                                            size_t *rows,
-                                            size_t *columns,
-                                            const double **times,
-                                            const double **values);
+lowlearner_status_t lowlearner_learner_new(const lowlearner_options_t *options,
+                                           const lowlearner_features_t *features,
+                                           const lowlearner_host_t *host,
+                                           lowlearner_learner_t **learner);
 
 /**
- * Gives the name of a column, and its period or 0.
+ * Gives the number of outputs.
  */
-lowlearner_status_t lowlearner_table_column(const lowlearner_table_t *table,
-                                            size_t index,
-                                            const char **name,
-                                            double *period);
+lowlearner_status_t lowlearner_learner_component_count(const lowlearner_learner_t *learner, size_t *count);
 
 /**
- * Frees a table.
+ * Gives the name of an output, such as "cv-0". It lasts as long as the learner.
  */
-void lowlearner_table_free(lowlearner_table_t *table);
+lowlearner_status_t lowlearner_learner_component_name(const lowlearner_learner_t *learner,
+                                                      size_t index,
+                                                      const char **name);
+
+/**
+ * Gives what the learner needs of a step, as a sum of `LOWLEARNER_PLAN_` constants.
+ */
+lowlearner_status_t lowlearner_learner_plan(const lowlearner_learner_t *learner, int64_t step, uint32_t *plan);
+
+/**
+ * Starts a step: what was learned on earlier steps takes effect.
+ */
+lowlearner_status_t lowlearner_learner_prepare(lowlearner_learner_t *learner, int64_t step);
+
+/**
+ * Computes the outputs from one value per feature. `outputs` takes a number per component, and `jacobian`
+ * components x features. It has no side effects. The host applies the force of an output called "bias", and adds
+ * `lowlearner_learner_weigh` of other biases to one called "logweight".
+ *
+ * # Safety
+ * The arrays have the stated sizes and do not overlap.
+ */
+lowlearner_status_t lowlearner_learner_evaluate(lowlearner_learner_t *learner,
+                                                const double *values,
+                                                double *outputs,
+                                                double *jacobian);
+
+/**
+ * Gives the log-weight that goes with the sums of the values that BIAS and LOGWEIGHTS name.
+ */
+lowlearner_status_t lowlearner_learner_weigh(const lowlearner_learner_t *learner,
+                                             double bias_sum,
+                                             double logweights_sum,
+                                             double *log_weight);
+
+/**
+ * Ends a step: takes its sample and makes its fit, if they are due. `log_weight` undoes all biases but the built-in
+ * one. A fit that fails is a warning, not an error.
+ *
+ * # Safety
+ * `values` has one number per feature.
+ */
+lowlearner_status_t lowlearner_learner_update(lowlearner_learner_t *learner,
+                                              int64_t step,
+                                              const double *values,
+                                              double log_weight);
+
+/**
+ * Waits until the state has reached the disk. Call it when the engine writes a checkpoint.
+ */
+lowlearner_status_t lowlearner_learner_checkpoint(lowlearner_learner_t *learner);
+
+/**
+ * Ends the run at its last step. Call it once, before the learner is freed.
+ */
+lowlearner_status_t lowlearner_learner_finish(lowlearner_learner_t *learner, int64_t step);
+
+/**
+ * Frees a learner.
+ */
+void lowlearner_learner_free(lowlearner_learner_t *learner);
 
 #ifdef __cplusplus
 }  // extern "C"

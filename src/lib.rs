@@ -18,49 +18,26 @@
 //! # Ok::<(), lowlearner::Error>(())
 //! ```
 
-// Foundations.
-mod error;
-mod numerics;
-mod options;
-mod progress;
-mod storage;
-
-// The flow of data, in order.
-mod geometry;
-mod tables;
-
-mod samples;
-
-mod landmarks;
-
-mod kernel;
-
-mod divergence;
-mod spectral;
-
-mod fit;
-
+// Here and in every folder, a module imports only those that are declared above it. `tests/layers.rs` checks that.
+mod support;
+mod data;
 mod model;
-
+mod learning;
+mod simulation;
 mod analysis;
-mod bias;
-
-mod learner;
-mod report;
-
-// Front ends.
+mod rust_api;
 #[allow(unsafe_code)]
 mod c_api;
 #[doc(hidden)]
 pub mod cli;
 #[doc(hidden)]
-pub mod measurements;
+pub mod development;
 
-#[cfg(test)]
-mod fuzz;
-
-pub use error::{Error, Result};
-pub use fit::fit;
+pub use data::features::Feature;
+pub use data::samples::Samples;
 pub use model::{Evaluation, Evaluator, Model};
-pub use options::Options;
-pub use samples::{Feature, Samples};
+pub use rust_api::{Options, fit};
+pub use support::error::{Error, Result};
+
+#[doc(hidden)]
+pub use development::measurements;

@@ -136,3 +136,8 @@ def test_an_adaptive_bias_on_changing_cvs_gets_a_warning(keywords, bias, warns):
 )
 def test_bad_input_is_explained(keywords, message):
     assert message in driver(f"{FEATURES}ll: LOWLEARNER ARG=d,e,t,u {keywords}", status=None)
+
+
+def test_the_log_cites_opes_only_when_its_bias_is_used():
+    assert "Invernizzi and Parrinello" in driver(f"{FEATURES}{BIASED}")
+    assert "Invernizzi and Parrinello" not in driver(f"{FEATURES}ll: LOWLEARNER ARG=d,e")

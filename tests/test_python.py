@@ -110,3 +110,9 @@ def test_the_example_script(ala2):
     weights = np.exp(data["metad.rbias"] / KT_300)
     assert info("ll.model")["effective_samples"] == pytest.approx(weights.sum() ** 2 / (weights**2).sum())
     assert ",d44,d45 MODEL=ll.model" in Path("plumed.dat").read_text()
+
+
+def test_a_method_can_be_chosen_by_its_name():
+    values = np.random.default_rng(1).normal(size=(60, 2))
+    by_name = lowlearner.Estimator(method="stke", epochs=3).fit_transform(values)
+    assert (by_name == lowlearner.StKE(epochs=3).fit_transform(values)).all() and np.ptp(by_name) == pytest.approx(2)

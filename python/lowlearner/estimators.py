@@ -36,12 +36,13 @@ def _matrix(data: Data) -> tuple[Array, list[str] | None]:
 class Estimator:
     """Learns CVs. Options are the keywords of the PLUMED action in lower case, such as `dim=2`.
 
+    `Estimator(method="stke")` takes any method by its name; the subclasses each have theirs.
     `periods` maps the names or positions of periodic features to their periods. After a fit, `info_` holds what
     `lowlearner info --json` prints, and `landmark_rows_`, `landmark_log_weights_` and `stationary_` have an entry for
     each landmark.
     """
 
-    method: ClassVar[str]
+    method: ClassVar[str | None] = None
 
     def __init_subclass__(cls) -> None:
         lines = [f"{name} (default {default}): {text}" for name, (default, text) in _OPTIONS.items()]
@@ -65,9 +66,10 @@ class Estimator:
         for name, value in parameters.items():
             if name != "periods" and value is not None:
                 call("options_set", options, name, _text(value))
-                if name not in _OPTIONS:
+                if name not in _OPTIONS and not (name == "method" and self.method is None):
                     raise LowLearnerError(f"{name} is no option of {type(self).__name__}; leave it out")
-        call("options_set", options, "method", self.method)
+        if self.method is not None:
+            call("options_set", options, "method", self.method)
         return options
 
     def fit(
@@ -197,6 +199,9 @@ def load(path: str | os.PathLike[str]) -> Estimator:
     """Reads a model of any method, with the options that it was fitted with."""
     model = Handle("model", "load", os.fspath(path))
     info = json.loads(call("model_describe", model, outputs=(c_char_p,))[0])
-    kind = {kind.method: kind for kind in (DiffusionMap, MRSE, StKE)}[info["options"].pop("method")]
+    kinds: dict[str | None, type[Estimator]] = {kind.method: kind for kind in (DiffusionMap, MRSE, StKE)}
+    kind = kinds.get(info["method"], Estimator)
+    if kind is not Estimator:
+        del info["options"]["method"]
     periods = {name: period for name, period in zip(info["features"], info["periods"], strict=True) if period}
     return kind(periods=periods or None, **info["options"])._adopt(model)

@@ -1,10 +1,10 @@
 //! The offset c(t) of metadynamics, from its HILLS file: `log(sum exp(g V / (g - 1)) / sum exp(V / (g - 1)))` over
-//! a grid, where g is the bias factor.
+//! a grid, where g is the bias factor. This is equation 9 of Rydzewski et al. (2022).
 
-use crate::error::{Result, fail};
-use crate::numerics::weights::{bounds, log_add};
-use crate::samples::Feature;
-use crate::tables::{Columns, RowFilter, Table};
+use crate::data::features::Feature;
+use crate::data::tables::{Columns, RowFilter, Table};
+use crate::support::error::{Result, fail};
+use crate::support::numerics::weights::{bounds, log_add};
 use std::path::Path;
 
 const MAX_NODES: f64 = 1e7;

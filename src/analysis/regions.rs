@@ -1,10 +1,10 @@
 //! The free-energy difference between two regions.
 
 use super::blocks::{Blocks, error_of_log_ratio};
-use crate::error::{Result, fail};
-use crate::numerics::weights::relative;
-use crate::samples::Feature;
-use crate::tables::parse_bound;
+use crate::data::features::Feature;
+use crate::data::tables::parse_bound;
+use crate::support::error::{Result, fail};
+use crate::support::numerics::weights::relative;
 
 /// Reads `LOW:HIGH`. A bound that is left out is infinite.
 pub fn parse_range(text: &str) -> std::result::Result<(f64, f64), String> {
@@ -66,10 +66,10 @@ impl Difference {
 
     fn sums(&self, blocks: &Blocks) -> Vec<(f64, f64)> {
         let mut sums = vec![(0.0, 0.0); blocks.count];
-        self.0
-            .iter()
-            .zip(&blocks.of_row)
-            .for_each(|(row, &block)| sums[block] = (sums[block].0 + row.0, sums[block].1 + row.1));
+        for ((first, second), &block) in self.0.iter().zip(&blocks.of_row) {
+            sums[block].0 += first;
+            sums[block].1 += second;
+        }
         sums
     }
 

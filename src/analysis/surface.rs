@@ -1,10 +1,10 @@
 //! The free-energy surface by weighted kernel density estimation.
 
 use super::blocks::{Blocks, error_of_log_ratio};
-use crate::error::{Result, fail};
-use crate::numerics::weights::{bounds, effective_size, relative};
-use crate::numerics::{Matrix, Real};
-use crate::samples::Feature;
+use crate::data::features::Feature;
+use crate::support::error::{Result, fail};
+use crate::support::numerics::weights::{bounds, effective_size, relative};
+use crate::support::numerics::{Matrix, Real};
 use faer::Accum;
 
 const MAX_AXES: usize = 3;

@@ -2,7 +2,7 @@
 
 use super::guard::{guard, lowlearner_status_t};
 use super::pointers::{create, required, text};
-use crate::samples::Feature;
+use crate::data::features::Feature;
 use libc::c_char;
 use std::mem::MaybeUninit;
 

@@ -3,7 +3,7 @@
 use super::features::lowlearner_features_t;
 use super::guard::{guard, lowlearner_status_t};
 use super::pointers::{create, numbers, numbers_mut, required};
-use crate::geometry::Geometry;
+use crate::data::features::Geometry;
 use std::mem::MaybeUninit;
 
 /// Computes pair distances and torsions from positions, and carries derivatives back to the atoms.

@@ -3,8 +3,8 @@
 use super::guard::{guard, lowlearner_status_t};
 use super::host::lowlearner_host_t;
 use super::pointers::required;
-use crate::error::{Result, fail};
-use crate::learner::{Communicator, Members};
+use crate::simulation::{Communicator, Members};
+use crate::support::error::{Result, fail};
 use libc::c_void;
 use std::sync::Arc;
 

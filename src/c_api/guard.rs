@@ -1,7 +1,8 @@
 //! The one guard around every export: errors and panics become a status and a message.
 
-use crate::error::{Error, Result};
-use crate::options::{Declaration, respell};
+use crate::rust_api::respell;
+use crate::support::error::{Error, Result};
+use crate::support::options::Declaration;
 use libc::c_char;
 use std::cell::RefCell;
 use std::ffi::CString;

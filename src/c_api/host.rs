@@ -2,9 +2,9 @@
 
 use super::guard::{guard, lowlearner_status_t};
 use super::pointers::{create, required, text};
-use crate::error::fail;
-use crate::learner::Host;
-use crate::model::Units;
+use crate::data::Units;
+use crate::simulation::Host;
+use crate::support::error::fail;
 use libc::c_char;
 use std::mem::MaybeUninit;
 

@@ -5,8 +5,8 @@ use super::guard::{c_text, guard, lowlearner_status_t};
 use super::host::lowlearner_host_t;
 use super::options::lowlearner_options_t;
 use super::pointers::{create, numbers, numbers_mut, required};
-use crate::error::fail;
-use crate::learner::Learner;
+use crate::simulation::Learner;
+use crate::support::error::fail;
 use libc::c_char;
 use std::ffi::CString;
 use std::mem::MaybeUninit;
@@ -35,7 +35,7 @@ pub extern "C" fn lowlearner_learner_new(
 ) -> lowlearner_status_t {
     let make = || {
         let (options, features) = (required(options, "options")?.0.clone(), required(features, "features")?.0.clone());
-        let learner = Learner::new(options, features, required(host, "host")?.0.clone())?;
+        let learner = Learner::new(options.0, features, required(host, "host")?.0.clone())?;
         Ok(lowlearner_learner_t { components: learner.components().iter().map(|name| c_text(name)).collect(), learner })
     };
     guard(|| create(learner, "learner", make))

@@ -4,14 +4,14 @@
 
 #![allow(non_camel_case_types)]
 
+mod pointers;
+mod guard;
+mod logging;
+mod options;
 mod features;
 mod geometry;
-mod group;
-mod guard;
-mod host;
-mod learner;
-mod logging;
-mod model;
-mod options;
-mod pointers;
 mod table;
+mod model;
+mod host;
+mod group;
+mod learner;

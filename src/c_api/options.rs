@@ -2,8 +2,10 @@
 
 use super::guard::{c_text, guard, lowlearner_status_t};
 use super::pointers::{create, required, text};
-use crate::error::fail;
-use crate::options::{DECLARATIONS, Options, Scope};
+use crate::rust_api::Options;
+use crate::simulation::ALL_OPTIONS;
+use crate::support::error::fail;
+use crate::support::options::Scope;
 use libc::c_char;
 use once_cell::sync::Lazy;
 use std::ffi::CString;
@@ -28,7 +30,7 @@ pub struct lowlearner_option_info_t {
 }
 
 static TEXTS: Lazy<Vec<[CString; 3]>> = Lazy::new(|| {
-    let texts = DECLARATIONS.iter().map(|d| [d.keyword(), d.default.into(), format!("{} It is {}.", d.help, d.range)]);
+    let texts = ALL_OPTIONS.iter().map(|d| [d.keyword(), d.default.into(), format!("{} It is {}.", d.help, d.range)]);
     texts.map(|texts| texts.map(|text| c_text(&text))).collect()
 });
 
@@ -36,7 +38,7 @@ static TEXTS: Lazy<Vec<[CString; 3]>> = Lazy::new(|| {
 #[unsafe(no_mangle)]
 pub extern "C" fn lowlearner_option_count(count: Option<&mut MaybeUninit<usize>>) -> lowlearner_status_t {
     guard(|| {
-        required(count, "count")?.write(DECLARATIONS.len());
+        required(count, "count")?.write(ALL_OPTIONS.len());
         Ok(())
     })
 }
@@ -48,8 +50,8 @@ pub extern "C" fn lowlearner_option_describe(
     info: Option<&mut MaybeUninit<lowlearner_option_info_t>>,
 ) -> lowlearner_status_t {
     guard(|| {
-        let Some((declaration, [keyword, default, help])) = DECLARATIONS.get(index).zip(TEXTS.get(index)) else {
-            fail!(Usage, "there is no option at {index}; there are {}", DECLARATIONS.len());
+        let Some((declaration, [keyword, default, help])) = ALL_OPTIONS.get(index).zip(TEXTS.get(index)) else {
+            fail!(Usage, "there is no option at {index}; there are {}", ALL_OPTIONS.len());
         };
         required(info, "info")?.write(lowlearner_option_info_t {
             keyword: keyword.as_ptr(),

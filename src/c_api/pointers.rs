@@ -3,7 +3,7 @@
 //! Handles arrive as `Option<&T>`, `Option<&mut T>` or `Option<Box<T>>`, which have the layout of a pointer.
 //! Results go to an `Option<&mut MaybeUninit<T>>`. An alias for that would show in the header as a typedef.
 
-use crate::error::{Error, Result, fail};
+use crate::support::error::{Error, Result, fail};
 use libc::c_char;
 use std::ffi::CStr;
 use std::mem::MaybeUninit;

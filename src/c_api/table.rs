@@ -2,8 +2,8 @@
 
 use super::guard::{c_text, guard, lowlearner_status_t};
 use super::pointers::{create, required, text};
-use crate::error::fail;
-use crate::tables::{RowFilter, Table, expand_names};
+use crate::data::tables::{RowFilter, Table, expand_names};
+use crate::support::error::fail;
 use libc::c_char;
 use std::ffi::CString;
 use std::mem::MaybeUninit;

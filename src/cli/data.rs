@@ -1,12 +1,18 @@
 //! The arguments that say which rows to read.
 
+use super::arguments::{one_of, path_argument, value, values};
 use super::terminal::Terminal;
-use super::{path_argument, value, values};
-use crate::error::Result;
+use crate::data::features::{Feature, check_same_features};
+use crate::data::tables::{Choose, Overlap, RowFilter, Table, expand_names, parse_bound};
 use crate::model::Model;
-use crate::samples::{Feature, check_same_features};
-use crate::tables::{Choose, Overlap, RowFilter, Table, expand_names, parse_bound};
+use crate::support::error::Result;
 use clap::{Arg, ArgAction, ArgMatches, value_parser};
+
+const OVERLAPS: &[(&str, Overlap, &str)] = &[
+    ("auto", Overlap::Auto, "Drop them if a new header shows a restart, unless the time starts over"),
+    ("drop", Overlap::Drop, "Drop them whenever the time goes back without starting over"),
+    ("keep", Overlap::Keep, "Keep every row"),
+];
 
 pub fn number(text: &str) -> std::result::Result<f64, &'static str> {
     text.parse().ok().filter(|value: &f64| value.is_finite()).ok_or("it must be a number")
@@ -55,7 +61,7 @@ pub fn row_arguments() -> [Arg; 5] {
         Arg::new("overlap")
             .long("overlap")
             .value_name("POLICY")
-            .value_parser(value_parser!(Overlap))
+            .value_parser(one_of(OVERLAPS))
             .default_value("auto")
             .help("What to do with rows whose times come again later in the file"),
     ]
@@ -70,11 +76,9 @@ pub fn read(matches: &ArgMatches, choose: Choose, terminal: &Terminal) -> Result
     let mut table = Table::read(&values(matches, "colvar"), choose, filter, terminal)?;
     for (pattern, period) in values::<(String, f64)>(matches, "periodic") {
         let names = expand_names(&[pattern], &table.columns).map_err(|error| error.at("--periodic"))?;
-        table
-            .columns
-            .iter_mut()
-            .filter(|column| names.contains(&column.name))
-            .for_each(|column| column.period = Some(period));
+        for column in table.columns.iter_mut().filter(|column| names.contains(&column.name)) {
+            column.period = Some(period);
+        }
     }
     Ok(table)
 }
@@ -82,6 +86,6 @@ pub fn read(matches: &ArgMatches, choose: Choose, terminal: &Terminal) -> Result
 /// Checks the periods of columns that were read for a model. A file that states none may still be periodic.
 pub fn check_columns(model: &Model, columns: &[Feature]) -> Result<()> {
     let completed = std::iter::zip(columns, &model.features)
-        .map(|(column, feature)| Feature { name: column.name.clone(), period: column.period.or(feature.period) });
+        .map(|(column, feature)| Feature { period: column.period.or(feature.period), ..column.clone() });
     check_same_features(&model.features, &completed.collect::<Vec<_>>(), false)
 }

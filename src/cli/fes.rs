@@ -1,16 +1,18 @@
 //! `lowlearner fes`: free-energy surfaces, and differences between regions.
 
+use super::arguments::{check_output, flag, json_argument, output_argument, path_argument, value, values};
 use super::terminal::Terminal;
-use super::{check_output, data, flag, json_argument, output_argument, path_argument, value, values, weights};
+use super::{data, weights};
 use crate::analysis::{Axis, Blocks, Difference, Region, Surface, parse_range};
-use crate::error::{Result, fail};
+use crate::data::features::Feature;
+use crate::data::samples::Samples;
+use crate::data::tables::{ColvarWriter, Table, expand_features, expand_names, parse_bound};
 use crate::model::Model;
-use crate::numerics::Matrix;
-use crate::numerics::threads::with_threads;
-use crate::numerics::weights::effective_size;
-use crate::options::Options;
-use crate::samples::{Feature, Samples};
-use crate::tables::{ColvarWriter, Table, expand_features, expand_names, parse_bound};
+use crate::rust_api::Options;
+use crate::support::error::{Result, fail};
+use crate::support::numerics::Matrix;
+use crate::support::numerics::threads::with_threads;
+use crate::support::numerics::weights::effective_size;
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, value_parser};
 use std::path::PathBuf;
 
@@ -88,7 +90,9 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
         let mut names = model.as_ref().map_or(Vec::new(), Model::feature_names);
         for name in [expand_features(&patterns, &available, weights)?, expand_names(&conditions, &available)?].concat()
         {
-            names.extend((!names.contains(&name) && !cv_names.contains(&name)).then_some(name));
+            if !names.contains(&name) && !cv_names.contains(&name) {
+                names.push(name);
+            }
         }
         Ok(names.into())
     };
@@ -192,16 +196,18 @@ fn grid_text(axes: &[Axis], surface: &Surface, thermal_energy: f64, with_errors:
         if axes.len() > 1 && point > 0 && point % axes[0].points == 0 {
             text.push('\n');
         }
-        let positions = axes
-            .iter()
-            .scan(point, |rest, axis| Some(axis.position(std::mem::replace(rest, *rest / axis.points) % axis.points)));
+        let mut rest = point;
+        for axis in axes {
+            text += &format!(" {:14.9}", axis.position(rest % axis.points));
+            rest /= axis.points;
+        }
         let energies = [*free_energy]
             .into_iter()
             .chain(surface.gradients.column(point))
             .chain(with_errors.then_some(surface.errors[point]));
-        positions
-            .chain(energies.map(|energy| energy * thermal_energy))
-            .for_each(|number| text += &format!(" {number:14.9}"));
+        for energy in energies {
+            text += &format!(" {:14.9}", energy * thermal_energy);
+        }
         text.push('\n');
     }
     text

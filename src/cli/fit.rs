@@ -1,19 +1,23 @@
 //! `lowlearner fit`: from data files to a model.
 
+use super::arguments::{check_output, json_argument, output_argument, path_argument, values};
 use super::terminal::{Terminal, with_flags};
-use super::{check_output, data, info, json_argument, output_argument, path_argument, values, weights};
-use crate::error::Result;
-use crate::fit::fit_with_progress;
+use super::{data, info, weights};
+use crate::data::features::Feature;
+use crate::data::samples::Samples;
+use crate::data::tables::{ColvarWriter, Table, expand_features};
+use crate::learning::fit;
 use crate::model::Model;
-use crate::options::{DECLARATIONS, Declaration, Options, Scope};
-use crate::samples::{Feature, Samples};
-use crate::tables::{ColvarWriter, Table, expand_features};
+use crate::rust_api::Options;
+use crate::simulation::ALL_OPTIONS;
+use crate::support::error::Result;
+use crate::support::options::{Declaration, Scope};
 use clap::{Arg, ArgMatches, Command};
 use std::path::PathBuf;
 
 /// The action's other options either mean nothing here, or have a counterpart for files.
 fn offered() -> impl Iterator<Item = &'static Declaration> {
-    DECLARATIONS.iter().filter(|d| d.scope != Scope::Action || ["model", "ignore_names"].contains(&d.name))
+    ALL_OPTIONS.iter().filter(|d| d.scope != Scope::Action || ["model", "ignore_names"].contains(&d.name))
 }
 
 fn option_argument(declaration: &Declaration) -> Arg {
@@ -59,12 +63,13 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     for file in [output, table_file, weights_file].into_iter().flatten() {
         check_output(file, &[values(matches, "colvar"), values(matches, "hills")].concat())?;
     }
-    let previous = options.model.as_ref().map(Model::load).transpose()?;
+    let previous =
+        options.0.get("model").filter(|name| !name.eq_ignore_ascii_case("none")).map(Model::load).transpose()?;
 
     let patterns = values(matches, "arg");
     let choose = |columns: &[Feature], weights: &[String]| Ok(expand_features(&patterns, columns, weights)?.into());
     let (samples, Table { times, .. }) = weights::read_samples(matches, &choose, &options, terminal)?;
-    let model = fit_with_progress(&samples, &options, previous.as_ref(), terminal)?;
+    let model = fit(&samples, &options.0, previous.as_ref(), terminal)?;
 
     model.summary.warnings.iter().for_each(|warning| log::warn!("{warning}"));
     match output {

@@ -1,9 +1,9 @@
 //! `lowlearner info`: what a model file holds.
 
+use super::arguments::{json_argument, model_argument, value};
 use super::terminal::{Terminal, with_flags};
-use super::{json_argument, model_argument, value};
-use crate::error::Result;
 use crate::model::Model;
+use crate::support::error::Result;
 use clap::{ArgMatches, Command};
 use std::path::PathBuf;
 

@@ -1,11 +1,11 @@
 //! `lowlearner plugin`: compiles the shim for one PLUMED installation.
 
+use super::arguments::{check_output, output_argument, path_argument, value};
 use super::plumed::{Plumed, run as run_program};
 use super::terminal::Terminal;
-use super::{check_output, output_argument, path_argument, value};
-use crate::error::{Error, Result, fail};
-use crate::progress::Progress;
-use crate::storage::write_atomically;
+use crate::support::error::{Error, Result, fail};
+use crate::support::progress::Progress;
+use crate::support::storage::write_atomically;
 use clap::{ArgMatches, Command};
 use std::path::{Path, PathBuf};
 

@@ -1,6 +1,6 @@
 //! Finds the parts of a PLUMED installation, and the flags that it was compiled with.
 
-use crate::error::{Error, Result, fail};
+use crate::support::error::{Error, Result, fail};
 use std::env::consts::DLL_SUFFIX;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};

@@ -1,11 +1,12 @@
 //! `lowlearner project`: the CVs of each row of data files.
 
+use super::arguments::{check_output, model_argument, output_argument, value, values};
+use super::data;
 use super::terminal::Terminal;
-use super::{check_output, data, model_argument, output_argument, value, values};
-use crate::error::Result;
+use crate::data::tables::ColvarWriter;
 use crate::model::Model;
-use crate::progress::Progress;
-use crate::tables::ColvarWriter;
+use crate::support::error::Result;
+use crate::support::progress::Progress;
 use clap::{ArgMatches, Command};
 use std::path::PathBuf;
 

@@ -1,14 +1,15 @@
 //! `lowlearner report`: one HTML page on whether a model can be trusted.
 
+use super::arguments::{check_output, model_argument, output_argument, value, values};
 use super::terminal::{Terminal, with_flags};
-use super::{check_output, data, model_argument, output_argument, value, values, weights};
-use crate::error::Result;
+use super::{data, weights};
+use crate::analysis::report;
+use crate::data::features::Feature;
+use crate::data::tables::Columns;
 use crate::model::Model;
-use crate::numerics::threads::with_threads;
-use crate::options::Options;
-use crate::report;
-use crate::samples::Feature;
-use crate::tables::Columns;
+use crate::rust_api::Options;
+use crate::support::error::Result;
+use crate::support::numerics::threads::with_threads;
 use clap::{ArgMatches, Command};
 use std::path::PathBuf;
 

@@ -1,9 +1,9 @@
 //! Results go to standard output; warnings, and on a terminal progress bars, to standard error.
 
-use crate::error::{Error, Result};
-use crate::options::respell;
-use crate::progress::Progress;
-use crate::storage::write_atomically;
+use crate::rust_api::respell;
+use crate::support::error::{Error, Result};
+use crate::support::progress::Progress;
+use crate::support::storage::write_atomically;
 use indicatif::{ProgressBar, ProgressStyle};
 use log::{Level, LevelFilter, Log, Metadata, Record};
 use once_cell::sync::Lazy;

@@ -1,23 +1,30 @@
 //! The arguments that say how rows are weighted, and the reading of weighted samples.
 
+use super::arguments::{flag, one_of, path_argument, value, values};
 use super::data::{names_argument, positive, read};
 use super::terminal::Terminal;
-use super::{flag, path_argument, value, values};
-use crate::analysis::{Offsets, parse_range};
-use crate::error::{Result, fail, listing};
-use crate::fit::{Matching, match_runs};
-use crate::learner::BOLTZMANN;
-use crate::numerics::Matrix;
-use crate::numerics::threads::with_threads;
-use crate::options::Options;
-use crate::samples::{Feature, Samples, check_features};
-use crate::tables::{Columns, Table, expand_names, is_bias};
-use clap::{Arg, ArgAction, ArgMatches, value_parser};
+use crate::analysis::{Matching, Offsets, match_runs, parse_range};
+use crate::data::BOLTZMANN;
+use crate::data::features::{Feature, check_features};
+use crate::data::samples::Samples;
+use crate::data::tables::{Columns, Table, expand_names, is_bias};
+use crate::learning::FitOptions;
+use crate::rust_api::Options;
+use crate::support::error::{Result, fail, listing};
+use crate::support::numerics::Matrix;
+use crate::support::numerics::threads::with_threads;
+use clap::{Arg, ArgAction, ArgMatches};
 use std::path::PathBuf;
 
 /// Energy units in kJ/mol.
 const ENERGY_UNITS: &[(&str, f64)] =
     &[("kj/mol", 1.0), ("kcal/mol", 4.184), ("j/mol", 1e-3), ("ev", 96.485_332_12), ("ha", 2_625.499_639_5)];
+
+const MATCHINGS: &[(&str, Matching, &str)] = &[
+    ("auto", Matching::Auto, "Unless their biases agree, as those of walkers do"),
+    ("always", Matching::Always, "Always"),
+    ("never", Matching::Never, "Never: use the weights as they are"),
+];
 
 fn energy_unit(text: &str) -> std::result::Result<f64, &'static str> {
     let named = ENERGY_UNITS.iter().find(|(name, _)| name.eq_ignore_ascii_case(text)).map(|(_, factor)| *factor);
@@ -52,7 +59,7 @@ pub fn arguments() -> impl Iterator<Item = Arg> {
             .allow_hyphen_values(true)
             .requires("hills"),
         flag("match", "WHEN", "When to match the weights of several files, as runs under different biases need")
-            .value_parser(value_parser!(Matching))
+            .value_parser(one_of(MATCHINGS))
             .default_value("auto"),
     ]
     .into_iter()
@@ -91,7 +98,9 @@ pub fn read_samples(
         features = required.len();
         for (index, weight) in weights.into_iter().enumerate() {
             let position = required.iter().position(|name| *name == weight).unwrap_or(required.len());
-            required.extend((position == required.len()).then_some(weight));
+            if position == required.len() {
+                required.push(weight);
+            }
             terms.push((position, if index < bias.len() { thermal_energy } else { 1.0 }));
         }
         optional.retain(|name| !required.contains(name));
@@ -112,7 +121,10 @@ pub fn read_samples(
     let mut values = std::mem::replace(&mut table.values, rest);
     values.truncate_columns(features);
     let mut samples = Samples::from_parts(table.columns.drain(..features).collect(), values, log_weights)?;
-    table.files.iter().zip(0..).for_each(|(rows, file)| samples.walkers[rows.clone()].fill(file));
+    for (rows, file) in table.files.iter().zip(0..) {
+        samples.sources[rows.clone()].iter_mut().for_each(|source| source.walker = file);
+    }
+    let options = FitOptions::read(&options.0)?;
     let matching = *value(matches, "match");
     if let Some(offsets) =
         with_threads(options.threads, || match_runs(&mut samples, &table.files, matching, options.standardize))?

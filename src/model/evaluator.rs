@@ -2,10 +2,11 @@
 
 use super::mapping::MappingEvaluator;
 use super::{Model, Scaling};
-use crate::error::{Result, fail};
-use crate::numerics::Matrix;
-use crate::numerics::simd::scale;
-use crate::samples::{Feature, Preprocessing, check_values};
+use crate::data::features::{Feature, check_values};
+use crate::data::samples::Preprocessing;
+use crate::support::error::{Result, fail};
+use crate::support::numerics::Matrix;
+use crate::support::numerics::simd::scale;
 
 /// Evaluates a [`Model`] without allocating. Each thread needs its own.
 pub struct Evaluator {
@@ -29,8 +30,15 @@ pub struct Evaluation<'a> {
     pub jacobian: &'a [f64],
 }
 
+impl Model {
+    /// Prepares to compute CVs and their derivatives.
+    pub fn evaluator(&self) -> Evaluator {
+        Evaluator::new(self)
+    }
+}
+
 impl Evaluator {
-    pub(super) fn new(model: &Model) -> Self {
+    fn new(model: &Model) -> Self {
         let width = model.preprocessing.width();
         Self {
             features: model.features.clone(),

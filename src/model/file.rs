@@ -1,10 +1,9 @@
 //! Model files: a signature line and one checksummed record.
 
-use super::Model;
-use crate::error::{Error, Result, fail};
-use crate::options::MAX_DIM;
-use crate::samples::{Feature, check_features, check_same_features};
-use crate::storage::{Format, Record, RecordReader, encode_record, write_atomically};
+use super::{MAX_DIM, Model};
+use crate::data::features::{Feature, check_features, check_same_features};
+use crate::support::error::{Error, Result, fail};
+use crate::support::storage::{Format, Record, RecordReader, encode_record, write_atomically};
 use std::path::Path;
 
 pub const FORMAT: Format = Format { kind: "model", version: 1 };
@@ -44,10 +43,10 @@ impl Model {
     fn check(&self) -> Result<()> {
         check_features(&self.features)?;
         let landmarks = &self.landmarks;
-        let sound = self.preprocessing.is_sound(&self.features)
-            && self.mapping.is_sound(self.preprocessing.width())
+        let sound = self.preprocessing.is_valid(&self.features)
+            && self.mapping.is_valid(self.preprocessing.width())
             && (1..=MAX_DIM).contains(&self.dim())
-            && self.scaling.is_sound(self.dim())
+            && self.scaling.is_valid(self.dim())
             && landmarks.log_weights.len() == landmarks.indices.len()
             && landmarks.stationary.len() == landmarks.indices.len();
         if !sound {

@@ -3,10 +3,9 @@
 //! With `p = softmax_l(log r_l - |x - x_l|^2 / epsilon)`, an output is `sum_l p_l psi(l)`. The term in
 //! `|x|^2` cancels, which leaves an affine map and a softmax: finite however far away the point is.
 
-use super::mapping::Projector;
-use crate::numerics::dense::{Dense, padded};
-use crate::numerics::simd::{add_scaled, dot, scale, softmax, vectorized};
-use crate::numerics::{Matrix, Real};
+use crate::support::numerics::dense::{Dense, padded};
+use crate::support::numerics::simd::{add_scaled, dot, scale, softmax, vectorized};
+use crate::support::numerics::{Matrix, Real};
 use faer::Accum;
 use serde::{Deserialize, Serialize};
 
@@ -22,10 +21,10 @@ pub struct KernelMap {
 }
 
 impl KernelMap {
-    pub fn is_sound(&self, inputs: usize) -> bool {
+    pub fn is_valid(&self, inputs: usize) -> bool {
         let count = self.log_factors.len();
-        self.landmarks.is_sound(count, inputs)
-            && self.coefficients.is_sound(self.coefficients.rows(), count)
+        self.landmarks.is_valid(count, inputs)
+            && self.coefficients.is_valid(self.coefficients.rows(), count)
             && self.log_factors.iter().all(|value| value.is_finite())
             && self.epsilon > 0.0
     }
@@ -47,9 +46,9 @@ impl KernelMap {
         self.landmarks.each_row().zip(&self.log_factors).map(|(x, factor)| factor - dot(x, x) / self.epsilon).collect()
     }
 
-    pub(super) fn projector(&self) -> Projector<'_> {
+    pub(super) fn projector(&self) -> impl Fn(Matrix, &mut Matrix) -> Matrix + Sync {
         let (weights, biases) = (self.landmarks.transposed(), self.biases());
-        Box::new(move |points, logits| {
+        move |points: Matrix, logits: &mut Matrix| {
             logits.reshape(points.rows(), biases.len());
             f64::gemm(logits.view_mut(), Accum::Replace, points.view(), weights.view(), 2.0 / self.epsilon);
             let mut outputs = Matrix::zeros(points.rows(), self.coefficients.rows());
@@ -58,7 +57,7 @@ impl KernelMap {
                 average(logits, &self.coefficients, outputs);
             });
             outputs
-        })
+        }
     }
 
     pub(super) fn evaluator(&self) -> KernelEvaluator {

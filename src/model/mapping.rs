@@ -2,16 +2,14 @@
 
 use super::kernel_map::{KernelEvaluator, KernelMap};
 use super::network::{Network, NetworkEvaluator};
-use crate::numerics::Matrix;
-use crate::progress::Progress;
-use crate::samples::Points;
+use crate::data::samples::Points;
+use crate::support::numerics::Matrix;
+use crate::support::progress::Progress;
+use nalgebra::DMatrix;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 const BLOCK: usize = 64;
-
-/// A function from a block of points, and some work space, to their outputs.
-pub(super) type Projector<'a> = Box<dyn Fn(Matrix, &mut Matrix) -> Matrix + Sync + 'a>;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -35,28 +33,37 @@ impl Mapping {
     }
 
     /// Replaces the outputs by linear combinations, one per row of `mixing`.
-    pub fn mix(&mut self, mixing: &Matrix) {
+    pub fn mix(&mut self, mixing: &DMatrix<f64>) {
         match self {
-            Self::Kernel(map) => map.coefficients = Matrix::product(mixing.view(), map.coefficients.view()),
+            Self::Kernel(map) => map.coefficients = map.coefficients.mix_rows(mixing),
             Self::Network(network) => network.mix(mixing),
         }
     }
 
     /// Whether a mapping that came from a file is consistent, and takes `inputs` coordinates.
-    pub fn is_sound(&self, inputs: usize) -> bool {
+    pub fn is_valid(&self, inputs: usize) -> bool {
         match self {
-            Self::Kernel(map) => map.is_sound(inputs),
-            Self::Network(network) => network.is_sound(inputs),
+            Self::Kernel(map) => map.is_valid(inputs),
+            Self::Network(network) => network.is_valid(inputs),
         }
     }
 
     /// The outputs for all points, a row each. Runs on the current thread pool.
     pub fn project(&self, points: &Points, progress: &dyn Progress) -> Matrix {
         progress.start("projecting samples", Some(points.count()));
-        let project_block = match self {
-            Self::Kernel(map) => map.projector(),
-            Self::Network(network) => network.projector(),
-        };
+        match self {
+            Self::Kernel(map) => self.project_blocks(points, progress, map.projector()),
+            Self::Network(network) => self.project_blocks(points, progress, network.projector()),
+        }
+    }
+
+    /// `project_block` takes a block of points and some work space, and gives their outputs.
+    fn project_blocks(
+        &self,
+        points: &Points,
+        progress: &dyn Progress,
+        project_block: impl Fn(Matrix, &mut Matrix) -> Matrix + Sync,
+    ) -> Matrix {
         let mut outputs = Matrix::zeros(points.count(), self.outputs());
         let chunks = outputs.values_mut().par_chunks_mut(BLOCK * self.outputs()).enumerate();
         chunks.for_each_init(Matrix::default, |work, (block, outputs)| {

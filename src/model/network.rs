@@ -1,10 +1,10 @@
 //! A feed-forward network with a linear last layer.
 
-use super::mapping::Projector;
-use crate::numerics::dense::{Dense, padded};
-use crate::numerics::simd::{add_scaled, dot, vectorized};
-use crate::numerics::{Matrix, Real};
-use crate::samples::Preprocessing;
+use crate::data::samples::Preprocessing;
+use crate::support::numerics::dense::{Dense, padded};
+use crate::support::numerics::simd::{add_scaled, dot, vectorized};
+use crate::support::numerics::{Matrix, Real};
+use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -24,7 +24,7 @@ impl Activation {
         match self {
             Self::Tanh => {
                 for (value, slope) in pairs {
-                    let small = (-(value.at_least(-*value) * T::of(2.0))).decay();
+                    let small = (-(value.at_least(-*value) * T::of(2.0))).fast_exp();
                     let magnitude = (T::ONE - small) / (T::ONE + small);
                     *value = if *value < T::ZERO { -magnitude } else { magnitude };
                     *slope = T::ONE - magnitude * magnitude;
@@ -38,7 +38,7 @@ impl Activation {
             }
             Self::Silu => {
                 for (value, slope) in pairs {
-                    let small = (-value.at_least(-*value)).decay();
+                    let small = (-value.at_least(-*value)).fast_exp();
                     let gate = (if *value < T::ZERO { small } else { T::ONE }) / (T::ONE + small);
                     *value *= gate;
                     *slope = value.fused(T::ONE - gate, gate);
@@ -73,18 +73,18 @@ impl Network {
         self.layers.iter().take(1).map(|layer| layer.weights.columns()).chain(outputs).collect()
     }
 
-    pub fn is_sound(&self, inputs: usize) -> bool {
+    pub fn is_valid(&self, inputs: usize) -> bool {
         let widths = self.widths();
-        let is_sound = |(layer, inputs): (&Layer, &usize)| {
-            layer.weights.is_sound(layer.biases.len(), *inputs) && layer.biases.iter().all(|bias| bias.is_finite())
+        let is_valid = |(layer, inputs): (&Layer, &usize)| {
+            layer.weights.is_valid(layer.biases.len(), *inputs) && layer.biases.iter().all(|bias| bias.is_finite())
         };
-        widths.first() == Some(&inputs) && self.layers.iter().zip(&widths).all(is_sound)
+        widths.first() == Some(&inputs) && self.layers.iter().zip(&widths).all(is_valid)
     }
 
-    pub fn mix(&mut self, mixing: &Matrix) {
+    pub fn mix(&mut self, mixing: &DMatrix<f64>) {
         if let Some(last) = self.layers.last_mut() {
-            last.weights = Matrix::product(mixing.view(), last.weights.view());
-            last.biases = mixing.each_row().map(|row| dot(row, &last.biases)).collect();
+            last.weights = last.weights.mix_rows(mixing);
+            last.biases = Matrix::from(mixing).each_row().map(|row| dot(row, &last.biases)).collect();
         }
     }
 
@@ -100,8 +100,8 @@ impl Network {
         }
     }
 
-    pub(super) fn projector(&self) -> Projector<'_> {
-        Box::new(|points, slopes| {
+    pub(super) fn projector(&self) -> impl Fn(Matrix, &mut Matrix) -> Matrix + Sync {
+        |points: Matrix, slopes: &mut Matrix| {
             self.layers.iter().enumerate().fold(points, |inputs, (index, layer)| {
                 let mut outputs = Matrix::product(inputs.view(), layer.weights.view().transpose());
                 slopes.reshape(outputs.rows(), outputs.columns());
@@ -115,7 +115,7 @@ impl Network {
                 });
                 outputs
             })
-        })
+        }
     }
 
     pub(super) fn evaluator(&self) -> NetworkEvaluator {

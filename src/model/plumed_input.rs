@@ -1,13 +1,14 @@
 //! A PLUMED input that biases a model's CVs, for people to start from.
 
-use super::Model;
+use super::{CV_LIMIT, Model};
+use crate::data::features::Definition;
 
 impl Model {
     pub(crate) fn plumed_input(&self, file: &str) -> String {
         let dim = self.dim().min(3);
         let each = |value: &str| vec![value; dim].join(",");
         let cvs = Vec::from_iter(Self::cv_names(dim).map(|name| format!("ll.{name}"))).join(",");
-        let (low, high) = (each("-1.5"), each("1.5"));
+        let (low, high) = (each(&(-CV_LIMIT).to_string()), each(&CV_LIMIT.to_string()));
         let grid = match self.scaling.bounded {
             true => format!("GRID_MIN={low} GRID_MAX={high} CALC_RCT"),
             false => "# These CVs are not scaled, so choose SIGMA and a grid from their range.".into(),
@@ -20,25 +21,37 @@ impl Model {
         )
     }
 
-    /// The elements of a vector `d` are called `d.1`, `d.2` and so on, and are given as `d`. Features from atoms
-    /// have the numbers of their atoms in their names.
+    /// The keywords that give the action this model's features.
     fn feature_keywords(&self) -> String {
-        let (mut arguments, mut atoms, mut torsions): (Vec<&str>, Vec<&str>, Vec<&str>) = Default::default();
-        for name in self.features.iter().map(|feature| feature.name.as_str()) {
-            match name.rsplit_once('.') {
-                Some(("distance", pair)) if pair.contains('-') => {
-                    pair.split('-').for_each(|atom| atoms.extend((!atoms.contains(&atom)).then_some(atom)));
+        let (mut arguments, mut atoms, mut torsions) = (Vec::new(), Vec::new(), Vec::new());
+        for feature in &self.features {
+            match &feature.definition {
+                Definition::Argument(name) => arguments.push(without_element(name).to_owned()),
+                Definition::Distance(pair) => {
+                    for atom in pair.iter().map(usize::to_string) {
+                        if !atoms.contains(&atom) {
+                            atoms.push(atom);
+                        }
+                    }
                 }
-                Some(("torsion", chain)) if chain.contains('-') => torsions.extend(chain.split('-')),
-                Some((vector, element)) if element.parse::<u32>().is_ok() => {
-                    arguments.extend((arguments.last() != Some(&vector)).then_some(vector));
-                }
-                _ => arguments.push(name),
+                Definition::Torsion(chain) => torsions.extend(chain.iter().map(usize::to_string)),
             }
         }
-        let keywords = [("ARG", arguments), ("ATOMS", atoms), ("TORSIONS", torsions)]
-            .into_iter()
-            .filter(|(_, list)| !list.is_empty());
-        Vec::from_iter(keywords.map(|(keyword, list)| format!("{keyword}={}", list.join(",")))).join(" ")
+        arguments.dedup();
+        let mut keywords = Vec::new();
+        for (keyword, list) in [("ARG", arguments), ("ATOMS", atoms), ("TORSIONS", torsions)] {
+            if !list.is_empty() {
+                keywords.push(format!("{keyword}={}", list.join(",")));
+            }
+        }
+        keywords.join(" ")
+    }
+}
+
+/// The elements of a vector `d` are called `d.1`, `d.2` and so on, and are given together as `d`.
+fn without_element(name: &str) -> &str {
+    match name.rsplit_once('.') {
+        Some((vector, element)) if element.parse::<u32>().is_ok() => vector,
+        _ => name,
     }
 }

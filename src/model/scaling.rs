@@ -1,12 +1,14 @@
 //! Brings raw CVs into a range that a bias grid can rely on.
 
-use crate::error::{Result, fail};
-use crate::numerics::Matrix;
-use crate::numerics::weights::bounds;
+use crate::support::error::{Result, fail};
+use crate::support::numerics::Matrix;
+use crate::support::numerics::weights::bounds;
 use serde::{Deserialize, Serialize};
 
-/// Past +-1 a CV approaches +-(1 + this), which leaves a margin to the edge of a grid at +-1.5.
-const OVERSHOOT: f64 = 0.45;
+/// Scaled CVs stay strictly inside plus and minus this, so a grid that ends there cannot be left.
+pub const CV_LIMIT: f64 = 1.5;
+/// Past +-1 a CV approaches +-(1 + this), which leaves a margin to the limit.
+const OVERSHOOT: f64 = 0.9 * (CV_LIMIT - 1.0);
 
 /// The range of each raw CV in the training data, and whether CVs are scaled to it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -19,13 +21,13 @@ impl Scaling {
     pub fn spanning(raw_cvs: &Matrix, bounded: bool) -> Result<Self> {
         let ranges = (0..raw_cvs.columns()).map(|cv| bounds(raw_cvs.column(cv))).collect();
         let scaling = Self { bounded, ranges };
-        if !scaling.is_sound(raw_cvs.columns()) || raw_cvs.values().iter().any(|value| !value.is_finite()) {
+        if !scaling.is_valid(raw_cvs.columns()) || raw_cvs.values().iter().any(|value| !value.is_finite()) {
             fail!(Data, "a learned CV is constant or not finite on the samples; lower `DIM`, or check the features");
         }
         Ok(scaling)
     }
 
-    pub fn is_sound(&self, dim: usize) -> bool {
+    pub fn is_valid(&self, dim: usize) -> bool {
         self.ranges.len() == dim && self.ranges.iter().all(|(low, high)| (high - low).is_normal() && high > low)
     }
 

@@ -1,0 +1,106 @@
+//! The report: everything is computed here, and the page's script only draws it.
+
+use super::findings;
+use super::subject::Subject;
+use crate::analysis::{Axis, Blocks, Surface};
+use crate::data::features::Feature;
+use crate::model::Model;
+use crate::support::error::Result;
+use crate::support::numerics::Matrix;
+use crate::support::numerics::weights::{bounds, covariance, effective_size};
+use serde_json::{Value, json};
+
+/// The most columns that the embedding can be coloured by.
+pub const MAX_COLUMNS: usize = 300;
+/// The embedding shows this many rows at most, evenly spread.
+const MAX_POINTS: usize = 3000;
+const BINS: usize = 60;
+const DRIVERS: usize = 12;
+
+/// Runs on the current thread pool. `spell` turns the options in messages into those of the front end.
+pub fn page(subject: &Subject, spell: fn(&str) -> String) -> Result<String> {
+    let Subject { model, samples, table, .. } = *subject;
+    let cvs = model.project(&samples.values);
+    let shown = Vec::from_iter((0..samples.count()).step_by(samples.count().div_ceil(MAX_POINTS)));
+    let column =
+        |name: &str, values: Vec<f64>| json!({"name": name, "values": rounded(shown.iter().map(|&row| values[row]))});
+    let named = |features: &[Feature], values: &Matrix| {
+        Vec::from_iter(
+            features
+                .iter()
+                .take(MAX_COLUMNS)
+                .enumerate()
+                .map(|(index, feature)| column(&feature.name, values.column(index))),
+        )
+    };
+    let (_, heaviest) = bounds(samples.log_weights.iter().copied());
+    let log_weights = column("log-weight", samples.log_weights.iter().map(|value| value - heaviest).collect());
+    let data = json!({
+        "file": subject.file,
+        "model": model.describe(),
+        "rows": samples.count(),
+        "effective": effective_size(&samples.log_weights),
+        "suggested": findings::suggested_dim(&model.summary.diagnostics.eigenvalues),
+        "warnings": Vec::from_iter(findings::warnings(subject, &cvs).iter().map(|warning| spell(warning))),
+        "surface": surface(subject, &cvs)?,
+        "cvs": named(&Vec::from_iter(Model::cv_names(model.dim()).map(|name| Feature::new(&name))), &cvs),
+        "columns": ([named(&table.columns, &table.values), named(&samples.features, &samples.values)].concat()),
+        "times": column("time", table.times.clone()),
+        "log_weights": log_weights,
+        "drivers": drivers(subject, &shown)?,
+        "plumed": model.plumed_input(subject.file),
+    });
+    // Without a '<', nothing in the data can end its element.
+    let data = data.to_string().replace('<', "\\u003c");
+    let script = [include_str!("charts.js"), include_str!("page.js")].concat();
+    Ok(include_str!("page.html").replacen("{{script}}", &script, 1).replacen("{{data}}", &data, 1))
+}
+
+/// Five digits keep the page small.
+fn rounded(values: impl Iterator<Item = f64>) -> Vec<f64> {
+    values.map(|value| format!("{value:.4e}").parse().unwrap_or(f64::NAN)).collect()
+}
+
+fn surface(subject: &Subject, cvs: &Matrix) -> Result<Value> {
+    let (mut plane, dim, log_weights) = (cvs.clone(), cvs.columns().min(2), &subject.samples.log_weights);
+    plane.truncate_columns(dim);
+    let axis =
+        |(cv, name): (usize, String)| Axis::new(&Feature::new(&name), None, &plane.column(cv), log_weights, dim, BINS);
+    let axes = Model::cv_names(dim).enumerate().map(axis).collect::<Result<Vec<_>>>()?;
+    let surface = Surface::estimate(&axes, &plane, log_weights, &Blocks::new(&subject.table.files, 4))?;
+    let axes = Vec::from_iter(axes.iter().map(|axis| rounded((0..axis.points).map(|point| axis.position(point)))));
+    Ok(
+        json!({"axes": axes, "energies": rounded(surface.free_energies.into_iter()), "thermal_energy": subject.thermal_energy}),
+    )
+}
+
+/// For each CV, the features that move it most: the mean size of its slope, times the feature's spread.
+fn drivers(subject: &Subject, rows: &[usize]) -> Result<Vec<Value>> {
+    let Subject { model, samples, .. } = *subject;
+    let (mut evaluator, mut slopes) = (model.evaluator(), Matrix::<f64>::zeros(model.dim(), model.features.len()));
+    for &row in rows {
+        let jacobian = evaluator.evaluate(samples.values.row(row))?.jacobian;
+        slopes.values_mut().iter_mut().zip(jacobian).for_each(|(sum, slope)| *sum += slope.abs());
+    }
+    let variance = |values: Vec<f64>| covariance(&values, &values, &vec![1.0; values.len()]);
+    let spread = |(index, feature): (usize, &Feature)| {
+        let values = samples.values.column(index);
+        let Some(scale) = feature.period.map(|period| period / std::f64::consts::TAU) else {
+            return variance(values).sqrt();
+        };
+        let turned = |turn: fn(f64) -> f64| variance(values.iter().map(|value| turn(value / scale)).collect());
+        scale * (turned(f64::sin) + turned(f64::cos)).sqrt()
+    };
+    let spreads = Vec::from_iter(model.features.iter().enumerate().map(spread));
+    let of_cv = |slopes: &[f64]| {
+        let mut effects = Vec::from_iter(
+            slopes.iter().zip(&spreads).map(|(slope, spread)| slope * spread).zip(model.feature_names()),
+        );
+        let total: f64 = effects.iter().map(|effect| effect.0).sum();
+        effects.sort_by(|a, b| b.0.total_cmp(&a.0));
+        Value::from_iter(
+            effects.into_iter().take(DRIVERS).map(|(effect, name)| json!({"name": name, "share": effect / total})),
+        )
+    };
+    Ok(slopes.each_row().map(of_cv).collect())
+}

@@ -1,0 +1,14 @@
+//! What a report is about.
+
+use crate::data::samples::Samples;
+use crate::data::tables::Table;
+use crate::model::Model;
+
+pub struct Subject<'a> {
+    pub model: &'a Model,
+    pub file: &'a str,
+    pub samples: &'a Samples,
+    /// The times, and the columns that are no features.
+    pub table: &'a Table,
+    pub thermal_energy: Option<f64>,
+}

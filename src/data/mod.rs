@@ -1,0 +1,8 @@
+//! What is learned from: features, samples with their weights, and the files that hold them.
+
+mod units;
+pub mod features;
+pub mod samples;
+pub mod tables;
+
+pub use units::{BOLTZMANN, Units};

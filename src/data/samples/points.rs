@@ -1,0 +1,46 @@
+//! The coordinates of many samples, computed block by block so that the data is not held twice.
+
+use super::preprocessing::expand_all;
+use super::{Preprocessing, Samples};
+use crate::data::features::Feature;
+use crate::support::numerics::Matrix;
+use std::borrow::Cow;
+
+pub struct Points<'a> {
+    expanded: Cow<'a, Matrix>,
+    pub preprocessing: Preprocessing,
+}
+
+impl<'a> Points<'a> {
+    /// Chooses the preprocessing from the samples, of which there must be at least one.
+    pub fn measure(samples: &'a Samples, standardize: bool) -> Self {
+        let expanded = expand_all(&samples.features, &samples.values);
+        Self { preprocessing: Preprocessing::measure(&expanded, standardize), expanded }
+    }
+
+    /// Uses the preprocessing of a model.
+    pub fn new(features: &[Feature], values: &'a Matrix, preprocessing: &Preprocessing) -> Self {
+        Self { expanded: expand_all(features, values), preprocessing: preprocessing.clone() }
+    }
+
+    pub fn count(&self) -> usize {
+        self.expanded.rows()
+    }
+
+    pub fn width(&self) -> usize {
+        self.preprocessing.width()
+    }
+
+    #[inline(always)]
+    pub fn copy_to(&self, index: usize, coordinates: &mut [f64]) {
+        self.preprocessing.normalize(self.expanded.row(index), coordinates);
+    }
+
+    pub fn gather(&self, indices: impl ExactSizeIterator<Item = usize>) -> Matrix {
+        let mut coordinates = Matrix::zeros(indices.len(), self.width());
+        for (index, row) in indices.zip(coordinates.each_row_mut()) {
+            self.copy_to(index, row);
+        }
+        coordinates
+    }
+}

@@ -1,0 +1,102 @@
+use super::*;
+use crate::{Feature, Result};
+
+const HEADER: &str = "#! FIELDS time a b\n";
+
+fn read_with(text: &[u8], filter: RowFilter) -> Result<Table> {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("COLVAR");
+    std::fs::write(&path, text).unwrap();
+    Table::read(&[path], &mut |_| Ok(vec!["a".to_owned(), "b".into()].into()), filter, &())
+}
+
+fn read(text: &str) -> Result<Table> {
+    read_with(text.replace("@", HEADER).as_bytes(), RowFilter::default())
+}
+
+#[test]
+fn real_files_give_the_rows_of_the_clean_one() {
+    let forms = [
+        "@0 1.0 2.0\n1 3.0 4.0\n2 5.0 6.0\n",
+        "# a comment\n\n@#! SET kerneltype gaussian\n0\t1.0  2.0\r\n 1 3.0\t4.0 # remark\n2 5.0 6.0",
+        // A restart repeats its first time, with another bias.
+        "@0 1.0 2.0\n1 3.0 4.0\n@1 3.0 9.0\n2 5.0 6.0\n",
+        // A restart from an earlier checkpoint abandons rows, which may hold anything.
+        "@0 1.0 2.0\n1 3.0 4.0\n2 7.0 7.0\n3 nan nan\n@1 3.0 9.0\n2 5.0 6.0\n",
+        "@0 1.0 2.0\n#! FIELDS b time c a\n4.0 1 inf 3.0\n#! FIELDS time b a\n2 6.0 5.0\n",
+        "@0 1.0 2.0\n1 3.0 4.0\n2 5.0 6.0\n3 7.",
+        "@0 1.0 2.0\n1 3.0 4.0\n2 5.0 6.0\n3 7.0 8.",
+        "@0 1.0 2.0\n1 3.0 4.0\n2 5.0 6.0\n3 7.0 -",
+        "@0 1.0 2.0\n1 3.0 4.0\n2 5.@1 3.0 4.0\n2 5.0 6.0\n",
+        "#! FIELDS time a a b\n0 1 1 2\n1 3 3 4\n2 5 5 6\n",
+    ];
+    for form in forms {
+        let table = read(form).unwrap();
+        assert_eq!(
+            (table.times.as_slice(), table.values.values()),
+            (&[0., 1., 2.][..], &[1., 2., 3., 4., 5., 6.][..]),
+            "{form}"
+        );
+    }
+}
+
+#[test]
+fn new_runs_and_merged_walkers_lose_nothing() {
+    for form in ["@0 1 1\n1 2 2\n@0 3 3\n1 4 4\n", "@0 1 1\n0 2 2\n1 3 3\n1 4 4\n", "@0 1 1\n2 2 2\n1 3 3\n3 4 4\n"] {
+        assert_eq!(read(form).unwrap().values.column(0), [1., 2., 3., 4.], "{form}");
+    }
+}
+
+#[test]
+fn the_user_chooses_what_happens_to_overlaps() {
+    let column = |text: &str, overlap| {
+        read_with(text.replace("@", HEADER).as_bytes(), RowFilter { overlap, ..RowFilter::default() })
+            .unwrap()
+            .values
+            .column(0)
+    };
+    assert_eq!(column("@0 1 1\n2 2 2\n@1 3 3\n", Overlap::Keep), [1., 2., 3.]);
+    assert_eq!(column("@0 1 1\n2 2 2\n1 3 3\n", Overlap::Drop), [1., 3.]);
+}
+
+#[test]
+fn the_stride_counts_from_the_first_row_that_is_kept() {
+    let text = (0..10).fold(HEADER.to_owned(), |text, time| text + &format!("{time}.000237 0 0\n"));
+    let table = read_with(text.as_bytes(), RowFilter { from: 2.5, stride: 3, ..RowFilter::default() }).unwrap();
+    assert_eq!(table.times, [3.000237, 6.000237, 9.000237]);
+}
+
+#[test]
+fn periods_are_read_as_plumed_writes_them() {
+    let table = read("@#! SET min_a -pi\n#! SET max_a pi\n#! SET min_b -0.5\n#! SET max_b +0.5\n0 1 2\n").unwrap();
+    assert_eq!(table.columns, [Feature::periodic("a", std::f64::consts::TAU), Feature::periodic("b", 1.0)]);
+}
+
+#[test]
+fn errors_name_the_line_and_the_cause() {
+    let cases = [
+        ("0 1 2\n", "line 1: there is data before any '#! FIELDS'"),
+        ("@0 1 2\n1 nan 2\n", "line 3: 'a' is NaN"),
+        ("@0 1 2\n1 1 x\n", "line 3: 'x' in the column 'b' is not a number"),
+        ("@0 1 2\n1 1\n2 1 2\n", "on line 3, has 2 of 3 fields"),
+        ("@0 1 2 3\n", "line 2: the row has 4 fields"),
+        ("@0 1 2\n#! FIELDS time a c\n1 1 2\n", "line 4: there is no column 'b'"),
+        ("#! FIELDS time a a b\n0 1 2 3\n", "line 2: two columns are called 'a'"),
+        ("@#! SET min_a 0\n0 1 2\n", "only one of min_a and max_a"),
+        ("@0 1 2\n@#! SET min_a 0\n#! SET max_a 1\n1 1 2\n", "'a' has the period 1 here, but had no period"),
+        ("@", "has no rows of data"),
+    ];
+    for (text, expected) in cases {
+        let message = read(text).unwrap_err().to_string();
+        assert!(message.contains("COLVAR") && message.contains(expected), "{message}");
+    }
+}
+
+#[test]
+fn globs_never_take_bookkeeping() {
+    let columns = ["time", "q.node-0", "rg.1", "walker", "@12.bias", "metad.rct", "w"].map(Feature::new);
+    let expand = |pattern: &str| expand_features(&[pattern.into()], &columns, &["w".into()]);
+    assert_eq!(expand("*").unwrap(), ["q.node-0", "rg.1"]);
+    assert_eq!(expand("@12.bias").unwrap(), ["@12.bias"]);
+    assert!(expand("rg1").unwrap_err().to_string().contains("did you mean 'rg.1'?"));
+}

@@ -1,0 +1,35 @@
+//! Writes COLVAR text, with as many digits as it takes to read every number back exactly.
+
+use crate::data::features::Feature;
+use std::fmt::Write;
+
+pub struct ColvarWriter {
+    text: String,
+}
+
+impl ColvarWriter {
+    /// Starts a table of the time and these columns.
+    pub fn new(names: impl IntoIterator<Item = String>) -> Self {
+        Self { text: names.into_iter().fold("#! FIELDS time".to_owned(), |line, name| line + " " + &name) + "\n" }
+    }
+
+    /// Declares the periodic columns, before any row. Only the length of a period matters to a reader.
+    pub fn periods(&mut self, columns: &[Feature]) {
+        for (name, period) in columns.iter().filter_map(|column| Some((&column.name, column.period?))) {
+            self.text += &format!("#! SET min_{name} {}\n#! SET max_{name} {}\n", -period / 2.0, period / 2.0);
+        }
+    }
+
+    pub fn row(&mut self, time: f64, values: impl IntoIterator<Item = f64>) {
+        // Writing to a string cannot fail.
+        let _ = write!(self.text, " {time:?}");
+        for value in values {
+            let _ = write!(self.text, " {value:.16e}");
+        }
+        self.text.push('\n');
+    }
+
+    pub fn finish(self) -> String {
+        self.text
+    }
+}

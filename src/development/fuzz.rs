@@ -1,0 +1,160 @@
+//! Feeds mutated files to every reader, which may refuse them but never panic or give a number that is not finite.
+//!
+//! The mutations are seeded. Set `LOWLEARNER_FUZZ_ROUNDS` for a longer run, and add what it finds to the seeds.
+
+use crate::analysis::Offsets;
+use crate::data::tables::{RowFilter, Table};
+use crate::simulation::{Host, Learner};
+use crate::support::numerics::random::Generator;
+use crate::support::storage::encode_record;
+use crate::{Feature, Model, Options};
+use ciborium::Value;
+use rand::seq::IndexedRandom;
+use rand::{Rng, SeedableRng};
+use std::path::Path;
+
+const COLVAR: &[u8] =
+    b"#! FIELDS time a b\n#! SET min_a -pi\n#! SET max_a pi\n0 1.5 2\n1 2.5 3\n#! FIELDS time b a\n1 4 5\n2 6 7\n";
+const CSV: &[u8] = b"Title;;\ntime;a;\"b\"\n0;1,5;2\n1;2,5;3\n";
+const HILLS: &[u8] = b"#! FIELDS time a b sigma_a sigma_b height biasf\n#! SET min_a 0\n#! SET max_a 3\n1 1 2 0.5 0.4 1 5\n2 1.5 2 0.5 0.4 1 5\n";
+const ARRAY: &[u8] =
+    b"\x93NUMPY\x01\x00\x3a\x00{'descr': '<f4', 'fortran_order': False, 'shape': (2, 2)}\n0123456789abcdef";
+const WORDS: &[&[u8]] = &[
+    b"\n",
+    b" ",
+    b",",
+    b";",
+    b"\"",
+    b"#",
+    b"-",
+    b"0",
+    b"nan",
+    b"inf",
+    b"1e308",
+    b"1e-320",
+    b"99999999999",
+    b"\xff\xfe",
+    b"\r",
+    b"#! FIELDS",
+];
+const NUMBERS: &[f64] = &[0.0, -1.0, 1e300, -1e300, 1e-310, f64::NAN, f64::INFINITY];
+const INTEGERS: &[i64] = &[0, 1, -1, 7, i64::MAX, i64::MIN, (1 << 62) - 1];
+
+fn fuzz(mut mutate: impl FnMut(&mut Generator) -> Vec<u8>, read: impl Fn(&Path) -> bool) {
+    let rounds = std::env::var("LOWLEARNER_FUZZ_ROUNDS").map_or(1500, |text| text.parse().unwrap());
+    let (folder, mut generator) = (tempfile::tempdir().unwrap(), Generator::seed_from_u64(1));
+    let accepted = (0..rounds).filter(|_| {
+        std::fs::write(folder.path().join("file"), mutate(&mut generator)).unwrap();
+        read(&folder.path().join("file"))
+    });
+    let accepted = accepted.count();
+    assert!(accepted > 0 && accepted < rounds, "the mutations must reach both outcomes");
+}
+
+fn mutate_bytes(seed: &[u8], generator: &mut Generator) -> Vec<u8> {
+    let mut bytes = seed.to_vec();
+    for _ in 0..generator.random_range(1..4) {
+        let start = generator.random_range(0..=bytes.len());
+        let end = bytes.len().min(start + generator.random_range(0..4));
+        let noise = [generator.random()];
+        bytes.splice(
+            start..end,
+            [*WORDS.choose(generator).unwrap(), &noise, &[]].choose(generator).unwrap().iter().copied(),
+        );
+    }
+    bytes
+}
+
+fn mutate_value(value: &mut Value, generator: &mut Generator) {
+    match value {
+        Value::Map(entries) if !entries.is_empty() => {
+            let entry = generator.random_range(0..entries.len());
+            mutate_value(&mut entries[entry].1, generator);
+        }
+        Value::Array(items) if !items.is_empty() && generator.random_bool(0.8) => {
+            let item = generator.random_range(0..items.len());
+            mutate_value(&mut items[item], generator);
+        }
+        Value::Array(items) => items.truncate(generator.random_range(0..=items.len())),
+        Value::Integer(_) => *value = (*INTEGERS.choose(generator).unwrap()).into(),
+        Value::Text(text) => text.clear(),
+        _ => *value = (*NUMBERS.choose(generator).unwrap()).into(),
+    }
+}
+
+/// Changes one value in a stored file, and gives it valid checksums, so that the reader's other checks are reached.
+fn mutate_records(name: &str, generator: &mut Generator) -> Vec<u8> {
+    let stored = std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/formats").join(name)).unwrap();
+    let (signature, mut rest) = stored.split_at(stored.iter().position(|&byte| byte == b'\n').unwrap() + 1);
+    let mut records = Vec::new();
+    while let Some(payload) = rest.get(12..) {
+        rest = payload;
+        records.push(ciborium::from_reader::<Value, _>(&mut rest).unwrap());
+    }
+    // The first two records of a state hold the most different things.
+    let record = generator.random_range(0..records.len().min(*[2, usize::MAX].choose(&mut generator.clone()).unwrap()));
+    mutate_value(&mut records[record], generator);
+    let mut bytes = signature.to_vec();
+    records.iter().for_each(|record| encode_record(record, &mut bytes).unwrap());
+    bytes
+}
+
+fn all_finite<'a>(values: impl IntoIterator<Item = &'a f64>) -> bool {
+    assert!(values.into_iter().all(|value| value.is_finite()));
+    true
+}
+
+#[test]
+fn tables() {
+    let read = |path: &Path| {
+        let mut choose = |header: &[Feature]| {
+            Ok(Vec::from_iter(header.iter().rev().take(2).map(|column| column.name.clone())).into())
+        };
+        Table::read(&[path.into()], &mut choose, RowFilter::default(), &())
+            .is_ok_and(|table| all_finite(table.values.values()))
+    };
+    for seed in [COLVAR, CSV, ARRAY] {
+        fuzz(|generator| mutate_bytes(seed, generator), read);
+    }
+}
+
+#[test]
+fn hills() {
+    fuzz(
+        |generator| mutate_bytes(HILLS, generator),
+        |path| Offsets::read(path, 1.0, &[]).is_ok_and(|offsets| all_finite([&offsets.at(9.0)])),
+    );
+}
+
+#[test]
+fn models() {
+    let read = |path: &Path| {
+        let Ok(model) = Model::load(path) else { return false };
+        assert!(model.to_json().len() + model.figures().len() > 0);
+        model
+            .evaluator()
+            .evaluate(&vec![0.4; model.features.len()])
+            .is_ok_and(|point| all_finite(point.cvs.iter().chain(point.jacobian)))
+    };
+    for name in ["dmap-1.model", "mrse-1.model"] {
+        fuzz(|generator| mutate_records(name, generator), read);
+    }
+}
+
+#[test]
+fn states() {
+    let restart = |path: &Path| -> crate::Result<bool> {
+        let options = Options::parse(&format!("stride=2 barrier=30 temp=300 file=/dev/null state={}", path.display()));
+        let features = vec![Feature::new("d"), Feature::periodic("t", std::f64::consts::TAU)];
+        let mut learner = Learner::new(options.0, features, Host { restart: true, ..Host::default() })?;
+        let (mut outputs, mut jacobian) = ([0.0; 5], [0.0; 10]);
+        for step in 100..103 {
+            learner.prepare(step)?;
+            learner.evaluate(&[0.4, 2.0], &mut outputs, &mut jacobian)?;
+            all_finite(outputs.iter().chain(&jacobian));
+            learner.update(step, &[0.4, 2.0], 0.0)?;
+        }
+        Ok(true)
+    };
+    fuzz(|generator| mutate_records("biased-1.state", generator), |path| restart(path).is_ok());
+}

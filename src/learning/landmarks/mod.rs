@@ -1,0 +1,9 @@
+//! The samples that a method is fitted to.
+
+mod geometric;
+mod tempered;
+mod selection;
+#[cfg(test)]
+mod tests;
+
+pub use selection::{Landmarks, voronoi_cells};

@@ -1,0 +1,17 @@
+//! From samples to a model.
+
+mod options;
+pub mod kernel;
+pub mod landmarks;
+mod method;
+mod methods;
+mod catalogue;
+mod alignment;
+mod fit;
+#[cfg(test)]
+mod tests;
+
+pub use catalogue::{FIT_OPTIONS, apply_biasing_defaults, chosen_method, inherit_options};
+pub use fit::fit;
+pub use method::Method;
+pub use options::FitOptions;

@@ -1,0 +1,57 @@
+//! A fitted model: pure data that maps features to CVs.
+
+use super::{LandmarkTable, Mapping, Scaling, Summary};
+use crate::data::Units;
+use crate::data::features::Feature;
+use crate::data::samples::{Points, Preprocessing};
+use crate::support::numerics::Matrix;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+/// The most CVs that a model has.
+pub const MAX_DIM: usize = 8;
+
+/// Learned CVs. The names of the fields are those of the file format.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Model {
+    pub(crate) features: Vec<Feature>,
+    /// The units of the simulation that the samples came from, if known.
+    pub(crate) units: Option<Units>,
+    /// The options that were given for the fit, and always the method and the number of CVs.
+    pub(crate) options: BTreeMap<String, String>,
+    pub(crate) preprocessing: Preprocessing,
+    pub(crate) mapping: Mapping,
+    pub(crate) scaling: Scaling,
+    pub(crate) summary: Summary,
+    pub(crate) landmarks: LandmarkTable,
+}
+
+impl Model {
+    /// The number of CVs.
+    pub fn dim(&self) -> usize {
+        self.mapping.outputs()
+    }
+
+    pub(crate) fn cv_names(dim: usize) -> impl Iterator<Item = String> {
+        (0..dim).map(|cv| format!("cv-{cv}"))
+    }
+
+    pub(crate) fn feature_names(&self) -> Vec<String> {
+        self.features.iter().map(|feature| feature.name.clone()).collect()
+    }
+
+    pub(crate) fn method(&self) -> &str {
+        self.options.get("method").map_or("", String::as_str)
+    }
+
+    /// The CVs for rows of features. Runs on the current thread pool.
+    pub(crate) fn project(&self, values: &Matrix) -> Matrix {
+        let raw = self.project_raw(values);
+        Matrix::from_fn(raw.rows(), raw.columns(), |row, cv| self.scaling.apply(cv, raw[(row, cv)]).0)
+    }
+
+    /// The CVs before scaling, for rows of features. Runs on the current thread pool.
+    pub(crate) fn project_raw(&self, values: &Matrix) -> Matrix {
+        self.mapping.project(&Points::new(&self.features, values, &self.preprocessing), &())
+    }
+}

@@ -1,0 +1,36 @@
+//! What the learner knows of the program that runs it.
+
+use super::mpi::Group;
+use crate::data::{BOLTZMANN, Units};
+
+#[derive(Clone)]
+pub struct Host {
+    /// The action's label, from which default file names are made.
+    pub label: String,
+    /// What distinguishes this replica's files, such as `.2`; empty if it is alone.
+    pub suffix: String,
+    pub units: Units,
+    /// Boltzmann's constant in these units.
+    pub boltzmann: f64,
+    /// kT, if the engine has a thermostat and says so.
+    pub thermal_energy: Option<f64>,
+    pub threads: usize,
+    /// Whether this run continues an earlier one.
+    pub restart: bool,
+    pub group: Group,
+}
+
+impl Default for Host {
+    fn default() -> Self {
+        Self {
+            label: "lowlearner".into(),
+            suffix: String::new(),
+            units: Units::default(),
+            boltzmann: BOLTZMANN,
+            thermal_energy: None,
+            threads: 1,
+            restart: false,
+            group: Group::default(),
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! The options of a simulation.
+
+use crate::learning::FIT_OPTIONS;
+use crate::support::options::kinds::{Choice, List, Number, Or, Positive, Steps, Switch, Text, Whole};
+use crate::support::options::{Declaration, declare_options};
+use once_cell::sync::Lazy;
+
+/// Every option that there is.
+pub static ALL_OPTIONS: Lazy<Vec<Declaration>> =
+    Lazy::new(|| [FIT_OPTIONS.clone(), RunOptions::declarations()].concat());
+
+declare_options! {
+    /// What a learner reads, besides the options of its fits.
+    pub struct RunOptions {
+        /// Steps between samples.
+        Action stride: i64 = "250", Steps;
+        /// Steps between fits. auto is 50000, or never if `MODEL` is given. Under `BARRIER`, with or without
+        /// `MODEL`, auto starts at 20 samples and grows with the run.
+        Action refit: Option<i64> = "auto", Or("auto", Steps);
+        /// Fit on a worker thread while the simulation goes on, and install the model this many steps later. The simulation
+        /// waits then if it must, so the result never depends on timing. 0 fits at once.
+        Action fit_delay: i64 = "0", Whole(0, 1_i64 << 53);
+        /// Bias energies, which are summed and divided by kT to give the log-weight. They may be defined further down.
+        Action bias: Vec<String> = "none", List(Text("the name of a value"));
+        /// Values that already are log-weights, such as those of the REWEIGHT actions. They add to `BIAS`.
+        Action logweights: Vec<String> = "none", List(Text("the name of a value"));
+        /// The temperature. auto is the engine's.
+        Action temp: Option<f64> = "auto", Or("auto", Positive);
+        /// Switches the built-in bias on: the highest barrier to cross, in energy units. It must be 1.5 to 200 kT.
+        Action barrier: Option<f64> = "none", Or("none", Positive);
+        /// The kernel width of the built-in bias, in CV units. auto starts wide and narrows as the run goes on. With three
+        /// CVs it must be 0.035 or more.
+        Action sigma: Option<f64> = "auto", Or("auto", Number(0.01, 0.5));
+        /// Which features the built-in bias pushes on now and then, until the CVs are frozen, to find slow motions that the
+        /// CVs do not know yet.
+        Action probe: bool = "periodic", Choice(&[("periodic", true), ("none", false)]);
+        /// No fit is made after this step, once there is a model.
+        Action freeze: Option<i64> = "none", Or("none", Whole(0, 1_i64 << 53));
+        /// No fit is made once three in a row have changed the CVs by less than this.
+        Action freeze_change: Option<f64> = "none", Or("none", Positive);
+        /// A saved model to start from. Its options are the defaults of later fits.
+        Action model: Option<String> = "none", Or("none", Text("a file"));
+        /// Accept a model that was fitted under other UNITS, because the features do not depend on them.
+        Action ignore_units: bool = "off", Switch;
+        /// Where each fit is saved. auto is the action's label with .model appended.
+        Action file: Option<String> = "auto", Or("auto", Text("a file"));
+        /// Where the state is kept for restarts. auto is `FILE` with .state in place of .model; none keeps no state.
+        Action state: Option<String> = "auto", Or("auto", Text("a file, none"));
+        /// Steps between waits for the state to reach the disk. It is written as it grows, so this matters only if the
+        /// whole machine fails.
+        Action state_stride: i64 = "50000", Steps;
+        /// Pool the samples of all replicas through MPI, and share one model and one bias.
+        Action walkers_mpi: bool = "off", Switch;
+        /// Pool samples with other walkers through files in this folder.
+        Action walkers_dir: Option<String> = "none", Or("none", Text("a folder"));
+        /// This walker's name in `WALKERS_DIR`. If given, it is appended to the automatic `FILE` and `STATE`. auto is the name
+        /// of the working folder.
+        Action walkers_id: Option<String> = "auto", Or("auto", Text("a number or a word"));
+        /// The least steps between two readings of the other walkers' files.
+        Action walkers_rstride: i64 = "1000", Steps;
+        /// Megabytes for the features and weights of stored samples. When they are used up, a random half of the samples
+        /// is kept, and later ones are thinned alike. Samples are still taken, and saved in `STATE`, every `STRIDE` steps.
+        Action sample_memory: f64 = "256", Number(0.001, 16_000.0);
+    }
+}

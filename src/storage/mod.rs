@@ -1,9 +1,0 @@
-//! Files that survive crashes and betray damage.
-
-mod files;
-mod journal;
-mod records;
-
-pub use files::{back_up, check_writable, keep_last_copy, with_suffix, write_atomically};
-pub use journal::Journal;
-pub use records::{Format, Record, RecordReader, encode_record};

@@ -1,0 +1,7 @@
+//! What knows nothing of molecules: errors, progress, arithmetic, files and the machinery of options.
+
+pub mod error;
+pub mod progress;
+pub mod numerics;
+pub mod storage;
+pub mod options;

@@ -1,0 +1,15 @@
+//! Arithmetic that knows nothing of molecules.
+
+pub mod real;
+pub mod simd;
+pub mod matrix;
+pub mod dense;
+pub mod weights;
+pub mod random;
+pub mod threads;
+pub mod busy_wait;
+#[cfg(test)]
+pub mod finite_differences;
+
+pub use matrix::Matrix;
+pub use real::Real;

@@ -1,0 +1,119 @@
+//! Loops compiled once per instruction set, and chosen at run time.
+//!
+//! Kernels are plain loops over fixed-size arrays, so they need no `unsafe`, and they add in the same
+//! order on every instruction set.
+
+use super::Real;
+use once_cell::sync::Lazy;
+
+/// The width of partial sums: enough to fill two AVX-512 registers in single precision.
+pub const LANES: usize = 32;
+
+/// The best of AVX-512, AVX2, NEON and plain code that this processor runs.
+static INSTRUCTION_SET: Lazy<pulp::Arch> = Lazy::new(pulp::Arch::new);
+
+/// The bound makes the closure `FnOnce` itself; a compiler-made adapter would not be inlined, and stay scalar.
+#[inline(always)]
+pub fn dispatch<R>(kernel: impl FnOnce() -> R) -> R {
+    INSTRUCTION_SET.dispatch(kernel)
+}
+
+/// Runs an expression with the best instruction set. Whatever it calls must be `#[inline(always)]`.
+macro_rules! vectorized {
+    ($body:expr) => {
+        $crate::support::numerics::simd::dispatch(
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+pub(crate) use vectorized;
+
+/// Combines `term(left[i], right[i])` over all `i`, in [`LANES`] independent chains.
+#[inline(always)]
+fn reduce<T: Real>(left: &[T], right: &[T], start: T, step: impl Fn(T, T, T) -> T, join: impl Fn(T, T) -> T) -> T {
+    let (left_chunks, left_rest) = left.as_chunks::<LANES>();
+    let (right_chunks, right_rest) = right[..left.len()].as_chunks::<LANES>();
+    let mut total = start;
+    if !left_chunks.is_empty() {
+        let mut chains = [start; LANES];
+        for (left, right) in left_chunks.iter().zip(right_chunks) {
+            for lane in 0..LANES {
+                chains[lane] = step(chains[lane], left[lane], right[lane]);
+            }
+        }
+        total = fold_lanes(chains, join);
+    }
+    for (&left, &right) in left_rest.iter().zip(right_rest) {
+        total = step(total, left, right);
+    }
+    total
+}
+
+/// Joins all lanes, halving their number at each step.
+#[inline(always)]
+pub fn fold_lanes<T: Copy, const N: usize>(lanes: [T; N], join: impl Fn(T, T) -> T) -> T {
+    // Hidden from the optimiser, which would otherwise narrow the vectors of the loop that filled the lanes.
+    let mut lanes = std::hint::black_box(lanes);
+    let mut width = N / 2;
+    while width > 0 {
+        for lane in 0..width {
+            lanes[lane] = join(lanes[lane], lanes[lane + width]);
+        }
+        width /= 2;
+    }
+    lanes[0]
+}
+
+#[inline(always)]
+pub fn dot<T: Real>(left: &[T], right: &[T]) -> T {
+    reduce(left, right, T::ZERO, |sum, a, b| a.fused(b, sum), |a, b| a + b)
+}
+
+#[inline(always)]
+pub fn sum<T: Real>(values: &[T]) -> T {
+    reduce(values, values, T::ZERO, |sum, a, _| sum + a, |a, b| a + b)
+}
+
+#[inline(always)]
+pub fn maximum<T: Real>(values: &[T]) -> T {
+    reduce(values, values, T::of(f64::NEG_INFINITY), |most, a, _| most.at_least(a), T::at_least)
+}
+
+#[inline(always)]
+pub fn squared_distance<T: Real>(left: &[T], right: &[T]) -> T {
+    reduce(left, right, T::ZERO, |sum, a, b| (a - b).fused(a - b, sum), |a, b| a + b)
+}
+
+/// `target += factor * source`.
+#[inline(always)]
+pub fn add_scaled<T: Real>(target: &mut [T], factor: T, source: &[T]) {
+    for (target, &source) in target.iter_mut().zip(source) {
+        *target = source.fused(factor, *target);
+    }
+}
+
+#[inline(always)]
+pub fn scale<T: Real>(values: &mut [T], factor: T) {
+    for value in values {
+        *value *= factor;
+    }
+}
+
+/// Replaces each value by `exp(value - offset)`, and returns their sum.
+#[inline(always)]
+pub fn exponentiate<T: Real>(values: &mut [T], offset: T) -> T {
+    for value in values.iter_mut() {
+        *value = (*value - offset).fast_exp();
+    }
+    sum(values)
+}
+
+/// Turns logarithms into probabilities that add up to 1, and returns the logarithm of their former sum.
+#[inline(always)]
+pub fn softmax<T: Real>(values: &mut [T]) -> f64 {
+    let largest = maximum(values);
+    let total = exponentiate(values, largest);
+    scale(values, T::ONE / total);
+    largest.double() + total.double().ln()
+}

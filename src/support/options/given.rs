@@ -1,0 +1,53 @@
+//! The options that a user has set, as text.
+
+use super::declaration::Declaration;
+use super::kinds::Kind;
+use crate::support::error::{Error, Result, fail, suggestion};
+use std::collections::BTreeMap;
+
+#[derive(Clone, Debug, Default)]
+pub struct GivenOptions(BTreeMap<&'static str, String>);
+
+fn out_of_range(name: &str, range: &str, text: &str) -> Error {
+    Error::Usage(format!("`{}` must be {range}, not '{text}'", name.to_uppercase()))
+}
+
+impl GivenOptions {
+    /// Sets one of the `known` options. The name may be spelt `weight_power`, `WEIGHT_POWER` or `weight-power`.
+    pub fn set(&mut self, known: &[Declaration], name: &str, text: &str) -> Result<()> {
+        let plain_name = name.to_lowercase().replace('-', "_");
+        let Some(option) = known.iter().find(|option| option.name == plain_name) else {
+            let hint = suggestion(name, known.iter().map(|option| option.name));
+            fail!(Usage, "there is no option '{name}'{hint}");
+        };
+        if option.normal_form(text.trim()).is_none() {
+            return Err(out_of_range(option.name, &option.range, text));
+        }
+        self.0.insert(option.name, text.trim().to_owned());
+        Ok(())
+    }
+
+    pub fn get(&self, name: &str) -> Option<&str> {
+        self.0.get(name).map(String::as_str)
+    }
+
+    pub fn contains(&self, name: &str) -> bool {
+        self.0.contains_key(name)
+    }
+
+    /// An option as it was given, or its default.
+    pub fn text(&self, option: &Declaration) -> &str {
+        self.get(option.name).unwrap_or(option.default)
+    }
+
+    pub fn read<K: Kind>(&self, name: &str, default: &str, kind: &K) -> Result<K::Value> {
+        let text = self.get(name).unwrap_or(default);
+        kind.parse(text).ok_or_else(|| out_of_range(name, &kind.range(), text))
+    }
+
+    /// Those of `options` that were set, in the form in which files keep them.
+    pub fn stored<'a>(&self, options: impl IntoIterator<Item = &'a Declaration>) -> BTreeMap<String, String> {
+        let entry = |option: &Declaration| Some((option.name.to_owned(), self.get(option.name)?.to_owned()));
+        options.into_iter().filter_map(entry).collect()
+    }
+}

@@ -1,0 +1,77 @@
+//! A file of records that only grows, so that saving costs in proportion to what is new.
+
+use super::{Format, back_up, encode_record, write_atomically};
+use crate::support::error::{Error, Result, fail};
+use serde::Serialize;
+use std::fs::{File, TryLockError};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+pub struct Journal {
+    path: PathBuf,
+    file: File,
+    /// The end of the last whole record.
+    length: u64,
+    buffer: Vec<u8>,
+}
+
+impl Journal {
+    /// Starts a file with its first record. An earlier file is backed up.
+    pub fn create(path: &Path, format: &Format, first: &impl Serialize) -> Result<Self> {
+        // Holding its lock shows that no other run is writing the earlier file.
+        let _earlier = path.is_file().then(|| Self::open(path)).transpose()?;
+        let mut bytes = format.signature();
+        encode_record(first, &mut bytes)?;
+        back_up(path)?;
+        write_atomically(path, &bytes)?;
+        Self::open(path)
+    }
+
+    /// Opens a file to add to it, and keeps others from doing the same.
+    pub fn open(path: &Path) -> Result<Self> {
+        let file = File::options().append(true).open(path).map_err(Error::io("write", path))?;
+        // Some cluster file systems have no locks, which is no reason to stop.
+        if let Err(TryLockError::WouldBlock) = file.try_lock() {
+            fail!(
+                Io,
+                "{} is in use by another run or action; end that one, or give each its own `STATE`",
+                path.display()
+            );
+        }
+        let length = file.metadata().map_err(Error::io("read", path))?.len();
+        Ok(Self { path: path.to_owned(), file, length, buffer: Vec::new() })
+    }
+
+    /// Marks the file as of this format, before records are added that an earlier release would misread. The file must
+    /// be of the same kind, and its signature as long. One digit changes, so a crash leaves either version.
+    pub fn raise_version(&self, format: &Format) -> Result<()> {
+        // The journal's own handle can only append.
+        let overwrite = || File::options().write(true).open(&self.path)?.write_all(&format.signature());
+        overwrite().map_err(Error::io("write", &self.path))
+    }
+
+    /// Drops everything from `length` on.
+    pub fn truncate(&mut self, length: u64) -> Result<()> {
+        self.file.set_len(length).map_err(Error::io("write", &self.path))?;
+        self.length = length;
+        Ok(())
+    }
+
+    /// Hands a record to the system, so that it survives the death of this process.
+    pub fn append(&mut self, record: &impl Serialize) -> Result<()> {
+        self.buffer.clear();
+        encode_record(record, &mut self.buffer)?;
+        if let Err(cause) = self.file.write_all(&self.buffer) {
+            // Should this fail too, readers skip the partial record.
+            let _ = self.file.set_len(self.length);
+            return Err(Error::io("add to", &self.path)(cause).at("what was saved before is intact"));
+        }
+        self.length += self.buffer.len() as u64;
+        Ok(())
+    }
+
+    /// Waits until all records would survive the loss of the machine.
+    pub fn sync(&self) -> Result<()> {
+        self.file.sync_data().map_err(Error::io("write", &self.path))
+    }
+}
