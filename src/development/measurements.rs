@@ -73,7 +73,7 @@ pub fn read_all(path: &str) -> Result<usize> {
 }
 
 /// The seconds that our table, faer's matrix and nalgebra's take for what a store of samples does: to grow sample by
-/// sample, to be halved, and to be read sample by sample. Both libraries get a sample per row, as everywhere here.
+/// sample, to be halved, and to be read sample by sample. Each has a sample per row, and doubles its room when full.
 pub fn storage_times(samples: usize, features: usize) -> [f64; 3] {
     let sample = vec![1.0; features];
     let ours = || {
@@ -84,14 +84,16 @@ pub fn storage_times(samples: usize, features: usize) -> [f64; 3] {
     };
     let faer = || {
         let mut matrix = faer::Mat::zeros(0, features);
-        (0..samples).for_each(|_| matrix.push_row(faer::RowRef::from_slice(&sample)));
+        for row in 0..samples {
+            matrix.reserve((row + 1).next_power_of_two(), features);
+            matrix.push_row(faer::RowRef::from_slice(&sample));
+        }
         let matrix = faer::Mat::from_fn(samples / 2, features, |row, column| matrix[(2 * row, column)]);
         matrix.row_iter().map(|row| row.sum()).sum::<f64>()
     };
     let nalgebra = || {
         let mut matrix = nalgebra::DMatrix::zeros(0, features);
         for row in 0..samples {
-            // Doubling the room spares it a copy for each sample.
             if row == matrix.nrows() {
                 matrix.resize_vertically_mut(2 * row + 1, 0.0);
             }
