@@ -5,7 +5,7 @@ VENV := .tools/venv/bin
 WITH_TOOLS := . scripts/env.sh &&
 RELEASE := target/release
 
-.PHONY: build rust plumed install wheel demo engines examples test test-engines test-installation test-mpi bench lint generated clean
+.PHONY: build rust plumed install wheel demo engines examples test test-engines test-installation test-mpi optimised bench bench-sampling bench-bias-cost lint generated clean
 
 build: $(RELEASE)/LowLearner.so
 
@@ -58,9 +58,12 @@ test-installation: build engines wheel .tools/requirements
 test-engines: build engines .tools/requirements
 	$(WITH_TOOLS) $(VENV)/python -m pytest -n auto --dist worksteal tests/engines
 
-test-mpi: rust .tools/requirements
+# An optimised PLUMED with MPI, and the plugin for it.
+optimised: rust .tools/requirements
 	@scripts/provision/plumed-source.sh
 	$(RELEASE)/lowlearner plugin --plumed .tools/plumed-source/plumed -o target/LowLearnerMpi.so
+
+test-mpi: optimised
 	PATH="$$PWD/.tools/plumed-source:$$PATH" LOWLEARNER_PLUGIN="$$PWD/target/LowLearnerMpi.so" \
 	  $(VENV)/python -m pytest tests/mpi
 
@@ -73,6 +76,15 @@ bench: build .tools/peers/installed
 	@scripts/provision/gromacs.sh
 	$(WITH_TOOLS) .tools/peers/bin/python benches/compare.py $(SECTIONS)
 
+bench-sampling: optimised
+	@scripts/provision/gromacs.sh
+	. scripts/optimised.sh && PYTHONPATH=benches $(VENV)/python -m sampling $(OPTIONS)
+
+bench-bias-cost: optimised
+	@scripts/provision/gromacs.sh
+	@scripts/provision/released.sh
+	. scripts/optimised.sh && PYTHONPATH=benches $(VENV)/python -m sampling.cost
+
 # Everything that the examples need.
 examples: build engines .tools/requirements
 
@@ -80,6 +92,7 @@ lint: build .tools/requirements
 	cargo fmt --check
 	cargo clippy --release --locked --all-targets -- -D warnings
 	$(WITH_TOOLS) CXXFLAGS="-Wall -Wextra -Werror" lowlearner plugin -o target/Lint.so
+	$(CXX) -std=c++17 -Wall -Wextra -Werror -Wno-psabi -fsyntax-only benches/sampling/tempering.cpp
 	$(VENV)/ruff check
 	$(VENV)/ruff format --check
 	$(VENV)/mypy

@@ -1,6 +1,7 @@
 """The built-in bias in real PLUMED."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -35,41 +36,44 @@ def test_forces_match_finite_differences(method, dim):
     assert abs(forces["analytical"] - forces["numerical"]).max() < 2e-5 * largest
 
 
-@pytest.mark.parametrize("dim", [1, 3])
-def test_forces_match_finite_differences_while_an_angle_is_probed(dim):
-    angle = "c: COMBINE ARG=u COEFFICIENTS=2 PERIODIC=-2*pi,2*pi\n"
-    action = f"{BIASED.replace('t,u', 't,c')} DIM={dim} REFIT=12 SIGMA=0.2"
-    log = driver(f"{FEATURES}{angle}{action}", "--debug-forces", "forces", "--dump-forces-fmt", "%.9f")
-    assert re.findall(r"acts on cv-0 and (\w)", log) == ["t", "c", "t"]
+def write_hopping_chain():
+    """Frames of six atoms, whose first two torsions hop between two wells, and whose last turns freely."""
+    generator, lines = np.random.default_rng(1), []
+    wells = np.cumsum(generator.random((400, 2)) < 0.02, axis=0) % 2
+    for torsions in np.c_[2.4 * wells - 1.2 + generator.normal(0, 0.25, (400, 2)), generator.uniform(-3.1, 3.1, 400)]:
+        atoms = [np.array(position) for position in [(0, 0.15, 0), (0, 0, 0), (0.15, 0, 0)]]
+        for torsion in torsions:
+            along, back = (atoms[-1] - atoms[-2]) / 0.15, (atoms[-3] - atoms[-2]) / 0.15
+            atoms.append(atoms[-1] + 0.15 * (np.cos(torsion) * back + np.sin(torsion) * np.cross(along, back)))
+        lines += ["6", "9 9 9", *(f"C {x:.6f} {y:.6f} {z:.6f}" for x, y, z in atoms)]
+    Path("hopping.xyz").write_text("\n".join(lines) + "\n")
+    return "hopping.xyz"
+
+
+@pytest.mark.parametrize("keywords", ["DIM=1", "DIM=3", "ATOMS=1,6", "PROBE=only"])
+def test_forces_match_finite_differences_with_states_and_scouts(keywords):
+    # A period other than 2 pi shows a forgotten factor.
+    angle = "t: TORSION ATOMS=1,2,3,4\nc: COMBINE ARG=t COEFFICIENTS=2 PERIODIC=-2*pi,2*pi\n"
+    action = f"ll: LOWLEARNER ARG=c TORSIONS=2,3,4,5,3,4,5,6 STRIDE=1 BARRIER=30 TEMP=300 REFIT=100 {keywords}"
+    dump = ["--debug-forces", "forces", "--dump-forces-fmt", "%.9f"]
+    log = driver(angle + action, *dump, trajectory=write_hopping_chain())
+    learned = "0 slow modes, 1 states" if "only" in keywords else "2 slow modes, 4 states"
+    assert re.search(rf"{learned}; .* barriers on c .* torsion.2-3-4-5", log)
     forces = read_colvar("forces")
     assert abs(forces["analytical"] - forces["numerical"]).max() < 2e-5 * abs(forces["analytical"]).max()
 
 
-def test_a_probe_biases_the_first_cv_and_one_angle_and_counts_in_no_average():
-    driver(f"{FEATURES}{BIASED.replace('STRIDE=1', 'STRIDE=3')} REFIT=15\n{PRINT.replace('ll.*', 'll.*,t')}")
+def test_the_log_weight_is_the_bias_that_acted_minus_a_constant():
+    driver(f"{FEATURES}{BIASED.replace('STRIDE=1', 'STRIDE=4')} REFIT=40\n{PRINT}")
     data = read_colvar("COLVAR")
-    weights = np.exp(data["ll.logweight"][:196:3])
-    assert info("ll.model")["effective_samples"] == pytest.approx(weights.sum() ** 2 / (weights**2).sum())
-    assert data["ll.logweight"][151:166].max() < -15 and data["ll.logweight"][166:181].max() > -5
-    # Only the probe's own bias has its samples at full weight.
-    data["ll.logweight"][151:166] += 30 / KT_300 + 10
-    # The tenth fit is due at step 150, and gives the CVs that the model of a shorter run has.
-    driver(f"{FEATURES}{BIASED.replace('STRIDE=1', 'STRIDE=3')} REFIT=15 FREEZE=150 FILE=tenth")
-    driver(f"{FEATURES}ll: LOWLEARNER ARG=d,e,t,u MODEL=tenth\n{PRINT}")
-    points = np.c_[read_colvar("COLVAR")["ll.cv-0"], np.sin(data["t"]), np.cos(data["t"])]
-    errors = [density_error(data, points, last, stride=3, width=0.85 / 51**0.5) for last in range(150, 165, 3)]
-    assert max(errors) < 0.1 and np.ptp(data["ll.bias"][151:166]) > 1, errors
+    # The bias changes on the step after each sample.
+    bias, log_weights = (data[name][81:197].reshape(-1, 4) for name in ("ll.bias", "ll.logweight"))
+    assert np.ptp(bias / KT_300 - log_weights, axis=1).max() < 1e-6 and np.ptp(bias, axis=1).min() > 1e-3
 
 
-@pytest.mark.parametrize("keywords", ["PROBE=none", "FREEZE=100"])
-def test_probing_can_be_switched_off(keywords):
-    assert "probing" in driver(f"{FEATURES}{BIASED} REFIT=15")
-    assert "probing" not in driver(f"{FEATURES}{BIASED} REFIT=15 {keywords}")
-
-
-def test_the_bias_is_the_logarithm_of_the_documented_density():
+def test_without_scouts_the_bias_is_the_logarithm_of_the_documented_density():
     driver(f"{FEATURES}ll: LOWLEARNER ARG=d,e,t,u STRIDE=1 REFIT=150 FILE=start")
-    driver(f"{FEATURES}{BIASED.replace('STRIDE=1', 'STRIDE=4')} MODEL=start REFIT=160 FREEZE=0\n{PRINT}")
+    driver(f"{FEATURES}{BIASED.replace('STRIDE=1', 'STRIDE=4')} MODEL=start REFIT=160 FREEZE=0 PROBE=none\n{PRINT}")
     data = read_colvar("COLVAR")
     cvs = columns(data, ["ll.cv-0", "ll.cv-1"])
     # The bias is rebuilt at step 160, from 41 samples.
@@ -81,7 +85,7 @@ def test_the_bias_is_the_logarithm_of_the_documented_density():
 @pytest.mark.parametrize("later", [False, True])
 def test_other_biases_add_to_the_log_weight(later):
     restraint = "r: RESTRAINT ARG=d AT=0.4 KAPPA=300"
-    lines = [restraint, f"{BIASED} REFIT=50 BIAS=r.bias"][:: -1 if later else 1]
+    lines = [restraint, f"{BIASED} REFIT=50 BIAS=r.bias PROBE=none"][:: -1 if later else 1]
     driver(FEATURES + "\n".join([*lines, PRINT.replace("ll.*", "ll.*,r.bias")]))
     data = read_colvar("COLVAR")
     offsets = (data["ll.bias"] + data["r.bias"]) / KT_300 - data["ll.logweight"]
@@ -132,10 +136,11 @@ def test_an_adaptive_bias_on_changing_cvs_gets_a_warning(keywords, bias, warns):
         ("BARRIER=30 TEMP=300 SCALE=none", "needs bounded CVs"),
         ("BARRIER=30 TEMP=300 DIM=3 SIGMA=0.01", "too large a grid"),
         ("BARRIER=30 TEMP=300 BIAS=ll.bias", "this action's own"),
+        ("BARRIER=30 TEMP=300 PROBE=only", "needs a periodic feature"),
     ],
 )
 def test_bad_input_is_explained(keywords, message):
-    assert message in driver(f"{FEATURES}ll: LOWLEARNER ARG=d,e,t,u {keywords}", status=None)
+    assert message in driver(f"{FEATURES}ll: LOWLEARNER ARG=d,e {keywords}", status=None)
 
 
 def test_the_log_cites_opes_only_when_its_bias_is_used():

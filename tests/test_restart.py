@@ -43,7 +43,8 @@ def unbroken(action):
     "keywords",
     [
         "",
-        "REFIT=10 DIM=1",  # two of the cuts fall inside probes
+        "REFIT=10 DIM=1",
+        "STRIDE=1 REFIT=25",  # enough samples for slow modes and states
         "REFIT=30 FIT_DELAY=14",
         "REFIT=20 FIT_DELAY=27 SAMPLE_MEMORY=0.0011",
         "REFIT=30 SAMPLE_MEMORY=0.0011",
@@ -53,7 +54,7 @@ def unbroken(action):
 )
 @pytest.mark.parametrize("counts_afresh", [False, True])
 def test_a_split_run_equals_an_unbroken_one(keywords, counts_afresh):
-    action = f"{BIASED} {keywords}"
+    action = f"{BIASED.replace('STRIDE=2', '') if 'STRIDE' in keywords else BIASED} {keywords}"
     rows, model = unbroken(action)
     # Before the first fit, on a fit, on a sample, between samples, and just after a fit.
     cuts = [0, 7, 60, 74, 101, 121, 199]

@@ -1,5 +1,6 @@
 //! The options of a simulation.
 
+use super::bias::Members;
 use crate::learning::FIT_OPTIONS;
 use crate::support::options::kinds::{Choice, List, Number, Or, Positive, Steps, Switch, Text, Whole};
 use crate::support::options::{Declaration, declare_options};
@@ -28,12 +29,13 @@ declare_options! {
         Action temp: Option<f64> = "auto", Or("auto", Positive);
         /// Switches the built-in bias on: the highest barrier to cross, in energy units. It must be 1.5 to 200 kT.
         Action barrier: Option<f64> = "none", Or("none", Positive);
-        /// The kernel width of the built-in bias, in CV units. auto starts wide and narrows as the run goes on. With three
+        /// The kernel width of the built-in bias on the CVs, in their units. auto starts wide and narrows as the run goes on. With three
         /// CVs it must be 0.035 or more.
         Action sigma: Option<f64> = "auto", Or("auto", Number(0.01, 0.5));
-        /// Which features the built-in bias pushes on now and then, until the CVs are frozen, to find slow motions that the
-        /// CVs do not know yet.
-        Action probe: bool = "periodic", Choice(&[("periodic", true), ("none", false)]);
+        /// Which features get a scout: a bias of their own that finds and crosses their barriers. none biases the learned
+        /// CVs alone. only leaves out all that is learned, for comparisons.
+        Action probe: Members = "periodic",
+            Choice(&[("periodic", Members::All), ("none", Members::CvsAlone), ("only", Members::ScoutsAlone)]);
         /// No fit is made after this step, once there is a model.
         Action freeze: Option<i64> = "none", Or("none", Whole(0, 1_i64 << 53));
         /// No fit is made once three in a row have changed the CVs by less than this.

@@ -171,6 +171,10 @@ impl Settings {
             check_bias(&options, &FitOptions::read(&given)?, barrier, header.model.as_ref())?;
             apply_biasing_defaults(&mut given)?;
         }
+        if options.probe == bias::Members::ScoutsAlone && header.features.iter().all(|feature| feature.period.is_none())
+        {
+            fail!(Usage, "`PROBE`=only needs a periodic feature to put a scout on; add one, or leave `PROBE` out");
+        }
         let (method, fit) = (chosen_method(&given)?, FitOptions::read(&given)?);
         let model_file =
             with_suffix(&options.file.clone().unwrap_or_else(|| default_name(&options, &host, "model")), &host.suffix);

@@ -3,6 +3,7 @@
 //! B-splines keep the density positive and give it continuous second derivatives, so its logarithm makes a
 //! potential whose force is exact and smooth. Reading costs the same however many kernels were added.
 
+use super::spline::Spline;
 use super::tuning::SPACING;
 use crate::model::CV_LIMIT;
 use crate::support::numerics::simd::{add_scaled, vectorized};
@@ -67,17 +68,18 @@ impl Grid {
 
     /// The density at a point, and its gradient.
     pub fn read(&self, point: &[f64]) -> (f64, Triple<f64>) {
-        let spline = |axis: usize| {
+        let support = |axis: usize| {
             if axis >= self.dim {
-                return Spline { first: 0, count: 1, values: [1.0; 4], slopes: [0.0; 4] };
+                return (0..1, Spline { values: [1.0; 4], slopes: [0.0; 4] });
             }
-            Spline::at(self.position(point, axis), self.spacing)
+            let position = self.position(point, axis);
+            (position as usize - 1..position as usize + 3, Spline::at(position.fract(), self.spacing))
         };
-        let [x, y, z]: Triple<Spline> = std::array::from_fn(spline);
+        let [(x_nodes, x), (y_nodes, y), (z_nodes, z)]: Triple<_> = std::array::from_fn(support);
         let (mut density, mut gradient) = (0.0, [0.0; MAX_DIM]);
-        for k in 0..z.count {
-            for j in 0..y.count {
-                let row = &self.nodes[self.index([x.first, y.first + j, z.first + k])..][..4];
+        for (k, z_node) in z_nodes.enumerate() {
+            for (j, y_node) in y_nodes.clone().enumerate() {
+                let row = &self.nodes[self.index([x_nodes.start, y_node, z_node])..][..4];
                 let along =
                     |factors: &[f64; 4]| row.iter().zip(factors).map(|(node, factor)| node * factor).sum::<f64>();
                 let (value, slope) = (along(&x.values), along(&x.slopes));
@@ -88,27 +90,5 @@ impl Grid {
             }
         }
         (density, gradient)
-    }
-}
-
-/// The B-splines that are not zero at a point of one axis.
-struct Spline {
-    first: usize,
-    count: usize,
-    values: [f64; 4],
-    slopes: [f64; 4],
-}
-
-impl Spline {
-    fn at(position: f64, spacing: f64) -> Self {
-        let (t, s) = (position.fract(), 1.0 - position.fract());
-        let values = [s * s * s, 4.0 + t * t * (3.0 * t - 6.0), 4.0 + s * s * (3.0 * s - 6.0), t * t * t];
-        let slopes = [-s * s, t * (3.0 * t - 4.0), -s * (3.0 * s - 4.0), t * t];
-        Self {
-            first: position as usize - 1,
-            count: 4,
-            values: values.map(|value| value / 6.0),
-            slopes: slopes.map(|slope| slope / (2.0 * spacing)),
-        }
     }
 }

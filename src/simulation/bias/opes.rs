@@ -1,7 +1,5 @@
-//! The built-in bias: as in OPES, `V = (1 - 1/gamma) kT log(P / Z + e)`, from the weighted density P of the CVs.
+//! OPES on the CVs: `V = (1 - 1/gamma) kT log(P / Z + e)`, from the weighted density P of the CVs.
 //! This is the bias of Invernizzi and Parrinello, J. Phys. Chem. Lett. 11, 2731 (2020).
-//!
-//! Energies here are in units of kT. P is a function of the stored samples, so it can be rebuilt for new CVs.
 
 use super::grid::{Grid, MAX_DIM};
 use super::tuning::MAX_BARRIER;
@@ -10,7 +8,13 @@ use crate::support::numerics::simd::scale;
 use crate::support::numerics::weights::bounds;
 use std::collections::BTreeMap;
 
-pub struct Bias {
+/// For a barrier of gamma, the prefactor `1 - 1/gamma` and the logarithm of e.
+pub fn tempering(barrier: f64) -> (f64, f64) {
+    let prefactor = 1.0 - 1.0 / barrier;
+    (prefactor, (-barrier / prefactor).max(-2.0 * MAX_BARRIER))
+}
+
+pub struct Opes {
     /// `1 - 1/gamma`.
     prefactor: f64,
     /// The term e, which keeps the bias above `-gamma`.
@@ -26,11 +30,10 @@ pub struct Bias {
     offset: f64,
 }
 
-impl Bias {
+impl Opes {
     /// `barrier` is gamma. Each sample stands for `multiplicity` of those that will be added later.
     pub fn new(barrier: f64, cvs: &Matrix, log_weights: &[f64], multiplicity: u64, width: f64) -> Self {
-        let prefactor = 1.0 - 1.0 / barrier;
-        let log_floor = (-barrier / prefactor).max(-2.0 * MAX_BARRIER);
+        let (prefactor, log_floor) = tempering(barrier);
         let mut bias = Self {
             prefactor,
             floor: log_floor.exp(),

@@ -29,12 +29,10 @@ impl Learner {
         outputs[dim] = self.state.epoch as f64;
         of_cvs.copy_from_slice(point.jacobian);
         of_others.fill(0.0);
-        if let Some(bias) = &current.bias {
-            let on_axes = current.axes.point(point.cvs, values);
-            let ((energy, gradient), thermal_energy) = (bias.energy(&on_axes), self.settings.thermal_energy);
-            (outputs[dim + 1], outputs[dim + 2]) = (energy * thermal_energy, bias.log_weight(energy) - current.penalty);
+        if let Some(bias) = &mut current.bias {
             let (of_bias, of_log_weight) = of_others[width..].split_at_mut(width);
-            current.axes.pull_back(on_axes, gradient, point.jacobian, of_log_weight);
+            let (energy, thermal_energy) = (bias.energy(values, &point, of_log_weight), self.settings.thermal_energy);
+            (outputs[dim + 1], outputs[dim + 2]) = (energy.bias * thermal_energy, energy.log_weight);
             vectorized!(add_scaled(of_bias, thermal_energy, of_log_weight));
         }
         Ok(())
@@ -48,8 +46,7 @@ impl Learner {
     /// The log-weight that undoes the built-in bias at a point.
     pub(super) fn own_log_weight(&mut self, values: &[f64]) -> Result<f64> {
         let Some(current) = &mut self.state.current else { return Ok(0.0) };
-        let Some(bias) = &current.bias else { return Ok(0.0) };
-        let on_axes = current.axes.point(current.evaluator.evaluate(values)?.cvs, values);
-        Ok(bias.log_weight(bias.energy(&on_axes).0) - current.penalty)
+        let Some(bias) = &mut current.bias else { return Ok(0.0) };
+        Ok(bias.energy(values, &current.evaluator.evaluate(values)?, &mut vec![0.0; values.len()]).log_weight)
     }
 }

@@ -2,7 +2,6 @@
 
 use super::Learner;
 use crate::data::samples::check_sample;
-use crate::simulation::bias::Axes;
 use crate::simulation::events::{Event, Sample};
 use crate::simulation::refit::{self, Outcome, Worker};
 use crate::simulation::settings::learns;
@@ -122,10 +121,6 @@ impl Learner {
         self.record(Event::Fit { step, model: model.map(Box::new) })?;
         if fitted && self.state.is_frozen(&self.settings, self.state.next_fit) {
             log::info!("the CVs are frozen from step {step} on");
-        }
-        if let Axes::Probe { feature, .. } = self.state.next_axes(&self.settings) {
-            let name = &self.features()[feature].name;
-            log::info!("probing: until the next fit, the bias acts on cv-0 and {name}, and rows get almost no weight");
         }
         Ok(())
     }

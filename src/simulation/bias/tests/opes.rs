@@ -1,4 +1,5 @@
-use super::*;
+use crate::simulation::bias::MAX_DIM;
+use crate::simulation::bias::opes::Opes;
 use crate::support::numerics::Matrix;
 use crate::support::numerics::finite_differences::assert_gradient;
 
@@ -10,7 +11,7 @@ fn scattered(count: usize, dim: usize) -> Matrix {
 fn the_force_is_the_gradient_and_the_bias_stays_above_the_barrier() {
     for dim in 1..=MAX_DIM {
         let log_weights: Vec<_> = (0..60).map(|row| -0.3 * f64::from(row)).collect();
-        let bias = Bias::new(20.0, &scattered(60, dim).scaled(0.7), &log_weights, 1, 0.07);
+        let bias = Opes::new(20.0, &scattered(60, dim).scaled(0.7), &log_weights, 1, 0.07);
         for point in scattered(200, dim).scaled::<f64>(1.449).each_row() {
             let (energy, gradient) = bias.energy(point);
             assert!(energy >= -20.0 - 1e-12);
@@ -30,7 +31,7 @@ fn gaussian(offset: f64) -> (Matrix, Vec<f64>) {
 #[test]
 fn a_gaussian_density_gives_the_well_tempered_parabola() {
     let (points, log_weights) = gaussian(1e4);
-    let bias = Bias::new(30.0, &points, &log_weights, 1, 0.02);
+    let bias = Opes::new(30.0, &points, &log_weights, 1, 0.02);
     // The kernel and the spline each add their variance.
     let variance = 0.04 + 0.02_f64.powi(2) + 0.015_f64.powi(2) / 3.0;
     for z in [-0.7, -0.2, 0.1, 0.5] {
@@ -43,7 +44,7 @@ fn a_gaussian_density_gives_the_well_tempered_parabola() {
 fn weights_average_one_under_any_bias() {
     let (points, log_weights) = gaussian(0.0);
     for (barrier, width) in [(3.0, 0.02), (10.0, 0.1), (40.0, 0.05)] {
-        let bias = Bias::new(barrier, &points, &log_weights, 1, width);
+        let bias = Opes::new(barrier, &points, &log_weights, 1, width);
         let (mut total, mut weighted) = (0.0, 0.0);
         for (point, log_density) in points.each_row().zip(&log_weights) {
             let energy = bias.energy(point).0;
@@ -57,11 +58,11 @@ fn weights_average_one_under_any_bias() {
 #[test]
 fn adding_samples_equals_rebuilding_even_if_their_weights_soar() {
     let (points, log_weights) = (scattered(40, 2), Vec::from_iter((0..40).map(|row| 30.0 * f64::from(row))));
-    let mut grown = Bias::new(15.0, &Matrix::zeros(0, 2), &[], 1, 0.1);
+    let mut grown = Opes::new(15.0, &Matrix::zeros(0, 2), &[], 1, 0.1);
     assert_eq!(grown.energy(&[0.0, 0.0]).0, 0.0);
     points.each_row().zip(&log_weights).for_each(|(point, &log_weight)| grown.add(point, log_weight));
     grown.normalize();
-    let rebuilt = Bias::new(15.0, &points, &log_weights, 1, 0.1);
+    let rebuilt = Opes::new(15.0, &points, &log_weights, 1, 0.1);
     for point in points.each_row() {
         assert!((grown.log_weight(grown.energy(point).0) - rebuilt.log_weight(rebuilt.energy(point).0)).abs() < 1e-9);
     }

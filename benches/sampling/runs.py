@@ -1,0 +1,47 @@
+"""One simulation of the benchmark."""
+
+import os
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from .gromacs import OUTPUT, build, shell
+from .methods import Method
+from .systems import Array, System
+
+
+@dataclass(frozen=True)
+class Run:
+    system: System
+    method: Method
+    seed: int
+
+    @property
+    def folder(self) -> Path:
+        return OUTPUT / self.system.name / f"{self.method.name}-{self.seed}"
+
+    @property
+    def has_ended(self) -> bool:
+        # GROMACS writes the final structure last.
+        return (self.folder / "md.gro").exists()
+
+    def simulate(self) -> None:
+        """A run that was interrupted starts again, so that no result depends on how a method restarts."""
+        if self.has_ended:
+            return
+        shutil.rmtree(self.folder, ignore_errors=True)
+        self.folder.mkdir()
+        molecule = build(self.system)
+        for file in (molecule / "conf.gro", molecule / "topol.top"):
+            shutil.copy(file, self.folder)
+        (self.folder / "LowLearner.so").symlink_to(os.environ["LOWLEARNER_PLUGIN"])
+        text = self.method.plumed_input(self.system, self.system.torsions(molecule / "conf.gro"))
+        (self.folder / "plumed.dat").write_text(text)
+        shell(f"vacuum_run {self.system.cutoff} {self.system.nanoseconds} plumed.dat", self.folder, SEED=str(self.seed))
+
+    def columns(self) -> dict[str, Array]:
+        with (self.folder / "COLVAR").open() as file:
+            names = file.readline().split()[2:]
+            return dict(zip(names, np.loadtxt(file).T, strict=True))

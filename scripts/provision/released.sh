@@ -1,0 +1,13 @@
+#!/usr/bin/env bash
+# Builds the released commit once, from this repository's history, for the benchmarks that compare with it.
+. "$(dirname "$0")/common.sh"
+release=2382cc0
+folder=$tools/released
+[ -e "$folder/LowLearner.so" ] && exit 0
+
+echo "Building commit $release in .tools, which takes some minutes"
+mkdir -p "$folder"
+git -C "$root" archive "$release" | tar x -C "$folder"
+cd "$folder"
+cargo build --release --locked --quiet
+target/release/lowlearner plugin --plumed "$tools/plumed-source/plumed" -o LowLearner.so

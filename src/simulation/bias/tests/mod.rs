@@ -1,0 +1,2 @@
+mod opes;
+mod angles;
