@@ -1,6 +1,6 @@
 """Prints the heavy atoms of an extended peptide as a PDB file, from ideal bond lengths and angles.
 
-Usage: build_peptide.py ACE ALA NME. It knows the residues that the examples need.
+Usage: build_peptide.py ACE ALA NME. It knows the residues that the examples and benchmarks need.
 """
 
 import math
@@ -19,6 +19,8 @@ SIDE_CHAINS = {
         *[BETA, "CG N CA CB 1.52 114 -65", "CD CA CB CG 1.52 113 180"],
         *["OE1 CB CG CD 1.25 119 -20", "OE2 CB CG CD 1.25 119 160"],
     ],
+    "VAL": [BETA, "CG1 N CA CB 1.53 111 180", "CG2 N CA CB 1.53 111 -58"],
+    "LEU": [BETA, "CG N CA CB 1.53 116 -60", "CD1 CA CB CG 1.53 111 180", "CD2 CA CB CG 1.53 111 -58"],
     "THR": [BETA, "OG1 N CA CB 1.43 109 -60", "CG2 N CA CB 1.53 111 180"],
     "PRO": ["CB C N CA 1.53 103 -118", "CG N CA CB 1.50 104 25", "CD CA CB CG 1.51 105 -33"],
     "TYR": [

@@ -24,14 +24,7 @@ STATES = {
     "chi": {"m": -THIRD, "p": 0.0, "t": THIRD},
 }
 # The atoms that follow N, CA and CB along each side chain.
-SIDE_CHAINS = {
-    "VAL": ["CG1"],
-    "THR": ["OG1"],
-    "SER": ["OG", "HG"],
-    "LEU": ["CG", "CD1"],
-    "PHE": ["CG", "CD1"],
-    "ASN": ["CG", "OD1"],
-}
+SIDE_CHAINS = {"VAL": ["CG1"], "THR": ["OG1", "HG1"], "LEU": ["CG", "CD1"]}
 
 
 def states_of(torsion: str) -> dict[str, float]:
@@ -96,5 +89,8 @@ SYSTEMS = {
         System("ala4", "ACE ALA ALA ALA NME", ("phi1", "phi2", "phi3"), 10, 10, 5, tilt=4),
         System("ala6", "ACE ALA ALA ALA ALA ALA NME", ("phi1", "phi2", "phi3", "phi4", "phi5"), 20, 3, 10, depth=20),
         System("pro", "ACE PRO NME", ("omega0",), 10, 3, 5, barrier=100),
+        # No default was tuned on these two.
+        System("val", "ACE VAL NME", ("phi1", "chi1_1"), 5, 3, 3),
+        System("leu-thr", "ACE LEU THR NME", ("phi1", "chi1_1", "phi2", "chi1_2"), 10, 3, 4, tilt=4, depth=20),
     ]
 }

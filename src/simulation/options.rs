@@ -29,8 +29,8 @@ declare_options! {
         Action temp: Option<f64> = "auto", Or("auto", Positive);
         /// Switches the built-in bias on: the highest barrier to cross, in energy units. It must be 1.5 to 200 kT.
         Action barrier: Option<f64> = "none", Or("none", Positive);
-        /// The kernel width of the built-in bias on the CVs, in their units. auto starts wide and narrows as the run goes on. With three
-        /// CVs it must be 0.035 or more.
+        /// The kernel width of the built-in bias on the CVs, in their units. auto starts wide and narrows as the run
+        /// goes on. With three CVs it must be 0.035 or more.
         Action sigma: Option<f64> = "auto", Or("auto", Number(0.01, 0.5));
         /// Which features get a scout: a bias of their own that finds and crosses their barriers. none biases the learned
         /// CVs alone. only leaves out all that is learned, for comparisons.
