@@ -3,7 +3,7 @@
 pesmd() {
   local name=${1%.dat} start=(${START:--0.56 1.44})
   printf '%s\n' "plumed $1" "nstep $2" "idum -${SEED:-1}" "dimension ${#start[@]}" "ipos ${start[*]}" "temperature 1" \
-    "tstep ${TIME_STEP:-0.01}" "friction ${RELAXATION:-1}" "periodic true" "min ${start[*]/*/-50}" "max ${start[*]/*/50}" >"$name.in"
+    "tstep 0.01" "friction ${RELAXATION:-1}" "periodic true" "min ${start[*]/*/-50}" "max ${start[*]/*/50}" >"$name.in"
   if ! plumed pesmd "$name.in" 2>&1 | grep -v '^Doing step' >"$name.log"; then
     tail -n 20 "$name.log" >&2
     return 1

@@ -5,6 +5,7 @@ import sys
 import numpy as np
 from colvar import Array, read
 
+ROTORS = ["x.x", "x.y", "x.z", "y.x"]
 TRANSIENT = 0.2
 TOLERANCE = 0.5
 
@@ -30,7 +31,7 @@ def main() -> int:
     grid = [axis.ravel() for axis in np.meshgrid(*[nodes] * 4)]
     exact = free_energies(grid, -potential(*grid))
     data = {name: values[int(TRANSIENT * len(values)) :] for name, values in read(sys.argv[1]).items()}
-    error = abs(free_energies([data[name] for name in "abcd"], data["ll.logweight"]) - exact).max()
+    error = abs(free_energies([data[name] for name in ROTORS], data["ll.logweight"]) - exact).max()
     print(f"The basins span {np.ptp(exact):.1f} kT, and the worst is off by {error:.2f} kT")
     return int(not error <= TOLERANCE)
 

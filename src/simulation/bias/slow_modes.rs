@@ -3,7 +3,7 @@
 //! This is time-lagged independent component analysis of the angles' harmonics. It uses no weights, so it finds what is
 //! still slow under the bias.
 
-use super::tuning::{HARMONICS, LAG, MAX_MODE_ANGLES, MAX_MODES, PAIRS, RIDGE, SLOW_CORRELATION};
+use super::tuning::{CLEARLY_SLOW, HARMONICS, LAG, MAX_MODE_ANGLES, MAX_MODES, PAIRS, RIDGE, SHORT_LAG};
 use crate::data::samples::Source;
 use crate::support::numerics::Matrix;
 use crate::support::numerics::simd::{add_scaled, dot};
@@ -26,7 +26,14 @@ pub struct SlowModes {
 impl SlowModes {
     /// Takes a row of angles per sample. There are no modes if nothing is slow, or the run is too short to tell.
     pub fn find(angles: &Matrix, sources: &[Source]) -> Option<Self> {
-        let pairs = lagged_pairs(sources);
+        let (modes, slowest) = Self::across(LAG, angles, sources)?;
+        let modes = if slowest > CLEARLY_SLOW { modes } else { Self::across(SHORT_LAG, angles, sources)?.0 };
+        (modes.count() > 0).then_some(modes)
+    }
+
+    /// The modes that are slow across a lag, and the highest autocorrelation.
+    fn across((lag, threshold): (usize, f64), angles: &Matrix, sources: &[Source]) -> Option<(Self, f64)> {
+        let pairs = lagged_pairs(sources, lag);
         if pairs.len() < PAIRS.0 {
             return None;
         }
@@ -36,12 +43,12 @@ impl SlowModes {
         let eigen = (&whitening * change * whitening.transpose()).try_symmetric_eigen(1e-14, 100_000)?;
         // An eigenvalue is 1 minus the mode's autocorrelation.
         let mut slow = Vec::from_iter(0..eigen.eigenvalues.len());
-        slow.retain(|&mode| 1.0 - eigen.eigenvalues[mode] > SLOW_CORRELATION);
+        slow.retain(|&mode| 1.0 - eigen.eigenvalues[mode] > threshold);
         slow.sort_by(|&a, &b| eigen.eigenvalues[a].total_cmp(&eigen.eigenvalues[b]));
         slow.truncate(MAX_MODES);
         let coefficients = Matrix::from(&(eigen.eigenvectors.select_columns(&slow).transpose() * whitening));
         let terms = vec![0.0; coefficients.columns()];
-        (!slow.is_empty()).then(|| Self { angles: chosen, coefficients, by_term: terms.clone(), terms })
+        Some((Self { angles: chosen, coefficients, by_term: terms.clone(), terms }, 1.0 - eigen.eigenvalues.min()))
     }
 
     pub fn count(&self) -> usize {
@@ -87,12 +94,12 @@ fn harmonics(angles: &[f64], chosen: &[usize], terms: &mut [f64]) {
 }
 
 /// Pairs of samples that one walker took a lag apart, evenly thinned.
-fn lagged_pairs(sources: &[Source]) -> Vec<[usize; 2]> {
+fn lagged_pairs(sources: &[Source], lag: usize) -> Vec<[usize; 2]> {
     let (mut recent, mut pairs) = (HashMap::<u32, VecDeque<usize>>::new(), Vec::new());
     for (index, source) in sources.iter().enumerate() {
         let recent = recent.entry(source.walker).or_default();
         recent.push_back(index);
-        if recent.len() > LAG {
+        if recent.len() > lag {
             pairs.extend(recent.pop_front().map(|earlier| [earlier, index]));
         }
     }

@@ -49,16 +49,18 @@ pub const FEWEST_SAMPLES: usize = 20;
 
 // The slow modes of the angles.
 
-/// How many samples of one walker lie between the two of a pair.
-pub const LAG: usize = 8;
+/// How many samples of one walker lie between the two of a pair, and the autocorrelation across them that makes a mode slow.
+pub const LAG: (usize, f64) = (8, 0.6);
+/// The same for when the bias has made every mode fast. The states must stay levelled, or the high ones get few samples.
+pub const SHORT_LAG: (usize, f64) = (1, 0.5);
+/// That is so when no autocorrelation across the first lag is above this.
+pub const CLEARLY_SLOW: f64 = 0.7;
 /// The fewest pairs that give slow modes, and the most that are used.
 pub const PAIRS: (usize, usize) = (90, 20_000);
 /// With three harmonics of each angle, a mode can be flat in each state and step from one to the next.
 pub const HARMONICS: usize = 3;
 /// Added to every variance, so that harmonics that hardly vary cannot seem slow by chance.
 pub const RIDGE: f64 = 0.02;
-/// A mode is slow if its autocorrelation across the lag is above this.
-pub const SLOW_CORRELATION: f64 = 0.6;
 /// The most slow modes, and the most angles that they are made from. These keep the cost of many angles linear.
 pub const MAX_MODES: usize = 12;
 pub const MAX_MODE_ANGLES: usize = 24;
