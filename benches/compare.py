@@ -154,7 +154,9 @@ def kernels() -> None:
 
 def storage() -> None:
     own, faer, nalgebra = ours("storage")["seconds"]
-    print(f"Storing, halving and reading 20,000 samples: faer takes {faer / own:.1f} times as long as our table, ", end="")
+    print(
+        f"Storing, halving and reading 20,000 samples: faer takes {faer / own:.1f} times as long as our table, ", end=""
+    )
     print(f"and nalgebra {nalgebra / own:.1f}")
 
 

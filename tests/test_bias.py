@@ -39,7 +39,7 @@ def test_forces_match_finite_differences(method, dim):
 def write_hopping_chain():
     """Frames of six atoms, whose first two torsions hop between two wells, and whose last turns freely."""
     generator, lines = np.random.default_rng(1), []
-    wells = np.cumsum(generator.random((400, 2)) < 0.02, axis=0) % 2
+    wells = np.arange(400)[:, None] // [130, 75] % 2
     for torsions in np.c_[2.4 * wells - 1.2 + generator.normal(0, 0.25, (400, 2)), generator.uniform(-3.1, 3.1, 400)]:
         atoms = [np.array(position) for position in [(0, 0.15, 0), (0, 0, 0), (0.15, 0, 0)]]
         for torsion in torsions:

@@ -7,7 +7,6 @@ from tools import ROOT, require, run
 
 EXAMPLES = ROOT / "examples" / "mueller_brown"
 EXACT = 5.69
-SOME_SEEDS_MISS = pytest.mark.xfail(reason="of seeds 1 to 8, two miss the tolerance with MRSE, and one with StKE")
 
 
 def error_in_kt(script, *arguments):
@@ -16,9 +15,7 @@ def error_in_kt(script, *arguments):
     return abs(float(re.findall(r"(\S+) kT sampled", output)[0]) - EXACT)
 
 
-@pytest.mark.parametrize(
-    "method", ["DMAP", pytest.param("MRSE", marks=SOME_SEEDS_MISS), pytest.param("STKE", marks=SOME_SEEDS_MISS)]
-)
+@pytest.mark.parametrize("method", ["DMAP", "MRSE", "STKE"])
 def test_metadynamics_on_a_learned_cv_gives_the_free_energy(method):
     assert error_in_kt("run.sh", method) <= 0.5
 

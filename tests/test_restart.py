@@ -172,11 +172,13 @@ def test_a_full_disk_is_an_error_that_leaves_the_last_good_state(limit):
     assert Path("ll.model").read_bytes() == model
 
 
-def test_a_stored_state_of_each_format_still_restarts():
-    states = sorted((ROOT / "tests/data/formats").glob("*.state"))
-    assert states
-    for state in states:
-        shutil.copy(state, "ll.state")
-        log, rows = replay(BIASED, 90, 95, restart=True)
-        assert "with 46 samples and 2 fits" in log
-        assert rows == pytest.approx(np.loadtxt(state.with_suffix(".rows"))[:, 1:], abs=1e-8)
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_stored_state_of_each_format_still_restarts(version):
+    stored = ROOT / "tests/data/formats" / f"biased-{version}.state"
+    assert stored.read_bytes().startswith(f"LOWLEARNER state {version}\n".encode())
+    shutil.copy(stored, "ll.state")
+    # The bias on the CVs is a function of all samples and their weights, so it shows that none is lost.
+    log, rows = replay(f"{BIASED} PROBE=none", 90, 95, restart=True)
+    assert "with 46 samples and 2 fits" in log
+    assert rows == pytest.approx(np.loadtxt(stored.with_suffix(".rows"))[:, 1:], abs=1e-8)
+    assert Path("ll.state").read_bytes().startswith(b"LOWLEARNER state 2\n")

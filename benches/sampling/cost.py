@@ -24,7 +24,9 @@ def microseconds_per_step(system: System, plugin: Path, seed: int) -> tuple[floa
         folder = Path(name)
         shutil.copytree(molecule, folder, dirs_exist_ok=True)
         shutil.copy(plugin, folder / "LowLearner.so")
-        (folder / "plumed.dat").write_text(METHODS["lowlearner"].actions(system, system.torsions(molecule / "conf.gro")))
+        (folder / "plumed.dat").write_text(
+            METHODS["lowlearner"].actions(system, system.torsions(molecule / "conf.gro"))
+        )
         shell(f"vacuum_run {CUTOFF} {NANOSECONDS} plumed.dat", folder, SEED=str(seed))
         whole = re.findall(r"Time:\s+\S+\s+(\S+)", (folder / "md.log").read_text())[0]
         plumed = re.findall(r"^PLUMED:\s+1\s+(\S+)", (folder / "PLUMED.OUT").read_text(), re.MULTILINE)[0]
@@ -33,7 +35,9 @@ def microseconds_per_step(system: System, plugin: Path, seed: int) -> tuple[floa
 
 def main() -> None:
     own = Path(os.environ["LOWLEARNER_PLUGIN"])
-    rounds = [[microseconds_per_step(SYSTEMS["ala4"], plugin, seed) for plugin in (own, RELEASED)] for seed in (1, 2, 3)]
+    rounds = [
+        [microseconds_per_step(SYSTEMS["ala4"], plugin, seed) for plugin in (own, RELEASED)] for seed in (1, 2, 3)
+    ]
     for part, label in enumerate(["the whole step", "PLUMED's part"]):
         now, before = (sorted(times[side][part] for times in rounds)[1] for side in (0, 1))
         print(f"10 torsions, {label}: {now:.1f} us; released: {before:.1f} us; {now / before:.2f} times as long")

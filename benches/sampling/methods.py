@@ -31,7 +31,10 @@ class Method:
 
     def plumed_input(self, system: System, torsions: Torsions) -> str:
         lines = [f"{name}: TORSION ATOMS={','.join(map(str, atoms))}" for name, atoms in torsions.items()]
-        lines += [self.actions(system, torsions), f"PRINT ARG={','.join(torsions)},{self.printed} STRIDE=250 FILE=COLVAR"]
+        lines += [
+            self.actions(system, torsions),
+            f"PRINT ARG={','.join(torsions)},{self.printed} STRIDE=250 FILE=COLVAR",
+        ]
         return "\n".join(lines) + "\n"
 
 

@@ -39,7 +39,9 @@ def print_tables(results: Results) -> None:
 
 
 def draw(results: Results, file: Path) -> None:
-    figure, panels = plt.subplots(1, len(results), figsize=(3.6 * len(results), 3.6), squeeze=False, layout="constrained")
+    figure, panels = plt.subplots(
+        1, len(results), figsize=(3.6 * len(results), 3.6), squeeze=False, layout="constrained"
+    )
     for panel, (system, methods) in zip(panels[0], results.items(), strict=True):
         times = system.nanoseconds * np.arange(1, PARTS + 1) / PARTS
         for name, scores in methods.items():

@@ -15,7 +15,11 @@ TRANSIENT = 0.2
 # The errors are worked out after each of this many equal parts of a run.
 PARTS = 10
 # A crossing is a move from one of these ranges to another.
-CORES = {"phi": [(-2.9, -1.0), (0.6, 1.5)], "omega": [(-0.8, 0.8), (2.3, 4.0)], "chi": [(-1.6, -0.5), (0.5, 1.6), (2.6, 3.7)]}
+CORES = {
+    "phi": [(-2.9, -1.0), (0.6, 1.5)],
+    "omega": [(-0.8, 0.8), (2.3, 4.0)],
+    "chi": [(-1.6, -0.5), (0.5, 1.6), (2.6, 3.7)],
+}
 
 
 def reference(system: System) -> Array:
@@ -63,7 +67,9 @@ def score(run: Run) -> Score:
     for part in range(1, PARTS + 1):
         end = len(basins) * part // PARTS
         start = int(TRANSIENT * end)
-        log_weights = run.method.log_weights({name: values[:end] for name, values in columns.items()}, run.folder)[start:]
+        log_weights = run.method.log_weights({name: values[:end] for name, values in columns.items()}, run.folder)[
+            start:
+        ]
         weights = np.exp(log_weights - log_weights.max())
         energies = -THERMAL_ENERGY * np.log(np.bincount(basins[start:end], weights, len(expected)) / weights.sum())
         worst_basin.append(abs(energies - expected)[counts].max())
@@ -74,7 +80,9 @@ def score(run: Run) -> Score:
     in_cores = np.array([cores(name, columns[name]) for name in system.basin_torsions])
     settled = (in_cores >= 0).all(axis=0)
     return Score(
-        found_after=max(nanoseconds[settled & (basins == basin)].min(initial=math.inf) for basin in np.flatnonzero(counts)),
+        found_after=max(
+            nanoseconds[settled & (basins == basin)].min(initial=math.inf) for basin in np.flatnonzero(counts)
+        ),
         crossings=min(np.count_nonzero(np.diff(core[(core >= 0) & (nanoseconds <= 2.5)])) for core in in_cores),
         worst_basin=np.array(worst_basin),
         worst_torsion=np.array(worst_torsion),

@@ -5,11 +5,11 @@ here=$(cd "$(dirname "$0")" && pwd)
 . "$here/../prepare.sh"
 . "$here/../pesmd.sh"
 prepare "$here" "${1:?name a folder for the output}"
-# A CV for biasing must be smooth, and must have landmarks on the barrier.
-network="SELECT=tempered TAU=10 LANDMARKS=1000 WEIGHT_POWER=0.2"
+# A CV for biasing must be smooth, and must give the barrier as much of its range as the basins. So its landmarks are
+# spread nearly as the biased run was, and count nearly alike.
 case ${2:-DMAP} in
-  MRSE) sed -i "s/METHOD=DMAP.*/METHOD=MRSE HIDDEN=16 $network/" learn.dat ;;
-  STKE) sed -i "s/METHOD=DMAP.*/METHOD=STKE ACTIVATION=silu $network/" learn.dat ;;
+  MRSE) sed -i "s/METHOD=DMAP.*/METHOD=MRSE HIDDEN=16 PERPLEXITIES=200 TAU=1000 LANDMARKS=400 WEIGHT_POWER=0/" learn.dat ;;
+  STKE) sed -i "s/METHOD=DMAP.*/METHOD=STKE ACTIVATION=silu EPSILON=0.1 SELECT=tempered TAU=30 LANDMARKS=1000 WEIGHT_POWER=0.1/" learn.dat ;;
 esac
 
 echo "1. Metadynamics on x and y, while LOWLEARNER learns"
