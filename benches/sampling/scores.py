@@ -83,7 +83,7 @@ def score(run: Run) -> Score:
         found_after=max(
             nanoseconds[settled & (basins == basin)].min(initial=math.inf) for basin in np.flatnonzero(counts)
         ),
-        crossings=min(np.count_nonzero(np.diff(core[(core >= 0) & (nanoseconds <= 2.5)])) for core in in_cores),
+        crossings=min(int(np.count_nonzero(np.diff(core[(core >= 0) & (nanoseconds <= 2.5)]))) for core in in_cores),
         worst_basin=np.array(worst_basin),
         worst_torsion=np.array(worst_torsion),
         first_difference=np.array(first_difference),
