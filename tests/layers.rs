@@ -66,7 +66,7 @@ impl Crate {
             let candidates = [format!("{name}.rs"), format!("{name}/mod.rs"), "lib.rs".into()];
             let file = candidates.iter().find(|file| source.join(file).is_file()).unwrap();
             let tokens = tokens(&edit(file, std::fs::read_to_string(source.join(file)).unwrap()));
-            waiting.extend(children(&tokens).into_iter().map(|child| [route.clone(), vec![child]].concat()));
+            waiting.extend(children(&tokens).into_iter().map(|child| [route.clone(), vec![child.clone()]].concat()));
             modules.insert(route, tokens);
         }
         Self(modules)
