@@ -152,6 +152,10 @@ def kernels() -> None:
         print(f"  One {model} evaluation: {seconds * 1e6:.1f} us, {share:.0%} of one core's limit")
 
 
+def umbrella() -> None:
+    subprocess.run([sys.executable, ROOT / "benches/umbrella.py"], check=True)
+
+
 def storage() -> None:
     own, faer, nalgebra = ours("storage")["seconds"]
     print(
@@ -161,7 +165,7 @@ def storage() -> None:
 
 
 def main() -> None:
-    sections = [diffusion_map, scaling, evaluation, training, steps, reading, kernels, storage]
+    sections = [diffusion_map, scaling, evaluation, training, steps, reading, umbrella, kernels, storage]
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         Path("COLVAR").write_bytes(gzip.decompress((ROOT / "tests/data/ala2.COLVAR.gz").read_bytes()))

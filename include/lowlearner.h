@@ -26,6 +26,21 @@
 #define LOWLEARNER_LOG_INFO 2
 
 /**
+ * Match runs unless their biases agree, as those of walkers do.
+ */
+#define LOWLEARNER_MATCH_AUTO 0
+
+/**
+ * Always match them.
+ */
+#define LOWLEARNER_MATCH_ALWAYS 1
+
+/**
+ * Use their weights as they are.
+ */
+#define LOWLEARNER_MATCH_NEVER 2
+
+/**
  * The group of the ranks of one replica.
  */
 #define LOWLEARNER_GROUP_RANKS 0
@@ -49,6 +64,11 @@
  * In a plan: its CVs may still change, so a bias that remembers them would go wrong.
  */
 #define LOWLEARNER_PLAN_CHANGING 4
+
+/**
+ * Samples with weights that are on one scale. What its functions point to lasts as long as it does.
+ */
+typedef struct lowlearner_ensemble_t lowlearner_ensemble_t;
 
 /**
  * Work space for evaluating a model. It does not refer to the model that it was made from.
@@ -85,6 +105,11 @@ typedef struct lowlearner_model_t lowlearner_model_t;
  * A set of options, at their defaults until they are set.
  */
 typedef struct lowlearner_options_t lowlearner_options_t;
+
+/**
+ * A free-energy surface on a grid. What its functions point to lasts as long as it does.
+ */
+typedef struct lowlearner_surface_t lowlearner_surface_t;
 
 /**
  * Columns of a data file. What its functions point to lasts as long as it does.
@@ -126,6 +151,48 @@ typedef struct {
    */
   bool is_learner_only;
 } lowlearner_option_info_t;
+
+/**
+ * The samples of one or more runs, one run after the other. Energies are in kT. An array that may be left out is NULL.
+ */
+typedef struct {
+  /**
+   * The number of runs.
+   */
+  size_t runs;
+  /**
+   * The number of samples in each.
+   */
+  const size_t *lengths;
+  /**
+   * A row per sample, and a number per feature.
+   */
+  const double *values;
+  /**
+   * For each sample, the bias that it was drawn under. With `biases` or windows, only what biased all runs alike.
+   */
+  const double *log_weights;
+  /**
+   * For each sample, which of its run's trajectories it belongs to.
+   */
+  const uint32_t *walkers;
+  /**
+   * A row per sample, with the bias of each run there.
+   */
+  const double *biases;
+  /**
+   * For umbrella windows, a row per run with its centre on each feature.
+   */
+  const double *centers;
+  /**
+   * The same for k in `k (x - center)^2 / 2`.
+   */
+  const double *springs;
+  /**
+   * One of the `LOWLEARNER_MATCH_` constants. It counts only without `biases` and windows.
+   */
+  int32_t matching;
+} lowlearner_runs_t;
 
 /**
  * Gives all members the `size` bytes at `data` of the first. It returns whether it succeeded, and must not throw.
@@ -284,7 +351,7 @@ void lowlearner_geometry_free(lowlearner_geometry_t *geometry);
 
 /**
  * Reads any file that the command reads. `columns` has names and globs, separated by commas. Of the rows from the
- * time `from` on, the first and every `stride`-th after it are kept.
+ * time `from` on, the first of each walker and every `stride`-th after it are kept.
  *
  * # Safety
  * `path` and `columns` are NUL-terminated.
@@ -313,6 +380,20 @@ lowlearner_status_t lowlearner_table_column(const lowlearner_table_t *table,
                                             double *period);
 
 /**
+ * Gives for each row the trajectory that it belongs to: each walker in a file has its own, and each run that starts over.
+ */
+lowlearner_status_t lowlearner_table_walkers(const lowlearner_table_t *table,
+                                             const uint32_t **walkers);
+
+/**
+ * Says whether a column's name is that of a time, a bias or other bookkeeping, which a glob for features leaves out.
+ *
+ * # Safety
+ * `name` is NUL-terminated.
+ */
+lowlearner_status_t lowlearner_column_is_bookkeeping(const char *name, bool *is_bookkeeping);
+
+/**
  * Frees a table.
  */
 void lowlearner_table_free(lowlearner_table_t *table);
@@ -331,6 +412,22 @@ lowlearner_status_t lowlearner_model_fit(const lowlearner_options_t *options,
                                          const double *log_weights,
                                          const lowlearner_model_t *previous,
                                          lowlearner_model_t **model);
+
+/**
+ * As `lowlearner_model_fit`, for the samples of several trajectories. `walkers` says for each row which it belongs to,
+ * or is NULL if there is only one. The rows of each are in the order of time.
+ *
+ * # Safety
+ * The arrays have the stated sizes.
+ */
+lowlearner_status_t lowlearner_model_fit_walkers(const lowlearner_options_t *options,
+                                                 const lowlearner_features_t *features,
+                                                 size_t samples,
+                                                 const double *values,
+                                                 const double *log_weights,
+                                                 const uint32_t *walkers,
+                                                 const lowlearner_model_t *previous,
+                                                 lowlearner_model_t **model);
 
 /**
  * Reads a model file.
@@ -396,6 +493,85 @@ lowlearner_status_t lowlearner_evaluator_evaluate(lowlearner_evaluator_t *evalua
  * Frees an evaluator.
  */
 void lowlearner_evaluator_free(lowlearner_evaluator_t *evaluator);
+
+/**
+ * Puts the weights of runs on one scale, and logs what was decided.
+ *
+ * # Safety
+ * The arrays in `data` have the stated sizes.
+ */
+lowlearner_status_t lowlearner_ensemble_new(const lowlearner_features_t *features,
+                                            const lowlearner_runs_t *data,
+                                            lowlearner_ensemble_t **ensemble);
+
+/**
+ * Gives the log-weight of each sample.
+ */
+lowlearner_status_t lowlearner_ensemble_log_weights(const lowlearner_ensemble_t *ensemble, const double **log_weights);
+
+/**
+ * Gives a JSON object with `samples` and `effective_samples`. If runs were matched, `runs` has for each its `samples`,
+ * `free_energy`, `error` and `overlap`.
+ */
+lowlearner_status_t lowlearner_ensemble_describe(const lowlearner_ensemble_t *ensemble, const char **json);
+
+/**
+ * Gives F(first) - F(second) in kT, for two regions that have a byte per sample, which is 0 outside. The error is
+ * infinite if the data cannot tell it, and a warning then says why. With 0 `blocks`, their number is automatic.
+ *
+ * # Safety
+ * The regions have a byte for each sample.
+ */
+lowlearner_status_t lowlearner_ensemble_difference(const lowlearner_ensemble_t *ensemble,
+                                                   const uint8_t *first,
+                                                   const uint8_t *second,
+                                                   size_t blocks,
+                                                   double *value,
+                                                   double *error);
+
+/**
+ * Frees an ensemble.
+ */
+void lowlearner_ensemble_free(lowlearner_ensemble_t *ensemble);
+
+/**
+ * Estimates the surface on up to three `axes`, of which `values` has a row for each sample of the ensemble. `bins` has a
+ * number for each axis. `ranges` has two and `bandwidths` one; either may be NULL, and NaN in them means automatic.
+ * A periodic axis covers one period. With 0 `blocks`, their number is automatic.
+ *
+ * # Safety
+ * The arrays have the stated sizes.
+ */
+lowlearner_status_t lowlearner_surface_new(const lowlearner_ensemble_t *ensemble,
+                                           const lowlearner_features_t *axes,
+                                           const double *values,
+                                           const size_t *bins,
+                                           const double *ranges,
+                                           const double *bandwidths,
+                                           size_t blocks,
+                                           lowlearner_surface_t **surface);
+
+/**
+ * Gives the number of points on an axis, their positions, and the bandwidth.
+ */
+lowlearner_status_t lowlearner_surface_axis(const lowlearner_surface_t *surface,
+                                            size_t index,
+                                            size_t *points,
+                                            const double **positions,
+                                            double *bandwidth);
+
+/**
+ * Gives the free energies in kT from the lowest, with the first axis running fastest, and their errors. Those are
+ * infinite where the data cannot tell them.
+ */
+lowlearner_status_t lowlearner_surface_values(const lowlearner_surface_t *surface,
+                                              const double **free_energies,
+                                              const double **errors);
+
+/**
+ * Frees a surface.
+ */
+void lowlearner_surface_free(lowlearner_surface_t *surface);
 
 /**
  * Describes a host with PLUMED's default units, no temperature and one thread. Default file names start with

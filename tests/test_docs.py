@@ -65,13 +65,16 @@ def test_commands(page, ala2_full):
 
 def test_python(ala2):
     shutil.copy(ala2, "COLVAR")
-    (block,) = code_blocks("docs/python.md", "python")
+    block, free_energies = code_blocks("docs/python.md", "python")
     assert (
         "MODEL=ll.model"
         in run(sys.executable, "-c", block, env={**os.environ, "PYTHONPATH": str(ROOT / "python")}).stdout
     )
     weights = np.exp(read_colvar(ala2)["metad.rbias"][::4] / KT_300)
     assert info("ll.model")["effective_samples"] == pytest.approx(weights.sum() ** 2 / (weights**2).sum(), rel=1e-3)
+    printed = run(sys.executable, "-c", free_energies, env={**os.environ, "PYTHONPATH": str(ROOT / "python")}).stdout
+    value, error = map(float, printed.split()[:2])
+    assert abs(value - 8.7) < 2 * error < 2
 
 
 def test_c(ala2):

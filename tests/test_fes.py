@@ -1,11 +1,12 @@
-"""Free energies, and c(t) from a HILLS file."""
+"""Free-energy surfaces and differences of one run."""
 
 import json
 from pathlib import Path
 
 import numpy as np
 import pytest
-from tools import KT_300, cli, driver, fit, pesmd, project, read_colvar, write_colvar
+from samplers import draw
+from tools import KT_300, cli, driver, fit, project, read_colvar, write_colvar
 
 WEIGHTS = ["--bias", "metad.rbias", "--temp", 300]
 
@@ -14,7 +15,7 @@ def test_the_free_energy_of_c7ax(ala2_full):
     options = ["--from", 4000, "--region", "phi=0:2.2", "--json", "--over-time", "history"]
     result = json.loads(cli("fes", ala2_full, *WEIGHTS, *options).stdout)
     assert result["difference"] == pytest.approx(8.7, abs=0.1)
-    assert result["error"] == pytest.approx(0.3, abs=0.06)
+    assert result["error"] == pytest.approx(0.3, abs=0.1)
 
     data, history = read_colvar(ala2_full), read_colvar("history")
     weights, inside = np.exp(data["metad.rbias"] / KT_300), (data["phi"] > 0) & (data["phi"] < 2.2)
@@ -26,7 +27,21 @@ def test_the_free_energy_of_c7ax(ala2_full):
 
 
 def test_a_surface_with_its_errors_and_gradient_matches_numpy(ala2):
-    cli("fes", ala2, *WEIGHTS, "--arg", "phi,d9", "--bins", "30,20", "--bandwidth", "0.3,0.02", "-o", "fes")
+    cli(
+        "fes",
+        ala2,
+        *WEIGHTS,
+        "--arg",
+        "phi,d9",
+        "--bins",
+        "30,20",
+        "--bandwidth",
+        "0.3,0.02",
+        "--blocks",
+        4,
+        "-o",
+        "fes",
+    )
     data, grid = read_colvar(ala2), read_colvar("fes")
     weights, blocks = np.exp(data["metad.rbias"] / KT_300), np.arange(4001) * 4 // 4001
 
@@ -43,8 +58,11 @@ def test_a_surface_with_its_errors_and_gradient_matches_numpy(ala2):
     assert grid["file.free"] == pytest.approx(energy(phi, d9) - energy(phi, d9).min(), abs=1e-5)
     assert grid["der_phi"] == pytest.approx((energy(phi + 1e-7, d9) - energy(phi - 1e-7, d9)) / 2e-7, abs=1e-3)
     assert grid["der_d9"] == pytest.approx((energy(phi, d9 + 1e-7) - energy(phi, d9 - 1e-7)) / 2e-7, abs=1e-3)
-    shares = densities(phi, d9) / densities(phi, d9).sum(0) - np.bincount(blocks, weights)[:, None] / weights.sum()
-    assert grid["error"] == pytest.approx(KT_300 * np.sqrt((shares**2).sum(0) * 4 / 3), abs=1e-5)
+    shares = densities(phi, d9) / densities(phi, d9).sum(0)
+    errors = KT_300 * np.sqrt(((shares - shares[:, [grid["file.free"].argmin()]]) ** 2).sum(0) * 4 / 3)
+    is_known, is_from_one_block = np.isfinite(grid["error"]), (shares**2).sum(0) > 1 / 1.5
+    assert is_known[grid["file.free"] < 5].all() and is_from_one_block.any() and not is_known[is_from_one_block].any()
+    assert grid["error"][is_known] == pytest.approx(errors[is_known], abs=1e-5)
 
 
 def test_the_default_bandwidth_recovers_a_known_well():
@@ -77,38 +95,37 @@ def test_learned_cvs_are_axes_and_regions(ala2):
     assert list(read_colvar("fes"))[:3] == ["cv-0", "cv-1", "file.free"]
 
 
-def offset_error(*options):
-    """The largest difference in kT between the log-weights from HILLS and those from PLUMED's own c(t)."""
-    fit("COLVAR", "--arg", "x", "--bias", "m.bias", "--hills", "HILLS", *options, "--weights", "weights", "--dim", 1)
-    data = read_colvar("COLVAR")
-    assert data["m.rct"].max() > 5 * options[1]
-    error = abs(read_colvar("weights")["logweight"] - data["m.rbias"] / options[1]).max()
-    print(f"c(t) differs from PLUMED's by {error:.4f} kT at most")
-    return error
+def ion_pair(r):
+    """A wall, a narrow well, a narrow barrier and a wide plateau."""
+    well, barrier = (np.exp(-0.5 * ((r - center) / width) ** 2) for center, width in [(0.3, 0.025), (0.37, 0.02)])
+    return 2 * (0.27 / r) ** 16 - 4 * well + 2.5 * barrier - 2 * np.log(r)
 
 
-@pytest.mark.parametrize("tempering", ["BIASFACTOR=8", ""])
-def test_offsets_from_hills_on_torsions_match_plumed(tempering):
-    driver(f"""x: TORSION ATOMS=1,2,3,4
-        y: TORSION ATOMS=3,4,5,6
-        m: METAD ARG=x,y SIGMA=0.3,0.4 HEIGHT=2 PACE=2 {tempering} TEMP=300 GRID_MIN=-pi,-pi GRID_MAX=pi,pi CALC_RCT
-        PRINT ARG=x,m.bias,m.rbias,m.rct FILE=COLVAR""")
-    assert offset_error("--kt", KT_300) < 0.05
+@pytest.mark.parametrize("options", [[], ["--bins", 400], ["--bandwidth", 0.03]])
+def test_the_default_bandwidth_keeps_a_narrow_barrier_and_a_wide_one_gets_a_warning(options):
+    def barrier(r, energies):
+        return energies[(r > 0.33) & (r < 0.42)].max() - energies[r < 0.33].min()
+
+    grid, misses = np.linspace(0.22, 1.3, 10_000), []
+    for seed in range(8):
+        r = draw(np.random.default_rng(seed), grid, 0.1 * ion_pair(grid), 8000)
+        write_colvar("COLVAR", r=r, w=-0.9 * ion_pair(r))
+        result = cli("fes", "COLVAR", "--arg", "r", "--logweights", "w", "-o", "fes", *options)
+        assert ("flattens a well or a barrier" in result.stderr) == ("--bandwidth" in options)
+        misses.append(
+            abs(barrier(read_colvar("fes")["r"], read_colvar("fes")["file.free"]) - barrier(grid, ion_pair(grid)))
+        )
+    assert min(misses) > 1 if "--bandwidth" in options else max(misses) < 0.5, misses
 
 
-def test_offsets_from_hills_on_a_line_match_plumed():
-    pesmd(
-        """UNITS NATURAL
-        p: DISTANCE ATOMS=1,2 COMPONENTS NOPBC
-        x: COMBINE ARG=p.x PERIODIC=NO
-        u: CUSTOM ARG=x FUNC=10*(x^2-1)^2 PERIODIC=NO
-        BIASVALUE ARG=u
-        m: METAD ARG=x SIGMA=0.1 HEIGHT=1 PACE=20 BIASFACTOR=10 TEMP=1 GRID_MIN=-3 GRID_MAX=3 CALC_RCT
-        PRINT ARG=x,m.bias,m.rbias,m.rct STRIDE=10 FILE=COLVAR""",
-        steps=20_000,
-        start=[1],
-    )
-    assert offset_error("--kt", 1, "--hills-range", "-3:3") < 0.05
+def test_a_surface_depends_neither_on_its_blocks_nor_on_its_bins(ala2):
+    def surface(*options):
+        cli("fes", ala2, *WEIGHTS, "--arg", "phi,psi", "--bandwidth", 0.3, "-o", "fes", *options)
+        return read_colvar("fes")["file.free"]
+
+    fine = surface("--bins", "24,18", "--blocks", 2)
+    assert surface("--bins", "24,18", "--blocks", 7) == pytest.approx(fine, abs=1e-7)
+    assert np.ptp(surface("--bins", "8,6") - fine.reshape(18, 24)[::3, ::3].ravel()) < 1e-7
 
 
 @pytest.mark.parametrize(

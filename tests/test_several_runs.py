@@ -1,7 +1,10 @@
 """Files of runs under different biases are combined with matched weights."""
 
+import json
+
 import numpy as np
 import pytest
+from samplers import draw
 from tools import cli, fit, read_colvar, write_colvar
 
 GRID = np.linspace(-1.8, 1.8, 3601)
@@ -80,3 +83,43 @@ def test_runs_that_never_meet_are_refused():
     right = write_run("right", lambda x: 0 * x, 500, region=(0.7, 9))
     result = cli("fit", left, right, "--arg", "x", "--bias", "bias", "--kt", 1, "--overlap", "keep", status=1)
     assert "file 2 visits no region that links it with the first" in result.stderr
+
+
+def write_tempered_walkers(with_energy):
+    """Four walkers share a bias on an energy, of which x is a small part. Returns their files."""
+    generator, files = np.random.default_rng(1), []
+    for walker in range(4):
+        x, bath = generator.uniform(-1.5, 1.5, 200_000), generator.uniform(0, 30, 200_000)
+        total = energy(x) + bath
+        bias = -0.85 * total + np.sin(total / 3)
+        rows = generator.choice(len(x), 2000, p=np.exp(-total - bias) / np.exp(-total - bias).sum())
+        files.append(
+            write_colvar(f"w{walker}", x=x[rows], bias=bias[rows], **({"ene": total[rows]} if with_energy else {}))
+        )
+    return files
+
+
+@pytest.mark.parametrize("with_energy", [True, False])
+def test_walkers_are_recognised_by_a_column_that_is_no_feature_or_else_asked_about(with_energy):
+    arguments = ["fes", *write_tempered_walkers(with_energy), "--region", "x=0:", "--bias", "bias", "--kt", 1, "--json"]
+    result, pooled = cli(*arguments), json.loads(cli(*arguments, "--match", "never").stdout)
+    if with_energy:
+        assert json.loads(result.stdout) == pooled and "note: the runs share one bias" in result.stderr
+        assert "warning" not in result.stderr
+    else:
+        assert (
+            json.loads(result.stdout)["error"] is None and "whether the runs share one cannot be known" in result.stderr
+        )
+    assert abs(pooled["difference"] - EXACT) < 3 * pooled["error"]
+
+
+@pytest.mark.parametrize("match", ["auto", "always"])
+def test_the_rows_of_released_probes_count_for_nothing(match):
+    generator, files = np.random.default_rng(1), []
+    for walker in range(8):
+        x = draw(generator, GRID, 0.7 * energy(GRID), 1500)
+        log_weights, side = -0.3 * energy(x), GRID[(GRID > 0) == walker % 2]
+        x[300:700], log_weights[300:700] = draw(generator, side, energy(side), 400), generator.normal(-26, 1, 400)
+        files.append(write_colvar(f"w{walker}", x=x, y=generator.normal(0, 0.3, 1500), **{"ll.logweight": log_weights}))
+    result = cli("fes", *files, "--region", "x=0:", "--logweights", "ll.logweight", "--match", match, "--json")
+    assert json.loads(result.stdout)["difference"] == pytest.approx(EXACT, abs=0.15)

@@ -2,17 +2,21 @@
 
 from ._library import LowLearnerError, LowLearnerWarning, version
 from .colvar import Colvar, read_colvar
+from .ensemble import Difference, Ensemble, Surface
 from .estimators import MRSE, DiffusionMap, Estimator, StKE, load
 
 __version__ = version()
 __all__ = [
     "MRSE",
     "Colvar",
+    "Difference",
     "DiffusionMap",
+    "Ensemble",
     "Estimator",
     "LowLearnerError",
     "LowLearnerWarning",
     "StKE",
+    "Surface",
     "load",
     "read_colvar",
 ]

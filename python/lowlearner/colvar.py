@@ -2,21 +2,32 @@
 
 import math
 import os
-from ctypes import c_char_p, c_double, c_size_t, c_void_p
+from ctypes import c_bool, c_char_p, c_double, c_size_t, c_uint32, c_void_p
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ._library import Array, Handle, LowLearnerError, call, copy_array, forwarding_warnings
 
 
+def _is_bookkeeping(name: str) -> bool:
+    return bool(call("column_is_bookkeeping", name, outputs=(c_bool,))[0])
+
+
 @dataclass(frozen=True)
 class Colvar:
-    """Named columns. Estimators take the names and the periods from it."""
+    """Named columns. Estimators take the names, the periods and the walkers from it."""
 
     columns: list[str]
     periods: dict[str, float]
     times: Array
     values: Array
+    walkers: NDArray[np.uint32] | None = None
+    """The trajectory that each row belongs to."""
+    bookkeeping: tuple[str, ...] = ()
+    """The times and biases that a glob has read. They can be looked up, but do not become features."""
 
     def __getitem__(self, name: str) -> Array:
         if name not in self.columns:
@@ -24,23 +35,27 @@ class Colvar:
         return self.values[:, self.columns.index(name)]
 
     def select(self, *patterns: str) -> "Colvar":
-        """The columns that match names or globs, pattern by pattern."""
+        """The columns that match names or globs. A glob takes times and biases only if it matches nothing else."""
         names: list[str] = []
         for pattern in patterns:
             matches = [name for name in self.columns if name == pattern or fnmatchcase(name, pattern)]
             if not matches:
                 raise LowLearnerError(f"no column matches {pattern!r}; the columns are {', '.join(self.columns)}")
-            names += [name for name in matches if name not in names]
+            features = [name for name in matches if not _is_bookkeeping(name)]
+            names += [name for name in features or matches if name not in names]
         periods = {name: period for name, period in self.periods.items() if name in names}
-        return Colvar(names, periods, self.times, self.values[:, [self.columns.index(name) for name in names]])
+        values = self.values[:, [self.columns.index(name) for name in names]]
+        return Colvar(names, periods, self.times, values, self.walkers)
 
 
 def read_colvar(path: str | os.PathLike[str], columns: str = "*", start: float = -math.inf, stride: int = 1) -> Colvar:
-    """Reads the columns that match comma-separated names and globs: every `stride`-th row from the time `start` on."""
+    """Reads the columns that match comma-separated names and globs: each walker's every `stride`-th row from `start` on."""
     with forwarding_warnings():
         table = Handle("table", "read", os.fspath(path), columns, float(start), max(int(stride), 0))
     rows, count, times, values = call("table_values", table, outputs=(c_size_t, c_size_t, c_void_p, c_void_p))
     described = [call("table_column", table, index, outputs=(c_char_p, c_double)) for index in range(count)]
     periods = {name.decode(): period for name, period in described if period}
     names = [name.decode() for name, _ in described]
-    return Colvar(names, periods, copy_array(times, (rows,)), copy_array(values, (rows, count)))
+    walkers = copy_array(call("table_walkers", table, outputs=(c_void_p,))[0], (rows,), c_uint32)
+    bookkeeping = tuple(name for name in names if name not in columns.split(",") and _is_bookkeeping(name))
+    return Colvar(names, periods, copy_array(times, (rows,)), copy_array(values, (rows, count)), walkers, bookkeeping)

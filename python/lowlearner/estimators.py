@@ -12,25 +12,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._library import Array, Handle, LowLearnerError, call, copy_array, fit_options, forwarding_warnings
-from .colvar import Colvar
-
-Data = ArrayLike | Colvar
-"""A row per sample: an array, a pandas frame or a `Colvar`."""
+from ._samples import Data, Samples, features_handle, is_list_of_tables, matrix, per_sample
 
 _OPTIONS = {name: details for name, details in fit_options().items() if name != "method"}
 
 
 def _text(value: Any) -> str:
     return ",".join(map(str, value)) or "none" if isinstance(value, list | tuple | np.ndarray) else str(value)
-
-
-def _matrix(data: Data) -> tuple[Array, list[str] | None]:
-    """The values, and the names of the columns if they have any."""
-    values = np.ascontiguousarray(data.values if isinstance(data, Colvar) else data, dtype=np.float64)
-    if values.ndim != 2:
-        raise LowLearnerError(f"the data has the shape {values.shape}; give a row per sample and a column per feature")
-    names = list(getattr(data, "columns", []))
-    return values, names if names and all(isinstance(name, str) for name in names) else None
 
 
 class Estimator:
@@ -73,24 +61,24 @@ class Estimator:
         return options
 
     def fit(
-        self, X: Data, y: None = None, *, log_weights: ArrayLike | None = None, previous: "Estimator | None" = None
+        self,
+        X: Data,
+        y: None = None,
+        *,
+        log_weights: ArrayLike | None = None,
+        walkers: ArrayLike | None = None,
+        previous: "Estimator | None" = None,
     ) -> Self:
-        """`log_weights` is the bias over kT. The CVs start from, and are aligned with, those of `previous`."""
-        values, names = _matrix(X)
-        names = names or [f"x{index}" for index in range(values.shape[1])]
-        given = {**(X.periods if isinstance(X, Colvar) else {}), **(self._parameters["periods"] or {})}
-        if unknown := [key for key in given if key not in names and key not in range(len(names))]:
-            raise LowLearnerError(f"periods names {unknown[0]!r}, which is no feature; they are {', '.join(names)}")
-        features = Handle("features", "new")
-        for index, name in enumerate(names):
-            call("features_add", features, name, float(given.get(index, given.get(name, 0))))
+        """`log_weights` is the bias over kT. `walkers` names the trajectory of each row, unless `X` is a list of them.
 
-        weights = None if log_weights is None else np.ascontiguousarray(log_weights, dtype=np.float64)
-        if weights is not None and weights.shape != (len(values),):
-            raise LowLearnerError(f"log_weights has the shape {weights.shape}; give one for each of {len(values)} rows")
+        The CVs start from, and are aligned with, those of `previous`.
+        """
+        samples = Samples.of(X, self._parameters["periods"], walkers)
+        weights = None if log_weights is None else per_sample(log_weights, samples.lengths, "log_weights")
         options, start = self._options(self._parameters), previous._fitted() if previous else None
+        data = features_handle(samples.periods), len(samples.values), samples.values, weights, samples.walkers
         with forwarding_warnings():
-            return self._adopt(Handle("model", "fit", options, features, len(values), values, weights, start))
+            return self._adopt(Handle("model", "fit_walkers", options, *data, start))
 
     def _adopt(self, model: Handle) -> Self:
         self._model = model
@@ -108,9 +96,11 @@ class Estimator:
             raise LowLearnerError("there is no model yet; call fit or load first")
         return self._model
 
-    def _evaluate(self, data: Data, with_jacobians: bool) -> Array:
+    def _evaluate(self, data: Any, with_jacobians: bool) -> Array:
+        if is_list_of_tables(data):
+            return np.concatenate([self._evaluate(table, with_jacobians) for table in data])
         evaluator = Handle("evaluator", "new", self._fitted())
-        (values, names), features = _matrix(data), self.info_["features"]
+        (values, names), features = matrix(data), self.info_["features"]
         if names and features != [f"x{index}" for index in range(len(features))]:
             if missing := [name for name in features if name not in names]:
                 raise LowLearnerError(f"the data has no column {missing[0]!r}; the model takes {', '.join(features)}")

@@ -1,14 +1,19 @@
 //! From weighted samples to free energies and the report. Energies here are in units of kT.
 
-mod hills;
-mod matching;
+pub mod hills;
+pub mod runs;
 mod blocks;
+mod ensemble;
 mod regions;
+mod difference;
+mod axis;
+mod bandwidth;
 mod surface;
 pub mod report;
 
-pub use blocks::Blocks;
-pub use hills::Offsets;
-pub use matching::{Matching, match_runs};
-pub use regions::{Difference, Region, parse_range};
-pub use surface::{Axis, Surface};
+pub use axis::Axis;
+pub use bandwidth::AxisRequest;
+pub use difference::{Difference, running_difference};
+pub use ensemble::Ensemble;
+pub use regions::{Region, parse_range};
+pub use surface::Surface;

@@ -12,6 +12,8 @@ mod features;
 mod geometry;
 mod table;
 mod model;
+mod ensemble;
+mod surface;
 mod host;
 mod group;
 mod learner;

@@ -3,9 +3,9 @@
 use super::features::lowlearner_features_t;
 use super::guard::{c_text, guard, lowlearner_status_t};
 use super::options::lowlearner_options_t;
-use super::pointers::{create, numbers, numbers_mut, required, text};
+use super::pointers::{create, numbers, numbers_mut, numbers_or, required, text};
 use crate::data::features::check_features;
-use crate::data::samples::{Samples, check_size};
+use crate::data::samples::{Samples, check_size, warn_of_odd_columns};
 use crate::model::{Evaluator, Model};
 use crate::rust_api::fit;
 use crate::support::error::fail;
@@ -13,6 +13,7 @@ use crate::support::numerics::Matrix;
 use libc::c_char;
 use std::ffi::CString;
 use std::mem::MaybeUninit;
+use std::ptr::null;
 
 /// Learned CVs. A model never changes, so threads may share it.
 pub struct lowlearner_model_t {
@@ -48,19 +49,40 @@ pub unsafe extern "C" fn lowlearner_model_fit(
     previous: Option<&lowlearner_model_t>,
     model: Option<&mut MaybeUninit<*mut lowlearner_model_t>>,
 ) -> lowlearner_status_t {
+    // SAFETY: the arrays are as the caller vouches for, and NULL is allowed for the walkers.
+    unsafe { lowlearner_model_fit_walkers(options, features, samples, values, log_weights, null(), previous, model) }
+}
+
+/// As `lowlearner_model_fit`, for the samples of several trajectories. `walkers` says for each row which it belongs to,
+/// or is NULL if there is only one. The rows of each are in the order of time.
+///
+/// # Safety
+/// The arrays have the stated sizes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lowlearner_model_fit_walkers(
+    options: Option<&lowlearner_options_t>,
+    features: Option<&lowlearner_features_t>,
+    samples: usize,
+    values: *const f64,
+    log_weights: *const f64,
+    walkers: *const u32,
+    previous: Option<&lowlearner_model_t>,
+    model: Option<&mut MaybeUninit<*mut lowlearner_model_t>>,
+) -> lowlearner_status_t {
     let make = || {
         let (options, features) = (&required(options, "options")?.0, &required(features, "features")?.0);
         check_features(features)?;
         check_size(samples, features.len())?;
         // SAFETY: the caller passes NULL or an array of this size.
         let values = unsafe { numbers(values, samples, features.len(), "values") }?;
-        let log_weights = match log_weights.is_null() {
-            true => vec![0.0; samples],
-            // SAFETY: the caller passes an array of this size.
-            false => unsafe { numbers(log_weights, samples, 1, "log_weights") }?.to_vec(),
+        // SAFETY: the caller passes NULL or arrays of this size.
+        let (log_weights, walkers) = unsafe {
+            (numbers_or(0.0, log_weights, samples, "log_weights")?, numbers_or(0, walkers, samples, "walkers")?)
         };
-        let samples =
+        let mut samples =
             Samples::from_parts(features.clone(), Matrix::from_values(features.len(), values.to_vec()), log_weights)?;
+        samples.set_walkers(&walkers);
+        warn_of_odd_columns(features, &samples.values, 0..features.len());
         let model = fit(&samples, options, previous.map(|previous| &previous.model))?;
         model.summary.warnings.iter().for_each(|warning| log::warn!("{warning}"));
         Ok(model.into())

@@ -45,6 +45,15 @@ pub unsafe fn numbers<'a, T>(values: *const T, rows: usize, columns: usize, name
     Ok(unsafe { std::slice::from_raw_parts(values, length) })
 }
 
+/// A copy of an array, or `count` times the default if it is NULL.
+///
+/// # Safety
+/// `values` is NULL, or points to `count` numbers.
+pub unsafe fn numbers_or<T: Copy>(default: T, values: *const T, count: usize, name: &str) -> Result<Vec<T>> {
+    // SAFETY: by this function's contract.
+    Ok(if values.is_null() { vec![default; count] } else { unsafe { numbers(values, count, 1, name) }?.to_vec() })
+}
+
 /// # Safety
 /// `values` is NULL, or points to `rows * columns` numbers that nothing else uses during `'a`.
 pub unsafe fn numbers_mut<'a>(values: *mut f64, rows: usize, columns: usize, name: &str) -> Result<&'a mut [f64]> {

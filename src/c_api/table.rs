@@ -2,7 +2,7 @@
 
 use super::guard::{c_text, guard, lowlearner_status_t};
 use super::pointers::{create, required, text};
-use crate::data::tables::{RowFilter, Table, expand_names};
+use crate::data::tables::{RowFilter, Table, expand_names, looks_like_bookkeeping};
 use crate::support::error::fail;
 use libc::c_char;
 use std::ffi::CString;
@@ -12,10 +12,11 @@ use std::mem::MaybeUninit;
 pub struct lowlearner_table_t {
     table: Table,
     names: Vec<CString>,
+    walkers: Vec<u32>,
 }
 
 /// Reads any file that the command reads. `columns` has names and globs, separated by commas. Of the rows from the
-/// time `from` on, the first and every `stride`-th after it are kept.
+/// time `from` on, the first of each walker and every `stride`-th after it are kept.
 ///
 /// # Safety
 /// `path` and `columns` are NUL-terminated.
@@ -37,7 +38,11 @@ pub unsafe extern "C" fn lowlearner_table_read(
             (Vec::from_iter(columns.split(',').map(str::to_owned)), RowFilter { from, stride, ..RowFilter::default() });
         let table =
             Table::read(&[path.into()], &mut |header| Ok(expand_names(&patterns, header)?.into()), filter, &())?;
-        Ok(lowlearner_table_t { names: table.columns.iter().map(|column| c_text(&column.name)).collect(), table })
+        Ok(lowlearner_table_t {
+            names: table.columns.iter().map(|column| c_text(&column.name)).collect(),
+            walkers: table.trajectories(),
+            table,
+        })
     };
     guard(|| create(table, "table", make))
 }
@@ -80,6 +85,34 @@ pub extern "C" fn lowlearner_table_column(
         let Some(column) = table.table.columns.get(index) else { fail!(Usage, "there is no column at {index}") };
         name.write(table.names[index].as_ptr());
         period.write(column.period.unwrap_or(0.0));
+        Ok(())
+    })
+}
+
+/// Gives for each row the trajectory that it belongs to: each walker in a file has its own, and each run that starts over.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_table_walkers(
+    table: Option<&lowlearner_table_t>,
+    walkers: Option<&mut MaybeUninit<*const u32>>,
+) -> lowlearner_status_t {
+    guard(|| {
+        required(walkers, "walkers")?.write(required(table, "table")?.walkers.as_ptr());
+        Ok(())
+    })
+}
+
+/// Says whether a column's name is that of a time, a bias or other bookkeeping, which a glob for features leaves out.
+///
+/// # Safety
+/// `name` is NUL-terminated.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lowlearner_column_is_bookkeeping(
+    name: *const c_char,
+    is_bookkeeping: Option<&mut MaybeUninit<bool>>,
+) -> lowlearner_status_t {
+    guard(|| {
+        // SAFETY: the caller passes NULL or a string that lasts for the call.
+        required(is_bookkeeping, "is_bookkeeping")?.write(looks_like_bookkeeping(unsafe { text(name, "name") }?));
         Ok(())
     })
 }

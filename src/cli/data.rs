@@ -3,10 +3,14 @@
 use super::arguments::{one_of, path_argument, value, values};
 use super::terminal::Terminal;
 use crate::data::features::{Feature, check_same_features};
+use crate::data::samples::{column_bounds, warn_of_odd_columns};
 use crate::data::tables::{Choose, Overlap, RowFilter, Table, expand_names, parse_bound};
 use crate::model::Model;
-use crate::support::error::Result;
+use crate::support::error::{Result, fail};
+use crate::support::numerics::Matrix;
 use clap::{Arg, ArgAction, ArgMatches, value_parser};
+use std::f64::consts::TAU;
+use std::path::PathBuf;
 
 const OVERLAPS: &[(&str, Overlap, &str)] = &[
     ("auto", Overlap::Auto, "Drop them if a new header shows a restart, unless the time starts over"),
@@ -22,12 +26,10 @@ pub fn positive(text: &str) -> std::result::Result<f64, &'static str> {
     number(text).ok().filter(|&value| value > 0.0).ok_or("it must be a positive number")
 }
 
-fn periodic(text: &str) -> std::result::Result<(String, f64), &'static str> {
-    let (pattern, period) = text.rsplit_once('=').unwrap_or((text, "2pi"));
-    Ok((
-        pattern.into(),
-        parse_bound(period).filter(|&period| period > 0.0).ok_or("a period must be a positive number")?,
-    ))
+fn periodic(text: &str) -> std::result::Result<(String, Option<f64>), &'static str> {
+    let Some((pattern, period)) = text.rsplit_once('=') else { return Ok((text.into(), None)) };
+    let period = parse_bound(period).filter(|&period| period > 0.0).ok_or("a period must be a positive number")?;
+    Ok((pattern.into(), Some(period)))
 }
 
 pub fn names_argument(name: &'static str, help: &'static str) -> Arg {
@@ -36,13 +38,13 @@ pub fn names_argument(name: &'static str, help: &'static str) -> Arg {
 
 pub fn row_arguments() -> [Arg; 5] {
     [
-        path_argument("colvar", "COLVAR, CSV, TSV or .npy files, which may be gzipped; - is the standard input")
+        path_argument("colvar", "Files of PLUMED, GROMACS, Colvars or LAMMPS, tables or .npy files; - is the standard input")
             .value_name("COLVAR")
             .required(true)
             .num_args(1..),
         names_argument(
             "periodic",
-            "Columns that are periodic although the file does not say so; the period is 2 pi unless given",
+            "Columns that are periodic although the file does not say so; the period is 2 pi, or 360 for degrees, unless given",
         )
         .value_name("COLUMNS[=PERIOD]")
         .value_parser(periodic),
@@ -57,7 +59,7 @@ pub fn row_arguments() -> [Arg; 5] {
             .value_name("N")
             .value_parser(value_parser!(u32).range(1..))
             .default_value("1")
-            .help("Keep the first of those rows in each file, and every Nth after it"),
+            .help("Keep the first of those rows of each walker, and every Nth after it"),
         Arg::new("overlap")
             .long("overlap")
             .value_name("POLICY")
@@ -67,25 +69,52 @@ pub fn row_arguments() -> [Arg; 5] {
     ]
 }
 
-pub fn read(matches: &ArgMatches, choose: Choose, terminal: &Terminal) -> Result<Table> {
+pub fn read(matches: &ArgMatches, paths: &[PathBuf], choose: Choose, terminal: &Terminal) -> Result<Table> {
     let filter = RowFilter {
         from: matches.get_one("from").copied().unwrap_or(RowFilter::default().from),
         stride: *value::<u32>(matches, "stride") as usize,
         overlap: *value(matches, "overlap"),
     };
-    let mut table = Table::read(&values(matches, "colvar"), choose, filter, terminal)?;
-    for (pattern, period) in values::<(String, f64)>(matches, "periodic") {
-        let names = expand_names(&[pattern], &table.columns).map_err(|error| error.at("--periodic"))?;
-        for column in table.columns.iter_mut().filter(|column| names.contains(&column.name)) {
-            column.period = Some(period);
-        }
+    let mut table = Table::read(paths, choose, filter, terminal)?;
+    for (pattern, period) in values::<(String, Option<f64>)>(matches, "periodic") {
+        let names =
+            expand_names(std::slice::from_ref(&pattern), &table.columns).map_err(|error| error.at("--periodic"))?;
+        let is_named =
+            |&column: &usize| names.iter().any(|name| name.eq_ignore_ascii_case(&table.columns[column].name));
+        let columns = Vec::from_iter((0..table.columns.len()).filter(is_named));
+        let period = period.map_or_else(|| period_of_angles(&pattern, &table, &columns), Ok)?;
+        columns.into_iter().for_each(|column| table.columns[column].period = Some(period));
     }
     Ok(table)
 }
 
+/// Tells radians from degrees by the size of the values.
+fn period_of_angles(pattern: &str, table: &Table, columns: &[usize]) -> Result<f64> {
+    let bounds = column_bounds(&table.values);
+    let largest = columns.iter().map(|&column| bounds[column].1.max(-bounds[column].0)).fold(0.0, f64::max);
+    if largest > 1.01 * 360.0 {
+        fail!(
+            Data,
+            "'{pattern}' reaches {largest:.0}, beyond any angle; give its period, as in --periodic {pattern}=360"
+        );
+    }
+    if largest > 1.01 * TAU {
+        log::warn!(
+            "'{pattern}' reaches {largest:.1}, so it is taken to be in degrees; --periodic {pattern}=2pi overrules that"
+        );
+        return Ok(360.0);
+    }
+    Ok(TAU)
+}
+
 /// Checks the periods of columns that were read for a model. A file that states none may still be periodic.
-pub fn check_columns(model: &Model, columns: &[Feature]) -> Result<()> {
-    let completed = std::iter::zip(columns, &model.features)
-        .map(|(column, feature)| Feature { period: column.period.or(feature.period), ..column.clone() });
-    check_same_features(&model.features, &completed.collect::<Vec<_>>(), false)
+pub fn check_columns(model: &Model, columns: &[Feature], values: &Matrix) -> Result<()> {
+    let complete = |(column, feature): (&Feature, &Feature)| Feature {
+        period: column.period.or(feature.period),
+        ..column.clone()
+    };
+    let completed = Vec::from_iter(columns.iter().zip(&model.features).map(complete));
+    let has_gained_period = |&column: &usize| completed[column].period != columns[column].period;
+    warn_of_odd_columns(&completed, values, (0..completed.len()).filter(has_gained_period));
+    check_same_features(&model.features, &completed, false)
 }

@@ -1,14 +1,13 @@
 //! `lowlearner fes`: free-energy surfaces, and differences between regions.
 
-use super::arguments::{check_output, flag, json_argument, output_argument, path_argument, value, values};
+use super::arguments::{check_output, flag, json_argument, output_argument, path_argument, values};
 use super::terminal::Terminal;
 use super::{data, weights};
-use crate::analysis::{Axis, Blocks, Difference, Region, Surface, parse_range};
+use crate::analysis::{Axis, AxisRequest, Difference, Ensemble, Region, Surface, parse_range, running_difference};
 use crate::data::features::Feature;
 use crate::data::samples::Samples;
-use crate::data::tables::{ColvarWriter, Table, expand_features, expand_names, parse_bound};
+use crate::data::tables::{ColvarWriter, Table, expand_features, expand_names, one_word, parse_bound};
 use crate::model::Model;
-use crate::rust_api::Options;
 use crate::support::error::{Result, fail};
 use crate::support::numerics::Matrix;
 use crate::support::numerics::threads::with_threads;
@@ -19,7 +18,7 @@ use std::path::PathBuf;
 const TIMES: usize = 100;
 
 pub fn command() -> Command {
-    Command::new("fes")
+    let command = Command::new("fes")
         .about("Compute a reweighted free-energy surface, or the difference between two regions")
         .after_help("Energies are in the files' unit, or in kT if no temperature is given.")
         .args(data::row_arguments())
@@ -43,9 +42,8 @@ pub fn command() -> Command {
                 .value_delimiter(','),
         )
         .arg(
-            flag("blocks", "N", "Blocks of time for the errors")
-                .value_parser(value_parser!(u32).range(2..=1000))
-                .default_value("4"),
+            flag("blocks", "N", "Blocks of time for the errors [default: from the correlation in time]")
+                .value_parser(value_parser!(u32).range(2..=1000)),
         )
         .arg(
             Arg::new("no-errors")
@@ -66,13 +64,13 @@ pub fn command() -> Command {
                 .requires("region"),
         )
         .arg(json_argument().requires("region"))
-        .group(ArgGroup::new("subject").args(["arg", "model", "region"]).multiple(true).required(true))
-        .args(weights::arguments())
+        .group(ArgGroup::new("subject").args(["arg", "model", "region"]).multiple(true).required(true));
+    weights::with_weights(command)
 }
 
 pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let [output, over_time] = ["output", "over-time"].map(|name| matches.get_one::<PathBuf>(name));
-    let inputs = ["colvar", "model", "hills"].map(|name| values(matches, name)).concat();
+    let inputs = [weights::inputs(matches)?, values(matches, "model")].concat();
     [output, over_time].into_iter().flatten().try_for_each(|file| check_output(file, &inputs))?;
     let model = matches.get_one::<PathBuf>("model").map(Model::load).transpose()?;
     let cv_names = Vec::from_iter(model.iter().flat_map(|model| Model::cv_names(model.dim())));
@@ -96,12 +94,12 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
         }
         Ok(names.into())
     };
-    let (samples, table) = weights::read_samples(matches, &choose, &Options::default(), terminal)?;
+    let weights::Weighted { samples, ensemble, table } = weights::read_samples(matches, &choose, None, terminal)?;
     let columns = all_columns(&samples, model.as_ref())?;
     let column = |name: &str| {
         columns.iter().rfind(|column| column.0.name == name).cloned().unwrap_or((Feature::new(name), Vec::new()))
     };
-    let blocks = Blocks::new(&table.files, *value::<u32>(matches, "blocks") as usize);
+    let blocks = matches.get_one::<u32>("blocks").map(|&count| count as usize);
     let thermal_energy = weights::thermal_energy(matches).unwrap_or(1.0);
 
     if draws_surface {
@@ -109,24 +107,42 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
         let chosen = Vec::from_iter(names.iter().map(|name| column(name)));
         let axes = axes(matches, &chosen, &samples.log_weights, &table)?;
         let values = Matrix::from_fn(samples.count(), chosen.len(), |row, axis| chosen[axis].1[row]);
-        let surface = Surface::estimate(&axes, &values, &samples.log_weights, &blocks)?;
+        let surface = Surface::estimate(&axes, &values, &ensemble, blocks)?;
+        surface.doubts.iter().for_each(|doubt| log::warn!("{doubt}"));
         terminal.deliver(&grid_text(&axes, &surface, thermal_energy, !matches.get_flag("no-errors")), output)?;
     }
     let Some(first) = regions.first().map(|region| region.contains(column)) else { return Ok(()) };
     let second =
         regions.get(1).map_or_else(|| first.iter().map(|inside| !inside).collect(), |region| region.contains(column));
-    let difference = Difference::new(&samples.log_weights, &first, &second)?;
+    let difference = Difference::new(&ensemble, [&first, &second], blocks)?;
+    difference.doubt.iter().for_each(|doubt| log::warn!("{doubt}"));
     if over_time.is_some() {
-        terminal.deliver(&history_text(&difference, &table, thermal_energy), over_time)?;
+        let mut writer = ColvarWriter::new(["difference".into()]);
+        let history = running_difference(&ensemble, [&first, &second], &table.times, TIMES);
+        for (time, value) in history.into_iter().filter(|(time, value)| (time + value).is_finite()) {
+            writer.row(time, [value * thermal_energy]);
+        }
+        terminal.deliver(&writer.finish(), over_time)?;
     }
-    let (estimate, error) = difference.estimate(&blocks);
-    let (estimate, error, effective) =
-        (estimate * thermal_energy, error * thermal_energy, effective_size(&samples.log_weights));
-    let text = match matches.get_flag("json") {
-        true => serde_json::json!({"difference": estimate, "error": error, "samples": samples.count(), "effective_samples": effective}).to_string(),
-        false => format!("free-energy difference {estimate:.3} +- {error:.3} ({} blocks, {effective:.0} effective samples)", blocks.count),
-    };
-    terminal.deliver(&(text + "\n"), None)
+    terminal.deliver(&difference_text(&difference, &ensemble, thermal_energy, matches.get_flag("json")), None)
+}
+
+fn difference_text(difference: &Difference, ensemble: &Ensemble, thermal_energy: f64, as_json: bool) -> String {
+    let (value, error) = (difference.value * thermal_energy, difference.error.map(|error| error * thermal_energy));
+    let (blocks, effective) = (difference.blocks(), effective_size(&ensemble.log_weights));
+    if as_json {
+        let mut object = ensemble.describe(thermal_energy);
+        (object["difference"], object["error"], object["blocks"]) = (value.into(), error.into(), blocks.into());
+        return format!("{object}\n");
+    }
+    match error {
+        Some(error) => format!(
+            "free-energy difference {value:.3} +- {error:.3} ({blocks} blocks, {effective:.0} effective samples)\n"
+        ),
+        None => format!(
+            "free-energy difference {value:.1}, which is not to be trusted: see the warning ({effective:.0} effective samples)\n"
+        ),
+    }
 }
 
 /// The columns that were read, of which the model's features are the first, and then the model's CVs.
@@ -135,7 +151,7 @@ fn all_columns(samples: &Samples, model: Option<&Model>) -> Result<Vec<(Feature,
         samples.features.iter().enumerate().map(|(index, feature)| (feature.clone(), samples.values.column(index))),
     );
     if let Some(model) = model {
-        data::check_columns(model, &samples.features[..model.features.len()])?;
+        data::check_columns(model, &samples.features[..model.features.len()], &samples.values)?;
         let mut inputs = samples.values.clone();
         inputs.truncate_columns(model.features.len());
         let cvs = with_threads(None, || Ok(model.project(&inputs)))?;
@@ -163,17 +179,13 @@ fn for_axis<T: Clone + Send + Sync + 'static>(
 fn axes(matches: &ArgMatches, chosen: &[(Feature, Vec<f64>)], log_weights: &[f64], table: &Table) -> Result<Vec<Axis>> {
     let count = chosen.len();
     let axis = |(index, (feature, values)): (usize, &(Feature, Vec<f64>))| {
-        let start = table.settings.get(&format!("min_{}", feature.name)).and_then(|text| parse_bound(text));
-        let bins = for_axis::<u32>(matches, "bins", index, count)?.unwrap_or_default() as usize;
-        let mut axis = Axis::new(feature, start, values, log_weights, count, bins)?;
-        axis.bandwidth = for_axis(matches, "bandwidth", index, count)?.unwrap_or(axis.bandwidth);
-        if let Some((low, high)) = for_axis::<(f64, f64)>(matches, "range", index, count)?.filter(|_| !axis.periodic) {
-            (axis.low, axis.high) =
-                (if low.is_finite() { low } else { axis.low }, if high.is_finite() { high } else { axis.high });
-        }
-        if axis.low >= axis.high {
-            fail!(Usage, "the range of '{}' is empty; correct --range", axis.name);
-        }
+        let request = AxisRequest {
+            bins: for_axis::<u32>(matches, "bins", index, count)?.unwrap_or_default() as usize,
+            range: for_axis(matches, "range", index, count)?.unwrap_or((f64::NAN, f64::NAN)),
+            start: table.settings.get(&format!("min_{}", feature.name)).and_then(|text| parse_bound(text)),
+            bandwidth: for_axis(matches, "bandwidth", index, count)?,
+        };
+        let axis = request.axis(feature, values, log_weights, count)?;
         log::info!("the bandwidth of {} is {:.4}", axis.name, axis.bandwidth);
         Ok(axis)
     };
@@ -182,10 +194,12 @@ fn axes(matches: &ArgMatches, chosen: &[(Feature, Vec<f64>)], log_weights: &[f64
 
 /// The grid format of `plumed sum_hills`, with the errors as one more column.
 fn grid_text(axes: &[Axis], surface: &Surface, thermal_energy: f64, with_errors: bool) -> String {
-    let names = |prefix: &str| Vec::from_iter(axes.iter().map(|axis| format!("{prefix}{}", axis.name))).join(" ");
+    let names =
+        |prefix: &str| Vec::from_iter(axes.iter().map(|axis| format!("{prefix}{}", one_word(&axis.name)))).join(" ");
     let mut text =
         format!("#! FIELDS {} file.free {}{}\n", names(""), names("der_"), if with_errors { " error" } else { "" });
     for Axis { name, low, high, points, periodic, .. } in axes {
+        let name = one_word(name);
         // PLUMED compares these with the period of a torsion as text.
         let [low, high] = [low, high].map(|bound| bound.to_string().replace(&std::f64::consts::PI.to_string(), "pi"));
         text += &format!(
@@ -211,17 +225,4 @@ fn grid_text(axes: &[Axis], surface: &Surface, thermal_energy: f64, with_errors:
         text.push('\n');
     }
     text
-}
-
-fn history_text(difference: &Difference, table: &Table, thermal_energy: f64) -> String {
-    let parts = Blocks::new(&table.files, TIMES);
-    let mut ends = [f64::NAN; TIMES];
-    parts.of_row.iter().zip(&table.times).for_each(|(&part, &time)| ends[part] = ends[part].max(time));
-    let mut writer = ColvarWriter::new(["difference".into()]);
-    for (time, value) in
-        ends.into_iter().zip(difference.running(&parts)).filter(|(time, value)| (time + value).is_finite())
-    {
-        writer.row(time, [value * thermal_energy]);
-    }
-    writer.finish()
 }

@@ -6,7 +6,7 @@ use super::{data, info, weights};
 use crate::data::features::Feature;
 use crate::data::samples::Samples;
 use crate::data::tables::{ColvarWriter, Table, expand_features};
-use crate::learning::fit;
+use crate::learning::{FitOptions, fit};
 use crate::model::Model;
 use crate::rust_api::Options;
 use crate::simulation::ALL_OPTIONS;
@@ -33,11 +33,11 @@ fn option_argument(declaration: &Declaration) -> Arg {
 }
 
 pub fn command() -> Command {
-    Command::new("fit")
+    let command = Command::new("fit")
         .about("Learn CVs from data files")
         .arg(data::names_argument("arg", "The features: names and globs").required(true))
-        .args(data::row_arguments())
-        .args(weights::arguments())
+        .args(data::row_arguments());
+    weights::with_weights(command)
         .arg(output_argument("Where to save the model").alias("file"))
         .arg(
             path_argument("table", "Write each landmark's time, CVs, log-weight and stationary probability")
@@ -61,14 +61,16 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let [output, table_file, weights_file] =
         ["output", "table", "weights"].map(|name| matches.get_one::<PathBuf>(name));
     for file in [output, table_file, weights_file].into_iter().flatten() {
-        check_output(file, &[values(matches, "colvar"), values(matches, "hills")].concat())?;
+        check_output(file, &weights::inputs(matches)?)?;
     }
     let previous =
         options.0.get("model").filter(|name| !name.eq_ignore_ascii_case("none")).map(Model::load).transpose()?;
 
     let patterns = values(matches, "arg");
     let choose = |columns: &[Feature], weights: &[String]| Ok(expand_features(&patterns, columns, weights)?.into());
-    let (samples, Table { times, .. }) = weights::read_samples(matches, &choose, &options, terminal)?;
+    let threads = FitOptions::read(&options.0)?.threads;
+    let weights::Weighted { samples, table: Table { times, .. }, .. } =
+        weights::read_samples(matches, &choose, threads, terminal)?;
     let model = fit(&samples, &options.0, previous.as_ref(), terminal)?;
 
     model.summary.warnings.iter().for_each(|warning| log::warn!("{warning}"));

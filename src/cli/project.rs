@@ -24,8 +24,8 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
         check_output(file, &[values(matches, "colvar"), values(matches, "model")].concat())?;
     }
     let model = Model::load(value::<PathBuf>(matches, "model"))?;
-    let table = data::read(matches, &mut |_| Ok(model.feature_names().into()), terminal)?;
-    data::check_columns(&model, &table.columns)?;
+    let table = data::read(matches, &values(matches, "colvar"), &mut |_| Ok(model.feature_names().into()), terminal)?;
+    data::check_columns(&model, &table.columns, &table.values)?;
 
     terminal.start("projecting", Some(table.times.len()));
     let (mut evaluator, mut writer) = (model.evaluator(), ColvarWriter::new(Model::cv_names(model.dim())));

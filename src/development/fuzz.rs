@@ -2,7 +2,8 @@
 //!
 //! The mutations are seeded. Set `LOWLEARNER_FUZZ_ROUNDS` for a longer run, and add what it finds to the seeds.
 
-use crate::analysis::Offsets;
+use crate::analysis::hills::{Hills, Rows, offsets_of_rows};
+use crate::analysis::runs::WindowList;
 use crate::data::tables::{RowFilter, Table};
 use crate::simulation::{Host, Learner};
 use crate::support::numerics::random::Generator;
@@ -16,6 +17,11 @@ use std::path::Path;
 const COLVAR: &[u8] =
     b"#! FIELDS time a b\n#! SET min_a -pi\n#! SET max_a pi\n0 1.5 2\n1 2.5 3\n#! FIELDS time b a\n1 4 5\n2 6 7\n";
 const CSV: &[u8] = b"Title;;\ntime;a;\"b\"\n0;1,5;2\n1;2,5;3\n";
+const XVG: &[u8] = b"@ xaxis label \"Time (ps)\"\n@ s0 legend \"a\"\n0 1.5 2\n0 2.5 3\n1 1 2\n1 2 3\n&\n";
+const COLVARS: &[u8] = b"# step a b\n0 1.5 ( 1 , 2 )\n5 2.5 ( 3 , 4 )\n# step a b\n5 2.5 ( 3 , 4 )\n";
+const LAMMPS: &[u8] = b"# TimeStep Number-of-rows\n# Row a\n0 2\n1 1.5\n2 2\n5 2\n1 2.5\n2 3\n";
+const BARE: &[u8] = b"0 1.5 2\n1 2.5 3\n2 1 1\n";
+const WINDOWS: &[u8] = b"# a title\nfirst.dat -pi/2 100\n\"second one\",1.5,100,0,300\n";
 const HILLS: &[u8] = b"#! FIELDS time a b sigma_a sigma_b height biasf\n#! SET min_a 0\n#! SET max_a 3\n1 1 2 0.5 0.4 1 5\n2 1.5 2 0.5 0.4 1 5\n";
 const ARRAY: &[u8] =
     b"\x93NUMPY\x01\x00\x3a\x00{'descr': '<f4', 'fortran_order': False, 'shape': (2, 2)}\n0123456789abcdef";
@@ -113,17 +119,28 @@ fn tables() {
         Table::read(&[path.into()], &mut choose, RowFilter::default(), &())
             .is_ok_and(|table| all_finite(table.values.values()))
     };
-    for seed in [COLVAR, CSV, ARRAY] {
+    for seed in [COLVAR, CSV, ARRAY, XVG, COLVARS, LAMMPS, BARE] {
         fuzz(|generator| mutate_bytes(seed, generator), read);
     }
 }
 
 #[test]
 fn hills() {
-    fuzz(
-        |generator| mutate_bytes(HILLS, generator),
-        |path| Offsets::read(path, 1.0, &[]).is_ok_and(|offsets| all_finite([&offsets.at(9.0)])),
-    );
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, "#! FIELDS time a b bias\n1 1 2 0\n2 1 2 0.8\n3 1 2 1.3\n").unwrap();
+    let mut choose = |_: &[Feature]| Ok(Vec::from(["a", "b", "bias"].map(String::from)).into());
+    let table = Table::read(&[file.path().into()], &mut choose, RowFilter::default(), &()).unwrap();
+    let rows = Rows { table: &table, names: &["COLVAR".into()], biases: &[2], thermal_energy: 1.0 };
+    let read = |path: &Path| Hills::read(path, 1.0).and_then(|hills| offsets_of_rows(&rows, &[hills], &[]));
+    fuzz(|generator| mutate_bytes(HILLS, generator), |path| read(path).is_ok_and(|offsets| all_finite(&offsets)));
+}
+
+#[test]
+fn lists_of_windows() {
+    let read = |path: &Path| WindowList::read(path).and_then(|list| list.restraints(1, None));
+    let is_finite =
+        |tables: [crate::support::numerics::Matrix; 2]| tables.iter().all(|table| all_finite(table.values()));
+    fuzz(|generator| mutate_bytes(WINDOWS, generator), |path| read(path).is_ok_and(is_finite));
 }
 
 #[test]

@@ -5,10 +5,12 @@ use super::catalogue::{FIT_OPTIONS, apply_method_defaults, chosen_method, inheri
 use super::landmarks::Landmarks;
 use super::method::{Embedding, Training};
 use super::options::FitOptions;
+use super::outliers;
 use crate::data::features::check_same_features;
 use crate::data::samples::{Points, Samples};
 use crate::model::{LandmarkTable, Model, Scaling, Summary};
 use crate::support::error::{Result, fail, listing};
+use crate::support::numerics::Matrix;
 use crate::support::numerics::threads::with_threads;
 use crate::support::numerics::weights::{LOG_WEIGHT_RANGE, bounds, effective_size};
 use crate::support::options::{GivenOptions, Scope};
@@ -34,10 +36,33 @@ pub fn fit(
     if samples.count() < MIN_SAMPLES {
         fail!(Data, "too few samples: there are {}, and a fit needs {MIN_SAMPLES}; collect more", samples.count());
     }
-    with_threads(FitOptions::read(&given)?.threads, || run(samples, given, previous, progress))
+    with_threads(FitOptions::read(&given)?.threads, || {
+        let (model, cvs) = run(samples, given.clone(), previous, progress)?;
+        // To a bias that explores, a frame that is far from all others is the first sight of a new state.
+        let explores = given.get("barrier").is_some_and(|barrier| !barrier.eq_ignore_ascii_case("none"));
+        let outliers = if explores { Vec::new() } else { outliers::find(&model, samples, &cvs) };
+        if outliers.is_empty() {
+            return Ok(model);
+        }
+        let kept = Vec::from_iter((0..samples.count()).filter(|row| !outliers.contains(row)));
+        let (mut model, _) = run(&samples.select(&kept), given, previous, progress)?;
+        model.landmarks.indices.iter_mut().for_each(|index| *index = kept[*index]);
+        model.summary.samples = samples.count();
+        model.summary.warnings.push(format!(
+            "the outlying samples {outliers:?}, counted from 0, would have used up a CV, and are left out; if they are a \
+             state, collect more of it"
+        ));
+        Ok(model)
+    })
 }
 
-fn run(samples: &Samples, mut given: GivenOptions, previous: Option<&Model>, progress: &dyn Progress) -> Result<Model> {
+/// Returns the model, and its raw CVs at the samples.
+fn run(
+    samples: &Samples,
+    mut given: GivenOptions,
+    previous: Option<&Model>,
+    progress: &dyn Progress,
+) -> Result<(Model, Matrix)> {
     let method = chosen_method(&given)?;
     // Both are about what the user gave, so they come before the defaults.
     let mut stored_options = given.stored(FIT_OPTIONS.iter().filter(|option| option.scope == Scope::Fit));
@@ -84,7 +109,7 @@ fn run(samples: &Samples, mut given: GivenOptions, previous: Option<&Model>, pro
     }
     stored_options.insert("method".into(), method.name().into());
     stored_options.insert("dim".into(), options.dim.to_string());
-    Ok(Model {
+    let model = Model {
         features: samples.features.clone(),
         units: None,
         options: stored_options,
@@ -100,7 +125,8 @@ fn run(samples: &Samples, mut given: GivenOptions, previous: Option<&Model>, pro
             warnings: [unused, doubts, warnings].concat(),
         },
         landmarks: LandmarkTable { indices: landmarks.indices, log_weights: landmarks.log_weights, stationary },
-    })
+    };
+    Ok((model, raw_cvs))
 }
 
 /// Refuses samples that hold nothing to learn, and warns of what makes a fit doubtful.

@@ -7,6 +7,7 @@ mod method;
 mod methods;
 mod catalogue;
 mod alignment;
+mod outliers;
 mod fit;
 #[cfg(test)]
 mod tests;

@@ -2,7 +2,7 @@
 
 use super::findings;
 use super::subject::Subject;
-use crate::analysis::{Axis, Blocks, Surface};
+use crate::analysis::{AxisRequest, Surface};
 use crate::data::features::Feature;
 use crate::model::Model;
 use crate::support::error::Result;
@@ -35,14 +35,16 @@ pub fn page(subject: &Subject, spell: fn(&str) -> String) -> Result<String> {
     };
     let (_, heaviest) = bounds(samples.log_weights.iter().copied());
     let log_weights = column("log-weight", samples.log_weights.iter().map(|value| value - heaviest).collect());
+    let (surface, doubts) = surface(subject, &cvs)?;
+    let warnings = [findings::warnings(subject, &cvs), subject.ensemble.doubts.clone(), doubts].concat();
     let data = json!({
         "file": subject.file,
         "model": model.describe(),
         "rows": samples.count(),
         "effective": effective_size(&samples.log_weights),
         "suggested": findings::suggested_dim(&model.summary.diagnostics.eigenvalues),
-        "warnings": Vec::from_iter(findings::warnings(subject, &cvs).iter().map(|warning| spell(warning))),
-        "surface": surface(subject, &cvs)?,
+        "warnings": Vec::from_iter(warnings.iter().map(|warning| spell(warning))),
+        "surface": surface,
         "cvs": named(&Vec::from_iter(Model::cv_names(model.dim()).map(|name| Feature::new(&name))), &cvs),
         "columns": ([named(&table.columns, &table.values), named(&samples.features, &samples.values)].concat()),
         "times": column("time", table.times.clone()),
@@ -61,17 +63,18 @@ fn rounded(values: impl Iterator<Item = f64>) -> Vec<f64> {
     values.map(|value| format!("{value:.4e}").parse().unwrap_or(f64::NAN)).collect()
 }
 
-fn surface(subject: &Subject, cvs: &Matrix) -> Result<Value> {
+/// The surface, and the doubts about it.
+fn surface(subject: &Subject, cvs: &Matrix) -> Result<(Value, Vec<String>)> {
     let (mut plane, dim, log_weights) = (cvs.clone(), cvs.columns().min(2), &subject.samples.log_weights);
     plane.truncate_columns(dim);
-    let axis =
-        |(cv, name): (usize, String)| Axis::new(&Feature::new(&name), None, &plane.column(cv), log_weights, dim, BINS);
+    let axis = |(cv, name): (usize, String)| {
+        AxisRequest::automatic(BINS).axis(&Feature::new(&name), &plane.column(cv), log_weights, dim)
+    };
     let axes = Model::cv_names(dim).enumerate().map(axis).collect::<Result<Vec<_>>>()?;
-    let surface = Surface::estimate(&axes, &plane, log_weights, &Blocks::new(&subject.table.files, 4))?;
+    let surface = Surface::estimate(&axes, &plane, subject.ensemble, None)?;
     let axes = Vec::from_iter(axes.iter().map(|axis| rounded((0..axis.points).map(|point| axis.position(point)))));
-    Ok(
-        json!({"axes": axes, "energies": rounded(surface.free_energies.into_iter()), "thermal_energy": subject.thermal_energy}),
-    )
+    let energies = rounded(surface.free_energies.into_iter());
+    Ok((json!({"axes": axes, "energies": energies, "thermal_energy": subject.thermal_energy}), surface.doubts))
 }
 
 /// For each CV, the features that move it most: the mean size of its slope, times the feature's spread.

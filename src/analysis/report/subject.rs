@@ -1,5 +1,6 @@
 //! What a report is about.
 
+use crate::analysis::Ensemble;
 use crate::data::samples::Samples;
 use crate::data::tables::Table;
 use crate::model::Model;
@@ -8,6 +9,7 @@ pub struct Subject<'a> {
     pub model: &'a Model,
     pub file: &'a str,
     pub samples: &'a Samples,
+    pub ensemble: &'a Ensemble,
     /// The times, and the columns that are no features.
     pub table: &'a Table,
     pub thermal_energy: Option<f64>,

@@ -64,6 +64,12 @@ impl Feature {
     }
 }
 
+/// The difference that is nearest to 0 among those that a period makes equal.
+#[inline(always)]
+pub fn wrap(difference: f64, period: Option<f64>) -> f64 {
+    period.map_or(difference, |period| difference - period * (difference / period).round_ties_even())
+}
+
 pub fn is_usable(value: f64) -> bool {
     value.abs() <= MAX_MAGNITUDE
 }

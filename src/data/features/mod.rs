@@ -6,5 +6,5 @@ mod lattice;
 mod geometry;
 
 pub use definition::Definition;
-pub use feature::{Feature, MAX_FEATURES, check_features, check_same_features, check_values, is_usable};
+pub use feature::{Feature, MAX_FEATURES, check_features, check_same_features, check_values, is_usable, wrap};
 pub use geometry::Geometry;

@@ -1,10 +1,12 @@
 //! Samples with their log-weights, and the coordinates that methods see.
 
 mod training_set;
+mod inspection;
 mod preprocessing;
 mod points;
 mod store;
 
+pub use inspection::{column_bounds, warn_of_odd_columns};
 pub use points::Points;
 pub use preprocessing::Preprocessing;
 pub use store::Store;

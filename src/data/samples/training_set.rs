@@ -64,6 +64,20 @@ impl Samples {
         Ok(Self { features, values, sources: (0..log_weights.len()).map(Source::of_row).collect(), log_weights })
     }
 
+    /// Says which trajectory each sample belongs to.
+    pub(crate) fn set_walkers(&mut self, walkers: &[u32]) {
+        self.sources.iter_mut().zip(walkers).for_each(|(source, &walker)| source.walker = walker);
+    }
+
+    pub(crate) fn select(&self, rows: &[usize]) -> Self {
+        Self {
+            features: self.features.clone(),
+            values: self.values.select_rows(rows),
+            log_weights: rows.iter().map(|&row| self.log_weights[row]).collect(),
+            sources: rows.iter().map(|&row| self.sources[row]).collect(),
+        }
+    }
+
     pub(crate) fn count(&self) -> usize {
         self.log_weights.len()
     }

@@ -1,5 +1,6 @@
-//! Tables with a header row, as spreadsheets and data frames write them. Rows are rewritten as COLVAR rows.
+//! Tables as spreadsheets and data frames write them. Rows are rewritten as COLVAR rows.
 
+use super::names::is_unit;
 use crate::support::error::{Result, fail};
 
 /// In the order in which they are tried. A space stands for any run of blanks.
@@ -15,7 +16,7 @@ pub struct Dialect {
 fn split(line: &[u8], delimiter: u8) -> Vec<String> {
     let line = String::from_utf8_lossy(line).replace('\u{2212}', "-").replace(['\u{a0}', '\u{feff}'], " ");
     if delimiter == b' ' {
-        return line.split_whitespace().map(str::to_owned).collect();
+        return line.split_whitespace().map(|field| field.trim_matches('"').to_owned()).collect();
     }
     let mut parser = csv_core::ReaderBuilder::new().delimiter(delimiter).build();
     let (mut rest, mut buffer, mut length, mut fields) = (line.as_bytes(), vec![0; line.len() + 1], 0, Vec::new());
@@ -34,8 +35,52 @@ fn split(line: &[u8], delimiter: u8) -> Vec<String> {
     }
 }
 
+/// Between blanks, a unit in brackets belongs to the name before it.
+fn split_names(header: &[u8], delimiter: u8) -> Vec<String> {
+    let mut names: Vec<String> = Vec::new();
+    for field in split(header.strip_prefix(b"#").unwrap_or(header), delimiter) {
+        match names.last_mut().filter(|_| delimiter == b' ' && field.starts_with(['(', '['])) {
+            Some(name) => *name += &field,
+            None => names.push(field),
+        }
+    }
+    names
+}
+
+fn number(field: &str) -> Option<f64> {
+    field.replacen(',', ".", 1).parse().ok()
+}
+
 fn is_number(field: &str) -> bool {
-    field.replacen(',', ".", 1).parse::<f64>().is_ok()
+    number(field).is_some()
+}
+
+/// How many fields there are up to the last that is not empty.
+fn filled(fields: &[String]) -> usize {
+    fields.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1)
+}
+
+/// The delimiter and the numbers of a line that holds nothing else.
+pub fn numbers_alone(line: &[u8]) -> Option<(u8, Vec<f64>)> {
+    DELIMITERS.into_iter().find_map(|delimiter| {
+        let fields = split(line, delimiter);
+        let numbers: Vec<_> = fields[..filled(&fields)].iter().map(|field| number(field)).collect::<Option<_>>()?;
+        (!numbers.is_empty() && (delimiter == b' ' || line.contains(&delimiter))).then_some((delimiter, numbers))
+    })
+}
+
+/// Whether a line gives the units of the columns that `header` names.
+pub fn is_row_of_units(header: &[u8], line: &[u8]) -> bool {
+    DELIMITERS.into_iter().any(|delimiter| {
+        let (names, fields) =
+            (split_names(header, delimiter), split(line.strip_prefix(b"#").unwrap_or(line), delimiter));
+        let is_bracketed = |field: &str| field.starts_with(['(', '[']) && !field.contains(|c: char| c.is_ascii_digit());
+        let stated = Vec::from_iter(fields.iter().filter(|field| !["", "-", "1"].contains(&field.as_str())));
+        let units = Vec::from_iter(stated.iter().filter(|field| is_unit(field) || is_bracketed(field)));
+        // Columns may well be called a, e or s.
+        let is_clear = units.iter().any(|unit| unit.len() > 1) && 2 * units.len() >= stated.len();
+        is_clear && names.len() == fields.len() && !stated.iter().any(|field| is_number(field))
+    })
 }
 
 /// Whether a line holds nothing but delimiters.
@@ -44,20 +89,19 @@ pub fn is_blank(line: &[u8]) -> bool {
 }
 
 impl Dialect {
+    pub fn new(delimiter: u8, names: Vec<String>) -> Self {
+        Self { delimiter, names, marks: [false; 2] }
+    }
+
     /// Recognises a header by the row of numbers that follows it. Titles and comments above it are passed over.
     pub fn detect(header: &[u8], row: &[u8]) -> Option<Self> {
-        let header = header.strip_prefix(b"#").unwrap_or(header);
         let fits = |delimiter: u8| {
-            let (names, fields) = (split(header, delimiter), split(row, delimiter));
+            let (names, fields) = (split_names(header, delimiter), split(row, delimiter));
             let numbers = |fields: &[String]| fields.iter().filter(|field| is_number(field)).count();
-            let filled =
-                |fields: &[String]| fields.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1);
             let is_split = names.len() > 1 || (delimiter == b' ' && !header.iter().any(|byte| b",;".contains(byte)));
             let fits = is_split && fields.len() >= filled(&names) && names.len() >= filled(&fields);
-            (fits && numbers(&fields) > 0 && numbers(&names) == 0).then(|| {
-                let names = names[..filled(&names).max(filled(&fields))].to_vec();
-                Self { delimiter, names, marks: [false; 2] }
-            })
+            (fits && numbers(&fields) > 0 && numbers(&names) == 0)
+                .then(|| Self::new(delimiter, names[..filled(&names).max(filled(&fields))].to_vec()))
         };
         DELIMITERS.into_iter().find_map(fits)
     }
@@ -65,7 +109,15 @@ impl Dialect {
     /// Whether a line repeats the header, as where files were joined.
     pub fn is_header(&self, line: &[u8]) -> bool {
         let first_byte = line.trim_ascii_start().first();
-        !first_byte.is_some_and(u8::is_ascii_digit) && split(line, self.delimiter).starts_with(&self.names)
+        !first_byte.is_some_and(u8::is_ascii_digit) && split_names(line, self.delimiter).starts_with(&self.names)
+    }
+
+    /// Whether a row can be read as it is, which is many times as fast as rewriting it.
+    pub fn is_plain(&mut self, line: &[u8]) -> bool {
+        let is_plain = self.delimiter == b' ' && !self.marks[1] && line.is_ascii();
+        let is_plain = is_plain && memchr::memchr2(b',', b'"', line).is_none();
+        self.marks[0] |= is_plain && line.contains(&b'.');
+        is_plain
     }
 
     /// The row with spaces between its fields and decimal points in its numbers.

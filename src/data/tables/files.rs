@@ -13,7 +13,7 @@ impl Table {
         let mut table = Self::default();
         for path in paths {
             let first = table.times.len();
-            let (source, mut reader) = (Source::open(path)?, Reader::new(&mut table, path, choose));
+            let (source, mut reader) = (Source::open(path)?, Reader::new(&mut table, path, choose, filter));
             let outcome = match source {
                 Source::Text(lines) => text::read(lines, &mut reader, progress),
                 Source::Array(start, bytes) => {
@@ -21,7 +21,7 @@ impl Table {
                 }
             };
             outcome.map_err(|error| error.at(reader.place(reader.line)))?;
-            reader.finish(filter)?;
+            reader.finish()?;
             table.files.push(first..table.times.len());
         }
         if table.times.is_empty() {

@@ -18,7 +18,11 @@ impl Header {
     }
 
     fn period(&self, name: &str) -> Result<Option<f64>> {
-        match (self.settings.get(&format!("min_{name}")), self.settings.get(&format!("max_{name}"))) {
+        let setting = |key: &str| {
+            let spellings = [format!("{key}_{name}"), format!("{}_{name}", key.to_uppercase())];
+            spellings.iter().find_map(|spelling| self.settings.get(spelling))
+        };
+        match (setting("min"), setting("max")) {
             (None, None) => Ok(None),
             (Some(low), Some(high)) => match parse_bound(low).zip(parse_bound(high)) {
                 Some((low, high)) if high > low => Ok(Some(high - low)),

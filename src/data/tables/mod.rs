@@ -2,13 +2,18 @@
 
 mod source;
 mod array;
-mod delimited;
+mod names;
 mod fields;
 mod header;
-mod restarts;
 mod selection;
 mod table;
+mod clock;
+mod sieve;
+mod kept_rows;
 mod reader;
+mod delimited;
+mod programs;
+mod preamble;
 mod text;
 mod files;
 mod writer;
@@ -16,7 +21,8 @@ mod writer;
 mod tests;
 
 pub use header::parse_bound;
-pub use restarts::Overlap;
-pub use selection::{expand_features, expand_names, is_bias};
-pub use table::{Choose, Columns, RowFilter, Table};
-pub use writer::ColvarWriter;
+pub use names::{is_bias, looks_like_bookkeeping};
+pub use selection::{expand_features, expand_names};
+pub use source::read_lines;
+pub use table::{Choose, Columns, Overlap, RowFilter, Table};
+pub use writer::{ColvarWriter, one_word};

@@ -2,12 +2,13 @@
 
 use super::fields::Fields;
 use super::header::Header;
-use super::{Choose, Columns, RowFilter, Table, restarts, selection};
-use crate::data::samples::check_size;
+use super::kept_rows::KeptRows;
+use super::names::{is_walker, rank_as_clock};
+use super::selection::Index;
+use super::table::{Choose, Columns, RowFilter, Table};
+use crate::data::features::Feature;
 use crate::support::error::{Result, fail};
 use crate::support::numerics::Matrix;
-use crate::support::numerics::matrix::retain_positions;
-use std::collections::HashMap;
 use std::path::Path;
 
 /// Where a field of a row goes.
@@ -15,6 +16,7 @@ use std::path::Path;
 struct Target {
     column: Option<usize>,
     is_time: bool,
+    is_walker: bool,
     /// An earlier field has the same name, so this one must agree with it.
     is_repeat: bool,
 }
@@ -35,9 +37,8 @@ struct State {
     last_decimals: usize,
     /// A row with too few fields, which is an error unless the run was cut off there.
     short_row: Option<(usize, usize)>,
-    after_header: bool,
-    row_lines: Vec<usize>,
-    follows_header: Vec<bool>,
+    /// The value in the column that names the walker, if there is one.
+    walker: Option<f64>,
 }
 
 pub struct Reader<'a, 'b> {
@@ -46,24 +47,37 @@ pub struct Reader<'a, 'b> {
     table: &'a mut Table,
     path: &'a Path,
     choose: Choose<'b>,
-    first_row: usize,
+    kept: KeptRows,
     is_array: bool,
     state: State,
 }
 
 impl<'a, 'b> Reader<'a, 'b> {
-    pub fn new(table: &'a mut Table, path: &'a Path, choose: Choose<'b>) -> Self {
-        Self { line: 0, first_row: table.times.len(), table, path, choose, is_array: false, state: State::default() }
+    pub fn new(table: &'a mut Table, path: &'a Path, choose: Choose<'b>, filter: RowFilter) -> Self {
+        Self {
+            line: 0,
+            kept: KeptRows::new(table, filter),
+            table,
+            path,
+            choose,
+            is_array: false,
+            state: State::default(),
+        }
     }
 
     pub fn place(&self, line: usize) -> String {
-        format!("{}, {} {line}", self.path.display(), if self.is_array { "row" } else { "line" })
+        place(self.path, self.is_array, line)
+    }
+
+    pub fn path(&self) -> &Path {
+        self.path
     }
 
     pub fn take_header(&mut self, names: Vec<String>) {
         self.drop_short_row();
         self.state.header = Header { names, ..Header::default() };
-        (self.state.targets, self.state.after_header) = (None, true);
+        (self.state.targets, self.state.walker) = (None, None);
+        self.kept.sieve.take_header();
     }
 
     pub fn take_setting(&mut self, key: &str, value: &str) {
@@ -92,20 +106,24 @@ impl<'a, 'b> Reader<'a, 'b> {
 
     fn find_targets(&mut self) -> Result<Vec<Target>> {
         let columns = self.state.header.columns()?;
-        let mut positions: HashMap<&str, Vec<usize>> = HashMap::new();
-        columns.iter().enumerate().for_each(|(field, column)| positions.entry(&column.name).or_default().push(field));
-        let fields = |name: &str| positions.get(name).ok_or_else(|| selection::missing(name, &columns));
+        let positions = Index::new(&columns);
+        let fields = |name: &str| positions.find(name);
         if self.table.columns.is_empty() {
             let Columns { required, optional } = (self.choose)(&columns)?;
             (self.table.required, self.table.settings) = (required.len(), self.state.header.settings.clone());
             let chosen = [required, optional].concat();
-            self.table.columns =
-                chosen.iter().map(|name| Ok(columns[fields(name)?[0]].clone())).collect::<Result<_>>()?;
+            let as_named = |name: &String| Ok(Feature::named(name, columns[fields(name)?[0]].period));
+            self.table.columns = chosen.iter().map(as_named).collect::<Result<_>>()?;
             self.table.values = Matrix::zeros(0, chosen.len());
         }
         let mut targets = vec![Target::default(); columns.len()];
-        if let Some(time) = columns.iter().position(|column| column.name.eq_ignore_ascii_case("time")) {
-            targets[time].is_time = true;
+        let clocks =
+            columns.iter().enumerate().filter_map(|(field, column)| Some((rank_as_clock(&column.name)?, field)));
+        if let Some((_, field)) = clocks.min() {
+            targets[field].is_time = true;
+        }
+        if let Some(field) = columns.iter().position(|column| is_walker(&column.name)) {
+            targets[field].is_walker = true;
         }
         for (index, wanted) in self.table.columns.iter().enumerate() {
             if index >= self.table.required {
@@ -136,20 +154,7 @@ impl<'a, 'b> Reader<'a, 'b> {
     }
 
     fn keep_row(&mut self, time: f64) -> Result<()> {
-        check_size(self.table.times.len() + 1, self.table.columns.len())?;
-        let lists = [
-            self.table.times.try_reserve(1),
-            self.state.row_lines.try_reserve(1),
-            self.state.follows_header.try_reserve(1),
-        ];
-        if lists.iter().any(std::result::Result::is_err) || !self.table.values.reserve_row() {
-            fail!(Data, "the rows so far fill the memory; thin the file, or choose fewer columns");
-        }
-        self.table.times.push(time);
-        self.table.values.extend(&self.state.row);
-        self.state.row_lines.push(self.line);
-        self.state.follows_header.push(std::mem::take(&mut self.state.after_header));
-        Ok(())
+        self.kept.offer(self.table, self.line, time, self.state.walker, &self.state.row)
     }
 
     /// Fills `row` and returns its time, unless it is cut short.
@@ -159,11 +164,15 @@ impl<'a, 'b> Reader<'a, 'b> {
         if let Some((line, found)) = state.short_row {
             fail!(Data, "the row before, on line {line}, has {found} of {expected} fields; complete or remove it");
         }
-        let (mut time, mut found, mut last, mut unreadable) = (state.row_lines.len() as f64, 0, &data[..0], None);
+        let (mut time, mut found, mut last, mut unreadable) = (self.kept.sieve.rows as f64, 0, &data[..0], None);
         let mut fields = Fields::new(data);
         loop {
             let target = targets.get(found).copied().unwrap_or_default();
             let Some((field, number)) = fields.next(target.is_wanted()) else { break };
+            if target.is_walker {
+                // Walkers may have words for names.
+                state.walker = Some(fast_float2::parse(field).unwrap_or_else(|_| crc32fast::hash(field).into()));
+            }
             if target.is_wanted() {
                 let value = number.unwrap_or_else(|| {
                     if target.is_time || target.column.is_some_and(|column| column < self.table.required) {
@@ -207,43 +216,42 @@ impl<'a, 'b> Reader<'a, 'b> {
         Ok(Some(time))
     }
 
-    /// Applies the filter, and only then checks the values: what is left out does no harm.
-    pub fn finish(mut self, filter: RowFilter) -> Result<()> {
+    /// Checks the values only now: what is left out does no harm.
+    pub fn finish(mut self) -> Result<()> {
         self.drop_short_row();
-        let (first_row, path) = (self.first_row, self.path.display());
-        let times = &self.table.times[first_row..];
-        if times.is_empty() {
+        let (sieve, path) = (&self.kept.sieve, self.path.display());
+        if sieve.rows == 0 {
             fail!(Data, "{path} has no rows of data; check the name, and that the simulation has written some");
         }
-        let mut kept = restarts::rows_to_keep(times, &self.state.follows_header, filter.overlap);
-        if kept.dropped > 0 {
-            log::warn!(
-                "{path}: dropped {} rows that a restart abandoned or repeated; --overlap keep keeps them",
-                kept.dropped
-            );
+        if sieve.dropped > 0 {
+            let count = sieve.dropped;
+            log::warn!("{path}: dropped {count} rows that a restart abandoned or repeated; --overlap keep keeps them");
         }
-        if let Some(row) = kept.unexplained {
-            let place = self.place(self.state.row_lines[row]);
+        if let Some(place) = sieve.unexplained.map(|line| self.place(line)) {
             log::warn!(
                 "{place}: the time goes back without a new header; all rows are kept, unless you give --overlap drop"
             );
         }
-        let mut eligible = 0;
-        for (row, keep) in kept.keep.iter_mut().enumerate() {
-            *keep &= times[row] >= filter.from;
-            if *keep {
-                *keep = eligible % filter.stride == 0;
-                eligible += 1;
-            }
-            let values = &self.table.values.row(first_row + row)[..self.table.required];
-            if *keep && let Some(column) = values.iter().position(|value| !value.is_finite()) {
-                let (place, name) = (self.place(self.state.row_lines[row]), &self.table.columns[column].name);
+        if sieve.is_irregular {
+            log::warn!(
+                "{path}: times repeat irregularly, so its rows are taken for one trajectory; if they are those of \
+                 several walkers, add a column 'walker'"
+            );
+        } else if sieve.walkers() > 1 && !sieve.stands_still() {
+            log::info!("{path} holds {} walkers, which are taken as separate trajectories", sieve.walkers());
+        }
+        let lines = self.kept.finish(self.table);
+        for (row, &line) in (self.table.times.len() - lines.len()..).zip(&lines) {
+            let values = &self.table.values.row(row)[..self.table.required];
+            if let Some(column) = values.iter().position(|value| !value.is_finite()) {
+                let (place, name) = (place(self.path, self.is_array, line), &self.table.columns[column].name);
                 fail!(Data, "{place}: '{name}' is {}; remove the row, or leave the column out", values[column]);
             }
         }
-        let keep = |row: usize| row < first_row || kept.keep[row - first_row];
-        self.table.values.retain_rows(keep);
-        retain_positions(&mut self.table.times, keep);
         Ok(())
     }
+}
+
+fn place(path: &Path, is_array: bool, line: usize) -> String {
+    format!("{}, {} {line}", path.display(), if is_array { "row" } else { "line" })
 }

@@ -85,3 +85,20 @@ impl Lines {
         Ok(!line.is_empty())
     }
 }
+
+/// The lines of a short text.
+pub fn read_lines(path: &Path) -> Result<Vec<String>> {
+    const MAX_BYTES: usize = 10_000_000;
+    let (mut lines, mut line, mut bytes) = (Vec::new(), Vec::new(), 0);
+    let Source::Text(mut text) = Source::open(path)? else {
+        fail!(Data, "{} is an array; give a text", path.display())
+    };
+    while text.read(&mut line)? {
+        bytes += line.len();
+        if bytes > MAX_BYTES {
+            fail!(Data, "{} is past the limit of {MAX_BYTES} bytes; check that it is the right file", path.display());
+        }
+        lines.push(String::from_utf8_lossy(&line).replace(['\u{a0}', '\u{feff}'], " "));
+    }
+    Ok(lines)
+}

@@ -1,18 +1,28 @@
 //! A table, and what says which of a file's rows and columns go into it.
 
-use super::restarts::Overlap;
 use crate::data::features::Feature;
 use crate::support::error::Result;
 use crate::support::numerics::Matrix;
 use std::collections::HashMap;
 use std::ops::Range;
 
+/// What to do with rows whose times come again later in the same file.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Overlap {
+    /// Drop them if a new header shows a restart, unless the time starts over
+    Auto,
+    /// Drop them whenever the time goes back without starting over
+    Drop,
+    /// Keep every row
+    Keep,
+}
+
 /// Which rows of each file to keep.
 #[derive(Clone, Copy)]
 pub struct RowFilter {
     /// Rows before this time are left out.
     pub from: f64,
-    /// Of the remaining rows, the first and every so many after it are kept.
+    /// Of the remaining rows of each walker, the first and every so many after it are kept.
     pub stride: usize,
     pub overlap: Overlap,
 }
@@ -39,12 +49,22 @@ impl From<Vec<String>> for Columns {
 /// Picks columns by name from the first header of the first file.
 pub type Choose<'a> = &'a mut dyn FnMut(&[Feature]) -> Result<Columns>;
 
+/// Which part of a simulation a row comes from.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Origin {
+    /// Each file, each walker in a file, and each run whose time starts over has its own.
+    pub trajectory: u32,
+    /// How often its walker's time has gone back in its file, as at a restart.
+    pub job: u32,
+}
+
 /// Some columns of one or more files. Every number in the required ones is finite.
 #[derive(Debug, Default)]
 pub struct Table {
     pub columns: Vec<Feature>,
     /// The time of each row, or its position in a file that has no time.
     pub times: Vec<f64>,
+    pub origins: Vec<Origin>,
     pub values: Matrix,
     /// The rows that came from each file.
     pub files: Vec<Range<usize>>,
@@ -52,4 +72,17 @@ pub struct Table {
     pub settings: HashMap<String, String>,
     /// How many of the columns, from the first on, are required.
     pub(super) required: usize,
+    pub(super) trajectory_count: u32,
+}
+
+impl Table {
+    /// The values of a column, if it was read and is a number in each of `rows`.
+    pub fn complete_column(&self, name: &str, rows: Range<usize>) -> Option<Vec<f64>> {
+        let column = self.columns.iter().position(|column| column.name == name)?;
+        rows.map(|row| Some(self.values[(row, column)]).filter(|value| value.is_finite())).collect()
+    }
+
+    pub fn trajectories(&self) -> Vec<u32> {
+        self.origins.iter().map(|origin| origin.trajectory).collect()
+    }
 }

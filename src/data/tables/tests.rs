@@ -75,7 +75,8 @@ fn periods_are_read_as_plumed_writes_them() {
 #[test]
 fn errors_name_the_line_and_the_cause() {
     let cases = [
-        ("0 1 2\n", "line 1: there is data before any '#! FIELDS'"),
+        ("0 1 2\n1 2 3\n", "line 1: there is no column 'a'"),
+        ("a title\nand no numbers\n", "line 1: there is data before any '#! FIELDS'"),
         ("@0 1 2\n1 nan 2\n", "line 3: 'a' is NaN"),
         ("@0 1 2\n1 1 x\n", "line 3: 'x' in the column 'b' is not a number"),
         ("@0 1 2\n1 1\n2 1 2\n", "on line 3, has 2 of 3 fields"),
@@ -99,4 +100,41 @@ fn globs_never_take_bookkeeping() {
     assert_eq!(expand("*").unwrap(), ["q.node-0", "rg.1"]);
     assert_eq!(expand("@12.bias").unwrap(), ["@12.bias"]);
     assert!(expand("rg1").unwrap_err().to_string().contains("did you mean 'rg.1'?"));
+}
+
+#[test]
+fn each_walker_and_each_new_run_is_a_trajectory() {
+    let trajectories = |text: &str| read(text).unwrap().trajectories();
+    assert_eq!(trajectories("@0 1 1\n0 2 2\n1 3 3\n1 4 4\n"), [0, 1, 0, 1]);
+    assert_eq!(trajectories("@0 1 1\n1 2 2\n@0 3 3\n1 4 4\n"), [0, 0, 1, 1]);
+    assert_eq!(trajectories("#! FIELDS time walker a b\n0 7 1 1\n1 7 1 1\n0 2 1 1\n2 7 1 1\n"), [0, 0, 1, 0]);
+    // A clock that stands still, and one with too few digits, are no walkers.
+    assert_eq!(trajectories("@0 1 1\n0 2 2\n0 3 3\n"), [0, 0, 0]);
+    assert_eq!(trajectories("@0 1 1\n0 2 2\n1 3 3\n1 4 4\n1 5 5\n"), [0; 5]);
+}
+
+#[test]
+fn thinning_while_reading_equals_thinning_afterwards() {
+    for walkers in 1..4 {
+        let job = |times: std::ops::Range<usize>, job: usize| {
+            let rows = times
+                .flat_map(|time| (0..walkers).map(move |walker| format!("{:.1} {walker} {job}\n", 0.1 * time as f64)));
+            HEADER.to_owned() + &String::from_iter(rows)
+        };
+        let text = job(0..40, 0) + &job(23..51, 1) + &job(50..60, 2) + &job(7..70, 3);
+        let all = read(&text).unwrap();
+        assert_eq!(all.times.len(), 70 * walkers);
+        for (from, stride) in [(0.0, 3), (0.45, 4), (1.2, 7), (3.0, 2)] {
+            let late = (0..all.times.len()).filter(|&row| all.times[row] >= from).enumerate();
+            let rows = Vec::from_iter(late.filter(|(rank, _)| rank / walkers % stride == 0).map(|(_, row)| row));
+            let thinned = read_with(text.as_bytes(), RowFilter { from, stride, ..RowFilter::default() }).unwrap();
+            assert_eq!(thinned.values, all.values.select_rows(&rows));
+            assert_eq!(thinned.times, Vec::from_iter(rows.iter().map(|&row| all.times[row])));
+        }
+    }
+    for count in [10, 5000] {
+        let text = HEADER.to_owned() + &String::from_iter((0..count).map(|row| format!("0 {row} 0\n")));
+        let thinned = read_with(text.as_bytes(), RowFilter { stride: 5, ..RowFilter::default() }).unwrap();
+        assert!(thinned.times.len().abs_diff(count / 5) <= 1);
+    }
 }

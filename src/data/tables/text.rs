@@ -1,31 +1,23 @@
-//! Takes text apart into headers and rows, whether it is a COLVAR file or has a header row.
+//! Takes text apart into headers and rows, whichever program wrote it.
 
-use super::delimited::{Dialect, is_blank};
+use super::delimited::{is_blank, is_row_of_units};
+use super::preamble::{Form, NO_HEADER, Preamble, is_fields_line};
+use super::programs::without_vectors;
 use super::reader::Reader;
 use super::source::Lines;
-use crate::support::error::{Result, fail};
+use crate::support::error::{Result, fail, listing};
 use crate::support::progress::Progress;
-
-/// A header row must come within this many lines that are no comments.
-const MAX_PREAMBLE: usize = 50;
-const NO_HEADER: &str =
-    "there is data before any '#! FIELDS' line or header row that fits it; add one that names the columns";
-
-#[derive(Default)]
-enum Form {
-    #[default]
-    Unknown,
-    Colvar,
-    Delimited(Dialect),
-}
 
 #[derive(Default)]
 struct Parser {
-    form: Form,
-    /// Before the form is known: the last line that was not blank, and the numbers of those that were no comments.
-    previous: Vec<u8>,
-    preamble: Vec<usize>,
-    starts_with_number: bool,
+    /// Unknown at the start, and again where another header may begin.
+    form: Option<Form>,
+    preamble: Preamble,
+    /// The last line, if it repeated the header.
+    header: Option<Vec<u8>>,
+    has_no_header: bool,
+    /// A line with `&` has ended the data of an `.xvg` file.
+    has_ended: bool,
 }
 
 pub fn read(mut lines: Lines, reader: &mut Reader, progress: &dyn Progress) -> Result<()> {
@@ -34,10 +26,7 @@ pub fn read(mut lines: Lines, reader: &mut Reader, progress: &dyn Progress) -> R
     loop {
         reader.line += 1;
         if !lines.read(&mut line)? {
-            return match parser.form {
-                Form::Unknown if !parser.preamble.is_empty() => parser.refuse(reader),
-                _ => Ok(()),
-            };
+            return parser.finish(reader);
         }
         parser.take(&line, reader)?;
         unreported += line.len();
@@ -48,45 +37,114 @@ pub fn read(mut lines: Lines, reader: &mut Reader, progress: &dyn Progress) -> R
 }
 
 impl Parser {
-    fn refuse(&self, reader: &mut Reader) -> Result<()> {
-        reader.line = self.preamble[0];
-        fail!(Data, "{NO_HEADER}")
-    }
-
     fn take(&mut self, line: &[u8], reader: &mut Reader) -> Result<()> {
         // Joined files have a byte-order mark in the middle.
         let line = line.strip_prefix(b"\xef\xbb\xbf").unwrap_or(line);
-        match &mut self.form {
-            Form::Colvar => take_colvar(line, reader),
-            _ if is_blank(line) => Ok(()),
-            // A spreadsheet's errors, such as #N/A, are no comments.
-            Form::Delimited(_) if line.starts_with(b"#") && !line.get(1).is_some_and(u8::is_ascii_uppercase) => Ok(()),
-            Form::Delimited(dialect) if dialect.is_header(line) => {
+        let (form, is_whole) = match &mut self.form {
+            Some(Form::Colvar) => return take_colvar(line, reader),
+            _ if is_blank(line) => return Ok(()),
+            Some(form) => (form, line.ends_with(b"\n")),
+            None => return self.detect(line, reader),
+        };
+        let start = line.trim_ascii_start();
+        if self.header.take().is_some_and(|header| is_row_of_units(&header, line)) {
+            return Ok(());
+        }
+        match form {
+            Form::Delimited(dialect) if !self.has_no_header && dialect.is_header(line) => {
                 reader.take_header(dialect.names.clone());
+                self.header = Some(line.to_vec());
                 Ok(())
             }
-            Form::Delimited(dialect) => reader.take_row(dialect.rewrite(line)?.as_bytes(), true),
-            Form::Unknown => self.detect(line, reader),
+            // A spreadsheet's errors, such as #N/A, are no comments.
+            _ if start[0] == b'@' || (start[0] == b'#' && !start.get(1).is_some_and(u8::is_ascii_uppercase)) => {
+                self.take_comment(start, reader)
+            }
+            Form::Xvg(_) if start[0] == b'&' => {
+                self.has_ended = true;
+                Ok(())
+            }
+            Form::Xvg(_) if self.has_ended => {
+                fail!(Data, "another set of data follows the '&'; give each set a column or a file of its own")
+            }
+            Form::Delimited(dialect) => match dialect.is_plain(line) {
+                true => reader.take_row(line, is_whole),
+                false => reader.take_row(dialect.rewrite(line)?.as_bytes(), true),
+            },
+            Form::Colvars(_) => reader.take_row(&without_vectors(line), is_whole),
+            // The rest of a step that was cut short is reported at the end.
+            Form::Lammps(_) if !is_whole => Ok(()),
+            Form::Lammps(rows) => match rows.take(&String::from_utf8_lossy(line))? {
+                Some(row) => reader.take_row(row.as_bytes(), true),
+                None => Ok(()),
+            },
+            Form::Xvg(_) | Form::Colvar => reader.take_row(line, is_whole),
         }
     }
 
-    fn detect(&mut self, line: &[u8], reader: &mut Reader) -> Result<()> {
-        let text = line.trim_ascii_start();
-        if text.strip_prefix(b"#!").is_some_and(|rest| rest.trim_ascii_start().starts_with(b"FIELDS")) {
-            self.form = Form::Colvar;
-        } else if let Some(dialect) = Dialect::detect(&self.previous, line).filter(|_| !text.starts_with(b"#")) {
-            reader.take_header(dialect.names.clone());
-            self.form = Form::Delimited(dialect);
-        } else {
-            self.previous = text.to_vec();
-            if !text.starts_with(b"#") {
-                self.preamble.push(reader.line);
-            }
-            self.starts_with_number |= text[0].is_ascii_digit() && !text.iter().any(u8::is_ascii_alphabetic);
-            return if self.preamble.len() > MAX_PREAMBLE { self.refuse(reader) } else { Ok(()) };
+    /// A restart, or a file that was appended, brings a new header, which may name other columns.
+    fn take_comment(&mut self, line: &[u8], reader: &mut Reader) -> Result<()> {
+        let text = String::from_utf8_lossy(line);
+        if is_fields_line(&text) && self.has_no_header {
+            fail!(Data, "{NO_HEADER}");
         }
-        // A title may stand above the header, but rows of data would be lost.
-        if self.starts_with_number { self.refuse(reader) } else { self.take(line, reader) }
+        let first_name = self.form.as_ref().and_then(Form::names).and_then(|names| names.first());
+        let is_header = match self.form {
+            Some(Form::Xvg(_)) => text.starts_with('@'),
+            _ => !self.has_no_header && text[1..].split_whitespace().next() == first_name.map(String::as_str),
+        };
+        if is_header {
+            self.finish(reader)?;
+            self.form = None;
+            return self.detect(line, reader);
+        }
+        Ok(())
+    }
+
+    fn detect(&mut self, line: &[u8], reader: &mut Reader) -> Result<()> {
+        let had_rows = !self.preamble.held.is_empty();
+        match self.preamble.take(reader.line, line) {
+            Ok(Some(form)) => self.begin(form, had_rows, reader),
+            Ok(None) => Ok(()),
+            Err(error) => {
+                self.point_to_start(reader);
+                Err(error)
+            }
+        }
+    }
+
+    fn point_to_start(&self, reader: &mut Reader) {
+        let first_row = self.preamble.held.first().map(|row| row.0);
+        reader.line = first_row.or(self.preamble.titles.first().copied()).unwrap_or(reader.line);
+    }
+
+    /// Reads the lines that were held back until the form was known.
+    fn begin(&mut self, form: Form, has_no_header: bool, reader: &mut Reader) -> Result<()> {
+        if let Some(names) = form.names() {
+            if has_no_header {
+                let names = listing(names.iter().map(String::as_str));
+                log::info!("{} has no header, so its columns are called {names}", reader.path().display());
+            }
+            reader.take_header(names.clone());
+        }
+        (self.form, self.has_no_header) = (Some(form), has_no_header);
+        for (number, line) in std::mem::take(&mut self.preamble).held {
+            reader.line = number;
+            self.take(&line, reader)?;
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self, reader: &mut Reader) -> Result<()> {
+        match &self.form {
+            None if !self.preamble.held.is_empty() || !self.preamble.titles.is_empty() => {
+                self.point_to_start(reader);
+                let form = self.preamble.without_header()?;
+                self.begin(form, true, reader)
+            }
+            Some(Form::Lammps(rows)) => rows.rest().map_or(Ok(()), |row| reader.take_row(row.as_bytes(), false)),
+            _ => Ok(()),
+        }
     }
 }
 
@@ -98,7 +156,7 @@ fn take_colvar(line: &[u8], reader: &mut Reader) -> Result<()> {
         reader.take_row(data, directive.is_none() && (line.ends_with(b"\n") || !comment.is_empty()))?;
     }
     let mut words = directive.iter().flat_map(|text| text.split_whitespace());
-    match words.next() {
+    match words.next().map(str::to_uppercase).as_deref() {
         Some("FIELDS") => reader.take_header(words.map(str::to_owned).collect()),
         Some("SET") => {
             if let (Some(key), Some(value)) = (words.next(), words.next()) {

@@ -3,6 +3,11 @@
 use crate::data::features::Feature;
 use std::fmt::Write;
 
+/// A name as a `FIELDS` line can hold it.
+pub fn one_word(name: &str) -> String {
+    name.replace(char::is_whitespace, "_")
+}
+
 pub struct ColvarWriter {
     text: String,
 }
@@ -10,12 +15,13 @@ pub struct ColvarWriter {
 impl ColvarWriter {
     /// Starts a table of the time and these columns.
     pub fn new(names: impl IntoIterator<Item = String>) -> Self {
-        Self { text: names.into_iter().fold("#! FIELDS time".to_owned(), |line, name| line + " " + &name) + "\n" }
+        let names = names.into_iter().map(|name| format!(" {}", one_word(&name)));
+        Self { text: format!("#! FIELDS time{}\n", String::from_iter(names)) }
     }
 
     /// Declares the periodic columns, before any row. Only the length of a period matters to a reader.
     pub fn periods(&mut self, columns: &[Feature]) {
-        for (name, period) in columns.iter().filter_map(|column| Some((&column.name, column.period?))) {
+        for (name, period) in columns.iter().filter_map(|column| Some((one_word(&column.name), column.period?))) {
             self.text += &format!("#! SET min_{name} {}\n#! SET max_{name} {}\n", -period / 2.0, period / 2.0);
         }
     }

@@ -6,4 +6,4 @@ mod selection;
 #[cfg(test)]
 mod tests;
 
-pub use selection::{Landmarks, voronoi_cells};
+pub use selection::Landmarks;

@@ -18,11 +18,6 @@ pub struct Landmarks {
     pub radius: Option<f64>,
 }
 
-/// Divides the samples into up to `count` compact regions, and gives the region of each.
-pub fn voronoi_cells(points: &Points, count: usize) -> Vec<u32> {
-    geometric::farthest_first(points, count, 0.0, &()).membership
-}
-
 impl Landmarks {
     /// Takes at most `limit`. With a `RADIUS`, the options may leave the kind of selection and the count open.
     pub fn select(

@@ -128,6 +128,10 @@ impl<T: Real> Matrix<T> {
         Self { columns: self.columns, values }
     }
 
+    pub fn select_columns(&self, columns: &[usize]) -> Self {
+        Self::from_fn(self.rows(), columns.len(), |row, column| self[(row, columns[column])])
+    }
+
     pub fn transposed(&self) -> Self {
         Self::from_fn(self.columns, self.rows(), |row, column| self[(column, row)])
     }

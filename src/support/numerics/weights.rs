@@ -30,8 +30,20 @@ pub fn relative(log_weights: &[f64]) -> Vec<f64> {
 
 /// Kish's effective sample size, `sum(w)^2 / sum(w^2)`.
 pub fn effective_size(log_weights: &[f64]) -> f64 {
-    let weights = relative(log_weights);
-    weights.iter().sum::<f64>().powi(2) / weights.iter().map(|w| w * w).sum::<f64>()
+    kish(&relative(log_weights))
+}
+
+/// The same from the weights themselves. It is 0 if they all are.
+pub fn kish(weights: &[f64]) -> f64 {
+    let (_, largest) = bounds(weights.iter().copied());
+    let shares = weights.iter().map(|weight| weight / largest);
+    if largest > 0.0 { shares.clone().sum::<f64>().powi(2) / shares.map(|w| w * w).sum::<f64>() } else { 0.0 }
+}
+
+/// The value below which a share of the values lie. There must be at least one.
+pub fn quantile(values: &[f64], share: f64) -> f64 {
+    let position = (share * (values.len() - 1) as f64).round() as usize;
+    *values.to_vec().select_nth_unstable_by(position, f64::total_cmp).1
 }
 
 /// The weighted covariance of two series.

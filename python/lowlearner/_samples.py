@@ -1,0 +1,99 @@
+"""From arrays, frames and lists of them to what the library takes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._library import Array, Handle, LowLearnerError, call
+from .colvar import Colvar
+
+Table = ArrayLike | Colvar
+"""A row per sample: an array, a pandas frame or a `Colvar`."""
+Data = Table | Sequence[Table]
+"""One table, or a list with one for each trajectory."""
+
+
+def is_list_of_tables(data: Any) -> bool:
+    """A list of rows, each a list or an array of numbers, is one table."""
+    return isinstance(data, list | tuple) and any(isinstance(part, Colvar) or np.ndim(part) == 2 for part in data[:1])
+
+
+def matrix(data: Table) -> tuple[Array, list[str] | None]:
+    """The values, and the names of the columns if they have any."""
+    values = np.ascontiguousarray(data.values if isinstance(data, Colvar) else data, dtype=np.float64)
+    if values.ndim != 2:
+        raise LowLearnerError(f"the data has the shape {values.shape}; give a row per sample and a column per feature")
+    names = list(getattr(data, "columns", []))
+    return values, names if names and all(isinstance(name, str) for name in names) else None
+
+
+def features_handle(periods: Mapping[str, float]) -> Handle:
+    """Takes the period of each feature in order, which is 0 if it has none."""
+    features = Handle("features", "new")
+    for name, period in periods.items():
+        call("features_add", features, name, float(period))
+    return features
+
+
+@dataclass(frozen=True)
+class Samples:
+    """The tables one after the other."""
+
+    values: Array
+    periods: dict[str, float]
+    lengths: list[int]
+    walkers: NDArray[np.uint32]
+
+    @classmethod
+    def of(cls, data: Any, periods: Mapping[Any, float] | None, walkers: Any) -> "Samples":
+        tables = [_features_of(table) for table in (data if is_list_of_tables(data) else [data])]
+        parts = [matrix(table) for table in tables]
+        first, names = parts[0]
+        for number, (values, own) in enumerate(parts):
+            if own != names or values.shape[1] != first.shape[1]:
+                raise LowLearnerError(f"trajectory {number} has other columns than the first; give all the same ones")
+        names = names or [f"x{index}" for index in range(first.shape[1])]
+        if len(set(names)) < len(names):
+            raise LowLearnerError("two columns have the same name; rename one")
+        given = {**(tables[0].periods if isinstance(tables[0], Colvar) else {}), **(periods or {})}
+        if unknown := [key for key in given if key not in names and key not in range(len(names))]:
+            raise LowLearnerError(f"periods names {unknown[0]!r}, which is no feature; they are {', '.join(names)}")
+
+        lengths = [len(values) for values, _ in parts]
+        if walkers is None:
+            walkers = [_walkers_of(table, length) for table, length in zip(tables, lengths, strict=True)]
+        labels = np.unique(per_sample(walkers, lengths, "walkers", None), return_inverse=True)[1]
+        pairs = np.repeat(np.arange(len(lengths)), lengths) * (labels.max(initial=0) + 1) + labels
+        return cls(
+            first if len(parts) == 1 else np.concatenate([values for values, _ in parts]),
+            {name: given.get(index, given.get(name, 0)) for index, name in enumerate(names)},
+            lengths,
+            np.unique(pairs, return_inverse=True)[1].astype(np.uint32),
+        )
+
+
+def _features_of(table: Table) -> Table:
+    if isinstance(table, Colvar) and 0 < len(table.bookkeeping) < len(table.columns):
+        return table.select(*(name for name in table.columns if name not in table.bookkeeping))
+    return table
+
+
+def _walkers_of(table: Table, length: int) -> ArrayLike:
+    walkers = table.walkers if isinstance(table, Colvar) else None
+    return walkers if walkers is not None and len(walkers) == length else np.zeros(length, np.uint32)
+
+
+def per_sample(given: Any, lengths: list[int], name: str, kind: Any = np.float64, row: tuple[int, ...] = ()) -> Any:
+    """One array from one for all samples, or from a list with one for each table."""
+    if isinstance(given, list | tuple) and given and np.ndim(given[0]) > len(row):
+        if [len(part) for part in given] != lengths:
+            raise LowLearnerError(f"the parts of {name} differ in length from the trajectories; give one for each row")
+        given = np.concatenate(given)
+    values = np.ascontiguousarray(given, dtype=kind)
+    if values.shape != (sum(lengths), *row):
+        each = f"{row[0]} numbers" if row else "one"
+        raise LowLearnerError(f"{name} has the shape {values.shape}; give {each} for each of {sum(lengths)} rows")
+    return values

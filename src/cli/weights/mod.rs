@@ -1,0 +1,9 @@
+//! From files and the arguments about their biases to weighted samples.
+
+mod arguments;
+mod metadynamics;
+mod umbrella;
+mod reading;
+
+pub use arguments::{inputs, thermal_energy, with_weights};
+pub use reading::{Weighted, read_samples};

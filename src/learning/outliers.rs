@@ -1,0 +1,50 @@
+//! Finds the few stray frames that a CV is spent on, such as an unrelaxed first structure.
+
+use crate::data::samples::{Points, Samples};
+use crate::model::Model;
+use crate::support::numerics::Matrix;
+use crate::support::numerics::simd::{squared_distance, vectorized};
+use crate::support::numerics::weights::quantile;
+use rayon::prelude::*;
+
+/// More frames than this, or than one in a hundred, are a rare state.
+const MAX_OUTLIERS: usize = 3;
+/// How many samples show the usual distance to a neighbour.
+const COMPARED: usize = 100;
+
+/// The frames that lie beyond a gap of half a CV's range, and far from all others.
+///
+/// Runs on the current thread pool.
+pub fn find(model: &Model, samples: &Samples, cvs: &Matrix) -> Vec<usize> {
+    let (count, most) = (samples.count(), MAX_OUTLIERS.min(samples.count() / 100));
+    let mut suspects = Vec::new();
+    for cv in 0..cvs.columns() {
+        let mut order = Vec::from_iter(0..count);
+        order.sort_unstable_by(|&a, &b| cvs[(a, cv)].total_cmp(&cvs[(b, cv)]));
+        let apart = |order: &[usize], a: usize, b: usize| (cvs[(order[a], cv)] - cvs[(order[b], cv)]).abs();
+        for _ in 0..2 {
+            let beyond = (1..=most).rfind(|&first| apart(&order, first - 1, first) > 0.5 * apart(&order, 0, count - 1));
+            suspects.extend_from_slice(&order[..beyond.unwrap_or(0)]);
+            order.reverse();
+        }
+    }
+    if suspects.is_empty() {
+        return suspects;
+    }
+    suspects.sort_unstable();
+    suspects.dedup();
+    let points = Points::new(&samples.features, &samples.values, &model.preprocessing);
+    let to_nearest = |row: usize| {
+        let (own, mut other, mut least) = (points.gather([row].into_iter()), vec![0.0; points.width()], f64::INFINITY);
+        vectorized!(for index in (0..count).filter(|index| *index != row && !suspects.contains(index)) {
+            points.copy_to(index, &mut other);
+            least = least.min(squared_distance(own.row(0), &other));
+        });
+        least
+    };
+    let usual: Vec<_> =
+        (0..COMPARED).into_par_iter().map(|index| to_nearest((2 * index + 1) * count / (2 * COMPARED))).collect();
+    // Twice the distance, since these are squares.
+    let limit = 4.0 * quantile(&usual, 0.95);
+    suspects.iter().copied().filter(|&row| to_nearest(row) > limit).collect()
+}

@@ -1,0 +1,31 @@
+"""Samples of surfaces whose free energies are known. Energies are in kT."""
+
+import numpy as np
+
+
+def draw(generator, grid, energies, count):
+    """Independent samples from a fine grid."""
+    density = np.exp(energies.min() - energies)
+    return np.interp(generator.random(count), (np.cumsum(density) - density / 2) / density.sum(), grid)
+
+
+def walk(generator, energy, start, step, count):
+    """A Metropolis chain from each entry of `start`. The result has a row per frame."""
+    x, now, frames = start, energy(start), []
+    for _ in range(count):
+        trial = x + step * generator.normal(size=x.shape)
+        then = energy(trial)
+        accept = then - now < generator.exponential(size=now.shape)
+        x, now = (
+            np.where(accept.reshape(accept.shape + (1,) * (x.ndim - now.ndim)), trial, x),
+            np.where(accept, then, now),
+        )
+        frames.append(x)
+    return np.array(frames)
+
+
+def difference(log_weights, first, second=None):
+    """F(first) - F(second), or F(first) - F(rest)."""
+    return np.logaddexp.reduce(log_weights[~first if second is None else second]) - np.logaddexp.reduce(
+        log_weights[first]
+    )
