@@ -71,9 +71,7 @@ def test_two_errors_cover_the_exact_value(ensembles):
         # An infinite error is no claim, and does not count as covering.
         covered = np.mean((abs(values - exact) < 2 * errors) & np.isfinite(errors))
         ratio = np.median(errors) / np.sqrt(np.mean((values - exact) ** 2))
-        print(
-            f"{ensembles.__name__}: {covered:.1%} covered, {np.isinf(errors).mean():.1%} withheld, error {ratio:.2f} of the scatter"
-        )
+        print(f"{ensembles.__name__}: {covered:.1%} covered, {np.isinf(errors).mean():.1%} withheld, ratio {ratio:.2f}")
         assert covered >= 0.88 and ratio <= 2
 
 

@@ -46,6 +46,8 @@ FORMS = {
     "units-in-names": CSV.replace("time,x0,x1", "Time (ps),X0 [nm],x1 (nm)").encode(),
     "units-in-names-between-blanks": f"# Time (ps) x0 (nm) x1 (nm)\n{NUMBERS}".encode(),
     "units-row": CSV.replace("\n", "\nps,nm,kJ/mol\n", 1).encode(),
+    "units-row-of-dashes": CSV.replace("\n", "\n-,-,-\n", 1).encode(),
+    "comment-in-capitals": CSV.replace("\n3.0,", "\n#Restarted\n3.0,").encode(),
     "units-row-in-brackets-with-title": f"Run 7;;\n{GERMAN}".replace("x1\n", "x1\n[ps];[-];[Å]\n;;\n").encode("utf-16"),
     "no-header": NUMBERS.encode(),
     "no-header-no-time": "".join(f"{a},{b}\r\n\r\n" for _, a, b in ROWS).encode(),
@@ -87,6 +89,7 @@ def test_each_form_gives_the_clean_result_from_a_file_and_from_a_pipe(clean, for
         (CSV.replace("\n3.0,", "\n3.0,1,").encode(), "data, line 5: the row has 4 fields"),
         (CSV.replace(str(ROWS[1, 1]), "").encode(), "data, line 3: '(empty)' in the column 'x0'"),
         (CSV.replace("\n3.0,", "\n#N/A,").encode(), "data, line 5: '#N/A' in the column 'time'"),
+        (CSV.replace("\n0.0,", "\n#DIV/0!,").encode(), "data, line 2: '#DIV/0!' in the column 'time'"),
         (GERMAN.replace("\n9,0;", "\n9.000;").encode(), "data, line 11: '9.000' is ambiguous"),
         ((NUMBERS + COLVAR).encode(), "there is data before any"),
         (

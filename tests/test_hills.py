@@ -100,8 +100,8 @@ def test_a_restart_that_lost_its_hills_or_changed_its_bias_factor_is_refused():
 
 
 def test_adaptive_hills_match_a_dense_sum():
-    driver(f"""{TORSIONS}m: METAD ARG=x,y ADAPTIVE=DIFF SIGMA=10 SIGMA_MIN=0.2,0.2 SIGMA_MAX=0.5,0.5 PACE=2 TEMP=300 {TEMPERED}
-        PRINT ARG=x,y,m.bias FILE=COLVAR""")
+    widths = "ADAPTIVE=DIFF SIGMA=10 SIGMA_MIN=0.2,0.2 SIGMA_MAX=0.5,0.5"
+    driver(f"{TORSIONS}m: METAD ARG=x,y {widths} PACE=2 TEMP=300 {TEMPERED}\nPRINT ARG=x,y,m.bias FILE=COLVAR")
     assert "hills" not in weigh("COLVAR", "--hills", "HILLS")
     data, hills = read_colvar("COLVAR"), read_colvar("HILLS")
     assert abs(hills["sigma_y_x"]).max() > 0.05
@@ -128,13 +128,14 @@ def test_a_printed_offset_is_used_and_a_missing_one_is_asked_for(left_out):
     write_colvar("COLVAR", **{name: column for name, column in data.items() if name not in left_out})
     assert ("grows with time" in weigh("COLVAR")) == (len(left_out) == 2)
     # PLUMED prints rct after a step's hill, and rbias before it.
-    expected = {"m.rbias": data["m.bias"] - data["m.rct"], "m.rct": data["m.rbias"]}.get("".join(left_out), data["m.bias"]) / KT_300
+    expected = {"m.rbias": data["m.bias"] - data["m.rct"], "m.rct": data["m.rbias"]}.get(
+        "".join(left_out), data["m.bias"]
+    ) / KT_300
     assert read_colvar("weights")["logweight"] == pytest.approx(expected, abs=1e-5)
 
 
 def test_the_rct_of_opes_is_not_taken_off():
-    driver(
-        f"{TORSIONS}m: OPES_METAD ARG=x,y PACE=2 BARRIER=20 SIGMA=0.3,0.3 TEMP=300\nPRINT ARG=x,m.bias,m.rct FILE=COLVAR"
-    )
+    opes = "m: OPES_METAD ARG=x,y PACE=2 BARRIER=20 SIGMA=0.3,0.3 TEMP=300"
+    driver(f"{TORSIONS}{opes}\nPRINT ARG=x,m.bias,m.rct FILE=COLVAR")
     weigh("COLVAR")
     assert read_colvar("weights")["logweight"] == pytest.approx(read_colvar("COLVAR")["m.bias"] / KT_300)

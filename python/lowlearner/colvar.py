@@ -49,7 +49,10 @@ class Colvar:
 
 
 def read_colvar(path: str | os.PathLike[str], columns: str = "*", start: float = -math.inf, stride: int = 1) -> Colvar:
-    """Reads the columns that match comma-separated names and globs: each walker's every `stride`-th row from `start` on."""
+    """Reads the columns that match comma-separated names and globs, in every `stride`-th row of each walker.
+
+    Rows before the time `start` are left out.
+    """
     with forwarding_warnings():
         table = Handle("table", "read", os.fspath(path), columns, float(start), max(int(stride), 0))
     rows, count, times, values = call("table_values", table, outputs=(c_size_t, c_size_t, c_void_p, c_void_p))

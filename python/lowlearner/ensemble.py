@@ -115,7 +115,7 @@ class Ensemble:
         return self._samples.values[:, names.index(name)]
 
     def difference(self, first: ArrayLike, second: ArrayLike | None = None, *, blocks: int | None = None) -> Difference:
-        """F(first) - F(second), for regions that are True or False at each sample. The second is by default the rest."""
+        """F(first) - F(second), for regions that are True or False at each sample. The second defaults to the rest."""
         inside = per_sample(first, self._samples.lengths, "first", None)
         other = np.logical_not(inside) if second is None else per_sample(second, self._samples.lengths, "second", None)
         if inside.dtype != bool or other.dtype != bool:

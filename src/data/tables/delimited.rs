@@ -79,8 +79,15 @@ pub fn is_row_of_units(header: &[u8], line: &[u8]) -> bool {
         let units = Vec::from_iter(stated.iter().filter(|field| is_unit(field) || is_bracketed(field)));
         // Columns may well be called a, e or s.
         let is_clear = units.iter().any(|unit| unit.len() > 1) && 2 * units.len() >= stated.len();
-        is_clear && names.len() == fields.len() && !stated.iter().any(|field| is_number(field))
+        let has_none = stated.is_empty() && fields.iter().any(|field| field == "-");
+        (is_clear || has_none) && names.len() == fields.len() && !stated.iter().any(|field| is_number(field))
     })
+}
+
+/// Whether a line starts with `#`, and not because its first cell is a spreadsheet's error.
+pub fn is_comment(line: &[u8]) -> bool {
+    const ERRORS: [&str; 7] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"];
+    line.starts_with(b"#") && !ERRORS.iter().any(|error| line.starts_with(error.as_bytes()))
 }
 
 /// Whether a line holds nothing but delimiters.

@@ -1,6 +1,6 @@
 //! Works out the form of a text from the lines above its data, and from its first rows.
 
-use super::delimited::{Dialect, is_row_of_units, numbers_alone};
+use super::delimited::{Dialect, is_comment, is_row_of_units, numbers_alone};
 use super::names::rank_as_clock;
 use super::programs::{VectorRows, colvars_names, is_lammps_title, xvg_names};
 use crate::support::error::{Result, fail};
@@ -45,7 +45,7 @@ impl Preamble {
     /// Takes a line that is not blank. Returns the form once it is known.
     pub fn take(&mut self, number: usize, line: &[u8]) -> Result<Option<Form>> {
         let text = String::from_utf8_lossy(line.trim_ascii()).into_owned();
-        let is_comment = text.starts_with(['#', '@', '%']);
+        let is_comment = is_comment(text.as_bytes()) || text.starts_with(['@', '%']);
         if !self.held.is_empty() {
             let is_row = numbers_alone(line).is_some();
             self.held.push((number, line.to_vec()));

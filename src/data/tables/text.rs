@@ -1,6 +1,6 @@
 //! Takes text apart into headers and rows, whichever program wrote it.
 
-use super::delimited::{is_blank, is_row_of_units};
+use super::delimited::{is_blank, is_comment, is_row_of_units};
 use super::preamble::{Form, NO_HEADER, Preamble, is_fields_line};
 use super::programs::without_vectors;
 use super::reader::Reader;
@@ -56,10 +56,7 @@ impl Parser {
                 self.header = Some(line.to_vec());
                 Ok(())
             }
-            // A spreadsheet's errors, such as #N/A, are no comments.
-            _ if start[0] == b'@' || (start[0] == b'#' && !start.get(1).is_some_and(u8::is_ascii_uppercase)) => {
-                self.take_comment(start, reader)
-            }
+            _ if start[0] == b'@' || is_comment(start) => self.take_comment(start, reader),
             Form::Xvg(_) if start[0] == b'&' => {
                 self.has_ended = true;
                 Ok(())
