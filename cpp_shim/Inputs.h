@@ -47,6 +47,11 @@ protected:
   /// One per element of the arguments; with atoms, three for each and nine for the box follow.
   std::size_t derivativeCount() const { return elements_ + (geometry_ ? 3 * getNumberOfAtoms() + 9 : 0); }
 
+  bool hasAtoms() const { return geometry_ != nullptr; }
+
+  /// Whether PLUMED can carry gradients with respect to atoms through all the arguments.
+  bool passesGradients() const { return passesGradients_; }
+
   void readValues() {
     std::size_t next = 0;
     for (const Value* argument : arguments_) {
@@ -82,6 +87,9 @@ protected:
 
   Owned<lowlearner_features_t> features_;
   std::vector<double> values_;
+  /// How many features are elements of arguments.
+  std::size_t elements_ = 0;
+  bool ignoresBox_ = false;
 
 private:
   void describeArguments() {
@@ -94,6 +102,7 @@ private:
       if (rank > 1 || (rank == 1 && argument->hasDerivatives())) {
         error(argument->getName() + " is a matrix or a grid; give scalars or vectors");
       }
+      passesGradients_ &= versions::passesGradients(*argument);
       versions::keepElements(*argument);
       double low = 0.0, high = 0.0;
       if (argument->isPeriodic()) argument->getDomain(low, high);
@@ -133,9 +142,8 @@ private:
   }
 
   std::vector<Value*> arguments_;
-  std::size_t elements_ = 0;
+  bool passesGradients_ = true;
   Owned<lowlearner_geometry_t> geometry_;
-  bool ignoresBox_ = false;
   std::vector<double> forces_;
 };
 

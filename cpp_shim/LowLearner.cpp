@@ -1,7 +1,10 @@
 // The LOWLEARNER action. It parses, passes numbers and applies forces; the library decides everything else.
+#include "Checkpoints.h"
 #include "Groups.h"
 #include "Inputs.h"
 #include "Library.h"
+#include "Loading.h"
+#include "Options.h"
 #include "Versions.h"
 #include "WeightSources.h"
 #include "core/ActionPilot.h"
@@ -11,7 +14,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 #include <set>
 #include <string>
 #include <vector>
@@ -27,10 +29,11 @@ public:
   unsigned getNumberOfDerivatives() override { return derivativeCount(); }
   /// calculate() overwrites them all, and PLUMED's version opens a parallel region on every step.
   void clearDerivatives(LOWLEARNER_CLEAR_PARAMETERS) override {}
-  bool onStep() const override { return (plan() & LOWLEARNER_PLAN_RUN) || (started_ && getCPT()); }
+  bool onStep() const override;
   void activate() override;
   void prepare() override;
   void calculate() override;
+  void setGradientsIfNeeded() LOWLEARNER_OVERRIDES_GRADIENTS;
   void apply() override;
   void update() override;
   void runFinalJobs() override;
@@ -38,9 +41,9 @@ public:
 private:
   Owned<lowlearner_options_t> parseOptions();
   Owned<lowlearner_host_t> describeHost();
-  void checkKeywords(lowlearner_options_t* options);
   void addComponents();
-  uint32_t plan() const;
+  void setDerivatives(std::size_t first);
+  uint32_t plan(long long step) const;
   double externalLogWeight() const;
   void warnOfAdaptiveBiases();
 
@@ -51,6 +54,9 @@ private:
   Value* bias_ = nullptr;
   Value* logWeight_ = nullptr;
   double ownLogWeight_ = 0.0;
+  /// The step of the last calculation. Hosts such as i-PI have counted on by the time of its update.
+  long long step_ = 0;
+  mutable Checkpoints checkpoints_;
   bool started_ = false;
   bool finished_ = false;
   std::vector<double> outputs_;
@@ -61,12 +67,7 @@ private:
 
 PLUMED_REGISTER_ACTION(LowLearner, "LOWLEARNER")
 
-static std::vector<lowlearner_option_info_t> declaredOptions() {
-  std::vector<lowlearner_option_info_t> options;
-  lowlearner_option_info_t option;
-  while (lowlearner_option_describe(options.size(), &option) == LOWLEARNER_SUCCESS) options.push_back(option);
-  return options;
-}
+[[maybe_unused]] static const bool hasSecondPlumed = warnOfSecondPlumed();
 
 void LowLearner::registerKeywords(Keywords& keys) {
   Action::registerKeywords(keys);
@@ -98,7 +99,7 @@ LowLearner::LowLearner(const ActionOptions& options)
   const LogScope scope(*this);
   const auto settings = parseOptions();
   // This comes early, or a misspelt keyword would be reported as whatever its absence causes.
-  checkKeywords(settings.get());
+  checkKeywords(*this, settings.get());
   learner_ = create<lowlearner_learner_t>(*this, lowlearner_learner_new, settings.get(), features_.get(),
                                           describeHost().get());
   addComponents();
@@ -129,29 +130,11 @@ Owned<lowlearner_options_t> LowLearner::parseOptions() {
       parse(keyword, text);
     }
     if (text.empty()) continue;
-    check(*this, lowlearner_options_set(options.get(), option.keyword, text.c_str()));
+    lowlearner::setOption(*this, options.get(), option.keyword, text);
     if (keyword == "BIAS" && text != "none") biases_.names = Tools::getWords(text, " ,");
     if (keyword == "LOGWEIGHTS" && text != "none") logWeights_.names = Tools::getWords(text, " ,");
   }
   return options;
-}
-
-void LowLearner::checkKeywords(lowlearner_options_t* options) {
-  try {
-    checkRead();
-  } catch (const Exception& exception) {
-    // PLUMED tells which words are left over only in its message. The library may know what was meant.
-    const std::string message = exception.what(), marker = "input line : ";
-    const std::size_t start = message.find(marker);
-    if (start == std::string::npos) throw;
-    const std::string words = message.substr(start + marker.size());
-    const std::string word = words.substr(0, words.find_first_of("=, \n"));
-    if (lowlearner_options_set(options, word.c_str(), "") != LOWLEARNER_SUCCESS &&
-        std::strstr(lowlearner_last_error(), "did you mean")) {
-      error(lowlearner_last_error());
-    }
-    throw;
-  }
 }
 
 Owned<lowlearner_host_t> LowLearner::describeHost() {
@@ -162,6 +145,7 @@ Owned<lowlearner_host_t> LowLearner::describeHost() {
   check(*this, lowlearner_host_set_thermal_energy(host.get(), versions::thermalEnergy(plumed)));
   check(*this, lowlearner_host_set_threads(host.get(), OpenMP::getNumThreads()));
   check(*this, lowlearner_host_set_restart(host.get(), getRestart()));
+  if (hasAtoms()) check(*this, lowlearner_host_set_ignores_box(host.get(), ignoresBox_));
   describeGroups(*this, host.get());
   return host;
 }
@@ -192,9 +176,9 @@ void LowLearner::addComponents() {
   totals_.resize(derivativeCount());
 }
 
-uint32_t LowLearner::plan() const {
+uint32_t LowLearner::plan(long long step) const {
   uint32_t needs = 0;
-  check(*this, lowlearner_learner_plan(learner_.get(), getStep(), &needs));
+  check(*this, lowlearner_learner_plan(learner_.get(), step, &needs));
   return needs;
 }
 
@@ -218,11 +202,18 @@ void LowLearner::warnOfAdaptiveBiases() {
   }
 }
 
+bool LowLearner::onStep() const {
+  const uint32_t needs = plan(getStep());
+  if (getExchangeStep()) return needs & (LOWLEARNER_PLAN_RUN | LOWLEARNER_PLAN_CHANGING);
+  if (checkpoints_.isNewAtStart(plumed)) check(*this, lowlearner_learner_checkpoint(learner_.get()));
+  return needs & LOWLEARNER_PLAN_RUN;
+}
+
 void LowLearner::activate() {
   if (isActive()) return;
   Action::activate();
   // Now that this action is marked active, sources that depend on it cannot recurse.
-  if (logWeight_ || (plan() & LOWLEARNER_PLAN_SAMPLE)) {
+  if (logWeight_ || (plan(getStep()) & LOWLEARNER_PLAN_SAMPLE)) {
     biases_.activate();
     logWeights_.activate();
   }
@@ -231,11 +222,13 @@ void LowLearner::activate() {
 void LowLearner::prepare() {
   const LogScope scope(*this);
   if (!started_) {
+    if (bias_) logWeights_.leaveOut(*bias_, *this, biases_);
     biases_.resolve(*this);
     logWeights_.resolve(*this);
   }
-  check(*this, lowlearner_learner_prepare(learner_.get(), getStep()));
-  if (!started_ && (plan() & LOWLEARNER_PLAN_CHANGING)) warnOfAdaptiveBiases();
+  step_ = getStep();
+  check(*this, lowlearner_learner_prepare(learner_.get(), step_));
+  if (!started_ && (plan(step_) & LOWLEARNER_PLAN_CHANGING)) warnOfAdaptiveBiases();
   started_ = true;
 }
 
@@ -243,12 +236,13 @@ void LowLearner::calculate() {
   readValues();
   check(*this, lowlearner_learner_evaluate(learner_.get(), values_.data(), outputs_.data(), jacobian_.data()));
   for (std::size_t row = 0; row < outputs_.size(); ++row) {
-    double* derivatives = &derivatives_[row * totals_.size()];
-    pullBack(&jacobian_[row * values_.size()], derivatives);
+    pullBack(&jacobian_[row * values_.size()], &derivatives_[row * totals_.size()]);
     components_[row]->set(outputs_[row]);
-    for (std::size_t column = 0; column < totals_.size(); ++column) {
-      components_[row]->setDerivative(column, derivatives[column]);
-    }
+  }
+  setDerivatives(0);
+  if (getExchangeStep()) check(*this, lowlearner_learner_note_exchange(learner_.get(), step_, values_.data()));
+  if (!passesGradients() && isOptionOn("GRADIENTS")) {
+    error("ADAPTIVE=GEOM cannot reach the atoms through ARG here; use ATOMS or TORSIONS, or ADAPTIVE=DIFF");
   }
   if (logWeight_) {
     ownLogWeight_ = logWeight_->get();
@@ -256,7 +250,28 @@ void LowLearner::calculate() {
   }
 }
 
+/// Gives each component its derivatives from the one at `first` on.
+void LowLearner::setDerivatives(std::size_t first) {
+  for (std::size_t row = 0; row < components_.size(); ++row) {
+    const double* derivatives = &derivatives_[row * totals_.size()];
+    for (std::size_t column = first; column < totals_.size(); ++column) {
+      components_[row]->setDerivative(column - first, derivatives[column]);
+    }
+  }
+}
+
+/// PLUMED's version knows of atoms or of arguments, but not of both, and takes the first derivatives for the atoms'.
+void LowLearner::setGradientsIfNeeded() {
+  if (!isOptionOn("GRADIENTS")) return;
+  setDerivatives(elements_);
+  ActionWithValue::setGradientsIfNeeded();
+  setDerivatives(0);
+  for (Value* component : components_) versions::addGradientsOfArguments(*this, *component);
+}
+
 void LowLearner::apply() {
+  // All other biases are known by now. update() would be too late, since UPDATE_UNTIL and UPDATE_IF skip it.
+  if (logWeight_) logWeight_->set(ownLogWeight_ + externalLogWeight());
   std::fill(totals_.begin(), totals_.end(), 0.0);
   bool pushed = false;
   for (std::size_t row = 0; row < outputs_.size(); ++row) {
@@ -272,15 +287,13 @@ void LowLearner::apply() {
 }
 
 void LowLearner::update() {
-  if (plan() & LOWLEARNER_PLAN_SAMPLE) {
+  if (plan(step_) & LOWLEARNER_PLAN_SAMPLE) {
     biases_.requireFresh(*this);
     logWeights_.requireFresh(*this);
   }
-  const double logWeight = externalLogWeight();
-  if (logWeight_) logWeight_->set(ownLogWeight_ + logWeight);
   const LogScope scope(*this);
-  check(*this, lowlearner_learner_update(learner_.get(), getStep(), values_.data(), logWeight));
-  if (getCPT()) check(*this, lowlearner_learner_checkpoint(learner_.get()));
+  check(*this, lowlearner_learner_update(learner_.get(), step_, values_.data(), externalLogWeight()));
+  if (checkpoints_.isNewAtUpdate(plumed)) check(*this, lowlearner_learner_checkpoint(learner_.get()));
 }
 
 void LowLearner::runFinalJobs() {

@@ -3,6 +3,7 @@
 #define LOWLEARNER_SHIM_VERSIONS_H
 
 #include "config/version.h"
+#include "core/ActionWithArguments.h"
 #include "core/PlumedMain.h"
 #include "core/Value.h"
 #include "tools/Keywords.h"
@@ -22,6 +23,7 @@ namespace PLMD::lowlearner::versions {
 #if PLUMED_VERSION_MINOR == 9
 
 #define LOWLEARNER_CLEAR_PARAMETERS
+#define LOWLEARNER_OVERRIDES_GRADIENTS
 
 inline const Units& units(PlumedMain& plumed) { return plumed.getAtoms().getUnits(); }
 inline bool hasNaturalUnits(PlumedMain& plumed) { return plumed.getAtoms().usingNaturalUnits(); }
@@ -31,10 +33,13 @@ inline unsigned rank(const Value&) { return 0; }
 inline std::size_t size(const Value&) { return 1; }
 inline double element(const Value& value, std::size_t) { return value.get(); }
 inline void addForce(Value& value, std::size_t, double force) { value.addForce(force); }
+inline bool passesGradients(const Value&) { return false; }
+inline void addGradientsOfArguments(ActionWithArguments&, Value&) {}
 
 #else
 
 #define LOWLEARNER_CLEAR_PARAMETERS const bool&
+#define LOWLEARNER_OVERRIDES_GRADIENTS override
 
 inline const Units& units(PlumedMain& plumed) { return plumed.getUnits(); }
 inline bool hasNaturalUnits(PlumedMain& plumed) { return plumed.usingNaturalUnits(); }
@@ -48,6 +53,11 @@ inline unsigned rank(const Value& value) { return value.getRank(); }
 inline std::size_t size(const Value& value) { return value.getNumberOfValues(); }
 inline double element(const Value& value, std::size_t index) { return value.get(index); }
 inline void addForce(Value& value, std::size_t index, double force) { value.addForce(index, force); }
+inline bool passesGradients(const Value& value) { return value.getRank() == 0; }
+inline void addGradientsOfArguments(ActionWithArguments& action, Value& value) {
+  unsigned start = 0;
+  action.setGradients(&value, start);
+}
 
 #endif
 

@@ -8,7 +8,9 @@
 #include "core/ActionSet.h"
 #include "core/ActionWithValue.h"
 
+#include <algorithm>
 #include <cmath>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -18,14 +20,41 @@ class WeightSources {
 public:
   std::vector<std::string> names;
 
+  /// Replaces each REWEIGHT_BIAS that sums the user's own bias by the other terms of that sum, which go to `energies`.
+  void leaveOut(const Value& ownBias, Action& user, WeightSources& energies) {
+    const auto replace = [&](const std::string& name) {
+      auto* sum = user.plumed.getActionSet().selectWithLabel<ActionWithArguments*>(name);
+      if (!sum || sum->getName() != "REWEIGHT_BIAS") return false;
+      const std::vector<Value*> terms = sum->getArguments();
+      if (!std::count(terms.begin(), terms.end(), &ownBias)) return false;
+      for (const Value* term : terms) {
+        if (term != &ownBias) energies.names.push_back(term->getName());
+      }
+      return true;
+    };
+    names.erase(std::remove_if(names.begin(), names.end(), replace), names.end());
+  }
+
   /// Looks the names up, once the whole input has been read.
   void resolve(Action& user) {
-    for (const std::string& name : names) {
-      const std::string label = name.substr(0, name.find('.'));
-      auto* owner = user.plumed.getActionSet().selectWithLabel<ActionWithValue*>(label);
+    const ActionSet& actions = user.plumed.getActionSet();
+    for (std::string name : names) {
+      // A shortcut, such as a wall on a vector, calls its component w.bias by the label w_bias.
+      std::string joined = name;
+      std::replace(joined.begin(), joined.end(), '.', '_');
+      std::string label = name.substr(0, name.find('.'));
+      auto* owner = actions.selectWithLabel<ActionWithValue*>(label);
+      if (auto* part = actions.selectWithLabel<ActionWithValue*>(joined); part && !(owner && owner->exists(name))) {
+        owner = part;
+        name = label = joined;
+      }
       if (!owner) user.error("cannot reweight with " + name + ": no action with a value has the label " + label);
       if (owner == dynamic_cast<ActionWithValue*>(&user)) {
         user.error("cannot reweight with " + name + ", which is this action's own; leave it out");
+      }
+      if (std::set<const Action*> seen; includesBiasOf(user, *owner, seen)) {
+        user.error("cannot reweight with " + name + ", which is computed from the bias of " + user.getLabel() +
+                   ": that would count twice; name only the other biases, in BIAS");
       }
       if (!owner->exists(name)) {
         user.error("cannot reweight with " + name + ": " + label + " has only " + owner->getComponentsList() +
@@ -37,7 +66,7 @@ public:
                      ".rbias, with CALC_RCT");
       }
       sources_.push_back({owner, owner->copyOutput(name)});
-      for (const auto& action : user.plumed.getActionSet()) {
+      for (const auto& action : actions) {
         if (action.get() == owner) break;
         comeLater_ |= action.get() == &user;
       }
@@ -72,6 +101,18 @@ public:
   }
 
 private:
+  /// Whether the user's bias or log-weight enters a value other than as the argument of a further bias.
+  static bool includesBiasOf(const Action& user, ActionWithValue& owner, std::set<const Action*>& seen) {
+    const auto* function = dynamic_cast<ActionWithArguments*>(&owner);
+    if (!function || owner.exists(owner.getLabel() + ".bias") || !seen.insert(&owner).second) return false;
+    const std::vector<Value*> arguments = function->getArguments();
+    return std::any_of(arguments.begin(), arguments.end(), [&](Value* argument) {
+      const std::string& name = argument->getName();
+      return name == user.getLabel() + ".bias" || name == user.getLabel() + ".logweight" ||
+             includesBiasOf(user, *argument->getPntrToAction(), seen);
+    });
+  }
+
   struct Source {
     ActionWithValue* owner;
     const Value* value;

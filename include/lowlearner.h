@@ -607,6 +607,11 @@ lowlearner_status_t lowlearner_host_set_threads(lowlearner_host_t *host, size_t 
 lowlearner_status_t lowlearner_host_set_restart(lowlearner_host_t *host, bool restart);
 
 /**
+ * Says whether features from atoms ignore the periodic box. A restart may not change that.
+ */
+lowlearner_status_t lowlearner_host_set_ignores_box(lowlearner_host_t *host, bool ignores_box);
+
+/**
  * Frees the description of a host.
  */
 void lowlearner_host_free(lowlearner_host_t *host);
@@ -691,7 +696,17 @@ lowlearner_status_t lowlearner_learner_update(lowlearner_learner_t *learner,
                                               double log_weight);
 
 /**
- * Waits until the state has reached the disk. Call it when the engine writes a checkpoint.
+ * Shows the learner the features of a configuration that replica exchange may swap in after this step. It finds out
+ * whether that happened, and then does not take the jump for motion.
+ *
+ * # Safety
+ * `values` has one number per feature.
+ */
+lowlearner_status_t lowlearner_learner_note_exchange(lowlearner_learner_t *learner, int64_t step, const double *values);
+
+/**
+ * Waits until the state has reached the disk, and keeps what a return to this step needs. Call it when the engine
+ * writes a checkpoint. The first rank may call it alone.
  */
 lowlearner_status_t lowlearner_learner_checkpoint(lowlearner_learner_t *learner);
 

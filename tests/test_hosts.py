@@ -4,7 +4,9 @@ import os
 import re
 from pathlib import Path
 
-from tools import PLUGIN, RELEASE, ROOT, info, require, run
+import numpy as np
+import pytest
+from tools import PLUGIN, RELEASE, ROOT, events, info, require, run, write_input
 
 STRICT = ["-Wall", "-Wextra", "-Werror", "-g"]
 VALGRIND = ["valgrind", "-q", "--error-exitcode=9", "--leak-check=full", "--errors-for-leak-kinds=definite,indirect"]
@@ -49,6 +51,93 @@ def test_plumed_objects_come_and_go_in_a_host_with_a_local_kernel():
     assert all(float(total) > 0 for total in rounds[0])
     models = [(info(f"{label}.model")["features"], info(f"{label}.model")["samples"]) for label in "abc"]
     assert models == [(["d", "e"], 31), (["d", "t"], 21), (["e", "t"], 16)]
+
+
+def drive(text, steps, call=lambda plumed, step: None, midway=False, updates_late=False):
+    """A host on real PLUMED with four atoms at random places, which makes `call` before each step or midway."""
+    from plumed import Plumed
+
+    write_input(text)
+    plumed, generator = Plumed(), np.random.default_rng(1)
+    for command in [("setNatoms", 4), ("setTimestep", 0.001), ("setLogFile", "log"), ("setPlumedDat", "plumed.dat")]:
+        plumed.cmd(*command)
+    plumed.cmd("init")
+    for step in steps:
+        if not midway:
+            call(plumed, step)
+        plumed.cmd("setStep", step)
+        arrays = {"Masses": np.ones(4), "Box": 9 * np.eye(3), "Positions": generator.random((4, 3))}
+        arrays |= {"Forces": np.zeros((4, 3)), "Virial": np.zeros((3, 3))}
+        for name, array in arrays.items():
+            plumed.cmd(f"set{name}", array)
+        plumed.cmd("prepareCalc")
+        if midway:
+            call(plumed, step)
+        plumed.cmd("performCalcNoUpdate")
+        plumed.cmd("setStep", step + updates_late)
+        plumed.cmd("update")
+    plumed.finalize()
+
+
+@pytest.mark.parametrize("keywords", ["", "BARRIER=20 TEMP=300"])
+def test_a_host_may_count_on_before_it_updates(keywords):
+    models = []
+    for updates_late in [False, True]:
+        drive(f"ll: LOWLEARNER ATOMS=1-4 STRIDE=10 REFIT=200 {keywords}", range(450), updates_late=updates_late)
+        models.append(Path("ll.model").read_bytes())
+        assert info("ll.model")["samples"] == 41
+        os.remove("ll.model")
+    assert models[0] == models[1]
+
+
+@pytest.mark.parametrize("keywords", ["", "BARRIER=20 TEMP=300"])
+@pytest.mark.parametrize("is_patched", [False, True])
+def test_compaction_keeps_the_checkpoints_that_a_host_announces(keywords, is_patched):
+    def announce(plumed, step):
+        # GROMACS 2025 raises the flag after a step, and never lowers it. A patched one sets it within every step.
+        if step % 100 == 4 or is_patched:
+            plumed.cmd("doCheckPoint", int(step % 100 == 4))
+
+    action = f"ll: LOWLEARNER ATOMS=1-4 STRIDE=2 REFIT=10 SAMPLE_MEMORY=0.002 {keywords}"
+    drive(action, range(1000), announce, midway=is_patched)
+    assert [event["step"] // 100 for event in events("ll.state", "checkpoint")][-3:] == [7, 8, 9]
+    assert 500 < events("ll.state", "fit")[0]["step"] < 703
+    drive(f"{action} RESTART=YES", [803])
+    assert "rolled back from step 999" in Path("log").read_text()
+
+
+def test_fits_leave_the_core_that_the_engine_is_pinned_to():
+    cores = os.sched_getaffinity(os.getppid())
+    if len(cores) < 2:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("NOT RUN: there is only one core")
+    seen, earlier = [], set(os.listdir("/proc/self/task"))
+
+    def watch(plumed, step):
+        # The fit's first thread may have yet to move, so only the threads that it starts are looked at.
+        while step == 1501 and not seen and not Path("ll.model").exists():
+            threads = sorted(map(int, set(os.listdir("/proc/self/task")) - earlier))
+            assert threads, "the fit ended unseen"
+            seen.extend(os.sched_getaffinity(thread) for thread in threads[1:])
+
+    own = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(own)})
+    try:
+        drive("ll: LOWLEARNER ATOMS=1-4 STRIDE=1 REFIT=1500 FIT_DELAY=5 METHOD=MRSE EPOCHS=30", range(1510), watch)
+        assert os.sched_getaffinity(0) == {min(own)}
+    finally:
+        os.sched_setaffinity(0, own)
+    assert seen == [cores]
+
+
+@pytest.mark.parametrize("exports", [[], ["-rdynamic"]])
+def test_a_host_that_hides_its_static_plumed_is_told_the_remedy(exports):
+    archive = Path(os.environ["PLUMED_KERNEL"]).with_name("libplumed.a")
+    headers, libraries = archive.parent.parent / "include", ["-ldl", "-lstdc++", "-lz", "-lm", "-fopenmp"]
+    run("cc", "-isystem", headers, ROOT / "tests/programs/static_host.c", archive, *libraries, *exports, "-o", "host")
+    write_input("ll: LOWLEARNER ATOMS=1-3")
+    variables = {name: value for name, value in os.environ.items() if name != "PLUMED_KERNEL"}
+    output = run("./host", status=0 if exports else None, env=variables).output
+    assert ("link it again with -rdynamic" in output) == (not exports)
 
 
 def test_the_files_need_no_newer_c_library_than_the_manual_says():

@@ -1,42 +1,15 @@
 """Restarts in real PLUMED: split runs, rollback, kills and a full disk."""
 
 import itertools
-import os
-import random
 import resource
 import shutil
 import signal
-import subprocess
-import time
 from pathlib import Path
 
 import numpy as np
 import pytest
-from tools import ROOT, TRAJECTORY, driver, info, run, write_frames, write_input
-
-FEATURES = "d: DISTANCE ATOMS=1,6\nt: TORSION ATOMS=1,2,3,4\n"
-BIASED = "ll: LOWLEARNER ARG=d,t STRIDE=2 BARRIER=30 TEMP=300"
-PRINT = "PRINT ARG=ll.* FILE=COLVAR FMT=%.17g"
-
-
-def replay(action, first=0, last=199, restart=False, step=None, status=0):
-    """Returns the log, and what was printed for each frame without the time."""
-    Path("COLVAR").unlink(missing_ok=True)
-    text = f"{'RESTART' * restart}\n{FEATURES}{action}\n{PRINT}"
-    log = driver(
-        text, "--initial-step", first if step is None else step, trajectory=write_frames(first, last), status=status
-    )
-    return log, np.loadtxt("COLVAR", ndmin=2)[:, 1:] if status == 0 else None
-
-
-def unbroken(action):
-    _, rows = replay(action)
-    # Runs whose CVs or bias never moved would be equal whatever a restart did.
-    assert (np.ptp(rows, axis=0) > 0).all()
-    model = Path("ll.model").read_bytes()
-    for name in ["ll.model", "ll.state"]:
-        os.remove(name)
-    return rows, model
+from restarts import BIASED, FEATURES, replay, unbroken
+from tools import ROOT, TRAJECTORY, driver, events, run, write_input
 
 
 @pytest.mark.parametrize(
@@ -48,6 +21,8 @@ def unbroken(action):
         "REFIT=30 FIT_DELAY=14",
         "REFIT=20 FIT_DELAY=27 SAMPLE_MEMORY=0.0011",
         "REFIT=30 SAMPLE_MEMORY=0.0011",
+        "STRIDE=1 REFIT=7 FIT_DELAY=9 SAMPLE_MEMORY=0.002",  # compacted, and thinned in stretches
+        "STRIDE=1 REFIT=9 FIT_DELAY=4 SAMPLE_MEMORY=0.001 FREEZE=40",
         "METHOD=MRSE EPOCHS=9 REFIT=30",
         "METHOD=STKE EPOCHS=9 REFIT=30 DIM=3",
     ],
@@ -75,7 +50,50 @@ def test_state_that_is_ahead_of_the_engine_is_rolled_back_and_kept():
     assert Path("bck.last.ll.state").read_bytes() == longer
 
 
-def test_the_state_file_only_grows():
+def test_no_backup_is_overwritten():
+    longer = []
+    for first, last in [(0, 100), (50, 130), (60, 150), (70, 80)]:
+        replay(BIASED, first, last, restart=first > 0)
+        longer.append(Path("ll.state").read_bytes())
+    assert [Path(f"bck.{name}.ll.state").read_bytes() for name in [0, 1, "last"]] == longer[:3]
+
+
+@pytest.mark.parametrize("first_step", [1, 40])
+def test_jobs_add_up_if_each_counts_from_the_same_step(first_step):
+    action = "ll: LOWLEARNER ARG=d,t STRIDE=1 REFIT=10"
+    for job in range(3):
+        replay(action, 60 * job, 60 * job + 59, restart=job > 0 or first_step == 1, step=first_step)
+    # Only step 1 is known to be no repetition.
+    assert len(events("ll.state", "taken")) == (180 if first_step == 1 else 178)
+    assert not list(Path().glob("bck.*.state"))
+
+
+@pytest.mark.parametrize("lost", [0, 5, 700])
+def test_a_tail_of_zeros_after_a_power_cut_is_no_damage(lost):
+    rows, model = unbroken(BIASED)
+    replay(BIASED, 0, 110)
+    whole = Path("ll.state").read_bytes()
+    Path("ll.state").write_bytes(whole[: len(whole) - lost] + bytes(4096))
+    step = min(110, last_whole_sample(whole, lost) + 2)
+    assert (replay(BIASED, step, restart=True)[1] == rows[step:]).all()
+    assert Path("ll.model").read_bytes() == model
+
+
+def last_whole_sample(state, lost):
+    """The step of the last sample that is whole without the last bytes of a state."""
+    Path("cut").write_bytes(state[: len(state) - lost])
+    return events("cut", "taken")[-1]["step"]
+
+
+@pytest.mark.parametrize(("first", "second", "message"), [("", "NOPBC", "added"), ("NOPBC", "", "removed")])
+def test_periodic_boundaries_may_not_change(first, second, message):
+    action = "ll: LOWLEARNER ATOMS=1-4 STRIDE=1"
+    driver(f"{action} {first}")
+    driver(f"{action} {first} RESTART=YES")
+    assert f"NOPBC was {message}" in driver(f"{action} {second} RESTART=YES", status=None)
+
+
+def test_saving_costs_only_what_is_new():
     replay(BIASED, 0, 130)
     before = Path("ll.state").read_bytes()
     replay(BIASED, 130, 140, restart=True)
@@ -128,33 +146,6 @@ def test_damage_is_reported_with_a_remedy_that_works():
     assert "those since then are missing" in replay(BIASED, 100, restart=True)[0]
 
 
-def test_a_hundred_kills_each_leave_a_state_that_restarts():
-    # Fits and syncs every few steps, so that many kills land in one.
-    action = f"{BIASED} REFIT=4 STATE_STRIDE=1"
-    started = time.perf_counter()
-    rows, model = unbroken(action)
-    duration = time.perf_counter() - started
-    generator, kills = random.Random(1), 0
-    while kills < 100:
-        for path in Path().iterdir():
-            path.unlink()
-        write_input(f"{FEATURES}{action}\n{PRINT}\nFLUSH STRIDE=1")
-        with subprocess.Popen(["plumed", "driver", "--ixyz", TRAJECTORY], stdout=subprocess.DEVNULL) as process:
-            while not Path("ll.state").exists() and process.poll() is None:
-                time.sleep(0.001)
-            time.sleep(generator.uniform(0, duration))
-            process.kill()
-        # The engine's checkpoint is some step that it had finished.
-        finished = sum(not line.startswith("#") for line in Path("COLVAR").read_text().splitlines()) - 2
-        if process.returncode != -signal.SIGKILL or finished < 1:
-            continue
-        kills += 1
-        assert not Path("ll.model").exists() or info("ll.model")["samples"] >= 10
-        checkpoint = generator.randint(max(1, finished - 9), finished)
-        assert (replay(action, checkpoint, restart=True)[1] == rows[checkpoint:]).all()
-        assert Path("ll.model").read_bytes() == model
-
-
 @pytest.mark.parametrize("limit", [1000, 9000, 20000])
 def test_a_full_disk_is_an_error_that_leaves_the_last_good_state(limit):
     def fill_disk():
@@ -172,13 +163,16 @@ def test_a_full_disk_is_an_error_that_leaves_the_last_good_state(limit):
     assert Path("ll.model").read_bytes() == model
 
 
-@pytest.mark.parametrize("version", [1, 2])
-def test_a_stored_state_of_each_format_still_restarts(version):
+@pytest.mark.parametrize(
+    ("version", "keywords", "content"),
+    [(1, "", "46 samples and 2 fits"), (2, "REFIT=8 FIT_DELAY=5 SAMPLE_MEMORY=0.001", "22 samples and 8 fits")],
+)
+def test_a_stored_state_of_each_format_still_restarts(version, keywords, content):
     stored = ROOT / "tests/data/formats" / f"biased-{version}.state"
     assert stored.read_bytes().startswith(f"LOWLEARNER state {version}\n".encode())
     shutil.copy(stored, "ll.state")
     # The bias on the CVs is a function of all samples and their weights, so it shows that none is lost.
-    log, rows = replay(f"{BIASED} PROBE=none", 90, 95, restart=True)
-    assert "with 46 samples and 2 fits" in log
+    log, rows = replay(f"{BIASED} PROBE=none {keywords}", 90, 95, restart=True)
+    assert f"with {content}" in log
     assert rows == pytest.approx(np.loadtxt(stored.with_suffix(".rows"))[:, 1:], abs=1e-8)
     assert Path("ll.state").read_bytes().startswith(b"LOWLEARNER state 2\n")

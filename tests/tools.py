@@ -7,6 +7,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import cbor2
 import numpy as np
 import pytest
 
@@ -50,6 +51,19 @@ def info(model):
 
 def project(model, data):
     return np.loadtxt(cli("project", model, data).stdout.splitlines(), ndmin=2)[:, 1:]
+
+
+def read_records(path):
+    """The whole records of a model or state file, read as docs/files.md describes them."""
+    rest, records = memoryview(Path(path).read_bytes().split(b"\n", 1)[1]), []
+    while len(rest) >= (end := 12 + int.from_bytes(rest[:4], "little")):
+        records.append(cbor2.loads(bytes(rest[12:end])))
+        rest = rest[end:]
+    return records
+
+
+def events(path, kind):
+    return [record[kind] for record in read_records(path)[1:] if kind in record]
 
 
 def read_colvar(path):

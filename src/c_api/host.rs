@@ -85,6 +85,18 @@ pub extern "C" fn lowlearner_host_set_restart(
     })
 }
 
+/// Says whether features from atoms ignore the periodic box. A restart may not change that.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_host_set_ignores_box(
+    host: Option<&mut lowlearner_host_t>,
+    ignores_box: bool,
+) -> lowlearner_status_t {
+    guard(|| {
+        required(host, "host")?.0.ignores_box = Some(ignores_box);
+        Ok(())
+    })
+}
+
 /// Frees the description of a host.
 #[unsafe(no_mangle)]
 pub extern "C" fn lowlearner_host_free(host: Option<Box<lowlearner_host_t>>) {

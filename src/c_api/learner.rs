@@ -157,7 +157,28 @@ pub unsafe extern "C" fn lowlearner_learner_update(
     })
 }
 
-/// Waits until the state has reached the disk. Call it when the engine writes a checkpoint.
+/// Shows the learner the features of a configuration that replica exchange may swap in after this step. It finds out
+/// whether that happened, and then does not take the jump for motion.
+///
+/// # Safety
+/// `values` has one number per feature.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lowlearner_learner_note_exchange(
+    learner: Option<&mut lowlearner_learner_t>,
+    step: i64,
+    values: *const f64,
+) -> lowlearner_status_t {
+    guard(|| {
+        let learner = &mut required(learner, "learner")?.learner;
+        // SAFETY: the caller passes NULL or an array of this size.
+        let values = unsafe { numbers(values, 1, learner.features().len(), "values") }?;
+        learner.note_exchange(step, values);
+        Ok(())
+    })
+}
+
+/// Waits until the state has reached the disk, and keeps what a return to this step needs. Call it when the engine
+/// writes a checkpoint. The first rank may call it alone.
 #[unsafe(no_mangle)]
 pub extern "C" fn lowlearner_learner_checkpoint(learner: Option<&mut lowlearner_learner_t>) -> lowlearner_status_t {
     guard(|| required(learner, "learner")?.learner.checkpoint())

@@ -2,11 +2,11 @@
 
 use super::arguments::{check_output, flag, json_argument, output_argument, path_argument, values};
 use super::terminal::Terminal;
-use super::{data, weights};
+use super::{data, grid, weights};
 use crate::analysis::{Axis, AxisRequest, Difference, Ensemble, Region, Surface, parse_range, running_difference};
 use crate::data::features::Feature;
 use crate::data::samples::Samples;
-use crate::data::tables::{ColvarWriter, Table, expand_features, expand_names, one_word, parse_bound};
+use crate::data::tables::{ColvarWriter, Table, bound, expand_features, expand_names, parse_bound};
 use crate::model::Model;
 use crate::support::error::{Result, fail};
 use crate::support::numerics::Matrix;
@@ -45,12 +45,12 @@ pub fn command() -> Command {
             flag("blocks", "N", "Blocks of time for the errors [default: from the correlation in time]")
                 .value_parser(value_parser!(u32).range(2..=1000)),
         )
-        .arg(
-            Arg::new("no-errors")
-                .long("no-errors")
-                .action(ArgAction::SetTrue)
-                .help("Leave out the column of errors, so that PLUMED can read the grid"),
-        )
+        .arg(Arg::new("no-errors").long("no-errors").action(ArgAction::SetTrue).help("Leave out the column of errors"))
+        .arg(flag(
+            "external",
+            "LABEL",
+            "Write the free energy as the grid that an EXTERNAL action with this label reads",
+        ))
         .arg(output_argument("Where to write the surface [default: the standard output, unless --region is given]"))
         .arg(flag("region", "COLUMN=LOW:HIGH,...", "Print F(this region) - F(the other)").value_parser(Region::parse))
         .arg(
@@ -109,7 +109,10 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
         let values = Matrix::from_fn(samples.count(), chosen.len(), |row, axis| chosen[axis].1[row]);
         let surface = Surface::estimate(&axes, &values, &ensemble, blocks)?;
         surface.doubts.iter().for_each(|doubt| log::warn!("{doubt}"));
-        terminal.deliver(&grid_text(&axes, &surface, thermal_energy, !matches.get_flag("no-errors")), output)?;
+        let label = matches.get_one::<String>("external");
+        let column = label.map_or("file.free".into(), |label| format!("{label}.bias"));
+        let with_errors = label.is_none() && !matches.get_flag("no-errors");
+        terminal.deliver(&grid::text(&axes, &surface, &table, thermal_energy, &column, with_errors), output)?;
     }
     let Some(first) = regions.first().map(|region| region.contains(column)) else { return Ok(()) };
     let second =
@@ -182,7 +185,7 @@ fn axes(matches: &ArgMatches, chosen: &[(Feature, Vec<f64>)], log_weights: &[f64
         let request = AxisRequest {
             bins: for_axis::<u32>(matches, "bins", index, count)?.unwrap_or_default() as usize,
             range: for_axis(matches, "range", index, count)?.unwrap_or((f64::NAN, f64::NAN)),
-            start: table.settings.get(&format!("min_{}", feature.name)).and_then(|text| parse_bound(text)),
+            start: bound(&table.settings, "min", &feature.name).and_then(parse_bound),
             bandwidth: for_axis(matches, "bandwidth", index, count)?,
         };
         let axis = request.axis(feature, values, log_weights, count)?;
@@ -190,39 +193,4 @@ fn axes(matches: &ArgMatches, chosen: &[(Feature, Vec<f64>)], log_weights: &[f64
         Ok(axis)
     };
     chosen.iter().enumerate().map(axis).collect()
-}
-
-/// The grid format of `plumed sum_hills`, with the errors as one more column.
-fn grid_text(axes: &[Axis], surface: &Surface, thermal_energy: f64, with_errors: bool) -> String {
-    let names =
-        |prefix: &str| Vec::from_iter(axes.iter().map(|axis| format!("{prefix}{}", one_word(&axis.name)))).join(" ");
-    let mut text =
-        format!("#! FIELDS {} file.free {}{}\n", names(""), names("der_"), if with_errors { " error" } else { "" });
-    for Axis { name, low, high, points, periodic, .. } in axes {
-        let name = one_word(name);
-        // PLUMED compares these with the period of a torsion as text.
-        let [low, high] = [low, high].map(|bound| bound.to_string().replace(&std::f64::consts::PI.to_string(), "pi"));
-        text += &format!(
-            "#! SET min_{name} {low}\n#! SET max_{name} {high}\n#! SET nbins_{name} {points}\n#! SET periodic_{name} {periodic}\n"
-        );
-    }
-    for (point, free_energy) in surface.free_energies.iter().enumerate() {
-        if axes.len() > 1 && point > 0 && point % axes[0].points == 0 {
-            text.push('\n');
-        }
-        let mut rest = point;
-        for axis in axes {
-            text += &format!(" {:14.9}", axis.position(rest % axis.points));
-            rest /= axis.points;
-        }
-        let energies = [*free_energy]
-            .into_iter()
-            .chain(surface.gradients.column(point))
-            .chain(with_errors.then_some(surface.errors[point]));
-        for energy in energies {
-            text += &format!(" {:14.9}", energy * thermal_energy);
-        }
-        text.push('\n');
-    }
-    text
 }

@@ -8,6 +8,7 @@ mod plumed;
 mod info;
 mod fit;
 mod project;
+mod grid;
 mod fes;
 mod report;
 mod plugin;

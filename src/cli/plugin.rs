@@ -15,9 +15,12 @@ macro_rules! sources {
 
 const SOURCES: &[(&str, &str)] = sources![
     "cpp_shim/LowLearner.cpp",
+    "cpp_shim/Checkpoints.h",
     "cpp_shim/Groups.h",
     "cpp_shim/Inputs.h",
     "cpp_shim/Library.h",
+    "cpp_shim/Loading.h",
+    "cpp_shim/Options.h",
     "cpp_shim/Versions.h",
     "cpp_shim/WeightSources.h",
     "include/lowlearner.h"
@@ -64,7 +67,7 @@ fn compile(plumed: &Plumed, folder: &Path) -> Result<PathBuf> {
         std::fs::write(&file, text).map_err(Error::io("write", &file))?;
     }
     let plugin = folder.join("LowLearner.so");
-    let mut command = std::process::Command::new(plumed.compiler());
+    let mut command = plumed.compiler();
     command.args(["-std=c++17", "-O2", "-fPIC", "-shared"]).args(plumed.flags()).arg("-isystem").arg(&plumed.headers);
     command.args(std::env::var("CXXFLAGS").unwrap_or_default().split_whitespace());
     command.arg(folder.join("LowLearner.cpp")).arg(static_library()?).arg("-o").arg(&plugin);

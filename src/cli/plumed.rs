@@ -16,24 +16,23 @@ pub struct Plumed {
 impl Plumed {
     pub fn find(program: &Path) -> Result<Self> {
         let root = PathBuf::from(info(program, "--root")?);
+        let name = installed_name(&root);
         // A relocated installation reports the folders of the machine that built it, so try its own prefix first.
-        let includes = [root.join("../../include"), root.join("src/include"), info(program, "--include-dir")?.into()];
-        let Some(headers) =
-            includes.iter().map(|folder| folder.join("plumed")).find(|folder| folder.join("core/Action.h").exists())
-        else {
+        let reported = Path::new(&info(program, "--include-dir")?).join(&name);
+        let includes = [root.join("../../include").join(&name), root.join("src/include/plumed"), reported];
+        let Some(headers) = includes.iter().find(|folder| folder.join("core/Action.h").exists()).cloned() else {
             fail!(
                 Data,
-                "the headers of the PLUMED in {} are missing: there is no plumed/core/Action.h in {}; install \
-                 PLUMED's development files, or build it from source",
+                "the headers of the PLUMED in {} are missing: there is no core/Action.h in {}; install PLUMED's \
+                 development files, or build it from source",
                 root.display(),
                 includes[2].display()
             );
         };
-        let name = format!("libplumedKernel{DLL_SUFFIX}");
-        let Some(kernel) =
-            ["..", "src/lib"].iter().find_map(|folder| root.join(folder).join(&name).canonicalize().ok())
-        else {
-            fail!(Data, "the PLUMED in {} has no {name}; build it with shared libraries", root.display());
+        let library = format!("lib{name}Kernel{DLL_SUFFIX}");
+        let kernels = [root.join("..").join(&library), root.join(format!("src/lib/libplumedKernel{DLL_SUFFIX}"))];
+        let Some(kernel) = kernels.iter().find_map(|kernel| kernel.canonicalize().ok()) else {
+            fail!(Data, "the PLUMED in {} has no {library}; build it with shared libraries", root.display());
         };
         let options = root.join("src/config/compile_options.sh");
         let options = std::fs::read_to_string(&options).map_err(Error::io("read", &options))?;
@@ -43,9 +42,16 @@ impl Plumed {
     }
 
     /// `CXX`, or else PLUMED's own compiler if this machine has it: with MPI, that one knows where `mpi.h` is.
-    pub fn compiler(&self) -> String {
-        let runs = |name: &&String| Command::new(name).arg("--version").output().is_ok();
-        std::env::var("CXX").ok().or(self.compile_command.first().filter(runs).cloned()).unwrap_or("c++".into())
+    /// Either may be several words, as in `ccache g++`.
+    pub fn compiler(&self) -> Command {
+        let chosen = match std::env::var("CXX").unwrap_or_default() {
+            path if Path::new(&path).is_file() => vec![path],
+            words => words.split_whitespace().map(str::to_owned).collect(),
+        };
+        let own = Vec::from_iter(self.compile_command.iter().take_while(|word| !word.starts_with('-')).cloned());
+        let runs = |mut command: Command| command.arg("--version").output().is_ok_and(|output| output.status.success());
+        let own = || command_of(&own).filter(|_| command_of(&own).is_some_and(runs));
+        command_of(&chosen).or_else(own).unwrap_or_else(|| Command::new("c++"))
     }
 
     /// The flags that change what PLUMED's headers declare. A mismatch would link, and then corrupt calls.
@@ -62,6 +68,20 @@ impl Plumed {
         run(command.args(["--no-mpi", "driver", "--parse-only", "--natoms", "2", "--plumed"]).arg(file), "PLUMED")?;
         Ok(())
     }
+}
+
+fn command_of(words: &[String]) -> Option<Command> {
+    let (program, arguments) = words.split_first()?;
+    let mut command = Command::new(program);
+    command.args(arguments);
+    Some(command)
+}
+
+/// What its folders and libraries are called: `plumed_mpi` after `configure --program-suffix=_mpi`.
+fn installed_name(root: &Path) -> String {
+    let configuration = std::fs::read_to_string(root.join("src/config/config.txt")).unwrap_or_default();
+    let name = configuration.split_whitespace().find_map(|word| word.strip_prefix("program_name="));
+    name.filter(|name| !name.is_empty()).unwrap_or("plumed").into()
 }
 
 fn info(program: &Path, question: &str) -> Result<String> {

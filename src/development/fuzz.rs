@@ -173,5 +173,7 @@ fn states() {
         }
         Ok(true)
     };
-    fuzz(|generator| mutate_records("biased-1.state", generator), |path| restart(path).is_ok());
+    for name in ["biased-1.state", "biased-2.state"] {
+        fuzz(|generator| mutate_records(name, generator), |path| restart(path).is_ok());
+    }
 }

@@ -17,6 +17,8 @@ pub struct Host {
     pub threads: usize,
     /// Whether this run continues an earlier one.
     pub restart: bool,
+    /// Whether features from atoms ignore the periodic box, if there are any.
+    pub ignores_box: Option<bool>,
     pub group: Group,
 }
 
@@ -30,6 +32,7 @@ impl Default for Host {
             thermal_energy: None,
             threads: 1,
             restart: false,
+            ignores_box: None,
             group: Group::default(),
         }
     }

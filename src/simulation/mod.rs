@@ -8,8 +8,10 @@ mod settings;
 mod schedule;
 mod events;
 mod state;
+mod cores;
 mod refit;
-mod restart;
+mod state_file;
+mod exchanges;
 mod walker_files;
 mod learner;
 

@@ -15,11 +15,11 @@ declare_options! {
     pub struct RunOptions {
         /// Steps between samples.
         Action stride: i64 = "250", Steps;
-        /// Steps between fits. auto is 50000, or never if `MODEL` is given. Under `BARRIER`, with or without
-        /// `MODEL`, auto starts at 20 samples and grows with the run.
+        /// Steps between fits. auto starts at 50000 and grows with the run, or is never if `MODEL` is given. Under
+        /// `BARRIER`, with or without `MODEL`, auto starts at 20 samples.
         Action refit: Option<i64> = "auto", Or("auto", Steps);
-        /// Fit on a worker thread while the simulation goes on, and install the model this many steps later. The simulation
-        /// waits then if it must, so the result never depends on timing. 0 fits at once.
+        /// Fit and rebuild the bias on a worker thread while the simulation goes on, and install both this many steps
+        /// later. The simulation waits then if it must, so the result never depends on timing. 0 fits at once.
         Action fit_delay: i64 = "0", Whole(0, 1_i64 << 53);
         /// Bias energies, which are summed and divided by kT to give the log-weight. They may be defined further down.
         Action bias: Vec<String> = "none", List(Text("the name of a value"));
@@ -61,7 +61,7 @@ declare_options! {
         /// The least steps between two readings of the other walkers' files.
         Action walkers_rstride: i64 = "1000", Steps;
         /// Megabytes for the features and weights of stored samples. When they are used up, a random half of the samples
-        /// is kept, and later ones are thinned alike. Samples are still taken, and saved in `STATE`, every `STRIDE` steps.
+        /// is kept, and later ones are thinned alike. This also bounds the size of `STATE`.
         Action sample_memory: f64 = "256", Number(0.001, 16_000.0);
     }
 }

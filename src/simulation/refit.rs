@@ -1,8 +1,10 @@
 //! Makes a fit that is due, and reports on it.
 
+use super::bias::Bias;
+use super::cores::spread_over;
 use super::schedule::keeps_starting_model;
 use super::settings::Settings;
-use super::state::State;
+use super::state::{State, build_bias};
 use crate::data::samples::Samples;
 use crate::learning::fit;
 use crate::model::Model;
@@ -10,52 +12,85 @@ use crate::support::error::{Error, Result};
 use crate::support::numerics::weights::bounds;
 use crate::support::options::GivenOptions;
 use serde::{Deserialize, Serialize};
-use std::thread::JoinHandle;
+use std::panic::resume_unwind;
+use std::thread::{Builder, JoinHandle};
 use std::time::Instant;
 
 /// What the process that fits tells the others.
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Outcome {
+    /// There is none if the CVs are to stay as they are.
+    pub attempt: Option<Attempt>,
+    /// Only a worker builds one.
+    pub bias: Option<Bias>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Attempt {
     model: std::result::Result<Model, String>,
     seconds: f64,
 }
 
 /// Whether this process has a fit to make, which it has not if another fits or the CVs are to stay as they are.
 fn is_wanted(settings: &Settings, state: &State, step: i64) -> bool {
-    let keeps_model =
-        keeps_starting_model(&settings.options, state.fits, state.newest_model(), state.store.samples().count());
+    let (fits, samples) = (state.position.fits, state.store.samples().count());
+    let keeps_model = keeps_starting_model(&settings.options, fits, state.newest_model(), samples);
     settings.host.group.leads() && !keeps_model && !state.is_frozen(settings, step)
 }
 
-fn timed_fit(samples: &Samples, given: &GivenOptions, previous: Option<&Model>) -> Outcome {
+fn timed_fit(samples: &Samples, given: &GivenOptions, previous: Option<&Model>) -> Attempt {
     let started = Instant::now();
     let model = fit(samples, given, previous, &()).map_err(|error| error.to_string());
-    Outcome { model, seconds: started.elapsed().as_secs_f64() }
+    Attempt { model, seconds: started.elapsed().as_secs_f64() }
 }
 
-pub fn attempt(settings: &Settings, state: &State, step: i64) -> Option<Outcome> {
-    is_wanted(settings, state, step).then(|| timed_fit(state.store.samples(), &settings.given, state.newest_model()))
+fn cannot_start(cause: std::io::Error) -> Error {
+    Error::Io(format!("cannot start a thread for the fit: {cause}; raise the job's limit on processes"))
 }
 
-/// A fit to a copy of the samples, on a thread that is joined before the learner is gone.
+/// Fits while the simulation waits.
+pub fn fit_now(settings: &Settings, state: &State, step: i64) -> Result<Outcome> {
+    if !is_wanted(settings, state, step) {
+        return Ok(Outcome::default());
+    }
+    let (samples, given, previous) = (state.store.samples(), &settings.given, state.newest_model());
+    let threads = settings.fit.threads.unwrap_or(1);
+    // On a thread of its own, so that the engine's stays pinned.
+    std::thread::scope(|scope| {
+        let work = move || {
+            spread_over(threads);
+            timed_fit(samples, given, previous)
+        };
+        let attempt = Builder::new().spawn_scoped(scope, work).map_err(cannot_start)?.join();
+        Ok(Outcome { attempt: Some(attempt.unwrap_or_else(|panic| resume_unwind(panic))), bias: None })
+    })
+}
+
+/// A fit to a copy of the samples and the bias that follows from it, on a thread that is joined before the learner is gone.
 #[derive(Default)]
-pub struct Worker(Option<JoinHandle<Outcome>>);
+pub struct Worker(Option<JoinHandle<Result<Outcome>>>);
 
 impl Worker {
     pub fn launch(settings: &Settings, state: &State, step: i64) -> Result<Self> {
-        if !is_wanted(settings, state, step) {
+        let (fits, recipe) = (is_wanted(settings, state, step), settings.recipe());
+        if !settings.host.group.leads() || (!fits && recipe.is_none()) {
             return Ok(Self(None));
         }
-        let (samples, given, previous) =
-            (state.store.samples().clone(), settings.given.clone(), state.newest_model().cloned());
-        let thread = std::thread::Builder::new().spawn(move || timed_fit(&samples, &given, previous.as_ref()));
-        thread
-            .map(|thread| Self(Some(thread)))
-            .map_err(|cause| Error::Io(format!("cannot start a thread: {cause}; leave out `FIT_DELAY`")))
+        let (store, previous) = (state.store.clone(), state.newest_model().cloned());
+        let (given, threads) = (settings.given.clone(), settings.fit.threads);
+        let work = move || {
+            spread_over(threads.unwrap_or(1) + 1);
+            let attempt = fits.then(|| timed_fit(store.samples(), &given, previous.as_ref()));
+            let model = attempt.as_ref().and_then(|attempt| attempt.model.as_ref().ok()).or(previous.as_ref());
+            let bias = recipe.zip(model).map(|(recipe, model)| build_bias(&recipe, &store, model, threads));
+            Ok(Outcome { bias: bias.transpose()?, attempt })
+        };
+        Ok(Self(Some(Builder::new().spawn(work).map_err(cannot_start)?)))
     }
 
-    pub fn wait(&mut self) -> Option<Outcome> {
-        Some(self.0.take()?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    pub fn wait(&mut self) -> Result<Outcome> {
+        let join = |thread: JoinHandle<_>| thread.join().unwrap_or_else(|panic| resume_unwind(panic));
+        self.0.take().map_or(Ok(Outcome::default()), join)
     }
 }
 
@@ -66,7 +101,7 @@ impl Drop for Worker {
     }
 }
 
-impl Outcome {
+impl Attempt {
     /// Logs the fit, and returns its model if it has one.
     pub fn report(self, settings: &Settings, state: &State, step: i64) -> Option<Model> {
         let kept = if state.newest_model().is_some() { "the previous model stays in use" } else { "the CVs stay 0" };
@@ -74,7 +109,8 @@ impl Outcome {
             self.model.inspect_err(|error| log::warn!("the fit at step {step} failed, and {kept}: {error}")).ok()?;
         model.units = Some(settings.host.units);
         let figures: Vec<_> = model.figures().iter().map(|(label, figure)| format!("{label} {figure}")).collect();
-        log::info!("fit {} at step {step}: {}; time {:.3} s", state.fits + 1, figures.join("; "), self.seconds);
+        let number = u64::from(state.position.fits) + 1;
+        log::info!("fit {number} at step {step}: {}; time {:.3} s", figures.join("; "), self.seconds);
         model.summary.warnings.iter().for_each(|warning| log::warn!("{warning}"));
         let (lightest, heaviest) = bounds(state.store.samples().log_weights.iter().copied());
         if lightest == heaviest && settings.has_external_weights() {

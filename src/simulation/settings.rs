@@ -39,6 +39,9 @@ pub struct RunHeader {
     features: Vec<Feature>,
     units: Units,
     thermal_energy: f64,
+    /// Format version 1 does not say.
+    #[serde(default)]
+    ignores_box: Option<bool>,
     /// A copy, because the file that it came from may be overwritten by the run.
     pub model: Option<Model>,
 }
@@ -88,6 +91,7 @@ impl RunHeader {
             features: features.to_vec(),
             units: host.units,
             thermal_energy: thermal_energy(options, host)?,
+            ignores_box: host.ignores_box,
             model: options.model.as_ref().map(|name| load_model(name, given, features, host)).transpose()?,
         })
     }
@@ -99,7 +103,8 @@ impl RunHeader {
                 || (FREE_ON_RESTART.contains(&name) && !["freeze", "freeze_change", "probe"].contains(&name))
         };
         let options: Vec<_> = self.options.iter().filter(|(name, _)| !is_own(name)).collect();
-        format!("{options:?} {:?} {} {:.5e}", self.features, self.model.is_some(), self.thermal_energy)
+        let Self { features, ignores_box, model, thermal_energy, .. } = self;
+        format!("{options:?} {features:?} {ignores_box:?} {} {thermal_energy:.5e}", model.is_some())
     }
 
     /// Refuses to continue under an input that differs from the first.
@@ -117,6 +122,9 @@ impl RunHeader {
         }
         if let Err(difference) = check_same_features(&self.features, features, FitOptions::read(given)?.ignore_names) {
             fail!(Data, "the input has changed: ARG differs ({difference}); {REMEDY}");
+        }
+        if let Some((before, _)) = self.ignores_box.zip(host.ignores_box).filter(|(before, now)| before != now) {
+            fail!(Data, "the input has changed: NOPBC was {}; {REMEDY}", if before { "removed" } else { "added" });
         }
         if !host.units.matches(self.units) {
             fail!(Data, "the input has changed: it had {} and now has {}; {REMEDY}", self.units, host.units);
@@ -179,6 +187,11 @@ impl Settings {
         let model_file =
             with_suffix(&options.file.clone().unwrap_or_else(|| default_name(&options, &host, "model")), &host.suffix);
         Ok(Self { options, method, fit, given, host, thermal_energy: header.thermal_energy, barrier, model_file })
+    }
+
+    /// What the built-in bias is made by, if it is on.
+    pub fn recipe(&self) -> Option<bias::Recipe> {
+        Some(bias::Recipe { barrier: self.barrier?, width: self.options.sigma, members: self.options.probe })
     }
 
     pub fn uses_temperature(&self) -> bool {

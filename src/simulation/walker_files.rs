@@ -3,15 +3,16 @@
 //! Each appends to a file of its own and reads what is whole in the others'. Nobody waits for anybody, so a walker
 //! may be slow, die or join late. Each fits its own CVs to the pooled samples, whose weights need no common bias.
 
-use super::events::{Event, Sample};
+use super::events::{Event, Sample, walker_number};
 use super::settings::Settings;
+use super::state::State;
 use crate::data::Units;
 use crate::data::features::{Feature, check_same_features};
 use crate::data::samples::check_sample;
 use crate::support::error::{Error, Result, fail};
 use crate::support::storage::{Format, Journal, Record, RecordReader};
 use serde::{Deserialize, Serialize};
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 
@@ -71,8 +72,8 @@ impl WalkerFiles {
         Ok(())
     }
 
-    /// What the others have added since `positions`, and any new trouble with their files.
-    pub fn collect(&mut self, step: i64, positions: &HashMap<u64, u64>) -> (Vec<Event>, Vec<String>) {
+    /// What the others have added that `state` lacks, and any new trouble with their files.
+    pub fn collect(&mut self, step: i64, state: &State) -> (Vec<Event>, Vec<String>) {
         let entries = std::fs::read_dir(&self.path).into_iter().flatten().flatten();
         let is_peer =
             |name: &String| name.starts_with(&self.prefix) && name.ends_with(EXTENSION) && *name != self.own_name;
@@ -81,7 +82,7 @@ impl WalkerFiles {
         names.sort();
         let (mut events, mut troubles, mut tokens) = (Vec::new(), Vec::new(), HashSet::new());
         for file in names.iter().map(|name| self.path.join(name)) {
-            match self.read(&file, step, positions, &mut tokens) {
+            match self.read(&file, step, state, &mut tokens) {
                 Ok(event) => events.extend(event),
                 Err(_) if self.reported.contains(&file) => {}
                 Err(error) => {
@@ -93,39 +94,32 @@ impl WalkerFiles {
         (events, troubles)
     }
 
-    fn read(
-        &self,
-        file: &Path,
-        step: i64,
-        positions: &HashMap<u64, u64>,
-        tokens: &mut HashSet<u64>,
-    ) -> Result<Option<Event>> {
+    fn read(&self, file: &Path, step: i64, state: &State, tokens: &mut HashSet<u64>) -> Result<Option<Event>> {
         let (peer, mut reader) = read_header(file)?;
         self.own.check_peer(&peer).map_err(|error| error.at(file.display()))?;
         // A copy of a file must not count twice.
         if !tokens.insert(peer.token) {
             return Ok(None);
         }
-        if let Some(&position) = positions.get(&peer.token) {
+        if let Some(&position) = state.position.read_up_to.get(&peer.token) {
             reader.seek(position)?;
         }
-        let (mut samples, mut steps, mut position) = (Vec::new(), Vec::new(), reader.position());
-        while samples.len() * peer.features.len() < MAX_VALUES_PER_READ {
+        let (mut rows, mut position) = (Vec::new(), reader.position());
+        while rows.len() * peer.features.len() < MAX_VALUES_PER_READ {
             match reader.read::<(i64, Sample)>()? {
                 Record::Whole((taken_at, sample))
                     if check_sample(&peer.features, &sample.values, sample.log_weight).is_ok() =>
                 {
-                    samples.push(sample);
-                    steps.push(taken_at);
+                    rows.push(state.row(taken_at, walker_number(peer.token), sample));
                     position = reader.position();
                 }
-                Record::Whole(_) | Record::Damaged(_) if samples.is_empty() => {
+                Record::Whole(_) | Record::Damaged(_) if rows.is_empty() => {
                     fail!(Data, "{} is damaged after byte {position}", file.display())
                 }
                 _ => break,
             }
         }
-        Ok((!samples.is_empty()).then_some(Event::Import { step, walker: peer.token, position, samples, steps }))
+        Ok((!rows.is_empty()).then_some(Event::Imported { step, walker: peer.token, position, rows }))
     }
 }
 

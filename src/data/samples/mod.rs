@@ -4,10 +4,12 @@ mod training_set;
 mod inspection;
 mod preprocessing;
 mod points;
+mod pairs;
 mod store;
 
 pub use inspection::{column_bounds, warn_of_odd_columns};
+pub use pairs::lagged_pairs;
 pub use points::Points;
 pub use preprocessing::Preprocessing;
-pub use store::Store;
+pub use store::{Store, Thinning};
 pub use training_set::{Samples, Source, check_sample, check_size};

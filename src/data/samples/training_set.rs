@@ -16,6 +16,8 @@ pub struct Source {
     pub walker: u32,
     /// How many fits the run had made when the sample reached it.
     pub epoch: u32,
+    /// Whether the walker's sample before it is missing, or another replica's configuration has been swapped in since.
+    pub after_gap: bool,
 }
 
 impl Source {

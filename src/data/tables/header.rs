@@ -18,11 +18,7 @@ impl Header {
     }
 
     fn period(&self, name: &str) -> Result<Option<f64>> {
-        let setting = |key: &str| {
-            let spellings = [format!("{key}_{name}"), format!("{}_{name}", key.to_uppercase())];
-            spellings.iter().find_map(|spelling| self.settings.get(spelling))
-        };
-        match (setting("min"), setting("max")) {
+        match (bound(&self.settings, "min", name), bound(&self.settings, "max", name)) {
             (None, None) => Ok(None),
             (Some(low), Some(high)) => match parse_bound(low).zip(parse_bound(high)) {
                 Some((low, high)) if high > low => Ok(Some(high - low)),
@@ -34,6 +30,15 @@ impl Header {
             _ => fail!(Data, "'{name}' has only one of min_{name} and max_{name}; add the other SET line"),
         }
     }
+}
+
+/// The `min` or `max` of a periodic column. For the elements `t.1` and `t.2` of a vector, PLUMED gives that of `t`.
+pub fn bound<'a>(settings: &'a HashMap<String, String>, end: &str, name: &str) -> Option<&'a str> {
+    let spellings = [format!("{end}_{name}"), format!("{}_{name}", end.to_uppercase())];
+    spellings.iter().find_map(|spelling| settings.get(spelling)).map(String::as_str).or_else(|| {
+        let (vector, _) = name.rsplit_once('.').filter(|(_, element)| element.parse::<u32>().is_ok())?;
+        bound(settings, end, vector)
+    })
 }
 
 /// Reads a bound as PLUMED writes it: `0.5`, `-pi`, `2pi`, `2*pi` or `pi/2`.

@@ -20,7 +20,7 @@ mod writer;
 #[cfg(test)]
 mod tests;
 
-pub use header::parse_bound;
+pub use header::{bound, parse_bound};
 pub use names::{is_bias, looks_like_bookkeeping};
 pub use selection::{expand_features, expand_names};
 pub use source::read_lines;

@@ -2,8 +2,10 @@
 
 use crate::data::features::Feature;
 use crate::support::numerics::Matrix;
+use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
 
+#[derive(Serialize, Deserialize)]
 pub struct Angles {
     /// The position of each among the features.
     pub features: Vec<usize>,

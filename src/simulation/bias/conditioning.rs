@@ -9,9 +9,13 @@ use super::spline::CircularSpline;
 use super::tuning::CONDITIONING_NODES as NODES;
 use crate::support::numerics::Matrix;
 use crate::support::numerics::simd::{add_scaled, dot};
+use serde::{Deserialize, Serialize};
+use serde_big_array::BigArray;
 
+#[derive(Serialize, Deserialize)]
 pub struct Conditioning {
     /// A bias that flattens the angle. Weights are taken under it, or the flanks of a barrier would swamp its top.
+    #[serde(with = "BigArray")]
     flattening: Curve,
     /// A row per node and a column per state.
     weights: Matrix,

@@ -7,12 +7,14 @@ use super::spline::Spline;
 use super::tuning::SPACING;
 use crate::model::CV_LIMIT;
 use crate::support::numerics::simd::{add_scaled, vectorized};
+use serde::{Deserialize, Serialize};
 
 pub const MAX_DIM: usize = 3;
 
 /// One value per axis. Unused axes have a single node, so every grid is handled as three-dimensional.
 type Triple<T> = [T; MAX_DIM];
 
+#[derive(Serialize, Deserialize)]
 pub struct Grid {
     dim: usize,
     spacing: f64,

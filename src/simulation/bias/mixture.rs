@@ -15,6 +15,7 @@ use crate::support::error::listing;
 use crate::support::numerics::Matrix;
 use crate::support::numerics::simd::{add_scaled, vectorized};
 use crate::support::numerics::weights::log_add;
+use serde::{Deserialize, Serialize};
 
 /// What the bias acts on.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,6 +27,7 @@ pub enum Members {
 }
 
 /// What the user has chosen.
+#[derive(Clone, Copy)]
 pub struct Recipe {
     pub barrier: f64,
     /// The kernel width on the CVs, unless it is automatic.
@@ -33,6 +35,7 @@ pub struct Recipe {
     pub members: Members,
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct Bias {
     opes: Opes,
     /// There are none before there are enough samples.
@@ -42,6 +45,17 @@ pub struct Bias {
     /// The angles of the last point, and a gradient with respect to them.
     point: Vec<f64>,
     by_angle: Vec<f64>,
+}
+
+/// A sample that the store has kept since the bias was built.
+#[derive(Clone)]
+pub struct NewSample {
+    pub values: Vec<f64>,
+    pub log_weight: f64,
+    /// Its place in the run, counted from 1.
+    pub number: u64,
+    /// How many samples it stands for.
+    pub multiplicity: u64,
 }
 
 pub struct Energy {
@@ -56,13 +70,13 @@ impl Bias {
         let (samples, multiplicity) = (store.samples(), store.multiplicity());
         let numbered = samples.log_weights.iter().zip(1..);
         let log_weights: Vec<_> =
-            numbered.map(|(&log_weight, row)| favor_recent(log_weight, row * multiplicity)).collect();
-        let width = recipe.width.unwrap_or_else(|| automatic_width(cvs.columns(), store.offered_per_walker()));
+            numbered.map(|(&log_weight, row)| favor_recent(log_weight, multiplicity.saturating_mul(row))).collect();
+        let width = recipe.width.unwrap_or_else(|| automatic_width(cvs.columns(), store.represented_per_walker()));
         let opes = Opes::new(recipe.barrier, cvs, &log_weights, multiplicity, width);
 
         let angles = Angles::among(&samples.features);
         let has_scouts =
-            recipe.members != Members::CvsAlone && angles.count() > 0 && store.offered() >= FEWEST_SAMPLES as u64;
+            recipe.members != Members::CvsAlone && angles.count() > 0 && store.represented() >= FEWEST_SAMPLES as u64;
         let learns = recipe.members == Members::All;
         let scouts = has_scouts.then(|| {
             let sources = learns.then_some(samples.sources.as_slice());
@@ -73,13 +87,18 @@ impl Bias {
         Self { opes, scouts, share_of_cvs, angles, point: zeros.clone(), by_angle: zeros }
     }
 
-    /// Adds the `number`th sample of the run. Call [`Self::refresh`] before the bias is used again.
-    pub fn add(&mut self, values: &[f64], cvs: &[f64], log_weight: f64, number: u64) {
-        let log_weight = favor_recent(log_weight, number);
-        self.opes.add(cvs, log_weight);
+    /// Adds the samples of one step, each with its CVs. Call [`Self::refresh`] before the bias is used again.
+    pub fn add<'a>(&mut self, samples: impl Iterator<Item = (&'a NewSample, &'a [f64])>) {
+        for (NewSample { values, log_weight, number, multiplicity }, cvs) in samples {
+            let log_weight = favor_recent(*log_weight, *number) + (*multiplicity as f64).ln();
+            self.opes.add(cvs, log_weight);
+            if let Some(scouts) = &mut self.scouts {
+                self.angles.read(values, &mut self.point);
+                scouts.add(&self.point, log_weight, *multiplicity);
+            }
+        }
         if let Some(scouts) = &mut self.scouts {
-            self.angles.read(values, &mut self.point);
-            scouts.add(&self.point, log_weight);
+            scouts.level_states();
         }
     }
 

@@ -19,4 +19,4 @@ mod mixture;
 mod tests;
 
 pub use grid::MAX_DIM;
-pub use mixture::{Bias, Members, Recipe};
+pub use mixture::{Bias, Members, NewSample, Recipe};

@@ -6,6 +6,7 @@ use super::tuning::MAX_BARRIER;
 use crate::support::numerics::Matrix;
 use crate::support::numerics::simd::scale;
 use crate::support::numerics::weights::bounds;
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
 /// For a barrier of gamma, the prefactor `1 - 1/gamma` and the logarithm of e.
@@ -14,6 +15,7 @@ pub fn tempering(barrier: f64) -> (f64, f64) {
     (prefactor, (-barrier / prefactor).max(-2.0 * MAX_BARRIER))
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct Opes {
     /// `1 - 1/gamma`.
     prefactor: f64,

@@ -4,6 +4,8 @@ use super::opes::tempering;
 use super::tuning::{PROFILE_NODES as NODES, on_barrier};
 use crate::support::numerics::Real;
 use crate::support::numerics::simd::{add_scaled, dot, vectorized};
+use serde::{Deserialize, Serialize};
+use serde_big_array::BigArray;
 use std::f64::consts::TAU;
 
 /// A value at each node of the circle.
@@ -30,12 +32,15 @@ impl Kernel {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Profile {
+    #[serde(with = "BigArray")]
     histogram: Curve,
     /// OPES on this angle, which flattens all of it and pushes beyond what is known.
+    #[serde(with = "BigArray")]
     pub exploring: Curve,
     /// A bias under which the angle is spread evenly over the barriers between its known basins, and is seldom elsewhere.
+    #[serde(with = "BigArray")]
     pub crossing: Curve,
     /// The height of the highest of those barriers, seen from its higher side.
     pub barrier: f64,

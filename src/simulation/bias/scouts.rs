@@ -15,8 +15,9 @@ use crate::data::samples::Source;
 use crate::support::numerics::Matrix;
 use crate::support::numerics::simd::{add_scaled, scale, vectorized};
 use crate::support::numerics::weights::{LOG_WEIGHT_RANGE, bounds};
+use serde::{Deserialize, Serialize};
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 struct Scout {
     profile: Profile,
     /// Only the angles that the slow modes are made from have one.
@@ -24,6 +25,7 @@ struct Scout {
     crossing_share: f64,
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct Scouts {
     /// The highest barrier to cross.
     barrier: f64,
@@ -39,7 +41,7 @@ pub struct Scouts {
     offset: f64,
     /// The log-weight that counts as 1.
     reference: f64,
-    /// How many samples have been offered.
+    /// How many samples the added ones stand for.
     samples: f64,
     by_membership: Vec<f64>,
 }
@@ -68,7 +70,7 @@ impl Scouts {
             offset_correction: 0.0,
             offset: 0.0,
             reference: heaviest + (multiplicity as f64).ln(),
-            samples: (weights.len() as u64 * multiplicity) as f64,
+            samples: weights.len() as f64 * multiplicity as f64,
             by_membership: zeros,
         };
         let mut levelled_total = 0.0;
@@ -120,8 +122,8 @@ impl Scouts {
         }
     }
 
-    /// Adds a sample. Call [`Self::refresh`] before the bias is used again.
-    pub fn add(&mut self, angles: &[f64], log_weight: f64) {
+    /// Adds a sample that stands for `multiplicity`. Call [`Self::refresh`] before the bias is used again.
+    pub fn add(&mut self, angles: &[f64], log_weight: f64, multiplicity: u64) {
         let weight = bounded_weight(log_weight - self.reference);
         vectorized!({
             let levelled = self.locate(angles, weight);
@@ -131,14 +133,19 @@ impl Scouts {
         if let Some(states) = &mut self.states {
             states.add(weight);
         }
-        self.samples += 1.0;
+        self.samples += multiplicity as f64;
     }
 
-    pub fn refresh(&mut self) {
+    /// The part of a refresh that the next sample's weight depends on.
+    pub fn level_states(&mut self) {
         if let Some(states) = &mut self.states {
             states.level();
             self.offset = states.sharp_offset() + self.offset_correction;
         }
+    }
+
+    pub fn refresh(&mut self) {
+        self.level_states();
         let kernel = Kernel::new(profile_width(self.samples));
         let total: f64 = self.levelled_weights.iter().sum();
         let populations: Vec<_> = self.levelled_weights.iter().map(|weight| weight / total).collect();

@@ -4,15 +4,16 @@
 //! still slow under the bias.
 
 use super::tuning::{CLEARLY_SLOW, HARMONICS, LAG, MAX_MODE_ANGLES, MAX_MODES, PAIRS, RIDGE, SHORT_LAG};
-use crate::data::samples::Source;
+use crate::data::samples::{Source, lagged_pairs};
 use crate::support::numerics::Matrix;
 use crate::support::numerics::simd::{add_scaled, dot};
 use nalgebra::DMatrix;
-use std::collections::{HashMap, VecDeque};
+use serde::{Deserialize, Serialize};
 
 /// The sine and the cosine of each harmonic.
 const TERMS: usize = 2 * HARMONICS;
 
+#[derive(Serialize, Deserialize)]
 pub struct SlowModes {
     /// The angles that the modes are made from.
     pub angles: Vec<usize>,
@@ -33,7 +34,7 @@ impl SlowModes {
 
     /// The modes that are slow across a lag, and the highest autocorrelation.
     fn across((lag, threshold): (usize, f64), angles: &Matrix, sources: &[Source]) -> Option<(Self, f64)> {
-        let pairs = lagged_pairs(sources, lag);
+        let pairs = spread_pairs(sources, lag);
         if pairs.len() < PAIRS.0 {
             return None;
         }
@@ -93,16 +94,9 @@ fn harmonics(angles: &[f64], chosen: &[usize], terms: &mut [f64]) {
     }
 }
 
-/// Pairs of samples that one walker took a lag apart, evenly thinned.
-fn lagged_pairs(sources: &[Source], lag: usize) -> Vec<[usize; 2]> {
-    let (mut recent, mut pairs) = (HashMap::<u32, VecDeque<usize>>::new(), Vec::new());
-    for (index, source) in sources.iter().enumerate() {
-        let recent = recent.entry(source.walker).or_default();
-        recent.push_back(index);
-        if recent.len() > lag {
-            pairs.extend(recent.pop_front().map(|earlier| [earlier, index]));
-        }
-    }
+/// As many lagged pairs as are needed, spread evenly over the run.
+fn spread_pairs(sources: &[Source], lag: usize) -> Vec<[usize; 2]> {
+    let pairs = lagged_pairs(sources, lag);
     let kept = pairs.len().min(PAIRS.1);
     (0..kept).map(|pair| pairs[pair * pairs.len() / kept]).collect()
 }

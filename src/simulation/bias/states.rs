@@ -9,7 +9,9 @@ use super::tuning::{HIGHEST_STATE, MAX_MODES, MAX_STATES, SOFTNESS, state_radius
 use crate::support::numerics::Matrix;
 use crate::support::numerics::simd::{add_scaled, dot, scale, softmax, squared_distance, vectorized};
 use crate::support::numerics::weights::bounds;
+use serde::{Deserialize, Serialize};
 
+#[derive(Serialize, Deserialize)]
 pub struct States {
     pub modes: SlowModes,
     /// The exponent of the softmax is linear in the modes: a row of slopes per mode, and a constant per state.

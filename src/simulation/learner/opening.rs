@@ -3,27 +3,28 @@
 use super::parts::{Learner, Opening};
 use crate::data::features::Feature;
 use crate::simulation::events::Event;
+use crate::simulation::exchanges::Exchanges;
 use crate::simulation::host::Host;
 use crate::simulation::options::RunOptions;
 use crate::simulation::refit::Worker;
-use crate::simulation::restart;
 use crate::simulation::settings::{RunHeader, Settings, choose_walkers, learns, state_file};
 use crate::simulation::state::State;
+use crate::simulation::state_file::{StateFile, read_header, replay};
 use crate::simulation::walker_files::WalkerFiles;
 use crate::support::error::{Result, fail};
 use crate::support::options::GivenOptions;
-use crate::support::storage::{Journal, check_writable};
+use crate::support::storage::check_writable;
 use std::path::Path;
 
 impl Learner {
     pub fn new(given: GivenOptions, features: Vec<Feature>, mut host: Host) -> Result<Self> {
         let options = RunOptions::read(&given)?;
         choose_walkers(&given, &mut host)?;
-        let state_file = state_file(&options, &host);
-        let saved = state_file.as_deref().filter(|path| host.restart && path.exists());
+        let state_path = state_file(&options, &host);
+        let saved = state_path.as_deref().filter(|path| host.restart && path.exists());
         let mut header = match saved {
             Some(path) => {
-                let header = restart::read_header(path)?;
+                let header = read_header(path)?;
                 header.check_unchanged(&given, &features, &host).map_err(|error| error.at(path.display()))?;
                 header
             }
@@ -40,12 +41,13 @@ impl Learner {
         let learner = Self {
             settings,
             state,
-            state_file,
+            state_path,
             opening,
-            journal: None,
+            state_file: None,
             walker_files: None,
             last_import: None,
             worker: Worker::default(),
+            exchanges: Exchanges::default(),
             clock: 0,
             last_sync: 0,
         };
@@ -58,11 +60,11 @@ impl Learner {
 
     fn check_files(&self) -> Result<()> {
         if self.settings.host.group.writes() {
-            for path in self.state_file.iter().chain([&self.settings.model_file]) {
+            for path in self.state_path.iter().chain([&self.settings.model_file]) {
                 check_writable(path)?;
             }
         }
-        if self.state_file.as_ref() == Some(&self.settings.model_file) {
+        if self.state_path.as_ref() == Some(&self.settings.model_file) {
             fail!(Usage, "`FILE` and `STATE` name the same file; give each its own");
         }
         Ok(())
@@ -97,13 +99,14 @@ impl Learner {
         }
         // No file changes until every rank has read it.
         self.settings.host.group.wait_for_ranks()?;
-        match (opening, self.state_file.clone()) {
+        match (opening, self.state_path.clone()) {
             (Opening::Restart, Some(path)) => self.resume(&path, engine_step)?,
             (Opening::Fresh(header), Some(path)) => self.begin(&path, &header, engine_step)?,
             _ if self.settings.host.restart => log::warn!("without a `STATE` file, learning starts afresh"),
             _ => {}
         }
-        let State { store, fits, last_sample, next_fit, launched, .. } = &self.state;
+        let State { store, position, next_fit, launched, .. } = &self.state;
+        let (fits, last_sample) = (position.fits, position.last_sample);
         let progress =
             format!("{} {} {fits} {last_sample:?} {next_fit} {launched:?}", self.clock, store.samples().count());
         self.settings
@@ -115,7 +118,7 @@ impl Learner {
             self.walker_files = Some(WalkerFiles::open(Path::new(path), &self.settings, self.features())?);
         }
         self.last_sync = self.clock;
-        if self.state.next_fit == i64::MAX || self.clock != engine_step + self.state.offset {
+        if self.state.next_fit == i64::MAX || self.clock != engine_step + self.state.position.offset {
             self.record(Event::Segment { step: self.clock, offset: self.clock - engine_step })?;
         }
         Ok(())
@@ -125,13 +128,13 @@ impl Learner {
         let name = path.display();
         match (self.settings.host.restart, engine_step) {
             (false, _) => {}
-            (true, 0) => log::warn!("there is no {name} to restart from, so learning starts afresh"),
+            (true, 0 | 1) => log::warn!("there is no {name} to restart from, so learning starts afresh"),
             (true, _) => {
                 fail!(Io, "there is no {name} to restart from; bring it back, or start afresh with RESTART=NO")
             }
         }
         if self.settings.host.group.writes() {
-            self.journal = Some(Journal::create(path, &restart::FORMAT, header)?);
+            self.state_file = Some(StateFile::create(path, header)?);
         }
         Ok(())
     }
@@ -139,17 +142,21 @@ impl Learner {
     fn resume(&mut self, path: &Path, engine_step: i64) -> Result<()> {
         let group = &self.settings.host.group;
         if group.writes() {
-            self.journal = Some(Journal::open(path)?);
+            self.state_file = Some(StateFile::open(path)?);
         }
-        let (point, worker) = restart::replay(path, &self.settings, &mut self.state, engine_step)?;
-        (self.clock, self.worker) = (point.step, worker);
+        let replayed = replay(path, &self.settings, &mut self.state, engine_step)?;
+        (self.clock, self.worker) = (replayed.point.step, replayed.worker);
         group.wait_for_ranks()?;
-        let Some(journal) = &mut self.journal else { return Ok(()) };
-        restart::roll_back(path, journal, &point)?;
+        let Some(file) = &mut self.state_file else { return Ok(()) };
+        file.roll_back(&replayed.point, replayed.index)?;
+        // A job's last checkpoint is never announced. Without it, short jobs would hold compaction back for ever.
+        if file.last_checkpoint().is_some_and(|last| last < self.clock) {
+            file.append(&Event::Checkpoint { step: self.clock }, &self.state)?;
+        }
         // The model file may be ahead of the state, or behind it.
         self.state
             .newest_model()
-            .filter(|_| self.state.fits > 0)
+            .filter(|_| self.state.position.fits > 0)
             .map_or(Ok(()), |model| model.save(&self.settings.model_file))
     }
 }

@@ -26,7 +26,7 @@ impl Learner {
         let (dim, width) = (point.cvs.len(), values.len());
         let (of_cvs, of_others) = jacobian.split_at_mut(dim * width);
         outputs[..dim].copy_from_slice(point.cvs);
-        outputs[dim] = self.state.epoch as f64;
+        outputs[dim] = self.state.epoch.into();
         of_cvs.copy_from_slice(point.jacobian);
         of_others.fill(0.0);
         if let Some(bias) = &mut current.bias {

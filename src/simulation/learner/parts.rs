@@ -2,12 +2,13 @@
 
 use crate::data::features::Feature;
 use crate::simulation::events::Event;
+use crate::simulation::exchanges::Exchanges;
 use crate::simulation::refit::Worker;
 use crate::simulation::settings::{RunHeader, Settings};
 use crate::simulation::state::State;
+use crate::simulation::state_file::StateFile;
 use crate::simulation::walker_files::WalkerFiles;
 use crate::support::error::Result;
-use crate::support::storage::Journal;
 use std::path::PathBuf;
 
 /// What the first step has to do. It waits until then, so that merely reading an input touches no file.
@@ -19,13 +20,14 @@ pub enum Opening {
 pub struct Learner {
     pub(super) settings: Settings,
     pub(super) state: State,
-    pub(super) state_file: Option<PathBuf>,
+    pub(super) state_path: Option<PathBuf>,
     pub(super) opening: Option<Opening>,
     /// Only the rank that writes has these.
-    pub(super) journal: Option<Journal>,
+    pub(super) state_file: Option<StateFile>,
     pub(super) walker_files: Option<WalkerFiles>,
     pub(super) last_import: Option<i64>,
     pub(super) worker: Worker,
+    pub(super) exchanges: Exchanges,
     /// The latest step, on the learner's clock.
     pub(super) clock: i64,
     pub(super) last_sync: i64,
@@ -37,9 +39,17 @@ impl Learner {
     }
 
     /// Saves an event before it changes anything, so that the state is never ahead of its file.
-    pub(super) fn record(&mut self, event: Event) -> Result<()> {
-        if let Some(journal) = &mut self.journal {
-            journal.append(&event)?;
+    pub(super) fn record(&mut self, mut event: Event) -> Result<()> {
+        // Samples that thinning drops at once are not saved, or the file would grow with the run.
+        let matters = match &mut event {
+            Event::Taken { rows, .. } | Event::Imported { rows, .. } => {
+                rows.retain(|row| self.state.store.is_changed_by(&row.source));
+                !rows.is_empty()
+            }
+            _ => true,
+        };
+        if let Some(file) = self.state_file.as_mut().filter(|_| matters) {
+            file.append(&event, &self.state)?;
         }
         self.state.apply(&self.settings, event)
     }

@@ -6,7 +6,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 /// `path` with something before and after its last component.
-fn sibling(path: &Path, prefix: &str, suffix: &str) -> PathBuf {
+pub fn sibling(path: &Path, prefix: &str, suffix: &str) -> PathBuf {
     path.with_file_name(format!("{prefix}{}{suffix}", path.file_name().unwrap_or_default().to_string_lossy()))
 }
 
@@ -33,10 +33,14 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
         let _ = fs::remove_file(&partial);
         cannot_write(cause)
     })?;
-    // Not every file system can sync a folder, and the file is whole either way.
-    let _ = File::open(path.parent().filter(|folder| *folder != "").unwrap_or(Path::new(".")))
-        .and_then(|folder| folder.sync_all());
+    sync_folder_of(path);
     Ok(())
+}
+
+/// Not every file system can sync a folder, and the file is whole either way.
+pub fn sync_folder_of(path: &Path) {
+    let folder = path.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
+    let _ = File::open(folder).and_then(|folder| folder.sync_all());
 }
 
 /// Fails now if [`write_atomically`] would fail later for want of a folder or a permission.
@@ -50,26 +54,37 @@ pub fn check_writable(path: &Path) -> Result<()> {
     }
 }
 
+/// How many backups PLUMED keeps of a file. A negative number means no limit.
+fn backup_limit() -> i64 {
+    std::env::var("PLUMED_MAXBACKUP").ok().and_then(|text| text.parse().ok()).unwrap_or(100)
+}
+
+fn free_backup_name(path: &Path, limit: i64) -> Result<PathBuf> {
+    let numbers = (0..).take_while(|&number| limit < 0 || number < limit);
+    match numbers.map(|number| sibling(path, &format!("bck.{number}."), "")).find(|name| !name.exists()) {
+        Some(name) => Ok(name),
+        None => fail!(Io, "{} has {limit} backups already; remove some, or raise PLUMED_MAXBACKUP", path.display()),
+    }
+}
+
 /// Keeps an existing file as `bck.N.name`, as PLUMED does, within `PLUMED_MAXBACKUP` copies.
 pub fn back_up(path: &Path) -> Result<()> {
-    let limit: i64 = std::env::var("PLUMED_MAXBACKUP").ok().and_then(|text| text.parse().ok()).unwrap_or(100);
-    if limit == 0 || !path.is_file() {
+    if backup_limit() == 0 || !path.is_file() {
         return Ok(());
     }
-    let names = (0..)
-        .take_while(|&number| limit < 0 || number < limit)
-        .map(|number| sibling(path, &format!("bck.{number}."), ""));
-    let Some(backup) = names.into_iter().find(|name| !name.exists()) else {
-        fail!(Io, "{} has {limit} backups already; remove some, or raise PLUMED_MAXBACKUP", path.display());
-    };
+    let backup = free_backup_name(path, backup_limit())?;
     // A link keeps the file readable under its own name until the new one replaces it.
     fs::hard_link(path, &backup).or_else(|_| fs::copy(path, &backup).map(drop)).map_err(Error::io("back up", path))
 }
 
-/// Copies a file to `bck.last.name`, as PLUMED does before it rewinds one.
+/// Copies a file to `bck.last.name`, as PLUMED does before it rewinds one. An earlier copy becomes `bck.N.name`.
 pub fn keep_last_copy(path: &Path) -> Result<()> {
     let copy = sibling(path, "bck.last.", "");
-    fs::copy(path, &copy).map(drop).map_err(Error::io("write", &copy))
+    if copy.exists() && backup_limit() != 0 {
+        // No limit, since it would end a long chain of jobs.
+        fs::rename(&copy, free_backup_name(path, -1)?).map_err(Error::io("back up", &copy))?;
+    }
+    fs::copy(path, &copy).and_then(|_| File::open(&copy)?.sync_all()).map_err(Error::io("write", &copy))
 }
 
 /// Adds a replica's suffix where PLUMED would: before an extension of up to four letters, or else at the end.

@@ -1,10 +1,11 @@
-//! A file of records that only grows, so that saving costs in proportion to what is new.
+//! A file of records that is appended to, so that saving costs in proportion to what is new.
 
+use super::files::{sibling, sync_folder_of};
 use super::{Format, back_up, encode_record, write_atomically};
 use crate::support::error::{Error, Result, fail};
 use serde::Serialize;
-use std::fs::{File, TryLockError};
-use std::io::Write;
+use std::fs::{self, File, TryLockError};
+use std::io::{Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 pub struct Journal {
@@ -40,6 +41,42 @@ impl Journal {
         }
         let length = file.metadata().map_err(Error::io("read", path))?.len();
         Ok(Self { path: path.to_owned(), file, length, buffer: Vec::new() })
+    }
+
+    pub fn length(&self) -> u64 {
+        self.length
+    }
+
+    /// Replaces all before the position `kept` by the records that `write` appends. The file is at all times either
+    /// the old one or the new one, and locked.
+    pub fn replace_start(
+        &mut self,
+        kept: u64,
+        format: &Format,
+        write: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        let path = fs::canonicalize(&self.path).map_err(Error::io("find", &self.path))?;
+        // The lock keeps other runs from this name, so what a killed one has left is reused and does not pile up.
+        let partial = sibling(&path, ".", ".partial");
+        let replace = || {
+            fs::write(&partial, format.signature()).map_err(Error::io("write", &partial))?;
+            let mut new = Self::open(&partial)?;
+            write(&mut new)?;
+            let mut finish = || {
+                let mut old = File::open(&path)?;
+                old.seek(SeekFrom::Start(kept))?;
+                new.length += std::io::copy(&mut old, &mut new.file)?;
+                new.file.set_permissions(old.metadata()?.permissions())?;
+                new.file.sync_all()?;
+                fs::rename(&partial, &path)
+            };
+            finish().map_err(Error::io("write", &partial))?;
+            Ok(new)
+        };
+        let new = replace().inspect_err(|_: &Error| drop(fs::remove_file(&partial)))?;
+        (self.file, self.length) = (new.file, new.length);
+        sync_folder_of(&path);
+        Ok(())
     }
 
     /// Marks the file as of this format, before records are added that an earlier release would misread. The file must

@@ -62,7 +62,7 @@ pub fn encode_record(value: &impl Serialize, bytes: &mut Vec<u8>) -> Result<()> 
 pub enum Record<T> {
     Whole(T),
     End,
-    /// The file ends within the record.
+    /// The file ends within the record, or has only zeros from there on.
     Cut,
     Damaged(String),
 }
@@ -112,7 +112,7 @@ impl RecordReader {
         let header = self.take(HEADER_BYTES)?;
         let [length, payload_checksum, checksum] = [0, 1, 2].map(|word| u32::from_le_bytes(header.as_chunks().0[word]));
         if crc32fast::hash(&header[..8]) != checksum {
-            return Ok(Record::Damaged("a checksum does not match".into()));
+            return self.mismatch(&header);
         }
         if length as usize > MAX_RECORD_BYTES {
             return Ok(Record::Damaged(format!("a record is past the limit of {MAX_RECORD_BYTES} bytes")));
@@ -122,7 +122,7 @@ impl RecordReader {
         }
         let payload = self.take(length as usize)?;
         if crc32fast::hash(&payload) != payload_checksum {
-            return Ok(Record::Damaged("a checksum does not match".into()));
+            return self.mismatch(&payload);
         }
         Ok(match ciborium::from_reader(payload.as_slice()) {
             Ok(value) => {
@@ -131,6 +131,13 @@ impl RecordReader {
             }
             Err(cause) => Record::Damaged(format!("a record cannot be decoded ({cause})")),
         })
+    }
+
+    /// After a power cut, what had not reached the disk reads as zeros. If only those follow, the file was cut short.
+    fn mismatch<T>(&mut self, last_read: &[u8]) -> Result<Record<T>> {
+        let mut rest = (&mut self.reader).bytes();
+        let is_cut = last_read.last() == Some(&0) && rest.all(|byte| byte.is_ok_and(|byte| byte == 0));
+        Ok(if is_cut { Record::Cut } else { Record::Damaged("a checksum does not match".into()) })
     }
 
     fn take(&mut self, count: usize) -> Result<Vec<u8>> {

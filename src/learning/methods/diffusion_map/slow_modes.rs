@@ -4,13 +4,12 @@
 //! So the modes are first combined into those that change least along the trajectory, as in time-lagged independent
 //! component analysis, and of these, ones that point in different directions are chosen.
 
-use crate::data::samples::Source;
+use crate::data::samples::{Source, lagged_pairs};
 use crate::learning::method::Training;
 use crate::model::Mapping;
 use crate::support::numerics::Matrix;
 use crate::support::numerics::simd::{add_scaled, dot, scale, squared_distance};
 use nalgebra::{DMatrix, DVector};
-use std::collections::HashMap;
 
 /// How many samples of one walker lie between the two of a pair.
 const LAG: usize = 2;
@@ -50,21 +49,16 @@ fn slowest_first(outputs: &Matrix, sources: &[Source]) -> Option<DMatrix<f64>> {
     let count = outputs.columns();
     let row = |index: usize| DVector::from_column_slice(outputs.row(index));
     let mean = (0..outputs.rows()).map(row).sum::<DVector<f64>>() / outputs.rows() as f64;
-    let (mut spread, mut change, mut pairs) = (DMatrix::zeros(count, count), DMatrix::zeros(count, count), 0);
-    let mut recent: HashMap<u32, [Option<usize>; LAG]> = HashMap::new();
-    for (index, source) in sources.iter().enumerate() {
-        let centered = row(index) - &mean;
-        spread.ger(1.0, &centered, &centered, 1.0);
-        let recent = recent.entry(source.walker).or_default();
-        if let Some(earlier) = recent[0].replace(index) {
-            let difference = row(index) - row(earlier);
-            change.ger(1.0, &difference, &difference, 1.0);
-            pairs += 1;
-        }
-        recent.rotate_left(1);
-    }
-    if pairs < PAIRS_PER_MODE * count {
+    let pairs = lagged_pairs(sources, LAG);
+    if pairs.len() < PAIRS_PER_MODE * count {
         return None;
+    }
+    let (mut spread, mut change) = (DMatrix::zeros(count, count), DMatrix::zeros(count, count));
+    for centered in (0..outputs.rows()).map(|index| row(index) - &mean) {
+        spread.ger(1.0, &centered, &centered, 1.0);
+    }
+    for difference in pairs.into_iter().map(|[earlier, later]| row(later) - row(earlier)) {
+        change.ger(1.0, &difference, &difference, 1.0);
     }
     change += DMatrix::identity(count, count) * (RIDGE * spread.trace());
     let whitening = change.cholesky()?.l().try_inverse()?;

@@ -3,7 +3,7 @@
 use crate::data::features::Feature;
 use crate::data::samples::{Source, Store};
 use crate::model::Evaluation;
-use crate::simulation::bias::{Bias, Members, Recipe};
+use crate::simulation::bias::{Bias, Members, NewSample, Recipe};
 use crate::support::numerics::Matrix;
 use crate::support::numerics::finite_differences::assert_gradient;
 use crate::support::numerics::random::Generator;
@@ -17,7 +17,7 @@ const WELLS: [f64; 2] = [-80.0, 60.0];
 /// Two walkers take turns.
 fn hopping(slow: usize, angles: usize, gap: f64, samples: usize) -> Store {
     let features = (0..angles).map(|angle| Feature::periodic(&format!("t{angle}"), PERIOD)).collect();
-    let (mut store, mut generator) = (Store::new(features, 100.0, 0).unwrap(), Generator::seed_from_u64(1));
+    let (mut store, mut generator) = (Store::new(features, 100.0, 1, 0).unwrap(), Generator::seed_from_u64(1));
     let mut walkers = [vec![0; slow], vec![1; slow]];
     for sample in 0..samples {
         let wells = &mut walkers[sample % 2];
@@ -27,7 +27,7 @@ fn hopping(slow: usize, angles: usize, gap: f64, samples: usize) -> Store {
             Some(&well) => WELLS[well] + 14.0 * (noise() + noise() + noise()),
             None => 180.0 * noise(),
         });
-        let source = Source { step: sample as i64 / 2, walker: sample as u32 % 2, epoch: 0 };
+        let source = Source { step: sample as i64 / 2, walker: sample as u32 % 2, ..Source::default() };
         store.offer(source, &Vec::from_iter(values), -gap * wells.iter().sum::<usize>() as f64).unwrap();
     }
     store
@@ -120,7 +120,8 @@ fn extreme_weights_and_barriers_give_finite_forces() {
         let mut bias = bias_from(&store, barrier, Members::All);
         for (number, added) in (1001..).zip([-1e4, 0.0, 300.0, 1e6]) {
             let values = [number as f64, 60.0, -1e-17, 0.0];
-            bias.add(&values, &cv(&values).0, added, number);
+            let sample = NewSample { values: values.to_vec(), log_weight: added, number, multiplicity: 1 };
+            bias.add([(&sample, cv(&values).0.as_slice())].into_iter());
             bias.refresh();
             for angle in 0..72 {
                 let (energy, gradient) = log_weight(&mut bias, &[5.0 * f64::from(angle), 60.0, -1e-17, 0.0]);
