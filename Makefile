@@ -64,8 +64,8 @@ optimised: rust .tools/requirements
 	$(RELEASE)/lowlearner plugin --plumed .tools/plumed-source/plumed -o target/LowLearnerMpi.so
 
 test-mpi: optimised
-	PATH="$$PWD/.tools/plumed-source:$$PATH" LOWLEARNER_PLUGIN="$$PWD/target/LowLearnerMpi.so" \
-	  $(VENV)/python -m pytest tests/mpi
+	@scripts/provision/mpi-engines.sh
+	. scripts/optimised.sh && env -u LD_PRELOAD $(VENV)/python -m pytest tests/mpi
 
 .tools/peers/installed: benches/requirements.txt
 	$(PYTHON) -m venv .tools/peers

@@ -27,3 +27,35 @@ open_debian() {
   echo "$1 [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror $suite main" >"$apt_folder/sources.list"
   private_apt update
 }
+
+# unpack_debian FOLDER PACKAGE: unpacks a package with all that it needs.
+unpack_debian() {
+  open_debian deb
+  private_apt install -y --download-only --no-install-recommends "$2"
+  rm -rf "$1"
+  for package in "$apt_folder"/cache/archives/*.deb; do dpkg -x "$package" "$1"; done
+  rm -rf "$apt_folder"
+}
+
+# loader FOLDER: prints the words that start a program from there. It needs a newer C library than the machine may have,
+# so it starts through the loader that came with it.
+loader() {
+  local libraries=$1/usr/lib/$(uname -m)-linux-gnu
+  echo "\"$(echo "$libraries"/ld-linux-*.so.*)\"" \
+    "--library-path \"$libraries:$libraries/blas:$libraries/lapack\${LD_LIBRARY_PATH:+:\$LD_LIBRARY_PATH}\""
+}
+
+# lammps_source TAR-ARGUMENT...: unpacks files of LAMMPS's source into a temporary folder, and enters it.
+lammps_source() {
+  local archive checksum
+  open_debian deb-src
+  cd "$apt_folder"
+  archive=$(private_apt source --print-uris lammps | sed -n "s/^'\([^']*\.orig\.tar\.xz\)'.*/\1/p")
+  checksum=$(private_apt source --print-uris lammps | awk '/\.orig\.tar\.xz/ { print $4 }')
+  /usr/lib/apt/apt-helper -qq -o APT::Sandbox::User="$(id -un)" download-file "$archive" source.tar.xz "$checksum"
+  tar xf source.tar.xz --wildcards "$@"
+}
+
+# With these, fix plumed opens the kernel that PLUMED_KERNEL names.
+plumed_at_run_time=(-D__PLUMED_WRAPPER_CXX=1 -D__PLUMED_WRAPPER_LINK_RUNTIME=1 -D__PLUMED_WRAPPER_IMPLEMENTATION=1
+  -D__PLUMED_WRAPPER_EXTERN=0 -D__PLUMED_HAS_DLOPEN=1)

@@ -10,18 +10,9 @@ if command -v gmx >/dev/null; then
 fi
 
 echo "Installing GROMACS into .tools"
-open_debian deb
-private_apt install -y --download-only --no-install-recommends 'gromacs=2025.2*'
 folder=$tools/gromacs
-rm -rf "$folder"
-for package in "$apt_folder"/cache/archives/*.deb; do dpkg -x "$package" "$folder"; done
-rm -rf "$apt_folder"
-
-# It needs a newer C library than the machine may have, so it starts through the loader that came with it.
-libraries=$folder/usr/lib/$(uname -m)-linux-gnu
+unpack_debian "$folder" 'gromacs=2025.2*'
 write_launcher "$tools/bin/gmx" <<END
 export GMXLIB="\${GMXLIB:-$folder/usr/share/gromacs/top}"
-exec "$(echo "$libraries"/ld-linux-*.so.*)" \\
-  --library-path "$libraries:$libraries/blas:$libraries/lapack\${LD_LIBRARY_PATH:+:\$LD_LIBRARY_PATH}" \\
-  "$folder/usr/bin/gmx" "\$@"
+exec $(loader "$folder") "$folder/usr/bin/gmx" "\$@"
 END

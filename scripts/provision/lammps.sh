@@ -17,20 +17,14 @@ rm -rf "$folder"
 "$folder/bin/python" -m pip install --quiet --disable-pip-version-check lammps==2025.7.22.4.0 mpich==4.3.2
 package=$("$folder/bin/python" -c 'import sysconfig; print(sysconfig.get_path("platlib"))')/lammps
 
-open_debian deb-src
-cd "$apt_folder"
-archive=$(private_apt source --print-uris lammps | sed -n "s/^'\([^']*\.orig\.tar\.xz\)'.*/\1/p")
-checksum=$(private_apt source --print-uris lammps | awk '/\.orig\.tar\.xz/ { print $4 }')
-/usr/lib/apt/apt-helper -qq -o APT::Sandbox::User="$(id -un)" download-file "$archive" source.tar.xz "$checksum"
-tar xf source.tar.xz --wildcards --transform 's|.*/||' '*/src/PLUMED/fix_plumed.*' '*/plumedplugin.cpp' \
+lammps_source --transform 's|.*/||' '*/src/PLUMED/fix_plumed.*' '*/plumedplugin.cpp' \
   '*/src/respa.h' '*/src/integrate.h' '*/src/lammpsplugin.h'
 echo '#define LAMMPS_VERSION "22 Jul 2025"' >version.h
 
 # Without real MPI calls, fix plumed works with any PLUMED, on one rank.
 headers=$(dirname "$(find "$package" -name lammps.h | sed -n 1p)")
 c++ -std=c++17 -O1 -fPIC -shared -w -I. -I"$headers" -I"$folder/include" -I"$(dirname "$PLUMED_KERNEL")/../include" \
-  -DMPI_STUBS -D__PLUMED_WRAPPER_CXX=1 -D__PLUMED_WRAPPER_LINK_RUNTIME=1 -D__PLUMED_WRAPPER_IMPLEMENTATION=1 \
-  -D__PLUMED_WRAPPER_EXTERN=0 -D__PLUMED_HAS_DLOPEN=1 fix_plumed.cpp plumedplugin.cpp -ldl -o "$folder/plumedplugin.so"
+  -DMPI_STUBS "${plumed_at_run_time[@]}" fix_plumed.cpp plumedplugin.cpp -ldl -o "$folder/plumedplugin.so"
 cd "$root"
 rm -rf "$apt_folder"
 

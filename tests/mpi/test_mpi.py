@@ -6,7 +6,8 @@ import shutil
 from pathlib import Path
 
 import pytest
-from tools import columns, fit, info, project, read_colvar, require, run, write_frames, write_input
+from parallel import launcher
+from tools import columns, fit, info, project, read_colvar, run, write_frames, write_input
 
 FEATURES = "d: DISTANCE ATOMS=1,6\nt: TORSION ATOMS=1,2,3,4\n"
 BIASED = "ll: LOWLEARNER ARG=d,t STRIDE=1 REFIT=20 BARRIER=30 TEMP=300"
@@ -15,14 +16,12 @@ PRINT = "PRINT ARG=d,t,ll.* FILE=COLVAR FMT=%.17g\nDUMPFORCES ARG=d,t FILE=force
 
 def mpirun(action, processes, replicas=0, first=0, last=90, status=0):
     """Replica r replays the frames from 100 r on. Returns the logs."""
-    require("mpirun")
     write_input(f"{FEATURES}{action}\n{PRINT}")
     for replica in range(replicas):
         shutil.move(write_frames(first + 100 * replica, last + 100 * replica), f"part.{replica}.xyz")
     options = ["--multi", replicas] * (replicas > 0)
-    launcher = ["mpirun", "--oversubscribe", *["--allow-run-as-root"] * (os.geteuid() == 0), "-np", processes]
     driver = ["plumed", "driver", "--ixyz", write_frames(first, last), "--initial-step", first, *options]
-    return run(*launcher, *driver, status=status, timeout=120).output
+    return run(*launcher(processes), *driver, status=status, timeout=120).output
 
 
 def contents(*names):
@@ -34,7 +33,7 @@ def clear():
         path.unlink()
 
 
-@pytest.mark.parametrize("method", ["DMAP", "STKE EPOCHS=9"])
+@pytest.mark.parametrize("method", ["DMAP", "STKE EPOCHS=9", "DMAP FIT_DELAY=7"])
 def test_two_ranks_give_what_one_does_and_one_of_them_writes(method):
     action = f"{BIASED} METHOD={method}"
     mpirun(action, 1)
@@ -51,7 +50,7 @@ def test_two_ranks_give_what_one_does_and_one_of_them_writes(method):
 @pytest.mark.parametrize("method", ["DMAP", "MRSE EPOCHS=9", "DMAP FIT_DELAY=5"])
 def test_walkers_have_identical_models_after_every_fit(processes, method):
     log = mpirun(f"{BIASED} METHOD={method} WALKERS_MPI", processes, replicas=2)
-    # A state file holds every sample and every model.
+    # A state file this small holds every sample and every model.
     assert contents("ll.state.0", "ll.model.0") == contents("ll.state.1", "ll.model.1")
     assert sorted(map(int, re.findall(r"fit \d+ at step \d+: samples (\d+)", log))) == [
         42,
