@@ -141,7 +141,7 @@ fn an_import_that_points_the_wrong_way_is_found() {
         ("model/scaling.rs", "use super::{Mapping, Evaluator as E};"),
         ("learning/kernel/density.rs", "use super::super::alignment::following;"),
         ("learning/methods/embedding/mrse.rs", "use crate::learning::methods::METHODS;"),
-        ("analysis/matching.rs", "#[derive(clap::ValueEnum)] enum E {}"),
+        ("analysis/runs/matching.rs", "#[derive(clap::ValueEnum)] enum E {}"),
     ];
     for (target, import) in cases {
         let edit = |file: &str, text| if file == target { format!("{import}\n{text}") } else { text };

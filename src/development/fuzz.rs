@@ -160,10 +160,11 @@ fn models() {
 
 #[test]
 fn states() {
-    let restart = |path: &Path| -> crate::Result<bool> {
-        let options = Options::parse(&format!("stride=2 barrier=30 temp=300 file=/dev/null state={}", path.display()));
+    let restart = |path: &Path, options: &str| -> crate::Result<bool> {
+        let options = format!("{options} stride=2 barrier=30 temp=300 file=/dev/null state={}", path.display());
         let features = vec![Feature::new("d"), Feature::periodic("t", std::f64::consts::TAU)];
-        let mut learner = Learner::new(options.0, features, Host { restart: true, ..Host::default() })?;
+        let mut learner =
+            Learner::new(Options::parse(&options).0, features, Host { restart: true, ..Host::default() })?;
         let (mut outputs, mut jacobian) = ([0.0; 5], [0.0; 10]);
         for step in 100..103 {
             learner.prepare(step)?;
@@ -173,7 +174,7 @@ fn states() {
         }
         Ok(true)
     };
-    for name in ["biased-1.state", "biased-2.state"] {
-        fuzz(|generator| mutate_records(name, generator), |path| restart(path).is_ok());
+    for (name, options) in [("biased-1.state", ""), ("biased-2.state", "refit=8 fit_delay=5 sample_memory=0.001")] {
+        fuzz(|generator| mutate_records(name, generator), |path| restart(path, options).is_ok());
     }
 }
