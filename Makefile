@@ -5,7 +5,7 @@ VENV := .tools/venv/bin
 WITH_TOOLS := . scripts/env.sh &&
 RELEASE := target/release
 
-.PHONY: build rust plumed install wheel demo engines examples test test-engines test-installation test-mpi test-rotors optimised bench bench-sampling bench-bias-cost lint generated clean
+.PHONY: build rust plumed install wheel demo engines examples test test-engines test-installation test-mpi test-sampling optimised bench bench-sampling bench-bias-cost lint generated clean
 
 build: $(RELEASE)/LowLearner.so
 
@@ -50,7 +50,7 @@ engines: plumed
 test: build .tools/requirements
 	cargo test --release --locked
 	$(WITH_TOOLS) $(VENV)/python regtest/run.py
-	$(WITH_TOOLS) $(VENV)/python -m pytest -n auto --dist worksteal tests $(addprefix --ignore tests/,engines mpi rotors installation)
+	$(WITH_TOOLS) $(VENV)/python -m pytest -n auto --dist worksteal tests $(addprefix --ignore tests/,engines mpi sampling installation)
 
 test-installation: build engines wheel .tools/requirements
 	$(WITH_TOOLS) $(VENV)/python -m pytest tests/installation
@@ -67,8 +67,8 @@ test-mpi: optimised
 	@scripts/provision/mpi-engines.sh
 	. scripts/optimised.sh && env -u LD_PRELOAD $(VENV)/python -m pytest tests/mpi
 
-test-rotors: optimised
-	. scripts/optimised.sh && $(VENV)/python -m pytest tests/rotors
+test-sampling: optimised
+	. scripts/optimised.sh && $(VENV)/python -m pytest -n auto --dist worksteal tests/sampling
 
 .tools/peers/installed: benches/requirements.txt
 	$(PYTHON) -m venv .tools/peers

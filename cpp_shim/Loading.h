@@ -6,19 +6,29 @@
 
 #include <cstdio>
 #include <dlfcn.h>
-#include <execinfo.h>
+#include <unwind.h>
 
 namespace PLMD::lowlearner {
 
+/// The address at which the program or library that holds some code is loaded.
+inline void* libraryOf(void* code) {
+  Dl_info library;
+  return dladdr(code, &library) ? library.dli_fbase : nullptr;
+}
+
 /// Call it while the plugin is being loaded. The PLUMED that loads it is then among the callers.
 inline bool warnOfSecondPlumed() {
-  Dl_info linked, caller;
+  Dl_info linked;
   if (!dladdr(reinterpret_cast<void*>(&actionRegister), &linked)) return false;
-  void* frames[64];
-  const int count = backtrace(frames, 64);
-  for (int frame = 0; frame < count; ++frame) {
-    if (dladdr(frames[frame], &caller) && caller.dli_fbase == linked.dli_fbase) return false;
-  }
+  // backtrace() would open a library of its own, which memory checkers then report.
+  const auto visit = [](_Unwind_Context* frame, void* sought) {
+    void*& library = *static_cast<void**>(sought);
+    if (libraryOf(reinterpret_cast<void*>(_Unwind_GetIP(frame))) == library) library = nullptr;
+    return library ? _URC_NO_REASON : _URC_NORMAL_STOP;
+  };
+  void* missing = linked.dli_fbase;
+  _Unwind_Backtrace(visit, &missing);
+  if (!missing) return false;
   std::fprintf(stderr,
                "LowLearner: this program runs another PLUMED than %s, so it will not know the action LOWLEARNER. If it "
                "links PLUMED statically, link it again with -rdynamic, or with PLUMED_MODE=runtime for LAMMPS. Compile "

@@ -62,7 +62,7 @@ def test_bad_input_is_explained(data, arguments, status, message):
     [
         ("--arg x,flat --logweights m.rbias", "ignores them: flat"),
         ("--arg x", "taken to be unbiased"),
-        ("--arg x --bias m.bias --kt 1", "use m.rbias"),
+        ("--arg x --bias m.bias --kt 1", "c(t) is taken off m.bias, as m.rbias gives it"),
         ("--arg x --bias flat --kt 1", "the bias is constant"),
         ("--arg x --bias m.rbias --kt 0.1", "effective sample size"),
     ],
