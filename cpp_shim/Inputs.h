@@ -5,7 +5,9 @@
 #include "Library.h"
 #include "Versions.h"
 #include "core/ActionAtomistic.h"
+#include "core/ActionSet.h"
 #include "core/ActionWithArguments.h"
+#include "core/GenericMolInfo.h"
 
 #include <algorithm>
 #include <string>
@@ -19,7 +21,7 @@ public:
     ActionWithArguments::registerKeywords(keys);
     ActionAtomistic::registerKeywords(keys);
     versions::registerArguments(keys);
-    keys.add("atoms", "ATOMS", "all distances between these atoms are features");
+    keys.add("atoms", "ATOMS", "the atoms that FEATURES are made from");
     keys.add("atoms", "TORSIONS", "the torsion of each four of these atoms is a feature");
     keys.addFlag("NOPBC", false, "ignore periodic boundaries in ATOMS and TORSIONS");
   }
@@ -29,8 +31,7 @@ public:
     features_ = create<lowlearner_features_t>(*this, lowlearner_features_new);
     describeArguments();
     describeAtoms();
-    if (values_.empty()) error("there are no features; name them in ARG, ATOMS or TORSIONS");
-    forces_.resize(derivativeCount() - elements_);
+    if (values_.empty() && !hasAtoms_) error("there are no features; name them in ARG, ATOMS or TORSIONS");
   }
 
   void lockRequests() override {
@@ -47,7 +48,7 @@ protected:
   /// One per element of the arguments; with atoms, three for each and nine for the box follow.
   std::size_t derivativeCount() const { return elements_ + (geometry_ ? 3 * getNumberOfAtoms() + 9 : 0); }
 
-  bool hasAtoms() const { return geometry_ != nullptr; }
+  bool hasAtoms() const { return hasAtoms_; }
 
   /// Whether PLUMED can carry gradients with respect to atoms through all the arguments.
   bool passesGradients() const { return passesGradients_; }
@@ -61,9 +62,32 @@ protected:
     }
     if (next != elements_) error("an argument has shrunk; give vectors of a fixed length");
     if (!geometry_) return;
-    static const Tensor none;
-    check(*this, lowlearner_geometry_compute(geometry_.get(), &getPositions()[0][0],
-                                             &(ignoresBox_ ? none : getBox())(0, 0), &values_[elements_]));
+    check(*this, lowlearner_geometry_compute(geometry_.get(), &getPositions()[0][0], cell(), values_.data() + elements_));
+  }
+
+  /// Takes over the features that a learner makes from atoms, and gives the atoms that they need.
+  std::vector<AtomNumber> takeGeometry(const lowlearner_learner_t* learner) {
+    geometry_ = create<lowlearner_geometry_t>(*this, lowlearner_learner_geometry, learner);
+    const auto unused = create<lowlearner_features_t>(*this, lowlearner_features_new);
+    const std::size_t* serials = nullptr;
+    std::size_t featureCount = 0, atomCount = 0;
+    check(*this, lowlearner_geometry_describe(geometry_.get(), unused.get(), &featureCount, &serials, &atomCount));
+    values_.resize(elements_ + featureCount);
+    forces_.resize(3 * atomCount + 9);
+    if (featureCount > 0) log.printf("  with %zu features of %zu atoms\n", featureCount, atomCount);
+    std::vector<AtomNumber> atoms(atomCount);
+    for (std::size_t index = 0; index < atomCount; ++index) atoms[index].setSerial(serials[index]);
+    return atoms;
+  }
+
+  void chooseFeatures(lowlearner_learner_t* learner) {
+    std::vector<double> masses;
+    for (unsigned index = 0; LOWLEARNER_HAS_MASSES && index < getNumberOfAtoms(); ++index) {
+      masses.push_back(getMass(index) * versions::units(plumed).getMass());
+    }
+    check(*this, lowlearner_learner_choose_features(learner, &getPositions()[0][0],
+                                                    masses.empty() ? nullptr : masses.data(), cell()));
+    takeGeometry(learner);
   }
 
   void pullBack(const double* byFeature, double* derivatives) const {
@@ -86,12 +110,18 @@ protected:
   }
 
   Owned<lowlearner_features_t> features_;
+  Owned<lowlearner_atoms_t> atomLists_;
   std::vector<double> values_;
   /// How many features are elements of arguments.
   std::size_t elements_ = 0;
   bool ignoresBox_ = false;
 
 private:
+  const double* cell() const {
+    static const Tensor none;
+    return &(ignoresBox_ ? none : getBox())(0, 0);
+  }
+
   void describeArguments() {
     arguments_ = getArguments();
     if (!arguments_.empty() && std::all_of(arguments_.begin(), arguments_.end(), versions::isConstant)) {
@@ -128,21 +158,21 @@ private:
   void describeAtoms() {
     const auto group = parseSerials("ATOMS"), torsions = parseSerials("TORSIONS");
     parseFlag("NOPBC", ignoresBox_);
-    if (group.empty() && torsions.empty()) return;
-    geometry_ = create<lowlearner_geometry_t>(*this, lowlearner_geometry_new, group.data(), group.size(),
-                                              torsions.data(), torsions.size());
-    const std::size_t* serials = nullptr;
-    std::size_t featureCount = 0, atomCount = 0;
-    check(*this, lowlearner_geometry_describe(geometry_.get(), features_.get(), &featureCount, &serials, &atomCount));
-    std::vector<AtomNumber> atoms(atomCount);
-    for (std::size_t index = 0; index < atomCount; ++index) atoms[index].setSerial(serials[index]);
-    requestAtoms(atoms, /*clearDep=*/false);
-    values_.resize(elements_ + featureCount);
-    log.printf("  with %zu distances and torsions of %zu atoms\n", featureCount, atomCount);
+    hasAtoms_ = !group.empty() || !torsions.empty();
+    atomLists_ = create<lowlearner_atoms_t>(*this, lowlearner_atoms_new, group.data(), group.size(), torsions.data(),
+                                            torsions.size());
+    const auto* names = plumed.getActionSet().selectLatest<GenericMolInfo*>(this);
+    for (const std::size_t serial : group) {
+      const AtomNumber atom = AtomNumber().setSerial(serial);
+      if (!names || !names->checkForAtom(atom)) continue;
+      check(*this, lowlearner_atoms_set_name(atomLists_.get(), serial, names->getAtomName(atom).c_str(),
+                                             names->getResidueName(atom).c_str(), names->getResidueNumber(atom)));
+    }
   }
 
   std::vector<Value*> arguments_;
   bool passesGradients_ = true;
+  bool hasAtoms_ = false;
   Owned<lowlearner_geometry_t> geometry_;
   std::vector<double> forces_;
 };

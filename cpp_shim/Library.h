@@ -12,6 +12,7 @@ namespace PLMD::lowlearner {
 struct Free {
   void operator()(lowlearner_options_t* handle) const { lowlearner_options_free(handle); }
   void operator()(lowlearner_features_t* handle) const { lowlearner_features_free(handle); }
+  void operator()(lowlearner_atoms_t* handle) const { lowlearner_atoms_free(handle); }
   void operator()(lowlearner_geometry_t* handle) const { lowlearner_geometry_free(handle); }
   void operator()(lowlearner_host_t* handle) const { lowlearner_host_free(handle); }
   void operator()(lowlearner_learner_t* handle) const { lowlearner_learner_free(handle); }

@@ -58,6 +58,8 @@ private:
   long long step_ = 0;
   mutable Checkpoints checkpoints_;
   bool started_ = false;
+  /// Whether the features are still to be chosen, which takes positions.
+  bool waitsForFrame_ = false;
   bool finished_ = false;
   std::vector<double> outputs_;
   std::vector<double> jacobian_;
@@ -100,8 +102,9 @@ LowLearner::LowLearner(const ActionOptions& options)
   const auto settings = parseOptions();
   // This comes early, or a misspelt keyword would be reported as whatever its absence causes.
   checkKeywords(*this, settings.get());
-  learner_ = create<lowlearner_learner_t>(*this, lowlearner_learner_new, settings.get(), features_.get(),
-                                          describeHost().get());
+  learner_ = create<lowlearner_learner_t>(*this, lowlearner_learner_new_with_atoms, settings.get(), features_.get(),
+                                          atomLists_.get(), describeHost().get());
+  if (hasAtoms()) requestAtoms(takeGeometry(learner_.get()), /*clearDep=*/false);
   addComponents();
   log << "  Bibliography " << plumed.cite("Rydzewski, Chen, Ghosh, and Valsson, J. Chem. Theory Comput. (2022)");
   if (bias_) log << plumed.cite("Invernizzi and Parrinello, J. Phys. Chem. Lett. 11, 2731 (2020)");
@@ -227,12 +230,20 @@ void LowLearner::prepare() {
     logWeights_.resolve(*this);
   }
   step_ = getStep();
-  check(*this, lowlearner_learner_prepare(learner_.get(), step_));
+  if (!started_) waitsForFrame_ = plan(step_) & LOWLEARNER_PLAN_CHOOSE;
+  if (!waitsForFrame_) check(*this, lowlearner_learner_prepare(learner_.get(), step_));
   if (!started_ && (plan(step_) & LOWLEARNER_PLAN_CHANGING)) warnOfAdaptiveBiases();
   started_ = true;
 }
 
 void LowLearner::calculate() {
+  if (waitsForFrame_) {
+    const LogScope scope(*this);
+    chooseFeatures(learner_.get());
+    jacobian_.resize(outputs_.size() * values_.size());
+    check(*this, lowlearner_learner_prepare(learner_.get(), step_));
+    waitsForFrame_ = false;
+  }
   readValues();
   check(*this, lowlearner_learner_evaluate(learner_.get(), values_.data(), outputs_.data(), jacobian_.data()));
   for (std::size_t row = 0; row < outputs_.size(); ++row) {

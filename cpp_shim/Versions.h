@@ -24,6 +24,7 @@ namespace PLMD::lowlearner::versions {
 
 #define LOWLEARNER_CLEAR_PARAMETERS
 #define LOWLEARNER_OVERRIDES_GRADIENTS
+#define LOWLEARNER_HAS_MASSES true
 
 inline const Units& units(PlumedMain& plumed) { return plumed.getAtoms().getUnits(); }
 inline bool hasNaturalUnits(PlumedMain& plumed) { return plumed.getAtoms().usingNaturalUnits(); }
@@ -40,6 +41,8 @@ inline void addGradientsOfArguments(ActionWithArguments&, Value&) {}
 
 #define LOWLEARNER_CLEAR_PARAMETERS const bool&
 #define LOWLEARNER_OVERRIDES_GRADIENTS override
+// A protected member of ActionAtomistic. Asking for a mass that was not set fills the log with warnings.
+#define LOWLEARNER_HAS_MASSES massesWereSet
 
 inline const Units& units(PlumedMain& plumed) { return plumed.getUnits(); }
 inline bool hasNaturalUnits(PlumedMain& plumed) { return plumed.usingNaturalUnits(); }

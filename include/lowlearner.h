@@ -66,6 +66,16 @@
 #define LOWLEARNER_PLAN_CHANGING 4
 
 /**
+ * In a plan: it waits for `lowlearner_learner_choose_features`, which must come before `prepare`.
+ */
+#define LOWLEARNER_PLAN_CHOOSE 8
+
+/**
+ * The atoms that a learner makes features from.
+ */
+typedef struct lowlearner_atoms_t lowlearner_atoms_t;
+
+/**
  * Samples with weights that are on one scale. What its functions point to lasts as long as it does.
  */
 typedef struct lowlearner_ensemble_t lowlearner_ensemble_t;
@@ -81,7 +91,7 @@ typedef struct lowlearner_evaluator_t lowlearner_evaluator_t;
 typedef struct lowlearner_features_t lowlearner_features_t;
 
 /**
- * Computes pair distances and torsions from positions, and carries derivatives back to the atoms.
+ * Computes features from positions, and carries derivatives back to the atoms.
  */
 typedef struct lowlearner_geometry_t lowlearner_geometry_t;
 
@@ -719,6 +729,63 @@ lowlearner_status_t lowlearner_learner_finish(lowlearner_learner_t *learner, int
  * Frees a learner.
  */
 void lowlearner_learner_free(lowlearner_learner_t *learner);
+
+/**
+ * Lists the atoms in `group`, for FEATURES, and four in `torsions` for each further torsion. Atoms are given by their
+ * numbers in the simulation, counted from 1. An array of size 0 may be NULL.
+ *
+ * # Safety
+ * The arrays have the stated sizes.
+ */
+lowlearner_status_t lowlearner_atoms_new(const size_t *group,
+                                         size_t group_size,
+                                         const size_t *torsions,
+                                         size_t torsions_size,
+                                         lowlearner_atoms_t **atoms);
+
+/**
+ * Gives an atom the names that a PDB file has for it.
+ *
+ * # Safety
+ * `name` and `residue` are NUL-terminated.
+ */
+lowlearner_status_t lowlearner_atoms_set_name(lowlearner_atoms_t *atoms,
+                                              size_t number,
+                                              const char *name,
+                                              const char *residue,
+                                              int32_t residue_number);
+
+/**
+ * Frees a list of atoms.
+ */
+void lowlearner_atoms_free(lowlearner_atoms_t *atoms);
+
+/**
+ * As `lowlearner_learner_new`, with the features of `atoms` after `features`, which may be an empty list.
+ */
+lowlearner_status_t lowlearner_learner_new_with_atoms(const lowlearner_options_t *options,
+                                                      const lowlearner_features_t *features,
+                                                      const lowlearner_atoms_t *atoms,
+                                                      const lowlearner_host_t *host,
+                                                      lowlearner_learner_t **learner);
+
+/**
+ * Creates the geometry that computes the features of a learner's atoms. It takes the positions of all those atoms.
+ * While the plan has `LOWLEARNER_PLAN_CHOOSE`, it has no features; create it again after the choice.
+ */
+lowlearner_status_t lowlearner_learner_geometry(const lowlearner_learner_t *learner, lowlearner_geometry_t **geometry);
+
+/**
+ * Chooses the features from one frame. `positions` and `cell` are as for `lowlearner_geometry_compute`. `masses` has
+ * one in Da for each of the geometry's atoms, or is NULL. All ranks, and all replicas that share a model, call it.
+ *
+ * # Safety
+ * The arrays have the stated sizes.
+ */
+lowlearner_status_t lowlearner_learner_choose_features(lowlearner_learner_t *learner,
+                                                       const double *positions,
+                                                       const double *masses,
+                                                       const double *cell);
 
 #ifdef __cplusplus
 }  // extern "C"

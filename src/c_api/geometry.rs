@@ -3,11 +3,11 @@
 use super::features::lowlearner_features_t;
 use super::guard::{guard, lowlearner_status_t};
 use super::pointers::{create, numbers, numbers_mut, required};
-use crate::data::features::Geometry;
+use crate::data::features::{Geometry, listed_features};
 use std::mem::MaybeUninit;
 
-/// Computes pair distances and torsions from positions, and carries derivatives back to the atoms.
-pub struct lowlearner_geometry_t(Geometry);
+/// Computes features from positions, and carries derivatives back to the atoms.
+pub struct lowlearner_geometry_t(pub(super) Geometry);
 
 /// Describes all distances within `group`, and then a torsion for each four atoms of `torsions`. Atoms are given by
 /// the numbers that go into the features' names. An array of size 0 may be NULL.
@@ -26,7 +26,7 @@ pub unsafe extern "C" fn lowlearner_geometry_new(
         // SAFETY: the caller passes NULL or arrays of these sizes.
         let (group, torsions) =
             unsafe { (numbers(group, group_size, 1, "group")?, numbers(torsions, torsions_size, 1, "torsions")?) };
-        Ok(lowlearner_geometry_t(Geometry::new(group, torsions)?))
+        Ok(lowlearner_geometry_t(Geometry::new(listed_features(group, torsions)?, &[])?))
     };
     guard(|| create(geometry, "geometry", make))
 }

@@ -17,12 +17,20 @@ pub const LOWLEARNER_PLAN_RUN: u32 = 1;
 pub const LOWLEARNER_PLAN_SAMPLE: u32 = 2;
 /// In a plan: its CVs may still change, so a bias that remembers them would go wrong.
 pub const LOWLEARNER_PLAN_CHANGING: u32 = 4;
+/// In a plan: it waits for `lowlearner_learner_choose_features`, which must come before `prepare`.
+pub const LOWLEARNER_PLAN_CHOOSE: u32 = 8;
 
 /// Collects samples, refits and gives CVs. On each step that it runs, call `prepare`, then `evaluate` any number
 /// of times, then `update`. What an update learns takes effect on a later step. After a failed call, only free it.
 pub struct lowlearner_learner_t {
-    learner: Learner,
+    pub(super) learner: Learner,
     components: Vec<CString>,
+}
+
+impl From<Learner> for lowlearner_learner_t {
+    fn from(learner: Learner) -> Self {
+        Self { components: learner.components().iter().map(|name| c_text(name)).collect(), learner }
+    }
 }
 
 /// Creates a learner. It keeps no reference to its arguments.
@@ -35,8 +43,7 @@ pub extern "C" fn lowlearner_learner_new(
 ) -> lowlearner_status_t {
     let make = || {
         let (options, features) = (required(options, "options")?.0.clone(), required(features, "features")?.0.clone());
-        let learner = Learner::new(options.0, features, required(host, "host")?.0.clone())?;
-        Ok(lowlearner_learner_t { components: learner.components().iter().map(|name| c_text(name)).collect(), learner })
+        Ok(Learner::new(options.0, features, required(host, "host")?.0.clone())?.into())
     };
     guard(|| create(learner, "learner", make))
 }
@@ -82,6 +89,7 @@ pub extern "C" fn lowlearner_learner_plan(
             (needs.run, LOWLEARNER_PLAN_RUN),
             (needs.sample, LOWLEARNER_PLAN_SAMPLE),
             (needs.changing, LOWLEARNER_PLAN_CHANGING),
+            (needs.choose, LOWLEARNER_PLAN_CHOOSE),
         ];
         required(plan, "plan")?.write(flags.iter().map(|&(is_set, flag)| u32::from(is_set) * flag).sum());
         Ok(())

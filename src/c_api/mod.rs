@@ -17,3 +17,4 @@ mod surface;
 mod host;
 mod group;
 mod learner;
+mod atoms;

@@ -2,6 +2,7 @@
 
 use super::arguments::{json_argument, model_argument, value};
 use super::terminal::{Terminal, with_flags};
+use crate::data::features::describe_features;
 use crate::model::Model;
 use crate::support::error::Result;
 use clap::{ArgMatches, Command};
@@ -22,7 +23,9 @@ pub fn describe(model: &Model, json: bool) -> String {
         return with_flags(&model.to_json()) + "\n";
     }
     let options: Vec<_> = model.options.iter().map(|(name, text)| format!("{}={text}", name.to_uppercase())).collect();
-    let mut lines = vec![("options", options.join(" ")), ("features", model.feature_names().join(","))];
+    let titles = Vec::from_iter(model.features.iter().map(|feature| feature.title()));
+    let mut lines = vec![("options", options.join(" ")), ("features", titles.join(","))];
     lines.extend(model.figures());
+    lines.extend(describe_features(&model.features).map(|line| ("feature", line)));
     lines.iter().map(|(label, text)| format!("{label:19}{text}\n")).collect()
 }

@@ -7,6 +7,8 @@ mod weights;
 mod plumed;
 mod info;
 mod fit;
+mod trajectories;
+mod features;
 mod project;
 mod grid;
 mod fes;

@@ -1,7 +1,7 @@
 //! Chooses the subcommand, and turns its outcome into an exit code.
 
 use super::terminal::Terminal;
-use super::{fes, fit, info, plugin, project, report};
+use super::{features, fes, fit, info, plugin, project, report};
 use crate::support::error::{Error, Result};
 use clap::{ArgMatches, Command};
 use std::process::ExitCode;
@@ -9,6 +9,7 @@ use std::process::ExitCode;
 type Subcommand = (fn() -> Command, fn(&ArgMatches, &Terminal) -> Result<()>);
 
 const SUBCOMMANDS: &[Subcommand] = &[
+    (features::command, features::run),
     (fit::command, fit::run),
     (project::command, project::run),
     (info::command, info::run),

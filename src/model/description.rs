@@ -17,6 +17,7 @@ impl Model {
             "method": self.method(),
             "dim": self.dim(),
             "features": self.feature_names(),
+            "labels": self.features.iter().map(|feature| feature.title()).collect::<Vec<_>>(),
             "periods": self.features.iter().map(|feature| feature.period).collect::<Vec<_>>(),
             "units": self.units,
             "options": self.options,

@@ -1,7 +1,7 @@
 //! A PLUMED input that biases a model's CVs, for people to start from.
 
 use super::{CV_LIMIT, Model};
-use crate::data::features::Definition;
+use crate::data::features::{Definition, format_atom_list};
 
 impl Model {
     pub(crate) fn plumed_input(&self, file: &str) -> String {
@@ -24,8 +24,13 @@ impl Model {
     /// The keywords that give the action this model's features.
     fn feature_keywords(&self) -> String {
         let (mut arguments, mut atoms, mut torsions) = (Vec::new(), Vec::new(), Vec::new());
+        let mut chosen = std::collections::BTreeSet::new();
         for feature in &self.features {
             match &feature.definition {
+                Definition::Torsion(chain) if feature.label.is_some() => chosen.extend(chain),
+                Definition::Contact { .. } | Definition::Coordination { .. } => {
+                    chosen.extend(feature.definition.atoms())
+                }
                 Definition::Argument(name) => arguments.push(without_element(name).to_owned()),
                 Definition::Distance(pair) => {
                     for atom in pair.iter().map(usize::to_string) {
@@ -38,6 +43,9 @@ impl Model {
             }
         }
         arguments.dedup();
+        if !chosen.is_empty() {
+            atoms = vec![format!("{} FEATURES=auto", format_atom_list(&Vec::from_iter(chosen), ","))];
+        }
         let mut keywords = Vec::new();
         for (keyword, list) in [("ARG", arguments), ("ATOMS", atoms), ("TORSIONS", torsions)] {
             if !list.is_empty() {

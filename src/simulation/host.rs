@@ -19,6 +19,8 @@ pub struct Host {
     pub restart: bool,
     /// Whether features from atoms ignore the periodic box, if there are any.
     pub ignores_box: Option<bool>,
+    /// The atoms that features were chosen for, if any were.
+    pub chosen_for: Option<Vec<usize>>,
     pub group: Group,
 }
 
@@ -33,6 +35,7 @@ impl Default for Host {
             threads: 1,
             restart: false,
             ignores_box: None,
+            chosen_for: None,
             group: Group::default(),
         }
     }

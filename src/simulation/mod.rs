@@ -13,8 +13,10 @@ mod refit;
 mod state_file;
 mod exchanges;
 mod walker_files;
+mod feature_choice;
 mod learner;
 
+pub use feature_choice::{AtomLists, FirstFrame};
 pub use host::Host;
 pub use learner::Learner;
 pub use mpi::{Communicator, Members};

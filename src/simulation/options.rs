@@ -1,6 +1,8 @@
 //! The options of a simulation.
 
 use super::bias::Members;
+use crate::data::atoms::BondSource;
+use crate::data::features::Kinds;
 use crate::learning::FIT_OPTIONS;
 use crate::support::options::kinds::{Choice, List, Number, Or, Positive, Steps, Switch, Text, Whole};
 use crate::support::options::{Declaration, declare_options};
@@ -13,6 +15,14 @@ pub static ALL_OPTIONS: Lazy<Vec<Declaration>> =
 declare_options! {
     /// What a learner reads, besides the options of its fits.
     pub struct RunOptions {
+        /// Which features are made from ATOMS. auto picks among torsions, contacts and coordination from the bonds. With
+        /// `MODEL`, and in a restart, the saved features are used.
+        Action features: Kinds = "distances", Kinds::default();
+        /// A file of the bonds for `FEATURES`, with the numbers of two atoms on each line. auto finds them in the first
+        /// frame, and none says that there are none.
+        Action bonds: BondSource = "auto", BondSource::default();
+        /// Where to write the bonds from which the features are chosen, in the form that `BONDS` reads.
+        Action write_bonds: Option<String> = "none", Or("none", Text("a file"));
         /// Steps between samples.
         Action stride: i64 = "250", Steps;
         /// Steps between fits. auto starts at 50000 and grows with the run, or is never if `MODEL` is given. Under

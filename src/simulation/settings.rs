@@ -30,13 +30,18 @@ const FREE_ON_RESTART: &[&str] = &[
     "walkers_id",
     "walkers_rstride",
     "temp",
+    "bonds",
+    "write_bonds",
 ];
 
 /// What a run was started with: the first record of its state file.
 #[derive(Serialize, Deserialize)]
 pub struct RunHeader {
     options: BTreeMap<String, String>,
-    features: Vec<Feature>,
+    pub features: Vec<Feature>,
+    /// The atoms that features were chosen for, if any were.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    chosen_for: Option<Vec<usize>>,
     units: Units,
     thermal_energy: f64,
     /// Format version 1 does not say.
@@ -89,6 +94,7 @@ impl RunHeader {
         Ok(Self {
             options: given.stored(ALL_OPTIONS.iter()),
             features: features.to_vec(),
+            chosen_for: host.chosen_for.clone(),
             units: host.units,
             thermal_energy: thermal_energy(options, host)?,
             ignores_box: host.ignores_box,
@@ -119,6 +125,9 @@ impl RunHeader {
             if option.normal_form(before) != option.normal_form(now) {
                 fail!(Data, "the input has changed: `{}` was {before} and is now {now}; {REMEDY}", option.keyword());
             }
+        }
+        if self.chosen_for != host.chosen_for {
+            fail!(Data, "the input has changed: ATOMS differs; {REMEDY}");
         }
         if let Err(difference) = check_same_features(&self.features, features, FitOptions::read(given)?.ignore_names) {
             fail!(Data, "the input has changed: ARG differs ({difference}); {REMEDY}");
@@ -151,9 +160,13 @@ fn thermal_energy(options: &RunOptions, host: &Host) -> Result<f64> {
     }
 }
 
-/// Reads the model to start from: this replica's own if there is one, as PLUMED does for its files.
+/// The model to start from: this replica's own if there is one, as PLUMED has it for its files.
+pub fn model_path(name: &str, host: &Host) -> PathBuf {
+    Some(with_suffix(name, &host.suffix)).filter(|path| path.exists()).unwrap_or(name.into())
+}
+
 fn load_model(name: &str, given: &GivenOptions, features: &[Feature], host: &Host) -> Result<Model> {
-    let path = Some(with_suffix(name, &host.suffix)).filter(|path| path.exists()).unwrap_or(name.into());
+    let path = model_path(name, host);
     let model = Model::load(&path)?;
     check_same_features(&model.features, features, FitOptions::read(given)?.ignore_names)
         .map_err(|error| error.at(path.display()))?;

@@ -10,7 +10,7 @@ use crate::data::Units;
 use crate::data::features::{Feature, check_same_features};
 use crate::data::samples::check_sample;
 use crate::support::error::{Error, Result, fail};
-use crate::support::storage::{Format, Journal, Record, RecordReader};
+use crate::support::storage::{Format, Journal, Record, RecordReader, encode_record, write_unless_present};
 use serde::{Deserialize, Serialize};
 use std::collections::HashSet;
 use std::hash::{BuildHasher, RandomState};
@@ -134,6 +134,17 @@ impl WalkerHeader {
         }
         Ok(())
     }
+}
+
+/// Gives the features in a file that all walkers share, which the first to come fills with its own. Walkers start from
+/// different frames, and might otherwise choose differently.
+pub fn agree_on_features(file: &Path, own: Vec<Feature>, units: Units) -> Result<Vec<Feature>> {
+    let folder = file.parent().unwrap_or(Path::new("."));
+    std::fs::create_dir_all(folder).map_err(Error::io("create", folder))?;
+    let mut bytes = FORMAT.signature();
+    encode_record(&WalkerHeader { token: 0, features: own, units, thermal_energy: None }, &mut bytes)?;
+    write_unless_present(file, &bytes)?;
+    Ok(read_header(file)?.0.features)
 }
 
 /// `WALKERS_ID`, or else the name of the working folder, which `mdrun -multidir` makes different for each.

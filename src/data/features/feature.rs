@@ -15,6 +15,9 @@ const MAX_MAGNITUDE: f64 = 1e100;
 pub struct Feature {
     pub(crate) name: String,
     pub(crate) period: Option<f64>,
+    /// What a chemist calls it, if it was chosen from the bond graph.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) label: Option<String>,
     #[serde(skip_serializing)]
     pub(crate) definition: Definition,
 }
@@ -24,11 +27,13 @@ pub struct Feature {
 struct StoredFeature {
     name: String,
     period: Option<f64>,
+    #[serde(default)]
+    label: Option<String>,
 }
 
 impl From<StoredFeature> for Feature {
     fn from(stored: StoredFeature) -> Self {
-        Self::named(&stored.name, stored.period)
+        Self { label: stored.label, ..Self::named(&stored.name, stored.period) }
     }
 }
 
@@ -44,11 +49,20 @@ impl Feature {
     }
 
     pub(crate) fn named(name: &str, period: Option<f64>) -> Self {
-        Self { name: name.to_owned(), period, definition: Definition::from_name(name) }
+        Self { name: name.to_owned(), period, label: None, definition: Definition::from_name(name) }
     }
 
     pub(crate) fn defined(definition: Definition) -> Self {
-        Self { name: definition.to_string(), period: definition.period(), definition }
+        Self { name: definition.to_string(), period: definition.period(), label: None, definition }
+    }
+
+    pub(crate) fn chosen(definition: Definition, label: String) -> Self {
+        Self { label: Some(label), ..Self::defined(definition) }
+    }
+
+    /// Its name for people.
+    pub(crate) fn title(&self) -> &str {
+        self.label.as_deref().unwrap_or(&self.name)
     }
 
     /// Whether both have the same period, to the digits with which people write pi.
@@ -72,6 +86,14 @@ pub fn wrap(difference: f64, period: Option<f64>) -> f64 {
 
 pub fn is_usable(value: f64) -> bool {
     value.abs() <= MAX_MAGNITUDE
+}
+
+/// For features that are about to be made from atoms.
+pub fn check_feature_count(count: usize) -> Result<()> {
+    if count > MAX_FEATURES {
+        fail!(Usage, "these atoms give {count} features or more, past the limit of {MAX_FEATURES}; choose fewer");
+    }
+    Ok(())
 }
 
 pub fn check_features(features: &[Feature]) -> Result<()> {

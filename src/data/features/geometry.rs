@@ -1,82 +1,130 @@
-//! Features straight from atoms: pair distances and torsions, with their forces and the virial.
+//! Computes features from positions, and carries their derivatives back to the atoms and the box.
 
-use super::lattice::{Lattice, Vector};
-use super::{Definition, Feature, MAX_FEATURES};
+use super::definition::Definition;
+use super::feature::{Feature, MAX_FEATURES, wrap};
+use super::measures::{Link, distance, switch, torsion};
+use crate::data::atoms::{Lattice, Vector};
 use crate::support::error::{Result, fail};
 use nalgebra::Matrix3;
+use std::ops::Range;
 
-/// The dependence of one feature on the vector from one atom to another.
-#[derive(Clone, Default)]
-struct Link {
+enum Measure {
+    Distance,
+    Contact { radius: f64 },
+    Torsion { period: Option<f64> },
+}
+
+/// A feature with links of its own, from `link` on.
+struct Term {
     feature: usize,
-    from: usize,
-    to: usize,
-    vector: Vector,
-    gradient: Vector,
+    link: usize,
+    measure: Measure,
+}
+
+/// Sorted coordination numbers, which share the links among their atoms.
+struct Cluster {
+    numbers: Vec<usize>,
+    radius: f64,
+    links: Range<usize>,
+    /// The places of its atoms, from the least coordinated up.
+    order: Vec<usize>,
+    /// Each of its features, and its place in that order.
+    ranks: Vec<(usize, usize)>,
 }
 
 pub struct Geometry {
     /// The atoms whose positions are needed, each once, by their numbers in the simulation.
     pub atoms: Vec<usize>,
     pub features: Vec<Feature>,
-    /// One for each distance, and then three for each torsion.
     links: Vec<Link>,
-    distances: usize,
+    terms: Vec<Term>,
+    clusters: Vec<Cluster>,
     cell: [f64; 9],
     lattice: Option<Lattice>,
 }
 
+/// All distances within `group`, and then a torsion for each four of `torsions`.
+pub fn listed_features(group: &[usize], torsions: &[usize]) -> Result<Vec<Feature>> {
+    let (quartets, rest) = torsions.as_chunks::<4>();
+    if group.len() == 1 || !rest.is_empty() {
+        fail!(
+            Usage,
+            "ATOMS needs two or more atoms, and TORSIONS four for each torsion; they have {} and {}",
+            group.len(),
+            torsions.len()
+        );
+    }
+    let count = group.len().saturating_mul(group.len().saturating_sub(1)) / 2 + quartets.len();
+    if count > MAX_FEATURES {
+        fail!(
+            Usage,
+            "these atoms give {count} features, past the limit of {MAX_FEATURES}; choose fewer, or `FEATURES`=auto"
+        );
+    }
+    let distances = pairs(group).map(Definition::Distance);
+    Ok(distances.chain(quartets.iter().copied().map(Definition::Torsion)).map(Feature::defined).collect())
+}
+
+fn pairs(atoms: &[usize]) -> impl Iterator<Item = [usize; 2]> {
+    (0..atoms.len()).flat_map(move |first| atoms[first + 1..].iter().map(move |&second| [atoms[first], second]))
+}
+
 impl Geometry {
-    /// All distances within `group`, and then a torsion for each four of `torsions`.
-    pub fn new(group: &[usize], torsions: &[usize]) -> Result<Self> {
-        let (quartets, rest) = torsions.as_chunks::<4>();
-        if group.len() == 1 || !rest.is_empty() {
-            fail!(
-                Usage,
-                "ATOMS needs two or more atoms, and TORSIONS four for each torsion; they have {} and {}",
-                group.len(),
-                torsions.len()
-            );
-        }
-        let distances = group.len().saturating_mul(group.len().saturating_sub(1)) / 2;
-        if distances + quartets.len() > MAX_FEATURES {
-            fail!(
-                Usage,
-                "these atoms give {} features, past the limit of {MAX_FEATURES}; choose fewer",
-                distances + quartets.len()
-            );
-        }
-        let mut atoms = [group, torsions].concat();
+    /// It takes the positions of the features' atoms, and of `more_atoms` although it does not use them.
+    pub fn new(features: Vec<Feature>, more_atoms: &[usize]) -> Result<Self> {
+        let mut atoms = more_atoms.to_vec();
+        atoms.extend(features.iter().flat_map(|feature| feature.definition.atoms()));
         atoms.sort_unstable();
         atoms.dedup();
-        let mut geometry =
-            Self { atoms, features: Vec::new(), links: Vec::new(), distances, cell: [0.0; 9], lattice: None };
-        for (position, &first) in group.iter().enumerate() {
-            for &second in &group[position + 1..] {
-                geometry.add(Definition::Distance([first, second]))?;
-            }
-        }
-        for &quartet in quartets {
-            geometry.add(Definition::Torsion(quartet))?;
-        }
+        let (links, terms, clusters) = Default::default();
+        let mut geometry = Self { atoms, features: Vec::new(), links, terms, clusters, cell: [0.0; 9], lattice: None };
+        features.into_iter().try_for_each(|feature| geometry.add(feature))?;
         Ok(geometry)
     }
 
-    fn add(&mut self, definition: Definition) -> Result<()> {
-        let chain = definition.atoms();
+    fn place(&self, number: usize) -> usize {
+        self.atoms.partition_point(|&other| other < number)
+    }
+
+    fn link(&mut self, [from, to]: [usize; 2]) {
+        self.links.push(Link { from: self.place(from), to: self.place(to), ..Link::default() });
+    }
+
+    fn add(&mut self, feature: Feature) -> Result<()> {
+        let chain = feature.definition.atoms();
         if (1..chain.len()).any(|position| chain[..position].contains(&chain[position])) {
-            fail!(Usage, "{definition} has one atom twice; name each once");
+            fail!(Usage, "{} has one atom twice; name each once", feature.name);
         }
-        let index = |atom: usize| self.atoms.partition_point(|&other| other < atom);
-        let link = |pair: &[usize]| Link {
-            feature: self.features.len(),
-            from: index(pair[0]),
-            to: index(pair[1]),
-            ..Link::default()
-        };
-        self.links.extend(chain.windows(2).map(link).collect::<Vec<_>>());
-        self.features.push(Feature::defined(definition));
+        match feature.definition {
+            Definition::Argument(ref name) => fail!(Data, "the feature '{name}' cannot be computed from positions"),
+            Definition::Distance(_) => self.add_term(chain, Measure::Distance),
+            Definition::Contact { radius, .. } => self.add_term(chain, Measure::Contact { radius }),
+            Definition::Torsion(_) => {
+                let period = feature.period.filter(|_| feature.period != feature.definition.period());
+                self.add_term(chain, Measure::Torsion { period });
+            }
+            Definition::Coordination { rank, radius, .. } => self.add_coordination(chain, radius, rank),
+        }
+        self.features.push(feature);
         Ok(())
+    }
+
+    fn add_term(&mut self, chain: &[usize], measure: Measure) {
+        self.terms.push(Term { feature: self.features.len(), link: self.links.len(), measure });
+        chain.windows(2).for_each(|pair| self.link([pair[0], pair[1]]));
+    }
+
+    fn add_coordination(&mut self, numbers: &[usize], radius: f64, rank: usize) {
+        let rank = (self.features.len(), rank - 1);
+        match self.clusters.iter_mut().find(|cluster| cluster.numbers == numbers && cluster.radius == radius) {
+            Some(cluster) => cluster.ranks.push(rank),
+            None => {
+                let (start, order) = (self.links.len(), numbers.iter().map(|&number| self.place(number)).collect());
+                pairs(numbers).for_each(|pair| self.link(pair));
+                let links = start..self.links.len();
+                self.clusters.push(Cluster { numbers: numbers.to_vec(), radius, links, order, ranks: vec![rank] });
+            }
+        }
     }
 
     /// The number of derivatives of one output: three for each atom, then nine for the box.
@@ -93,13 +141,23 @@ impl Geometry {
             let vector = Vector::from(positions[link.to]) - Vector::from(positions[link.from]);
             link.vector = self.lattice.as_ref().map_or(vector, |lattice| lattice.shortest(vector));
         }
-        let (pairs, chains) = self.links.split_at_mut(self.distances);
-        for link in pairs {
-            let length = link.vector.norm();
-            (values[link.feature], link.gradient) = (length, link.vector * reciprocal(length));
+        for term in &self.terms {
+            values[term.feature] = match (&term.measure, &mut self.links[term.link..]) {
+                (Measure::Distance, [link, ..]) => distance(link),
+                (&Measure::Contact { radius }, [link, ..]) => switch::<6>(link, radius),
+                (&Measure::Torsion { period }, [first, axis, last, ..]) => wrap(torsion([first, axis, last]), period),
+                _ => unreachable!("a term is added with its links"),
+            };
         }
-        for chain in chains.as_chunks_mut().0 {
-            values[chain[0].feature] = torsion(chain);
+        for cluster in &mut self.clusters {
+            let mut sums = vec![0.0; self.atoms.len()];
+            for link in &mut self.links[cluster.links.clone()] {
+                let value = switch::<8>(link, cluster.radius);
+                sums[link.from] += value;
+                sums[link.to] += value;
+            }
+            cluster.order.sort_by(|&a, &b| sums[a].total_cmp(&sums[b]).then(a.cmp(&b)));
+            cluster.ranks.iter().for_each(|&(feature, rank)| values[feature] = sums[cluster.order[rank]]);
         }
     }
 
@@ -112,32 +170,25 @@ impl Geometry {
         }
         let (by_atom, by_cell) = by_atom.as_chunks_mut::<3>().0.split_at_mut(self.atoms.len());
         let mut virial = Matrix3::zeros();
-        for link in &self.links {
-            let gradient = link.gradient * by_feature[link.feature];
+        let mut push = |link: &Link, slope: f64| {
+            let gradient = link.gradient * slope;
             for axis in 0..3 {
                 by_atom[link.to][axis] += gradient[axis];
                 by_atom[link.from][axis] -= gradient[axis];
             }
             virial -= gradient * link.vector.transpose();
+        };
+        for term in &self.terms {
+            let count = if matches!(term.measure, Measure::Torsion { .. }) { 3 } else { 1 };
+            self.links[term.link..][..count].iter().for_each(|link| push(link, by_feature[term.feature]));
+        }
+        for cluster in &self.clusters {
+            let mut slopes = vec![0.0; self.atoms.len()];
+            cluster.ranks.iter().for_each(|&(feature, rank)| slopes[cluster.order[rank]] += by_feature[feature]);
+            self.links[cluster.links.clone()].iter().for_each(|link| push(link, slopes[link.from] + slopes[link.to]));
         }
         by_cell.as_flattened_mut().copy_from_slice(virial.as_slice());
     }
-}
-
-/// Atoms that coincide or line up have no direction to be pushed in.
-fn reciprocal(value: f64) -> f64 {
-    if value > 1e-100 { value.recip() } else { 0.0 }
-}
-
-/// The dihedral angle of three bonds, with IUPAC's sign. Fills in its gradients.
-fn torsion([first, axis, last]: &mut [Link; 3]) -> f64 {
-    let (before, after, length) =
-        (first.vector.cross(&axis.vector), axis.vector.cross(&last.vector), axis.vector.norm());
-    first.gradient = before * (length * reciprocal(before.norm_squared()));
-    last.gradient = after * (length * reciprocal(after.norm_squared()));
-    let along = |link: &Link| link.gradient * (link.vector.dot(&axis.vector) * reciprocal(length * length));
-    axis.gradient = -along(first) - along(last);
-    (length * first.vector.dot(&after)).atan2(before.dot(&after))
 }
 
 #[cfg(test)]
@@ -145,13 +196,20 @@ mod tests {
     use super::*;
     use crate::support::numerics::finite_differences::assert_gradient;
 
+    fn of_every_kind(group: &[usize], torsions: &[usize], names: [&str; 3]) -> Geometry {
+        Geometry::new([listed_features(group, torsions).unwrap(), names.map(Feature::new).into()].concat(), &[])
+            .unwrap()
+    }
+
     #[test]
     fn forces_and_the_virial_match_finite_differences_across_the_boundary() {
-        let mut geometry = Geometry::new(&[9, 2, 5], &[2, 5, 7, 9, 9, 7, 2, 5]).unwrap();
+        let names = ["coordination.3/2+5+7+9@0.7", "contact.2-9@0.8", "coordination.1/2+5+7+9@0.7"];
+        let mut geometry = of_every_kind(&[9, 2, 5], &[2, 5, 7, 9, 9, 7, 2, 5], names);
         let positions = [0.1, 0.2, 0.3, 1.9, 0.5, 0.1, 0.4, 1.7, 0.5, 0.9, 0.4, 2.0];
-        let (cell, weights) = ([2.0, 0.0, 0.0, 0.7, 1.9, 0.0, -0.4, 0.6, 2.1], [0.3, -1.0, 0.5, 0.8, -0.6]);
+        let (cell, weights) =
+            ([2.0, 0.0, 0.0, 0.7, 1.9, 0.0, -0.4, 0.6, 2.1], [0.3, -1.0, 0.5, 0.8, -0.6, 0.9, 0.4, -0.7]);
         let mut energy = |positions: &[f64], cell: &[f64]| {
-            let (mut values, mut derivatives) = ([0.0; 5], [0.0; 21]);
+            let (mut values, mut derivatives) = ([0.0; 8], [0.0; 21]);
             geometry.compute(positions.as_chunks().0, cell.try_into().unwrap(), &mut values);
             geometry.pull_back(&weights, &mut derivatives);
             (values.iter().zip(weights).map(|(value, weight)| value * weight).sum::<f64>(), derivatives)
@@ -170,10 +228,11 @@ mod tests {
 
     #[test]
     fn atoms_on_top_of_each_other_give_no_nan() {
+        let names = ["contact.1-2@1", "coordination.1/1-4@1", "coordination.4/1-4@1"];
         let (mut geometry, mut values, mut derivatives) =
-            (Geometry::new(&[1, 2], &[1, 2, 3, 4]).unwrap(), [1.0; 2], [1.0; 21]);
+            (of_every_kind(&[1, 2], &[1, 2, 3, 4], names), [1.0; 5], [1.0; 21]);
         geometry.compute(&[[0.5; 3]; 4], &[0.0; 9], &mut values);
-        geometry.pull_back(&[1.0, 1.0], &mut derivatives);
-        assert_eq!((values, derivatives), ([0.0; 2], [0.0; 21]));
+        geometry.pull_back(&[1.0; 5], &mut derivatives);
+        assert_eq!((values, derivatives), ([0.0, 0.0, 1.0, 3.0, 3.0], [0.0; 21]));
     }
 }

@@ -15,7 +15,7 @@ impl<'a> Points<'a> {
     /// Chooses the preprocessing from the samples, of which there must be at least one.
     pub fn measure(samples: &'a Samples, standardize: bool) -> Self {
         let expanded = expand_all(&samples.features, &samples.values);
-        Self { preprocessing: Preprocessing::measure(&expanded, standardize), expanded }
+        Self { preprocessing: Preprocessing::measure(&samples.features, &expanded, standardize), expanded }
     }
 
     /// Uses the preprocessing of a model.

@@ -1,6 +1,6 @@
 //! From features to coordinates: sines and cosines, centring and optional standardisation.
 
-use crate::data::features::Feature;
+use crate::data::features::{Definition, Feature};
 use crate::support::numerics::Matrix;
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
@@ -49,9 +49,25 @@ pub(super) fn expand_all<'a>(features: &[Feature], values: &'a Matrix) -> Cow<'a
     Cow::Owned(expanded)
 }
 
+/// A factor for each coordinate that gives every kind of feature about the same total variance, if contacts or
+/// coordination numbers are mixed with another kind. Otherwise a few hundred contacts would drown the torsions.
+fn balance(features: &[Feature], variances: &[f64]) -> Vec<f64> {
+    // A kind that has hardly moved yet must not have its noise blown up.
+    const FLOOR: f64 = 0.01;
+    let kinds = Vec::from_iter(origins(features).map(|origin| match features[origin].definition {
+        Definition::Contact { .. } => 1,
+        Definition::Coordination { .. } => 2,
+        _ => 0,
+    }));
+    let mut totals = [0.0; 3];
+    kinds.iter().zip(variances).for_each(|(&kind, variance)| totals[kind] += variance + FLOOR);
+    let is_mixed = kinds.iter().any(|&kind| kind != kinds[0]);
+    kinds.iter().map(|&kind| if is_mixed { totals[kind].sqrt().recip() } else { 1.0 }).collect()
+}
+
 impl Preprocessing {
     /// Takes the means and deviations of the samples, without their weights: rare states count too.
-    pub(super) fn measure(expanded: &Matrix, standardize: bool) -> Self {
+    pub(super) fn measure(features: &[Feature], expanded: &Matrix, standardize: bool) -> Self {
         let count = expanded.rows() as f64;
         // Offsets from the first sample are exactly zero for a constant, and lose no digits to a large mean.
         let first = expanded.row(0);
@@ -62,13 +78,16 @@ impl Preprocessing {
                 *squares += (value - first) * (value - first);
             }
         }
-        let (centers, factors) = std::iter::zip(sums, first)
-            .map(|((sum, squares), first)| {
-                let deviation = (squares / count - (sum / count).powi(2)).max(0.0).sqrt();
+        let variances =
+            Vec::from_iter(sums.iter().map(|(sum, squares)| (squares / count - (sum / count).powi(2)).max(0.0)));
+        let balanced = balance(features, &variances);
+        let (centers, factors) = (0..sums.len())
+            .map(|column| {
+                let (sum, first, deviation) = (sums[column].0, first[column], variances[column].sqrt());
                 let factor = match deviation > 1e-12 * first.abs() + 1e-50 {
                     false => 0.0,
                     true if standardize => 1.0 / deviation,
-                    true => 1.0,
+                    true => balanced[column],
                 };
                 (first + sum / count, factor)
             })
@@ -93,7 +112,7 @@ impl Preprocessing {
         for (origin, &factor) in origins(features).zip(&self.factors) {
             varies[origin] |= factor != 0.0;
         }
-        features.iter().zip(varies).filter(|(_, varies)| !varies).map(|(feature, _)| feature.name.as_str()).collect()
+        features.iter().zip(varies).filter(|(_, varies)| !varies).map(|(feature, _)| feature.title()).collect()
     }
 
     #[inline(always)]

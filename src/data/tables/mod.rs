@@ -23,6 +23,6 @@ mod tests;
 pub use header::{bound, parse_bound};
 pub use names::{is_bias, looks_like_bookkeeping};
 pub use selection::{expand_features, expand_names};
-pub use source::read_lines;
+pub use source::{Lines, Source, read_lines};
 pub use table::{Choose, Columns, Overlap, RowFilter, Table};
 pub use writer::{ColvarWriter, one_word};

@@ -137,7 +137,7 @@ impl Bias {
         let mut barriers = Vec::new();
         for (&feature, barrier) in self.angles.features.iter().zip(scouts.barriers()) {
             if need_of_help(barrier) > 0.0 {
-                barriers.push(format!(" {} ({barrier:.0} kT)", features[feature].name));
+                barriers.push(format!(" {} ({barrier:.0} kT)", features[feature].title()));
             }
         }
         let barriers =

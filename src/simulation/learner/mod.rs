@@ -6,6 +6,7 @@
 
 mod parts;
 mod opening;
+mod atoms;
 mod outputs;
 mod steps;
 #[cfg(test)]

@@ -1,13 +1,13 @@
 //! How a run begins: its creation, and its first step.
 
 use super::parts::{Learner, Opening};
-use crate::data::features::Feature;
+use crate::data::features::{Feature, describe_features};
 use crate::simulation::events::Event;
 use crate::simulation::exchanges::Exchanges;
 use crate::simulation::host::Host;
 use crate::simulation::options::RunOptions;
 use crate::simulation::refit::Worker;
-use crate::simulation::settings::{RunHeader, Settings, choose_walkers, learns, state_file};
+use crate::simulation::settings::{RunHeader, Settings, learns, state_file};
 use crate::simulation::state::State;
 use crate::simulation::state_file::{StateFile, read_header, replay};
 use crate::simulation::walker_files::WalkerFiles;
@@ -17,9 +17,8 @@ use crate::support::storage::check_writable;
 use std::path::Path;
 
 impl Learner {
-    pub fn new(given: GivenOptions, features: Vec<Feature>, mut host: Host) -> Result<Self> {
+    pub(super) fn open_for(given: GivenOptions, features: Vec<Feature>, host: Host) -> Result<Self> {
         let options = RunOptions::read(&given)?;
-        choose_walkers(&given, &mut host)?;
         let state_path = state_file(&options, &host);
         let saved = state_path.as_deref().filter(|path| host.restart && path.exists());
         let mut header = match saved {
@@ -39,6 +38,9 @@ impl Learner {
         let state = State::new(&settings, features, header.model.clone())?;
         let opening = Some(if saved.is_some() { Opening::Restart } else { Opening::Fresh(Box::new(header)) });
         let learner = Self {
+            waiting: None,
+            atoms: Vec::new(),
+            features_of_atoms: 0,
             settings,
             state,
             state_path,
@@ -54,7 +56,6 @@ impl Learner {
         if learns(&learner.settings.options) {
             learner.check_files()?;
         }
-        learner.announce();
         Ok(learner)
     }
 
@@ -70,8 +71,9 @@ impl Learner {
         Ok(())
     }
 
-    fn announce(&self) {
+    pub(super) fn announce(&self) {
         let Settings { options, method, fit, model_file, barrier, .. } = &self.settings;
+        describe_features(self.features()).for_each(|line| log::info!("feature {line}"));
         if !learns(options) {
             return log::info!("the model stays fixed, since there is neither `REFIT` nor `BARRIER`");
         }

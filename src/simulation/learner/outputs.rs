@@ -17,6 +17,7 @@ impl Learner {
     /// `logweight` is that of the built-in bias alone.
     pub fn evaluate(&mut self, values: &[f64], outputs: &mut [f64], jacobian: &mut [f64]) -> Result<()> {
         let Some(current) = &mut self.state.current else {
+            self.check_has_features()?;
             check_values(self.features(), values)?;
             outputs.fill(0.0);
             jacobian.fill(0.0);

@@ -3,12 +3,15 @@
 use crate::data::features::Feature;
 use crate::simulation::events::Event;
 use crate::simulation::exchanges::Exchanges;
+use crate::simulation::feature_choice::AtomLists;
+use crate::simulation::host::Host;
 use crate::simulation::refit::Worker;
 use crate::simulation::settings::{RunHeader, Settings};
 use crate::simulation::state::State;
 use crate::simulation::state_file::StateFile;
 use crate::simulation::walker_files::WalkerFiles;
-use crate::support::error::Result;
+use crate::support::error::{Result, fail};
+use crate::support::options::GivenOptions;
 use std::path::PathBuf;
 
 /// What the first step has to do. It waits until then, so that merely reading an input touches no file.
@@ -17,7 +20,20 @@ pub enum Opening {
     Restart,
 }
 
+/// All that a learner is made from.
+pub struct Request {
+    pub given: GivenOptions,
+    pub arguments: Vec<Feature>,
+    pub atoms: AtomLists,
+    pub host: Host,
+}
+
 pub struct Learner {
+    /// Kept until the first frame, if the features are chosen from that.
+    pub(super) waiting: Option<Box<Request>>,
+    /// The atoms of the input, and how many features at the end of the list are made from them.
+    pub(super) atoms: Vec<usize>,
+    pub(super) features_of_atoms: usize,
     pub(super) settings: Settings,
     pub(super) state: State,
     pub(super) state_path: Option<PathBuf>,
@@ -36,6 +52,13 @@ pub struct Learner {
 impl Learner {
     pub fn features(&self) -> &[Feature] {
         &self.state.store.samples().features
+    }
+
+    pub(super) fn check_has_features(&self) -> Result<()> {
+        if self.waiting.is_some() {
+            fail!(Usage, "the learner has no features yet; show it the first frame");
+        }
+        Ok(())
     }
 
     /// Saves an event before it changes anything, so that the state is never ahead of its file.

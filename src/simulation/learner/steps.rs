@@ -18,6 +18,8 @@ pub struct Plan {
     pub sample: bool,
     /// Its CVs may still change.
     pub changing: bool,
+    /// It must be shown a frame before anything else, to choose its features from.
+    pub choose: bool,
 }
 
 impl Learner {
@@ -32,6 +34,7 @@ impl Learner {
         Plan {
             run: sample || reorients || fits || self.settings.barrier.is_some() || self.exchanges.needs(engine_step),
             sample,
+            choose: self.waiting.is_some(),
             changing: self.state.launched.is_some() || !self.state.is_frozen(&self.settings, step.saturating_add(1)),
         }
     }
@@ -40,6 +43,7 @@ impl Learner {
         if !(0..1 << 60).contains(&engine_step) {
             fail!(Usage, "the step is {engine_step}; steps must count up from 0 or more");
         }
+        self.check_has_features()?;
         self.open(engine_step)?;
         if engine_step + self.state.position.offset < self.clock {
             // The engine counts afresh, and this step repeats the last.

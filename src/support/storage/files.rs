@@ -37,6 +37,19 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
     Ok(())
 }
 
+/// Writes a file whole, unless it exists. Of several processes that try at once, exactly one succeeds.
+pub fn write_unless_present(path: &Path, bytes: &[u8]) -> Result<()> {
+    use std::os::unix::fs::PermissionsExt;
+    let write = || {
+        let (folder, readable) = (path.parent().unwrap_or(Path::new(".")), fs::Permissions::from_mode(0o666));
+        let mut file = tempfile::Builder::new().permissions(readable).tempfile_in(folder)?;
+        file.write_all(bytes)?;
+        file.as_file().sync_all()?;
+        file.persist_noclobber(path).map(drop).map_err(|failure| failure.error)
+    };
+    write().or_else(|cause| if path.exists() { Ok(()) } else { Err(Error::io("write", path)(cause)) })
+}
+
 /// Not every file system can sync a folder, and the file is whole either way.
 pub fn sync_folder_of(path: &Path) {
     let folder = path.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));

@@ -27,8 +27,20 @@ impl Lattice {
         if vector.norm_squared() <= self.safe { vector } else { self.search(vector) }
     }
 
+    /// Whether some image of a vector is shorter than `reach`.
+    pub fn is_within(&self, vector: Vector, reach: f64) -> bool {
+        // An image that is shorter than half the box is thick is the wrapped one.
+        let is_thick = self.inverse.row_iter().all(|row| 4.0 * reach * reach * row.norm_squared() < 1.0);
+        let nearest = if is_thick { self.wrapped(vector) } else { self.shortest(vector) };
+        nearest.norm_squared() < reach * reach
+    }
+
+    fn wrapped(&self, vector: Vector) -> Vector {
+        vector - self.basis * (self.inverse * vector).map(f64::round)
+    }
+
     fn search(&self, vector: Vector) -> Vector {
-        let wrapped = vector - self.basis * (self.inverse * vector).map(f64::round);
+        let wrapped = self.wrapped(vector);
         if wrapped.norm_squared() <= self.safe {
             return wrapped;
         }
@@ -74,6 +86,9 @@ mod tests {
             let vectors = [sides[0], 0.0, 0.0, tilts[0], sides[1], 0.0, tilts[1], tilts[2], sides[2]];
             let cell = Matrix3::from_column_slice(&vectors);
             let found = Lattice::new(&vectors).unwrap().shortest(vector.into());
+            for reach in [0.1, 0.3, 0.6, 1.0] {
+                prop_assert_eq!(Lattice::new(&vectors).unwrap().is_within(vector.into(), reach), found.norm() < reach);
+            }
             let steps = cell.try_inverse().unwrap() * (found - Vector::from(vector));
             prop_assert!((steps - steps.map(f64::round)).norm() < 1e-9);
             for code in 0..15 * 15 * 15 {

@@ -1,0 +1,15 @@
+//! From one frame of atoms to molecules: elements and bonds. Lengths are in nm, and masses in Da.
+
+mod lattice;
+mod structure;
+mod elements;
+mod graph;
+mod identification;
+mod bond_file;
+mod bonding;
+
+pub use bond_file::format_bonds;
+pub use bonding::{BondSource, Topology};
+pub use elements::{Element, mass_of_symbol};
+pub use lattice::{Lattice, Vector};
+pub use structure::{Atom, Name, Structure, check_atom_count};
