@@ -81,6 +81,7 @@ bench: build .tools/peers/installed
 
 bench-sampling: optimised
 	@scripts/provision/gromacs.sh
+	@scripts/provision/mpi-engines.sh
 	. scripts/optimised.sh && PYTHONPATH=benches $(VENV)/python -m sampling $(OPTIONS)
 
 bench-bias-cost: optimised

@@ -4,7 +4,7 @@ import os
 import subprocess
 from pathlib import Path
 
-from .systems import System
+from .systems import TEMPERATURE, System
 
 ROOT = Path(__file__).resolve().parents[2]
 OUTPUT = ROOT / "target" / "sampling"
@@ -21,5 +21,19 @@ def build(system: System) -> Path:
     folder = OUTPUT / system.name / "molecule"
     if not (folder / "conf.gro").exists():
         folder.mkdir(parents=True, exist_ok=True)
-        shell(f"vacuum_system {2 * system.cutoff + 0.2:.1f} {system.residues}", folder)
+        if system.water_box:
+            shell(f"python3 $examples/build_peptide.py {system.residues} >built.pdb", folder)
+            shell(f"water_system built.pdb amber99sb {system.water_box} {TEMPERATURE} 50", folder)
+        else:
+            shell(f"vacuum_system {2 * system.cutoff + 0.2:.1f} {system.residues}", folder)
     return folder
+
+
+def simulate(system: System, folder: Path, seed: int) -> None:
+    """Runs the folder's conf.gro, topol.top and plumed.dat."""
+    script = f"vacuum_run {system.cutoff} {system.nanoseconds} plumed.dat"
+    if system.water_box:
+        script = (
+            f"water_input {TEMPERATURE} {system.nanoseconds}; quietly gmx mdrun -nt 1 -deffnm md -plumed plumed.dat"
+        )
+    shell(script, folder, SEED=str(seed))

@@ -10,11 +10,11 @@ from scipy.special import logsumexp
 
 from .systems import THERMAL_ENERGY, Angles, Array, System
 
-Torsions = dict[str, list[int]]
 BIAS_FACTOR = 15
 # What an expert gives to each OPES bias. Five angles are too many for one.
 HAND_PICKED = {
     "ala2": ["phi1,psi1"],
+    "ala2-water": ["phi1,psi1"],
     "ala4": ["phi1,phi2,phi3"],
     "ala6": ["phi1", "phi2", "phi3", "phi4", "phi5"],
     "pro": ["omega0,psi1"],
@@ -24,29 +24,40 @@ HAND_PICKED = {
 @dataclass(frozen=True)
 class Method:
     name: str
-    actions: Callable[[System, Torsions], str]
+    actions: Callable[[System, Path], str]
+    """From the molecule and its GRO file."""
     printed: str
     log_weights: Callable[[Angles, Path], Array]
     """From the printed columns, and the run's folder."""
 
-    def plumed_input(self, system: System, torsions: Torsions) -> str:
+    def plumed_input(self, system: System, structure: Path) -> str:
+        torsions = system.torsions(structure)
         lines = [f"{name}: TORSION ATOMS={','.join(map(str, atoms))}" for name, atoms in torsions.items()]
         lines += [
-            self.actions(system, torsions),
+            self.actions(system, structure),
             f"PRINT ARG={','.join(torsions)},{self.printed} STRIDE=250 FILE=COLVAR",
         ]
         return "\n".join(lines) + "\n"
 
 
 def ours(name: str, keywords: str = "") -> Method:
-    def actions(system: System, torsions: Torsions) -> str:
-        atoms = ",".join(str(atom) for quartet in torsions.values() for atom in quartet)
+    def actions(system: System, structure: Path) -> str:
+        atoms = ",".join(str(atom) for quartet in system.torsions(structure).values() for atom in quartet)
         return f"LOAD FILE=./LowLearner.so\nll: LOWLEARNER TORSIONS={atoms} BARRIER={system.barrier} {keywords}"
 
-    return Method(name, actions, "ll.*", lambda columns, _: columns["ll.logweight"])
+    return Method(name, actions, "ll.*", our_log_weights)
 
 
-def expert_actions(system: System, _: Torsions) -> str:
+def from_atoms(system: System, structure: Path) -> str:
+    atoms = len(system.lines(structure))
+    return f"LOAD FILE=./LowLearner.so\nll: LOWLEARNER ATOMS=1-{atoms} FEATURES=auto BARRIER={system.barrier}"
+
+
+def our_log_weights(columns: Angles, _: Path) -> Array:
+    return columns["ll.logweight"]
+
+
+def expert_actions(system: System, _: Path) -> str:
     lines = [
         f"opes{number}: OPES_METAD ARG={names} PACE=500 BARRIER={system.barrier} FILE=KERNELS{number}"
         for number, names in enumerate(HAND_PICKED[system.name])
@@ -58,9 +69,9 @@ def expert_log_weights(columns: Angles, _: Path) -> Array:
     return np.asarray(sum(values for name, values in columns.items() if name.endswith(".bias"))) / THERMAL_ENERGY
 
 
-def parallel_bias_actions(_: System, torsions: Torsions) -> str:
+def parallel_bias_actions(system: System, structure: Path) -> str:
     def each(value: str) -> str:
-        return ",".join(value.format(name) for name in torsions)
+        return ",".join(value.format(name) for name in system.torsions(structure))
 
     return (
         f"pb: PBMETAD ARG={each('{}')} SIGMA={each('0.3')} HEIGHT=1.2 PACE=200 BIASFACTOR={BIAS_FACTOR} "
@@ -85,6 +96,7 @@ METHODS = {
     method.name: method
     for method in [
         ours("lowlearner"),
+        Method("auto", from_atoms, "ll.*", our_log_weights),
         ours("scouts", "PROBE=only"),
         ours("mrse", "METHOD=MRSE"),
         ours("stke", "METHOD=STKE"),

@@ -1,18 +1,24 @@
-"""python -m sampling.reference SYSTEM...: writes the free energies of the basins at 300 K, from parallel tempering.
+"""python -m sampling.reference SYSTEM...: writes the free energies of the basins at 300 K, in kJ/mol.
 
-The frames of all temperatures are reweighted by the weighted histogram method. Errors are from the jackknife over
-independent runs. Runs that have ended are not repeated.
+Peptides in vacuum get parallel tempering, with the frames of all temperatures reweighted by the weighted histogram
+method. In water, the expert's runs are pooled. The other systems bring their own method, and have energies in kT above
+their first state. Errors are from the jackknife over independent runs. Runs that have ended are not repeated.
 """
 
 import json
 import subprocess
 import sys
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
 from scipy.special import logsumexp
 
 from .gromacs import OUTPUT, build
+from .methods import METHODS
+from .models import MODELS
+from .runs import Run
+from .scores import TRANSIENT
 from .systems import BOLTZMANN, SYSTEMS, TEMPERATURE, THERMAL_ENERGY, Array, System
 from .topology import describe
 
@@ -88,15 +94,34 @@ def probabilities(system: System) -> Array:
     return np.asarray(sums / sums.sum())
 
 
+def expert_probabilities(system: System) -> Array:
+    """Runs x basins."""
+    shares = []
+    for run in (Run(system, METHODS["expert"], seed) for seed in (1, 2, 3)):
+        run.simulate()
+        columns = {name: values[int(TRANSIENT * len(values)) :] for name, values in run.columns().items()}
+        sums = np.bincount(system.basins(columns), np.exp(run.method.log_weights(columns, run.folder)))
+        shares.append(sums / sums.sum())
+    return np.array(shares)
+
+
+def write(name: str, states: Sequence[str], shares: Array, energies: Callable[[Array], Array]) -> None:
+    """`shares` is runs x states, and `energies` turns a sum of its rows into free energies."""
+    total = shares.sum(axis=0)
+    errors = np.std([energies(total - left_out) for left_out in shares], axis=0) * (len(shares) - 1) ** 0.5
+    rows = zip(states, energies(total).round(3), errors.round(3), strict=True)
+    lines = [f'  "{state}": {json.dumps({"energy": energy, "error": error})}' for state, energy, error in rows]
+    (HERE / "references" / f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+
+
 def main() -> None:
-    for system in (SYSTEMS[name] for name in sys.argv[1:]):
-        shares = probabilities(system)
-        others = shares.sum(axis=0) - shares
-        jackknife = -THERMAL_ENERGY * np.log(others / others.sum(axis=1, keepdims=True))
-        energies, errors = -THERMAL_ENERGY * np.log(shares.sum(axis=0)), jackknife.std(axis=0) * (RUNS - 1) ** 0.5
-        rows = zip(system.basin_names(), energies.round(3), errors.round(3), strict=True)
-        lines = [f'  "{name}": {json.dumps({"energy": energy, "error": error})}' for name, energy, error in rows]
-        (HERE / "references" / f"{system.name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    for name in sys.argv[1:]:
+        if name in MODELS:
+            write(name, MODELS[name].states, MODELS[name].reference(), lambda sums: np.log(sums[0] / sums))
+        else:
+            system = SYSTEMS[name]
+            shares = expert_probabilities(system) if system.water_box else probabilities(system)
+            write(name, system.basin_names(), shares, lambda sums: -THERMAL_ENERGY * np.log(sums / sums.sum()))
 
 
 if __name__ == "__main__":

@@ -7,9 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from .gromacs import OUTPUT, build, shell
+from .gromacs import OUTPUT, build, simulate
 from .methods import Method
 from .systems import Array, System
+
+
+def read_columns(path: Path) -> dict[str, Array]:
+    with path.open() as file:
+        names = file.readline().split()[2:]
+        return dict(zip(names, np.loadtxt(file).T, strict=True))
 
 
 @dataclass(frozen=True)
@@ -37,11 +43,9 @@ class Run:
         for file in (molecule / "conf.gro", molecule / "topol.top"):
             shutil.copy(file, self.folder)
         (self.folder / "LowLearner.so").symlink_to(os.environ["LOWLEARNER_PLUGIN"])
-        text = self.method.plumed_input(self.system, self.system.torsions(molecule / "conf.gro"))
+        text = self.method.plumed_input(self.system, molecule / "conf.gro")
         (self.folder / "plumed.dat").write_text(text)
-        shell(f"vacuum_run {self.system.cutoff} {self.system.nanoseconds} plumed.dat", self.folder, SEED=str(self.seed))
+        simulate(self.system, self.folder, self.seed)
 
     def columns(self) -> dict[str, Array]:
-        with (self.folder / "COLVAR").open() as file:
-            names = file.readline().split()[2:]
-            return dict(zip(names, np.loadtxt(file).T, strict=True))
+        return read_columns(self.folder / "COLVAR")

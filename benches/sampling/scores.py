@@ -22,9 +22,14 @@ CORES = {
 }
 
 
+def read_reference(name: str) -> dict[str, dict[str, float]]:
+    """The energy and the error of each state."""
+    return dict(json.loads((Path(__file__).parent / "references" / f"{name}.json").read_text()))
+
+
 def reference(system: System) -> Array:
     """-kT log of the probability of each basin."""
-    basins = json.loads((Path(__file__).parent / "references" / f"{system.name}.json").read_text())
+    basins = read_reference(system.name)
     return np.array([basins[name]["energy"] for name in system.basin_names()])
 
 

@@ -51,6 +51,8 @@ class System:
     barrier: int = 50
     depth: float = 25
     """The basins count that are within this many kJ/mol of the lowest."""
+    water_box: float = 0
+    """The width of a box of water in nm, or 0 for a vacuum."""
 
     @property
     def cutoff(self) -> float:
@@ -65,10 +67,14 @@ class System:
         numbers = [state_numbers(torsion, angles[torsion]) for torsion in self.basin_torsions]
         return np.asarray(np.ravel_multi_index(numbers, [len(states_of(name)) for name in self.basin_torsions]))
 
+    def lines(self, structure: Path) -> list[str]:
+        """Those of a GRO file that belong to the peptide."""
+        return [line for line in structure.read_text().splitlines()[2:-1] if line[5:8] != "SOL"]
+
     def torsions(self, structure: Path) -> dict[str, list[int]]:
         """The atoms of every backbone and side-chain torsion in a GRO file, counted from 1."""
         residues: list[dict[str, int]] = [{} for _ in self.residues.split()]
-        for line in structure.read_text().splitlines()[2:-1]:
+        for line in self.lines(structure):
             residues[int(line[:5]) - 1][line[10:15].strip().replace("CH3", "CA")] = int(line[15:20])
         torsions = {}
         for number, (own, after) in enumerate(pairwise(residues)):
@@ -89,6 +95,7 @@ SYSTEMS = {
         System("ala4", "ACE ALA ALA ALA NME", ("phi1", "phi2", "phi3"), 10, 10, 5, tilt=4),
         System("ala6", "ACE ALA ALA ALA ALA ALA NME", ("phi1", "phi2", "phi3", "phi4", "phi5"), 20, 3, 10, depth=20),
         System("pro", "ACE PRO NME", ("omega0",), 10, 3, 5, barrier=100),
+        System("ala2-water", "ACE ALA NME", ("phi1",), 5, 0, 0, water_box=2.2),
         # No default was tuned on these two.
         System("val", "ACE VAL NME", ("phi1", "chi1_1"), 5, 3, 3),
         System("leu-thr", "ACE LEU THR NME", ("phi1", "chi1_1", "phi2", "chi1_2"), 10, 3, 4, tilt=4, depth=20),

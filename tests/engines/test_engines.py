@@ -134,9 +134,10 @@ def test_the_lammps_example():
         ("alanine_tetrapeptide/run.sh", 0.02, "ll.model"),
         ("alanine_dipeptide/paper.sh", 0.1, "alanine_dipeptide.png"),
         ("chignolin/run.sh", 0.002, "chignolin.png"),
+        ("chignolin/from_atoms.sh", 0.004, "folding.png"),
     ],
 )
 def test_the_gromacs_examples_run_through_every_stage(script, nanoseconds, result):
     require("gmx")
-    run(EXAMPLES / script, "output", nanoseconds)
+    run(EXAMPLES / script, "output", nanoseconds, env=os.environ | {"SETTLE": "1", "BOX": "5", "HOURS": "0.001"})
     assert Path("output", result).stat().st_size > 1000

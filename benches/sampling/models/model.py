@@ -1,0 +1,81 @@
+"""What a system has to provide, and one run of it."""
+
+import os
+import shutil
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ..gromacs import OUTPUT
+from ..runs import read_columns
+from ..scores import TRANSIENT
+from ..systems import Array
+
+METHODS = ["auto", "expert", "unbiased"]
+
+
+class Model(ABC):
+    name: str
+    states: tuple[str, ...]
+    """Free energies are counted from the first. Round trips are between the first two."""
+    thermal_energy: float
+    ours: str
+    """The keywords of LOWLEARNER."""
+    observables: str
+    """Actions whose labels start with x, for telling the states."""
+    expert: str
+    """Actions on hand-picked CVs, ending in a bias called opes."""
+
+    @abstractmethod
+    def simulate(self, folder: Path, seed: int) -> None:
+        """Runs the folder's plumed.dat."""
+
+    @abstractmethod
+    def classify(self, observed: Array) -> Array:
+        """The state of each row of the observables, or -1."""
+
+    @abstractmethod
+    def reference(self) -> Array:
+        """The probability of each state, in each of several independent runs."""
+
+
+@dataclass(frozen=True)
+class ModelRun:
+    model: Model
+    method: str
+    seed: int
+
+    @property
+    def folder(self) -> Path:
+        return OUTPUT / self.model.name / f"{self.method}-{self.seed}"
+
+    @property
+    def has_ended(self) -> bool:
+        return (self.folder / "ended").exists()
+
+    def simulate(self) -> None:
+        if self.has_ended:
+            return
+        shutil.rmtree(self.folder, ignore_errors=True)
+        self.folder.mkdir(parents=True)
+        actions, printed = {
+            "auto": (f"LOAD FILE={os.environ['LOWLEARNER_PLUGIN']}\nll: LOWLEARNER {self.model.ours}", ",ll.*"),
+            "expert": (self.model.expert, ",opes.bias"),
+            "unbiased": ("", ""),
+        }[self.method]
+        lines = [self.model.observables, actions, f"PRINT ARG=(x[0-9_]+){printed} STRIDE=100 FILE=COLVAR", ""]
+        (self.folder / "plumed.dat").write_text("\n".join(lines))
+        self.model.simulate(self.folder, self.seed)
+        (self.folder / "ended").touch()
+
+    def outcome(self) -> tuple[Array, int]:
+        """The probability of each state, and the round trips."""
+        columns = read_columns(self.folder / "COLVAR")
+        states = self.model.classify(np.column_stack([columns[name] for name in columns if name.startswith("x")]))
+        bias = columns.get("opes.bias", np.zeros(len(states)))
+        log_weights = columns.get("ll.logweight", bias / self.model.thermal_energy)
+        counts = (states >= 0) & (np.arange(len(states)) >= TRANSIENT * len(states))
+        sums = np.bincount(states[counts], np.exp(log_weights - log_weights.max())[counts], len(self.model.states))
+        return sums / sums.sum(), int(np.count_nonzero(np.diff(states[(states == 0) | (states == 1)]))) // 2
