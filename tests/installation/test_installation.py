@@ -22,12 +22,13 @@ def user_environment():
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_the_readme_leads_from_a_colvar_file_to_a_biased_run(source, ala2):
+def test_the_readme_leads_to_a_biased_run_and_to_a_model(source, ala2):
     require("gmx")
     Path("plumed.dat").write_text("")
-    run("bash", "-ec", f". {ROOT}/examples/gromacs.sh; vacuum_system 3 ACE ALA NME; vacuum_run 1.4 0.02 plumed.dat")
+    script = "vacuum_system 4 ACE ALA ALA ALA NME; vacuum_run 1.9 0.03 plumed.dat"
+    run("bash", "-ec", f". {ROOT}/examples/gromacs.sh; {script}")
     shutil.copy("md.tpr", "topol.tpr")
-    shutil.copy(ala2, "COLVAR")
+    shutil.copy(ala2, "COLVAR.metad")
 
     run(sys.executable, "-m", "venv", "venv")
     environment = user_environment()
@@ -48,10 +49,11 @@ def test_the_readme_leads_from_a_colvar_file_to_a_biased_run(source, ala2):
     Path("plumed.dat").write_text(*code_blocks("README.md", "plumed"))
     output = run("bash", "-ec", "".join(code_blocks("README.md", "sh")), env=environment).stdout
     assert f"LOAD FILE={Path('LowLearner.so').resolve()}" in output
+    assert "phi-4" in output
     assert "Can I trust this CV?" in Path("report.html").read_text()
-    assert abs(read_colvar("COLVAR.biased")["ll.bias"]).max() > 1
+    assert abs(read_colvar("COLVAR")["ll.bias"]).max() > 1
     assert len(read_colvar("fes.dat")["phi"]) == 100
-    script = "import lowlearner; print(lowlearner.__file__, lowlearner.load('ll.model').n_features_in_)"
+    script = "import lowlearner; print(lowlearner.__file__, lowlearner.load('mine.model').n_features_in_)"
     assert re.search(r"venv/.* 2$", run("python", "-c", script, env=environment).stdout)
 
 
