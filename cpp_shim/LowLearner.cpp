@@ -146,6 +146,7 @@ Owned<lowlearner_host_t> LowLearner::describeHost() {
   const double boltzmann = versions::hasNaturalUnits(plumed) ? 1.0 : kBoltzmann / units.getEnergy();
   check(*this, lowlearner_host_set_units(host.get(), units.getEnergy(), units.getLength(), units.getTime(), boltzmann));
   check(*this, lowlearner_host_set_thermal_energy(host.get(), versions::thermalEnergy(plumed)));
+  check(*this, lowlearner_host_set_time_step(host.get(), getTimeStep()));
   check(*this, lowlearner_host_set_threads(host.get(), OpenMP::getNumThreads()));
   check(*this, lowlearner_host_set_restart(host.get(), getRestart()));
   if (hasAtoms()) check(*this, lowlearner_host_set_ignores_box(host.get(), ignoresBox_));

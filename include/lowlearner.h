@@ -609,6 +609,7 @@ lowlearner_status_t lowlearner_host_set_thermal_energy(lowlearner_host_t *host, 
 /**
  * Sets how many threads a fit may use.
  */
+lowlearner_status_t lowlearner_host_set_time_step(struct lowlearner_host_t *host, double time);
 lowlearner_status_t lowlearner_host_set_threads(lowlearner_host_t *host, size_t threads);
 
 /**

@@ -51,7 +51,7 @@ class Colvar:
 def read_colvar(path: str | os.PathLike[str], columns: str = "*", start: float = -math.inf, stride: int = 1) -> Colvar:
     """Reads the columns that match comma-separated names and globs, in every `stride`-th row of each walker.
 
-    Rows before the time `start` are left out.
+    Rows before the time `start` are left out. A state file or a folder of walkers has its features and `logweight`.
     """
     with forwarding_warnings():
         table = Handle("table", "read", os.fspath(path), columns, float(start), max(int(stride), 0))

@@ -21,6 +21,16 @@ def _text(value: Any) -> str:
     return ",".join(map(str, value)) or "none" if isinstance(value, list | tuple | np.ndarray) else str(value)
 
 
+def _with_history(values: Array, walkers: ArrayLike | None, delays: int) -> Array:
+    """Each row and the ones before it in its trajectory, whose first row stands in for those before the start."""
+    labels = np.zeros(len(values)) if walkers is None else np.asarray(walkers)
+    earlier = np.empty((len(values), delays + 1), np.intp)
+    for label in np.unique(labels):
+        rows = np.flatnonzero(labels == label)
+        earlier[rows] = rows[np.maximum(np.arange(len(rows))[:, None] - np.arange(delays + 1), 0)]
+    return values[earlier].reshape(len(values), -1)
+
+
 class Estimator:
     """Learns CVs. Options are the keywords of the PLUMED action in lower case, such as `dim=2`.
 
@@ -83,7 +93,8 @@ class Estimator:
     def _adopt(self, model: Handle) -> Self:
         self._model = model
         self.info_: dict[str, Any] = json.loads(call("model_describe", model, outputs=(c_char_p,))[0])
-        self.feature_names_in_ = np.array(self.info_["features"], dtype=object)
+        features = self.info_["features"]
+        self.feature_names_in_ = np.array(features[: len(features) // (self.info_["delays"] + 1)], dtype=object)
         self.n_features_in_ = len(self.feature_names_in_)
         count, rows, weights, stationary = call("model_landmarks", model, outputs=(c_size_t, *[c_void_p] * 3))
         self.landmark_rows_ = copy_array(rows, (count,), c_size_t).astype(np.intp)
@@ -100,11 +111,15 @@ class Estimator:
         if is_list_of_tables(data):
             return np.concatenate([self._evaluate(table, with_jacobians) for table in data])
         evaluator = Handle("evaluator", "new", self._fitted())
-        (values, names), features = matrix(data), self.info_["features"]
+        (values, names), features = matrix(data), list(self.feature_names_in_)
         if names and features != [f"x{index}" for index in range(len(features))]:
             if missing := [name for name in features if name not in names]:
                 raise LowLearnerError(f"the data has no column {missing[0]!r}; the model takes {', '.join(features)}")
             values = np.ascontiguousarray(values[:, [names.index(name) for name in features]])
+        if delays := self.info_["delays"]:
+            if with_jacobians:
+                raise LowLearnerError("a model with delays depends on earlier samples, so it has no Jacobian")
+            values = _with_history(values, getattr(data, "walkers", None), delays)
         cvs = np.empty((len(values), self.info_["dim"]))
         jacobians = np.empty((*cvs.shape, len(features))) if with_jacobians else None
         call("evaluator_evaluate", evaluator, *values.shape, values, cvs, jacobians)
@@ -186,12 +201,13 @@ class StKE(Estimator):
 
 
 def load(path: str | os.PathLike[str]) -> Estimator:
-    """Reads a model of any method, with the options that it was fitted with."""
+    """Reads a model of any method, with the options that it was fitted with. A run gives its newest."""
     model = Handle("model", "load", os.fspath(path))
     info = json.loads(call("model_describe", model, outputs=(c_char_p,))[0])
     kinds: dict[str | None, type[Estimator]] = {kind.method: kind for kind in (DiffusionMap, MRSE, StKE)}
     kind = kinds.get(info["method"], Estimator)
     if kind is not Estimator:
         del info["options"]["method"]
-    periods = {name: period for name, period in zip(info["features"], info["periods"], strict=True) if period}
+    count = len(info["features"]) // (info["delays"] + 1)
+    periods = {name: period for name, period in zip(info["features"][:count], info["periods"], strict=False) if period}
     return kind(periods=periods or None, **info["options"])._adopt(model)

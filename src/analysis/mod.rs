@@ -1,4 +1,4 @@
-//! From weighted samples to free energies and the report. Energies here are in units of kT.
+//! From weighted samples to free energies, states, timescales and the report. Energies here are in units of kT.
 
 pub mod hills;
 pub mod runs;
@@ -9,11 +9,16 @@ mod difference;
 mod axis;
 mod bandwidth;
 mod surface;
+pub mod states;
+mod timescales;
 pub mod report;
+mod ranking;
 
 pub use axis::Axis;
 pub use bandwidth::AxisRequest;
 pub use difference::{Difference, running_difference};
 pub use ensemble::Ensemble;
+pub use ranking::Ranking;
 pub use regions::{Region, parse_range};
 pub use surface::Surface;
+pub use timescales::Timescales;

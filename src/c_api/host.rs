@@ -61,6 +61,20 @@ pub extern "C" fn lowlearner_host_set_thermal_energy(
     })
 }
 
+/// Sets the time of a step, so that the analysis of the run can give times. 0 means that it is not known.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_host_set_time_step(
+    host: Option<&mut lowlearner_host_t>,
+    time: f64,
+) -> lowlearner_status_t {
+    guard(|| {
+        // An engine in single precision passes 0.002 as 0.0020000000949.
+        let time = format!("{time:.6e}").parse().ok();
+        required(host, "host")?.0.time_step = time.filter(|&time: &f64| time > 0.0 && time.is_finite());
+        Ok(())
+    })
+}
+
 /// Sets how many threads a fit may use.
 #[unsafe(no_mangle)]
 pub extern "C" fn lowlearner_host_set_threads(

@@ -5,6 +5,7 @@ use super::guard::{c_text, guard, lowlearner_status_t};
 use super::host::lowlearner_host_t;
 use super::options::lowlearner_options_t;
 use super::pointers::{create, numbers, numbers_mut, required};
+use crate::analysis::states::review;
 use crate::simulation::Learner;
 use crate::support::error::fail;
 use libc::c_char;
@@ -161,7 +162,7 @@ pub unsafe extern "C" fn lowlearner_learner_update(
         let learner = &mut required(learner, "learner")?.learner;
         // SAFETY: the caller passes NULL or an array of this size.
         let values = unsafe { numbers(values, 1, learner.features().len(), "values") }?;
-        learner.update(step, values, log_weight)
+        learner.update(step, values, log_weight).map(|()| review(learner))
     })
 }
 
@@ -198,7 +199,10 @@ pub extern "C" fn lowlearner_learner_finish(
     learner: Option<&mut lowlearner_learner_t>,
     step: i64,
 ) -> lowlearner_status_t {
-    guard(|| required(learner, "learner")?.learner.finish(step))
+    guard(|| {
+        let learner = &mut required(learner, "learner")?.learner;
+        learner.finish(step).map(|()| review(learner))
+    })
 }
 
 /// Frees a learner.

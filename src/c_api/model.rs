@@ -8,6 +8,7 @@ use crate::data::features::check_features;
 use crate::data::samples::{Samples, check_size, warn_of_odd_columns};
 use crate::model::{Evaluator, Model};
 use crate::rust_api::fit;
+use crate::simulation::load_model;
 use crate::support::error::fail;
 use crate::support::numerics::Matrix;
 use libc::c_char;
@@ -100,7 +101,7 @@ pub unsafe extern "C" fn lowlearner_model_load(
     model: Option<&mut MaybeUninit<*mut lowlearner_model_t>>,
 ) -> lowlearner_status_t {
     // SAFETY: the caller passes NULL or a string that lasts for the call.
-    guard(|| create(model, "model", || Ok(Model::load(unsafe { text(path, "path") }?)?.into())))
+    guard(|| create(model, "model", || Ok(load_model(unsafe { text(path, "path") }?.as_ref())?.into())))
 }
 
 /// Writes a model file. An earlier file of that name is replaced only once the new one is whole.

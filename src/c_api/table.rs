@@ -2,7 +2,8 @@
 
 use super::guard::{c_text, guard, lowlearner_status_t};
 use super::pointers::{create, required, text};
-use crate::data::tables::{RowFilter, Table, expand_names, looks_like_bookkeeping};
+use crate::data::tables::{Choose, RowFilter, Table, expand_names, looks_like_bookkeeping};
+use crate::simulation::Recording;
 use crate::support::error::fail;
 use libc::c_char;
 use std::ffi::CString;
@@ -36,8 +37,9 @@ pub unsafe extern "C" fn lowlearner_table_read(
         }
         let (patterns, filter) =
             (Vec::from_iter(columns.split(',').map(str::to_owned)), RowFilter { from, stride, ..RowFilter::default() });
-        let table =
-            Table::read(&[path.into()], &mut |header| Ok(expand_names(&patterns, header)?.into()), filter, &())?;
+        let run = Recording::open(path.as_ref())?;
+        let choose: Choose = &mut |header| Ok(expand_names(&patterns, header)?.into());
+        let table = Table::read_with(&[path.into()], &|_| run.as_ref().map(Recording::rows), choose, filter, &())?;
         Ok(lowlearner_table_t {
             names: table.columns.iter().map(|column| c_text(&column.name)).collect(),
             walkers: table.trajectories(),

@@ -15,7 +15,9 @@ pub fn path_argument(name: &'static str, help: &'static str) -> Arg {
 }
 
 pub fn model_argument() -> Arg {
-    path_argument("model", "The model file").value_name("MODEL").required(true)
+    path_argument("model", "The model file, or a run's state file or folder of walkers")
+        .value_name("MODEL")
+        .required(true)
 }
 
 pub fn output_argument(help: &'static str) -> Arg {

@@ -1,11 +1,13 @@
 //! The arguments that say which rows to read.
 
 use super::arguments::{one_of, path_argument, value, values};
+use super::inputs::Inputs;
 use super::terminal::Terminal;
 use crate::data::features::{Feature, check_same_features};
 use crate::data::samples::{column_bounds, warn_of_odd_columns};
 use crate::data::tables::{Choose, Overlap, RowFilter, Table, expand_names, parse_bound};
 use crate::model::Model;
+use crate::simulation::Recording;
 use crate::support::error::{Result, fail};
 use crate::support::numerics::Matrix;
 use clap::{Arg, ArgAction, ArgMatches, value_parser};
@@ -38,7 +40,7 @@ pub fn names_argument(name: &'static str, help: &'static str) -> Arg {
 
 pub fn row_arguments() -> [Arg; 5] {
     [
-        path_argument("colvar", "Files of PLUMED, GROMACS, Colvars or LAMMPS, tables or .npy files; - is the standard input")
+        path_argument("colvar", "A run's state file or folder of walkers; or files of PLUMED, GROMACS, Colvars or LAMMPS, tables or .npy files; - is the standard input")
             .value_name("COLVAR")
             .required(true)
             .num_args(1..),
@@ -69,13 +71,30 @@ pub fn row_arguments() -> [Arg; 5] {
     ]
 }
 
-pub fn read(matches: &ArgMatches, paths: &[PathBuf], choose: Choose, terminal: &Terminal) -> Result<Table> {
+/// For a command whose first argument is a model. If that is a run, it needs no other data.
+pub fn inputs_beside_model(matches: &ArgMatches, paths: Vec<PathBuf>) -> Result<Inputs> {
+    let model = values::<PathBuf>(matches, "model");
+    let stands_alone = paths.is_empty() || paths == model;
+    let inputs = Inputs::open(if stands_alone { model } else { paths })?;
+    if stands_alone && inputs.runs.is_empty() {
+        fail!(Usage, "a model file holds no samples; add data files, or give the run's state file");
+    }
+    Ok(inputs)
+}
+
+pub fn read(matches: &ArgMatches, inputs: &Inputs, choose: Choose, terminal: &Terminal) -> Result<Table> {
     let filter = RowFilter {
         from: matches.get_one("from").copied().unwrap_or(RowFilter::default().from),
         stride: *value::<u32>(matches, "stride") as usize,
         overlap: *value(matches, "overlap"),
     };
-    let mut table = Table::read(paths, choose, filter, terminal)?;
+    let mut table = Table::read_with(
+        &inputs.paths,
+        &|position| inputs.runs.get(position).map(Recording::rows),
+        choose,
+        filter,
+        terminal,
+    )?;
     for (pattern, period) in values::<(String, Option<f64>)>(matches, "periodic") {
         let names =
             expand_names(std::slice::from_ref(&pattern), &table.columns).map_err(|error| error.at("--periodic"))?;
@@ -116,5 +135,5 @@ pub fn check_columns(model: &Model, columns: &[Feature], values: &Matrix) -> Res
     let completed = Vec::from_iter(columns.iter().zip(&model.features).map(complete));
     let has_gained_period = |&column: &usize| completed[column].period != columns[column].period;
     warn_of_odd_columns(&completed, values, (0..completed.len()).filter(has_gained_period));
-    check_same_features(&model.features, &completed, false)
+    check_same_features(model.inputs(), &completed, false)
 }

@@ -15,12 +15,6 @@ use clap::{ArgMatches, Command};
 use serde_json::json;
 use std::path::PathBuf;
 
-/// The residues of water and its ions, in the common force fields.
-const SOLVENT: &[&str] = &[
-    "SOL", "HOH", "WAT", "TIP3", "TIP4", "T3P", "T4P", "SPC", "W", "NA", "NA+", "SOD", "K", "K+", "POT", "CL", "CL-",
-    "CLA", "ION",
-];
-
 pub fn command() -> Command {
     let kinds = |text: &str| {
         let chosen = Kinds::default().parse(text).filter(|kinds| !kinds.are_distances());
@@ -52,7 +46,7 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let (path, bond_file) = (value::<PathBuf>(matches, "structure"), matches.get_one::<PathBuf>("write-bonds"));
     bond_file.map_or(Ok(()), |file| check_output(file, &values(matches, "structure")))?;
     let frame = Trajectory::open(path)?.read()?.unwrap_or_default();
-    let numbers = matches.get_one::<Vec<usize>>("atoms").cloned().unwrap_or_else(|| solute(&frame));
+    let numbers = matches.get_one::<Vec<usize>>("atoms").cloned().unwrap_or_else(|| frame.solute());
     let topology = Topology::new(structure(&frame, &numbers, matches)?, value(matches, "bonds"))?;
     if let Some(file) = bond_file {
         write_atomically(file, format_bonds(&topology.structure, &topology.graph).as_bytes())?;
@@ -68,15 +62,6 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
         Vec::from_iter(lines).join("\n")
     };
     terminal.deliver(&(text + "\n"), None)
-}
-
-/// All atoms, if there is nothing but solvent.
-fn solute(frame: &Frame) -> Vec<usize> {
-    let is_solute = |&number: &usize| {
-        frame.names.get(number - 1).is_none_or(|name| !SOLVENT.contains(&name.residue.to_uppercase().as_str()))
-    };
-    let all = 1..=frame.positions.len();
-    if all.clone().any(|number| is_solute(&number)) { all.filter(is_solute).collect() } else { all.collect() }
 }
 
 fn structure(frame: &Frame, numbers: &[usize], matches: &ArgMatches) -> Result<Structure> {

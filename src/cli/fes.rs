@@ -1,18 +1,21 @@
 //! `lowlearner fes`: free-energy surfaces, and differences between regions.
 
 use super::arguments::{check_output, flag, json_argument, output_argument, path_argument, values};
+use super::inputs::Inputs;
 use super::terminal::Terminal;
 use super::{data, grid, weights};
 use crate::analysis::{Axis, AxisRequest, Difference, Ensemble, Region, Surface, parse_range, running_difference};
 use crate::data::features::Feature;
 use crate::data::samples::Samples;
+use crate::data::samples::with_history;
 use crate::data::tables::{ColvarWriter, Table, bound, expand_features, expand_names, parse_bound};
 use crate::model::Model;
+use crate::simulation::load_model;
 use crate::support::error::{Result, fail};
 use crate::support::numerics::Matrix;
 use crate::support::numerics::threads::with_threads;
 use crate::support::numerics::weights::effective_size;
-use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, value_parser};
+use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use std::path::PathBuf;
 
 const TIMES: usize = 100;
@@ -63,8 +66,7 @@ pub fn command() -> Command {
                 .long("over-time")
                 .requires("region"),
         )
-        .arg(json_argument().requires("region"))
-        .group(ArgGroup::new("subject").args(["arg", "model", "region"]).multiple(true).required(true));
+        .arg(json_argument().requires("region"));
     weights::with_weights(command)
 }
 
@@ -72,20 +74,22 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let [output, over_time] = ["output", "over-time"].map(|name| matches.get_one::<PathBuf>(name));
     let inputs = [weights::inputs(matches)?, values(matches, "model")].concat();
     [output, over_time].into_iter().flatten().try_for_each(|file| check_output(file, &inputs))?;
-    let model = matches.get_one::<PathBuf>("model").map(Model::load).transpose()?;
+    let inputs = Inputs::open(weights::files(matches)?)?;
+    let model =
+        matches.get_one::<PathBuf>("model").map(|path| load_model(path)).transpose()?.or(inputs.model().cloned());
     let cv_names = Vec::from_iter(model.iter().flat_map(|model| Model::cv_names(model.dim())));
     let patterns = if matches.contains_id("arg") { values(matches, "arg") } else { cv_names.clone() };
     let regions = [values::<Region>(matches, "region"), values(matches, "versus")].concat();
     let draws_surface = output.is_some() || regions.is_empty();
     if draws_surface && patterns.is_empty() {
-        fail!(Usage, "a surface needs axes; give --arg or --model");
+        fail!(Usage, "a surface needs axes; give --arg or --model, or ask for a --region");
     }
 
     let choose = |header: &[Feature], weights: &[String]| {
         let available = Vec::from_iter(header.iter().cloned().chain(cv_names.iter().map(|name| Feature::new(name))));
         let conditions =
             Vec::from_iter(regions.iter().flat_map(|region| &region.0).map(|condition| condition.0.clone()));
-        let mut names = model.as_ref().map_or(Vec::new(), Model::feature_names);
+        let mut names = model.as_ref().map_or(Vec::new(), Model::input_names);
         for name in [expand_features(&patterns, &available, weights)?, expand_names(&conditions, &available)?].concat()
         {
             if !names.contains(&name) && !cv_names.contains(&name) {
@@ -94,13 +98,18 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
         }
         Ok(names.into())
     };
-    let weights::Weighted { samples, ensemble, table } = weights::read_samples(matches, &choose, None, terminal)?;
+    let weights::Weighted { samples, ensemble, table, thermal_energy, .. } =
+        weights::read_samples(matches, &inputs, &choose, None, terminal)?;
     let columns = all_columns(&samples, model.as_ref())?;
     let column = |name: &str| {
-        columns.iter().rfind(|column| column.0.name == name).cloned().unwrap_or((Feature::new(name), Vec::new()))
+        columns
+            .iter()
+            .rfind(|column| column.0.name == name || column.0.title() == name)
+            .cloned()
+            .unwrap_or((Feature::new(name), Vec::new()))
     };
     let blocks = matches.get_one::<u32>("blocks").map(|&count| count as usize);
-    let thermal_energy = weights::thermal_energy(matches).unwrap_or(1.0);
+    let thermal_energy = thermal_energy.unwrap_or(1.0);
 
     if draws_surface {
         let names = expand_features(&patterns, &Vec::from_iter(columns.iter().map(|column| column.0.clone())), &[])?;
@@ -154,9 +163,11 @@ fn all_columns(samples: &Samples, model: Option<&Model>) -> Result<Vec<(Feature,
         samples.features.iter().enumerate().map(|(index, feature)| (feature.clone(), samples.values.column(index))),
     );
     if let Some(model) = model {
-        data::check_columns(model, &samples.features[..model.features.len()], &samples.values)?;
+        data::check_columns(model, &samples.features[..model.inputs().len()], &samples.values)?;
         let mut inputs = samples.values.clone();
-        inputs.truncate_columns(model.features.len());
+        inputs.truncate_columns(model.inputs().len());
+        let trajectories = Vec::from_iter(samples.sources.iter().map(|source| source.walker));
+        let inputs = with_history(&inputs, &trajectories, model.delays())?;
         let cvs = with_threads(None, || Ok(model.project(&inputs)))?;
         columns
             .extend(Model::cv_names(model.dim()).enumerate().map(|(cv, name)| (Feature::new(&name), cvs.column(cv))));

@@ -1,6 +1,7 @@
 //! `lowlearner fit`: from data files to a model.
 
 use super::arguments::{check_output, json_argument, output_argument, path_argument, values};
+use super::inputs::Inputs;
 use super::terminal::{Terminal, with_flags};
 use super::{data, info, weights};
 use crate::data::features::Feature;
@@ -9,8 +10,8 @@ use crate::data::tables::{ColvarWriter, Table, expand_features};
 use crate::learning::{FitOptions, fit};
 use crate::model::Model;
 use crate::rust_api::Options;
-use crate::simulation::ALL_OPTIONS;
-use crate::support::error::Result;
+use crate::simulation::{ALL_OPTIONS, load_model};
+use crate::support::error::{Result, fail};
 use crate::support::options::{Declaration, Scope};
 use clap::{Arg, ArgMatches, Command};
 use std::path::PathBuf;
@@ -35,7 +36,7 @@ fn option_argument(declaration: &Declaration) -> Arg {
 pub fn command() -> Command {
     let command = Command::new("fit")
         .about("Learn CVs from data files")
-        .arg(data::names_argument("arg", "The features: names and globs").required(true))
+        .arg(data::names_argument("arg", "The features: names and globs; a run brings its own"))
         .args(data::row_arguments());
     weights::with_weights(command)
         .arg(output_argument("Where to save the model").alias("file"))
@@ -63,15 +64,24 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     for file in [output, table_file, weights_file].into_iter().flatten() {
         check_output(file, &weights::inputs(matches)?)?;
     }
-    let previous =
-        options.0.get("model").filter(|name| !name.eq_ignore_ascii_case("none")).map(Model::load).transpose()?;
+    let previous = options
+        .0
+        .get("model")
+        .filter(|name| !name.eq_ignore_ascii_case("none"))
+        .map(|name| load_model(name.as_ref()))
+        .transpose()?;
 
-    let patterns = values(matches, "arg");
+    let (inputs, mut patterns) = (Inputs::open(weights::files(matches)?)?, values(matches, "arg"));
+    if patterns.is_empty() {
+        let Some(features) = inputs.features() else { fail!(Usage, "the features are missing; name them in --arg") };
+        patterns.extend(features.iter().map(|feature| feature.name.clone()));
+    }
     let choose = |columns: &[Feature], weights: &[String]| Ok(expand_features(&patterns, columns, weights)?.into());
     let threads = FitOptions::read(&options.0)?.threads;
     let weights::Weighted { samples, table: Table { times, .. }, .. } =
-        weights::read_samples(matches, &choose, threads, terminal)?;
-    let model = fit(&samples, &options.0, previous.as_ref(), terminal)?;
+        weights::read_samples(matches, &inputs, &choose, threads, terminal)?;
+    let mut model = fit(&samples, &options.0, previous.as_ref(), terminal)?;
+    model.units = inputs.runs.first().map(|run| run.units);
 
     model.summary.warnings.iter().for_each(|warning| log::warn!("{warning}"));
     match output {
@@ -100,6 +110,7 @@ fn sample_table(samples: &Samples, times: &[f64]) -> String {
 fn landmark_table(model: &Model, samples: &Samples, times: &[f64]) -> Result<String> {
     let mut writer = ColvarWriter::new(Model::cv_names(model.dim()).chain(["logweight".into(), "stationary".into()]));
     let (mut evaluator, landmarks) = (model.evaluator(), &model.landmarks);
+    let samples = samples.delayed(model.delays())?;
     for (landmark, &sample) in landmarks.indices.iter().enumerate() {
         let cvs = evaluator.evaluate(samples.values.row(sample))?.cvs.iter().copied();
         writer.row(times[sample], cvs.chain([landmarks.log_weights[landmark], landmarks.stationary[landmark]]));

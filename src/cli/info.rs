@@ -4,6 +4,7 @@ use super::arguments::{json_argument, model_argument, value};
 use super::terminal::{Terminal, with_flags};
 use crate::data::features::describe_features;
 use crate::model::Model;
+use crate::simulation::load_model;
 use crate::support::error::Result;
 use clap::{ArgMatches, Command};
 use std::path::PathBuf;
@@ -13,7 +14,7 @@ pub fn command() -> Command {
 }
 
 pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
-    let model = Model::load(value::<PathBuf>(matches, "model"))?;
+    let model = load_model(value::<PathBuf>(matches, "model"))?;
     model.summary.warnings.iter().for_each(|warning| log::warn!("{warning}"));
     terminal.deliver(&describe(&model, matches.get_flag("json")), None)
 }

@@ -2,8 +2,10 @@
 
 mod terminal;
 mod arguments;
+mod inputs;
 mod data;
 mod weights;
+mod subject;
 mod plumed;
 mod info;
 mod fit;
@@ -12,6 +14,10 @@ mod features;
 mod project;
 mod grid;
 mod fes;
+mod structures;
+mod states;
+mod rank;
+mod timescales;
 mod report;
 mod plugin;
 mod program;

@@ -1,7 +1,7 @@
 //! Chooses the subcommand, and turns its outcome into an exit code.
 
 use super::terminal::Terminal;
-use super::{features, fes, fit, info, plugin, project, report};
+use super::{features, fes, fit, info, plugin, project, rank, report, states, timescales};
 use crate::support::error::{Error, Result};
 use clap::{ArgMatches, Command};
 use std::process::ExitCode;
@@ -14,6 +14,9 @@ const SUBCOMMANDS: &[Subcommand] = &[
     (project::command, project::run),
     (info::command, info::run),
     (fes::command, fes::run),
+    (states::command, states::run),
+    (rank::command, rank::run),
+    (timescales::command, timescales::run),
     (report::command, report::run),
     (plugin::command, plugin::run),
 ];

@@ -3,11 +3,14 @@
 use super::arguments::{check_output, model_argument, output_argument, value, values};
 use super::data;
 use super::terminal::Terminal;
-use super::trajectories::{each_frame, frame_arguments};
+use super::trajectories::{frame_arguments, read_frames};
+use crate::data::samples::with_history;
 use crate::data::tables::ColvarWriter;
 use crate::data::trajectories::is_trajectory;
 use crate::model::Model;
-use crate::support::error::{Result, fail};
+use crate::simulation::load_model;
+use crate::support::error::{Error, Result, fail};
+use crate::support::numerics::Matrix;
 use crate::support::progress::Progress;
 use clap::{ArgMatches, Command};
 use std::path::PathBuf;
@@ -19,6 +22,7 @@ pub fn command() -> Command {
         )
         .arg(model_argument())
         .args(data::row_arguments())
+        .mut_arg("colvar", |argument| argument.required(false))
         .args(frame_arguments())
         .arg(output_argument("Where to write the CVs, instead of the standard output"))
 }
@@ -28,26 +32,30 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     if let Some(file) = output {
         check_output(file, &[values(matches, "colvar"), values(matches, "model")].concat())?;
     }
-    let model = Model::load(value::<PathBuf>(matches, "model"))?;
+    let model = load_model(value::<PathBuf>(matches, "model"))?;
     let (mut evaluator, mut writer) = (model.evaluator(), ColvarWriter::new(Model::cv_names(model.dim())));
-    let mut project = |time: f64, features: &[f64]| {
-        let point = evaluator.evaluate(features).map_err(|error| error.at(format_args!("time {time}")))?;
-        writer.row(time, point.cvs.iter().copied());
-        Ok(())
+    let mut project = |times: &[f64], values: &Matrix, trajectories: &[u32]| {
+        terminal.start("projecting", Some(times.len()));
+        for (&time, row) in times.iter().zip(with_history(values, trajectories, model.delays())?.each_row()) {
+            let point = evaluator.evaluate(row).map_err(|error| error.at(format_args!("time {time}")))?;
+            writer.row(time, point.cvs.iter().copied());
+            terminal.advance(1);
+        }
+        Ok::<_, Error>(())
     };
-    let paths = values::<PathBuf>(matches, "colvar");
-    if paths.iter().all(|path| is_trajectory(path)) {
-        paths.iter().try_for_each(|path| each_frame(matches, path, &model, terminal, &mut project))?;
+    let paths = if matches.contains_id("colvar") { values(matches, "colvar") } else { values(matches, "model") };
+    if paths.iter().all(|path: &PathBuf| is_trajectory(path)) {
+        for path in &paths {
+            let (times, values) = read_frames(matches, path, &model, terminal)?;
+            project(&times, &values, &vec![0; times.len()])?;
+        }
     } else if paths.iter().any(|path| is_trajectory(path)) {
         fail!(Usage, "some of the files are trajectories and some are tables; project each kind by itself");
     } else {
-        let table = data::read(matches, &paths, &mut |_| Ok(model.feature_names().into()), terminal)?;
+        let inputs = data::inputs_beside_model(matches, paths)?;
+        let table = data::read(matches, &inputs, &mut |_| Ok(model.input_names().into()), terminal)?;
         data::check_columns(&model, &table.columns, &table.values)?;
-        terminal.start("projecting", Some(table.times.len()));
-        for (&time, row) in table.times.iter().zip(table.values.each_row()) {
-            project(time, row)?;
-            terminal.advance(1);
-        }
+        project(&table.times, &table.values, &table.trajectories())?;
     }
     terminal.deliver(&writer.finish(), output)
 }

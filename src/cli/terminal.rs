@@ -20,6 +20,11 @@ pub fn with_flags(message: &str) -> String {
     respell(message, |declaration| format!("--{}", declaration.flag()))
 }
 
+/// Spells them as in a PLUMED input, for advice about the next run.
+pub fn with_keywords(message: &str) -> String {
+    respell(message, |declaration| declaration.keyword())
+}
+
 impl Terminal {
     pub fn install() -> &'static Self {
         static TERMINAL: Lazy<Terminal> = Lazy::new(|| Terminal { bar: ProgressBar::no_length() });

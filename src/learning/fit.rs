@@ -30,9 +30,15 @@ pub fn fit(
 ) -> Result<Model> {
     let mut given = given.clone();
     if let Some(previous) = previous {
-        check_same_features(&previous.features, &samples.features, FitOptions::read(&given)?.ignore_names)?;
+        check_same_features(previous.inputs(), &samples.features, FitOptions::read(&given)?.ignore_names)?;
         inherit_options(&mut given, previous)?;
     }
+    let delays = FitOptions::read(&given)?.delays;
+    if let Some(previous) = previous.filter(|previous| previous.delays() != delays) {
+        fail!(Usage, "the model has {} delays, but `DELAYS` is {delays}; leave `DELAYS` out", previous.delays());
+    }
+    let delayed = (delays > 0).then(|| samples.delayed(delays)).transpose()?;
+    let samples = delayed.as_ref().unwrap_or(samples);
     if samples.count() < MIN_SAMPLES {
         fail!(Data, "too few samples: there are {}, and a fit needs {MIN_SAMPLES}; collect more", samples.count());
     }
@@ -101,7 +107,10 @@ fn run(
     };
     mapping.mix(&mixing);
     let raw_cvs = outputs.mix_columns(&mixing);
-    let scaling = Scaling::spanning(&raw_cvs, options.scale)?;
+    let mut scaling = Scaling::spanning(&raw_cvs, options.scale)?;
+    if !diagnostics.kinetic_timescales.is_empty() {
+        scaling.equalize();
+    }
 
     let mut changes = previous.map_or(Vec::new(), |model| model.summary.changes.clone());
     if let Some((previous, old)) = previous.zip(previous_coordinates) {

@@ -48,6 +48,8 @@ declare_options! {
         /// The landmarks' weights, or for STKE their densities, are raised to this power for the fit: 1 describes equilibrium, 0 treats all
         /// landmarks alike. auto is 1.
         Fit weight_power: Option<f64> = "auto", Or("auto", Number(0.0, 1.0));
+        /// How many earlier samples join each one. Such a model describes a run, and cannot be biased.
+        Fit delays: usize = "0", Whole(0, 1000);
         /// Scale every feature to unit variance. This suits features in different units, but it magnifies the noise
         /// of stiff ones.
         Fit standardize: bool = "off", Switch;

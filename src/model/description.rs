@@ -1,6 +1,5 @@
 //! A model in words and figures, for people and for scripts.
 
-use super::file::FORMAT;
 use super::{Model, Summary};
 use serde_json::{Value, json};
 
@@ -13,10 +12,11 @@ impl Model {
     pub(crate) fn describe(&self) -> Value {
         let Summary { diagnostics, .. } = &self.summary;
         let mut description = json!({
-            "format_version": FORMAT.version,
+            "format_version": self.format_version(),
             "method": self.method(),
             "dim": self.dim(),
             "features": self.feature_names(),
+            "delays": self.delays(),
             "labels": self.features.iter().map(|feature| feature.title()).collect::<Vec<_>>(),
             "periods": self.features.iter().map(|feature| feature.period).collect::<Vec<_>>(),
             "units": self.units,
@@ -33,6 +33,9 @@ impl Model {
         if !diagnostics.eigenvalues.is_empty() {
             description["eigenvalues"] = json!(diagnostics.eigenvalues);
             description["timescales"] = json!(diagnostics.timescales());
+        }
+        if !diagnostics.kinetic_timescales.is_empty() {
+            description["kinetic_timescales"] = json!(diagnostics.kinetic_timescales);
         }
         if !diagnostics.perplexities.is_empty() {
             description["perplexities"] = json!(diagnostics.perplexities);
@@ -56,6 +59,9 @@ impl Model {
         if !diagnostics.eigenvalues.is_empty() {
             figures.push(("eigenvalues", join(&diagnostics.eigenvalues)));
             figures.push(("timescales", join(&diagnostics.timescales())));
+        }
+        if !diagnostics.kinetic_timescales.is_empty() {
+            figures.push(("kinetic timescales", join(&diagnostics.kinetic_timescales)));
         }
         if let Some(loss) = &diagnostics.loss {
             figures.push(("epochs", loss.training.len().to_string()));

@@ -1,17 +1,23 @@
 //! Model files: a signature line and one checksummed record.
 
-use super::{MAX_DIM, Model};
+use super::{MAX_DIM, Mapping, Model};
 use crate::data::features::{Feature, check_features, check_same_features};
 use crate::support::error::{Error, Result, fail};
 use crate::support::storage::{Format, Record, RecordReader, encode_record, write_atomically};
 use std::path::Path;
 
-pub const FORMAT: Format = Format { kind: "model", version: 1 };
+/// Version 2 only adds a kind of mapping.
+pub const FORMAT: Format = Format { kind: "model", version: 2 };
 
 impl Model {
+    /// The oldest version that can hold this model, so that earlier releases can read what they understand.
+    pub(super) fn format_version(&self) -> u32 {
+        if matches!(self.mapping, Mapping::Local(_)) { 2 } else { 1 }
+    }
+
     /// Writes the model. If that fails or is interrupted, an earlier file of the same name stays whole.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let mut bytes = FORMAT.signature();
+        let mut bytes = Format { version: self.format_version(), ..FORMAT }.signature();
         encode_record(self, &mut bytes)?;
         write_atomically(path.as_ref(), &bytes)
     }

@@ -40,6 +40,21 @@ impl Model {
         self.features.iter().map(|feature| feature.name.clone()).collect()
     }
 
+    /// How many earlier samples join each one. Their features follow those of the sample itself.
+    pub(crate) fn delays(&self) -> usize {
+        let stated = self.options.get("delays").and_then(|text| text.parse::<f64>().ok()).unwrap_or(0.0) as usize;
+        if stated < self.features.len() && self.features.len().is_multiple_of(stated + 1) { stated } else { 0 }
+    }
+
+    /// The features of one sample.
+    pub(crate) fn inputs(&self) -> &[Feature] {
+        &self.features[..self.features.len() / (self.delays() + 1)]
+    }
+
+    pub(crate) fn input_names(&self) -> Vec<String> {
+        self.inputs().iter().map(|feature| feature.name.clone()).collect()
+    }
+
     pub(crate) fn method(&self) -> &str {
         self.options.get("method").map_or("", String::as_str)
     }

@@ -1,6 +1,7 @@
 //! The learned function from coordinates to raw CVs.
 
 use super::kernel_map::{KernelEvaluator, KernelMap};
+use super::local_map::{LocalEvaluator, LocalMap};
 use super::network::{Network, NetworkEvaluator};
 use crate::data::samples::Points;
 use crate::support::numerics::Matrix;
@@ -16,18 +17,20 @@ const BLOCK: usize = 64;
 pub enum Mapping {
     Kernel(KernelMap),
     Network(Network),
+    Local(LocalMap),
 }
 
 /// A mapping packed for one point at a time, with its work space.
 pub enum MappingEvaluator {
     Kernel(KernelEvaluator),
     Network(NetworkEvaluator),
+    Local(LocalEvaluator),
 }
 
 impl Mapping {
     pub fn outputs(&self) -> usize {
         match self {
-            Self::Kernel(map) => map.coefficients.rows(),
+            Self::Kernel(map) | Self::Local(LocalMap { kernel: map, .. }) => map.coefficients.rows(),
             Self::Network(network) => network.outputs(),
         }
     }
@@ -35,7 +38,9 @@ impl Mapping {
     /// Replaces the outputs by linear combinations, one per row of `mixing`.
     pub fn mix(&mut self, mixing: &DMatrix<f64>) {
         match self {
-            Self::Kernel(map) => map.coefficients = map.coefficients.mix_rows(mixing),
+            Self::Kernel(map) | Self::Local(LocalMap { kernel: map, .. }) => {
+                map.coefficients = map.coefficients.mix_rows(mixing)
+            }
             Self::Network(network) => network.mix(mixing),
         }
     }
@@ -44,6 +49,7 @@ impl Mapping {
     pub fn is_valid(&self, inputs: usize) -> bool {
         match self {
             Self::Kernel(map) => map.is_valid(inputs),
+            Self::Local(map) => map.is_valid(inputs),
             Self::Network(network) => network.is_valid(inputs),
         }
     }
@@ -53,6 +59,7 @@ impl Mapping {
         progress.start("projecting samples", Some(points.count()));
         match self {
             Self::Kernel(map) => self.project_blocks(points, progress, map.projector()),
+            Self::Local(map) => self.project_blocks(points, progress, map.projector()),
             Self::Network(network) => self.project_blocks(points, progress, network.projector()),
         }
     }
@@ -77,6 +84,7 @@ impl Mapping {
     pub fn evaluator(&self) -> MappingEvaluator {
         match self {
             Self::Kernel(map) => MappingEvaluator::Kernel(map.evaluator()),
+            Self::Local(map) => MappingEvaluator::Local(map.evaluator()),
             Self::Network(network) => MappingEvaluator::Network(network.evaluator()),
         }
     }
@@ -87,6 +95,7 @@ impl MappingEvaluator {
     pub fn evaluate(&mut self, coordinates: &[f64], outputs: &mut [f64], jacobian: &mut Matrix) {
         match self {
             Self::Kernel(evaluator) => evaluator.evaluate(coordinates, outputs, jacobian),
+            Self::Local(evaluator) => evaluator.evaluate(coordinates, outputs, jacobian),
             Self::Network(evaluator) => evaluator.evaluate(coordinates, outputs, jacobian),
         }
     }

@@ -1,6 +1,7 @@
 //! A learned map: its file, its value and its Jacobian.
 
 mod kernel_map;
+mod local_map;
 mod network;
 mod mapping;
 mod scaling;
@@ -14,6 +15,7 @@ mod description;
 pub use evaluator::{Evaluation, Evaluator};
 pub use fitted::{MAX_DIM, Model};
 pub use kernel_map::KernelMap;
+pub use local_map::{LocalMap, local_distance};
 pub use mapping::Mapping;
 pub use network::{Activation, Layer, Network};
 pub use scaling::{CV_LIMIT, Scaling};

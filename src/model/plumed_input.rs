@@ -5,6 +5,9 @@ use crate::data::features::{Definition, format_atom_list};
 
 impl Model {
     pub(crate) fn plumed_input(&self, file: &str) -> String {
+        if self.delays() > 0 {
+            return "# This model depends on earlier samples, and no force can act on the past.\n".into();
+        }
         let dim = self.dim().min(3);
         let each = |value: &str| vec![value; dim].join(",");
         let cvs = Vec::from_iter(Self::cv_names(dim).map(|name| format!("ll.{name}"))).join(",");

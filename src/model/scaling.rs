@@ -27,6 +27,14 @@ impl Scaling {
         Ok(scaling)
     }
 
+    /// Gives all CVs the width of the widest, so that scaling keeps the ratios of distances.
+    pub fn equalize(&mut self) {
+        let (_, widest) = bounds(self.ranges.iter().map(|(low, high)| high - low));
+        self.ranges
+            .iter_mut()
+            .for_each(|(low, high)| (*low, *high) = ((*low + *high - widest) / 2.0, (*low + *high + widest) / 2.0));
+    }
+
     pub fn is_valid(&self, dim: usize) -> bool {
         self.ranges.len() == dim && self.ranges.iter().all(|(low, high)| (high - low).is_normal() && high > low)
     }

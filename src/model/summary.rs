@@ -21,6 +21,9 @@ pub struct Diagnostics {
     pub epsilon: Option<f64>,
     /// In descending order, the trivial 1 first.
     pub eigenvalues: Vec<f64>,
+    /// Of a kinetic or commute map, in samples.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub kinetic_timescales: Vec<f64>,
     pub perplexities: Vec<f64>,
     pub loss: Option<LossCurve>,
 }

@@ -14,6 +14,7 @@ pub struct Host {
     pub boltzmann: f64,
     /// kT, if the engine has a thermostat and says so.
     pub thermal_energy: Option<f64>,
+    pub time_step: Option<f64>,
     pub threads: usize,
     /// Whether this run continues an earlier one.
     pub restart: bool,
@@ -32,6 +33,7 @@ impl Default for Host {
             units: Units::default(),
             boltzmann: BOLTZMANN,
             thermal_energy: None,
+            time_step: None,
             threads: 1,
             restart: false,
             ignores_box: None,

@@ -13,6 +13,7 @@ mod refit;
 mod state_file;
 mod exchanges;
 mod walker_files;
+mod recording;
 mod feature_choice;
 mod learner;
 
@@ -21,3 +22,4 @@ pub use host::Host;
 pub use learner::Learner;
 pub use mpi::{Communicator, Members};
 pub use options::ALL_OPTIONS;
+pub use recording::{Recording, load_model};

@@ -42,8 +42,14 @@ pub struct RunHeader {
     /// The atoms that features were chosen for, if any were.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     chosen_for: Option<Vec<usize>>,
-    units: Units,
+    pub units: Units,
+    /// It is 1 if the run has no use for it.
     thermal_energy: f64,
+    /// These two serve only the analysis, and older files lack them.
+    #[serde(default)]
+    pub known_thermal_energy: Option<f64>,
+    #[serde(default)]
+    pub time_step: Option<f64>,
     /// Format version 1 does not say.
     #[serde(default)]
     ignores_box: Option<bool>,
@@ -97,9 +103,17 @@ impl RunHeader {
             chosen_for: host.chosen_for.clone(),
             units: host.units,
             thermal_energy: thermal_energy(options, host)?,
+            known_thermal_energy: known_thermal_energy(options, host),
+            time_step: host.time_step,
             ignores_box: host.ignores_box,
             model: options.model.as_ref().map(|name| load_model(name, given, features, host)).transpose()?,
         })
+    }
+
+    pub fn given(&self) -> Result<GivenOptions> {
+        let mut given = GivenOptions::default();
+        self.options.iter().try_for_each(|(name, text)| given.set(&ALL_OPTIONS, name, text))?;
+        Ok(given)
     }
 
     /// What replicas that share one model must agree on. Each may name other biases.
@@ -116,10 +130,7 @@ impl RunHeader {
     /// Refuses to continue under an input that differs from the first.
     pub fn check_unchanged(&self, given: &GivenOptions, features: &[Feature], host: &Host) -> Result<()> {
         const REMEDY: &str = "restore it, or start afresh with RESTART=NO";
-        let mut original = GivenOptions::default();
-        for (name, text) in &self.options {
-            original.set(&ALL_OPTIONS, name, text)?;
-        }
+        let original = self.given()?;
         for option in ALL_OPTIONS.iter().filter(|option| !FREE_ON_RESTART.contains(&option.name)) {
             let (before, now) = (original.text(option), given.text(option));
             if option.normal_form(before) != option.normal_form(now) {
@@ -149,15 +160,30 @@ impl RunHeader {
     }
 }
 
+fn known_thermal_energy(options: &RunOptions, host: &Host) -> Option<f64> {
+    options.temp.map(|temperature| temperature * host.boltzmann).or(host.thermal_energy)
+}
+
 fn thermal_energy(options: &RunOptions, host: &Host) -> Result<f64> {
     let user = if options.barrier.is_some() { "BARRIER" } else { "BIAS" };
     if !learns(options) || (options.bias.is_empty() && options.barrier.is_none()) {
         return Ok(1.0);
     }
-    match options.temp.map(|temperature| temperature * host.boltzmann).or(host.thermal_energy) {
+    match known_thermal_energy(options, host) {
         Some(energy) => Ok(energy),
         None => fail!(Usage, "`{user}` needs a temperature, and the engine gives none; add `TEMP`"),
     }
+}
+
+fn refuse_delays(delays: usize) -> Result<()> {
+    if delays > 0 {
+        fail!(
+            Usage,
+            "a CV with `DELAYS` depends on earlier samples, and no force can act on the past; leave it out here, and use \
+             it with lowlearner fit on the run's state file"
+        );
+    }
+    Ok(())
 }
 
 /// The model to start from: this replica's own if there is one, as PLUMED has it for its files.
@@ -168,6 +194,7 @@ pub fn model_path(name: &str, host: &Host) -> PathBuf {
 fn load_model(name: &str, given: &GivenOptions, features: &[Feature], host: &Host) -> Result<Model> {
     let path = model_path(name, host);
     let model = Model::load(&path)?;
+    refuse_delays(model.delays()).map_err(|error| error.at(path.display()))?;
     check_same_features(&model.features, features, FitOptions::read(given)?.ignore_names)
         .map_err(|error| error.at(path.display()))?;
     if !RunOptions::read(given)?.ignore_units {
@@ -187,6 +214,7 @@ impl Settings {
         if FitOptions::read(&given)?.threads.is_none() {
             given.set(&ALL_OPTIONS, "threads", &host.threads.to_string())?;
         }
+        refuse_delays(FitOptions::read(&given)?.delays)?;
         let barrier = options.barrier.map(|energy| energy / header.thermal_energy);
         if let Some(barrier) = barrier {
             check_bias(&options, &FitOptions::read(&given)?, barrier, header.model.as_ref())?;

@@ -9,6 +9,7 @@ use super::state::State;
 use crate::data::Units;
 use crate::data::features::{Feature, check_same_features};
 use crate::data::samples::check_sample;
+use crate::model::Model;
 use crate::support::error::{Error, Result, fail};
 use crate::support::storage::{Format, Journal, Record, RecordReader, encode_record, write_unless_present};
 use serde::{Deserialize, Serialize};
@@ -22,13 +23,18 @@ const EXTENSION: &str = ".walker";
 const MAX_VALUES_PER_READ: usize = 4_000_000;
 
 /// The first record of a walker's file. The others are a step and a sample each.
-#[derive(Serialize, Deserialize)]
-struct WalkerHeader {
+#[derive(Default, Serialize, Deserialize)]
+pub struct WalkerHeader {
     /// Tells this file from an earlier one of the same name.
-    token: u64,
-    features: Vec<Feature>,
-    units: Units,
-    thermal_energy: Option<f64>,
+    pub token: u64,
+    pub features: Vec<Feature>,
+    pub units: Units,
+    pub thermal_energy: Option<f64>,
+    /// These two serve only the analysis, and older files lack them. The barrier is in kT.
+    #[serde(default)]
+    pub time_step: Option<f64>,
+    #[serde(default)]
+    pub barrier: Option<f64>,
 }
 
 pub struct WalkerFiles {
@@ -54,6 +60,8 @@ impl WalkerFiles {
             features: features.to_vec(),
             units: settings.host.units,
             thermal_energy: settings.uses_temperature().then_some(settings.thermal_energy),
+            time_step: settings.host.time_step,
+            barrier: settings.barrier,
         };
         let file = path.join(&own_name);
         let opened = if settings.host.restart && file.exists() {
@@ -72,16 +80,17 @@ impl WalkerFiles {
         Ok(())
     }
 
+    /// Leaves the newest model beside the samples, for whoever analyses the folder.
+    pub fn publish_model(&self, model: &Model) -> Result<()> {
+        model.save(self.path.join(&self.own_name).with_extension("model"))
+    }
+
     /// What the others have added that `state` lacks, and any new trouble with their files.
     pub fn collect(&mut self, step: i64, state: &State) -> (Vec<Event>, Vec<String>) {
-        let entries = std::fs::read_dir(&self.path).into_iter().flatten().flatten();
-        let is_peer =
-            |name: &String| name.starts_with(&self.prefix) && name.ends_with(EXTENSION) && *name != self.own_name;
-        let mut names: Vec<_> =
-            entries.filter_map(|entry| entry.file_name().into_string().ok()).filter(is_peer).collect();
-        names.sort();
+        let mut files = shared_files(&self.path, &self.prefix, EXTENSION);
+        files.retain(|file| *file != self.path.join(&self.own_name));
         let (mut events, mut troubles, mut tokens) = (Vec::new(), Vec::new(), HashSet::new());
-        for file in names.iter().map(|name| self.path.join(name)) {
+        for file in files {
             match self.read(&file, step, state, &mut tokens) {
                 Ok(event) => events.extend(event),
                 Err(_) if self.reported.contains(&file) => {}
@@ -124,7 +133,7 @@ impl WalkerFiles {
 }
 
 impl WalkerHeader {
-    fn check_peer(&self, peer: &Self) -> Result<()> {
+    pub fn check_peer(&self, peer: &Self) -> Result<()> {
         check_same_features(&self.features, &peer.features, false)
             .map_err(|_| Error::Data("it has other features".into()))?;
         let temperatures = self.thermal_energy.zip(peer.thermal_energy);
@@ -136,13 +145,42 @@ impl WalkerHeader {
     }
 }
 
+/// The files of a folder whose names begin and end so, in the order of the names.
+pub fn shared_files(folder: &Path, prefix: &str, extension: &str) -> Vec<PathBuf> {
+    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+    let mut names = Vec::from_iter(entries.filter_map(|entry| entry.file_name().into_string().ok()));
+    // A walker that has started afresh leaves a backup of its earlier file.
+    names.retain(|name| name.starts_with(prefix) && name.ends_with(extension) && !name.starts_with("bck."));
+    names.sort();
+    names.iter().map(|name| folder.join(name)).collect()
+}
+
+/// All that is whole in a walker's file: each sample with its step.
+pub fn read_walker(file: &Path) -> Result<(WalkerHeader, Vec<(i64, Sample)>)> {
+    let ((header, mut reader), mut samples) = (read_header(file)?, Vec::new());
+    loop {
+        match reader.read()? {
+            Record::Whole(sample) => samples.push(sample),
+            Record::End | Record::Cut => return Ok((header, samples)),
+            Record::Damaged(cause) => {
+                log::warn!(
+                    "{} is damaged ({cause}), and is read only up to byte {}",
+                    file.display(),
+                    reader.position()
+                );
+                return Ok((header, samples));
+            }
+        }
+    }
+}
+
 /// Gives the features in a file that all walkers share, which the first to come fills with its own. Walkers start from
 /// different frames, and might otherwise choose differently.
 pub fn agree_on_features(file: &Path, own: Vec<Feature>, units: Units) -> Result<Vec<Feature>> {
     let folder = file.parent().unwrap_or(Path::new("."));
     std::fs::create_dir_all(folder).map_err(Error::io("create", folder))?;
     let mut bytes = FORMAT.signature();
-    encode_record(&WalkerHeader { token: 0, features: own, units, thermal_energy: None }, &mut bytes)?;
+    encode_record(&WalkerHeader { features: own, units, ..WalkerHeader::default() }, &mut bytes)?;
     write_unless_present(file, &bytes)?;
     Ok(read_header(file)?.0.features)
 }

@@ -70,12 +70,16 @@ class ModelRun:
         self.model.simulate(self.folder, self.seed)
         (self.folder / "ended").touch()
 
-    def outcome(self) -> tuple[Array, int]:
-        """The probability of each state, and the round trips."""
+    def rows(self) -> tuple[Array, Array]:
+        """The state and the log-weight of each."""
         columns = read_columns(self.folder / "COLVAR")
         states = self.model.classify(np.column_stack([columns[name] for name in columns if name.startswith("x")]))
         bias = columns.get("opes.bias", np.zeros(len(states)))
-        log_weights = columns.get("ll.logweight", bias / self.model.thermal_energy)
+        return states, columns.get("ll.logweight", bias / self.model.thermal_energy)
+
+    def outcome(self) -> tuple[Array, int]:
+        """The probability of each state, and the round trips."""
+        states, log_weights = self.rows()
         counts = (states >= 0) & (np.arange(len(states)) >= TRANSIENT * len(states))
         sums = np.bincount(states[counts], np.exp(log_weights - log_weights.max())[counts], len(self.model.states))
         return sums / sums.sum(), int(np.count_nonzero(np.diff(states[(states == 0) | (states == 1)]))) // 2

@@ -1,6 +1,7 @@
 //! What the report concludes, in plain words.
 
 use super::Subject;
+use crate::model::Model;
 use crate::support::numerics::Matrix;
 use crate::support::numerics::weights::{covariance, effective_size, relative};
 
@@ -8,6 +9,13 @@ use crate::support::numerics::weights::{covariance, effective_size, relative};
 pub fn suggested_dim(eigenvalues: &[f64]) -> Option<usize> {
     let gap = |mode: &usize| eigenvalues[*mode] - eigenvalues[mode + 1];
     (1..eigenvalues.len().saturating_sub(1)).max_by(|a, b| gap(a).total_cmp(&gap(b)))
+}
+
+/// The CVs of such a model are combined from many eigenvectors, so its spectrum says nothing of them.
+pub fn chooses_slow_modes(model: &Model) -> bool {
+    let diagnostics = &model.summary.diagnostics;
+    let is_asked = model.options.get("modes").is_some_and(|modes| modes.eq_ignore_ascii_case("slow"));
+    !diagnostics.kinetic_timescales.is_empty() || is_asked && !diagnostics.eigenvalues.is_empty()
 }
 
 pub fn warnings(subject: &Subject, cvs: &Matrix) -> Vec<String> {
@@ -31,7 +39,7 @@ pub fn warnings(subject: &Subject, cvs: &Matrix) -> Vec<String> {
         was_weighted && samples.log_weights.iter().all(|&value| value == 0.0),
         "the model was fitted with weights, but this page has none, so its free energy is the biased one; give --bias or --logweights".into(),
     );
-    if let Some(dim) = suggested_dim(&model.summary.diagnostics.eigenvalues) {
+    if let Some(dim) = suggested_dim(&model.summary.diagnostics.eigenvalues).filter(|_| !chooses_slow_modes(model)) {
         warn(
             dim > model.dim(),
             format!("the spectrum has {dim} slow modes, but the model keeps {}; raise `DIM`", model.dim()),

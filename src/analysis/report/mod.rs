@@ -1,8 +1,9 @@
-//! One HTML page on a model and its data.
+//! One HTML page on a run's states, and on a model of it.
 
 mod subject;
 mod findings;
 mod page;
 
+pub use findings::suggested_dim;
 pub use page::{MAX_COLUMNS, page};
 pub use subject::Subject;

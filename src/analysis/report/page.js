@@ -7,8 +7,8 @@ const counting = (values, first) => values.map((_, index) => index + first);
 const axisOf = ({ name, values }) => ({ label: name, range: extent(values) });
 
 // Adds a section with a button that saves its figure. Returns where the controls and the figure go.
-function section(id, title, explanation) {
-  const node = add(document.getElementById("figures"), "section", { id });
+function section(id, title, explanation, place = "figures") {
+  const node = add(document.getElementById(place), "section", { id });
   add(node, "h2", {}, title);
   add(node, "p", {}, explanation);
   const holder = add(node, "div"), controls = add(node, "div");
@@ -39,6 +39,13 @@ function spectrum() {
   chart.dots(counting(values, 0), values, 5, (mode) => (mode >= 1 && mode <= count ? ORANGE : BLUE));
 }
 
+function timescales() {
+  const times = data.decorrelation, text = "The slowest times in which the run forgot its CVs and its state, under its bias. They should be far shorter than the run. For times without the bias, use lowlearner timescales.";
+  const { holder } = section("timescales", "Timescales", text);
+  const chart = new Chart(holder, { label: "mode", range: [0.5, times.length + 0.5], whole: true }, { label: "time", range: extent([0, ...times]) });
+  chart.dots(counting(times, 1), times, 5);
+}
+
 function loss() {
   const { training, validation, best_epoch: best } = model.loss;
   const { holder } = section("loss", "Loss", "Blue is on the training landmarks, orange on held-out ones. The dot marks the network that was kept.");
@@ -63,7 +70,7 @@ function surface() {
 
 function embedding() {
   const { holder, controls } = section("embedding", "Embedding", `${data.times.values.length} of the rows. Colour them by what you know, to see whether the CVs tell your states apart.`);
-  const columns = [data.log_weights, ...data.columns], all = [...data.cvs, ...columns];
+  const columns = [data.log_weights, data.labels, ...data.columns], all = [...data.cvs, ...columns];
   const draw = () => {
     const chart = new Chart(holder, axisOf(across()), axisOf(up()), { label: shade().name, range: extent(shade().values, 0) });
     chart.dots(across().values, up().values, 2, (index) => chart.shade(shade().values[index]));
@@ -103,7 +110,16 @@ verdict.firstChild.textContent = data.warnings.length ? "Take care" : "None of t
 for (const warning of data.warnings) add(verdict.lastChild, "li", {}, `${warning.replace(/^(?!cv-)./, (letter) => letter.toUpperCase())}.`);
 document.getElementById("plumed").textContent = data.plumed;
 
-if (model.eigenvalues) spectrum();
+runVerdict(data.run);
+stateTable(data.run);
+if (data.run.states.length > 1) {
+  const levelling = "What would have been reported had the run ended earlier, for the lowest states. The lines should level off.";
+  drawHistory(section("history", "Free energies against time", levelling, "run-figures").holder, data.history, data.run.unit);
+  const lateness = "If low states turn up late, there may be more to find.";
+  drawDiscovery(section("discovery", "When each state was first seen", lateness, "run-figures").holder, data.run, data.times.values);
+}
+if (data.decorrelation) timescales();
+else if (model.eigenvalues) spectrum();
 if (model.loss) loss();
 surface();
 embedding();

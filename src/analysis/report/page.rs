@@ -4,10 +4,11 @@ use super::findings;
 use super::subject::Subject;
 use crate::analysis::{AxisRequest, Surface};
 use crate::data::features::Feature;
+use crate::data::samples::{lagged_modes, lagged_pairs};
 use crate::model::Model;
 use crate::support::error::Result;
 use crate::support::numerics::Matrix;
-use crate::support::numerics::weights::{bounds, covariance, effective_size};
+use crate::support::numerics::weights::{bounds, covariance, effective_size, quantile};
 use serde_json::{Value, json};
 
 /// The most columns that the embedding can be coloured by.
@@ -16,6 +17,7 @@ pub const MAX_COLUMNS: usize = 300;
 const MAX_POINTS: usize = 3000;
 const BINS: usize = 60;
 const DRIVERS: usize = 12;
+const FOLLOWED_STATES: usize = 10;
 
 /// Runs on the current thread pool. `spell` turns the options in messages into those of the front end.
 pub fn page(subject: &Subject, spell: fn(&str) -> String) -> Result<String> {
@@ -30,11 +32,12 @@ pub fn page(subject: &Subject, spell: fn(&str) -> String) -> Result<String> {
                 .iter()
                 .take(MAX_COLUMNS)
                 .enumerate()
-                .map(|(index, feature)| column(&feature.name, values.column(index))),
+                .map(|(index, feature)| column(feature.title(), values.column(index))),
         )
     };
     let (_, heaviest) = bounds(samples.log_weights.iter().copied());
     let log_weights = column("log-weight", samples.log_weights.iter().map(|value| value - heaviest).collect());
+    let labels = subject.states.census.partition.labels();
     let (surface, doubts) = surface(subject, &cvs)?;
     let warnings = [findings::warnings(subject, &cvs), subject.ensemble.doubts.clone(), doubts].concat();
     let data = json!({
@@ -50,12 +53,33 @@ pub fn page(subject: &Subject, spell: fn(&str) -> String) -> Result<String> {
         "times": column("time", table.times.clone()),
         "log_weights": log_weights,
         "drivers": drivers(subject, &shown)?,
-        "plumed": model.plumed_input(subject.file),
+        "plumed": model.plumed_input(subject.model_file),
+        "run": subject.states.to_json(),
+        "history": subject.states.history(FOLLOWED_STATES),
+        "labels": column("state", labels.iter().map(|&state| state as f64 + 1.0).collect()),
+        "decorrelation": findings::chooses_slow_modes(model).then(|| decorrelation_times(subject, &cvs, &labels)),
     });
     // Without a '<', nothing in the data can end its element.
     let data = data.to_string().replace('<', "\\u003c");
-    let script = [include_str!("charts.js"), include_str!("page.js")].concat();
+    let script = [include_str!("charts.js"), include_str!("states.js"), include_str!("page.js")].concat();
     Ok(include_str!("page.html").replacen("{{script}}", &script, 1).replacen("{{data}}", &data, 1))
+}
+
+/// The slowest times in which the CVs and the states are forgotten, as the run moved under its bias.
+fn decorrelation_times(subject: &Subject, cvs: &Matrix, labels: &[usize]) -> Vec<f64> {
+    let (sources, times) = (&subject.samples.sources, &subject.table.times);
+    let (dim, states) = (cvs.columns(), subject.states.census.states.len().min(3 * FOLLOWED_STATES));
+    let functions = Matrix::from_fn(cvs.rows(), dim + states - 1, |row, at| {
+        if at < dim { cvs[(row, at)] } else { f64::from(labels[row] == at - dim + 1) }
+    });
+    let intervals = Vec::from_iter(lagged_pairs(sources, 1).iter().map(|pair| times[pair[1]] - times[pair[0]]));
+    let modes = lagged_modes(&functions, sources, &vec![1.0; cvs.rows()], 1);
+    // No time can be told that is longer than the run.
+    modes
+        .iter()
+        .take(DRIVERS)
+        .map(|mode| mode.timescale(1).min(cvs.rows() as f64) * quantile(&intervals, 0.5))
+        .collect()
 }
 
 /// Five digits keep the page small.
@@ -97,7 +121,11 @@ fn drivers(subject: &Subject, rows: &[usize]) -> Result<Vec<Value>> {
     let spreads = Vec::from_iter(model.features.iter().enumerate().map(spread));
     let of_cv = |slopes: &[f64]| {
         let mut effects = Vec::from_iter(
-            slopes.iter().zip(&spreads).map(|(slope, spread)| slope * spread).zip(model.feature_names()),
+            slopes
+                .iter()
+                .zip(&spreads)
+                .map(|(slope, spread)| slope * spread)
+                .zip(model.features.iter().map(Feature::title)),
         );
         let total: f64 = effects.iter().map(|effect| effect.0).sum();
         effects.sort_by(|a, b| b.0.total_cmp(&a.0));

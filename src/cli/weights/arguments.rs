@@ -11,7 +11,7 @@ use std::path::PathBuf;
 
 /// Energy units in kJ/mol.
 const ENERGY_UNITS: &[(&str, f64)] =
-    &[("kj/mol", 1.0), ("kcal/mol", 4.184), ("j/mol", 1e-3), ("ev", 96.485_332_12), ("ha", 2_625.499_639_5)];
+    &[("kJ/mol", 1.0), ("kcal/mol", 4.184), ("J/mol", 1e-3), ("eV", 96.485_332_12), ("Ha", 2_625.499_639_5)];
 
 const MATCHINGS: &[(&str, Matching, &str)] = &[
     ("auto", Matching::Auto, "Unless their biases agree, as those of walkers do"),
@@ -87,7 +87,12 @@ fn arguments() -> impl Iterator<Item = Arg> {
     .map(|argument| argument.help_heading("Weights"))
 }
 
-pub fn thermal_energy(matches: &ArgMatches) -> Option<f64> {
+/// The name of a unit, given in kJ/mol.
+pub(super) fn unit_name(unit: f64) -> &'static str {
+    ENERGY_UNITS.iter().find(|known| (known.1 / unit - 1.0).abs() < 1e-4).map_or("energy units", |known| known.0)
+}
+
+pub(super) fn thermal_energy(matches: &ArgMatches) -> Option<f64> {
     let from_temperature = |kelvin: &f64| kelvin * BOLTZMANN / value::<f64>(matches, "energy-unit");
     matches.get_one("kt").copied().or(matches.get_one("temp").map(from_temperature))
 }
@@ -97,7 +102,7 @@ pub(super) fn window_list(matches: &ArgMatches) -> Result<Option<WindowList>> {
 }
 
 /// The data files.
-pub(super) fn files(matches: &ArgMatches) -> Result<Vec<PathBuf>> {
+pub fn files(matches: &ArgMatches) -> Result<Vec<PathBuf>> {
     Ok(window_list(matches)?.map_or_else(|| values(matches, "colvar"), |list| list.files))
 }
 

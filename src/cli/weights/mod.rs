@@ -5,5 +5,5 @@ mod metadynamics;
 mod umbrella;
 mod reading;
 
-pub use arguments::{inputs, thermal_energy, with_weights};
+pub use arguments::{files, inputs, with_weights};
 pub use reading::{Weighted, read_samples};

@@ -1,12 +1,13 @@
 //! Reads the files, and works out the weight of each row.
 
-use super::arguments::{files, thermal_energy, window_list};
+use super::arguments::{thermal_energy, unit_name, window_list};
 use super::{metadynamics, umbrella};
 use crate::analysis::Ensemble;
 use crate::analysis::hills::{Hills, Rows};
 use crate::analysis::runs::{Biases, Candidates, Matched, Matching, Runs, WindowList, match_known, match_unknown};
 use crate::cli::arguments::{value, values};
 use crate::cli::data::read;
+use crate::cli::inputs::Inputs;
 use crate::cli::terminal::Terminal;
 use crate::data::features::{Feature, check_features, is_usable};
 use crate::data::samples::{Samples, check_sample, warn_of_odd_columns};
@@ -26,6 +27,9 @@ pub struct Weighted {
     pub ensemble: Ensemble,
     /// The times, and the columns that are no features.
     pub table: Table,
+    /// If it is known, and the name of its unit. That is kT otherwise.
+    pub thermal_energy: Option<f64>,
+    pub unit: &'static str,
 }
 
 /// The positions in the table of the columns that have a part in the weights. The features come first.
@@ -43,6 +47,7 @@ struct Roles {
 /// What the arguments say about the weights.
 struct Request<'a> {
     matches: &'a ArgMatches,
+    inputs: &'a Inputs,
     list: Option<WindowList>,
     hills: Vec<Hills>,
     files: usize,
@@ -63,11 +68,17 @@ fn positions(columns: &mut Vec<String>, names: Vec<String>) -> Vec<usize> {
 impl Request<'_> {
     fn choose(&self, choose: Choose, header: &[Feature]) -> Result<(Columns, Roles)> {
         let named = |flag: &str| expand_names(&values(self.matches, flag), header);
-        let (biases, log_weights, run_biases) = (named("bias")?, named("logweights")?, named("run-biases")?);
+        let (biases, mut log_weights, run_biases) = (named("bias")?, named("logweights")?, named("run-biases")?);
+        let is_run = !self.inputs.runs.is_empty();
+        if log_weights.is_empty()
+            && self.inputs.runs.iter().any(|run| run.samples.log_weights.iter().any(|&value| value != 0.0))
+        {
+            log_weights.push("logweight".into());
+        }
         let weights = [&biases[..], &log_weights, &run_biases].concat();
         let names = || header.iter().map(|column| column.name.clone());
         let printed_biases = Vec::from_iter(names().filter(|name| is_bias(name)));
-        if weights.is_empty() && self.list.is_none() && !printed_biases.is_empty() {
+        if weights.is_empty() && self.list.is_none() && !is_run && !printed_biases.is_empty() {
             let names = listing(printed_biases.iter().map(String::as_str));
             log::warn!(
                 "the rows are taken to be unbiased, although there is {names}; give --bias or --logweights to reweight them"
@@ -82,6 +93,7 @@ impl Request<'_> {
         optional.extend(biases.iter().flat_map(|bias| metadynamics::companions(bias)));
         optional.extend(self.hills.iter().take(1).flat_map(|hills| &hills.cvs).map(|cv| cv.name.clone()));
         optional.extend(printed_biases.into_iter().filter(|_| self.list.is_some()).take(MAX_OTHERS));
+        optional.extend(is_run.then(|| "after_gap".into()));
         optional.retain(|name| names().any(|other| other == *name));
 
         let must_search = self.files > 1 && !weights.is_empty() && biased.is_empty() && run_biases.is_empty();
@@ -164,7 +176,7 @@ impl Request<'_> {
             values: &table.values,
             columns: if roles.biased.is_empty() { unnamed() } else { roles.biased.clone() },
             are_named: !roles.biased.is_empty(),
-            is_normalized: has_offset || terms.iter().any(is_normalized),
+            is_normalized: has_offset || self.inputs.barrier().is_some() || terms.iter().any(is_normalized),
         };
         let matching = *value(self.matches, "match");
         with_threads(threads, || match_unknown(runs, log_weights, candidates, matching))
@@ -174,25 +186,29 @@ impl Request<'_> {
 /// Returns the features, with weights that are matched between the files.
 pub fn read_samples(
     matches: &ArgMatches,
+    inputs: &Inputs,
     choose: Choose,
     threads: Option<usize>,
     terminal: &Terminal,
 ) -> Result<Weighted> {
-    let thermal_energy =
-        match (thermal_energy(matches), ["bias", "windows", "run-biases"].iter().find(|id| matches.contains_id(id))) {
-            (Some(energy), _) => energy,
-            (None, None) => 1.0,
-            (None, Some(flag)) => fail!(Usage, "--{flag} needs a temperature; give --temp or --kt"),
-        };
-    let (list, paths) = (window_list(matches)?, files(matches)?);
+    let of_run = inputs.runs.first().and_then(|run| Some((run.thermal_energy?, unit_name(run.units.energy))));
+    let given = if matches.contains_id("kt") { "energy units" } else { unit_name(*value(matches, "energy-unit")) };
+    let (known, unit) = thermal_energy(matches).map(|energy| (energy, given)).or(of_run).unzip();
+    let thermal_energy = match (known, ["bias", "windows", "run-biases"].iter().find(|id| matches.contains_id(id))) {
+        (Some(energy), _) => energy,
+        (None, None) => 1.0,
+        (None, Some(flag)) => fail!(Usage, "--{flag} needs a temperature; give --temp or --kt"),
+    };
+    let (list, paths) = (window_list(matches)?, &inputs.paths);
     let hills = metadynamics::read_hills(matches, thermal_energy)?;
-    let (request, mut roles) = (Request { matches, list, hills, files: paths.len(), thermal_energy }, Roles::default());
+    let (request, mut roles) =
+        (Request { matches, inputs, list, hills, files: paths.len(), thermal_energy }, Roles::default());
     let mut choose_all = |header: &[Feature]| {
         let columns;
         (columns, roles) = request.choose(choose, header)?;
         Ok(columns)
     };
-    let mut table = read(matches, &paths, &mut choose_all, terminal)?;
+    let mut table = read(matches, inputs, &mut choose_all, terminal)?;
     let (features, trajectories) = (roles.features, table.trajectories());
     let checked = (0..features).chain(roles.biased.iter().copied().filter(|&column| column >= features));
     warn_of_odd_columns(&table.columns, &table.values, checked);
@@ -206,5 +222,8 @@ pub fn read_samples(
     let mut samples =
         Samples::from_parts(table.columns.drain(..features).collect(), values, ensemble.log_weights.clone())?;
     samples.set_walkers(&trajectories);
-    Ok(Weighted { samples, ensemble, table })
+    if let Some(gaps) = table.complete_column("after_gap", 0..samples.count()) {
+        samples.sources.iter_mut().zip(gaps).for_each(|(source, gap)| source.after_gap = gap != 0.0);
+    }
+    Ok(Weighted { samples, ensemble, table, thermal_energy: known, unit: unit.unwrap_or("kT") })
 }

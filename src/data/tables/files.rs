@@ -2,7 +2,7 @@
 
 use super::reader::Reader;
 use super::source::Source;
-use super::table::{Choose, RowFilter, Table};
+use super::table::{Choose, NamedRows, RowFilter, Table};
 use super::{array, text};
 use crate::support::error::{Result, fail};
 use crate::support::progress::Progress;
@@ -10,15 +10,29 @@ use std::path::PathBuf;
 
 impl Table {
     pub fn read(paths: &[PathBuf], choose: Choose, filter: RowFilter, progress: &dyn Progress) -> Result<Self> {
+        Self::read_with(paths, &|_| None, choose, filter, progress)
+    }
+
+    /// A path is not opened if `in_memory` has the rows for its position in the list.
+    pub fn read_with(
+        paths: &[PathBuf],
+        in_memory: &dyn Fn(usize) -> Option<NamedRows>,
+        choose: Choose,
+        filter: RowFilter,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
         let mut table = Self::default();
-        for path in paths {
+        for (position, path) in paths.iter().enumerate() {
             let first = table.times.len();
-            let (source, mut reader) = (Source::open(path)?, Reader::new(&mut table, path, choose, filter));
-            let outcome = match source {
-                Source::Text(lines) => text::read(lines, &mut reader, progress),
-                Source::Array(start, bytes) => {
-                    reader.take_array(&array::read(&start, bytes).map_err(|error| error.at(path.display()))?)
-                }
+            let mut reader = Reader::new(&mut table, path, choose, filter);
+            let outcome = match in_memory(position) {
+                Some(rows) => reader.take_named(rows),
+                None => match Source::open(path)? {
+                    Source::Text(lines) => text::read(lines, &mut reader, progress),
+                    Source::Array(start, bytes) => {
+                        reader.take_array(&array::read(&start, bytes).map_err(|error| error.at(path.display()))?)
+                    }
+                },
             };
             outcome.map_err(|error| error.at(reader.place(reader.line)))?;
             reader.finish()?;

@@ -24,5 +24,5 @@ pub use header::{bound, parse_bound};
 pub use names::{is_bias, looks_like_bookkeeping};
 pub use selection::{expand_features, expand_names};
 pub use source::{Lines, Source, read_lines};
-pub use table::{Choose, Columns, Overlap, RowFilter, Table};
+pub use table::{Choose, Columns, NamedRows, Overlap, RowFilter, Table};
 pub use writer::{ColvarWriter, one_word};

@@ -56,7 +56,7 @@ pub fn is_bias(name: &str) -> bool {
 pub fn is_bookkeeping(name: &str) -> bool {
     const COMPONENTS: &[&str] = &["rct", "work", "maxbias", "force2", "zed", "neff", "nker", "acc", "epoch", "change"];
     ["bias", "rbias", "logweight"].contains(&component(name))
-        || ["time", "walker", "step"].contains(&name.to_lowercase().as_str())
+        || ["time", "walker", "step", "after_gap"].contains(&name.to_lowercase().as_str())
         || (name.contains('.') && COMPONENTS.contains(&component(name)))
 }
 

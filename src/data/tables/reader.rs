@@ -5,7 +5,7 @@ use super::header::Header;
 use super::kept_rows::KeptRows;
 use super::names::{is_walker, rank_as_clock};
 use super::selection::Index;
-use super::table::{Choose, Columns, RowFilter, Table};
+use super::table::{Choose, Columns, NamedRows, RowFilter, Table};
 use crate::data::features::Feature;
 use crate::support::error::{Result, fail};
 use crate::support::numerics::Matrix;
@@ -88,12 +88,31 @@ impl<'a, 'b> Reader<'a, 'b> {
     pub fn take_array(&mut self, array: &Matrix) -> Result<()> {
         self.is_array = true;
         self.take_header((0..array.columns()).map(|column| format!("x{column}")).collect());
-        let targets = self.find_targets()?;
+        let columns = self.state.header.columns()?;
+        self.take_all(&columns, array, |row, _| (row as f64, None))
+    }
+
+    pub fn take_named(&mut self, rows: NamedRows) -> Result<()> {
+        self.is_array = true;
+        self.take_header(Vec::new());
+        self.take_all(&rows.columns, &rows.values, |_, values| (values[0], Some(values[1])))
+    }
+
+    /// `place` gives the time and the walker of a row.
+    fn take_all(
+        &mut self,
+        columns: &[Feature],
+        array: &Matrix,
+        place: fn(usize, &[f64]) -> (f64, Option<f64>),
+    ) -> Result<()> {
+        let targets = self.find_targets(columns)?;
         for (row, values) in array.each_row().enumerate() {
             self.line = row;
             let chosen = targets.iter().zip(values).filter_map(|(target, &value)| Some((target.column?, value)));
             chosen.for_each(|(column, value)| self.state.row[column] = value);
-            self.keep_row(row as f64)?;
+            let time;
+            (time, self.state.walker) = place(row, values);
+            self.keep_row(time)?;
         }
         Ok(())
     }
@@ -104,15 +123,17 @@ impl<'a, 'b> Reader<'a, 'b> {
         }
     }
 
-    fn find_targets(&mut self) -> Result<Vec<Target>> {
-        let columns = self.state.header.columns()?;
-        let positions = Index::new(&columns);
+    fn find_targets(&mut self, columns: &[Feature]) -> Result<Vec<Target>> {
+        let positions = Index::new(columns);
         let fields = |name: &str| positions.find(name);
         if self.table.columns.is_empty() {
-            let Columns { required, optional } = (self.choose)(&columns)?;
+            let Columns { required, optional } = (self.choose)(columns)?;
             (self.table.required, self.table.settings) = (required.len(), self.state.header.settings.clone());
             let chosen = [required, optional].concat();
-            let as_named = |name: &String| Ok(Feature::named(name, columns[fields(name)?[0]].period));
+            let as_named = |name: &String| {
+                let Feature { period, label, .. } = &columns[fields(name)?[0]];
+                Ok(Feature { label: label.clone(), ..Feature::named(name, *period) })
+            };
             self.table.columns = chosen.iter().map(as_named).collect::<Result<_>>()?;
             self.table.values = Matrix::zeros(0, chosen.len());
         }
@@ -146,7 +167,7 @@ impl<'a, 'b> Reader<'a, 'b> {
     pub fn take_row(&mut self, data: &[u8], terminated: bool) -> Result<()> {
         let targets = match self.state.targets.take() {
             Some(targets) => targets,
-            None => self.find_targets()?,
+            None => self.find_targets(&self.state.header.columns()?)?,
         };
         let outcome = self.parse_row(&targets, data, terminated);
         self.state.targets = Some(targets);

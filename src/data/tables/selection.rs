@@ -31,7 +31,7 @@ impl<'a> Index<'a> {
         let name_at = |&position: &usize| self.columns[position].name.as_str();
         // A name that states a unit must not match a column in another.
         let Some(positions) = self.plain.get(&name.to_lowercase()) else {
-            let names = || self.columns.iter().map(|column| column.name.as_str());
+            let names = || self.columns.iter().map(Feature::title);
             let (hint, names) = (suggestion(name, names()), listing(names()));
             return Err(Error::Data(format!("there is no column '{name}'{hint}; the columns are {names}")));
         };
@@ -45,12 +45,13 @@ impl<'a> Index<'a> {
     fn glob(&self, pattern: &str) -> Vec<&'a str> {
         let names = self.columns.iter().map(|column| column.name.as_str());
         let (exact, lower) = (WildMatch::new(pattern), WildMatch::new(&pattern.to_lowercase()));
-        let matches = Vec::from_iter(names.clone().filter(|name| exact.matches(name)));
+        let fits = |column: &&Feature| exact.matches(&column.name) || exact.matches(column.title());
+        let matches = Vec::from_iter(self.columns.iter().filter(fits).map(|column| column.name.as_str()));
         if matches.is_empty() { names.filter(|name| lower.matches(&plain(name))).collect() } else { matches }
     }
 }
 
-/// The columns that `patterns` name, each once. A glob gives its matches in the file's order.
+/// The columns that `patterns` name or label, each once. A glob gives its matches in the file's order.
 pub fn expand_names(patterns: &[String], columns: &[Feature]) -> Result<Vec<String>> {
     expand(patterns, columns, |_, matches| Ok(matches))
 }
@@ -82,7 +83,8 @@ fn expand<'a>(
     let (index, mut names) = (Index::new(columns), Vec::new());
     for pattern in patterns {
         let is_glob = pattern.contains(['*', '?']) && !index.exact.contains_key(pattern.as_str());
-        let matches = if is_glob { index.glob(pattern) } else { Vec::new() };
+        let is_label = columns.iter().any(|column| column.label.as_ref() == Some(pattern));
+        let matches = if is_glob || is_label { index.glob(pattern) } else { Vec::new() };
         if matches.is_empty() {
             index.find(pattern)?;
             names.push(pattern.as_str());

@@ -46,6 +46,12 @@ impl From<Vec<String>> for Columns {
     }
 }
 
+/// Rows that are in memory already. The first column is the time, and the second the walker.
+pub struct NamedRows {
+    pub columns: Vec<Feature>,
+    pub values: Matrix,
+}
+
 /// Picks columns by name from the first header of the first file.
 pub type Choose<'a> = &'a mut dyn FnMut(&[Feature]) -> Result<Columns>;
 

@@ -6,7 +6,13 @@ use std::io::{self, ErrorKind, Read};
 pub const MAX_ATOMS: usize = 50_000_000;
 pub const ANGSTROM: f64 = 0.1;
 
-#[derive(Default)]
+/// The residues of water and its ions, in the common force fields.
+const SOLVENT: &[&str] = &[
+    "SOL", "HOH", "WAT", "TIP3", "TIP4", "T3P", "T4P", "SPC", "W", "NA", "NA+", "SOD", "K", "K+", "POT", "CL", "CL-",
+    "CLA", "ION",
+];
+
+#[derive(Clone, Default)]
 pub struct Frame {
     /// In ps.
     pub time: Option<f64>,
@@ -18,6 +24,18 @@ pub struct Frame {
     /// Only text formats have these.
     pub names: Vec<Name>,
     pub masses: Vec<Option<f64>>,
+}
+
+impl Frame {
+    /// The numbers of the atoms that are neither water nor its ions, or of all if there are no others.
+    pub fn solute(&self) -> Vec<usize> {
+        let is_solute = |&number: &usize| {
+            let name = self.names.get(number - 1);
+            name.map_or(self.names.is_empty(), |name| !SOLVENT.contains(&name.residue.to_uppercase().as_str()))
+        };
+        let all = 1..=self.positions.len();
+        if all.clone().any(|number| is_solute(&number)) { all.filter(is_solute).collect() } else { all.collect() }
+    }
 }
 
 /// Gives the next frame, or none at the end. A frame that is cut short is an unexpected end of the file.

@@ -32,6 +32,8 @@ pub struct GaussianKernel(Precision);
 enum Precision {
     Single(Tiles<f32>),
     Double(Tiles<f64>),
+    /// All entries, for distances that are not Euclidean.
+    Given(Matrix),
 }
 
 impl GaussianKernel {
@@ -48,11 +50,18 @@ impl GaussianKernel {
         })
     }
 
+    /// From the squared distance between each two landmarks.
+    pub fn from_distances(distances: &Matrix, epsilon: f64) -> Self {
+        Self(Precision::Given(Matrix::from_fn(distances.rows(), distances.rows(), |row, column| {
+            (-distances[(row, column)] / epsilon).exp()
+        })))
+    }
+
     /// The relative accuracy that is worth asking of an eigenvector.
     pub fn accuracy(&self) -> f64 {
         match self.0 {
             Precision::Single(_) => 1e-7,
-            Precision::Double(_) => 1e-10,
+            Precision::Double(_) | Precision::Given(_) => 1e-10,
         }
     }
 
@@ -68,6 +77,7 @@ impl GaussianKernel {
             let output = match &self.0 {
                 Precision::Single(tiles) => tiles.multiply(&input),
                 Precision::Double(tiles) => tiles.multiply(&input),
+                Precision::Given(entries) => return Matrix::product(vectors.view(), entries.view()),
             };
             for (lane, row) in rows.enumerate() {
                 products.row_mut(row).iter_mut().zip(&output).for_each(|(value, entries)| *value = entries.0[lane]);

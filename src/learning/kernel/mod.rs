@@ -8,7 +8,7 @@ mod gaussian;
 pub mod reweighting;
 
 pub use bandwidth::{Bandwidth, BandwidthOptions, median_squared_distance};
-pub use connectivity::check_connected;
+pub use connectivity::{check_connected, check_links, spanning_links};
 pub use density::log_densities;
 pub use distances::PointCloud;
 pub use gaussian::{BLOCK, GaussianKernel, MANY_LANDMARKS};

@@ -6,4 +6,5 @@ mod selection;
 #[cfg(test)]
 mod tests;
 
+pub use geometric::farthest_first;
 pub use selection::Landmarks;

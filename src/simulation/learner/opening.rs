@@ -52,6 +52,8 @@ impl Learner {
             exchanges: Exchanges::default(),
             clock: 0,
             last_sync: 0,
+            reviewed: 0,
+            has_ended: false,
         };
         if learns(&learner.settings.options) {
             learner.check_files()?;
@@ -119,7 +121,7 @@ impl Learner {
         if let Some(path) = self.settings.options.walkers_dir.as_ref().filter(|_| self.settings.host.group.writes()) {
             self.walker_files = Some(WalkerFiles::open(Path::new(path), &self.settings, self.features())?);
         }
-        self.last_sync = self.clock;
+        (self.last_sync, self.reviewed) = (self.clock, self.state.store.represented());
         if self.state.next_fit == i64::MAX || self.clock != engine_step + self.state.position.offset {
             self.record(Event::Segment { step: self.clock, offset: self.clock - engine_step })?;
         }

@@ -47,6 +47,9 @@ pub struct Learner {
     /// The latest step, on the learner's clock.
     pub(super) clock: i64,
     pub(super) last_sync: i64,
+    /// How many samples the last verdict was on.
+    pub(super) reviewed: u64,
+    pub(super) has_ended: bool,
 }
 
 impl Learner {

@@ -1,7 +1,7 @@
 //! What happens on each step: samples, imports and fits.
 
 use super::Learner;
-use crate::data::samples::check_sample;
+use crate::data::samples::{Samples, check_sample};
 use crate::simulation::events::{Event, Sample};
 use crate::simulation::refit::{self, Outcome, Worker};
 use crate::simulation::settings::learns;
@@ -133,6 +133,7 @@ impl Learner {
                 back_up(&self.settings.model_file)?;
             }
             model.save(&self.settings.model_file)?;
+            self.walker_files.as_ref().map_or(Ok(()), |files| files.publish_model(model))?;
         }
         self.state.delivered = bias;
         self.record(Event::Fit { step, model: model.map(Box::new) })?;
@@ -144,6 +145,17 @@ impl Learner {
             log::info!("the CVs are frozen from step {step} on");
         }
         Ok(())
+    }
+
+    /// The samples and the barrier in kT, if a verdict is due: whenever the run has doubled, and at its end.
+    pub fn take_review(&mut self) -> Option<(&Samples, Option<f64>)> {
+        const FIRST: u64 = 1000;
+        let count = self.state.store.represented();
+        let is_due = count >= FIRST.max(2 * self.reviewed) || self.has_ended && count >= FIRST && count > self.reviewed;
+        is_due.then(|| {
+            self.reviewed = count;
+            (self.state.store.samples(), self.settings.barrier)
+        })
     }
 
     /// Makes sure that the run can return to this step. One rank may call it alone.
@@ -167,6 +179,7 @@ impl Learner {
         if self.state.newest_model().is_none() {
             log::warn!("the run ended without a fit, so no model was saved; lower `REFIT` or run for longer");
         }
+        self.has_ended = true;
         self.record(Event::End { step: engine_step.saturating_add(self.state.position.offset).max(self.clock) })?;
         self.sync()
     }

@@ -6,6 +6,6 @@ mod restart_point;
 mod replay;
 mod writer;
 
-pub use history::read_header;
+pub use history::{History, read_header};
 pub use replay::replay;
 pub use writer::StateFile;

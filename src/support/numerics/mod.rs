@@ -5,6 +5,7 @@ pub mod simd;
 pub mod matrix;
 pub mod dense;
 pub mod weights;
+pub mod modes;
 pub mod random;
 pub mod threads;
 pub mod busy_wait;

@@ -6,19 +6,23 @@ mod markov;
 mod krylov;
 mod refinement;
 mod slow_modes;
+mod mahalanobis;
+mod kinetic;
 
 use crate::learning::kernel::{
-    Bandwidth, BandwidthOptions, GaussianKernel, MANY_LANDMARKS, check_connected, median_squared_distance, reweighting,
+    Bandwidth, BandwidthOptions, GaussianKernel, MANY_LANDMARKS, check_connected, check_links, median_squared_distance,
+    reweighting, spanning_links,
 };
 use crate::learning::method::{Defaults, Embedding, Method, Training};
 use crate::learning::options::Reweighting;
-use crate::model::{Diagnostics, KernelMap, Mapping};
+use crate::model::{Diagnostics, KernelMap, LocalMap, Mapping};
 use crate::support::error::{Result, fail};
 use crate::support::numerics::Matrix;
 use crate::support::numerics::weights::bounds;
 use crate::support::options::Declaration;
+use mahalanobis::LocalMetric;
 use markov::MarkovOperator;
-use options::{DiffusionMapOptions, Modes};
+use options::{DiffusionMapOptions, Metric, Modes};
 
 /// At least this many eigenvalues after the trivial one are reported, so that a gap can be seen.
 const REPORTED_MODES: usize = 7;
@@ -29,6 +33,8 @@ const DEGENERACY: f64 = 1.1;
 
 /// The most modes that slow CVs are made from.
 const SLOW_CANDIDATES: usize = 12;
+/// The same for a kinetic map, whose timescales are too short unless the modes can follow a barrier closely.
+const KINETIC_CANDIDATES: usize = 24;
 
 #[derive(Debug)]
 pub struct DiffusionMap;
@@ -52,30 +58,36 @@ impl Method for DiffusionMap {
 
     fn learn(&self, training: &Training) -> Result<Embedding> {
         let (dim, options) = (training.options.dim, DiffusionMapOptions::read(training.given)?);
-        let epsilon = match BandwidthOptions::read(training.given)?.epsilon {
-            Some(Bandwidth::Given(epsilon)) => epsilon,
-            None if options.modes == Modes::Slow => slow_modes::bandwidth(training.coordinates),
-            Some(Bandwidth::Median) | None => median_squared_distance(training.points)?,
-        };
+        let local = (options.metric == Metric::Mahalanobis).then(|| LocalMetric::estimate(training)).transpose()?;
+        let epsilon = bandwidth(training, &options, local.as_ref())?;
         training.progress.start("diffusion map", None);
         let landmarks = KernelMap::compact(training.coordinates, epsilon);
-        let (operator, factors) = markov_operator(training, &options, &landmarks, epsilon);
-        let (eigenvalues, modes) = leading_modes(training, options.modes, &operator, epsilon)?;
+        let (operator, factors) = markov_operator(training, &options, &landmarks, local.as_ref(), epsilon);
+        let is_kinetic = matches!(options.metric, Metric::Kinetic | Metric::Commute);
+        let candidates = if is_kinetic {
+            Some(KINETIC_CANDIDATES)
+        } else {
+            (options.modes == Modes::Slow).then_some(SLOW_CANDIDATES)
+        };
+        let (eigenvalues, modes) = leading_modes(training, candidates, &operator, epsilon, local.is_none())?;
         let mut blocks = degenerate_blocks(&eigenvalues[..modes.rows()], dim);
         // On a landmark, an output is its eigenvalue times the eigenvector. Only a large fit needs this shortcut.
         let covers_samples = modes.columns() == training.points.count() && modes.columns() > MANY_LANDMARKS;
         let mut outputs = (covers_samples && options.modes == Modes::Leading).then(|| {
             Matrix::from_fn(modes.columns(), modes.rows(), |landmark, mode| eigenvalues[mode] * modes[(mode, landmark)])
         });
-        let mut mapping = Mapping::Kernel(KernelMap {
-            landmarks,
-            log_factors: factors.iter().map(|factor| factor.ln()).collect(),
-            epsilon,
-            coefficients: modes,
-        });
-        if options.modes == Modes::Slow {
-            outputs = Some(slow_modes::choose(training, &mut mapping));
-            blocks = vec![1; dim];
+        let log_factors = factors.iter().map(|factor| factor.ln()).collect();
+        let kernel = KernelMap { landmarks, log_factors, epsilon, coefficients: modes };
+        let mut mapping = match local {
+            Some(LocalMetric { precisions, .. }) => Mapping::Local(LocalMap { kernel, precisions }),
+            None => Mapping::Kernel(kernel),
+        };
+        let mut kinetic_timescales = Vec::new();
+        if is_kinetic {
+            let scaled = kinetic::scale(training, &mut mapping, options.metric, options.lag)?;
+            (outputs, kinetic_timescales, blocks) = (Some(scaled.0), scaled.1, vec![1; dim]);
+        } else if options.modes == Modes::Slow {
+            (outputs, blocks) = (Some(slow_modes::choose(training, &mut mapping)), vec![1; dim]);
         }
         let warnings = Vec::from_iter((eigenvalues[0] > 1.0 - 1e-12).then(|| {
             "an eigenvalue is 1 to within rounding: the wells are too deep at this bandwidth to tell their timescales, \
@@ -88,21 +100,49 @@ impl Method for DiffusionMap {
             outputs,
             blocks,
             stationary: operator.stationary(),
-            diagnostics: Diagnostics { epsilon: Some(epsilon), eigenvalues, ..Diagnostics::default() },
+            diagnostics: Diagnostics {
+                epsilon: Some(epsilon),
+                eigenvalues,
+                kinetic_timescales,
+                ..Diagnostics::default()
+            },
             warnings,
         })
     }
+}
+
+fn bandwidth(training: &Training, options: &DiffusionMapOptions, local: Option<&LocalMetric>) -> Result<f64> {
+    let asked = BandwidthOptions::read(training.given)?.epsilon;
+    let Some(local) = local else {
+        return match asked {
+            Some(Bandwidth::Given(epsilon)) => Ok(epsilon),
+            None if options.modes == Modes::Slow => Ok(slow_modes::bandwidth(training.coordinates)),
+            None if options.metric != Metric::Euclidean => Ok(median_squared_distance(training.points)? / 2.0),
+            Some(Bandwidth::Median) | None => median_squared_distance(training.points),
+        };
+    };
+    let links = spanning_links(local.distances.rows(), |a, b| local.distances[(a, b)]);
+    let epsilon = match asked {
+        Some(Bandwidth::Given(epsilon)) => epsilon,
+        None if options.modes == Modes::Leading => local.bandwidth(bounds(links.iter().copied()).1),
+        Some(Bandwidth::Median) | None => local.quantile(0.5),
+    };
+    check_links(&links, epsilon).map(|()| epsilon)
 }
 
 fn markov_operator(
     training: &Training,
     options: &DiffusionMapOptions,
     landmarks: &Matrix,
+    local: Option<&LocalMetric>,
     epsilon: f64,
 ) -> (MarkovOperator, Vec<f64>) {
     let log_weights = training.landmarks.training_log_weights(training.options);
     let (lightest, heaviest) = bounds(log_weights.iter().copied());
-    let kernel = GaussianKernel::new(landmarks, epsilon, heaviest - lightest, options.kernel_memory * 1_000_000);
+    let kernel = match local {
+        Some(local) => GaussianKernel::from_distances(&local.distances, epsilon),
+        None => GaussianKernel::new(landmarks, epsilon, heaviest - lightest, options.kernel_memory * 1_000_000),
+    };
     let factors = match training.options.reweighting {
         Reweighting::Exact | Reweighting::None => reweighting::exact(&kernel, &log_weights, options.alpha),
         Reweighting::Approx => {
@@ -113,25 +153,26 @@ fn markov_operator(
 }
 
 /// The leading eigenvalues after the trivial one, and a row with the right eigenvector of each candidate for a CV.
+/// `candidates` is how many there may be, if the CVs are combined from them.
 fn leading_modes(
     training: &Training,
-    modes: Modes,
+    candidates: Option<usize>,
     operator: &MarkovOperator,
     epsilon: f64,
+    is_euclidean: bool,
 ) -> Result<(Vec<f64>, Matrix)> {
     let dim = training.options.dim;
     let available = training.coordinates.rows() - 1;
-    let slow = modes == Modes::Slow;
-    let reported = if slow { SLOW_CANDIDATES } else { REPORTED_MODES.max(dim + SPARE_MODES + 1) }.min(available);
+    let reported = candidates.unwrap_or(REPORTED_MODES.max(dim + SPARE_MODES + 1)).min(available);
     let guesses = training.previous_coordinates.map(|previous| operator.symmetric_form(previous.transposed()));
-    let needed = |eigenvalues: &[f64]| match slow {
+    let needed = |eigenvalues: &[f64]| match candidates.is_some() {
         true => eigenvalues.partition_point(|&value| value > 1e-3 * eigenvalues[0]).clamp(dim, reported),
         false => degenerate_blocks(&eigenvalues[..eigenvalues.len().min(dim + SPARE_MODES)], dim).iter().sum(),
     };
     let solution = krylov::solve(operator, reported, &needed, guesses, training.progress);
 
     // A disconnected graph has a second eigenvalue of 1, and is the likeliest reason for the solver to fail.
-    if solution.as_ref().is_none_or(|pairs| pairs.values[0] > 1.0 - 1e-4) {
+    if is_euclidean && solution.as_ref().is_none_or(|pairs| pairs.values[0] > 1.0 - 1e-4) {
         check_connected(training.coordinates, epsilon)?;
     }
     if let Some(mode) = solution.as_ref().and_then(|pairs| pairs.values[..dim].iter().position(|&value| value < 1e-10))

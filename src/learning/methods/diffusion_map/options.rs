@@ -9,6 +9,14 @@ pub enum Modes {
     Slow,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Metric {
+    Euclidean,
+    Mahalanobis,
+    Kinetic,
+    Commute,
+}
+
 declare_options! {
     /// What the diffusion map reads, besides the shared options and the bandwidth.
     pub struct DiffusionMapOptions {
@@ -18,6 +26,15 @@ declare_options! {
         /// slowly in time. The automatic `EPSILON` is the median with leading, and about the largest squared distance
         /// between landmarks with slow.
         Fit modes: Modes = "leading", Choice(&[("leading", Modes::Leading), ("slow", Modes::Slow)]);
+        /// mahalanobis measures distances in the local size of the steps between samples, so that scaling or warping the
+        /// features changes nothing. kinetic and commute give the slowest combinations of the modes, scaled by their
+        /// eigenvalues at `LAG` or by the root of half their timescales.
+        Fit metric: Metric = "euclidean", Choice(&[
+            ("euclidean", Metric::Euclidean), ("mahalanobis", Metric::Mahalanobis), ("kinetic", Metric::Kinetic),
+            ("commute", Metric::Commute),
+        ]);
+        /// The lag of a kinetic or commute map, in samples.
+        Fit lag: usize = "1", Whole(1, 1_000_000);
         /// Megabytes for cached kernel matrices. What does not fit is recomputed, with the same result.
         Resources kernel_memory: usize = "1024", Whole(0, 1_000_000);
     }

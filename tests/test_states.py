@@ -1,0 +1,115 @@
+"""`lowlearner states` on model potentials, whose states and free energies are known."""
+
+import json
+
+import numpy as np
+import pytest
+from landscapes import WELLS, biased_run, diffuse, double_well, wells, write_run
+from tools import cli, pesmd, read_colvar, write_colvar
+
+DOUBLE_WELL = """p: DISTANCE ATOMS=1,2 COMPONENTS
+u: CUSTOM ARG=p.x FUNC=10*(x^2-1)^2+x PERIODIC=NO
+BIASVALUE ARG=u
+"""
+
+
+def states(*arguments):
+    return json.loads(cli("states", *arguments, "--json").stdout)
+
+
+def energies(found):
+    return [state["free_energy"] for state in found["states"]]
+
+
+def hops(sequence, seed=1, length=40):
+    """A coordinate that stays in each well of a sequence for a while."""
+    return np.repeat(sequence, length) + np.random.default_rng(seed).normal(0, 0.1, length * len(sequence))
+
+
+@pytest.mark.parametrize("count", WELLS)
+def test_the_number_of_wells_is_found_on_19_of_20_seeds(count):
+    frames = diffuse(wells(count), [WELLS[count][0]] * 80, 2500, 0.1, 0.8, substeps=5)
+    right, misses = 0, []
+    for walkers in np.split(frames, 20, axis=1):
+        bias = -0.8 * wells(count)(*np.moveaxis(walkers, 2, 0))
+        found = states(write_run(walkers, bias=bias), "--bias", "bias", "--kt", 1)
+        right += len(found["states"]) == count
+        for state in found["states"][1:]:
+            place = walkers[round(state["representative"]["time"]), state["representative"]["walker"]]
+            distances = np.linalg.norm(np.array(WELLS[count]) - place, axis=1)
+            if len(found["states"]) == count and state["error"] and found["converged"]:
+                assert distances.min() < 0.2
+                lowest = found["states"][0]["representative"]
+                first = np.linalg.norm(WELLS[count] - walkers[round(lowest["time"]), lowest["walker"]], axis=1).argmin()
+                misses.append(abs(state["free_energy"] - 0.6 * (distances.argmin() - first)) / state["error"])
+    assert right >= 19
+    assert count == 1 or (len(misses) >= 10 and np.mean(np.array(misses) < 2.5) > 0.9)
+
+
+def test_states_that_no_single_feature_shows_are_found_among_noise():
+    generator = np.random.default_rng(1)
+    narrow, wide = hops([0, 1] * 50), generator.normal(0, 2, 4000)
+    noise = {f"n{number}": generator.standard_t(4, 4000) for number in range(50)}
+    found = states(write_colvar("COLVAR", a=wide + narrow, b=wide - narrow, **noise))
+    assert energies(found) == pytest.approx([0, 0], abs=0.05)
+    assert [state["visits"] for state in found["states"]] == [50, 50]
+
+
+def test_angles_give_a_state_for_each_combination_and_a_free_one_gives_none():
+    generator = np.random.default_rng(1)
+    first, second = (
+        hops(generator.choice(places, 600), seed, 10) for seed, places in enumerate([[-1, 1, 3.1], [0, 3.1]])
+    )
+    table = {"a": first, "b": second, "free": generator.uniform(-np.pi, np.pi, 6000), "stiff": hops([3.1] * 150, 3)}
+    write_colvar("COLVAR", **{name: (angle + np.pi) % (2 * np.pi) - np.pi for name, angle in table.items()})
+    found = states("COLVAR", "--periodic", "a,b,free,stiff", "--table", "rows")
+    assert len(found["states"]) == 6 and found["converged"]
+    assert all({mark["name"] for mark in state["features"]} == {"a", "b"} for state in found["states"])
+    assert found["remarks"] == [found["remarks"][0]] and "never turned: stiff." in found["remarks"][0]
+    assert len(set(zip(read_colvar("rows")["state"], first > 0, first > 2, second > 1.5, strict=True))) == 6
+
+
+@pytest.mark.parametrize(
+    ("sequence", "reason"),
+    [
+        ([0] * 20 + [1] * 30 + [0] * 50, "entered only once"),
+        ([0] * 60 + [1, 0] * 20, "new states are still turning up"),
+        ([0, 1] * 15 + [2, 3] * 15 + [0, 1] * 15 + [2, 3] * 15, "too few visits from the other states"),
+        ([0, 1] * 50 + ([0] * 19 + [1]) * 5, "drifts"),
+    ],
+)
+def test_each_fault_of_a_run_is_named(sequence, reason):
+    found = states(write_colvar("COLVAR", x=hops(sequence)))
+    assert not found["converged"] and reason in " ".join(found["reasons"])
+    assert "NOT CONVERGED" in cli("states", "COLVAR").stdout
+
+
+def test_wild_weights_and_walkers_that_never_meet_are_not_converged():
+    x = hops([0, 1] * 50)
+    write_colvar("COLVAR", x=x, w=np.random.default_rng(1).normal(0, 4, len(x)))
+    assert "effective samples" in " ".join(states("COLVAR", "--logweights", "w")["reasons"])
+    assert states("COLVAR", "--arg", "x")["converged"]
+    apart = np.stack([hops([walker % 2] * 20, walker) for walker in range(8)], axis=1)[:, :, None]
+    assert "too few visits" in " ".join(states(write_run(apart))["reasons"])
+
+
+def test_a_clean_biased_run_is_converged_and_says_nothing_else():
+    run = biased_run(double_well(8), [[-1]] * 4, 2000, 0.05, 0.8)
+    result = cli("states", *run, "--json")
+    x = np.linspace(-2, 2, 4000)
+    weights = np.exp(-double_well(8)(x))
+    found = json.loads(result.stdout)
+    assert found["converged"] and found["reasons"] == found["remarks"] == [] and "warning" not in result.stderr
+    assert energies(found)[1] == pytest.approx(np.log(weights[x < 0].sum() / weights[x > 0].sum()), abs=0.25)
+
+
+@pytest.mark.parametrize(
+    ("barrier", "verdict"), [(4, "1 states; not converged. The bias is at its limit"), (16, "2 states; converged")]
+)
+def test_the_action_logs_its_verdict_and_a_barrier_that_is_too_low(barrier, verdict):
+    well = DOUBLE_WELL if barrier > 10 else DOUBLE_WELL.replace("10*", "25*")
+    log = pesmd(
+        f"{well}ll: LOWLEARNER ARG=p.x DIM=1 BARRIER={barrier} TEMP=120.272 STRIDE=25", 100_000, [-1], friction=1
+    )
+    assert "verdict on 1000 samples" in log and f"verdict on 4000 samples: {verdict}" in log
+    assert states("ll.state")["converged"] == (barrier > 10)
