@@ -41,7 +41,7 @@ def test_plumed_inputs(page):
         assert np.ptp(read_colvar("CV")["ll.cv-0"]) > 1, block
 
 
-@pytest.mark.parametrize("page", ["command", "tutorial"])
+@pytest.mark.parametrize("page", ["command", "learning-from-data"])
 def test_commands(page, ala2_full):
     require("plumed")
     shutil.copy(ala2_full, "COLVAR")
@@ -53,7 +53,7 @@ def test_commands(page, ala2_full):
         assert -2.9 < surface["phi"][surface["file.free"].argmin()] < -1
     else:
         assert np.ptp(surface["file.free"]) > 10
-        promised = re.search(r"prints (\S+) \+- \S+ kJ/mol", (ROOT / "docs/tutorial.md").read_text())[1]
+        promised = re.search(r"prints (\S+) \+- \S+ kJ/mol", (ROOT / "docs/learning-from-data.md").read_text())[1]
         assert read_colvar("history.dat")["difference"][-1] == pytest.approx(float(promised), abs=0.05)
     blocks = code_blocks(f"docs/{page}.md", "plumed")
     assert blocks or page == "command"
@@ -61,6 +61,12 @@ def test_commands(page, ala2_full):
     for block in blocks:
         Path("plumed.dat").write_text(block)
         run("plumed", "driver", "--parse-only", "--natoms", 22)
+
+
+@pytest.mark.parametrize(("page", "expected"), [("states", r"^ +2 +8\.\d+ \+- 0\.\d+"), ("kinetics", r"^selected d")])
+def test_analyses(page, expected, ala2_full):
+    shutil.copy(ala2_full, "COLVAR")
+    assert re.search(expected, run("bash", "-ec", *code_blocks(f"docs/{page}.md", "sh")).stdout, re.MULTILINE)
 
 
 def test_python(ala2):

@@ -91,7 +91,7 @@ def test_the_mahalanobis_kernel_sees_through_a_warp(flattening):
 
     frames = diffuse(energy, [[-1, 0], [1, 0]] * 8, 2500, 0.004, flattening, substeps=2)
     x, y = np.moveaxis(frames, 2, 0)
-    write_run(frames, bias=-flattening * energy(x, y), u=x + 2 * y**3, v=4 * y - 0.5 * x**2)
+    write_run(frames, bias=-flattening * energy(x, y), u=x + 2 * y**3, v=4 * y + np.sin(x + 2 * y**3))
     cvs = {}
     for names, metric in [("x,y", "euclidean"), ("u,v", "euclidean"), ("u,v", "mahalanobis")]:
         fit(
@@ -161,7 +161,7 @@ def test_delays_recover_a_slow_coordinate_that_one_sample_cannot_show():
 def test_the_jacobian_of_each_metric_matches_finite_differences(metric):
     data = relaxing([40, 25, 10], 3000).T
     model, points, shifts = (
-        lowlearner.DiffusionMap(metric=metric, landmarks=300, periods={2: 4.0}).fit(data),
+        lowlearner.DiffusionMap(metric=metric, landmarks=300, periods={2: 9.0}).fit(data),
         data[::300],
         1e-6 * np.eye(3),
     )

@@ -104,7 +104,7 @@ def test_a_clean_biased_run_is_converged_and_says_nothing_else():
 
 
 @pytest.mark.parametrize(
-    ("barrier", "verdict"), [(4, "1 states; not converged. The bias is at its limit"), (16, "2 states; converged")]
+    ("barrier", "verdict"), [(4, "1 state; not converged. The bias is at its limit"), (16, "2 states; converged")]
 )
 def test_the_action_logs_its_verdict_and_a_barrier_that_is_too_low(barrier, verdict):
     well = DOUBLE_WELL if barrier > 10 else DOUBLE_WELL.replace("10*", "25*")

@@ -1,5 +1,5 @@
 //! Which features carry the slow motions, and a few that keep the leading timescales of the reweighted diffusion map.
-//! The selection is that of Rydzewski, J. Phys. Chem. Lett. (2023), after features that are noise have been set aside.
+//! Features that are noise are set aside first. The others are added one at a time, each the one that helps most.
 
 use super::report::suggested_dim;
 use super::states::Partition;

@@ -80,7 +80,7 @@ impl KernelMap {
 
 /// Turns logits into probabilities, and averages each row of `coefficients` with them.
 #[inline(always)]
-fn average(logits: &mut [f64], coefficients: &Matrix, outputs: &mut [f64]) {
+pub(super) fn average(logits: &mut [f64], coefficients: &Matrix, outputs: &mut [f64]) {
     softmax(logits);
     for (output, coefficients) in outputs.iter_mut().zip(coefficients.each_row()) {
         *output = dot(logits, coefficients);

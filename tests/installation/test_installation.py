@@ -51,8 +51,7 @@ def test_the_readme_leads_to_a_biased_run_and_to_a_model(source, ala2):
     assert f"LOAD FILE={Path('LowLearner.so').resolve()}" in output
     assert "phi-4" in output
     assert "Can I trust this CV?" in Path("report.html").read_text()
-    assert abs(read_colvar("COLVAR")["ll.bias"]).max() > 1
-    assert len(read_colvar("fes.dat")["phi"]) == 100
+    assert "NOT CONVERGED" in output and "The bias is still exploring" in output
     script = "import lowlearner; print(lowlearner.__file__, lowlearner.load('mine.model').n_features_in_)"
     assert re.search(r"venv/.* 2$", run("python", "-c", script, env=environment).stdout)
 

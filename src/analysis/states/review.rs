@@ -15,7 +15,8 @@ pub fn review(learner: &mut Learner) {
     let outcome = match Verdict::of(&census).reasons.as_slice() {
         [] => "converged".into(),
         [only] => format!("not converged. {only}"),
-        [first, others @ ..] => format!("not converged. {first} lowlearner states has {} more reasons.", others.len()),
+        [first, ..] => format!("not converged. {first} lowlearner states has more reasons."),
     };
-    log::info!("verdict on {} samples: {} states; {outcome}", samples.count(), census.states.len());
+    let (states, plural) = (census.states.len(), if census.states.len() > 1 { "s" } else { "" });
+    log::info!("verdict on {} samples: {states} state{plural}; {outcome}", samples.count());
 }

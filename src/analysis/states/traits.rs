@@ -46,7 +46,7 @@ impl Traits {
         offset.abs() / (self.spreads[feature] + other.spreads[feature])
     }
 
-    /// A few features that together tell this state from the others, the most useful first.
+    /// A few features that together tell this state from the others.
     pub fn marks(&self, samples: &Samples, mut others: Vec<&Self>) -> Vec<usize> {
         let mut marks = Vec::new();
         while !others.is_empty() && marks.len() < MOST_MARKS {
@@ -62,6 +62,7 @@ impl Traits {
             others.retain(|other| self.contrast(other, samples, best) < APART);
             marks.push(best);
         }
+        marks.sort_unstable();
         marks
     }
 }

@@ -10,7 +10,7 @@ use crate::model::local_distance;
 use crate::support::error::{Result, fail};
 use crate::support::numerics::Matrix;
 use crate::support::numerics::modes::{moments, products};
-use crate::support::numerics::simd::{add_scaled, squared_distance};
+use crate::support::numerics::simd::add_scaled;
 use crate::support::numerics::weights::quantile;
 use nalgebra::DMatrix;
 use rayon::prelude::*;
@@ -89,10 +89,13 @@ fn precisions(training: &Training) -> Result<Matrix> {
     // A constant coordinate has no steps, and no distances either.
     let scales = overall.map(|variance| if variance > 0.0 { variance } else { 1.0 });
     let count = (pairs.len() / 300).clamp(fewest, 10 * fewest);
+    let by_axis = middles.transposed();
     let of_landmark = |landmark: usize| {
-        let mut order = Vec::from_iter(
-            middles.each_row().map(|middle| squared_distance(middle, training.coordinates.row(landmark))).zip(0..),
-        );
+        let mut distances = vec![0.0; pairs.len()];
+        for (values, center) in by_axis.each_row().zip(training.coordinates.row(landmark)) {
+            distances.iter_mut().zip(values).for_each(|(distance, value)| *distance += (value - center).powi(2));
+        }
+        let mut order = Vec::from_iter(distances.into_iter().zip(0..));
         order.select_nth_unstable_by(count, |a, b| a.0.total_cmp(&b.0));
         let nearest = steps.select_rows(&Vec::from_iter(order[..count].iter().map(|step| step.1)));
         let covariance = products(&nearest) / count as f64 + DMatrix::from_diagonal(&(RIDGE * &scales));
