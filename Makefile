@@ -75,9 +75,10 @@ test-sampling: optimised
 	.tools/peers/bin/python -m pip install --quiet --disable-pip-version-check -r $<
 	@touch $@
 
-bench: build .tools/peers/installed
+bench: optimised .tools/peers/installed
 	@scripts/provision/gromacs.sh
-	$(WITH_TOOLS) .tools/peers/bin/python benches/compare.py $(SECTIONS)
+	@scripts/provision/released.sh
+	. scripts/optimised.sh && .tools/peers/bin/python benches/compare.py $(SECTIONS)
 
 bench-sampling: optimised
 	@scripts/provision/gromacs.sh

@@ -1,85 +1,50 @@
 """Runs LowLearner and its peers one after the other, and prints ratios. Name sections to run only those."""
 
 import gzip
-import json
 import os
 import subprocess
 import sys
 import tempfile
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import simulations
-from simulations import ROOT
+import stke_paper_size
+from growth import growth
+from harness import RELEASED, ROOT, ours, peer, released, report, report_cost, run, write_colvar, write_samples
 
-THERMAL_ENERGY = 2.494339
 CORES = len(os.sched_getaffinity(0))
 NETWORK_WEIGHTS = {"64,64,64": 11_200, "500,500,2000": 1_276_500}
-
-
-def build() -> str:
-    command = ["cargo", "bench", "--locked", "--bench", "measure", "--no-run", "--message-format=json"]
-    messages = [json.loads(line) for line in subprocess.check_output(command, cwd=ROOT).splitlines()]
-    return str(next(m["executable"] for m in messages if m.get("target", {}).get("name") == "measure"))
-
-
-MEASURE = build()
-
-
-def run(*command: object) -> dict[str, Any]:
-    """Returns what a command printed, with its peak memory."""
-    # These pin OpenBLAS to slow kernels on some machines.
-    environment = {name: value for name, value in os.environ.items() if not name.startswith("OPENBLAS_")}
-    result: dict[str, Any] = json.loads(subprocess.check_output([*map(str, command)], env=environment))
-    return result | {"megabytes": int(result["status"].split("VmHWM:")[1].split()[0]) * 1.024e-3}
-
-
-def ours(*arguments: object) -> dict[str, Any]:
-    return run(MEASURE, *arguments)
-
-
-def peer(*arguments: object) -> dict[str, Any]:
-    return run(sys.executable, ROOT / "benches/peers.py", *arguments)
-
-
-def write_samples(count: int) -> str:
-    """Alanine dipeptide's 45 distances. Past the 16,001 real rows, they come again with a little noise."""
-    table = np.loadtxt("COLVAR")
-    rows = np.column_stack([table[:, 3:48], table[:, 49] / THERMAL_ENERGY])
-    rows = rows[np.arange(count) * max(len(rows) // count, 1) % len(rows)]
-    rows[len(table) :, :45] += np.random.default_rng(1).normal(0, 0.003, rows[len(table) :, :45].shape)
-    rows.tofile(f"{count}.samples")
-    return f"{count}.samples"
-
-
-def report(label: str, own: dict[str, Any], name: str, other: dict[str, Any]) -> None:
-    def cell(result: dict[str, Any]) -> str:
-        seconds = result["seconds"]
-        time = f"{seconds * 1e3:.1f} ms" if seconds > 1e-3 else f"{seconds * 1e6:.1f} us"
-        return time + (f", {result['megabytes']:.0f} MB" if "megabytes" in result else "")
-
-    print(f"{label}: {cell(own)}; {name}: {cell(other)}; {other['seconds'] / own['seconds']:.1f} times as fast")
+ALL_SAMPLES = ("epsilon=0.078", "landmarks=all")
 
 
 def diffusion_map() -> None:
-    for count in (5000, 16_000):
-        samples = write_samples(count)
-        own, dense = ours("fit", samples, 3, "epsilon=0.078", "landmarks=all"), peer("dense", samples)
-        report(f"Diffusion map of {count} samples", own, "NumPy and SciPy", dense)
-        error = abs(np.subtract(own["model"]["eigenvalues"], dense["eigenvalues"])).max()
-        print(f"  {own['megabytes'] / dense['megabytes']:.2f} of the memory; eigenvalues differ by {error:.1e}")
-        report("  The same", own, "pydiffmap on 64 neighbours", peer("pydiffmap", samples))
-
-
-def scaling() -> None:
-    small, large = (ours("fit", write_samples(count), 1, "landmarks=5000") for count in (100_000, 1_000_000))
+    samples = write_samples(16_000)
+    own, dense = ours("fit", samples, 3, *ALL_SAMPLES), peer("dense", samples)
+    report("Diffusion map of 16,000 samples", own, "NumPy and SciPy", dense)
     print(
-        f"5000 landmarks of 1,000,000 samples: {large['seconds']:.1f} s, {large['seconds'] / small['seconds']:.1f} "
-        f"times that of 100,000; {large['megabytes']:.0f} MB for 360 MB of data and a 200 MB landmark matrix"
+        f"  The eigenvalues differ by {abs(np.subtract(own['model']['eigenvalues'], dense['eigenvalues'])).max():.1e}"
     )
+    samples = write_samples(100_000)
+    report("Diffusion map of 100,000", ours("fit", samples, 1, *ALL_SAMPLES), "pydiffmap", peer("pydiffmap", samples))
 
 
+def landmarks() -> None:
+    own, before = (side("fit", write_samples(1_000_000), 1, "landmarks=5000") for side in (ours, released))
+    report("5,000 landmarks of 1,000,000 samples", own, "commit 2382cc0", before)
+
+
+def stke() -> None:
+    stke_paper_size.write_samples(Path("TORSIONS"))
+    command = stke_paper_size.COMMAND.split()
+    own, before = (run(program, *command) for program in ("lowlearner", RELEASED / "lowlearner"))
+    report("StKE on 97,000 landmarks", own, "commit 2382cc0", before)
+    print(f"  The held-out losses are {min(own['loss']['validation']):.4f} and {min(before['loss']['validation']):.4f}")
+
+
+@cache
 def fit_step_models() -> None:
     for name, settings in [("network", ["method=mrse", "landmarks=500", "epochs=5"]), ("kernel", ["landmarks=2000"])]:
         ours("fit", write_samples(5000), 1, *settings)
@@ -88,10 +53,10 @@ def fit_step_models() -> None:
 
 def evaluation() -> None:
     fit_step_models()
-    own = {"seconds": ours("evaluate", "network")["seconds"]}
+    own, libtorch = ours("evaluate", "network")["seconds"], run(peer("build_libtorch")["program"])["seconds"]
     label = "Value and Jacobian of 45-64-64-64-2"
-    report(label, own, "PyTorch", {"seconds": peer("torch_jacobian")["seconds"]})
-    report(label, own, "ANN", {"seconds": simulations.ann_time()})
+    report(label, {"seconds": own}, "libtorch in C++", {"seconds": libtorch})
+    report(label, {"seconds": own}, "ANN", {"seconds": simulations.ann_time()})
 
 
 def epoch_time(hidden: str) -> dict[str, Any]:
@@ -116,23 +81,30 @@ def steps() -> None:
     fit_step_models()
     inputs = {"one distance": simulations.ONE_DISTANCE}
     inputs |= {f"{model} on ATOMS": simulations.biased_model(model, "ATOMS") for model in ("network", "kernel")}
-    rounds = [[simulations.step_time(text) for text in inputs.values()] for _ in range(3)]
+    rounds = [[simulations.step_time(text) for text in inputs.values()] for _ in range(5)]
     times = dict(zip(inputs, np.min(rounds, axis=0), strict=True))
     for features in ("vector", "scalars"):
-        times[f"network on {features}"] = simulations.step_time(simulations.biased_model("network", features), 4000)
+        times[f"network on {features}"] = simulations.step_time(simulations.biased_model("network", features), 10_000)
+    base = times.pop("one distance")
     for label, seconds in times.items():
-        print(
-            f"GROMACS step, {label}: {seconds * 1e6:.1f} us, {seconds / times['one distance']:.2f} times one distance"
-        )
+        report_cost(f"A step of alanine dipeptide, {label}", seconds, "one distance", base)
+
+
+def tetrapeptide() -> None:
+    own, opes = simulations.tetrapeptide_times()
+    report_cost("A whole run of the tetrapeptide from its atoms", own, "OPES on three phi", opes)
+
+
+def chignolin() -> None:
+    own, distance = simulations.chignolin_times()
+    report_cost("Chignolin in water from its atoms", own, "one distance", distance)
 
 
 def reading() -> None:
-    lines = Path("COLVAR").read_text().splitlines(keepends=True)
-    rows = [line.split(maxsplit=1)[1] for line in lines[5:]] * 10
-    Path("LONG").write_text("".join(lines[:5] + [f" {time}.000000 {row}" for time, row in enumerate(rows)]))
-    own, pandas = ours("read", "LONG"), peer("read_csv", "LONG")
-    assert own["numbers"] == pandas["numbers"]
-    report(f"Reading {Path('LONG').stat().st_size / 1e6:.0f} MB", own, "pandas", pandas)
+    path = write_colvar(10)
+    own, polars = ours("read", path), peer("read_csv", path)
+    assert own["numbers"] == polars["numbers"]
+    report(f"Reading {Path(path).stat().st_size / 1e6:.0f} MB", own, "polars", polars)
 
 
 def kernels() -> None:
@@ -165,13 +137,14 @@ def storage() -> None:
 
 
 def main() -> None:
-    sections = [diffusion_map, scaling, evaluation, training, steps, reading, umbrella, kernels, storage]
+    sections = [steps, tetrapeptide, chignolin, evaluation, diffusion_map, landmarks, stke, reading, growth]
+    sections += [training, kernels, storage]
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         Path("COLVAR").write_bytes(gzip.decompress((ROOT / "tests/data/ala2.COLVAR.gz").read_bytes()))
         simulations.prepare()
         for name in sys.argv[1:] or [section.__name__ for section in sections]:
-            {section.__name__: section for section in sections}[name]()
+            {section.__name__: section for section in [*sections, umbrella]}[name]()
             sys.stdout.flush()
 
 

@@ -44,7 +44,7 @@ fn time_evaluation(path: &str) -> Outcome<Value> {
 
 fn main() -> Outcome<()> {
     let arguments: Vec<_> = std::env::args().skip(1).collect();
-    let mut result = match *arguments.iter().map(String::as_str).collect::<Vec<_>>() {
+    let result = match *arguments.iter().map(String::as_str).collect::<Vec<_>>() {
         ["fit", path, runs, ref settings @ ..] => time_fit(path, runs, settings)?,
         ["evaluate", path] => time_evaluation(path)?,
         ["read", path] => json!({"numbers": read_all(path)?, "seconds": best_time(3, || read_all(path))}),
@@ -53,8 +53,6 @@ fn main() -> Outcome<()> {
         ["limits"] => json!({"limits": machine_limits()?}),
         _ => json!({"hint": "run make bench"}),
     };
-    // This holds the peak memory.
-    result["status"] = std::fs::read_to_string("/proc/self/status")?.into();
     println!("{result}");
     Ok(())
 }

@@ -2,7 +2,9 @@
 count towards another peer's memory."""
 
 import json
+import subprocess
 import sys
+import sysconfig
 import time
 from collections.abc import Callable
 from itertools import pairwise
@@ -63,18 +65,15 @@ def network(hidden: str) -> Any:
     return nn.Sequential(*[module for layer in layers for module in layer][:-1])
 
 
-def torch_jacobian() -> dict[str, Any]:
-    import torch
-
-    torch.set_num_threads(1)
-    model, point = network("64,64,64").requires_grad_(False), torch.rand(45, requires_grad=True)
-
-    def calls() -> None:
-        for _ in range(500):
-            for cv in model(point):
-                torch.autograd.grad(cv, point, retain_graph=True)
-
-    return {"seconds": best_time(5, calls)[0] / 500}
+def build_libtorch() -> dict[str, Any]:
+    """Compiles libtorch.cpp against the library in the wheel, once."""
+    source, program = Path(__file__).with_name("libtorch.cpp"), Path(sys.prefix, "libtorch-peer")
+    if not program.exists() or program.stat().st_mtime < source.stat().st_mtime:
+        torch = Path(sysconfig.get_path("platlib"), "torch")
+        flags = ["-std=c++20", "-O2", "-Wall", "-Wextra", "-Werror", "-isystem", f"{torch}/include"]
+        libraries = [f"-L{torch}/lib", f"-Wl,-rpath,{torch}/lib", "-ltorch_cpu", "-lc10"]
+        subprocess.run(["c++", *flags, str(source), *libraries, "-o", str(program)], check=True)
+    return {"program": str(program)}
 
 
 def torch_epoch(path: str, hidden: str) -> dict[str, Any]:
@@ -101,14 +100,22 @@ def torch_epoch(path: str, hidden: str) -> dict[str, Any]:
 
 
 def read_csv(path: str) -> dict[str, Any]:
-    import pandas
+    """Told the separator and the types, and to pass over the empty field before the first space."""
+    import polars
 
-    seconds, frame = best_time(3, lambda: pandas.read_csv(path, sep=r"\s+", skiprows=5, header=None, engine="c"))
-    return {"seconds": seconds, "numbers": int(frame.size)}
+    with Path(path).open() as file:
+        types = {name: polars.Float64 for name in ["empty", *file.readline().split()[2:]]}
+
+    def read() -> Any:
+        columns = list(range(1, len(types)))
+        return polars.read_csv(
+            path, separator=" ", skip_lines=5, has_header=False, schema=types, columns=columns, quote_char=None
+        )
+
+    seconds, frame = best_time(3, read)
+    return {"seconds": seconds, "numbers": frame.height * frame.width}
 
 
 if __name__ == "__main__":
-    commands: list[Callable[..., dict[str, Any]]] = [dense, pydiffmap, torch_jacobian, torch_epoch, read_csv]
-    result = {command.__name__: command for command in commands}[sys.argv[1]](*sys.argv[2:])
-    # This holds the peak memory.
-    print(json.dumps(result | {"status": Path("/proc/self/status").read_text()}))
+    commands: list[Callable[..., dict[str, Any]]] = [dense, pydiffmap, build_libtorch, torch_epoch, read_csv]
+    print(json.dumps({command.__name__: command for command in commands}[sys.argv[1]](*sys.argv[2:])))

@@ -4,17 +4,23 @@ import os
 import re
 import shutil
 import subprocess
+import time
+from contextlib import chdir
 from itertools import combinations, pairwise
 from pathlib import Path
 
 import numpy as np
+from harness import ROOT
+from sampling.gromacs import build
+from sampling.methods import METHODS
+from sampling.systems import SYSTEMS
 
-ROOT = Path(__file__).resolve().parent.parent
 HEAVY_ATOMS = [1, 5, 6, 7, 9, 11, 15, 16, 17, 19]
 PAIRS = [f"{first},{second}" for first, second in combinations(HEAVY_ATOMS, 2)]
 SCALARS = "".join(f"d{number}: DISTANCE ATOMS={pair}\n" for number, pair in enumerate(PAIRS, 1))
 SCALAR_NAMES = ",".join(f"d{number}" for number in range(1, 46))
-STEPS = 20_000
+STEPS = 50_000
+TETRAPEPTIDE_NANOSECONDS, CHIGNOLIN_NANOSECONDS = 5, 0.1
 
 ONE_DISTANCE = "d: DISTANCE ATOMS=1,19\nRESTRAINT ARG=d AT=0.5 KAPPA=10"
 FEATURES = {
@@ -60,3 +66,39 @@ def ann_time() -> float:
     with_network = f"{SCALARS}{' '.join(words)}\nRESTRAINT ARG=ann.node-0,ann.node-1 AT=0,0 KAPPA=1,1"
     without = f"{SCALARS}c: COMBINE ARG={SCALAR_NAMES} PERIODIC=NO\nRESTRAINT ARG=c AT=15 KAPPA=1"
     return step_time(with_network, 2000) - step_time(without, 2000)
+
+
+def wall_time(text: str) -> float:
+    """Of the run in md.tpr under an input, from a cold start."""
+    Path("plumed.dat").write_text(text.replace("./LowLearner.so", "../LowLearner.so") + "\n")
+    started = time.perf_counter()
+    shell("quietly gmx mdrun -nobackup -nt 1 -deffnm md -plumed plumed.dat")
+    return time.perf_counter() - started
+
+
+def tetrapeptide_times() -> tuple[float, float]:
+    """From the atoms, and with the expert's OPES. Neither prints anything."""
+    system = SYSTEMS["ala4"]
+    with chdir(shutil.copytree(build(system), "tetrapeptide")):
+        shell(f"vacuum_input {system.cutoff} {TETRAPEPTIDE_NANOSECONDS}")
+        structure = Path("conf.gro")
+        angles = {name: atoms for name, atoms in system.torsions(structure).items() if name.startswith("phi")}
+        torsions = "".join(f"{name}: TORSION ATOMS={','.join(map(str, atoms))}\n" for name, atoms in angles.items())
+        own, expert = (METHODS[name].actions(system, structure) for name in ("auto", "expert"))
+        return wall_time(own), wall_time(torsions + expert)
+
+
+def chignolin_times() -> tuple[float, float]:
+    """From the atoms, and with one biased distance: the better of two runs each."""
+    Path("chignolin").mkdir()
+    with chdir("chignolin"):
+        shell(
+            "python3 $examples/build_peptide.py TYR TYR ASP PRO GLU THR GLY THR TRP TYR >built.pdb; "
+            f"water_system built.pdb charmm27 4.4 340 2; water_input 340 {CHIGNOLIN_NANOSECONDS}"
+        )
+        inputs = [
+            "LOAD FILE=./LowLearner.so\nll: LOWLEARNER ATOMS=1-166 FEATURES=auto BARRIER=50",
+            "d: DISTANCE ATOMS=5,147\nRESTRAINT ARG=d AT=2 KAPPA=1",
+        ]
+        own, distance = np.min([[wall_time(text) for text in inputs] for _ in range(2)], axis=0)
+        return float(own), float(distance)

@@ -21,11 +21,16 @@ mdp() {
   printf '%s\n' "nsteps = $2" "gen-seed = ${SEED:-1}" "ld-seed = ${SEED:-1}" "${@:3}" | cat "$examples/$1" - >md.mdp
 }
 
-# vacuum_run CUTOFF NANOSECONDS INPUT: runs conf.gro and topol.top on one core.
-vacuum_run() {
+# vacuum_input CUTOFF NANOSECONDS: writes md.tpr for conf.gro and topol.top.
+vacuum_input() {
   mdp vacuum.mdp "$(awk "BEGIN { printf \"%d\", $2 * 500000 + 0.5 }")" "rcoulomb = $1" "rvdw = $1" \
     "rlist = $(awk "BEGIN { print $1 + 0.05 }")"
   quietly gmx grompp -f md.mdp -c conf.gro -o md.tpr
+}
+
+# vacuum_run CUTOFF NANOSECONDS INPUT: runs them on one core.
+vacuum_run() {
+  vacuum_input "$1" "$2"
   quietly gmx mdrun -nt 1 -deffnm md -plumed "$3"
 }
 

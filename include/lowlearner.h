@@ -607,9 +607,13 @@ lowlearner_status_t lowlearner_host_set_units(lowlearner_host_t *host,
 lowlearner_status_t lowlearner_host_set_thermal_energy(lowlearner_host_t *host, double energy);
 
 /**
+ * Sets the time of a step, so that the analysis of the run can give times. 0 means that it is not known.
+ */
+lowlearner_status_t lowlearner_host_set_time_step(lowlearner_host_t *host, double time);
+
+/**
  * Sets how many threads a fit may use.
  */
-lowlearner_status_t lowlearner_host_set_time_step(struct lowlearner_host_t *host, double time);
 lowlearner_status_t lowlearner_host_set_threads(lowlearner_host_t *host, size_t threads);
 
 /**

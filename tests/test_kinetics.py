@@ -3,7 +3,6 @@
 import json
 from pathlib import Path
 
-import lowlearner
 import numpy as np
 import pytest
 from deeptime.decomposition import TICA
@@ -11,6 +10,8 @@ from landscapes import biased_run, diffuse, double_well, mueller_brown, relaxati
 from scipy.signal import lfilter
 from scipy.spatial.distance import pdist
 from tools import cli, driver, fit, info, project, read_colvar, write_colvar
+
+import lowlearner
 
 WEIGHTS = ["--bias", "metad.rbias", "--temp", 300]
 

@@ -4,10 +4,11 @@ import json
 import shutil
 from pathlib import Path
 
-import lowlearner
 import numpy as np
 import pytest
 from tools import KT_300, ROOT, cli, driver, fit, info, project, read_colvar, write_frames
+
+import lowlearner
 
 FEATURES = "d: DISTANCE ATOMS=1,6\nt: TORSION ATOMS=1,2,3,4\n"
 ACTION = "ll: LOWLEARNER ARG=d,t STRIDE=1 REFIT=60 BARRIER=10 TEMP=300"

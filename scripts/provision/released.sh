@@ -9,5 +9,8 @@ echo "Building commit $release in .tools, which takes some minutes"
 mkdir -p "$folder"
 git -C "$root" archive "$release" | tar x -C "$folder"
 cd "$folder"
+# As a program of its own, the benchmark needs none of the packages for tests.
+mkdir -p src/bin
+cp benches/measure.rs src/bin
 cargo build --release --locked --quiet
 target/release/lowlearner plugin --plumed "$tools/plumed-source/plumed" -o LowLearner.so

@@ -2,7 +2,7 @@
 
 use crate::data::samples::{Points, Samples};
 use crate::data::tables::{RowFilter, Table};
-use crate::learning::kernel::{BLOCK, GaussianKernel};
+use crate::learning::kernel::{BLOCK, GaussianKernel, Kernel};
 use crate::support::error::Result;
 use crate::support::numerics::simd::{LANES, sum, vectorized};
 use crate::support::numerics::threads::with_threads;
@@ -54,7 +54,7 @@ pub fn machine_limits() -> Result<[f64; 3]> {
 pub fn kernel_times(samples: &Samples, epsilon: f64) -> Result<[f64; 2]> {
     let points = Points::measure(samples, false).gather(0..samples.count());
     with_threads(None, || {
-        let build = || GaussianKernel::new(&points, epsilon, 0.0, usize::MAX);
+        let build = || GaussianKernel::new(&points, epsilon, true, usize::MAX);
         let (building, kernel) = (best_time(2, build), build());
         let vectors = Matrix::from_fn(BLOCK, points.rows(), |_, _| 1.0);
         Ok([building, best_time(3, || kernel.multiply(&vectors))])

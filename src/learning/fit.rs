@@ -2,6 +2,7 @@
 
 use super::alignment;
 use super::catalogue::{FIT_OPTIONS, apply_method_defaults, chosen_method, inherit_options, unused_options};
+use super::extremes::{self, Ends};
 use super::landmarks::Landmarks;
 use super::method::{Embedding, Training};
 use super::options::FitOptions;
@@ -10,7 +11,6 @@ use crate::data::features::check_same_features;
 use crate::data::samples::{Points, Samples};
 use crate::model::{LandmarkTable, Model, Scaling, Summary};
 use crate::support::error::{Result, fail, listing};
-use crate::support::numerics::Matrix;
 use crate::support::numerics::threads::with_threads;
 use crate::support::numerics::weights::{LOG_WEIGHT_RANGE, bounds, effective_size};
 use crate::support::options::{GivenOptions, Scope};
@@ -43,10 +43,10 @@ pub fn fit(
         fail!(Data, "too few samples: there are {}, and a fit needs {MIN_SAMPLES}; collect more", samples.count());
     }
     with_threads(FitOptions::read(&given)?.threads, || {
-        let (model, cvs) = run(samples, given.clone(), previous, progress)?;
+        let (model, ends) = run(samples, given.clone(), previous, progress)?;
         // To a bias that explores, a frame that is far from all others is the first sight of a new state.
         let explores = given.get("barrier").is_some_and(|barrier| !barrier.eq_ignore_ascii_case("none"));
-        let outliers = if explores { Vec::new() } else { outliers::find(&model, samples, &cvs) };
+        let outliers = if explores { Vec::new() } else { outliers::find(&model, samples, &ends) };
         if outliers.is_empty() {
             return Ok(model);
         }
@@ -62,13 +62,13 @@ pub fn fit(
     })
 }
 
-/// Returns the model, and its raw CVs at the samples.
+/// Returns the model, and its raw CVs at their ends.
 fn run(
     samples: &Samples,
     mut given: GivenOptions,
     previous: Option<&Model>,
     progress: &dyn Progress,
-) -> Result<(Model, Matrix)> {
+) -> Result<(Model, Ends)> {
     let method = chosen_method(&given)?;
     // Both are about what the user gave, so they come before the defaults.
     let mut stored_options = given.stored(FIT_OPTIONS.iter().filter(|option| option.scope == Scope::Fit));
@@ -99,22 +99,31 @@ fn run(
         progress,
     })?;
 
-    let outputs = outputs.unwrap_or_else(|| mapping.project(&points, progress));
-    let on_landmarks = outputs.select_rows(&landmarks.indices);
+    let screens = extremes::is_worth_screening(&mapping, points.count());
+    let outputs = outputs.or_else(|| (!screens).then(|| mapping.project(&points, progress)));
+    let on_landmarks = match &outputs {
+        Some(outputs) => outputs.select_rows(&landmarks.indices),
+        None => mapping.project_some(&points, &landmarks.indices, &()),
+    };
     let mixing = match &previous_coordinates {
         Some(previous) => alignment::following(&on_landmarks, previous, &blocks, &stationary),
         None => alignment::conventional(&on_landmarks, &coordinates, options.dim),
     };
     mapping.mix(&mixing);
-    let raw_cvs = outputs.mix_columns(&mixing);
-    let mut scaling = Scaling::spanning(&raw_cvs, options.scale)?;
+    let on_landmarks = on_landmarks.mix_columns(&mixing);
+    let ends = match outputs {
+        Some(outputs) => Ends::of_all(outputs.mix_columns(&mixing)),
+        None => extremes::screen(&mapping, &on_landmarks, &points, outliers::MAX_OUTLIERS + 1, progress)
+            .unwrap_or_else(|| Ends::of_all(mapping.project(&points, progress))),
+    };
+    let mut scaling = Scaling::spanning(&ends.cvs, options.scale)?;
     if !diagnostics.kinetic_timescales.is_empty() {
         scaling.equalize();
     }
 
     let mut changes = previous.map_or(Vec::new(), |model| model.summary.changes.clone());
     if let Some((previous, old)) = previous.zip(previous_coordinates) {
-        changes.push(scaling.change(raw_cvs.select_rows(&landmarks.indices), &previous.scaling, old));
+        changes.push(scaling.change(on_landmarks, &previous.scaling, old));
     }
     stored_options.insert("method".into(), method.name().into());
     stored_options.insert("dim".into(), options.dim.to_string());
@@ -135,7 +144,7 @@ fn run(
         },
         landmarks: LandmarkTable { indices: landmarks.indices, log_weights: landmarks.log_weights, stationary },
     };
-    Ok((model, raw_cvs))
+    Ok((model, ends))
 }
 
 /// Refuses samples that hold nothing to learn, and warns of what makes a fit doubtful.

@@ -7,10 +7,13 @@ mod method;
 mod methods;
 mod catalogue;
 mod alignment;
+mod extremes;
 mod outliers;
 mod fit;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod shortcut_tests;
 
 pub use catalogue::{FIT_OPTIONS, apply_biasing_defaults, chosen_method, inherit_options};
 pub use fit::fit;

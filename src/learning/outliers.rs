@@ -1,32 +1,29 @@
 //! Finds the few stray frames that a CV is spent on, such as an unrelaxed first structure.
 
+use super::extremes::Ends;
 use crate::data::samples::{Points, Samples};
 use crate::model::Model;
-use crate::support::numerics::Matrix;
 use crate::support::numerics::simd::{squared_distance, vectorized};
-use crate::support::numerics::weights::quantile;
+use crate::support::numerics::weights::{bounds, quantile};
 use rayon::prelude::*;
 
 /// More frames than this, or than one in a hundred, are a rare state.
-const MAX_OUTLIERS: usize = 3;
+pub const MAX_OUTLIERS: usize = 3;
 /// How many samples show the usual distance to a neighbour.
 const COMPARED: usize = 100;
 
 /// The frames that lie beyond a gap of half a CV's range, and far from all others.
 ///
 /// Runs on the current thread pool.
-pub fn find(model: &Model, samples: &Samples, cvs: &Matrix) -> Vec<usize> {
+pub fn find(model: &Model, samples: &Samples, ends: &Ends) -> Vec<usize> {
     let (count, most) = (samples.count(), MAX_OUTLIERS.min(samples.count() / 100));
     let mut suspects = Vec::new();
-    for cv in 0..cvs.columns() {
-        let mut order = Vec::from_iter(0..count);
-        order.sort_unstable_by(|&a, &b| cvs[(a, cv)].total_cmp(&cvs[(b, cv)]));
-        let apart = |order: &[usize], a: usize, b: usize| (cvs[(order[a], cv)] - cvs[(order[b], cv)]).abs();
-        for _ in 0..2 {
-            let beyond = (1..=most).rfind(|&first| apart(&order, first - 1, first) > 0.5 * apart(&order, 0, count - 1));
-            suspects.extend_from_slice(&order[..beyond.unwrap_or(0)]);
-            order.reverse();
-        }
+    for (cv, sign) in (0..ends.cvs.columns()).flat_map(|cv| [(cv, 1.0), (cv, -1.0)]) {
+        let mut order = Vec::from_iter(ends.cvs.each_row().map(|cvs| sign * cvs[cv]).zip(&ends.samples));
+        let (lowest, highest) = bounds(order.iter().map(|entry| entry.0));
+        order.select_nth_unstable_by(most, |a, b| a.0.total_cmp(&b.0)).0.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let beyond = (1..=most).rfind(|&first| order[first].0 - order[first - 1].0 > 0.5 * (highest - lowest));
+        suspects.extend(order[..beyond.unwrap_or(0)].iter().map(|entry| *entry.1));
     }
     if suspects.is_empty() {
         return suspects;

@@ -66,8 +66,8 @@ impl KernelMap {
         let coefficient = |output, landmark| if landmark < count { self.coefficients[(output, landmark)] } else { 0.0 };
         KernelEvaluator {
             affine: match self.landmarks.values().iter().all(|&value| f64::from(value as f32) == value) {
-                true => Affine::Single(Dense::new(&self.landmarks, &biases, f64::NEG_INFINITY, outputs)),
-                false => Affine::Double(Dense::new(&self.landmarks, &biases, f64::NEG_INFINITY, outputs)),
+                true => Affine::Single(Dense::new(&self.landmarks, &biases, f64::NEG_INFINITY)),
+                false => Affine::Double(Dense::new(&self.landmarks, &biases, f64::NEG_INFINITY)),
             },
             factor: 2.0 / self.epsilon,
             point: vec![0.0; self.landmarks.columns()],

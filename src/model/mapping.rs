@@ -56,11 +56,15 @@ impl Mapping {
 
     /// The outputs for all points, a row each. Runs on the current thread pool.
     pub fn project(&self, points: &Points, progress: &dyn Progress) -> Matrix {
-        progress.start("projecting samples", Some(points.count()));
+        self.project_some(points, &Vec::from_iter(0..points.count()), progress)
+    }
+
+    pub fn project_some(&self, points: &Points, chosen: &[usize], progress: &dyn Progress) -> Matrix {
+        progress.start("projecting samples", Some(chosen.len()));
         match self {
-            Self::Kernel(map) => self.project_blocks(points, progress, map.projector()),
-            Self::Local(map) => self.project_blocks(points, progress, map.projector()),
-            Self::Network(network) => self.project_blocks(points, progress, network.projector()),
+            Self::Kernel(map) => self.project_blocks(points, chosen, progress, map.projector()),
+            Self::Local(map) => self.project_blocks(points, chosen, progress, map.projector()),
+            Self::Network(network) => self.project_blocks(points, chosen, progress, network.projector()),
         }
     }
 
@@ -68,15 +72,15 @@ impl Mapping {
     fn project_blocks(
         &self,
         points: &Points,
+        chosen: &[usize],
         progress: &dyn Progress,
         project_block: impl Fn(Matrix, &mut Matrix) -> Matrix + Sync,
     ) -> Matrix {
-        let mut outputs = Matrix::zeros(points.count(), self.outputs());
-        let chunks = outputs.values_mut().par_chunks_mut(BLOCK * self.outputs()).enumerate();
-        chunks.for_each_init(Matrix::default, |work, (block, outputs)| {
-            let rows = outputs.len() / self.outputs();
-            outputs.copy_from_slice(project_block(points.gather(block * BLOCK..block * BLOCK + rows), work).values());
-            progress.advance(rows);
+        let mut outputs = Matrix::zeros(chosen.len(), self.outputs());
+        let chunks = outputs.values_mut().par_chunks_mut(BLOCK * self.outputs()).zip(chosen.par_chunks(BLOCK));
+        chunks.for_each_init(Matrix::default, |work, (outputs, chosen)| {
+            outputs.copy_from_slice(project_block(points.gather(chosen.iter().copied()), work).values());
+            progress.advance(chosen.len());
         });
         outputs
     }

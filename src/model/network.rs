@@ -124,7 +124,7 @@ impl Network {
         let stage = |layer: &Layer| {
             let width = padded(layer.biases.len());
             Stage {
-                affine: Dense::new(&layer.weights, &layer.biases, 0.0, dim),
+                affine: Dense::new(&layer.weights, &layer.biases, 0.0),
                 values: vec![0.0; width],
                 slopes: vec![0.0; width],
                 gradients: Matrix::zeros(dim, width),

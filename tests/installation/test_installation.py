@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from tools import ROOT, cli, code_blocks, project, read_colvar, require, run, write_colvar
+from tools import ROOT, cli, code_blocks, project, require, run, write_colvar
 
 
 def user_environment():

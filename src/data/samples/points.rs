@@ -4,6 +4,7 @@ use super::preprocessing::expand_all;
 use super::{Preprocessing, Samples};
 use crate::data::features::Feature;
 use crate::support::numerics::Matrix;
+use crate::support::numerics::simd::vectorized;
 use std::borrow::Cow;
 
 pub struct Points<'a> {
@@ -38,9 +39,9 @@ impl<'a> Points<'a> {
 
     pub fn gather(&self, indices: impl ExactSizeIterator<Item = usize>) -> Matrix {
         let mut coordinates = Matrix::zeros(indices.len(), self.width());
-        for (index, row) in indices.zip(coordinates.each_row_mut()) {
+        vectorized!(for (index, row) in indices.zip(coordinates.each_row_mut()) {
             self.copy_to(index, row);
-        }
+        });
         coordinates
     }
 }

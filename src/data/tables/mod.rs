@@ -4,6 +4,7 @@ mod source;
 mod array;
 mod names;
 mod fields;
+mod pieces;
 mod header;
 mod selection;
 mod table;

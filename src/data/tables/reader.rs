@@ -4,11 +4,13 @@ use super::fields::Fields;
 use super::header::Header;
 use super::kept_rows::KeptRows;
 use super::names::{is_walker, rank_as_clock};
+use super::pieces::Layout;
 use super::selection::Index;
 use super::table::{Choose, Columns, NamedRows, RowFilter, Table};
 use crate::data::features::Feature;
 use crate::support::error::{Result, fail};
 use crate::support::numerics::Matrix;
+use crate::support::numerics::simd::vectorized;
 use std::path::Path;
 
 /// Where a field of a row goes.
@@ -174,6 +176,22 @@ impl<'a, 'b> Reader<'a, 'b> {
         outcome?.map_or(Ok(()), |time| self.keep_row(time))
     }
 
+    /// How the next row will be read, if that is known and needs no care.
+    pub fn layout(&self) -> Option<Layout> {
+        let targets = self.state.targets.as_ref().filter(|_| self.state.short_row.is_none())?;
+        targets.iter().all(|target| !target.is_walker && !target.is_repeat).then(|| Layout {
+            columns: targets.iter().map(|target| target.column).collect(),
+            time_field: targets.iter().position(|target| target.is_time),
+            width: self.table.columns.len(),
+        })
+    }
+
+    /// Takes a row that was read by the present layout. Its time is NaN if the file has none.
+    pub fn take_parsed(&mut self, row: &[f64], time: f64) -> Result<()> {
+        let time = if time.is_nan() { self.kept.sieve.rows as f64 } else { time };
+        self.kept.offer(self.table, self.line, time, None, row)
+    }
+
     fn keep_row(&mut self, time: f64) -> Result<()> {
         self.kept.offer(self.table, self.line, time, self.state.walker, &self.state.row)
     }
@@ -264,6 +282,10 @@ impl<'a, 'b> Reader<'a, 'b> {
         let lines = self.kept.finish(self.table);
         for (row, &line) in (self.table.times.len() - lines.len()..).zip(&lines) {
             let values = &self.table.values.row(row)[..self.table.required];
+            // Without a branch for each value, this is several times as fast.
+            if vectorized!(values.iter().fold(true, |finite, value| finite & value.is_finite())) {
+                continue;
+            }
             if let Some(column) = values.iter().position(|value| !value.is_finite()) {
                 let (place, name) = (place(self.path, self.is_array, line), &self.table.columns[column].name);
                 fail!(Data, "{place}: '{name}' is {}; remove the row, or leave the column out", values[column]);

@@ -71,9 +71,29 @@ pub struct Lines {
 }
 
 impl Lines {
+    /// Reads about `size` bytes of whole lines, or nothing at the end. After an error, `text` has the lines before it.
+    pub fn read_many(&mut self, text: &mut Vec<u8>, size: usize) -> Result<()> {
+        text.clear();
+        text.reserve(size + size / 8);
+        let outcome = self.reader.by_ref().take(size as u64).read_to_end(text);
+        if self.terminator != b'\n' {
+            text.iter_mut().filter(|byte| **byte == self.terminator).for_each(|byte| *byte = b'\n');
+        }
+        let mut last = text.split_off(memchr::memrchr(b'\n', text).map_or(0, |newline| newline + 1));
+        if outcome.map_err(|cause| Error::io("read", &self.path)(cause))? == size {
+            self.complete(&mut last)?;
+        }
+        text.append(&mut last);
+        Ok(())
+    }
+
     /// Reads a line with its newline, which only the last can lack. Returns false at the end.
     pub fn read(&mut self, line: &mut Vec<u8>) -> Result<bool> {
         line.clear();
+        self.complete(line).map(|()| !line.is_empty())
+    }
+
+    fn complete(&mut self, line: &mut Vec<u8>) -> Result<()> {
         let outcome = self.reader.by_ref().take(MAX_LINE_BYTES as u64 + 1).read_until(self.terminator, line);
         outcome.map_err(|cause| Error::io("read", &self.path)(cause))?;
         if line.len() > MAX_LINE_BYTES {
@@ -82,7 +102,7 @@ impl Lines {
         if let Some(last) = line.last_mut().filter(|last| **last == self.terminator) {
             *last = b'\n';
         }
-        Ok(!line.is_empty())
+        Ok(())
     }
 }
 

@@ -138,3 +138,40 @@ fn thinning_while_reading_equals_thinning_afterwards() {
         assert!(thinned.times.len().abs_diff(count / 5) <= 1);
     }
 }
+
+/// Rows with the time t, and t + 0.25 and -t in the columns a and b, in either order.
+fn long_run(times: std::ops::Range<usize>, is_swapped: bool) -> String {
+    let row = |t| {
+        if is_swapped { format!(" {t} -{t}.000000 {t}.250000\n") } else { format!(" {t} {t}.250000 -{t}.000000\n") }
+    };
+    (if is_swapped { "#! FIELDS time b a\n" } else { HEADER }).to_owned() + &times.map(row).collect::<String>()
+}
+
+#[test]
+fn a_file_of_many_pieces_follows_its_restarts() {
+    let parts = [
+        long_run(0..60_000, false),
+        " 60000 6".into(),
+        long_run(50_000..130_000, true),
+        long_run(129_999..200_000, false),
+    ];
+    let whole = parts.concat() + " 200000 200000.250000 -200000.00";
+    assert!(whole.len() > 10 * text::PIECE);
+    for text in [whole.clone(), whole.replace('\n', "\r\n"), whole.replace('\n', "\r")] {
+        let table = read(&text).unwrap();
+        assert!(table.times.iter().copied().eq((0..200_000).map(f64::from)));
+        assert!(table.values.each_row().zip(&table.times).all(|(row, time)| row == [time + 0.25, -time]));
+    }
+}
+
+#[test]
+fn a_fault_in_a_late_piece_is_reported_on_its_line() {
+    let long = "1 ".repeat(2_100_000);
+    for (row, complaint) in
+        [("9e9 x 1", "not a number"), ("9e9 1 1 1", "4 fields"), ("nan 1 1", "time is"), (&long, "limit")]
+    {
+        let text = format!("{}{row}\n{}", long_run(0..70_000, false), long_run(70_000..140_000, false));
+        let message = read(&text).unwrap_err().to_string();
+        assert!(message.contains("line 70002") && message.contains(complaint), "{message}");
+    }
+}

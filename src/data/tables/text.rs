@@ -1,12 +1,19 @@
 //! Takes text apart into headers and rows, whichever program wrote it.
 
 use super::delimited::{is_blank, is_comment, is_row_of_units};
+use super::pieces::{Layout, Piece};
 use super::preamble::{Form, NO_HEADER, Preamble, is_fields_line};
 use super::programs::without_vectors;
 use super::reader::Reader;
 use super::source::Lines;
 use crate::support::error::{Result, fail, listing};
 use crate::support::progress::Progress;
+use std::collections::VecDeque;
+
+/// The bytes that a thread parses at a time.
+pub(super) const PIECE: usize = 1 << 19;
+/// More threads would only wait for the one that reads the file and keeps the rows.
+const MAX_THREADS: usize = 6;
 
 #[derive(Default)]
 struct Parser {
@@ -22,21 +29,56 @@ struct Parser {
 
 pub fn read(mut lines: Lines, reader: &mut Reader, progress: &dyn Progress) -> Result<()> {
     progress.start("reading", lines.size);
-    let (mut parser, mut line, mut unreported) = (Parser::default(), Vec::new(), 0);
+    let threads = std::thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS);
+    let (mut parser, mut spare) = (Parser::default(), Vec::<Piece>::new());
+    // How the file ended. An error there counts only after the lines before it.
+    let mut end = None;
+    let mut ahead = VecDeque::new();
     loop {
-        reader.line += 1;
-        if !lines.read(&mut line)? {
-            return parser.finish(reader);
+        let layout = parser.layout(reader);
+        while end.is_none() && ahead.len() < if layout.is_some() { threads + 1 } else { 1 } {
+            let mut piece = Piece { layout: layout.clone(), ..spare.pop().unwrap_or_default() };
+            let outcome = lines.read_many(&mut piece.text, PIECE);
+            end = (outcome.is_err() || piece.text.len() < PIECE).then_some(outcome);
+            ahead.push_back(piece.start());
         }
-        parser.take(&line, reader)?;
-        unreported += line.len();
-        if unreported > 1 << 20 {
-            progress.advance(std::mem::take(&mut unreported));
-        }
+        let Some(piece) = ahead.pop_front().map(|parsing| parsing.finish()) else { break };
+        parser.take_piece(&piece, reader)?;
+        progress.advance(piece.text.len());
+        spare.push(piece);
     }
+    reader.line += 1;
+    end.transpose()?;
+    parser.finish(reader)
 }
 
 impl Parser {
+    fn layout(&self, reader: &Reader) -> Option<Layout> {
+        reader.layout().filter(|_| matches!(self.form, Some(Form::Colvar | Form::Xvg(_))) && !self.has_ended)
+    }
+
+    fn take_piece(&mut self, piece: &Piece, reader: &mut Reader) -> Result<()> {
+        let mut rows = piece.numbers.chunks_exact(piece.layout.as_ref().map_or(0, |layout| layout.width) + 1);
+        let (mut start, mut layout_holds) = (0, None);
+        for (index, &(end, is_plain)) in piece.lines.iter().enumerate() {
+            reader.line += 1;
+            let row = is_plain.then(|| rows.next()).flatten().and_then(<[f64]>::split_last);
+            // The reader sees the last plain row itself, since it judges a line that is cut short by the one before.
+            let is_followed = piece.lines.get(index + 1).is_some_and(|next| next.1);
+            match row
+                .filter(|_| is_followed && *layout_holds.get_or_insert_with(|| self.layout(reader) == piece.layout))
+            {
+                Some((&time, row)) => reader.take_parsed(row, time)?,
+                None => {
+                    self.take(&piece.text[start..end], reader)?;
+                    layout_holds = None;
+                }
+            }
+            start = end;
+        }
+        Ok(())
+    }
+
     fn take(&mut self, line: &[u8], reader: &mut Reader) -> Result<()> {
         // Joined files have a byte-order mark in the middle.
         let line = line.strip_prefix(b"\xef\xbb\xbf").unwrap_or(line);

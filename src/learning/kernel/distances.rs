@@ -24,6 +24,10 @@ impl<T: Real> PointCloud<T> {
         self.norms.len()
     }
 
+    pub fn select(&self, rows: &[usize]) -> Self {
+        Self { points: self.points.select_rows(rows), norms: rows.iter().map(|&row| self.norms[row]).collect() }
+    }
+
     /// Fills `tile` with `transform` of the squared distances from some of these points (its rows) to some of
     /// `other` (its columns). The transform runs while the tile is in the cache.
     pub fn distances(

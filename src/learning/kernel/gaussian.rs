@@ -4,15 +4,13 @@
 //! Only tiles above the diagonal exist. As many as the memory budget allows are cached, and the others are
 //! recomputed for each product, so the budget changes the time but not the result.
 
-use super::PointCloud;
+use super::{BLOCK, Kernel, PointCloud};
 use crate::support::numerics::matrix::blocks;
 use crate::support::numerics::simd::vectorized;
 use crate::support::numerics::{Matrix, Real};
 use rayon::prelude::*;
 use std::ops::Range;
 
-/// A product with this many vectors costs the same as with one.
-pub const BLOCK: usize = 8;
 /// Past this many landmarks, a fit trades the last digits for speed.
 pub const MANY_LANDMARKS: usize = 4096;
 const TILE: usize = 128;
@@ -36,15 +34,18 @@ enum Precision {
     Given(Matrix),
 }
 
+/// Whether the kernel is large, and single precision neither blurs its distances nor drops an entry that a large weight
+/// would bring back. `log_range` is how widely the entries of the vectors will differ in magnitude.
+pub fn suits_single_precision(landmarks: &Matrix, epsilon: f64, log_range: f64) -> bool {
+    let reach = landmarks.each_row().map(|row| row.iter().map(|v| v * v).sum::<f64>()).fold(0.0, f64::max) / epsilon;
+    landmarks.rows() > MANY_LANDMARKS && reach < 30.0 && (log_range < 35.0 || 4.0 * reach < 60.0)
+}
+
 impl GaussianKernel {
-    /// `log_range` is how widely the entries of the vectors will differ in magnitude; `budget` is in bytes.
-    pub fn new(landmarks: &Matrix, epsilon: f64, log_range: f64, budget: usize) -> Self {
+    /// `budget` is in bytes.
+    pub fn new(landmarks: &Matrix, epsilon: f64, is_single: bool, budget: usize) -> Self {
         let factor = epsilon.sqrt().recip();
-        let reach =
-            landmarks.each_row().map(|row| row.iter().map(|v| v * v).sum::<f64>()).fold(0.0, f64::max) / epsilon;
-        // Single precision must neither blur distances nor drop an entry that a large weight would bring back.
-        let single = landmarks.rows() > MANY_LANDMARKS && reach < 30.0 && (log_range < 35.0 || 4.0 * reach < 60.0);
-        Self(match single {
+        Self(match is_single {
             true => Precision::Single(Tiles::new(landmarks.scaled(factor), budget)),
             false => Precision::Double(Tiles::new(landmarks.scaled(factor), budget)),
         })
@@ -56,17 +57,17 @@ impl GaussianKernel {
             (-distances[(row, column)] / epsilon).exp()
         })))
     }
+}
 
-    /// The relative accuracy that is worth asking of an eigenvector.
-    pub fn accuracy(&self) -> f64 {
+impl Kernel for GaussianKernel {
+    fn accuracy(&self) -> f64 {
         match self.0 {
             Precision::Single(_) => 1e-7,
             Precision::Double(_) | Precision::Given(_) => 1e-10,
         }
     }
 
-    /// Multiplies each row of `vectors` by the kernel.
-    pub fn multiply(&self, vectors: &Matrix) -> Matrix {
+    fn multiply(&self, vectors: &Matrix) -> Matrix {
         let count = vectors.columns();
         let mut products = Matrix::zeros(vectors.rows(), count);
         for rows in blocks(vectors.rows(), BLOCK) {
@@ -84,10 +85,6 @@ impl GaussianKernel {
             }
         }
         products
-    }
-
-    pub fn multiply_one(&self, vector: &[f64]) -> Vec<f64> {
-        self.multiply(&Matrix::from_values(vector.len(), vector.to_vec())).values().to_vec()
     }
 }
 

@@ -1,5 +1,6 @@
 //! The samples that a method is fitted to.
 
+mod patches;
 mod geometric;
 mod tempered;
 mod selection;

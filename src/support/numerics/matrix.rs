@@ -20,6 +20,11 @@ impl<T: Real> Matrix<T> {
         Self { columns, values: vec![T::ZERO; rows * columns] }
     }
 
+    /// Without rows, but with room for that many.
+    pub fn with_room(rows: usize, columns: usize) -> Self {
+        Self { columns, values: Vec::with_capacity(rows * columns) }
+    }
+
     pub fn from_values(columns: usize, values: Vec<T>) -> Self {
         assert!(values.len().is_multiple_of(columns));
         Self { columns, values }

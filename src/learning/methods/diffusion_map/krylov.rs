@@ -6,7 +6,7 @@
 use super::markov::MarkovOperator;
 use crate::learning::kernel::BLOCK;
 use crate::support::numerics::random::{Purpose, stream};
-use crate::support::numerics::simd::dot;
+use crate::support::numerics::simd::{dot, vectorized};
 use crate::support::numerics::{Matrix, Real};
 use crate::support::progress::Progress;
 use faer::{Accum, Side};
@@ -39,6 +39,7 @@ impl Eigenpairs {
 }
 
 /// Finds `count` eigenpairs. `needed` says from the eigenvalues how many of the vectors must be accurate.
+/// Random vectors fill up the first block after the `guesses`.
 pub fn solve(
     operator: &MarkovOperator,
     count: usize,
@@ -49,9 +50,7 @@ pub fn solve(
     let size = operator.size();
     let mut generator = stream(0, Purpose::Eigensolver, 0);
     let mut space = Subspace::new(size);
-    // At least half of the first block is random, so that no new mode is missed.
-    let mut directions: Vec<_> =
-        guesses.iter().flat_map(Matrix::each_row).take(BLOCK / 2).map(<[f64]>::to_vec).collect();
+    let mut directions: Vec<_> = guesses.iter().flat_map(Matrix::each_row).map(<[f64]>::to_vec).collect();
     for _ in 0..MAX_ITERATIONS {
         let random = std::iter::repeat_with(|| (0..size).map(|_| generator.random_range(-1.0..1.0)).collect());
         space.expand(operator, directions.into_iter().chain(random.take(BLOCK)));
@@ -64,10 +63,10 @@ pub fn solve(
         directions = Vec::new();
         for mode in 0..pairs.values.len().min(count.max(BLOCK)) {
             let residual = pairs.residual(mode);
-            let length = dot(&residual, &residual).sqrt();
+            let length = vectorized!(dot(&residual, &residual)).sqrt();
             let tolerance = match mode < accurate {
                 true => (operator.accuracy() * pairs.values[mode]).max(2e-14),
-                false => EIGENVALUE_TOLERANCE,
+                false => EIGENVALUE_TOLERANCE.max(operator.accuracy() / 10.0),
             };
             converged &= mode >= count || length <= tolerance;
             if length > 1e-14 && (count <= BLOCK || length > tolerance) {

@@ -1,20 +1,20 @@
 //! The Markov matrix M in its symmetric form, `S = diag(sqrt(pi)) M diag(1/sqrt(pi))`.
 //! M is equation 17 of Rydzewski et al. (2022).
 
-use crate::learning::kernel::GaussianKernel;
+use crate::learning::kernel::Kernel;
 use crate::support::numerics::Matrix;
 use crate::support::numerics::simd::{add_scaled, dot, scale, vectorized};
 
-pub struct MarkovOperator {
-    kernel: GaussianKernel,
+pub struct MarkovOperator<'a> {
+    kernel: &'a dyn Kernel,
     /// `S = diag(scales) G diag(scales)`.
-    scales: Vec<f64>,
+    pub scales: Vec<f64>,
     /// The square root of the stationary distribution: the eigenvector of S with the eigenvalue 1.
     pub trivial: Vec<f64>,
 }
 
-impl MarkovOperator {
-    pub fn new(kernel: GaussianKernel, factors: &[f64]) -> Self {
+impl<'a> MarkovOperator<'a> {
+    pub fn new(kernel: &'a dyn Kernel, factors: &[f64]) -> Self {
         let sums = kernel.multiply_one(factors);
         let scales = factors.iter().zip(&sums).map(|(factor, sum)| (factor / sum).sqrt()).collect();
         let total = dot(factors, &sums);
@@ -36,10 +36,14 @@ impl MarkovOperator {
 
     /// Multiplies each row by S, with the trivial eigenvector deflated.
     pub fn apply(&self, vectors: &Matrix) -> Matrix {
-        let scaled = entrywise(vectors.clone(), &self.scales, |value, scale| value * scale);
-        let mut products = entrywise(self.kernel.multiply(&scaled), &self.scales, |value, scale| value * scale);
+        let mut products = self.scaled(self.kernel.multiply(&self.scaled(vectors.clone())));
         products.each_row_mut().for_each(|product| project_out(product, &self.trivial));
         products
+    }
+
+    /// Turns vectors for S into those that meet the kernel.
+    pub fn scaled(&self, vectors: Matrix) -> Matrix {
+        entrywise(vectors, &self.scales, |value, scale| value * scale)
     }
 
     /// Turns rows of values on the landmarks into vectors for S.
@@ -83,7 +87,7 @@ fn project_out(vector: &mut [f64], unit: &[f64]) {
 fn normalize(vector: &mut [f64]) -> f64 {
     let length = vectorized!(dot(vector, vector)).sqrt();
     if length > 0.0 {
-        scale(vector, length.recip());
+        vectorized!(scale(vector, length.recip()));
     }
     length
 }

@@ -5,31 +5,25 @@ mod options;
 mod markov;
 mod krylov;
 mod refinement;
+mod spectrum;
+mod shortcut;
 mod slow_modes;
 mod mahalanobis;
 mod kinetic;
 
 use crate::learning::kernel::{
-    Bandwidth, BandwidthOptions, GaussianKernel, MANY_LANDMARKS, check_connected, check_links, median_squared_distance,
-    reweighting, spanning_links,
+    Bandwidth, BandwidthOptions, GaussianKernel, MANY_LANDMARKS, check_links, median_squared_distance, spanning_links,
+    suits_single_precision,
 };
 use crate::learning::method::{Defaults, Embedding, Method, Training};
-use crate::learning::options::Reweighting;
 use crate::model::{Diagnostics, KernelMap, LocalMap, Mapping};
-use crate::support::error::{Result, fail};
+use crate::support::error::Result;
 use crate::support::numerics::Matrix;
 use crate::support::numerics::weights::bounds;
 use crate::support::options::Declaration;
 use mahalanobis::LocalMetric;
-use markov::MarkovOperator;
 use options::{DiffusionMapOptions, Metric, Modes};
-
-/// At least this many eigenvalues after the trivial one are reported, so that a gap can be seen.
-const REPORTED_MODES: usize = 7;
-/// Modes past the last CV that may join it in a near-degenerate block.
-const SPARE_MODES: usize = 2;
-/// Modes whose timescales differ by less than this factor cannot be told apart from one fit to the next.
-const DEGENERACY: f64 = 1.1;
+use spectrum::{Problem, Spectrum, degenerate_blocks};
 
 /// The most modes that slow CVs are made from.
 const SLOW_CANDIDATES: usize = 12;
@@ -62,14 +56,16 @@ impl Method for DiffusionMap {
         let epsilon = bandwidth(training, &options, local.as_ref())?;
         training.progress.start("diffusion map", None);
         let landmarks = KernelMap::compact(training.coordinates, epsilon);
-        let (operator, factors) = markov_operator(training, &options, &landmarks, local.as_ref(), epsilon);
         let is_kinetic = matches!(options.metric, Metric::Kinetic | Metric::Commute);
         let candidates = if is_kinetic {
             Some(KINETIC_CANDIDATES)
         } else {
             (options.modes == Modes::Slow).then_some(SLOW_CANDIDATES)
         };
-        let (eigenvalues, modes) = leading_modes(training, candidates, &operator, epsilon, local.is_none())?;
+        let log_weights = training.landmarks.training_log_weights(training.options);
+        let problem = Problem { training, log_weights, alpha: options.alpha, epsilon, candidates };
+        let Spectrum { factors, stationary, eigenvalues, modes } =
+            find_spectrum(&problem, &landmarks, local.as_ref(), options.kernel_memory)?;
         let mut blocks = degenerate_blocks(&eigenvalues[..modes.rows()], dim);
         // On a landmark, an output is its eigenvalue times the eigenvector. Only a large fit needs this shortcut.
         let covers_samples = modes.columns() == training.points.count() && modes.columns() > MANY_LANDMARKS;
@@ -99,7 +95,7 @@ impl Method for DiffusionMap {
             mapping,
             outputs,
             blocks,
-            stationary: operator.stationary(),
+            stationary,
             diagnostics: Diagnostics {
                 epsilon: Some(epsilon),
                 eigenvalues,
@@ -130,82 +126,22 @@ fn bandwidth(training: &Training, options: &DiffusionMapOptions, local: Option<&
     check_links(&links, epsilon).map(|()| epsilon)
 }
 
-fn markov_operator(
-    training: &Training,
-    options: &DiffusionMapOptions,
+fn find_spectrum(
+    problem: &Problem,
     landmarks: &Matrix,
     local: Option<&LocalMetric>,
-    epsilon: f64,
-) -> (MarkovOperator, Vec<f64>) {
-    let log_weights = training.landmarks.training_log_weights(training.options);
-    let (lightest, heaviest) = bounds(log_weights.iter().copied());
-    let kernel = match local {
-        Some(local) => GaussianKernel::from_distances(&local.distances, epsilon),
-        None => GaussianKernel::new(landmarks, epsilon, heaviest - lightest, options.kernel_memory * 1_000_000),
-    };
-    let factors = match training.options.reweighting {
-        Reweighting::Exact | Reweighting::None => reweighting::exact(&kernel, &log_weights, options.alpha),
-        Reweighting::Approx => {
-            reweighting::approximate(&kernel, &log_weights, &training.landmarks.log_counts, options.alpha)
+    megabytes: usize,
+) -> Result<Spectrum> {
+    if let Some(local) = local {
+        return problem.solve(&GaussianKernel::from_distances(&local.distances, problem.epsilon), false);
+    }
+    let (lightest, heaviest) = bounds(problem.log_weights.iter().copied());
+    let is_single = suits_single_precision(landmarks, problem.epsilon, heaviest - lightest);
+    if is_single {
+        if let Some(spectrum) = shortcut::solve(problem, landmarks) {
+            return Ok(spectrum);
         }
-    };
-    (MarkovOperator::new(kernel, &factors), factors)
-}
-
-/// The leading eigenvalues after the trivial one, and a row with the right eigenvector of each candidate for a CV.
-/// `candidates` is how many there may be, if the CVs are combined from them.
-fn leading_modes(
-    training: &Training,
-    candidates: Option<usize>,
-    operator: &MarkovOperator,
-    epsilon: f64,
-    is_euclidean: bool,
-) -> Result<(Vec<f64>, Matrix)> {
-    let dim = training.options.dim;
-    let available = training.coordinates.rows() - 1;
-    let reported = candidates.unwrap_or(REPORTED_MODES.max(dim + SPARE_MODES + 1)).min(available);
-    let guesses = training.previous_coordinates.map(|previous| operator.symmetric_form(previous.transposed()));
-    let needed = |eigenvalues: &[f64]| match candidates.is_some() {
-        true => eigenvalues.partition_point(|&value| value > 1e-3 * eigenvalues[0]).clamp(dim, reported),
-        false => degenerate_blocks(&eigenvalues[..eigenvalues.len().min(dim + SPARE_MODES)], dim).iter().sum(),
-    };
-    let solution = krylov::solve(operator, reported, &needed, guesses, training.progress);
-
-    // A disconnected graph has a second eigenvalue of 1, and is the likeliest reason for the solver to fail.
-    if is_euclidean && solution.as_ref().is_none_or(|pairs| pairs.values[0] > 1.0 - 1e-4) {
-        check_connected(training.coordinates, epsilon)?;
+        problem.training.progress.start("diffusion map, with the whole kernel", None);
     }
-    if let Some(mode) = solution.as_ref().and_then(|pairs| pairs.values[..dim].iter().position(|&value| value < 1e-10))
-    {
-        fail!(
-            Data,
-            "the data has only {mode} modes at the bandwidth {epsilon:.3e}; lower `DIM` or `EPSILON`, and check the weights"
-        );
-    }
-    let refined = solution.and_then(|pairs| {
-        let vectors = refinement::refine(operator, &pairs, needed(&pairs.values), training.progress)?.vectors;
-        Some((pairs.values, vectors))
-    });
-    let Some((eigenvalues, vectors)) = refined else {
-        fail!(
-            Data,
-            "the eigenvalues at the bandwidth {epsilon:.3e} lie too close together to converge; raise `EPSILON`"
-        );
-    };
-    Ok((eigenvalues.iter().map(|value| value.clamp(0.0, 1.0)).collect(), operator.right_eigenvectors(vectors)))
-}
-
-/// The sizes of the groups of near-degenerate modes that hold the first `dim`.
-fn degenerate_blocks(eigenvalues: &[f64], dim: usize) -> Vec<usize> {
-    let rate = |eigenvalue: f64| -eigenvalue.clamp(1e-300, 1.0).ln();
-    // Far from 1, similar timescales can still mean very different eigenvalues.
-    let alike = |a: &f64, b: &f64| rate(*b) <= DEGENERACY * rate(*a) + 1e-14 && *a <= DEGENERACY * b;
-    let mut sizes = Vec::new();
-    for group in eigenvalues.chunk_by(alike) {
-        if sizes.iter().sum::<usize>() >= dim {
-            break;
-        }
-        sizes.push(group.len());
-    }
-    sizes
+    problem.solve(&GaussianKernel::new(landmarks, problem.epsilon, is_single, megabytes * 1_000_000), true)
 }

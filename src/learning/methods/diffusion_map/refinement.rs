@@ -7,7 +7,7 @@
 use super::krylov::Eigenpairs;
 use super::markov::MarkovOperator;
 use crate::support::numerics::Matrix;
-use crate::support::numerics::simd::dot;
+use crate::support::numerics::simd::{dot, vectorized};
 use crate::support::progress::Progress;
 
 const MAX_PRODUCTS: usize = 20_000;
@@ -77,7 +77,7 @@ fn diagonalize(mut products: Matrix, mut vectors: Matrix) -> Eigenpairs {
     let count = vectors.rows();
     for _sweep in 0..2 {
         for (first, second) in (0..count).flat_map(|first| (first + 1..count).map(move |second| (first, second))) {
-            let entry = |row: usize, column: usize| dot(vectors.row(row), products.row(column));
+            let entry = |row: usize, column: usize| vectorized!(dot(vectors.row(row), products.row(column)));
             let (coupling, gap) = (entry(first, second), entry(first, first) - entry(second, second));
             // Within a pair that rounding cannot split, any basis is as good as the present one.
             if gap.abs() < 1e-14 && coupling.abs() < 1e-14 {
@@ -93,7 +93,7 @@ fn diagonalize(mut products: Matrix, mut vectors: Matrix) -> Eigenpairs {
             }
         }
     }
-    let values: Vec<_> = (0..count).map(|mode| dot(vectors.row(mode), products.row(mode))).collect();
+    let values: Vec<_> = (0..count).map(|mode| vectorized!(dot(vectors.row(mode), products.row(mode)))).collect();
     let mut order = Vec::from_iter(0..count);
     order.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
     Eigenpairs {

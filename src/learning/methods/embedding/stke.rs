@@ -6,7 +6,8 @@ use super::options::NetworkOptions;
 use super::perplexity::precisions;
 use super::trainer::{train, widths};
 use super::transitions::Transitions;
-use crate::learning::kernel::{Bandwidth, BandwidthOptions, log_densities, median_squared_distance};
+use crate::learning::kernel::{Bandwidth, BandwidthOptions, log_densities, median_squared_distance, wants_groups};
+use crate::learning::landmarks::farthest_first;
 use crate::learning::method::{Defaults, Embedding, Method, Training};
 use crate::learning::options::Reweighting;
 use crate::support::error::Result;
@@ -26,6 +27,8 @@ declare_options! {
 /// neighbours in its batch however many landmarks there are.
 const NEIGHBOURHOOD: f64 = 0.04;
 const PROBES: usize = 1000;
+/// Many samples are sorted into this many groups, so that a density can leave out the far ones.
+const GROUPS: usize = 64;
 
 #[derive(Debug)]
 pub struct Stke;
@@ -76,7 +79,10 @@ fn neighbourhood_bandwidth(landmarks: &Matrix) -> f64 {
 pub(super) fn transitions(training: &Training, epsilon: f64, square_root: bool) -> Transitions {
     let options = training.options;
     let log_weights = (options.reweighting != Reweighting::None).then_some(training.log_weights);
-    let densities = log_densities(training.coordinates, training.points, log_weights, epsilon, training.progress);
+    let (landmarks, points) = (&training.landmarks.indices, training.points);
+    let groups =
+        wants_groups(landmarks.len(), points.count()).then(|| farthest_first(points, GROUPS, 0.0, &()).membership);
+    let densities = log_densities(landmarks, points, log_weights, groups.as_deref(), epsilon, training.progress);
     // The factor is sqrt(rho_k rho_l), of which rho_k cancels within a row.
     let power = options.weight_power.unwrap_or(1.0) / 2.0;
     Transitions {

@@ -1,0 +1,100 @@
+//! Reads the numbers in a piece of text ahead of time, which any thread can do.
+//!
+//! It takes only rows about which there is nothing to say, and leaves all other lines to the reader.
+
+use super::fields::Fields;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::thread::JoinHandle;
+
+/// Which fields of a row go where.
+#[derive(Clone, PartialEq)]
+pub struct Layout {
+    /// The column of the table that each field fills.
+    pub columns: Vec<Option<usize>>,
+    pub time_field: Option<usize>,
+    /// How many columns the table has.
+    pub width: usize,
+}
+
+#[derive(Default)]
+pub struct Piece {
+    /// Whole lines.
+    pub text: Vec<u8>,
+    pub layout: Option<Layout>,
+    /// Where each line ends, and whether it is a plain row.
+    pub lines: Vec<(usize, bool)>,
+    /// For each plain row, its columns and then its time.
+    pub numbers: Vec<f64>,
+}
+
+/// A piece that a thread is working on. The thread is joined even if nobody asks for the piece.
+pub struct Parsing {
+    piece: Arc<Mutex<Piece>>,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl Parsing {
+    pub fn finish(mut self) -> Piece {
+        let is_parsed = self.thread.take().is_some_and(|thread| thread.join().is_ok());
+        let mut piece = std::mem::take(&mut *self.piece.lock().unwrap_or_else(PoisonError::into_inner));
+        if !is_parsed {
+            piece.parse();
+        }
+        piece
+    }
+}
+
+impl Drop for Parsing {
+    fn drop(&mut self) {
+        self.thread.take().map(JoinHandle::join);
+    }
+}
+
+impl Piece {
+    /// Without a layout, or if no thread can be had, the work is left to [`Parsing::finish`].
+    pub fn start(self) -> Parsing {
+        let (has_layout, piece) = (self.layout.is_some(), Arc::new(Mutex::new(self)));
+        let shared = piece.clone();
+        let work = move || shared.lock().unwrap_or_else(PoisonError::into_inner).parse();
+        Parsing { piece, thread: has_layout.then(|| std::thread::Builder::new().spawn(work).ok()).flatten() }
+    }
+
+    fn parse(&mut self) {
+        self.lines.clear();
+        self.numbers.clear();
+        let (mut start, has_comments) = (0, memchr::memchr(b'#', &self.text).is_some());
+        for end in memchr::memchr_iter(b'\n', &self.text).map(|newline| newline + 1) {
+            let (line, first) = (&self.text[start..end], self.numbers.len());
+            let is_plain = self.layout.as_ref().is_some_and(|layout| {
+                self.numbers.resize(first + layout.width + 1, f64::NAN);
+                !(has_comments && line.contains(&b'#')) && layout.parse(line, &mut self.numbers[first..]).is_some()
+            });
+            if !is_plain {
+                self.numbers.truncate(first);
+            }
+            self.lines.push((end, is_plain));
+            start = end;
+        }
+        if start < self.text.len() {
+            self.lines.push((self.text.len(), false));
+        }
+    }
+}
+
+impl Layout {
+    fn parse(&self, line: &[u8], numbers: &mut [f64]) -> Option<()> {
+        matches!(line.trim_ascii_start(), [b'0'..=b'9' | b'-', ..]).then_some(())?;
+        let mut fields = Fields::new(line);
+        for (field, &column) in self.columns.iter().enumerate() {
+            let is_time = self.time_field == Some(field);
+            let (_, number) = fields.next(is_time || column.is_some())?;
+            if is_time {
+                numbers[self.width] = number.filter(|time| time.is_finite())?;
+            }
+            if let Some(column) = column {
+                numbers[column] = number?;
+            }
+        }
+        fields.next(false).is_none().then_some(())
+    }
+}
