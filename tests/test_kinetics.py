@@ -95,25 +95,14 @@ def test_the_mahalanobis_kernel_sees_through_a_warp(flattening):
     write_run(frames, bias=-flattening * energy(x, y), u=x + 2 * y**3, v=4 * y + np.sin(x + 2 * y**3))
     cvs = {}
     for names, metric in [("x,y", "euclidean"), ("u,v", "euclidean"), ("u,v", "mahalanobis")]:
-        fit(
-            "COLVAR",
-            "--arg",
-            names,
-            "--metric",
-            metric,
-            "--bias",
-            "bias",
-            "--kt",
-            1,
-            "--epsilon",
-            0.2 if names == "x,y" else "auto",
-            "-o",
-            "model",
-        )
+        options = ["--metric", metric, "--epsilon", 0.2 if names == "x,y" else "auto", "--bias", "bias", "--kt", 1]
+        fit("COLVAR", "--arg", names, *options, "-o", "model")
         cvs[names, metric] = project("model", "COLVAR")[:, 0]
-    plain, blind, seeing = cvs.values()
-    print(f"correlation {correlation(plain, seeing):.3f}, and {correlation(plain, blind):.3f} for the Euclidean kernel")
-    assert correlation(plain, seeing) > 0.98 > 0.8 > correlation(plain, blind)
+    # At equilibrium. A bias also reaches tails in which the warp bends within one step, and no local metric holds.
+    covariance = np.cov(list(cvs.values()), aweights=np.exp(read_colvar("COLVAR")["bias"]))
+    _, blind, seeing = abs(covariance[0]) / np.sqrt(covariance[0, 0] * covariance.diagonal())
+    print(f"correlation {seeing:.3f}, and {blind:.3f} for the Euclidean kernel")
+    assert seeing > 0.98 > 0.8 > blind
     assert info("model")["format_version"] == 2
 
 

@@ -35,7 +35,7 @@ def sections(page):
 def test_a_diffusion_map_can_be_explored_and_its_figures_saved(ala2):
     fit(ala2, "--arg", "d*", *WEIGHTS, "-o", "model")
     with report("model", ala2, *WEIGHTS) as page:
-        assert sections(page) == ["spectrum", "surface", "embedding", "drivers", "weights"]
+        assert sections(page) == ["history", "discovery", "spectrum", "surface", "embedding", "drivers", "weights"]
         assert "suggests 1 CV;" in page.inner_text("#spectrum")
         before = page.inner_html("#embedding svg")
         page.select_option("#embedding select[name=colour]", "phi")
@@ -52,7 +52,7 @@ def test_a_refitted_network_shows_its_loss_its_changes_and_an_input_that_runs():
     action = "ll: LOWLEARNER ARG=d,t STRIDE=1 REFIT=60 METHOD=STKE DIM=1 BARRIER=20 TEMP=300"
     driver(f"{features}{action}\nPRINT ARG=d,t,ll.logweight FILE=COLVAR")
     with report("ll.model", "COLVAR") as page:
-        assert sections(page) == ["loss", "surface", "embedding", "drivers", "weights", "changes"]
+        assert sections(page) == ["history", "discovery", "loss", "surface", "embedding", "drivers", "weights", "changes"]
         assert "fitted with weights, but this page has none" in page.inner_text("#verdict")
         Path("plumed.dat").write_text(features + page.inner_text("#plumed"))
     Path("LowLearner.so").symlink_to(PLUGIN)

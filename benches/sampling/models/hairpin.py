@@ -9,7 +9,7 @@ from ..systems import TEMPERATURE, THERMAL_ENERGY, Array
 from .model import Model
 from .monte_carlo import temper
 
-BEADS, STEPS = 12, 2_000_000
+BEADS, STEPS = 12, 1_000_000
 BOND, BOND_STIFFNESS = 0.38, 5000
 ANGLE, ANGLE_STIFFNESS = np.radians(105), 100
 # Each torsion has k1 (1 + cos phi) + k3 (1 + cos 3 phi). The strands prefer to be trans, and the turn does not.
