@@ -52,7 +52,16 @@ def test_a_refitted_network_shows_its_loss_its_changes_and_an_input_that_runs():
     action = "ll: LOWLEARNER ARG=d,t STRIDE=1 REFIT=60 METHOD=STKE DIM=1 BARRIER=20 TEMP=300"
     driver(f"{features}{action}\nPRINT ARG=d,t,ll.logweight FILE=COLVAR")
     with report("ll.model", "COLVAR") as page:
-        assert sections(page) == ["history", "discovery", "loss", "surface", "embedding", "drivers", "weights", "changes"]
+        assert sections(page) == [
+            "history",
+            "discovery",
+            "loss",
+            "surface",
+            "embedding",
+            "drivers",
+            "weights",
+            "changes",
+        ]
         assert "fitted with weights, but this page has none" in page.inner_text("#verdict")
         Path("plumed.dat").write_text(features + page.inner_text("#plumed"))
     Path("LowLearner.so").symlink_to(PLUGIN)

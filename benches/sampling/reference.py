@@ -1,8 +1,8 @@
 """python -m sampling.reference SYSTEM...: writes the free energies of the basins at 300 K, in kJ/mol.
 
 Peptides in vacuum get parallel tempering, with the frames of all temperatures reweighted by the weighted histogram
-method. In water, the expert's runs are pooled. The other systems bring their own method, and have energies in kT above
-their first state. Errors are from the jackknife over independent runs. Runs that have ended are not repeated.
+method. The other systems bring their own method, and have energies in kT above their first state. Errors are from the
+jackknife over independent runs. Runs that have ended are not repeated.
 """
 
 import json
@@ -15,10 +15,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from .gromacs import OUTPUT, build
-from .methods import METHODS
 from .models import MODELS
-from .runs import Run
-from .scores import TRANSIENT
 from .systems import BOLTZMANN, SYSTEMS, TEMPERATURE, THERMAL_ENERGY, Array, System
 from .topology import describe
 
@@ -94,17 +91,6 @@ def probabilities(system: System) -> Array:
     return np.asarray(sums / sums.sum())
 
 
-def expert_probabilities(system: System) -> Array:
-    """Runs x basins."""
-    shares = []
-    for run in (Run(system, METHODS["expert"], seed) for seed in (1, 2, 3)):
-        run.simulate()
-        columns = {name: values[int(TRANSIENT * len(values)) :] for name, values in run.columns().items()}
-        sums = np.bincount(system.basins(columns), np.exp(run.method.log_weights(columns, run.folder)))
-        shares.append(sums / sums.sum())
-    return np.array(shares)
-
-
 def write(name: str, states: Sequence[str], shares: Array, energies: Callable[[Array], Array]) -> None:
     """`shares` is runs x states, and `energies` turns a sum of its rows into free energies."""
     total = shares.sum(axis=0)
@@ -120,7 +106,9 @@ def main() -> None:
             write(name, MODELS[name].states, MODELS[name].reference(), lambda sums: np.log(sums[0] / sums))
         else:
             system = SYSTEMS[name]
-            shares = expert_probabilities(system) if system.water_box else probabilities(system)
+            if system.water_box:
+                sys.exit(f"{name} has no stored reference, and is compared with the expert's runs")
+            shares = probabilities(system)
             write(name, system.basin_names(), shares, lambda sums: -THERMAL_ENERGY * np.log(sums / sums.sum()))
 
 

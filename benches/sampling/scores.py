@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from .methods import METHODS
 from .runs import Run
 from .systems import THERMAL_ENERGY, Array, System, states_of
 
@@ -27,8 +28,23 @@ def read_reference(name: str) -> dict[str, dict[str, float]]:
     return dict(json.loads((Path(__file__).parent / "references" / f"{name}.json").read_text()))
 
 
+def pool_expert_runs(system: System) -> Array:
+    """The probability of each basin."""
+    shares = []
+    for run in (Run(system, METHODS["expert"], seed) for seed in (1, 2, 3)):
+        if run.has_ended:
+            columns = {name: values[int(TRANSIENT * len(values)) :] for name, values in run.columns().items()}
+            sums = np.bincount(system.basins(columns), np.exp(run.method.log_weights(columns, run.folder)))
+            shares.append(sums / sums.sum())
+    if not shares:
+        raise SystemExit(f"{system.name} is compared with the expert's runs; add expert to --methods")
+    return np.asarray(np.mean(shares, axis=0))
+
+
 def reference(system: System) -> Array:
     """-kT log of the probability of each basin."""
+    if system.water_box:
+        return np.asarray(-THERMAL_ENERGY * np.log(pool_expert_runs(system)))
     basins = read_reference(system.name)
     return np.array([basins[name]["energy"] for name in system.basin_names()])
 

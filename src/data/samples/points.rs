@@ -37,6 +37,18 @@ impl<'a> Points<'a> {
         self.preprocessing.normalize(self.expanded.row(index), coordinates);
     }
 
+    /// Brings scattered samples into the cache. With nothing else to do, the processor waits for many at once.
+    pub fn fetch(&self, indices: impl Iterator<Item = usize>) {
+        const PER_CACHE_LINE: usize = 8;
+        let mut bits = 0;
+        for index in indices {
+            for line in self.expanded.row(index).chunks(PER_CACHE_LINE) {
+                bits ^= line[0].to_bits();
+            }
+        }
+        std::hint::black_box(bits);
+    }
+
     pub fn gather(&self, indices: impl ExactSizeIterator<Item = usize>) -> Matrix {
         let mut coordinates = Matrix::zeros(indices.len(), self.width());
         vectorized!(for (index, row) in indices.zip(coordinates.each_row_mut()) {

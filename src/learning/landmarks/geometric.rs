@@ -14,7 +14,7 @@ use std::collections::BinaryHeap;
 
 const BATCH: usize = 2048;
 /// A batch ends after this many single distances per sample, by when a pass is the cheaper way on.
-const REFRESHES_PER_SAMPLE: usize = 5;
+const REFRESHES_PER_SAMPLE: usize = 12;
 /// A sample is compared with this many new landmarks at once.
 const GROUP: usize = 16;
 /// A batch is drawn from about this many of the farthest samples.

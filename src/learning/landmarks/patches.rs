@@ -13,6 +13,8 @@ use rayon::prelude::*;
 const LARGEST_PATCH: usize = 256;
 /// With fewer samples per anchor than this, the distances to the anchors would cost more than new patches save.
 const SMALLEST_MEAN_PATCH: usize = 64;
+/// With fewer, it is quicker to read all samples in their order.
+const FEWEST_ANCHORS: usize = 48;
 const LANDMARKS_PER_TILE: usize = 96;
 
 #[derive(Clone, Copy)]
@@ -41,7 +43,7 @@ impl Patches {
 
     /// Moves samples to the `centers` from position `first` on, where those are nearer.
     pub fn assign(&mut self, points: &Points, centers: &[usize], first: usize) {
-        if first > 1 && first >= 2 * self.anchors && first * SMALLEST_MEAN_PATCH <= self.members.len() {
+        if first >= FEWEST_ANCHORS.max(2 * self.anchors) && first * SMALLEST_MEAN_PATCH <= self.members.len() {
             self.regroup(first);
         }
         let (added, slack) = (PointCloud::new(points.gather(centers[first..].iter().copied())), self.slack);
@@ -76,7 +78,9 @@ impl Patches {
 }
 
 fn compare(points: &Points, patch: &mut [Member], rivals: &PointCloud, cells: &[u32], tile: &mut Matrix) {
-    let samples = PointCloud::new(points.gather(patch.iter().map(|member| member.sample as usize)));
+    let indices = patch.iter().map(|member| member.sample as usize);
+    points.fetch(indices.clone());
+    let samples = PointCloud::new(points.gather(indices));
     let mut nearest = Vec::from_iter(patch.iter().map(|member| member.nearest));
     let mut winners = Vec::from_iter(patch.iter().map(|member| u64::from(member.cell)));
     for range in blocks(cells.len(), LANDMARKS_PER_TILE) {
