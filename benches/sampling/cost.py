@@ -24,9 +24,7 @@ def microseconds_per_step(system: System, plugin: Path, seed: int) -> tuple[floa
         folder = Path(name)
         shutil.copytree(molecule, folder, dirs_exist_ok=True)
         shutil.copy(plugin, folder / "LowLearner.so")
-        (folder / "plumed.dat").write_text(
-            METHODS["lowlearner"].actions(system, system.torsions(molecule / "conf.gro"))
-        )
+        (folder / "plumed.dat").write_text(METHODS["lowlearner"].actions(system, molecule / "conf.gro"))
         shell(f"vacuum_run {CUTOFF} {NANOSECONDS} plumed.dat", folder, SEED=str(seed))
         whole = re.findall(r"Time:\s+\S+\s+(\S+)", (folder / "md.log").read_text())[0]
         plumed = re.findall(r"^PLUMED:\s+1\s+(\S+)", (folder / "PLUMED.OUT").read_text(), re.MULTILINE)[0]

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+States = NDArray[np.intp]
 Angles = Mapping[str, Array]
 
 TEMPERATURE = 300.0

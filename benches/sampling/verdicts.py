@@ -1,7 +1,8 @@
 """python -m sampling.verdicts: how often `lowlearner states` judges the runs of the benchmark rightly.
 
 Every run that has ended is cut short at several lengths. It is wrong there if a known state within 6 kT of the lowest
-is missed or off by more than 2 kT, and right if all are within 0.5 kT.
+is missed or off by more than 2 kT, and right if all are within 0.5 kT. A system with only one such state could not be
+wrong, and is left out.
 """
 
 import json
@@ -19,7 +20,7 @@ from .models.model import METHODS as MODEL_METHODS
 from .models.model import ModelRun
 from .runs import Run
 from .scores import TRANSIENT, read_reference, reference
-from .systems import SYSTEMS, THERMAL_ENERGY, Array
+from .systems import SYSTEMS, THERMAL_ENERGY, Array, States
 
 SHARES = [0.01, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1]
 DEPTH, WRONG, RIGHT = 6, 2, 0.5
@@ -28,7 +29,7 @@ DEPTH, WRONG, RIGHT = 6, 2, 0.5
 @dataclass(frozen=True)
 class Case:
     folder: Path
-    states: Array
+    states: States
     """The known state of each row, or -1."""
     log_weights: Array
     expected: Array
@@ -90,6 +91,8 @@ def main() -> None:
     outcomes = []
     with tempfile.TemporaryDirectory() as folder:
         for case in cases():
+            if sum(case.expected < case.expected.min() + DEPTH) < 2:
+                continue
             row = [(case.error(share), not case.judge(share, Path(folder, "run"))) for share in SHARES]
             cells = (f"{error:6.1f}{'*' if is_converged else ' '}" for error, is_converged in row)
             print(f"{case.folder.parent.name:18}{case.folder.name:13}{''.join(cells)}", flush=True)

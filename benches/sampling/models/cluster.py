@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ..gromacs import shell
-from ..systems import Array
+from ..systems import Array, States
 from .model import Model
 from .monte_carlo import temper
 
@@ -76,13 +76,13 @@ class Cluster(Model):
         )
         shell("quietly plumed --no-mpi simplemd <in", folder)
 
-    def classify(self, observed: Array) -> Array:
+    def classify(self, observed: Array) -> States:
         membership = (PAIRS[:, :, None] == np.arange(7)).sum(axis=1)
         neighbours = np.sort((observed < TOUCHING) @ membership, axis=1)
         return np.select([(neighbours == known).all(axis=1) for known in NEIGHBOURS.values()], range(4), -1)
 
     def reference(self) -> Array:
-        def classify(positions: Array) -> Array:
+        def classify(positions: Array) -> States:
             return self.classify(np.sqrt(squared_distances(positions)).T)
 
         return temper(HEXAGON, energy, move, np.geomspace(self.thermal_energy, 0.28, 5), 20_000, classify, 4)

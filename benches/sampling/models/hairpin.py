@@ -3,9 +3,10 @@
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..gromacs import shell
-from ..systems import TEMPERATURE, THERMAL_ENERGY, Array
+from ..systems import TEMPERATURE, THERMAL_ENERGY, Array, States
 from .model import Model
 from .monte_carlo import temper
 
@@ -26,7 +27,7 @@ def dot(first: Array, second: Array) -> Array:
     return np.asarray(np.einsum("pdw,pdw->pw", first, second))
 
 
-def squared_distances(positions: Array, pairs: Array) -> Array:
+def squared_distances(positions: Array, pairs: NDArray[np.integer]) -> Array:
     vectors = positions[pairs[:, 0]] - positions[pairs[:, 1]]
     return dot(vectors, vectors)
 
@@ -113,13 +114,13 @@ class Hairpin(Model):
         )
         shell("quietly gmx grompp -f md.mdp -o md.tpr; quietly gmx mdrun -nt 1 -deffnm md -plumed plumed.dat", folder)
 
-    def classify(self, observed: Array) -> Array:
+    def classify(self, observed: Array) -> States:
         """The contact in the turn is made in half of all coils, so it does not count."""
         made = (observed[:, :4] < MADE).sum(axis=1)
         return np.select([made == 4, made == 0], [0, 1], -1)
 
     def reference(self) -> Array:
-        def classify(positions: Array) -> Array:
+        def classify(positions: Array) -> States:
             return self.classify(np.sqrt(squared_distances(positions, NATIVE)).T)
 
         return temper(EXTENDED, energy, move, THERMAL_ENERGY * np.geomspace(1, 2, 6), 6000, classify, 2)

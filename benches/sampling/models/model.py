@@ -11,7 +11,7 @@ import numpy as np
 from ..gromacs import OUTPUT
 from ..runs import read_columns
 from ..scores import TRANSIENT
-from ..systems import Array
+from ..systems import Array, States
 
 METHODS = ["auto", "expert", "unbiased"]
 
@@ -33,7 +33,7 @@ class Model(ABC):
         """Runs the folder's plumed.dat."""
 
     @abstractmethod
-    def classify(self, observed: Array) -> Array:
+    def classify(self, observed: Array) -> States:
         """The state of each row of the observables, or -1."""
 
     @abstractmethod
@@ -70,7 +70,7 @@ class ModelRun:
         self.model.simulate(self.folder, self.seed)
         (self.folder / "ended").touch()
 
-    def rows(self) -> tuple[Array, Array]:
+    def rows(self) -> tuple[States, Array]:
         """The state and the log-weight of each."""
         columns = read_columns(self.folder / "COLVAR")
         states = self.model.classify(np.column_stack([columns[name] for name in columns if name.startswith("x")]))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..systems import Array
+from ..systems import Array, States
 
 Move = Callable[[Array, np.random.Generator], Array]
 """A symmetric proposal for positions, which are particles x dimensions x walkers."""
@@ -20,7 +20,7 @@ def temper(
     move: Move,
     thermal_energies: Array,
     exchanges: int,
-    classify: Callable[[Array], Array],
+    classify: Callable[[Array], States],
     states: int,
 ) -> Array:
     """How often each state is seen at the lowest temperature, in each group of ladders, after the first quarter."""

@@ -7,7 +7,7 @@ from rdkit import Chem
 from rdkit.Chem import rdDistGeom
 
 from ..gromacs import shell
-from ..systems import TEMPERATURE, THERMAL_ENERGY, Array
+from ..systems import TEMPERATURE, THERMAL_ENERGY, Array, States
 from .model import Model, ModelRun
 
 STEPS = 2_000_000
@@ -85,7 +85,7 @@ class Ring(Model):
         )
         shell("quietly env -u LD_PRELOAD lmp_mpi -in in", folder)
 
-    def classify(self, observed: Array) -> Array:
+    def classify(self, observed: Array) -> States:
         # In a chair, the torsions of the ring are 55 degrees, with alternating signs.
         chair = abs(observed[:, :6] @ np.array([1, -1] * 3)) / 6
         is_axial = abs(observed[:, 6]) < np.radians(125)
