@@ -110,12 +110,13 @@ def test_a_lone_replica_says_that_it_shares_nothing():
 
 @pytest.mark.parametrize(("processes", "replicas"), [(2, 0), (4, 2)])
 def test_all_ranks_and_walkers_get_the_features_that_the_first_chooses(processes, replicas):
-    Path("bonds").write_text("1 2\n2 3\n3 4\n4 5\n5 6\n")
+    # Only this file makes two molecules of the chain, which is too short for contacts within itself.
+    Path("bonds").write_text("1 2\n2 3\n4 5\n5 6\n")
     action = BIASED.replace("ARG=d,t", "ARG=d,t ATOMS=1-6 FEATURES=contacts BONDS=bonds") + " WALKERS_MPI" * (
         replicas > 0
     )
     mpirun(action, processes, replicas)
     models = [info(path) for path in Path().glob("ll.model*")]
     assert len(models) == max(replicas, 1) and all(model == models[0] for model in models)
-    assert any(name.startswith("contact.1-6@") for name in models[0]["features"])
+    assert any(name.startswith("contact.") for name in models[0]["features"])
     assert "cannot read absent" in mpirun(action.replace("=bonds", "=absent"), processes, replicas, status=None)
