@@ -119,7 +119,7 @@ impl KernelEvaluator {
                     *slope = probability * (coefficient - output);
                 }
             }
-            match &mut self.affine {
+            match &self.affine {
                 Affine::Single(dense) => dense.pull_back(&self.by_logit, jacobian),
                 Affine::Double(dense) => dense.pull_back(&self.by_logit, jacobian),
             }
