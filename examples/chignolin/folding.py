@@ -19,7 +19,7 @@ def main() -> None:
 
     # PLUMED's numbered timers cover all that it does on a step.
     plumed = re.findall(r"^PLUMED: [1-6] [A-Z]\D+\d+ +([\d.]+)", Path("plumed.log").read_text(), re.MULTILINE)
-    jobs = re.findall(r"^ +Time: +[\d.]+ +([\d.]+)", Path("md.log").read_text(), re.MULTILINE)
+    jobs = re.findall(r"^ +Time: +[\d.]+ +([\d.]+)", Path("times.log").read_text(), re.MULTILINE)
     share = sum(map(float, plumed)) / sum(map(float, jobs))
     print(f"PLUMED with LowLearner took {100 * share:.1f}% of the wall time of {len(jobs)} jobs.")
     print("A run that folds and unfolds only a few times has not converged, and gives no free energy.")

@@ -20,6 +20,8 @@ last=$(awk '$1 == "nsteps" { print $3 }' md.mdp)
 until grep -qs "Writing checkpoint, step $last " md.log; do
   quietly gmx mdrun -nt 1 -deffnm md -plumed from_atoms.dat -cpi md.cpt -maxh "${HOURS:-0.25}"
   cat PLUMED.OUT >>plumed.log
+  # The next job cuts this off the log.
+  grep "^ *Time: " md.log | tail -n 1 >>times.log
   rm PLUMED.OUT
 done
 
