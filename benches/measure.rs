@@ -47,7 +47,7 @@ fn main() -> Outcome<()> {
     let result = match *arguments.iter().map(String::as_str).collect::<Vec<_>>() {
         ["fit", path, runs, ref settings @ ..] => time_fit(path, runs, settings)?,
         ["evaluate", path] => time_evaluation(path)?,
-        ["read", path] => json!({"numbers": read_all(path)?, "seconds": best_time(3, || read_all(path))}),
+        ["read", path] => json!({"numbers": read_all(path)?, "seconds": best_time(15, || read_all(path))}),
         ["kernel", path, epsilon] => json!({"seconds": kernel_times(&read_samples(path)?, epsilon.parse()?)?}),
         ["storage"] => json!({"seconds": storage_times(20_000, FEATURES)}),
         ["limits"] => json!({"limits": machine_limits()?}),

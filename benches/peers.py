@@ -112,7 +112,7 @@ def read_csv(path: str) -> dict[str, Any]:
             path, separator=" ", skip_lines=5, has_header=False, schema=types, columns=columns, quote_char=None
         )
 
-    seconds, frame = best_time(3, read)
+    seconds, frame = best_time(15, read)
     return {"seconds": seconds, "numbers": frame.height * frame.width}
 
 

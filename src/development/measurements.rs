@@ -47,7 +47,9 @@ pub fn machine_limits() -> Result<[f64; 3]> {
     let memory = vec![1.0_f64; 1 << 26];
     let read = || memory.par_chunks(1 << 20).map(|chunk| vectorized!(sum(chunk))).sum::<f64>();
     let bandwidth = size_of_val(memory.as_slice()) as f64 / with_threads(None, || Ok(best_time(5, read)))?;
-    Ok([peak_rate::<f32, 6>(), peak_rate::<f64, 3>(), bandwidth])
+    // AVX-512 needs many chains to be busy, and AVX2 has registers for only a few.
+    let single = peak_rate::<f32, 6>().max(peak_rate::<f32, 3>());
+    Ok([single, peak_rate::<f64, 3>().max(peak_rate::<f64, 1>()), bandwidth])
 }
 
 /// The seconds that it takes to compute the Gaussian kernel of all samples, and to multiply a block of vectors by it.

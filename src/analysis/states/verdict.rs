@@ -60,7 +60,7 @@ impl Verdict {
         }
         if census.partition.is_cut_short {
             self.reasons.push(format!(
-                "There are more than {MAX_STATES} states, too many to follow; look at the features that matter to you alone."
+                "The search for states stopped at {MAX_STATES} parts, so there are more; look at fewer features, those that matter to you."
             ));
         }
     }

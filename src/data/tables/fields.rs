@@ -25,25 +25,37 @@ impl<'a> Fields<'a> {
     }
 }
 
-/// A field such as `-12.345678`, and its length. Nearly all are of this kind, which needs only one exact division.
+/// A field such as `-12.345678`, and its length. Nearly all are of this kind: with up to seven digits on each side of
+/// the point, one division of exact numbers rounds correctly.
 #[inline(always)]
 fn short_decimal(text: &[u8]) -> Option<(f64, usize)> {
-    const POWERS: [f64; 14] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13];
-    // Fourteen digits fit a double exactly.
-    let text = text.first_chunk::<16>()?;
+    const POWERS: [i64; 8] = [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000];
+    let text = text.first_chunk::<17>()?;
     let first = usize::from(text[0] == b'-');
-    let (mut end, mut digits, mut point) = (first, 0_i64, None);
-    loop {
-        match *text.get(end)? {
-            digit @ b'0'..=b'9' => digits = 10 * digits + i64::from(digit - b'0'),
-            b'.' if point.is_none() && end > first => point = Some(end),
-            b' ' | b'\n' | b'\t' | b'\r' => break,
-            _ => return None,
-        }
-        end += 1;
-    }
-    let size = digits as f64 / POWERS.get(end - point? - 1)?;
-    Some((if first == 1 { -size } else { size }, end))
+    let (whole, before) = match text[first..] {
+        [digit @ b'0'..=b'9', b'.', ..] => (i64::from(digit - b'0'), 1),
+        _ => digits(*text[first..].first_chunk()?, |byte| byte == b'.')?,
+    };
+    let rest = first + before + 1;
+    let (fraction, after) = digits(*text[rest..].first_chunk()?, |byte| byte.is_ascii_whitespace())?;
+    let size = (whole * POWERS[after] + fraction) as f64 / POWERS[after] as f64;
+    Some((f64::from_bits(size.to_bits() | (first as u64) << 63), rest + after))
+}
+
+/// The value and the count of one to seven digits before a byte that `ends` them. All are read at once, as one word.
+#[inline(always)]
+fn digits(bytes: [u8; 8], ends: impl Fn(u8) -> bool) -> Option<(i64, usize)> {
+    const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
+    let values = u64::from_le_bytes(bytes) ^ (0x30 * EACH_BYTE);
+    // Adding 118 sets the top bit of a byte that is over 9.
+    let others = (values.wrapping_add(118 * EACH_BYTE) | values) & (0x80 * EACH_BYTE);
+    let count = others.trailing_zeros() as usize / 8;
+    (count > 0 && ends(*bytes.get(count)?)).then_some(())?;
+    // Neighbours are joined into numbers of two digits, then four, then eight.
+    let values = values << (64 - 8 * count);
+    let pairs = (values * 10 + (values >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+    Some((((fours * 10_000 + (fours >> 32)) & 0xffff_ffff) as i64, count))
 }
 
 #[cfg(test)]

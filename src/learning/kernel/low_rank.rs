@@ -48,7 +48,7 @@ impl LowRankKernel {
     pub fn new(landmarks: &Matrix, epsilon: f64) -> Option<Self> {
         let points = landmarks.scaled(epsilon.sqrt().recip());
         // The factor may cost a part of what one exact product does.
-        let (max_rank, cloud) = ((landmarks.rows() / 64).clamp(192, 448), PointCloud::new(points.clone()));
+        let (max_rank, cloud) = ((landmarks.rows() / 64).clamp(192, 320), PointCloud::new(points.clone()));
         let factor = CholeskyFactor::new(&cloud, max_rank);
         (sum(&factor.remainders) < LARGEST_REMAINDER * points.rows() as f64).then_some(())?;
         let mut probes = Vec::from_iter(0..points.rows());
