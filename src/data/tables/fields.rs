@@ -30,6 +30,8 @@ impl<'a> Fields<'a> {
 #[inline(always)]
 fn short_decimal(text: &[u8]) -> Option<(f64, usize)> {
     const POWERS: [i64; 8] = [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000];
+    const DIVISORS: [[f64; 8]; 2] =
+        [[1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7], [-1e0, -1e1, -1e2, -1e3, -1e4, -1e5, -1e6, -1e7]];
     let text = text.first_chunk::<17>()?;
     let first = usize::from(text[0] == b'-');
     let (whole, before) = match text[first..] {
@@ -38,8 +40,7 @@ fn short_decimal(text: &[u8]) -> Option<(f64, usize)> {
     };
     let rest = first + before + 1;
     let (fraction, after) = digits(*text[rest..].first_chunk()?, |byte| byte.is_ascii_whitespace())?;
-    let size = (whole * POWERS[after] + fraction) as f64 / POWERS[after] as f64;
-    Some((f64::from_bits(size.to_bits() | (first as u64) << 63), rest + after))
+    Some(((whole * POWERS[after] + fraction) as f64 / DIVISORS[first][after], rest + after))
 }
 
 /// The value and the count of one to seven digits before a byte that `ends` them. All are read at once, as one word.

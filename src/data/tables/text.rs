@@ -36,7 +36,7 @@ pub fn read(mut lines: Lines, reader: &mut Reader, progress: &dyn Progress) -> R
     let mut ahead = VecDeque::new();
     loop {
         let layout = parser.layout(reader);
-        while end.is_none() && ahead.len() < if layout.is_some() { threads + 1 } else { 1 } {
+        while end.is_none() && ahead.len() < if layout.is_some() { 3 * threads } else { 1 } {
             let mut piece = Piece { layout: layout.clone(), ..spare.pop().unwrap_or_default() };
             let outcome = lines.read_many(&mut piece.text, PIECE);
             end = (outcome.is_err() || piece.text.len() < PIECE).then_some(outcome);
