@@ -5,6 +5,7 @@ mod array;
 mod names;
 mod fields;
 mod pieces;
+mod parsing_queue;
 mod header;
 mod selection;
 mod table;

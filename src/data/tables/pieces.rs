@@ -3,8 +3,6 @@
 //! It takes only rows about which there is nothing to say, and leaves all other lines to the reader.
 
 use super::fields::Fields;
-use std::sync::{Arc, Mutex, PoisonError};
-use std::thread::JoinHandle;
 
 /// Which fields of a row go where.
 #[derive(Clone, PartialEq)]
@@ -27,39 +25,8 @@ pub struct Piece {
     pub numbers: Vec<f64>,
 }
 
-/// A piece that a thread is working on. The thread is joined even if nobody asks for the piece.
-pub struct Parsing {
-    piece: Arc<Mutex<Piece>>,
-    thread: Option<JoinHandle<()>>,
-}
-
-impl Parsing {
-    pub fn finish(mut self) -> Piece {
-        let is_parsed = self.thread.take().is_some_and(|thread| thread.join().is_ok());
-        let mut piece = std::mem::take(&mut *self.piece.lock().unwrap_or_else(PoisonError::into_inner));
-        if !is_parsed {
-            piece.parse();
-        }
-        piece
-    }
-}
-
-impl Drop for Parsing {
-    fn drop(&mut self) {
-        self.thread.take().map(JoinHandle::join);
-    }
-}
-
 impl Piece {
-    /// Without a layout, or if no thread can be had, the work is left to [`Parsing::finish`].
-    pub fn start(self) -> Parsing {
-        let (has_layout, piece) = (self.layout.is_some(), Arc::new(Mutex::new(self)));
-        let shared = piece.clone();
-        let work = move || shared.lock().unwrap_or_else(PoisonError::into_inner).parse();
-        Parsing { piece, thread: has_layout.then(|| std::thread::Builder::new().spawn(work).ok()).flatten() }
-    }
-
-    fn parse(&mut self) {
+    pub fn parse(&mut self) {
         self.lines.clear();
         self.numbers.clear();
         let (mut start, has_comments) = (0, memchr::memchr(b'#', &self.text).is_some());
@@ -86,13 +53,13 @@ impl Layout {
         matches!(line.trim_ascii_start(), [b'0'..=b'9' | b'-', ..]).then_some(())?;
         let mut fields = Fields::new(line);
         for (field, &column) in self.columns.iter().enumerate() {
-            let is_time = self.time_field == Some(field);
-            let (_, number) = fields.next(is_time || column.is_some())?;
-            if is_time {
-                numbers[self.width] = number.filter(|time| time.is_finite())?;
-            }
-            if let Some(column) = column {
-                numbers[column] = number?;
+            if self.time_field == Some(field) {
+                numbers[self.width] = fields.number().filter(|time| time.is_finite())?;
+                column.into_iter().for_each(|column| numbers[column] = numbers[self.width]);
+            } else if let Some(column) = column {
+                numbers[column] = fields.number()?;
+            } else {
+                fields.next(false)?;
             }
         }
         fields.next(false).is_none().then_some(())

@@ -1,6 +1,7 @@
 //! Takes text apart into headers and rows, whichever program wrote it.
 
 use super::delimited::{is_blank, is_comment, is_row_of_units};
+use super::parsing_queue::ParsingQueue;
 use super::pieces::{Layout, Piece};
 use super::preamble::{Form, NO_HEADER, Preamble, is_fields_line};
 use super::programs::without_vectors;
@@ -8,12 +9,11 @@ use super::reader::Reader;
 use super::source::Lines;
 use crate::support::error::{Result, fail, listing};
 use crate::support::progress::Progress;
-use std::collections::VecDeque;
 
 /// The bytes that a thread parses at a time.
-pub(super) const PIECE: usize = 1 << 19;
-/// More threads would only wait for the one that reads the file and keeps the rows.
-const MAX_THREADS: usize = 6;
+pub(super) const PIECE: usize = 1 << 17;
+/// With their numbers, this many pieces take a few megabytes, however many cores there are.
+const PIECES_AHEAD: usize = 8;
 
 #[derive(Default)]
 struct Parser {
@@ -29,24 +29,25 @@ struct Parser {
 
 pub fn read(mut lines: Lines, reader: &mut Reader, progress: &dyn Progress) -> Result<()> {
     progress.start("reading", lines.size);
-    let threads = std::thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS);
     let (mut parser, mut spare) = (Parser::default(), Vec::<Piece>::new());
     // How the file ended. An error there counts only after the lines before it.
     let mut end = None;
-    let mut ahead = VecDeque::new();
-    loop {
-        let layout = parser.layout(reader);
-        while end.is_none() && ahead.len() < if layout.is_some() { 3 * threads } else { 1 } {
-            let mut piece = Piece { layout: layout.clone(), ..spare.pop().unwrap_or_default() };
-            let outcome = lines.read_many(&mut piece.text, PIECE);
-            end = (outcome.is_err() || piece.text.len() < PIECE).then_some(outcome);
-            ahead.push_back(piece.start());
+    std::thread::scope(|scope| -> Result<()> {
+        let mut ahead = ParsingQueue::default();
+        loop {
+            let layout = parser.layout(reader);
+            while end.is_none() && ahead.length() < if layout.is_some() { PIECES_AHEAD } else { 1 } {
+                let mut piece = Piece { layout: layout.clone(), ..spare.pop().unwrap_or_default() };
+                let outcome = lines.read_many(&mut piece.text, PIECE);
+                end = (outcome.is_err() || piece.text.len() < PIECE).then_some(outcome);
+                ahead.push(piece, scope);
+            }
+            let Some(piece) = ahead.pop() else { return Ok(()) };
+            parser.take_piece(&piece, reader)?;
+            progress.advance(piece.text.len());
+            spare.push(piece);
         }
-        let Some(piece) = ahead.pop_front().map(|parsing| parsing.finish()) else { break };
-        parser.take_piece(&piece, reader)?;
-        progress.advance(piece.text.len());
-        spare.push(piece);
-    }
+    })?;
     reader.line += 1;
     end.transpose()?;
     parser.finish(reader)
