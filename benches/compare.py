@@ -81,7 +81,7 @@ def steps() -> None:
     fit_step_models()
     inputs = {"one distance": simulations.ONE_DISTANCE}
     inputs |= {f"{model} on ATOMS": simulations.biased_model(model, "ATOMS") for model in ("network", "kernel")}
-    rounds = [[simulations.step_time(text) for text in inputs.values()] for _ in range(5)]
+    rounds = [[simulations.step_time(text) for text in inputs.values()] for _ in range(20)]
     times = dict(zip(inputs, np.min(rounds, axis=0), strict=True))
     for features in ("vector", "scalars"):
         times[f"network on {features}"] = simulations.step_time(simulations.biased_model("network", features), 10_000)

@@ -19,7 +19,7 @@ HEAVY_ATOMS = [1, 5, 6, 7, 9, 11, 15, 16, 17, 19]
 PAIRS = [f"{first},{second}" for first, second in combinations(HEAVY_ATOMS, 2)]
 SCALARS = "".join(f"d{number}: DISTANCE ATOMS={pair}\n" for number, pair in enumerate(PAIRS, 1))
 SCALAR_NAMES = ",".join(f"d{number}" for number in range(1, 46))
-STEPS = 50_000
+STEPS = 20_000
 TETRAPEPTIDE_NANOSECONDS, CHIGNOLIN_NANOSECONDS = 5, 0.1
 
 ONE_DISTANCE = "d: DISTANCE ATOMS=1,19\nRESTRAINT ARG=d AT=0.5 KAPPA=10"

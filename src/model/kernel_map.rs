@@ -65,10 +65,7 @@ impl KernelMap {
         let (outputs, count) = (self.coefficients.rows(), biases.len());
         let coefficient = |output, landmark| if landmark < count { self.coefficients[(output, landmark)] } else { 0.0 };
         KernelEvaluator {
-            affine: match self.landmarks.values().iter().all(|&value| f64::from(value as f32) == value) {
-                true => Affine::Single(Dense::new(&self.landmarks, &biases, f64::NEG_INFINITY)),
-                false => Affine::Double(Dense::new(&self.landmarks, &biases, f64::NEG_INFINITY)),
-            },
+            affine: Dense::new(&self.landmarks, &biases, f64::NEG_INFINITY),
             factor: 2.0 / self.epsilon,
             point: vec![0.0; self.landmarks.columns()],
             coefficients: Matrix::from_fn(outputs, padded(count), coefficient),
@@ -87,13 +84,8 @@ pub(super) fn average(logits: &mut [f64], coefficients: &Matrix, outputs: &mut [
     }
 }
 
-enum Affine {
-    Single(Dense<f32>),
-    Double(Dense<f64>),
-}
-
 pub struct KernelEvaluator {
-    affine: Affine,
+    affine: Dense,
     factor: f64,
     point: Vec<f64>,
     coefficients: Matrix,
@@ -106,10 +98,7 @@ impl KernelEvaluator {
         vectorized!({
             self.point.copy_from_slice(coordinates);
             scale(&mut self.point, self.factor);
-            match &self.affine {
-                Affine::Single(dense) => dense.forward(&self.point, &mut self.probabilities),
-                Affine::Double(dense) => dense.forward(&self.point, &mut self.probabilities),
-            }
+            self.affine.forward(&self.point, &mut self.probabilities);
             average(&mut self.probabilities, &self.coefficients, outputs);
             let rows = self.by_logit.each_row_mut().zip(self.coefficients.each_row());
             for ((by_logit, coefficients), &output) in rows.zip(outputs.iter()) {
@@ -119,10 +108,7 @@ impl KernelEvaluator {
                     *slope = probability * (coefficient - output);
                 }
             }
-            match &self.affine {
-                Affine::Single(dense) => dense.pull_back(&self.by_logit, jacobian),
-                Affine::Double(dense) => dense.pull_back(&self.by_logit, jacobian),
-            }
+            self.affine.pull_back(&self.by_logit, jacobian);
             scale(jacobian.values_mut(), self.factor);
         });
     }

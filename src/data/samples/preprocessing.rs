@@ -123,14 +123,26 @@ impl Preprocessing {
         }
     }
 
+    /// Each feature is one coordinate then, and the loops over them vectorise.
+    fn has_no_angles(&self, features: &[Feature]) -> bool {
+        self.width() == features.len()
+    }
+
     /// Computes the coordinates of one sample. `expanded` keeps what [`Self::pull_back`] needs.
     pub fn apply(&self, features: &[Feature], values: &[f64], expanded: &mut [f64], coordinates: &mut [f64]) {
+        if self.has_no_angles(features) {
+            return self.normalize(values, coordinates);
+        }
         expand(features, values, expanded);
         self.normalize(expanded, coordinates);
     }
 
     /// Turns a gradient with respect to the coordinates into one with respect to the features.
     pub fn pull_back(&self, features: &[Feature], expanded: &[f64], by_coordinate: &[f64], by_feature: &mut [f64]) {
+        if self.has_no_angles(features) {
+            let slopes = by_coordinate.iter().zip(&self.factors).map(|(slope, factor)| slope * factor);
+            return by_feature.iter_mut().zip(slopes).for_each(|(derivative, slope)| *derivative = slope);
+        }
         let mut next = 0;
         let slope = |index: usize| by_coordinate[index] * self.factors[index];
         for (feature, derivative) in features.iter().zip(by_feature) {

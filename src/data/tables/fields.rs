@@ -54,8 +54,8 @@ fn small_number(text: &[u8], decimals: usize) -> Option<(f64, usize)> {
     let joined = (field & !0xffff) | (field & 0xff) << 8 | 0x30;
     let values = (joined ^ (0x30 * EACH_BYTE)) << (48 - 8 * decimals);
     let is_number = text[0] == b' ' && text[2 + sign] == b'.' && non_digits(values) == 0;
-    (is_number && text.get(length)?.is_ascii_whitespace())
-        .then(|| (join_digits(values) as f64 / DIVISORS[sign][decimals], length))
+    (is_number && text.get(length)?.is_ascii_whitespace()).then_some(())?;
+    Some((join_digits(values) as f64 / DIVISORS[sign][decimals], length))
 }
 
 /// A field such as `-12.345678`, and its length. Nearly all are of this kind: with up to seven digits on each side of
@@ -79,7 +79,8 @@ fn short_decimal(text: &[u8]) -> Option<(f64, usize)> {
 fn digits(bytes: [u8; 8], ends: impl Fn(u8) -> bool) -> Option<(i64, usize)> {
     let values = u64::from_le_bytes(bytes) ^ (0x30 * EACH_BYTE);
     let count = non_digits(values).trailing_zeros() as usize / 8;
-    (count > 0 && ends(*bytes.get(count)?)).then(|| (join_digits(values << (64 - 8 * count)), count))
+    (count > 0 && ends(*bytes.get(count)?)).then_some(())?;
+    Some((join_digits(values << (64 - 8 * count)), count))
 }
 
 /// The top bit of each byte that is over 9. Adding 118 sets it.

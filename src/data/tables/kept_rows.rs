@@ -5,9 +5,12 @@ use super::table::{RowFilter, Table};
 use crate::data::samples::check_size;
 use crate::support::error::{Result, fail};
 use crate::support::numerics::matrix::retain_positions;
+use crate::support::numerics::simd::vectorized;
 
 pub struct KeptRows {
     pub sieve: Sieve,
+    /// Whether every required value so far was finite. That is cheap to see while a row is at hand.
+    pub is_finite: bool,
     stride: usize,
     /// The file's first row in the table, and its first trajectory.
     first_row: usize,
@@ -20,7 +23,7 @@ impl KeptRows {
     pub fn new(table: &Table, filter: RowFilter) -> Self {
         let first_trajectory = table.trajectory_count;
         let (first_row, stride) = (table.times.len(), filter.stride);
-        Self { sieve: Sieve::new(filter), stride, first_row, first_trajectory, lines: Vec::new() }
+        Self { sieve: Sieve::new(filter), is_finite: true, stride, first_row, first_trajectory, lines: Vec::new() }
     }
 
     pub fn offer(&mut self, table: &mut Table, line: usize, time: f64, walker: Option<f64>, row: &[f64]) -> Result<()> {
@@ -44,6 +47,8 @@ impl KeptRows {
         if lists.iter().any(std::result::Result::is_err) || !table.values.reserve_row() {
             fail!(Data, "the rows so far fill the memory; give a --stride, or choose fewer columns");
         }
+        // Without a branch for each value, this is several times as fast.
+        self.is_finite &= vectorized!(row[..table.required].iter().fold(true, |all, value| all & value.is_finite()));
         table.times.push(time);
         table.origins.push(verdict.origin);
         table.values.extend(row);

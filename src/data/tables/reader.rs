@@ -10,7 +10,6 @@ use super::table::{Choose, Columns, NamedRows, RowFilter, Table};
 use crate::data::features::Feature;
 use crate::support::error::{Result, fail};
 use crate::support::numerics::Matrix;
-use crate::support::numerics::simd::vectorized;
 use std::path::Path;
 
 /// Where a field of a row goes.
@@ -279,13 +278,12 @@ impl<'a, 'b> Reader<'a, 'b> {
         } else if sieve.walkers() > 1 && !sieve.stands_still() {
             log::info!("{path} holds {} walkers, which are taken as separate trajectories", sieve.walkers());
         }
-        let lines = self.kept.finish(self.table);
+        let (is_finite, lines) = (self.kept.is_finite, self.kept.finish(self.table));
+        if is_finite {
+            return Ok(());
+        }
         for (row, &line) in (self.table.times.len() - lines.len()..).zip(&lines) {
             let values = &self.table.values.row(row)[..self.table.required];
-            // Without a branch for each value, this is several times as fast.
-            if vectorized!(values.iter().fold(true, |finite, value| finite & value.is_finite())) {
-                continue;
-            }
             if let Some(column) = values.iter().position(|value| !value.is_finite()) {
                 let (place, name) = (place(self.path, self.is_array, line), &self.table.columns[column].name);
                 fail!(Data, "{place}: '{name}' is {}; remove the row, or leave the column out", values[column]);

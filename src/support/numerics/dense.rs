@@ -11,9 +11,15 @@ const HALF: usize = LANES / 2;
 #[repr(align(64))]
 struct Panel<T, const N: usize>([T; N]);
 
-/// `y = W x + b`. Each direction streams through its own copy of `W`, so that its sums never leave the registers.
-/// `T` is only how `W` is stored; the arithmetic is in double precision.
-pub struct Dense<T = f64> {
+/// `y = W x + b`, in double precision. A step shares the cache with the engine, so `W` is stored in single precision if
+/// that loses nothing.
+pub enum Dense {
+    Single(Panels<f32>),
+    Double(Panels<f64>),
+}
+
+/// Each direction streams through its own copy of `W`, so that its sums never leave the registers.
+pub struct Panels<T> {
     inputs: usize,
     outputs: usize,
     /// For each group of outputs, a panel per input.
@@ -28,9 +34,36 @@ pub fn padded(count: usize) -> usize {
     count.next_multiple_of(LANES)
 }
 
-impl<T: Real> Dense<T> {
+impl Dense {
     /// `weights` has a row per output. Outputs in the padding are `filler`.
     pub fn new(weights: &Matrix, biases: &[f64], filler: f64) -> Self {
+        match weights.values().iter().all(|&value| f64::from(value as f32) == value) {
+            true => Self::Single(Panels::new(weights, biases, filler)),
+            false => Self::Double(Panels::new(weights, biases, filler)),
+        }
+    }
+
+    /// Fills `output`, which has the [`padded`] length.
+    #[inline(always)]
+    pub fn forward(&self, input: &[f64], output: &mut [f64]) {
+        match self {
+            Self::Single(panels) => panels.forward(input, output),
+            Self::Double(panels) => panels.forward(input, output),
+        }
+    }
+
+    /// Row by row, turns gradients with respect to the outputs into gradients with respect to the inputs.
+    #[inline(always)]
+    pub fn pull_back(&self, by_output: &Matrix, by_input: &mut Matrix) {
+        match self {
+            Self::Single(panels) => panels.pull_back(by_output, by_input),
+            Self::Double(panels) => panels.pull_back(by_output, by_input),
+        }
+    }
+}
+
+impl<T: Real> Panels<T> {
+    fn new(weights: &Matrix, biases: &[f64], filler: f64) -> Self {
         let (inputs, outputs) = (weights.columns(), biases.len());
         let mut by_input = vec![Panel([T::ZERO; LANES]); outputs.div_ceil(LANES) * inputs];
         let mut by_output = vec![Panel([T::ZERO; HALF]); inputs.div_ceil(HALF) * outputs];
@@ -45,9 +78,8 @@ impl<T: Real> Dense<T> {
         Self { inputs, outputs, by_input, by_output, biases }
     }
 
-    /// Fills `output`, which has the [`padded`] length.
     #[inline(always)]
-    pub fn forward(&self, input: &[f64], output: &mut [f64]) {
+    fn forward(&self, input: &[f64], output: &mut [f64]) {
         let groups = self.by_input.chunks_exact(self.inputs).zip(self.biases.as_chunks::<LANES>().0);
         for ((panels, biases), output) in groups.zip(output.as_chunks_mut::<LANES>().0) {
             let mut sums = *biases;
@@ -60,9 +92,8 @@ impl<T: Real> Dense<T> {
         }
     }
 
-    /// Row by row, turns gradients with respect to the outputs into gradients with respect to the inputs.
     #[inline(always)]
-    pub fn pull_back(&self, by_output: &Matrix, by_input: &mut Matrix) {
+    fn pull_back(&self, by_output: &Matrix, by_input: &mut Matrix) {
         // Two rows take no longer than one, so a last odd row is paired with itself.
         for first in (0..by_output.rows()).step_by(2) {
             let second = (first + 1).min(by_output.rows() - 1);
