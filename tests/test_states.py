@@ -84,6 +84,18 @@ def test_each_fault_of_a_run_is_named(sequence, reason):
     assert "NOT CONVERGED" in cli("states", "COLVAR").stdout
 
 
+def test_halves_that_differ_by_chance_are_no_drift_and_what_passes_is_right():
+    # Both wells have the same law of stays, so the exact free energy is 0, and nothing drifts.
+    runs = []
+    for seed in range(60):
+        stays = np.random.default_rng(seed).geometric(0.1, 20)
+        runs.append(states(write_colvar("COLVAR", x=hops(np.repeat([0, 1] * 10, stays), seed, 20))))
+    differing = [found for found in runs if abs(found["states"][1]["drift"] or 0) > 1.5]
+    assert len(differing) >= 5
+    assert sum("drifts" in " ".join(found["reasons"]) for found in runs) <= 3
+    assert max(energies(found)[1] for found in runs if found["converged"]) < 2
+
+
 def test_wild_weights_and_walkers_that_never_meet_are_not_converged():
     x = hops([0, 1] * 50)
     write_colvar("COLVAR", x=x, w=np.random.default_rng(1).normal(0, 4, len(x)))

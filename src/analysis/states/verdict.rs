@@ -14,9 +14,10 @@ const FEWEST_LINKS: f64 = 6.0;
 const FEWEST_VISITS: f64 = 3.0;
 /// Effective samples in each state that matters, and in all.
 const FEWEST_SAMPLES: (f64, f64) = (10.0, 100.0);
-/// In kT: of a free energy, and between the two halves of the run.
-const LARGEST_ERROR: f64 = 0.7;
-const LARGEST_DRIFT: f64 = 1.5;
+/// In kT. A free energy is then right to 2 kT, nineteen times in twenty.
+const LARGEST_ERROR: f64 = 1.0;
+/// Between the two halves of the run: in kT, and in errors of the whole. Chance alone sets them two errors apart.
+const LARGEST_DRIFT: (f64, f64) = (1.5, 4.0);
 /// The built-in bias needs this many samples to have pushed on everything, in all and for each angle.
 const EXPLORATION: (usize, usize) = (1000, 100);
 /// Common torsions have barriers up to this many kT, so a lower `BARRIER` does not show that one is stiff.
@@ -93,7 +94,8 @@ impl Verdict {
         );
         let drifts =
             "the free energy drifts between the halves of the run; run for longer, or leave out more of the start";
-        fault(MATTERS, &|state| state.drift.is_nan() || state.drift.abs() > LARGEST_DRIFT, drifts);
+        let largest_drift = |state: &State| LARGEST_DRIFT.0.max(LARGEST_DRIFT.1 * state.error.unwrap_or(0.0));
+        fault(MATTERS, &|state| state.drift.is_nan() || state.drift.abs() > largest_drift(state), drifts);
         let vague = format!("the error is unknown or over {LARGEST_ERROR} kT; run for longer");
         fault(MATTERS, &|state| state.error.is_none_or(|error| error > LARGEST_ERROR), &vague);
     }
