@@ -16,8 +16,9 @@ const FEWEST_VISITS: f64 = 3.0;
 const FEWEST_SAMPLES: (f64, f64) = (10.0, 100.0);
 /// In kT. A free energy is then right to 2 kT, nineteen times in twenty.
 const LARGEST_ERROR: f64 = 1.0;
-/// Between the two halves of the run: in kT, and in errors of the whole. Chance alone sets them two errors apart.
-const LARGEST_DRIFT: (f64, f64) = (1.5, 4.0);
+/// Between the two halves of the run: in kT, and in errors of the whole. Chance alone sets them two errors apart, and
+/// twice that in some one of many states. A smaller drift shows in the error.
+const LARGEST_DRIFT: (f64, f64) = (2.0, 6.0);
 /// The built-in bias needs this many samples to have pushed on everything, in all and for each angle.
 const EXPLORATION: (usize, usize) = (1000, 100);
 /// Common torsions have barriers up to this many kT, so a lower `BARRIER` does not show that one is stiff.
