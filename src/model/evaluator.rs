@@ -6,7 +6,7 @@ use crate::data::features::{Feature, check_values};
 use crate::data::samples::Preprocessing;
 use crate::support::error::{Result, fail};
 use crate::support::numerics::Matrix;
-use crate::support::numerics::simd::scale;
+use crate::support::numerics::simd::{all_finite, scale};
 
 /// Evaluates a [`Model`] without allocating. Each thread needs its own.
 pub struct Evaluator {
@@ -65,7 +65,7 @@ impl Evaluator {
             (*cv, slope) = self.scaling.apply(index, *cv);
             self.preprocessing.pull_back(&self.features, &self.expanded, self.by_coordinate.row(index), by_feature);
             scale(by_feature, slope);
-            finite &= by_feature.iter().fold(true, |finite, value| finite & value.is_finite());
+            finite &= all_finite(by_feature);
         }
         if !finite {
             fail!(Data, "the CVs overflow: the features are far outside the range that the model was fitted to");

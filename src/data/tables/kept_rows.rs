@@ -5,7 +5,7 @@ use super::table::{RowFilter, Table};
 use crate::data::samples::check_size;
 use crate::support::error::{Result, fail};
 use crate::support::numerics::matrix::retain_positions;
-use crate::support::numerics::simd::vectorized;
+use crate::support::numerics::simd::{all_finite, vectorized};
 
 pub struct KeptRows {
     pub sieve: Sieve,
@@ -47,8 +47,7 @@ impl KeptRows {
         if lists.iter().any(std::result::Result::is_err) || !table.values.reserve_row() {
             fail!(Data, "the rows so far fill the memory; give a --stride, or choose fewer columns");
         }
-        // Without a branch for each value, this is several times as fast.
-        self.is_finite &= vectorized!(row[..table.required].iter().fold(true, |all, value| all & value.is_finite()));
+        self.is_finite &= vectorized!(all_finite(&row[..table.required]));
         table.times.push(time);
         table.origins.push(verdict.origin);
         table.values.extend(row);

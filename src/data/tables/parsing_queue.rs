@@ -1,6 +1,7 @@
 //! Pieces of text that other threads parse, and that come back in the order in which they were given.
 
 use super::pieces::Piece;
+use crate::support::numerics::threads::available_cores;
 use std::collections::VecDeque;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::{Builder, Scope};
@@ -50,14 +51,13 @@ impl ParsingQueue {
             return self.places.push_back(Place::Here(piece));
         }
         if self.given == 0 {
-            let cores = std::thread::available_parallelism().map_or(1, usize::from);
-            self.helpers.extend((1..cores).take(MAX_HELPERS).filter_map(|_| Helper::start(scope)));
+            self.helpers.extend((1..available_cores()).take(MAX_HELPERS).filter_map(|_| Helper::start(scope)));
         }
         self.given += 1;
         self.places.push_back(match self.given.checked_rem(self.helpers.len()) {
             Some(turn) => {
-                let outcome = self.helpers[turn].unparsed.send(piece);
-                outcome.map_or_else(|refused| Place::Here(refused.0), |()| Place::WithHelper(turn))
+                self.helpers[turn].unparsed.send(piece).expect("a helper lives as long as its queue");
+                Place::WithHelper(turn)
             }
             None => Place::Here(piece),
         });

@@ -85,6 +85,12 @@ pub fn squared_distance<T: Real>(left: &[T], right: &[T]) -> T {
     reduce(left, right, T::ZERO, |sum, a, b| (a - b).fused(a - b, sum), |a, b| a + b)
 }
 
+/// Without a branch for each value, this is several times as fast as `all`.
+#[inline(always)]
+pub fn all_finite(values: &[f64]) -> bool {
+    values.iter().fold(true, |finite, value| finite & value.is_finite())
+}
+
 /// `target += factor * source`.
 #[inline(always)]
 pub fn add_scaled<T: Real>(target: &mut [T], factor: T, source: &[T]) {

@@ -2,9 +2,13 @@
 
 use crate::support::error::{Error, Result};
 
+pub fn available_cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
 /// Runs `work` with parallel iterators spread over `threads` threads, all of which are joined on return.
 pub fn with_threads<T: Send>(threads: Option<usize>, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-    let threads = threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+    let threads = threads.unwrap_or_else(available_cores);
     let cannot_start = |cause| Error::Io(format!("cannot start {threads} threads: {cause}; lower `THREADS`"));
     let mut handles = Vec::new();
     let pool = rayon::ThreadPoolBuilder::new()
