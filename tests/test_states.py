@@ -55,6 +55,22 @@ def test_states_that_no_single_feature_shows_are_found_among_noise():
     assert [state["visits"] for state in found["states"]] == [50, 50]
 
 
+def states_of_contact(distances):
+    return states(write_colvar("COLVAR", **{"contact.1-9@1": 1 / (1 + distances**6)}))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_contact_makes_no_state_of_the_near_side_of_one_well(seed):
+    assert len(states_of_contact(abs(np.random.default_rng(seed).normal(1.3, 0.8, 20_000)))["states"]) == 1
+
+
+def test_a_contact_shows_a_broken_state_that_is_no_well_in_the_distance():
+    random = np.random.default_rng(1)
+    made, broken = random.normal(0.65, 0.05, 20_000), random.uniform(0.65, 6, 20_000)
+    found = states_of_contact(np.where(random.random(20_000) < 0.75, made, broken))
+    assert energies(found) == pytest.approx([0, np.log(3)], abs=0.15)
+
+
 def test_angles_give_a_state_for_each_combination_and_a_free_one_gives_none():
     generator = np.random.default_rng(1)
     first, second = (

@@ -1,7 +1,7 @@
 //! The coordinates along which a barrier is looked for: each feature, and combinations that may show one better.
 
 use super::profile::Profile;
-use crate::data::features::wrap;
+use crate::data::features::{Definition, wrap};
 use crate::data::samples::Samples;
 use crate::support::numerics::Matrix;
 use crate::support::numerics::modes::{moments, slowest_modes};
@@ -35,8 +35,24 @@ pub struct Coordinate {
 
 impl Term {
     fn at(&self, samples: &Samples, row: usize) -> f64 {
-        self.factor * wrap(samples.values[(row, self.feature)] - self.origin, self.period)
+        let mut value = samples.values[(row, self.feature)];
+        if let Definition::Contact { .. } = samples.features[self.feature].definition {
+            value = straightened(value);
+        }
+        self.factor * wrap(value - self.origin, self.period)
     }
+}
+
+/// A contact that goes on along its tangent below the radius, and so follows the distance there.
+///
+/// The switching function gathers all short distances near 1, which makes a false state of the tail of any well. It
+/// gathers the long ones near 0 too, and that is kept: an unfolded state is too broad to show as a well in a distance.
+fn straightened(contact: f64) -> f64 {
+    if contact <= 0.5 {
+        return contact;
+    }
+    let distance_over_radius = (contact.recip() - 1.0).max(0.0).powf(1.0 / 6.0);
+    0.5 + 1.5 * (1.0 - distance_over_radius)
 }
 
 impl Coordinate {
