@@ -121,6 +121,16 @@ def test_wild_weights_and_walkers_that_never_meet_are_not_converged():
     assert "too few visits" in " ".join(states(write_run(apart))["reasons"])
 
 
+def test_effective_samples_are_counted_state_by_state():
+    # A flat bias gives the lowest of four wells a quarter of the rows, and nearly all of the weight.
+    sequence, exact = [0, 1, 2, 3] * 20, np.array([0, 4, 5, 6])
+    write_colvar("COLVAR", x=hops(sequence, length=5), w=-exact[np.repeat(sequence, 5)])
+    found = states("COLVAR", "--logweights", "w")
+    assert found["converged"] and energies(found) == pytest.approx(exact, abs=0.01)
+    short = states(write_colvar("COLVAR", x=hops([0, 1] * 9, length=5)))
+    assert [reason.split(";")[0] for reason in short["reasons"]] == ["There are only 90 effective samples"]
+
+
 def test_a_clean_biased_run_is_converged_and_says_nothing_else():
     run = biased_run(double_well(8), [[-1]] * 4, 2000, 0.05, 0.8)
     result = cli("states", *run, "--json")

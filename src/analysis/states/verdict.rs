@@ -4,7 +4,7 @@ use super::census::{Census, State};
 use super::partition::MAX_STATES;
 use super::profile::Profile;
 use crate::support::error::listing;
-use crate::support::numerics::weights::{kish, quantile};
+use crate::support::numerics::weights::quantile;
 
 /// The verdict is about the states up to this many kT. That is 15 kJ/mol at 300 K, and a margin for their errors.
 const MATTERS: f64 = 7.0;
@@ -12,7 +12,7 @@ const MATTERS: f64 = 7.0;
 const MAY_MATTER: f64 = 10.0;
 const FEWEST_LINKS: f64 = 6.0;
 const FEWEST_VISITS: f64 = 3.0;
-/// Effective samples in each state that matters, and in all.
+/// Effective samples in each state that matters, and summed over those that may.
 const FEWEST_SAMPLES: (f64, f64) = (10.0, 100.0);
 /// In kT. A free energy is then right to 2 kT, nineteen times in twenty.
 const LARGEST_ERROR: f64 = 1.0;
@@ -45,7 +45,10 @@ impl Verdict {
     }
 
     fn judge_sampling(&mut self, census: &Census) {
-        let (samples, effective) = (census.run.samples, kish(&census.weights));
+        let samples = census.run.samples;
+        // Counted over the whole, they would be those of the lowest state alone, however well a bias shows the others.
+        let low_states = census.states.iter().filter(|state| state.free_energy < MAY_MATTER);
+        let effective: f64 = low_states.map(|state| state.effective_samples).sum();
         let doubts = census.run.ensemble.doubts.iter();
         self.reasons.extend(doubts.map(|doubt| format!("The weights are in doubt: {doubt}.")));
         if effective < FEWEST_SAMPLES.1 {
