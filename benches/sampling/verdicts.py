@@ -1,26 +1,24 @@
 """python -m sampling.verdicts: how often `lowlearner states` judges the runs of the benchmark rightly.
 
 Every run that has ended is cut short at several lengths. It is wrong there if a known state within 6 kT of the lowest
-is missed or off by more than 2 kT, and right if all are within 0.5 kT. A system with only one such state could not be
-wrong, and is left out.
+is missed or off by more than 2 kT, and right if all are within 0.5 kT. A system with only one such state is right
+however short the run, so the counts are also given without those.
 """
 
 import json
 import subprocess
 import tempfile
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .methods import METHODS
-from .models import MODELS
-from .models.model import METHODS as MODEL_METHODS
 from .models.model import ModelRun
+from .plan import plan
 from .runs import Run
 from .scores import TRANSIENT, read_reference, reference
-from .systems import SYSTEMS, THERMAL_ENERGY, Array, States
+from .systems import THERMAL_ENERGY, Array, States
 
 SHARES = [0.01, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1]
 DEPTH, WRONG, RIGHT = 6, 2, 0.5
@@ -28,7 +26,7 @@ DEPTH, WRONG, RIGHT = 6, 2, 0.5
 
 @dataclass(frozen=True)
 class Case:
-    folder: Path
+    run: Run | ModelRun
     states: States
     """The known state of each row, or -1."""
     log_weights: Array
@@ -44,22 +42,23 @@ class Case:
         misses = abs(np.log(sums[expected.argmin()] / sums) - expected)[expected < DEPTH]
         return float(np.nan_to_num(misses, nan=np.inf, posinf=np.inf).max())
 
-    def judge(self, share: float, scratch: Path) -> list[str]:
-        """The reasons against convergence."""
-        if (self.folder / "ll.state").exists():
-            whole = (self.folder / "ll.state").read_bytes()
+    def cut(self, share: float, scratch: Path) -> list[str]:
+        """Writes the start of the run, and returns the options with which that is read."""
+        state, colvar = self.run.folder / "ll.state", self.run.folder / "COLVAR"
+        if state.exists():
+            whole = state.read_bytes()
             ends = sample_ends(whole)
             scratch.write_bytes(whole[: ends[round(share * len(ends)) - 1]])
-            options = []
-        else:
-            lines = (self.folder / "COLVAR").read_text().splitlines()
-            header, rows = [line for line in lines if line[0] == "#"], [line for line in lines if line[0] != "#"]
-            weighted = (f"{row} {weight}" for row, weight in zip(rows, self.log_weights, strict=True))
-            kept = list(weighted)[: round(share * len(rows))]
-            scratch.write_text("\n".join([f"{header[0]} logweight", *header[1:], *kept, ""]))
-            options = ["--logweights", "logweight"]
-        output = subprocess.run(["lowlearner", "states", scratch, "--json", *options], check=True, capture_output=True)
-        return list(json.loads(output.stdout)["reasons"])
+            return []
+        columns = self.run.columns() | {"logweight": self.log_weights}
+        periods = [line for line in colvar.read_text().splitlines() if line.startswith("#! SET")]
+        rows = np.column_stack(list(columns.values()))[: round(share * len(self.states))]
+        np.savetxt(scratch, rows, "%.6f", header="\n".join([f"#! FIELDS {' '.join(columns)}", *periods]), comments="")
+        return ["--logweights", "logweight"]
+
+    def is_called_converged(self, share: float, scratch: Path) -> bool:
+        command = ["lowlearner", "states", str(scratch), "--json", *self.cut(share, scratch)]
+        return bool(json.loads(subprocess.run(command, check=True, capture_output=True).stdout)["converged"])
 
 
 def sample_ends(state: bytes) -> list[int]:
@@ -71,36 +70,42 @@ def sample_ends(state: bytes) -> list[int]:
     return ends
 
 
-def cases() -> Iterator[Case]:
-    seeds = range(1, 11)
-    for run in (
-        Run(system, method, seed) for system in SYSTEMS.values() for method in METHODS.values() for seed in seeds
-    ):
-        if run.has_ended:
-            columns = run.columns()
-            states, log_weights = run.system.basins(columns), run.method.log_weights(columns, run.folder)
-            yield Case(run.folder, states, log_weights, reference(run.system) / THERMAL_ENERGY)
-    for model in MODELS.values():
-        for other in (ModelRun(model, method, seed) for method in MODEL_METHODS for seed in seeds):
-            if other.has_ended:
-                expected = np.array([read_reference(model.name)[state]["energy"] for state in model.states])
-                yield Case(other.folder, *other.rows(), expected)
+def case_of(run: Run | ModelRun) -> Case:
+    if isinstance(run, ModelRun):
+        known = read_reference(run.model.name)
+        return Case(run, *run.rows(), np.array([known[state]["energy"] for state in run.model.states]))
+    columns = run.columns()
+    log_weights = run.method.log_weights(columns, run.folder)
+    return Case(run, run.system.basins(columns), log_weights, reference(run.system) / THERMAL_ENERGY)
+
+
+def print_counts(title: str, errors: Array, converged: NDArray[np.bool_]) -> None:
+    wrong, right = ~converged[errors > WRONG], converged[errors < RIGHT]
+    print(
+        f"{title}: {wrong.sum()} of {wrong.size} wrong runs were called not converged, "
+        f"and {right.sum()} of {right.size} right ones converged."
+    )
 
 
 def main() -> None:
-    outcomes = []
+    peptide_runs, model_runs = plan()
+    runs: list[Run | ModelRun] = [*peptide_runs, *model_runs]
+    ended = [run for run in runs if run.has_ended]
+    if not ended:
+        raise SystemExit("no run has ended; start them with make bench-sampling")
+    errors, converged = np.zeros((len(ended), len(SHARES))), np.zeros((len(ended), len(SHARES)), bool)
+    can_be_wrong = np.zeros(len(ended), bool)
+    print(f"The errors in kT at the shares {SHARES} of each run. A star marks what was called converged.")
     with tempfile.TemporaryDirectory() as folder:
-        for case in cases():
-            if sum(case.expected < case.expected.min() + DEPTH) < 2:
-                continue
-            row = [(case.error(share), not case.judge(share, Path(folder, "run"))) for share in SHARES]
-            cells = (f"{error:6.1f}{'*' if is_converged else ' '}" for error, is_converged in row)
-            print(f"{case.folder.parent.name:18}{case.folder.name:13}{''.join(cells)}", flush=True)
-            outcomes += row
-    errors, converged = np.array(outcomes).T
-    print(f"These are the errors in kT at the shares {SHARES}. A star marks what was called converged.")
-    print(f"Of {sum(errors > WRONG)} wrong runs, {sum(converged[errors > WRONG] == 0)} were called not converged.")
-    print(f"Of {sum(errors < RIGHT)} right runs, {sum(converged[errors < RIGHT] == 1)} were called converged.")
+        for row, case in enumerate(map(case_of, ended)):
+            errors[row] = [case.error(share) for share in SHARES]
+            converged[row] = [case.is_called_converged(share, Path(folder, "run")) for share in SHARES]
+            can_be_wrong[row] = sum(case.expected < case.expected.min() + DEPTH) > 1
+            cells = (f"{error:6.1f}{' *'[int(star)]}" for error, star in zip(errors[row], converged[row], strict=True))
+            print(f"{case.run.folder.parent.name:18}{case.run.folder.name:14}{''.join(cells)}", flush=True)
+    print(f"{len(ended)} of {len(runs)} runs have ended.")
+    print_counts("All systems", errors, converged)
+    print_counts("Those with several low states", errors[can_be_wrong], converged[can_be_wrong])
 
 
 if __name__ == "__main__":

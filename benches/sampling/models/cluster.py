@@ -81,6 +81,10 @@ class Cluster(Model):
         neighbours = np.sort((observed < TOUCHING) @ membership, axis=1)
         return np.select([(neighbours == known).all(axis=1) for known in NEIGHBOURS.values()], range(4), -1)
 
+    def features(self, observed: Array) -> Array:
+        """The atoms are alike. In distances that are not sorted, each way to number them would be a state."""
+        return np.sort(observed, axis=1)
+
     def reference(self) -> Array:
         def classify(positions: Array) -> States:
             return self.classify(np.sqrt(squared_distances(positions)).T)

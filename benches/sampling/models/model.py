@@ -36,6 +36,10 @@ class Model(ABC):
     def classify(self, observed: Array) -> States:
         """The state of each row of the observables, or -1."""
 
+    def features(self, observed: Array) -> Array:
+        """What `lowlearner states` is given in the place of the observables."""
+        return observed
+
     @abstractmethod
     def reference(self) -> Array:
         """The probability of each state, in each of several independent runs."""
@@ -69,6 +73,13 @@ class ModelRun:
         (self.folder / "plumed.dat").write_text("\n".join(lines))
         self.model.simulate(self.folder, self.seed)
         (self.folder / "ended").touch()
+
+    def columns(self) -> dict[str, Array]:
+        """With the model's features in the place of its observables."""
+        columns = read_columns(self.folder / "COLVAR")
+        names = [name for name in columns if name.startswith("x")]
+        features = self.model.features(np.column_stack([columns[name] for name in names]))
+        return columns | dict(zip(names, features.T, strict=True))
 
     def rows(self) -> tuple[States, Array]:
         """The state and the log-weight of each."""
