@@ -131,6 +131,16 @@ def test_effective_samples_are_counted_state_by_state():
     assert [reason.split(";")[0] for reason in short["reasons"]] == ["There are only 90 effective samples"]
 
 
+@pytest.mark.parametrize(("height", "kind"), [(5.8, "reasons"), (6.2, "remarks")])
+def test_a_state_with_two_visits_is_a_reason_up_to_6_kt_and_a_remark_above(height, kind):
+    sequence = np.array(([0, 1] * 10 + [2]) * 2 + [0, 1] * 10)
+    log_weights = np.where(sequence == 2, np.log(30 / 2) - height, 0)
+    write_colvar("COLVAR", x=hops(sequence), w=np.repeat(log_weights, 40))
+    found = states("COLVAR", "--logweights", "w", "--from", 0)
+    assert energies(found)[2] == pytest.approx(height, abs=0.01)
+    assert [sentence[:8] for sentence in found[kind]] == ["State 3:"] and found["converged"] == (kind == "remarks")
+
+
 def test_a_clean_biased_run_is_converged_and_says_nothing_else():
     run = biased_run(double_well(8), [[-1]] * 4, 2000, 0.05, 0.8)
     result = cli("states", *run, "--json")

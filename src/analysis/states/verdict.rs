@@ -6,8 +6,8 @@ use super::profile::Profile;
 use crate::support::error::listing;
 use crate::support::numerics::weights::quantile;
 
-/// The verdict is about the states up to this many kT. That is 15 kJ/mol at 300 K, and a margin for their errors.
-const MATTERS: f64 = 7.0;
+/// The verdict is about the states up to this many kT. That is 15 kJ/mol at 300 K.
+const MATTERS: f64 = 6.0;
 /// A state that has hardly been seen may be far lower than it seems.
 const MAY_MATTER: f64 = 10.0;
 const FEWEST_LINKS: f64 = 6.0;
@@ -75,12 +75,7 @@ impl Verdict {
         let mut left = Vec::from_iter(census.states.iter().zip(1..));
         let mut fault = |highest: f64, has_it: &dyn Fn(&State) -> bool, complaint: &str| {
             let faulty = left.extract_if(.., |(state, _)| state.free_energy < highest && has_it(state));
-            let numbers = Vec::from_iter(faulty.map(|(_, number): (_, usize)| format!(" {number}")));
-            if !numbers.is_empty() {
-                let (plural, numbers) =
-                    (if numbers.len() > 1 { "s" } else { "" }, listing(numbers.iter().map(String::as_str)));
-                self.reasons.push(format!("State{plural}{numbers}: {complaint}."));
-            }
+            self.reasons.extend(about_states(faulty, complaint));
         };
         // Matched runs are tied together by their overlap, and need not move between states.
         if census.run.ensemble.mixture.is_none() && census.states.len() > 1 {
@@ -101,7 +96,11 @@ impl Verdict {
         let largest_drift = |state: &State| LARGEST_DRIFT.0.max(LARGEST_DRIFT.1 * state.error.unwrap_or(0.0));
         fault(MATTERS, &|state| state.drift.is_nan() || state.drift.abs() > largest_drift(state), drifts);
         let vague = format!("the error is unknown or over {LARGEST_ERROR} kT; run for longer");
-        fault(MATTERS, &|state| state.error.is_none_or(|error| error > LARGEST_ERROR), &vague);
+        let is_vague = |state: &State| state.error.is_none_or(|error| error > LARGEST_ERROR);
+        fault(MATTERS, &is_vague, &vague);
+        let unsettled = left.into_iter().filter(|(state, _)| state.free_energy < MAY_MATTER && is_vague(state));
+        let beyond = format!("not settled, but the verdict stops at {MATTERS} kT; to go higher, run for longer");
+        self.remarks.extend(about_states(unsettled, &beyond));
     }
 
     /// What the run may have missed.
@@ -143,4 +142,11 @@ impl Verdict {
                 .push(format!("Only one state was seen. Any other lies behind a barrier over {barrier:.0} kT."));
         }
     }
+}
+
+/// A sentence on some numbered states, unless there are none.
+fn about_states<'a>(states: impl Iterator<Item = (&'a State, usize)>, complaint: &str) -> Option<String> {
+    let numbers = Vec::from_iter(states.map(|(_, number)| format!(" {number}")));
+    let plural = if numbers.len() > 1 { "s" } else { "" };
+    (!numbers.is_empty()).then(|| format!("State{plural}{}: {complaint}.", listing(numbers.iter().map(String::as_str))))
 }
