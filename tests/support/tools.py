@@ -11,7 +11,7 @@ import cbor2
 import numpy as np
 import pytest
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 RELEASE = ROOT / "target" / "release"
 PLUGIN = Path(os.environ.get("LOWLEARNER_PLUGIN", RELEASE / "LowLearner.so"))
 TRAJECTORY = ROOT / "regtest" / "trajectories" / "chain.xyz"
