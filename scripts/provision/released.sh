@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Builds the released commit once, from this repository's history, for the benchmarks that compare with it.
 . "$(dirname "$0")/common.sh"
-release=2382cc0
+release=fc33c69
 folder=$tools/released
 [ -e "$folder/LowLearner.so" ] && exit 0
 
