@@ -6,7 +6,7 @@ use crate::simulation::ALL_OPTIONS;
 use crate::support::error::Result;
 use crate::support::options::{Declaration, GivenOptions};
 
-/// The settings of a fit. They are set by name, and listed in `docs/keywords.md`.
+/// The settings of a fit. They are set by name, and listed in `docs/reference/keywords.md`.
 #[derive(Clone, Debug, Default)]
 pub struct Options(pub(crate) GivenOptions);
 

@@ -22,5 +22,5 @@ fn the_header_is_current() {
 
 #[test]
 fn the_keyword_reference_is_current() {
-    check("docs/keywords.md", &lowlearner::cli::keyword_reference());
+    check("docs/reference/keywords.md", &lowlearner::cli::keyword_reference());
 }

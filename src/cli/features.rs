@@ -81,7 +81,7 @@ fn structure(frame: &Frame, numbers: &[usize], matches: &ArgMatches) -> Result<S
 }
 
 fn describe(feature: &Feature) -> serde_json::Value {
-    let Feature { name, label, period, definition } = feature;
+    let Feature { name, label, period, definition, .. } = feature;
     let radius = match definition {
         Definition::Contact { radius, .. } | Definition::Coordination { radius, .. } => Some(radius),
         _ => None,

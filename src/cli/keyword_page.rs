@@ -13,7 +13,7 @@ Words such as `auto` may be in any case, and a switch takes no value. [The actio
 `TORSIONS` and the components.
 ";
 
-/// The text of `docs/keywords.md`.
+/// The text of `docs/reference/keywords.md`.
 pub fn keyword_reference() -> String {
     let sections = [(Scope::Fit, "The fit"), (Scope::Resources, "Resources"), (Scope::Action, "Inside a simulation")];
     let mut page = INTRODUCTION.to_owned();

@@ -3,7 +3,7 @@
 //! Each function returns a mixing matrix with a row per CV and a column per output of the new mapping.
 
 use crate::support::numerics::Matrix;
-use crate::support::numerics::weights::{correlation, covariance};
+use crate::support::numerics::covariance::{correlation, covariance};
 use nalgebra::DMatrix;
 
 /// For a first fit: each CV grows with the coordinate that it follows most closely.

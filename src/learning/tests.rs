@@ -3,10 +3,11 @@
 use super::methods::METHODS;
 use crate::development::test_data::{cvs, double_well, samples_of};
 use crate::support::numerics::Matrix;
+use crate::support::numerics::covariance::correlation;
 use crate::support::numerics::finite_differences::assert_gradient;
 use crate::support::numerics::random::Generator;
 use crate::support::numerics::threads::with_threads;
-use crate::support::numerics::weights::{bounds, correlation};
+use crate::support::numerics::weights::bounds;
 use crate::{Feature, Model, Options, Samples, fit};
 use rand::{Rng, SeedableRng};
 use std::f64::consts::{PI, TAU};

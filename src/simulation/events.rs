@@ -2,7 +2,7 @@
 //!
 //! Steps here are on the learner's own clock, which runs on when an engine counts from 0 again.
 
-use crate::data::samples::{Source, Thinning};
+use crate::data::samples::{Row, Thinning};
 use crate::model::Model;
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
@@ -18,35 +18,27 @@ pub struct Sample {
     pub swapped: bool,
 }
 
-/// A sample with its source. Its values are saved as bytes, which are read many times as fast as a list.
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(from = "PackedRow", into = "PackedRow")]
-pub struct Row {
-    pub source: Source,
-    pub log_weight: f64,
-    pub values: Vec<f64>,
-}
-
+/// Values are saved as bytes, which are read many times as fast as a list.
 type PackedRow = (i64, u32, u32, bool, f64, ByteBuf);
 
-impl Row {
-    /// About how many bytes it takes in a file.
-    pub fn size(features: usize) -> u64 {
-        8 * features as u64 + 24
-    }
+/// About how many bytes a row takes in a file.
+pub fn row_size(features: usize) -> u64 {
+    8 * features as u64 + 24
 }
 
-impl From<PackedRow> for Row {
-    fn from((step, walker, epoch, after_gap, log_weight, bytes): PackedRow) -> Self {
+impl<'de> Deserialize<'de> for Row {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let (step, walker, epoch, follows_gap, log_weight, bytes) = PackedRow::deserialize(deserializer)?;
         let values = bytes.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)).collect();
-        Self { source: Source { step, walker, epoch, after_gap }, log_weight, values }
+        Ok(Self { step, walker, epoch, follows_gap, log_weight, energies: None, values })
     }
 }
 
-impl From<Row> for PackedRow {
-    fn from(Row { source, log_weight, values }: Row) -> Self {
-        let bytes = Vec::from_iter(values.into_iter().flat_map(f64::to_le_bytes));
-        (source.step, source.walker, source.epoch, source.after_gap, log_weight, bytes.into())
+impl Serialize for Row {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let bytes = Vec::from_iter(self.values.iter().flat_map(|value| value.to_le_bytes()));
+        let packed: PackedRow = (self.step, self.walker, self.epoch, self.follows_gap, self.log_weight, bytes.into());
+        packed.serialize(serializer)
     }
 }
 

@@ -7,8 +7,8 @@ use super::state::State;
 use super::state_file::History;
 use super::walker_files::{read_walker, shared_files};
 use crate::data::Units;
-use crate::data::features::Feature;
-use crate::data::samples::{Samples, Source};
+use crate::data::features::{Feature, Role};
+use crate::data::samples::{Samples, Source, StretchCounter, gaps};
 use crate::data::tables::NamedRows;
 use crate::model::Model;
 use crate::support::error::{Result, fail, listing};
@@ -93,13 +93,20 @@ impl Recording {
         };
         let (own, mut tokens) = (read_walker(first)?.0, BTreeSet::new());
         let mut samples = Samples::new(own.features.clone()).map_err(|error| error.at(first.display()))?;
+        let mut stretches = StretchCounter::default();
         for (file, walker) in files.iter().zip(0..) {
             let (header, rows) = read_walker(file)?;
             own.check_peer(&header)
                 .map_err(|error| error.at(format_args!("{}, beside {}", file.display(), names[0])))?;
             // A copy of a file must not count twice.
             for (step, sample) in if tokens.insert(walker_number(header.token)) { rows } else { Vec::new() } {
-                let source = Source { step, walker, epoch: 0, after_gap: sample.swapped };
+                let source = Source {
+                    step,
+                    time: step as f64,
+                    walker,
+                    epoch: 0,
+                    stretch: stretches.next(walker, sample.swapped),
+                };
                 samples
                     .push_from(source, &sample.values, sample.log_weight)
                     .map_err(|error| error.at(file.display()))?;
@@ -122,14 +129,25 @@ impl Recording {
     /// The columns are `time`, `walker`, `step`, `after_gap`, `logweight`, and then the features.
     pub fn rows(&self) -> NamedRows {
         let Samples { features, values, log_weights, sources } = &self.samples;
-        let bookkeeping = ["time", "walker", "step", "after_gap", "logweight"].map(Feature::new);
+        let bookkeeping = [
+            ("time", Role::Recorded),
+            ("walker", Role::Recorded),
+            ("step", Role::Recorded),
+            ("after_gap", Role::Recorded),
+            ("logweight", Role::Weight),
+        ]
+        .map(|(name, role)| Feature::new(name).in_role(role));
+        let mut places = Vec::new();
         let walkers = Vec::from_iter(BTreeSet::from_iter(sources.iter().map(|source| source.walker)));
         let mut rows = Matrix::zeros(0, bookkeeping.len() + features.len());
-        for ((source, &log_weight), values) in sources.iter().zip(log_weights).zip(values.each_row()) {
+        for (((source, &log_weight), values), gap) in
+            sources.iter().zip(log_weights).zip(values.each_row()).zip(gaps(sources))
+        {
             let (step, walker) = (source.step as f64, walkers.partition_point(|&other| other < source.walker) as f64);
             let time = step * self.time_step.unwrap_or(1.0);
-            rows.extend(&[&[time, walker, step, source.after_gap.into(), log_weight], values].concat());
+            places.push(Source { time, walker: walker as u32, ..*source });
+            rows.extend(&[&[time, walker, step, gap.into(), log_weight], values].concat());
         }
-        NamedRows { columns: [&bookkeeping[..], features].concat(), values: rows }
+        NamedRows { columns: [&bookkeeping[..], features].concat(), values: rows, sources: places }
     }
 }

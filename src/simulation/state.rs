@@ -1,11 +1,11 @@
 //! What a learner knows, and how events change it. Nothing here reads or writes a file.
 
 use super::bias::{Bias, NewSample, Recipe};
-use super::events::{Event, Position, Row, Sample, walker_number};
+use super::events::{Event, Position, Sample, walker_number};
 use super::schedule::{is_frozen, next_fit};
 use super::settings::Settings;
 use crate::data::features::Feature;
-use crate::data::samples::{Source, Store};
+use crate::data::samples::{Row, Store, StorePlan};
 use crate::model::{Evaluator, Model};
 use crate::support::error::Result;
 use crate::support::numerics::Matrix;
@@ -66,7 +66,15 @@ impl State {
     pub fn new(settings: &Settings, features: Vec<Feature>, model: Option<Model>) -> Result<Self> {
         let options = &settings.options;
         Ok(Self {
-            store: Store::new(features, options.sample_memory, options.stride, settings.fit.seed)?,
+            store: Store::new(
+                features,
+                StorePlan {
+                    megabytes: options.sample_memory,
+                    stride: options.stride,
+                    longest_lag: super::bias::tuning::LAG.0 as i64 * options.stride,
+                    seed: settings.fit.seed,
+                },
+            )?,
             current: None,
             position: Position::default(),
             epoch: 0,
@@ -94,7 +102,7 @@ impl State {
     }
 
     pub fn row(&self, step: i64, walker: u32, Sample { values, log_weight, swapped }: Sample) -> Row {
-        Row { source: Source { step, walker, epoch: self.position.fits, after_gap: swapped }, log_weight, values }
+        Row { step, walker, epoch: self.position.fits, follows_gap: swapped, log_weight, energies: None, values }
     }
 
     /// Takes note of an event. The CVs and the bias change only in [`Self::advance`].
@@ -122,8 +130,8 @@ impl State {
                 self.store.resume_thinning(thinning)?;
             }
             Event::Stored { rows, .. } => {
-                for Row { source, log_weight, values } in rows {
-                    self.store.offer(source, &values, log_weight)?;
+                for row in rows {
+                    self.store.offer(&row)?;
                 }
             }
             Event::Samples { step, samples } => {
@@ -146,12 +154,12 @@ impl State {
         Ok(())
     }
 
-    fn take(&mut self, settings: &Settings, step: i64, Row { source, log_weight, values }: Row) -> Result<()> {
-        let is_kept = self.store.offer(source, &values, log_weight)?;
+    fn take(&mut self, settings: &Settings, step: i64, row: Row) -> Result<()> {
+        let is_kept = self.store.offer(&row)?;
         self.pending.step = step;
         if is_kept && settings.barrier.is_some() {
             let (number, multiplicity) = (self.store.represented(), self.store.multiplicity());
-            let sample = NewSample { values, log_weight, number, multiplicity };
+            let sample = NewSample { values: row.values, log_weight: row.log_weight, number, multiplicity };
             self.since_launch.extend(self.launched.map(|_| sample.clone()));
             self.pending.samples.push(sample);
         }

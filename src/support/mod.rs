@@ -2,6 +2,7 @@
 
 pub mod error;
 pub mod progress;
+pub mod registry;
 pub mod numerics;
 pub mod storage;
 pub mod options;

@@ -3,7 +3,8 @@
 use super::Subject;
 use crate::model::Model;
 use crate::support::numerics::Matrix;
-use crate::support::numerics::weights::{covariance, effective_size, relative};
+use crate::support::numerics::covariance::covariance;
+use crate::support::numerics::weights::{effective_size, relative};
 
 /// The number of modes before the widest gap between eigenvalues, the trivial one aside.
 pub fn suggested_dim(eigenvalues: &[f64]) -> Option<usize> {

@@ -4,11 +4,12 @@ use super::findings;
 use super::subject::Subject;
 use crate::analysis::{AxisRequest, Surface};
 use crate::data::features::Feature;
-use crate::data::samples::{lagged_modes, lagged_pairs};
+use crate::data::samples::{lagged_modes, successive_pairs};
 use crate::model::Model;
 use crate::support::error::Result;
 use crate::support::numerics::Matrix;
-use crate::support::numerics::weights::{bounds, covariance, effective_size, quantile};
+use crate::support::numerics::covariance::covariance;
+use crate::support::numerics::weights::{bounds, effective_size, quantile};
 use serde_json::{Value, json};
 
 /// The most columns that the embedding can be coloured by.
@@ -72,13 +73,14 @@ fn decorrelation_times(subject: &Subject, cvs: &Matrix, labels: &[usize]) -> Vec
     let functions = Matrix::from_fn(cvs.rows(), dim + states - 1, |row, at| {
         if at < dim { cvs[(row, at)] } else { f64::from(labels[row] == at - dim + 1) }
     });
-    let intervals = Vec::from_iter(lagged_pairs(sources, 1).iter().map(|pair| times[pair[1]] - times[pair[0]]));
-    let modes = lagged_modes(&functions, sources, &vec![1.0; cvs.rows()], 1);
+    let pairs = successive_pairs(sources);
+    let intervals = Vec::from_iter(pairs.iter().map(|pair| times[pair[1]] - times[pair[0]]));
+    let modes = lagged_modes(&functions, &pairs, &vec![1.0; cvs.rows()]);
     // No time can be told that is longer than the run.
     modes
         .iter()
         .take(DRIVERS)
-        .map(|mode| mode.timescale(1).min(cvs.rows() as f64) * quantile(&intervals, 0.5))
+        .map(|mode| mode.timescale(1.0).min(cvs.rows() as f64) * quantile(&intervals, 0.5))
         .collect()
 }
 

@@ -8,7 +8,8 @@ use super::set::{Runs, spread};
 use crate::data::samples::{Points, Samples, check_size};
 use crate::support::error::Result;
 use crate::support::numerics::Matrix;
-use crate::support::numerics::weights::{covariance, log_sum};
+use crate::support::numerics::covariance::covariance;
+use crate::support::numerics::weights::log_sum;
 use std::collections::BTreeMap;
 
 /// A cell is halved while it has this many samples for each run in it. With fewer, runs would be missing from it by

@@ -12,7 +12,8 @@ use crate::data::features::Feature;
 use crate::data::samples::Samples;
 use crate::support::error::{Result, fail, listing};
 use crate::support::numerics::Matrix;
-use crate::support::numerics::weights::{bounds, correlation};
+use crate::support::numerics::covariance::correlation;
+use crate::support::numerics::weights::bounds;
 
 /// Runs that share fewer samples than the first have no overlap, and fewer than the second too little for an error.
 const FEWEST_SHARED: (f64, f64) = (0.5, 10.0);

@@ -3,8 +3,8 @@
 use super::partition::Partition;
 use super::traits::Traits;
 use super::visits::Visits;
-use crate::analysis::difference::Difference;
 use crate::analysis::ensemble::Ensemble;
+use crate::analysis::free_energy::Difference;
 use crate::data::samples::Samples;
 use crate::support::numerics::weights::{bounds, kish};
 

@@ -1,12 +1,12 @@
 //! The coordinates along which a barrier is looked for: each feature, and combinations that may show one better.
 
 use super::profile::Profile;
-use crate::data::features::{Definition, wrap};
+use crate::data::features::wrap;
 use crate::data::samples::Samples;
 use crate::support::numerics::Matrix;
-use crate::support::numerics::modes::{moments, slowest_modes};
+use crate::support::numerics::covariance::{correlation, covariance, covariance_matrix};
+use crate::support::numerics::modes::{Ridge, slowest_modes};
 use crate::support::numerics::simd::{add_scaled, squared_distance};
-use crate::support::numerics::weights::{correlation, covariance};
 use nalgebra::{DMatrix, DVector};
 
 /// The most features in a combination, and the fewest samples for each. With fewer, one could be fitted to chance.
@@ -35,24 +35,9 @@ pub struct Coordinate {
 
 impl Term {
     fn at(&self, samples: &Samples, row: usize) -> f64 {
-        let mut value = samples.values[(row, self.feature)];
-        if let Definition::Contact { .. } = samples.features[self.feature].definition {
-            value = straightened(value);
-        }
+        let value = samples.features[self.feature].straightened(samples.values[(row, self.feature)]);
         self.factor * wrap(value - self.origin, self.period)
     }
-}
-
-/// A contact that goes on along its tangent below the radius, and so follows the distance there.
-///
-/// The switching function gathers all short distances near 1, which makes a false state of the tail of any well. It
-/// gathers the long ones near 0 too, and that is kept: an unfolded state is too broad to show as a well in a distance.
-fn straightened(contact: f64) -> f64 {
-    if contact <= 0.5 {
-        return contact;
-    }
-    let distance_over_radius = (contact.recip() - 1.0).max(0.0).powf(1.0 / 6.0);
-    0.5 + 1.5 * (1.0 - distance_over_radius)
 }
 
 impl Coordinate {
@@ -79,11 +64,11 @@ pub fn combinations(samples: &Samples, rows: &[usize], weights: &[f64]) -> Vec<C
     let (points, mut changes) = (at(0), at(1));
     add_scaled(changes.values_mut(), -1.0, points.values());
     let ridge = DMatrix::identity(terms.len(), terms.len()) * RIDGE;
-    let slow = slowest_modes(&(moments(&points) + &ridge), &(moments(&changes) / 2.0 + &ridge));
+    let slow = slowest_modes(&covariance_matrix(&points), &(covariance_matrix(&changes) / 2.0), Ridge::of_noise(RIDGE));
     let mut directions = Vec::from_iter(slow.into_iter().take(SLOW_MODES).map(|mode| mode.coefficients));
 
     let (centers, offsets) = clusters(&points);
-    if let Some(within) = (moments(&offsets) + ridge).cholesky() {
+    if let Some(within) = (covariance_matrix(&offsets) + ridge).cholesky() {
         for (first, second) in (0..CLUSTERS).flat_map(|first| (0..first).map(move |second| (first, second))) {
             let [first, second] = [first, second].map(|center| DVector::from_row_slice(centers.row(center)));
             directions.push(within.solve(&(first - second)));

@@ -4,7 +4,7 @@ use super::basis::Basis;
 use crate::data::features::wrap;
 use crate::data::samples::{Samples, lagged_pairs};
 use crate::support::numerics::Matrix;
-use crate::support::numerics::modes::products;
+use crate::support::numerics::covariance::column_products;
 use nalgebra::{DMatrix, DVector};
 
 /// What the mean squared step across two samples may be, over that across one. It is 2 for diffusion.
@@ -19,7 +19,7 @@ fn steps(samples: &Samples, pairs: &[[usize; 2]]) -> Matrix {
 
 /// `interval` is the time between the two of a pair.
 pub fn mean_tensor(samples: &Samples, pairs: &[[usize; 2]], interval: f64) -> DMatrix<f64> {
-    products(&steps(samples, pairs)) / (2.0 * interval * pairs.len() as f64)
+    column_products(&steps(samples, pairs)) / (2.0 * interval * pairs.len() as f64)
 }
 
 /// The tensor in each cell, from the steps that start there. That of the whole run counts as a few more steps.
@@ -35,9 +35,9 @@ pub fn local_tensors(basis: &Basis, pairs: &[[usize; 2]], interval: f64, overall
 }
 
 pub fn doubt_about_steps(samples: &Samples, overall: &DMatrix<f64>, interval: f64) -> Option<String> {
-    let longer = steps(samples, &lagged_pairs(&samples.sources, 2));
-    let growths =
-        products(&longer).diagonal().component_div(&overall.diagonal()) / (2.0 * interval * longer.rows() as f64);
+    let longer = steps(samples, &lagged_pairs(&samples.sources, 2.0 * interval));
+    let growths = column_products(&longer).diagonal().component_div(&overall.diagonal())
+        / (2.0 * interval * longer.rows() as f64);
     let (feature, growth) =
         samples.features.iter().zip(&growths).find(|(_, growth)| growth.is_finite() && !DIFFUSIVE.contains(growth))?;
     let remedy = if *growth > 2.0 {

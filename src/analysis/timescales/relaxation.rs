@@ -5,10 +5,11 @@
 use super::basis::{Basis, SAMPLES_IN_CELL};
 use super::diffusion::{doubt_about_steps, local_tensors, mean_tensor};
 use crate::analysis::states::Run;
-use crate::data::samples::lagged_pairs;
+use crate::data::samples::successive_pairs;
 use crate::support::error::{Result, fail};
 use crate::support::numerics::Matrix;
-use crate::support::numerics::modes::{Mode, products, slowest_modes, weighted_moments};
+use crate::support::numerics::covariance::{column_products, weighted_covariance_matrix};
+use crate::support::numerics::modes::{Mode, Ridge, slowest_modes};
 use crate::support::numerics::simd::dot;
 use crate::support::numerics::weights::{bounds, kish, quantile};
 use nalgebra::{DMatrix, DVector};
@@ -55,7 +56,7 @@ impl Timescales {
                 "timescales take up to {MAX_FEATURES} features, not {width}; name those that lowlearner rank selects in --arg"
             );
         }
-        let (pairs, fewest) = (lagged_pairs(&samples.sources, 1), 10 * SAMPLES_IN_CELL.1);
+        let (pairs, fewest) = (successive_pairs(&samples.sources), 10 * SAMPLES_IN_CELL.1);
         if pairs.len() < fewest {
             fail!(Data, "timescales need {fewest} samples or more in the order of time; sample for longer");
         }
@@ -106,9 +107,12 @@ impl Averages<'_> {
                 slopes.extend((&roots[functions.cell] * functions.gradients * weight.sqrt()).transpose().as_slice());
                 values.extend(&functions.values);
             }
-            dissipation += products(&slopes);
+            dissipation += column_products(&slopes);
         }
-        slowest_modes(&weighted_moments(&values, &self.weights), &dissipation).into_iter().take(MODES).collect()
+        slowest_modes(&weighted_covariance_matrix(&values, &self.weights), &dissipation, Ridge::NONE)
+            .into_iter()
+            .take(MODES)
+            .collect()
     }
 
     /// For each row, the value of a mode and its weighted part of the rate.

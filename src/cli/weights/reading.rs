@@ -93,7 +93,6 @@ impl Request<'_> {
         optional.extend(biases.iter().flat_map(|bias| metadynamics::companions(bias)));
         optional.extend(self.hills.iter().take(1).flat_map(|hills| &hills.cvs).map(|cv| cv.name.clone()));
         optional.extend(printed_biases.into_iter().filter(|_| self.list.is_some()).take(MAX_OTHERS));
-        optional.extend(is_run.then(|| "after_gap".into()));
         optional.retain(|name| names().any(|other| other == *name));
 
         let must_search = self.files > 1 && !weights.is_empty() && biased.is_empty() && run_biases.is_empty();
@@ -213,7 +212,7 @@ pub fn read_samples(
     let checked = (0..features).chain(roles.biased.iter().copied().filter(|&column| column >= features));
     warn_of_odd_columns(&table.columns, &table.values, checked);
     let names = Vec::from_iter(paths.iter().map(|path| path.display().to_string()));
-    let ensemble = Ensemble::new(request.weigh(&table, roles, &names, threads)?, trajectories.clone());
+    let ensemble = Ensemble::new(request.weigh(&table, roles, &names, threads)?, trajectories);
 
     // The features take over the table's memory, and the other columns are copied out.
     let rest = table.values.select_columns(&Vec::from_iter(features..table.columns.len()));
@@ -221,9 +220,6 @@ pub fn read_samples(
     values.truncate_columns(features);
     let mut samples =
         Samples::from_parts(table.columns.drain(..features).collect(), values, ensemble.log_weights.clone())?;
-    samples.set_walkers(&trajectories);
-    if let Some(gaps) = table.complete_column("after_gap", 0..samples.count()) {
-        samples.sources.iter_mut().zip(gaps).for_each(|(source, gap)| source.after_gap = gap != 0.0);
-    }
+    samples.set_sources(table.sources());
     Ok(Weighted { samples, ensemble, table, thermal_energy: known, unit: unit.unwrap_or("kT") })
 }

@@ -5,7 +5,7 @@ use crate::cli::arguments::{value, values};
 use crate::data::features::Feature;
 use crate::data::tables::{Table, expand_features, is_bias, looks_like_bookkeeping};
 use crate::support::error::{Result, fail, listing};
-use crate::support::numerics::weights::{correlation, covariance};
+use crate::support::numerics::covariance::{correlation, covariance};
 use clap::ArgMatches;
 
 /// The columns that the centres of a list belong to.

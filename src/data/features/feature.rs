@@ -1,6 +1,7 @@
 //! The inputs of a model.
 
 use super::definition::Definition;
+use super::role::Role;
 use crate::support::error::{Result, fail, listing};
 use serde::{Deserialize, Serialize};
 use std::collections::HashSet;
@@ -20,6 +21,9 @@ pub struct Feature {
     pub(crate) label: Option<String>,
     #[serde(skip_serializing)]
     pub(crate) definition: Definition,
+    /// Models and runs hold only coordinates, so their files do not say.
+    #[serde(skip_serializing)]
+    pub(crate) role: Role,
 }
 
 /// A feature as files hold it.
@@ -49,11 +53,23 @@ impl Feature {
     }
 
     pub(crate) fn named(name: &str, period: Option<f64>) -> Self {
-        Self { name: name.to_owned(), period, label: None, definition: Definition::from_name(name) }
+        Self {
+            name: name.to_owned(),
+            period,
+            label: None,
+            definition: Definition::from_name(name),
+            role: Role::default(),
+        }
     }
 
     pub(crate) fn defined(definition: Definition) -> Self {
-        Self { name: definition.to_string(), period: definition.period(), label: None, definition }
+        Self {
+            name: definition.to_string(),
+            period: definition.period(),
+            label: None,
+            definition,
+            role: Role::default(),
+        }
     }
 
     pub(crate) fn chosen(definition: Definition, label: String) -> Self {
@@ -63,6 +79,24 @@ impl Feature {
     /// Its name for people.
     pub(crate) fn title(&self) -> &str {
         self.label.as_deref().unwrap_or(&self.name)
+    }
+
+    /// A value of this feature on a scale on which a well is a real one, for the search for states.
+    ///
+    /// A contact goes on along its tangent below the radius, and so follows the distance there. Its switching function
+    /// gathers all short distances near 1, which makes a false state of the tail of any well. It gathers the long ones near
+    /// 0 too, and that is kept: an unfolded state is too broad to show as a well in a distance.
+    pub(crate) fn straightened(&self, value: f64) -> f64 {
+        if !matches!(self.definition, Definition::Contact { .. }) || value <= 0.5 {
+            return value;
+        }
+        let distance_over_radius = (value.recip() - 1.0).max(0.0).powf(1.0 / 6.0);
+        0.5 + 1.5 * (1.0 - distance_over_radius)
+    }
+
+    /// The same feature in another role.
+    pub(crate) fn in_role(self, role: Role) -> Self {
+        Self { role, ..self }
     }
 
     /// Whether both have the same period, to the digits with which people write pi.

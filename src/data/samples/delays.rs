@@ -14,33 +14,43 @@ pub fn with_history<'a>(values: &'a Matrix, trajectories: &[u32], delays: usize)
     }
     let width = values.columns();
     check_size(values.rows(), width * (delays + 1))?;
-    let (mut joined, mut latest) = (Matrix::zeros(0, width * (delays + 1)), HashMap::new());
-    for (row, (values, trajectory)) in values.each_row().zip(trajectories).enumerate() {
-        let earlier = latest.insert(trajectory, row).map(|before| joined.row(before)[..width * delays].to_vec());
-        joined.extend(&[values, &earlier.unwrap_or_else(|| values.repeat(delays))].concat());
+    let mut joined = Matrix::zeros(0, width * (delays + 1));
+    let mut latest_rows = HashMap::new();
+    for (row, trajectory) in trajectories.iter().enumerate() {
+        let own = values.row(row);
+        let history = match latest_rows.insert(trajectory, row) {
+            // The joined row before has all that is needed, and one row more at its end.
+            Some(before) => joined.row(before)[..width * delays].to_vec(),
+            None => own.repeat(delays),
+        };
+        joined.extend(&[own, &history].concat());
     }
     Ok(Cow::Owned(joined))
 }
 
 impl Samples {
-    /// A joined sample keeps the weight of its latest part.
+    /// The samples, each joined with `delays` earlier ones. A joined sample keeps the weight of its latest part.
     pub(crate) fn delayed(&self, delays: usize) -> Result<Self> {
-        let earlier = |delay: usize| {
-            self.features
-                .iter()
-                .map(move |feature| Feature::named(&format!("{}[t-{delay}]", feature.title()), feature.period))
-        };
-        let features = Vec::from_iter(self.features.iter().cloned().chain((1..=delays).flat_map(earlier)));
-        // A gap starts a new trajectory.
-        let (mut stretches, mut count) = (HashMap::new(), 0);
-        let trajectories = Vec::from_iter(self.sources.iter().map(|source| {
-            if source.after_gap || !stretches.contains_key(&source.walker) {
-                count += 1;
-                stretches.insert(source.walker, count);
+        let mut features = self.features.clone();
+        for delay in 1..=delays {
+            for feature in &self.features {
+                features.push(Feature::named(&format!("{}[t-{delay}]", feature.title()), feature.period));
             }
-            stretches[&source.walker]
-        }));
-        let values = with_history(&self.values, &trajectories, delays)?.into_owned();
-        Ok(Self { sources: self.sources.clone(), ..Self::from_parts(features, values, self.log_weights.clone())? })
+        }
+        let values = with_history(&self.values, &self.numbered_stretches(), delays)?.into_owned();
+        let mut joined = Self::from_parts(features, values, self.log_weights.clone())?;
+        joined.sources = self.sources.clone();
+        Ok(joined)
+    }
+
+    /// A number for each sample that only those of its own stretch share, so that no history reaches across a gap.
+    fn numbered_stretches(&self) -> Vec<u32> {
+        let mut numbers = HashMap::new();
+        let mut of_samples = Vec::with_capacity(self.count());
+        for source in &self.sources {
+            let unused = numbers.len() as u32;
+            of_samples.push(*numbers.entry((source.walker, source.stretch)).or_insert(unused));
+        }
+        of_samples
     }
 }

@@ -1,17 +1,21 @@
 //! Samples with their log-weights, and the coordinates that methods see.
 
+mod sources;
+mod pairs;
 mod training_set;
 mod inspection;
 mod preprocessing;
 mod points;
-mod pairs;
 mod delays;
+mod row;
 mod store;
 
 pub use delays::with_history;
 pub use inspection::{column_bounds, warn_of_odd_columns};
-pub use pairs::{lagged_modes, lagged_pairs};
+pub use pairs::{Pair, lagged_modes, lagged_pairs, pairs_across_intervals, sampling_interval, successive_pairs};
 pub use points::Points;
 pub use preprocessing::{Preprocessing, origins};
-pub use store::{Store, Thinning};
-pub use training_set::{Samples, Source, check_sample, check_size};
+pub use row::{Energies, Row};
+pub use sources::{Source, StretchCounter, gaps};
+pub use store::{Store, StorePlan, Thinning};
+pub use training_set::{Samples, check_sample, check_size};

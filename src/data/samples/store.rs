@@ -1,11 +1,13 @@
 //! The samples of a running simulation, within a memory cap.
 //!
-//! A walker's samples are cut into stretches, which are kept or dropped whole, so that pairs of samples keep their lag.
-//! Thinning is a knockout tournament: at level L, one stretch out of each 2^L consecutive ones survives, chosen by coin
+//! A walker's samples are cut into blocks, which are kept or dropped whole, so that pairs of samples keep their lag.
+//! Thinning is a knockout tournament: at level L, one block out of each 2^L consecutive ones survives, chosen by coin
 //! tosses that ignore values and weights. Old and new samples survive with the same probability, so their weights need
 //! no correction. The tosses depend only on the step and the walker, so a sample that loses needs no record at all.
 
-use super::{Samples, Source, check_sample};
+use super::row::{Energies, Row};
+use super::sources::{Source, StretchCounter, gaps};
+use super::training_set::{Samples, check_sample};
 use crate::data::features::Feature;
 use crate::support::error::{Result, fail};
 use crate::support::numerics::matrix::retain_positions;
@@ -13,52 +15,112 @@ use crate::support::numerics::random::{Purpose, stream};
 use rand::Rng;
 use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
+use std::ops::Range;
 
-/// A full store holds at least this many stretches.
-const MIN_STRETCHES: usize = 16;
-/// Four times the longest lag, so that three quarters of the pairs stay.
-const LONGEST_STRETCH: u64 = 32;
-const MAX_LEVEL: u32 = 56;
+/// A full store holds at least this many blocks.
+const FEWEST_BLOCKS: usize = 16;
+/// A block lasts this many of the longest lags, so that three quarters of the pairs lie within one.
+const LAGS_PER_BLOCK: u64 = 4;
+/// The number of a toss has its round above this many bits, and its contestants within them. That limits the level too.
+const BITS_OF_CONTESTANTS: u32 = 56;
+const MAX_LEVEL: u32 = BITS_OF_CONTESTANTS;
+/// The seed of a toss has the walker above this many bits.
+const BITS_BELOW_WALKER: u32 = 32;
+/// How many samples are looked at, to tell whether any would have been kept.
+const MOST_SAMPLES_TRIED: usize = 1 << 20;
+const BYTES_PER_MEGABYTE: f64 = 1e6;
 
+/// What a run has chosen for its store.
+#[derive(Clone, Copy)]
+pub struct StorePlan {
+    pub megabytes: f64,
+    /// The steps between two samples of a walker.
+    pub stride: i64,
+    /// The steps of the longest lag across which pairs of samples must survive the thinning.
+    pub longest_lag: i64,
+    pub seed: u64,
+}
+
+/// How far the thinning has come. A state file holds it.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Thinning {
-    /// How many samples a stretch has.
-    stretch: u64,
+    /// How many samples a block has.
+    #[serde(rename = "stretch")]
+    block: u64,
+    /// How many rounds have been played.
     level: u32,
 }
 
 #[derive(Clone)]
 pub struct Store {
     samples: Samples,
+    /// One for each sample.
+    energies: Vec<Option<Energies>>,
     capacity: usize,
     seed: u64,
     stride: u64,
     thinning: Thinning,
-    /// The stretch of each walker's last stored sample.
-    latest: HashMap<u32, u64>,
+    /// The block of each walker's last stored sample.
+    latest_blocks: HashMap<u32, u64>,
+    stretches: StretchCounter,
 }
 
 impl Store {
-    /// `stride` is the number of steps between two samples of a walker.
-    pub fn new(features: Vec<Feature>, megabytes: f64, stride: i64, seed: u64) -> Result<Self> {
-        // Steps and epochs are not counted. If they were, a stored run would be thinned otherwise when it restarts.
+    pub fn new(features: Vec<Feature>, plan: StorePlan) -> Result<Self> {
+        // Only the values, the log-weight and the walker count. If more did, a stored run would be thinned otherwise when
+        // it restarts.
         let bytes_per_sample = (features.len() + 1) * size_of::<f64>() + size_of::<u32>();
+        let room = (plan.megabytes * BYTES_PER_MEGABYTE) as usize / bytes_per_sample;
         // Even, so that every sample has an opponent when the store is full.
-        let capacity = ((megabytes * 1e6) as usize / bytes_per_sample) & !1;
-        if capacity < MIN_STRETCHES {
-            fail!(Usage, "`SAMPLE_MEMORY` of {megabytes} MB holds only {capacity} samples; raise it");
+        let capacity = room - room % 2;
+        if capacity < FEWEST_BLOCKS {
+            fail!(Usage, "`SAMPLE_MEMORY` of {} MB holds only {capacity} samples; raise it", plan.megabytes);
         }
-        let thinning = Thinning { stretch: LONGEST_STRETCH.min(1 << (capacity / MIN_STRETCHES).ilog2()), level: 0 };
-        let (samples, latest) = (Samples::new(features)?, HashMap::new());
-        Ok(Self { samples, capacity, seed, stride: stride as u64, thinning, latest })
+        let stride = plan.stride as u64;
+        let wanted_block = LAGS_PER_BLOCK * (plan.longest_lag as u64).div_ceil(stride);
+        let largest_block = 1 << (capacity / FEWEST_BLOCKS).ilog2();
+        Ok(Self {
+            samples: Samples::new(features)?,
+            energies: Vec::new(),
+            capacity,
+            seed: plan.seed,
+            stride,
+            thinning: Thinning { block: wanted_block.min(largest_block), level: 0 },
+            latest_blocks: HashMap::new(),
+            stretches: StretchCounter::default(),
+        })
     }
 
     pub fn samples(&self) -> &Samples {
         &self.samples
     }
 
+    /// One for each sample.
+    pub fn energies(&self) -> &[Option<Energies>] {
+        &self.energies
+    }
+
+    /// The stored samples, in the form in which an empty store can be offered them again.
+    pub fn rows(&self) -> impl Iterator<Item = Row> {
+        let follow_gaps = gaps(&self.samples.sources);
+        self.samples.sources.iter().enumerate().map(move |(index, source)| Row {
+            step: source.step,
+            walker: source.walker,
+            epoch: source.epoch,
+            follows_gap: follow_gaps[index],
+            log_weight: self.samples.log_weights[index],
+            energies: self.energies[index],
+            values: self.samples.values.row(index).to_vec(),
+        })
+    }
+
+    /// The most samples that it holds.
     pub fn capacity(&self) -> usize {
         self.capacity
+    }
+
+    fn is_full(&self) -> bool {
+        self.samples.count() >= self.capacity
     }
 
     pub fn thinning(&self) -> Thinning {
@@ -67,7 +129,8 @@ impl Store {
 
     /// Prepares an empty store for the samples of one that was saved.
     pub fn resume_thinning(&mut self, thinning: Thinning) -> Result<()> {
-        if !(1..=LONGEST_STRETCH).contains(&thinning.stretch) || thinning.level > MAX_LEVEL {
+        let block_fits = (1..=self.capacity as u64).contains(&thinning.block);
+        if !block_fits || thinning.level > MAX_LEVEL {
             fail!(Data, "the thinning of the samples is out of range; restore the file");
         }
         self.thinning = thinning;
@@ -76,8 +139,8 @@ impl Store {
 
     /// Has a store that is about to be thinned for the first time drop single samples, as state format 1 did.
     pub fn thin_singly_if_full(&mut self) {
-        if self.thinning.level == 0 && self.samples.count() >= self.capacity {
-            self.thinning.stretch = 1;
+        if self.thinning.level == 0 && self.is_full() {
+            self.thinning.block = 1;
         }
     }
 
@@ -93,71 +156,91 @@ impl Store {
 
     /// The mean length of a walker's trajectory, in samples.
     pub fn represented_per_walker(&self) -> f64 {
-        self.represented() as f64 / self.latest.len().max(1) as f64
+        let walkers = self.latest_blocks.len().max(1);
+        self.represented() as f64 / walkers as f64
     }
 
-    /// Whether offering a sample would change anything.
-    pub fn is_changed_by(&self, source: &Source) -> bool {
-        let begins_tournament = self.stretch_of(source).is_multiple_of(self.multiplicity());
-        self.survives(source) || (self.samples.count() >= self.capacity && begins_tournament)
+    /// Whether offering a sample would change anything: it would be kept, or it would start a round of thinning.
+    pub fn is_changed_by(&self, row: &Row) -> bool {
+        let begins_tournament = self.block_of(row.step).is_multiple_of(self.multiplicity());
+        self.survives(row.step, row.walker) || (self.is_full() && begins_tournament)
     }
 
     /// Offers a sample, and says whether it has survived the thinning so far.
-    pub fn offer(&mut self, source: Source, values: &[f64], log_weight: f64) -> Result<bool> {
-        check_sample(&self.samples.features, values, log_weight)?;
-        while self.samples.count() >= self.capacity && self.is_changed_by(&source) {
+    pub fn offer(&mut self, row: &Row) -> Result<bool> {
+        check_sample(&self.samples.features, &row.values, row.log_weight)?;
+        while self.is_full() && self.is_changed_by(row) {
             self.halve()?;
         }
-        let survives = self.survives(&source);
-        if survives {
-            self.samples.push_from(source, values, log_weight)?;
-            self.mark_gap(self.samples.count() - 1);
+        if !self.survives(row.step, row.walker) {
+            return Ok(false);
         }
-        Ok(survives)
+        let stretch = self.next_stretch(row.step, row.walker, row.follows_gap);
+        let source = Source { step: row.step, time: row.step as f64, walker: row.walker, stretch, epoch: row.epoch };
+        self.samples.push_from(source, &row.values, row.log_weight)?;
+        self.energies.push(row.energies);
+        Ok(true)
     }
 
     /// Whether the first walker would have added a sample on one of these steps.
-    pub fn would_keep_any(&self, steps: std::ops::Range<i64>) -> bool {
+    pub fn would_keep_any(&self, steps: Range<i64>) -> bool {
         let first = (steps.start.max(0) as u64).next_multiple_of(self.stride) as i64;
-        let sampled = (first..steps.end).step_by(self.stride as usize);
-        sampled.take(1 << 20).any(|step| self.survives(&Source { step, ..Source::default() }))
+        let sampled_steps = (first..steps.end).step_by(self.stride as usize);
+        sampled_steps.take(MOST_SAMPLES_TRIED).any(|step| self.survives(step, 0))
     }
 
-    fn stretch_of(&self, source: &Source) -> u64 {
-        source.step.max(0) as u64 / self.stride / self.thinning.stretch
+    fn block_of(&self, step: i64) -> u64 {
+        step.max(0) as u64 / self.stride / self.thinning.block
     }
 
-    fn survives(&self, source: &Source) -> bool {
-        (0..self.thinning.level).all(|round| self.wins(source, round))
+    fn survives(&self, step: i64, walker: u32) -> bool {
+        (0..self.thinning.level).all(|round| self.wins(step, walker, round))
     }
 
-    /// Whether a sample's stretch beats its neighbour in a round.
-    fn wins(&self, source: &Source, round: u32) -> bool {
-        let (seed, contestant) = (self.seed ^ (u64::from(source.walker) << 32), self.stretch_of(source) >> round);
-        let toss: bool = stream(seed, Purpose::Thinning, (u64::from(round) << 56) | (contestant >> 1)).random();
-        toss == (contestant & 1 == 1)
+    /// Whether a sample's block beats its neighbour in a round. The two share one toss, and call it differently.
+    fn wins(&self, step: i64, walker: u32, round: u32) -> bool {
+        let contestant = self.block_of(step) >> round;
+        let seed = self.seed ^ (u64::from(walker) << BITS_BELOW_WALKER);
+        let toss_number = (u64::from(round) << BITS_OF_CONTESTANTS) | (contestant / 2);
+        let later_one_wins: bool = stream(seed, Purpose::Thinning, toss_number).random();
+        let is_later_one = contestant % 2 == 1;
+        later_one_wins == is_later_one
     }
 
+    /// Plays one more round, and drops the losers.
     fn halve(&mut self) -> Result<()> {
-        if self.thinning.level == MAX_LEVEL {
+        let round = self.thinning.level;
+        if round == MAX_LEVEL {
             fail!(Data, "the samples cannot be thinned any further; raise `SAMPLE_MEMORY`");
         }
-        let winners = Vec::from_iter(self.samples.sources.iter().map(|source| self.wins(source, self.thinning.level)));
+        let sources = &self.samples.sources;
+        let winners: Vec<bool> = sources.iter().map(|source| self.wins(source.step, source.walker, round)).collect();
+        let mut follow_gaps = gaps(sources);
         self.samples.values.retain_rows(|row| winners[row]);
         retain_positions(&mut self.samples.log_weights, |row| winners[row]);
         retain_positions(&mut self.samples.sources, |row| winners[row]);
+        retain_positions(&mut self.energies, |row| winners[row]);
+        retain_positions(&mut follow_gaps, |row| winners[row]);
         self.thinning.level += 1;
-        self.latest.clear();
-        (0..self.samples.count()).for_each(|row| self.mark_gap(row));
+
+        // The losers leave new gaps, so the stretches are counted again.
+        self.latest_blocks.clear();
+        self.stretches = StretchCounter::default();
+        for (row, follows_gap) in follow_gaps.into_iter().enumerate() {
+            let Source { step, walker, .. } = self.samples.sources[row];
+            self.samples.sources[row].stretch = self.next_stretch(step, walker, follows_gap);
+        }
         Ok(())
     }
 
-    fn mark_gap(&mut self, row: usize) {
-        let source = self.samples.sources[row];
-        let stretch = self.stretch_of(&source);
-        let has_skipped = self.latest.insert(source.walker, stretch).is_some_and(|before| stretch > before + 1);
+    /// The stretch of a walker's next stored sample. A new one also begins where blocks have been dropped.
+    fn next_stretch(&mut self, step: i64, walker: u32, follows_gap: bool) -> u32 {
+        let block = self.block_of(step);
+        let block_before = self.latest_blocks.insert(walker, block);
+        let has_skipped = block_before.is_some_and(|before| block > before + 1);
         // Single samples would all follow gaps, and a lag that has grown is better than no pairs.
-        self.samples.sources[row].after_gap |= has_skipped && self.thinning.stretch > 1;
+        let is_broken = has_skipped && self.thinning.block > 1;
+        self.stretches.next(walker, follows_gap || is_broken)
     }
 }
 
@@ -166,27 +249,41 @@ mod tests {
     use super::super::lagged_pairs;
     use super::*;
 
+    const STRIDE: i64 = 5;
+
     /// Two walkers take turns, each in a state of its own, and the second state has a ninth of the weight.
-    fn thinned(skips_losers: bool) -> Store {
-        let mut store = Store::new(vec![Feature::new("state"), Feature::new("time")], 0.1, 5, 3).unwrap();
-        for (time, walker) in (0..49_152).flat_map(|time| [(time, 0), (time, 1)]) {
-            let (source, state) = (Source { step: 5 * time, walker, ..Source::default() }, f64::from(walker));
-            if store.is_changed_by(&source) || !skips_losers {
-                store.offer(source, &[state, time as f64], -state * 9f64.ln()).unwrap();
+    fn thinned(longest_lag: i64, skips_losers: bool) -> Store {
+        let plan = StorePlan { megabytes: 0.1, stride: STRIDE, longest_lag, seed: 3 };
+        let mut store = Store::new(vec![Feature::new("state"), Feature::new("time")], plan).unwrap();
+        for time in 0..49_152 {
+            for walker in 0..2 {
+                let state = f64::from(walker);
+                let row = Row {
+                    step: STRIDE * time,
+                    walker,
+                    log_weight: -state * 9f64.ln(),
+                    energies: Some(Energies { built_in: time as f64, external: state }),
+                    values: vec![state, time as f64],
+                    ..Row::default()
+                };
+                if store.is_changed_by(&row) || !skips_losers {
+                    store.offer(&row).unwrap();
+                }
+                assert!(store.samples().count() * 28 <= 100_000);
             }
-            assert!(store.samples().count() * 28 <= 100_000);
         }
         store
     }
 
     #[test]
     fn thinning_respects_the_cap_and_the_populations() {
-        let store = thinned(false);
+        let store = thinned(8 * STRIDE, false);
         let samples = store.samples();
         assert_eq!((store.multiplicity(), store.represented()), (32, 2 * 49_152));
         for (row, time) in samples.values.column(1).into_iter().enumerate() {
             assert_eq!(time as usize / 1024, row / 64, "old and new samples are equally dense");
-            assert_eq!(samples.sources[row].step, 5 * time as i64);
+            assert_eq!(samples.sources[row].step, STRIDE * time as i64);
+            assert_eq!(store.energies()[row].unwrap().built_in, time);
         }
         let weights: Vec<_> = samples.log_weights.iter().map(|value| value.exp()).collect();
         let minor: f64 = weights.iter().zip(samples.values.column(0)).map(|(weight, state)| weight * state).sum();
@@ -194,18 +291,21 @@ mod tests {
     }
 
     #[test]
-    fn thinning_keeps_the_lag_and_most_pairs() {
-        let store = thinned(false);
-        let sources = &store.samples().sources;
-        let pairs = lagged_pairs(sources, 8);
-        assert!(4 * pairs.len() >= 3 * sources.len());
-        for [earlier, later] in pairs.into_iter().map(|pair| pair.map(|row| sources[row])) {
-            assert_eq!((later.step - earlier.step, later.walker), (8 * 5, earlier.walker));
+    fn thinning_keeps_most_pairs_across_the_longest_lag() {
+        for lag in [8 * STRIDE, 32 * STRIDE] {
+            let store = thinned(lag, false);
+            let sources = &store.samples().sources;
+            let pairs = lagged_pairs(sources, lag as f64);
+            assert!(4 * pairs.len() >= 3 * sources.len());
+            for [earlier, later] in pairs {
+                assert_eq!(sources[later].step - sources[earlier].step, lag);
+                assert_eq!(sources[later].walker, sources[earlier].walker);
+            }
         }
     }
 
     #[test]
     fn samples_that_change_nothing_need_not_be_offered() {
-        assert_eq!(thinned(true).samples().sources, thinned(false).samples().sources);
+        assert_eq!(thinned(8 * STRIDE, true).samples().sources, thinned(8 * STRIDE, false).samples().sources);
     }
 }

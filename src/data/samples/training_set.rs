@@ -1,35 +1,20 @@
 //! A set of samples, each with its log-weight and its source.
 
+use super::pairs::sampling_interval;
+use super::sources::Source;
 use crate::data::features::{Feature, check_features, check_values, is_usable};
 use crate::support::error::{Result, fail};
 use crate::support::numerics::Matrix;
+use std::collections::HashMap;
 
 /// The most numbers, samples times features, in a training set: 16 GB.
 pub const MAX_VALUES: usize = 2_000_000_000;
-
-/// Where and when a sample was taken.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Source {
-    /// The step on its walker's clock. A sample that comes from no simulation has its row.
-    pub step: i64,
-    /// The trajectory that it belongs to. Within one, samples are in the order of time.
-    pub walker: u32,
-    /// How many fits the run had made when the sample reached it.
-    pub epoch: u32,
-    /// Whether the walker's sample before it is missing, or another replica's configuration has been swapped in since.
-    pub after_gap: bool,
-}
-
-impl Source {
-    fn of_row(row: usize) -> Self {
-        Self { step: row as i64, ..Self::default() }
-    }
-}
 
 /// A training set. Every number in it is finite.
 #[derive(Clone, Debug)]
 pub struct Samples {
     pub(crate) features: Vec<Feature>,
+    /// A row for each sample, and a column for each feature.
     pub(crate) values: Matrix,
     pub(crate) log_weights: Vec<f64>,
     pub(crate) sources: Vec<Source>,
@@ -56,21 +41,46 @@ impl Samples {
         Ok(())
     }
 
-    /// Takes over whole arrays without copying them.
+    /// Takes over whole arrays without copying them. The rows count as one evenly sampled trajectory.
     pub(crate) fn from_parts(features: Vec<Feature>, values: Matrix, log_weights: Vec<f64>) -> Result<Self> {
         check_features(&features)?;
         assert_eq!(values.rows(), log_weights.len());
-        for (row, (values, &log_weight)) in values.each_row().zip(&log_weights).enumerate() {
-            check_sample(&features, values, log_weight).map_err(|error| error.at(format_args!("row {row}")))?;
+        for (row, &log_weight) in log_weights.iter().enumerate() {
+            check_sample(&features, values.row(row), log_weight)
+                .map_err(|error| error.at(format_args!("row {row}")))?;
         }
-        Ok(Self { features, values, sources: (0..log_weights.len()).map(Source::of_row).collect(), log_weights })
+        let sources = (0..log_weights.len()).map(Source::of_row).collect();
+        Ok(Self { features, values, log_weights, sources })
     }
 
-    /// Says which trajectory each sample belongs to.
+    /// Says which trajectory each sample belongs to. Each of them counts as evenly sampled.
     pub(crate) fn set_walkers(&mut self, walkers: &[u32]) {
-        self.sources.iter_mut().zip(walkers).for_each(|(source, &walker)| source.walker = walker);
+        for (source, &walker) in self.sources.iter_mut().zip(walkers) {
+            source.walker = walker;
+        }
+        self.count_time_in_samples();
     }
 
+    /// Says where and when each sample was taken. If their time does not run on, they count as evenly spaced.
+    pub(crate) fn set_sources(&mut self, sources: Vec<Source>) {
+        assert_eq!(sources.len(), self.count());
+        self.sources = sources;
+        if sampling_interval(&self.sources).is_none() {
+            self.count_time_in_samples();
+        }
+    }
+
+    /// Sets each sample's time to the number of those that its walker took before it.
+    fn count_time_in_samples(&mut self) {
+        let mut counts: HashMap<u32, f64> = HashMap::new();
+        for source in &mut self.sources {
+            let earlier = counts.entry(source.walker).or_default();
+            source.time = *earlier;
+            *earlier += 1.0;
+        }
+    }
+
+    /// A copy with only these rows.
     pub(crate) fn select(&self, rows: &[usize]) -> Self {
         Self {
             features: self.features.clone(),
@@ -85,6 +95,7 @@ impl Samples {
     }
 }
 
+/// Refuses a table that would be too large, before it is allocated.
 pub fn check_size(samples: usize, features: usize) -> Result<()> {
     if samples.saturating_mul(features) > MAX_VALUES {
         fail!(Data, "{samples} samples of {features} features are past the limit of {MAX_VALUES} numbers; use fewer");
@@ -92,6 +103,7 @@ pub fn check_size(samples: usize, features: usize) -> Result<()> {
     Ok(())
 }
 
+/// Refuses a sample with a number that is not finite, or so large that sums of it could overflow.
 pub fn check_sample(features: &[Feature], values: &[f64], log_weight: f64) -> Result<()> {
     check_values(features, values)?;
     if !is_usable(log_weight) {

@@ -15,6 +15,8 @@ pub struct KeptRows {
     /// The file's first row in the table, and its first trajectory.
     first_row: usize,
     first_trajectory: u32,
+    /// The stretch of the rows that are offered next.
+    pub stretch: u32,
     /// The line of each row, unless a restart has abandoned it.
     lines: Vec<Option<usize>>,
 }
@@ -23,12 +25,21 @@ impl KeptRows {
     pub fn new(table: &Table, filter: RowFilter) -> Self {
         let first_trajectory = table.trajectory_count;
         let (first_row, stride) = (table.times.len(), filter.stride);
-        Self { sieve: Sieve::new(filter), is_finite: true, stride, first_row, first_trajectory, lines: Vec::new() }
+        Self {
+            sieve: Sieve::new(filter),
+            is_finite: true,
+            stride,
+            first_row,
+            first_trajectory,
+            stretch: 0,
+            lines: Vec::new(),
+        }
     }
 
     pub fn offer(&mut self, table: &mut Table, line: usize, time: f64, walker: Option<f64>, row: &[f64]) -> Result<()> {
         let mut verdict = self.sieve.take(line, time, walker);
         verdict.origin.trajectory += self.first_trajectory;
+        verdict.origin.stretch = self.stretch;
         if verdict.abandons {
             let own = |&row: &usize| table.origins[row].trajectory == verdict.origin.trajectory;
             for row in (self.first_row..table.times.len()).rev().filter(own) {

@@ -8,6 +8,7 @@ use super::pieces::Layout;
 use super::selection::Index;
 use super::table::{Choose, Columns, NamedRows, RowFilter, Table};
 use crate::data::features::Feature;
+use crate::data::samples::Source;
 use crate::support::error::{Result, fail};
 use crate::support::numerics::Matrix;
 use std::path::Path;
@@ -90,30 +91,26 @@ impl<'a, 'b> Reader<'a, 'b> {
         self.is_array = true;
         self.take_header((0..array.columns()).map(|column| format!("x{column}")).collect());
         let columns = self.state.header.columns()?;
-        self.take_all(&columns, array, |row, _| (row as f64, None))
+        self.take_all(&columns, array, None)
     }
 
     pub fn take_named(&mut self, rows: NamedRows) -> Result<()> {
         self.is_array = true;
         self.take_header(Vec::new());
-        self.take_all(&rows.columns, &rows.values, |_, values| (values[0], Some(values[1])))
+        self.take_all(&rows.columns, &rows.values, Some(&rows.sources))
     }
 
-    /// `place` gives the time and the walker of a row.
-    fn take_all(
-        &mut self,
-        columns: &[Feature],
-        array: &Matrix,
-        place: fn(usize, &[f64]) -> (f64, Option<f64>),
-    ) -> Result<()> {
+    /// Without `sources`, the time of a row is its number.
+    fn take_all(&mut self, columns: &[Feature], array: &Matrix, sources: Option<&[Source]>) -> Result<()> {
         let targets = self.find_targets(columns)?;
         for (row, values) in array.each_row().enumerate() {
             self.line = row;
             let chosen = targets.iter().zip(values).filter_map(|(target, &value)| Some((target.column?, value)));
             chosen.for_each(|(column, value)| self.state.row[column] = value);
-            let time;
-            (time, self.state.walker) = place(row, values);
-            self.keep_row(time)?;
+            let source = sources.map_or(Source::of_row(row), |sources| sources[row]);
+            self.state.walker = sources.map(|_| source.walker.into());
+            self.kept.stretch = source.stretch;
+            self.keep_row(source.time)?;
         }
         Ok(())
     }
@@ -132,8 +129,8 @@ impl<'a, 'b> Reader<'a, 'b> {
             (self.table.required, self.table.settings) = (required.len(), self.state.header.settings.clone());
             let chosen = [required, optional].concat();
             let as_named = |name: &String| {
-                let Feature { period, label, .. } = &columns[fields(name)?[0]];
-                Ok(Feature { label: label.clone(), ..Feature::named(name, *period) })
+                let Feature { period, label, role, .. } = &columns[fields(name)?[0]];
+                Ok(Feature { label: label.clone(), role: *role, ..Feature::named(name, *period) })
             };
             self.table.columns = chosen.iter().map(as_named).collect::<Result<_>>()?;
             self.table.values = Matrix::zeros(0, chosen.len());

@@ -132,6 +132,6 @@ impl Sieve {
                 walker.eligible += 1;
             }
         }
-        Verdict { origin: Origin { trajectory, job: walker.job }, keep, abandons }
+        Verdict { origin: Origin { trajectory, job: walker.job, stretch: 0 }, keep, abandons }
     }
 }

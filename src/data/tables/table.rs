@@ -1,6 +1,7 @@
 //! A table, and what says which of a file's rows and columns go into it.
 
 use crate::data::features::Feature;
+use crate::data::samples::Source;
 use crate::support::error::Result;
 use crate::support::numerics::Matrix;
 use std::collections::HashMap;
@@ -46,10 +47,12 @@ impl From<Vec<String>> for Columns {
     }
 }
 
-/// Rows that are in memory already. The first column is the time, and the second the walker.
+/// Rows that are in memory already.
 pub struct NamedRows {
     pub columns: Vec<Feature>,
     pub values: Matrix,
+    /// The time, the walker and the stretch of each row.
+    pub sources: Vec<Source>,
 }
 
 /// Picks columns by name from the first header of the first file.
@@ -62,6 +65,8 @@ pub struct Origin {
     pub trajectory: u32,
     /// How often its walker's time has gone back in its file, as at a restart.
     pub job: u32,
+    /// Which unbroken stretch of its trajectory it is in. Only a run knows of gaps, so a file has one.
+    pub stretch: u32,
 }
 
 /// Some columns of one or more files. Every number in the required ones is finite.
@@ -86,6 +91,16 @@ impl Table {
     pub fn complete_column(&self, name: &str, rows: Range<usize>) -> Option<Vec<f64>> {
         let column = self.columns.iter().position(|column| column.name == name)?;
         rows.map(|row| Some(self.values[(row, column)]).filter(|value| value.is_finite())).collect()
+    }
+
+    /// Where and when each row was taken.
+    pub fn sources(&self) -> Vec<Source> {
+        let mut sources = Vec::with_capacity(self.times.len());
+        for (row, origin) in self.origins.iter().enumerate() {
+            let time = self.times[row];
+            sources.push(Source { time, walker: origin.trajectory, stretch: origin.stretch, ..Source::of_row(row) });
+        }
+        sources
     }
 
     pub fn trajectories(&self) -> Vec<u32> {

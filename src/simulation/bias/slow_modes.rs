@@ -4,7 +4,7 @@
 //! still slow under the bias.
 
 use super::tuning::{CLEARLY_SLOW, HARMONICS, LAG, MAX_MODE_ANGLES, MAX_MODES, PAIRS, RIDGE, SHORT_LAG};
-use crate::data::samples::{Source, lagged_pairs};
+use crate::data::samples::{Source, pairs_across_intervals};
 use crate::support::numerics::Matrix;
 use crate::support::numerics::simd::{add_scaled, dot};
 use nalgebra::DMatrix;
@@ -96,7 +96,7 @@ fn harmonics(angles: &[f64], chosen: &[usize], terms: &mut [f64]) {
 
 /// As many lagged pairs as are needed, spread evenly over the run.
 fn spread_pairs(sources: &[Source], lag: usize) -> Vec<[usize; 2]> {
-    let pairs = lagged_pairs(sources, lag);
+    let pairs = pairs_across_intervals(sources, lag);
     let kept = pairs.len().min(PAIRS.1);
     (0..kept).map(|pair| pairs[pair * pairs.len() / kept]).collect()
 }

@@ -69,7 +69,7 @@ impl Learner {
         // Samples that thinning drops at once are not saved, or the file would grow with the run.
         let matters = match &mut event {
             Event::Taken { rows, .. } | Event::Imported { rows, .. } => {
-                rows.retain(|row| self.state.store.is_changed_by(&row.source));
+                rows.retain(|row| self.state.store.is_changed_by(row));
                 !rows.is_empty()
             }
             _ => true,

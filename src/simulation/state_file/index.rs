@@ -2,7 +2,7 @@
 //!
 //! A run can be rolled back exactly to any step after the oldest fit that the file still has.
 
-use crate::simulation::events::{Event, Row};
+use crate::simulation::events::{Event, row_size};
 use crate::simulation::state::State;
 use std::ops::Range;
 
@@ -45,7 +45,7 @@ impl Index {
         let now = Beginning {
             position: place.start,
             multiplicity: state.store.multiplicity(),
-            bytes_of_samples: samples.count() as u64 * Row::size(samples.features.len()),
+            bytes_of_samples: samples.count() as u64 * row_size(samples.features.len()),
         };
         match *event {
             Event::Launch { .. } => self.launched = Some(now),

@@ -3,7 +3,7 @@
 use super::history::{FORMAT, History};
 use super::index::Index;
 use super::restart_point::RestartPoint;
-use crate::simulation::events::{Event, Row};
+use crate::simulation::events::{Event, row_size};
 use crate::simulation::settings::{RunHeader, Settings};
 use crate::simulation::state::State;
 use crate::support::error::Result;
@@ -80,14 +80,10 @@ fn summarize(state: &State, step: i64) -> impl Iterator<Item = Event> {
     let (position, thinning) = (state.position.clone(), state.store.thinning());
     let summary = Event::Summary { step, position, thinning, model: state.newest_model().cloned().map(Box::new) };
     let samples = state.store.samples();
-    let row = |index: usize| Row {
-        source: samples.sources[index],
-        log_weight: samples.log_weights[index],
-        values: samples.values.row(index).to_vec(),
-    };
-    let per_record = BYTES_PER_RECORD.div_ceil(Row::size(samples.features.len())) as usize;
-    let stored = (0..samples.count()).step_by(per_record).map(move |first| {
-        let rows = (first..samples.count().min(first + per_record)).map(row).collect();
+    let mut remaining = state.store.rows();
+    let per_record = BYTES_PER_RECORD.div_ceil(row_size(samples.features.len())) as usize;
+    let stored = (0..samples.count()).step_by(per_record).map(move |_| {
+        let rows = remaining.by_ref().take(per_record).collect();
         Event::Stored { step, rows }
     });
     std::iter::once(summary).chain(stored)

@@ -1,6 +1,6 @@
 //! A row-major table that grows and shrinks in place: one sample, or one vector, per row.
 //!
-//! It only stores. Products go through faer's views, and small dense algebra uses nalgebra. `docs/architecture.md` has
+//! It only stores. Products go through faer's views, and small dense algebra uses nalgebra. `make bench` has
 //! the measurement that speaks against storing samples in the types of those two.
 
 use super::Real;

@@ -4,10 +4,15 @@ pub mod real;
 pub mod simd;
 pub mod matrix;
 pub mod dense;
+pub mod order;
 pub mod weights;
+pub mod covariance;
 pub mod modes;
+pub mod domain;
+pub mod histogram;
 pub mod random;
 pub mod threads;
+pub mod parallel;
 pub mod busy_wait;
 #[cfg(test)]
 pub mod finite_differences;

@@ -1,67 +1,133 @@
-//! The combinations of some functions that change most slowly.
+//! The combinations of some functions that change most slowly, as in time-lagged independent component analysis.
+//!
+//! Two matrices describe the functions: their covariance, called the spread, and a measure of how fast they change, such
+//! as half the mean square of their change across a lag. A mode is a combination for which the ratio of the two is
+//! stationary.
 
-use super::matrix::Matrix;
-use super::simd::add_scaled;
-use nalgebra::{DMatrix, DVector};
+use super::order::ascending;
+use nalgebra::{DMatrix, DVector, Dyn, SymmetricEigen};
 
 /// Directions with less than this share of the largest variance are rounding error.
-const FAINTEST: f64 = 1e-11;
+const FAINTEST_VARIANCE: f64 = 1e-11;
+/// When the eigensolver stops, and when it gives up.
+const EIGEN_TOLERANCE: f64 = 1e-15;
+const EIGEN_ITERATIONS: usize = 100_000;
+/// Rates are kept within these, so that every mode has a finite timescale above 0.
+const LOWEST_RATE: f64 = 1e-30;
+const HIGHEST_RATE: f64 = 1.0 - 1e-15;
 
 pub struct Mode {
-    /// Its change over its variance.
+    /// Its change over its variance. Across a lag, that is 1 minus its autocorrelation.
     pub rate: f64,
-    /// Scaled to the variance 1.
+    /// One for each function, scaled so that the mode has the variance 1.
     pub coefficients: DVector<f64>,
 }
 
 impl Mode {
-    /// If the change was half the mean square across a lag. A mode that never changes gets a very long time.
-    pub fn timescale(&self, lag: usize) -> f64 {
-        -(lag as f64) / (-self.rate.clamp(1e-30, 1.0 - 1e-15)).ln_1p()
+    /// The time in which its autocorrelation falls by a factor of e, if its rate was measured across `lag`.
+    pub fn timescale(&self, lag: f64) -> f64 {
+        let log_autocorrelation = (-self.rate.clamp(LOWEST_RATE, HIGHEST_RATE)).ln_1p();
+        -lag / log_autocorrelation
     }
 }
 
-/// The sum of the products of each two columns.
-pub fn products(rows: &Matrix) -> DMatrix<f64> {
-    let sums = Matrix::product(rows.view().transpose(), rows.view());
-    DMatrix::from_row_slice(rows.columns(), rows.columns(), sums.values())
+/// What is added to the diagonal of each matrix, so that a function that hardly varies cannot seem slow by chance.
+#[derive(Clone, Copy)]
+pub struct Ridge {
+    pub spread: f64,
+    pub change: f64,
 }
 
-/// The covariance of the columns.
-pub fn moments(rows: &Matrix) -> DMatrix<f64> {
-    weighted_moments(rows, &vec![1.0; rows.rows()])
-}
+impl Ridge {
+    pub const NONE: Self = Self { spread: 0.0, change: 0.0 };
 
-pub fn weighted_moments(rows: &Matrix, weights: &[f64]) -> DMatrix<f64> {
-    let (total, mut mean, mut centered) = (weights.iter().sum::<f64>(), vec![0.0; rows.columns()], rows.clone());
-    rows.each_row().zip(weights).for_each(|(row, weight)| add_scaled(&mut mean, weight / total, row));
-    for (row, weight) in centered.each_row_mut().zip(weights) {
-        row.iter_mut().zip(&mean).for_each(|(value, mean)| *value = (*value - mean) * (weight / total).sqrt());
+    /// As if each function had noise of this variance, which is new in every sample.
+    pub fn of_noise(variance: f64) -> Self {
+        Self { spread: variance, change: variance }
     }
-    products(&centered)
 }
 
-/// Solves `change v = rate spread v`, the slowest first. The functions need not be independent.
-pub fn slowest_modes(spread: &DMatrix<f64>, change: &DMatrix<f64>) -> Vec<Mode> {
-    let solve = || {
-        // A function of a rare state has a tiny variance, and is no rounding error for that.
-        let scales = DMatrix::from_diagonal(
-            &spread.diagonal().map(|variance| if variance > 0.0 { variance.sqrt().recip() } else { 0.0 }),
-        );
-        let shape = (&scales * spread * &scales).try_symmetric_eigen(1e-15, 100_000)?;
-        let kept = Vec::from_iter(
-            (0..spread.nrows()).filter(|&at| shape.eigenvalues[at] > FAINTEST * shape.eigenvalues.max()),
-        );
-        (!kept.is_empty()).then_some(())?;
-        let lengths = shape.eigenvalues.select_rows(&kept).map(|variance| variance.sqrt().recip());
-        let whitening = scales * shape.eigenvectors.select_columns(&kept) * DMatrix::from_diagonal(&lengths);
-        let eigen = (whitening.transpose() * change * &whitening).try_symmetric_eigen(1e-15, 100_000)?;
-        let mode =
-            |at: usize| Mode { rate: eigen.eigenvalues[at], coefficients: &whitening * eigen.eigenvectors.column(at) };
-        Some(Vec::from_iter((0..kept.len()).map(mode)))
-    };
+/// Solves `change v = rate spread v`, the slowest mode first. Functions that depend on each other give fewer modes, and
+/// matrices that are not finite give none.
+pub fn slowest_modes(spread: &DMatrix<f64>, change: &DMatrix<f64>, ridge: Ridge) -> Vec<Mode> {
     let is_finite = spread.iter().chain(change).all(|value| value.is_finite());
-    let mut modes = is_finite.then(solve).flatten().unwrap_or_default();
-    modes.sort_by(|a, b| a.rate.total_cmp(&b.rate));
+    if !is_finite {
+        return Vec::new();
+    }
+    let Some(whitening) = whitening(&with_ridge(spread, ridge.spread)) else { return Vec::new() };
+    let whitened_change = whitening.transpose() * with_ridge(change, ridge.change) * &whitening;
+    let Some(eigen) = diagonalize(whitened_change) else { return Vec::new() };
+    let mut modes = Vec::new();
+    for index in ascending(eigen.eigenvalues.as_slice()) {
+        let coefficients = &whitening * eigen.eigenvectors.column(index);
+        modes.push(Mode { rate: eigen.eigenvalues[index], coefficients });
+    }
     modes
+}
+
+fn with_ridge(matrix: &DMatrix<f64>, ridge: f64) -> DMatrix<f64> {
+    let mut sum = matrix.clone();
+    for index in 0..sum.nrows() {
+        sum[(index, index)] += ridge;
+    }
+    sum
+}
+
+/// A column for each combination of the functions in a set that is uncorrelated and has the variance 1.
+fn whitening(spread: &DMatrix<f64>) -> Option<DMatrix<f64>> {
+    // Each function is scaled first. One that marks a rare state has a tiny variance, and is no rounding error for that.
+    let scales = DMatrix::from_diagonal(&spread.diagonal().map(inverse_deviation));
+    let correlations = diagonalize(&scales * spread * &scales)?;
+    let variances = &correlations.eigenvalues;
+    let faintest = FAINTEST_VARIANCE * variances.max();
+    let kept: Vec<usize> = (0..variances.len()).filter(|&axis| variances[axis] > faintest).collect();
+    if kept.is_empty() {
+        return None;
+    }
+    let axes = correlations.eigenvectors.select_columns(&kept);
+    let lengths = variances.select_rows(&kept).map(inverse_deviation);
+    Some(scales * axes * DMatrix::from_diagonal(&lengths))
+}
+
+/// A constant gets 0, and so drops out.
+fn inverse_deviation(variance: f64) -> f64 {
+    if variance > 0.0 { variance.sqrt().recip() } else { 0.0 }
+}
+
+fn diagonalize(symmetric: DMatrix<f64>) -> Option<SymmetricEigen<f64, Dyn>> {
+    symmetric.try_symmetric_eigen(EIGEN_TOLERANCE, EIGEN_ITERATIONS)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The sum and the difference of a slow process of variance 4 and rate 0.1, and a fast one of variance 1 and rate 0.9.
+    fn mixed() -> [DMatrix<f64>; 2] {
+        [[5.0, 3.0, 3.0, 5.0], [1.3, -0.5, -0.5, 1.3]].map(|entries| DMatrix::from_row_slice(2, 2, &entries))
+    }
+
+    #[test]
+    fn two_mixed_processes_are_taken_apart() {
+        let [spread, change] = mixed();
+        let modes = slowest_modes(&spread, &change, Ridge::NONE);
+        assert!((modes[0].rate - 0.1).abs() < 1e-14 && (modes[1].rate - 0.9).abs() < 1e-14);
+        assert!(modes[0].coefficients.iter().all(|factor| (factor.abs() - 0.25).abs() < 1e-14));
+        assert!((modes[0].timescale(3.0) + 3.0 / 0.9_f64.ln()).abs() < 1e-11);
+    }
+
+    #[test]
+    fn a_ridge_is_added_to_each_matrix() {
+        let [spread, change] = mixed();
+        // Along the diagonal, the spread is 8 and the change is 0.8.
+        let modes = slowest_modes(&spread, &change, Ridge { spread: 2.0, change: 0.5 });
+        assert!((modes[0].rate - 1.3 / 10.0).abs() < 1e-14);
+    }
+
+    #[test]
+    fn a_copy_of_a_function_adds_no_mode_and_nan_gives_none() {
+        let twice = |value: f64| DMatrix::from_element(2, 2, value);
+        assert_eq!(slowest_modes(&twice(2.0), &twice(1.0), Ridge::NONE).len(), 1);
+        assert!(slowest_modes(&twice(f64::NAN), &twice(1.0), Ridge::NONE).is_empty());
+    }
 }

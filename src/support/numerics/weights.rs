@@ -3,6 +3,16 @@
 /// Weights further than this below the largest, in kT, are raised to it where a product of two must not underflow.
 pub const LOG_WEIGHT_RANGE: f64 = 300.0;
 
+/// The smallest value; infinity if there are none.
+pub fn smallest(values: &[f64]) -> f64 {
+    values.iter().copied().fold(f64::INFINITY, f64::min)
+}
+
+/// The largest value; minus infinity if there are none.
+pub fn largest(values: &[f64]) -> f64 {
+    values.iter().copied().fold(f64::NEG_INFINITY, f64::max)
+}
+
 /// The smallest and the largest value.
 pub fn bounds(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
     values.into_iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), v| (low.min(v), high.max(v)))
@@ -44,18 +54,4 @@ pub fn kish(weights: &[f64]) -> f64 {
 pub fn quantile(values: &[f64], share: f64) -> f64 {
     let position = (share * (values.len() - 1) as f64).round() as usize;
     *values.to_vec().select_nth_unstable_by(position, f64::total_cmp).1
-}
-
-/// The weighted covariance of two series.
-pub fn covariance(left: &[f64], right: &[f64], weights: &[f64]) -> f64 {
-    let total: f64 = weights.iter().sum();
-    let mean = |values: &[f64]| values.iter().zip(weights).map(|(v, w)| v * w).sum::<f64>() / total;
-    let (left_mean, right_mean) = (mean(left), mean(right));
-    left.iter().zip(right).zip(weights).map(|((l, r), w)| (l - left_mean) * w * (r - right_mean)).sum::<f64>() / total
-}
-
-/// The weighted correlation of two series; 0 if either is constant.
-pub fn correlation(left: &[f64], right: &[f64], weights: &[f64]) -> f64 {
-    let norm = covariance(left, left, weights).sqrt() * covariance(right, right, weights).sqrt();
-    if norm > 0.0 { covariance(left, right, weights) / norm } else { 0.0 }
 }

@@ -2,7 +2,7 @@
 //! They are those of Noe and Clementi (2015), and of Noe, Banisch and Clementi (2016).
 
 use super::options::Metric;
-use crate::data::samples::lagged_modes;
+use crate::data::samples::{lagged_modes, pairs_across_intervals, successive_pairs};
 use crate::learning::method::Training;
 use crate::learning::options::Reweighting;
 use crate::model::Mapping;
@@ -22,14 +22,19 @@ pub fn scale(training: &Training, mapping: &mut Mapping, metric: Metric, lag: us
     // A bias changes what happens over a long lag. Only the shortest steps can be reweighted by their two ends.
     let (weights, measured) =
         if is_weighted { (relative(training.log_weights), 1) } else { (vec![1.0; outputs.rows()], lag) };
-    let modes = lagged_modes(&outputs, training.sources, &weights, measured);
+    let pairs = if measured == 1 {
+        successive_pairs(training.sources)
+    } else {
+        pairs_across_intervals(training.sources, measured)
+    };
+    let modes = lagged_modes(&outputs, &pairs, &weights);
     if modes.len() < dim {
         fail!(
             Data,
             "there are too few pairs of samples {measured} apart for a kinetic map; collect more, or lower `LAG`"
         );
     }
-    let timescales = Vec::from_iter(modes.iter().map(|mode| mode.timescale(measured)));
+    let timescales = Vec::from_iter(modes.iter().map(|mode| mode.timescale(measured as f64)));
     let factor = |cv: usize| match metric {
         Metric::Commute => (timescales[cv] / 2.0).sqrt().max(FAINTEST),
         _ => (-(lag as f64) / timescales[cv]).exp().max(FAINTEST),

@@ -3,13 +3,13 @@
 //! The short steps of a diffusion have the covariance 2 D(x) dt, whatever force or bias acts. In the inverse of that,
 //! a distance counts steps, and is the same in any coordinates.
 
-use crate::data::samples::lagged_pairs;
+use crate::data::samples::successive_pairs;
 use crate::learning::kernel::MANY_LANDMARKS;
 use crate::learning::method::Training;
 use crate::model::local_distance;
 use crate::support::error::{Result, fail};
 use crate::support::numerics::Matrix;
-use crate::support::numerics::modes::{moments, products};
+use crate::support::numerics::covariance::{column_products, covariance_matrix};
 use crate::support::numerics::simd::add_scaled;
 use crate::support::numerics::weights::quantile;
 use nalgebra::DMatrix;
@@ -63,7 +63,7 @@ impl LocalMetric {
 
 /// For each landmark, the inverse covariance of the steps that are nearest to it.
 fn precisions(training: &Training) -> Result<Matrix> {
-    let (pairs, width) = (lagged_pairs(training.sources, 1), training.points.width());
+    let (pairs, width) = (successive_pairs(training.sources), training.points.width());
     let pairs = Vec::from_iter(pairs.iter().step_by(pairs.len() / MOST_STEPS + 1));
     let fewest = 20 + 4 * width;
     if pairs.len() < 2 * fewest {
@@ -77,7 +77,7 @@ fn precisions(training: &Training) -> Result<Matrix> {
     let [mut middles, mut steps] = [0, 1].map(|end| training.points.gather(pairs.iter().map(|pair| pair[end])));
     add_scaled(steps.values_mut(), -1.0, middles.values());
     add_scaled(middles.values_mut(), 0.5, steps.values());
-    let (overall, spread) = (moments(&steps).diagonal(), moments(&middles).diagonal());
+    let (overall, spread) = (covariance_matrix(&steps).diagonal(), covariance_matrix(&middles).diagonal());
     // The step between two independent samples has four times the variance of their middle.
     if overall.iter().zip(&spread).all(|(step, middle)| *step >= 3.0 * middle) {
         fail!(
@@ -98,7 +98,7 @@ fn precisions(training: &Training) -> Result<Matrix> {
         let mut order = Vec::from_iter(distances.into_iter().zip(0..));
         order.select_nth_unstable_by(count, |a, b| a.0.total_cmp(&b.0));
         let nearest = steps.select_rows(&Vec::from_iter(order[..count].iter().map(|step| step.1)));
-        let covariance = products(&nearest) / count as f64 + DMatrix::from_diagonal(&(RIDGE * &scales));
+        let covariance = column_products(&nearest) / count as f64 + DMatrix::from_diagonal(&(RIDGE * &scales));
         let inverse =
             covariance.cholesky().map_or(DMatrix::from_diagonal(&scales.map(f64::recip)), |factor| factor.inverse());
         ((&inverse + inverse.transpose()) / 2.0).as_slice().to_vec()

@@ -4,14 +4,16 @@
 //! So the modes are first combined into those that change least along the trajectory, as in time-lagged independent
 //! component analysis, and of these, ones that point in different directions are chosen.
 
-use crate::data::samples::{Source, lagged_pairs};
+use crate::data::samples::{Source, pairs_across_intervals};
 use crate::learning::method::Training;
 use crate::model::Mapping;
 use crate::support::numerics::Matrix;
+use crate::support::numerics::covariance::{column_products, covariance_matrix};
+use crate::support::numerics::modes::{Ridge, slowest_modes};
 use crate::support::numerics::simd::{add_scaled, dot, scale, squared_distance};
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DMatrix;
 
-/// How many samples of one walker lie between the two of a pair.
+/// The lag, in sampling intervals.
 const LAG: usize = 2;
 /// Every mode is taken to change by this share of the total variance, so that faint ones cannot win by chance.
 const RIDGE: f64 = 2e-3;
@@ -44,29 +46,26 @@ pub fn choose(training: &Training, mapping: &mut Mapping) -> Matrix {
     Matrix::from_fn(outputs.rows(), chosen.len(), |sample, cv| outputs[(sample, chosen[cv])])
 }
 
-/// The combinations of outputs, ordered by their variance over their mean squared change across the lag.
+/// A row for each combination of the outputs, the slowest first. There are none if the run is too short to tell.
 fn slowest_first(outputs: &Matrix, sources: &[Source]) -> Option<DMatrix<f64>> {
     let count = outputs.columns();
-    let row = |index: usize| DVector::from_column_slice(outputs.row(index));
-    let mean = (0..outputs.rows()).map(row).sum::<DVector<f64>>() / outputs.rows() as f64;
-    let pairs = lagged_pairs(sources, LAG);
+    let pairs = pairs_across_intervals(sources, LAG);
     if pairs.len() < PAIRS_PER_MODE * count {
         return None;
     }
-    let (mut spread, mut change) = (DMatrix::zeros(count, count), DMatrix::zeros(count, count));
-    for centered in (0..outputs.rows()).map(|index| row(index) - &mean) {
-        spread.ger(1.0, &centered, &centered, 1.0);
+    let changes = Matrix::from_fn(pairs.len(), count, |pair, output| {
+        let [earlier, later] = pairs[pair];
+        outputs[(later, output)] - outputs[(earlier, output)]
+    });
+    // Both are sums over the samples, and not means.
+    let spread = covariance_matrix(outputs) * outputs.rows() as f64;
+    let change = column_products(&changes);
+    let modes = slowest_modes(&spread, &change, Ridge { spread: 0.0, change: RIDGE * spread.trace() });
+    if modes.len() < count {
+        return None;
     }
-    for difference in pairs.into_iter().map(|[earlier, later]| row(later) - row(earlier)) {
-        change.ger(1.0, &difference, &difference, 1.0);
-    }
-    change += DMatrix::identity(count, count) * (RIDGE * spread.trace());
-    let whitening = change.cholesky()?.l().try_inverse()?;
-    let eigen = (&whitening * spread * whitening.transpose()).try_symmetric_eigen(1e-15, 10_000)?;
-    let mut order = Vec::from_iter(0..count);
-    order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
-    let combinations = whitening.transpose() * eigen.eigenvectors;
-    Some(DMatrix::from_fn(count, count, |rank, mode| combinations[(mode, order[rank])]))
+    // Each is scaled to the change 1, so that a slower one spans more.
+    Some(DMatrix::from_fn(count, count, |rank, output| modes[rank].coefficients[output] / modes[rank].rate.sqrt()))
 }
 
 /// The first output, and then those whose gradients stand most across the gradients of the chosen ones.
@@ -103,7 +102,7 @@ mod tests {
     use crate::Options;
     use crate::development::test_data::{cvs, samples_of};
     use crate::fit;
-    use crate::support::numerics::weights::correlation;
+    use crate::support::numerics::covariance::correlation;
 
     #[test]
     fn the_cvs_still_vary_in_a_basin_after_a_long_stay() {
@@ -128,7 +127,7 @@ mod tests {
             (vec![angle.cos(), angle.sin(), 0.5 * drift], 0.0)
         };
         let mut samples = samples_of(3, (0..900).map(row));
-        samples.sources.iter_mut().zip(0..).for_each(|(source, index)| source.walker = index % 3);
+        samples.set_walkers(&Vec::from_iter((0..900).map(|index| index % 3)));
         let along_axis = |options: &str, cv| {
             let model = fit(&samples, &Options::parse(options), None).unwrap();
             correlation(&cvs(&model, &samples).column(cv), &samples.values.column(2), &[1.0; 900]).abs()

@@ -1,7 +1,7 @@
 //! The bias on angles, built from made-up trajectories whose states and weights are known.
 
 use crate::data::features::Feature;
-use crate::data::samples::{Source, Store};
+use crate::data::samples::{Row, Store, StorePlan};
 use crate::model::Evaluation;
 use crate::simulation::bias::{Bias, Members, NewSample, Recipe};
 use crate::support::numerics::Matrix;
@@ -17,7 +17,10 @@ const WELLS: [f64; 2] = [-80.0, 60.0];
 /// Two walkers take turns.
 fn hopping(slow: usize, angles: usize, gap: f64, samples: usize) -> Store {
     let features = (0..angles).map(|angle| Feature::periodic(&format!("t{angle}"), PERIOD)).collect();
-    let (mut store, mut generator) = (Store::new(features, 100.0, 1, 0).unwrap(), Generator::seed_from_u64(1));
+    let (mut store, mut generator) = (
+        Store::new(features, StorePlan { megabytes: 100.0, stride: 1, longest_lag: 8, seed: 0 }).unwrap(),
+        Generator::seed_from_u64(1),
+    );
     let mut walkers = [vec![0; slow], vec![1; slow]];
     for sample in 0..samples {
         let wells = &mut walkers[sample % 2];
@@ -27,8 +30,11 @@ fn hopping(slow: usize, angles: usize, gap: f64, samples: usize) -> Store {
             Some(&well) => WELLS[well] + 14.0 * (noise() + noise() + noise()),
             None => 180.0 * noise(),
         });
-        let source = Source { step: sample as i64 / 2, walker: sample as u32 % 2, ..Source::default() };
-        store.offer(source, &Vec::from_iter(values), -gap * wells.iter().sum::<usize>() as f64).unwrap();
+        let values = Vec::from_iter(values);
+        let log_weight = -gap * wells.iter().sum::<usize>() as f64;
+        store
+            .offer(&Row { step: sample as i64 / 2, walker: sample as u32 % 2, log_weight, values, ..Row::default() })
+            .unwrap();
     }
     store
 }

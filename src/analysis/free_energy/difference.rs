@@ -1,7 +1,7 @@
 //! The free-energy difference between two regions, and whether the data can tell its error.
 
-use super::blocks::Blocking;
-use super::ensemble::Ensemble;
+use crate::analysis::blocks::Blocking;
+use crate::analysis::ensemble::Ensemble;
 use crate::support::error::{Result, fail};
 use crate::support::numerics::simd::add_scaled;
 use crate::support::numerics::weights::kish;

@@ -1,9 +1,9 @@
 //! The free-energy surface by weighted kernel density estimation.
 
 use super::axis::Axis;
-use super::blocks::Blocking;
 use super::difference::Difference;
-use super::ensemble::Ensemble;
+use crate::analysis::blocks::Blocking;
+use crate::analysis::ensemble::Ensemble;
 use crate::data::features::wrap;
 use crate::support::error::{Result, fail};
 use crate::support::numerics::simd::{add_scaled, dot, vectorized};

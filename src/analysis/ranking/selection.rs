@@ -1,13 +1,14 @@
 //! Which features carry the slow motions, and a few that keep the leading timescales of the reweighted diffusion map.
 //! Features that are noise are set aside first. The others are added one at a time, each the one that helps most.
 
-use super::report::suggested_dim;
-use super::states::Partition;
-use crate::data::samples::{Points, Samples, lagged_pairs, origins};
+use crate::analysis::report::suggested_dim;
+use crate::analysis::states::Partition;
+use crate::data::samples::{Points, Samples, origins, successive_pairs};
 use crate::learning::{FIT_OPTIONS, fit};
 use crate::support::error::{Result, fail};
 use crate::support::numerics::Matrix;
-use crate::support::numerics::weights::{correlation, covariance, relative};
+use crate::support::numerics::covariance::{correlation, covariance};
+use crate::support::numerics::weights::relative;
 use crate::support::options::GivenOptions;
 use crate::support::progress::Progress;
 
@@ -88,7 +89,7 @@ fn explained_by_groups(target: &[f64], groups: &[usize], weights: &[f64]) -> f64
 /// slow themselves. A kernel on all features would be blind if most of them were noise.
 fn related_features(samples: &Samples) -> Vec<bool> {
     let (partition, pairs, uniform) =
-        (Partition::find(samples), lagged_pairs(&samples.sources, 1), vec![1.0; samples.count()]);
+        (Partition::find(samples), successive_pairs(&samples.sources), vec![1.0; samples.count()]);
     let (labels, columns) =
         (partition.labels(), Points::measure(samples, false).gather(0..samples.count()).transposed());
     let memory = |column: &[f64]| {

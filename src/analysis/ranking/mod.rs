@@ -1,0 +1,5 @@
+//! Which features carry the slow motions.
+
+mod selection;
+
+pub use selection::Ranking;

@@ -1,0 +1,120 @@
+//! Weights summed at the nodes of a domain, and smoothed with a kernel.
+
+use super::domain::Domain;
+use super::simd::vectorized;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Histogram {
+    pub domain: Domain,
+    /// One for each node.
+    pub weights: Vec<f64>,
+}
+
+/// A factor for each offset in nodes, from `-reach` to `reach`. It is symmetric.
+pub struct Kernel {
+    factors: Vec<f64>,
+}
+
+/// A Gaussian of height 1, at a distance from its centre. The width is its standard deviation.
+#[inline(always)]
+pub fn gaussian(distance: f64, width: f64) -> f64 {
+    (-0.5 * (distance / width).powi(2)).exp()
+}
+
+impl Kernel {
+    /// A Gaussian of height 1. The width and the reach are in nodes.
+    pub fn gaussian(width: f64, reach: usize) -> Self {
+        let offsets = (0..=2 * reach).map(|index| index as f64 - reach as f64);
+        Self { factors: offsets.map(|offset| gaussian(offset, width)).collect() }
+    }
+
+    /// Takes an odd number of factors.
+    pub fn of_factors(factors: &[f64]) -> Self {
+        Self { factors: factors.to_vec() }
+    }
+
+    /// With this, a histogram of squared weights gives the variance of a smoothed histogram of the weights.
+    pub fn squared(&self) -> Self {
+        Self { factors: self.factors.iter().map(|factor| factor * factor).collect() }
+    }
+
+    fn reach(&self) -> isize {
+        self.factors.len() as isize / 2
+    }
+}
+
+impl Histogram {
+    pub fn new(domain: Domain) -> Self {
+        Self { domain, weights: vec![0.0; domain.nodes()] }
+    }
+
+    /// Shares a weight between the nodes on both sides of a value. The nearer one gets more.
+    #[inline(always)]
+    pub fn add(&mut self, value: f64, weight: f64) {
+        let (before, beyond) = self.domain.locate(value);
+        self.weights[self.domain.node_or_end(before)] += weight * (1.0 - beyond);
+        self.weights[self.domain.node_or_end(before + 1)] += weight * beyond;
+    }
+
+    /// For each node, the sum of the weights around it, each times the kernel's factor for its offset.
+    pub fn smoothed(&self, kernel: &Kernel) -> Vec<f64> {
+        let nodes = self.domain.nodes() as isize;
+        // How far a weight spreads to lower nodes and to higher ones. On a circle, it must not reach a node from both sides.
+        let mut down = kernel.reach();
+        let mut up = kernel.reach();
+        if self.domain.is_circle() {
+            down = down.min(nodes / 2);
+            up = up.min((nodes - 1) / 2);
+        }
+        let mut sums = vec![0.0; self.domain.nodes()];
+        // Positions before the first node and after the last stand for the nodes that a circle has there.
+        vectorized!(for source in -up..nodes + down {
+            let Some(node) = self.domain.node(source) else { continue };
+            let weight = self.weights[node];
+            if weight == 0.0 {
+                continue;
+            }
+            let first = (source - down).max(0);
+            let last = (source + up).min(nodes - 1);
+            let factors = &kernel.factors[(first - source + kernel.reach()) as usize..];
+            for (sum, factor) in sums[first as usize..=last as usize].iter_mut().zip(factors) {
+                *sum += factor * weight;
+            }
+        });
+        sums
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn smoothed(domain: Domain, value: f64, factors: &[f64]) -> Vec<f64> {
+        let mut histogram = Histogram::new(domain);
+        histogram.add(value, 4.0);
+        histogram.smoothed(&Kernel::of_factors(factors))
+    }
+
+    #[test]
+    fn a_weight_spreads_round_a_circle_and_off_the_end_of_an_interval() {
+        let kernel = [1.0, 10.0, 1.0];
+        assert_eq!(smoothed(Domain::circle(0.0, 5.0, 5), 0.25, &kernel), [31.0, 13.0, 1.0, 0.0, 3.0]);
+        assert_eq!(smoothed(Domain::interval(0.0, 1.0, 5), 0.25, &kernel), [31.0, 13.0, 1.0, 0.0, 0.0]);
+    }
+
+    #[test]
+    fn a_kernel_that_is_wider_than_a_circle_reaches_each_node_once() {
+        let kernel = [1.0, 2.0, 3.0, 4.0, 3.0, 2.0, 1.0];
+        assert_eq!(smoothed(Domain::circle(0.0, 4.0, 4), 1.0, &kernel), [12.0, 16.0, 12.0, 8.0]);
+        assert_eq!(smoothed(Domain::circle(0.0, 3.0, 3), 0.0, &kernel), [16.0, 12.0, 12.0]);
+    }
+
+    #[test]
+    fn a_gaussian_and_its_square_fall_as_they_should() {
+        let kernel = Kernel::gaussian(2.0, 2);
+        assert_eq!(kernel.factors[2], 1.0);
+        assert_eq!([kernel.factors[0], kernel.factors[4]], [(-0.5_f64).exp(); 2]);
+        assert!((kernel.squared().factors[0] - (-1.0_f64).exp()).abs() < 1e-15);
+    }
+}

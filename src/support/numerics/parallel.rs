@@ -1,0 +1,75 @@
+//! Spreads jobs over the threads of the current pool.
+//!
+//! Rayon's iterators are compiled anew for each closure that they are given, which is slow. Here they are compiled once,
+//! and reach each job through a pointer. So a job should be a block of work, and not a single number.
+
+use rayon::prelude::*;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// An item that waits for its job, and then the job's result.
+struct Slot<I, T> {
+    item: Option<I>,
+    result: Option<T>,
+}
+
+/// The result of `job` for each item, in their order. The number of threads changes nothing.
+pub fn map<I: Send, T: Send>(items: impl IntoIterator<Item = I>, job: impl Fn(I) -> T + Sync) -> Vec<T> {
+    let mut slots = Vec::new();
+    for item in items {
+        slots.push(Mutex::new(Slot { item: Some(item), result: None }));
+    }
+    run_numbered(slots.len(), &|number| {
+        let mut slot = lock(&slots[number]);
+        slot.result = slot.item.take().map(&job);
+    });
+    let mut results = Vec::with_capacity(slots.len());
+    for slot in &slots {
+        results.push(lock(slot).result.take().expect("every job has run"));
+    }
+    results
+}
+
+/// As [`map`], and lends each job some work space, which an earlier job may have used.
+pub fn map_with_space<W: Default + Send, I: Send, T: Send>(
+    items: impl IntoIterator<Item = I>,
+    job: impl Fn(&mut W, I) -> T + Sync,
+) -> Vec<T> {
+    let spare = Mutex::new(Vec::new());
+    map(items, |item| {
+        let mut space = lock(&spare).pop().unwrap_or_default();
+        let result = job(&mut space, item);
+        lock(&spare).push(space);
+        result
+    })
+}
+
+/// Calls `job` with each number below `count`. Any thread may take any number, since jobs differ in length.
+fn run_numbered(count: usize, job: &(dyn Fn(usize) + Sync)) {
+    (0..count).into_par_iter().with_max_len(1).for_each(job);
+}
+
+/// Rayon hands the panic of a job on to the caller, so a lock that it has poisoned needs no panic of its own.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::support::numerics::threads::with_threads;
+
+    #[test]
+    fn results_keep_their_order_and_jobs_may_change_their_items() {
+        for threads in [1, 3] {
+            let mut values = [1, 2, 3, 4, 5];
+            let double = |space: &mut Vec<i32>, chunk: &mut [i32]| {
+                space.push(chunk[0]);
+                chunk[0] *= 2;
+                chunk.len()
+            };
+            let lengths = with_threads(Some(threads), || Ok(map_with_space(values.chunks_mut(2), double))).unwrap();
+            assert_eq!(lengths, [2, 2, 1]);
+            assert_eq!(values, [2, 2, 6, 4, 10]);
+        }
+    }
+}
