@@ -1,13 +1,14 @@
-//! Uses every public item of the release, commit 2382cc0, as its users may have. Add to it, but change nothing.
+//! Uses every public item of the releases 2382cc0 and fc33c69, as their users may have. Add to it, but change nothing.
 //!
 //! `cli` and `measurements` are hidden, and no part of the API.
 
 use lowlearner::{Error, Evaluation, Evaluator, Feature, Model, Options, Result, Samples, fit};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde_json::json;
 use std::f64::consts::TAU;
 use std::fmt::Debug;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 fn samples() -> Result<Samples> {
     let mut samples = Samples::new(vec![Feature::new("x"), Feature::periodic("angle", TAU)])?;
@@ -16,6 +17,11 @@ fn samples() -> Result<Samples> {
         samples.push(&[x, 2.0 * x], -x)?;
     }
     Ok(samples)
+}
+
+fn stored_model(release: &str, name: &str) -> PathBuf {
+    let releases = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/compatibility/releases");
+    releases.join(release).join("stored/models").join(name)
 }
 
 #[test]
@@ -45,9 +51,51 @@ fn a_model_is_fitted_saved_and_evaluated() -> Result<()> {
 
 #[test]
 fn a_stored_model_is_read() -> Result<()> {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/compatibility/released/models/mrse_atoms.model");
-    assert_eq!(Model::load(path)?.dim(), 3);
+    assert_eq!(Model::load(stored_model("2382cc0", "mrse_atoms.model"))?.dim(), 3);
+    assert_eq!(Model::load(stored_model("fc33c69", "dmap_mixture.model"))?.dim(), 3);
+    assert_eq!(Model::load(stored_model("fc33c69", "mahalanobis_contacts.model"))?.dim(), 1);
     Ok(())
+}
+
+/// New in fc33c69, as are the next two.
+#[test]
+fn other_metrics_are_fitted() -> Result<()> {
+    let mut samples = Samples::new(vec![Feature::new("x")])?;
+    for step in 0..400 {
+        let time = f64::from(step);
+        samples.push(&[(time / 20.0).sin() + 0.1 * (time * time).sin()], 0.0)?;
+    }
+    for metric in ["mahalanobis", "kinetic", "commute"] {
+        let mut options = Options::default();
+        options.set("dim", "1")?;
+        options.set("landmarks", "30")?;
+        options.set("metric", metric)?;
+        options.set("lag", "2")?;
+        let mut evaluator = fit(&samples, &options, None)?.evaluator();
+        let left = evaluator.evaluate(&[-1.0])?.cvs[0];
+        let right = evaluator.evaluate(&[1.0])?.cvs[0];
+        assert!((right - left).abs() > 1.0, "{metric} gives {left} and {right}");
+    }
+    Ok(())
+}
+
+#[test]
+fn a_model_with_delays_takes_the_earlier_samples_too() -> Result<()> {
+    let mut options = Options::default();
+    options.set("dim", "1")?;
+    options.set("delays", "1")?;
+    let mut evaluator = fit(&samples()?, &options, None)?.evaluator();
+    assert_eq!(evaluator.evaluate(&[0.9, 1.8, 0.89, 1.78])?.jacobian.len(), 4);
+    assert!(evaluator.evaluate(&[0.9, 1.8]).is_err());
+    Ok(())
+}
+
+#[test]
+fn a_feature_keeps_its_serialized_form() {
+    let labelled = json!({"name": "torsion.5-7-9-15", "period": TAU, "label": "phi-2"});
+    let feature: Feature = serde_json::from_value(labelled.clone()).unwrap();
+    assert_eq!(json!(feature), labelled);
+    assert_eq!(json!(Feature::new("x")), json!({"name": "x", "period": null}));
 }
 
 #[test]

@@ -1,65 +1,59 @@
-"""What was written against the release still works, and what the release wrote still opens."""
+"""What was written against a release still works, and what a release wrote still opens."""
 
 import ctypes
-import json
 import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
-import uses
+from pins import assert_holds
+from release import all_releases, describe, parameters
 from tools import RELEASE, cli
-from uses import ANY, STORED
 
 import lowlearner
 
 # A stored model is only evaluated. A new fit iterates, and other processors round differently.
-STORED_TOLERANCE, FIT_TOLERANCE = 1e-9, 1e-6
-NAMES, MODELS, STATES, INPUTS, COMMANDS, OTHERS = (
-    json.loads((STORED / f"{name}.json").read_text())
-    for name in ["names", "models", "states", "inputs", "commands", "others"]
-)
+STORED_TOLERANCE = 1e-9
+FIT_TOLERANCE = 1e-6
+RELEASES = all_releases()
+
+for_each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.commit)
 
 
-def assert_holds(found, released, tolerance, place="result"):
-    """Everything that the release gave is still there. Objects may have gained keys."""
-    if isinstance(released, dict):
-        for key, value in released.items():
-            assert key in found, f"{place} has lost {key}"
-            assert_holds(found[key], value, tolerance, f"{place}.{key}")
-    elif isinstance(released, list):
-        assert len(found) == len(released), place
-        for index, value in enumerate(released):
-            assert_holds(found[index], value, tolerance, f"{place}[{index}]")
-    elif isinstance(released, float):
-        assert found == pytest.approx(released, rel=tolerance, abs=tolerance), place
-    elif released != ANY:
-        assert found == released, place
+def for_each(names_in):
+    """Runs a test on each name that this function finds in each release."""
+    cases = [
+        pytest.param(release, name, id=f"{release.commit}-{name}") for release in RELEASES for name in names_in(release)
+    ]
+    return pytest.mark.parametrize(("release", "name"), cases)
 
 
 def assert_finite(table):
     assert [name for name, values in table["columns"].items() if not np.isfinite(values).all()] == []
 
 
-@pytest.mark.parametrize("name", MODELS)
-def test_a_stored_model_opens_whole(name):
-    released = MODELS[name]
-    assert_holds(uses.describe(STORED / "models" / f"{name}.model"), released["info"], STORED_TOLERANCE)
-    assert_holds(uses.evaluate(name, released["points"]), released["results"], STORED_TOLERANCE)
+@for_each(lambda release: release.results("models"))
+def test_a_stored_model_opens_whole(release, name):
+    released = release.results("models")[name]
+    assert_holds(describe(release.stored / "models" / f"{name}.model"), released["info"], STORED_TOLERANCE)
+    assert_holds(release.evaluate(name, released["points"]), released["results"], STORED_TOLERANCE)
 
 
-def test_stored_models_give_the_same_cvs_and_forces_in_plumed():
-    assert_holds(uses.run_models_in_plumed(), OTHERS["models_in_plumed"], STORED_TOLERANCE)
+@for_each_release
+def test_stored_models_give_the_same_cvs_and_forces_in_plumed(release):
+    assert_holds(release.run_models_in_plumed(), release.results("others")["models_in_plumed"], STORED_TOLERANCE)
 
 
-def test_a_pickled_estimator_opens_whole():
-    assert_holds(uses.unpickle(), OTHERS["pickle"], STORED_TOLERANCE)
+@for_each_release
+def test_a_pickled_estimator_opens_whole(release):
+    assert_holds(release.unpickle(), release.results("others")["pickle"], STORED_TOLERANCE)
 
 
-@pytest.mark.parametrize("name", STATES)
-def test_a_stored_run_goes_on(name):
-    keywords = uses.STATES[name][0]
-    (first, second), (released, released_second) = uses.restart_twice(name), STATES[name]
+@for_each(lambda release: release.results("states"))
+def test_a_stored_run_goes_on(release, name):
+    keywords = release.uses.STATES[name][0]
+    first, second = release.restart_twice(name)
+    released, released_second = release.results("states")[name]
     assert (first["samples"], first["fits"]) == (released["samples"], released["fits"])
     assert first["names"] == second["names"] == released["names"]
     assert_finite(first)
@@ -77,39 +71,43 @@ def test_a_stored_run_goes_on(name):
     assert second["samples"] == released_second["samples"]
     assert second["fits"] >= first["columns"]["ll.epoch"][-1] > first["fits"]
     if "BARRIER" not in keywords and "HIDDEN" not in keywords:
-        assert_holds([first, second], STATES[name], FIT_TOLERANCE)
+        assert_holds([first, second], [released, released_second], FIT_TOLERANCE)
 
 
-@pytest.mark.parametrize("name", INPUTS)
-def test_an_input_gives_the_same_results(name):
-    assert_holds(uses.run_input(uses.PINNED_INPUTS[name]), INPUTS[name], FIT_TOLERANCE)
+@for_each(lambda release: release.results("inputs"))
+def test_an_input_gives_the_same_results(release, name):
+    assert_holds(release.run_input(release.uses.PINNED_INPUTS[name]), release.results("inputs")[name], FIT_TOLERANCE)
 
 
-def test_inputs_that_bias_or_train_still_do():
-    table = uses.run_input(uses.OPEN_INPUT)
-    assert table["names"] == OTHERS["components"]
+@for_each_release
+def test_inputs_that_bias_or_train_still_do(release):
+    table = release.run_input(release.uses.OPEN_INPUT)
+    assert table["names"] == release.results("others")["components"]
     assert_finite(table)
     assert [name for name, values in table["columns"].items() if min(values) == max(values)] == []
 
 
-@pytest.mark.parametrize("name", COMMANDS)
-def test_a_command_gives_the_same_results(name):
-    assert_holds(uses.run_command(uses.COMMANDS[name]), COMMANDS[name], FIT_TOLERANCE)
+@for_each(lambda release: release.results("commands"))
+def test_a_command_gives_the_same_results(release, name):
+    assert_holds(release.run_command(release.uses.COMMANDS[name]), release.results("commands")[name], FIT_TOLERANCE)
 
 
-def test_a_report_is_written():
-    uses.copy_stored("COLVAR", "models/dmap_periodic.model")
-    cli("report", "dmap_periodic.model", "COLVAR", *uses.RBIAS.split())
-    assert "dmap_periodic.model" in Path("report.html").read_text()
+@for_each(lambda release: release.uses.REPORTS)
+def test_a_report_is_written_and_names_its_subject(release, name):
+    release.run_command(release.uses.REPORTS[name])
+    assert name in Path("report.html").read_text()
 
 
-def test_failures_keep_their_exit_status():
-    cli("info", STORED / "COLVAR", status=1)
-    cli("fit", STORED / "COLVAR", "--arg", "d1", "--dim", "0", status=2)
+@for_each_release
+def test_failures_keep_their_exit_status(release):
+    release.unpack()
+    cli("info", "COLVAR", status=1)
+    cli("fit", "COLVAR", "--arg", "d1", "--dim", "0", status=2)
 
 
-def test_python_calls_give_the_same_results():
-    assert_holds(uses.call_python(), OTHERS["python"], FIT_TOLERANCE)
+@for_each_release
+def test_python_calls_give_the_same_results(release):
+    assert_holds(release.call_python(), release.results("others")["python"], FIT_TOLERANCE)
 
 
 def test_python_failures_keep_their_types():
@@ -122,31 +120,37 @@ def test_python_failures_keep_their_types():
         lowlearner.DiffusionMap(dim=1, epochs=5).fit(np.linspace(0, 1, 30)[:, None])
 
 
-def test_a_c_program_with_the_released_header_gives_the_same_results():
-    assert_holds(uses.run_client(), OTHERS["client"], FIT_TOLERANCE)
+@for_each_release
+def test_a_c_program_with_the_released_header_gives_the_same_results(release):
+    assert_holds(release.run_client(), release.results("others")["client"], FIT_TOLERANCE)
 
 
-def test_every_c_symbol_is_exported():
+@for_each_release
+def test_every_c_symbol_is_exported(release):
     library = ctypes.CDLL(str(RELEASE / "liblowlearner.so"))
-    assert [symbol for symbol in NAMES["symbols"] if not hasattr(library, symbol)] == []
+    assert [symbol for symbol in release.results("names")["symbols"] if not hasattr(library, symbol)] == []
 
 
-def test_plumed_accepts_every_keyword_with_each_of_its_words():
+@for_each_release
+def test_plumed_accepts_every_keyword_with_each_of_its_words(release):
     """ARG and the other keywords that are no options of the library are in the inputs."""
-    settings, needs = [], dict.fromkeys(["WALKERS_ID", "WALKERS_RSTRIDE"], "WALKERS_DIR=walkers")
-    for keyword, values in NAMES["keywords"].items():
-        settings += [f"{keyword}={word} {needs.get(keyword, '')}" for word in values["words"]] or [keyword]
-    actions = [f"a{index}: LOWLEARNER {uses.PERIODIC} {setting}" for index, setting in enumerate(settings)]
-    log = uses.replay(uses.FEATURES + "\n".join(actions), "--parse-only", "--natoms", 6, last=0)
-    assert log.count("Action LOWLEARNER") == len(settings)
+    uses = release.uses
+    actions = []
+    for keyword, values in release.results("names")["keywords"].items():
+        for setting in [f"{keyword}={word}" for word in values["words"]] or [keyword]:
+            actions.append(f"a{len(actions)}: LOWLEARNER {uses.NEEDS.get(keyword, uses.PERIODIC)} {setting}")
+    release.unpack()
+    log = release.replay(uses.FEATURES + "\n".join(actions), "--parse-only", "--natoms", release.atom_count(), last=0)
+    assert log.count("Action LOWLEARNER") == len(actions)
 
 
-def test_the_library_accepts_every_option_over_its_whole_range():
+@for_each_release
+def test_the_library_accepts_every_option_over_its_whole_range(release):
     library, options = ctypes.CDLL(str(RELEASE / "liblowlearner.so")), ctypes.c_void_p()
     assert library.lowlearner_options_new(ctypes.byref(options)) == 0
     refused = [
         (keyword, text)
-        for keyword, values in NAMES["keywords"].items()
+        for keyword, values in release.results("names")["keywords"].items()
         for text in values["words"] + values["ends"] or ["on", "off"]
         if library.lowlearner_options_set(options, keyword.encode(), text.encode()) != 0
     ]
@@ -154,24 +158,24 @@ def test_the_library_accepts_every_option_over_its_whole_range():
     assert refused == []
 
 
-@pytest.mark.parametrize("command", NAMES["flags"])
-def test_every_flag_is_accepted(command):
+@for_each(lambda release: release.results("names")["flags"])
+def test_every_flag_of_a_command_is_accepted(release, name):
     # A flag need not stay in the help. Alone it is incomplete, which is another complaint than being unknown.
     def is_known(flag):
-        words = [RELEASE / "lowlearner", *command.split(), flag]
+        words = [RELEASE / "lowlearner", *name.split(), flag]
         complaint = subprocess.run(words, capture_output=True, text=True, check=False).stderr
         return "unexpected argument" not in complaint and "unrecognized subcommand" not in complaint
 
     assert not is_known("--no-such-flag")
-    assert [flag for flag in NAMES["flags"][command] if not is_known(flag)] == []
+    assert [flag for flag in release.results("names")["flags"][name] if not is_known(flag)] == []
 
 
-@pytest.mark.parametrize("label", NAMES["python"])
-def test_every_python_name_is_there_and_takes_the_same_arguments(label):
-    owner = uses.python_objects()[label]
-    for name, released in NAMES["python"][label].items():
-        found = uses.parameters(getattr(owner, name))
+@for_each(lambda release: release.results("names")["python"])
+def test_every_python_name_is_there_and_takes_the_same_arguments(release, name):
+    owner = release.python_objects()[name]
+    for attribute, released in release.results("names")["python"][name].items():
+        found = parameters(getattr(owner, attribute))
         if released:
-            assert found["positional"][: len(released["positional"])] == released["positional"], name
-            assert set(found["named"]) >= set(released["named"]), name
-            assert set(found["required"]) <= set(released["required"]), name
+            assert found["positional"][: len(released["positional"])] == released["positional"], attribute
+            assert set(found["named"]) >= set(released["named"]), attribute
+            assert set(found["required"]) <= set(released["required"]), attribute

@@ -1,26 +1,13 @@
-"""Inputs, commands and calls as users of the release wrote them. Add to them, but never change one.
-
-record.py runs them with the release, and the tests run them with today's build.
-"""
-
-import inspect
-import json
-import pickle
-import re
-import shutil
-from pathlib import Path
+"""Inputs, commands and calls as users of 2382cc0 wrote them. Add to them, but never change one."""
 
 import numpy as np
-from tools import RELEASE, cli, driver, read_colvar, run
 
 import lowlearner
 
-HERE = Path(__file__).resolve().parent
-STORED = HERE / "released"
-LINES_PER_FRAME = 8
-LAST_FRAME = 199
-# Stands in the stored results for a value that must be there, but may change.
-ANY = "<any>"
+TRAJECTORY = "chain.xyz"
+DRIVER_ARGUMENTS = []
+# What is copied from stored/ into the folder in which a use runs.
+FILES = ["models/*", "COLVAR", "HILLS"]
 
 FEATURES = """
 d1: DISTANCE ATOMS=1,6
@@ -113,99 +100,14 @@ COMMANDS = {
     "difference": f"fes COLVAR {RBIAS} --region d1=:0.35 --versus d1=0.45: --over-time OUT --json",
     "difference_to_rest": "fes COLVAR --region t=2.8:-2 --json",
 }
+REPORTS = {"dmap_periodic.model": f"report dmap_periodic.model COLVAR {RBIAS}"}
 
-
-def copy_stored(*patterns):
-    for pattern in patterns:
-        for path in STORED.glob(pattern):
-            shutil.copy(path, ".")
-
-
-def replay(text, *arguments, first=0, last=LAST_FRAME):
-    """Runs an input on frames of the stored trajectory, one per step, and returns PLUMED's log."""
-    lines = (STORED / "chain.xyz").read_text().splitlines(keepends=True)
-    Path("part.xyz").write_text("".join(lines[first * LINES_PER_FRAME : (last + 1) * LINES_PER_FRAME]))
-    Path("OUT").unlink(missing_ok=True)
-    return driver(text, "--initial-step", first, *arguments, trajectory="part.xyz")
-
-
-def table(path="OUT"):
-    columns = read_colvar(path)
-    return {"names": list(columns), "columns": {name: values.tolist() for name, values in columns.items()}}
-
-
-def run_input(text):
-    copy_stored("models/*")
-    shutil.copytree(STORED / "walkers", "walkers")
-    replay(text if "DISTANCE" in text else FEATURES + text)
-    return table()
-
-
-def run_models_in_plumed():
-    copy_stored("models/*")
-    lines = [f"{name}: LOWLEARNER {features} MODEL={name}.model" for name, (features, _) in MODELS.items()]
-    lines += [f"BIASVALUE ARG={name}.cv-0" for name in MODELS]
-    lines += [f"PRINT ARG={','.join(f'{name}.*' for name in MODELS)} FILE=OUT FMT=%.17g"]
-    replay(FEATURES + "\n".join(lines), "--dump-forces", "forces", "--dump-forces-fmt", "%.17g", first=17, last=21)
-    forces = [line.split()[-3:] for line in Path("forces").read_text().splitlines() if " " in line.strip()]
-    return {**table(), "forces": np.array(forces, dtype=float).tolist()}
-
-
-def restart(name, first, last):
-    """Continues a run in the working folder. Gives what it found in the state, and what it printed."""
-    text = f"RESTART\n{FEATURES}ll: LOWLEARNER {STATES[name][0]}\nPRINT ARG=ll.* FILE=OUT FMT=%.17g"
-    log = replay(text, first=first, last=last)
-    samples, fits = re.search(r"with (\d+) samples and (\d+) fits", log).groups()
-    return {"samples": int(samples), "fits": int(fits), **table()}
-
-
-def restart_twice(name):
-    copy_stored("models/*")
-    shutil.copytree(STORED / "states" / name, ".", dirs_exist_ok=True)
-    stop = STATES[name][1]
-    middle = stop + STEPS_AFTER_RESTART
-    return restart(name, stop, middle), restart(name, middle, middle + 5)
-
-
-def run_command(command):
-    copy_stored("models/*", "COLVAR", "HILLS")
-    printed = cli(*command.split()).stdout
-    result = {"json": json.loads(printed)} if "--json" in command else {}
-    if "OUT" in command:
-        result["table"] = table()
-    if "new.model" in command:
-        result["saved"] = describe("new.model")["features"]
-    return result
-
-
-def describe(model):
-    return json.loads(cli("info", model, "--json").stdout)
-
-
-def evaluate(name, points):
-    model = lowlearner.load(STORED / "models" / f"{name}.model")
-    return {
-        "class": type(model).__name__,
-        "cvs": model.transform(points).tolist(),
-        "jacobians": model.jacobian(points).tolist(),
-        "rows": model.landmark_rows_.tolist(),
-        "log_weights": model.landmark_log_weights_.tolist(),
-        "stationary": model.stationary_.tolist(),
-    }
-
-
-def unpickle():
-    model = pickle.loads((STORED / "estimator.pickle").read_bytes())
-    data = lowlearner.read_colvar(STORED / "COLVAR", stride=40)
-    return {
-        "parameters": model.get_params(),
-        "cvs": model.transform(data).tolist(),
-        "jacobians": model.jacobian(data).tolist(),
-    }
+# What a keyword needs beside it, if that is not PERIODIC alone.
+NEEDS = dict.fromkeys(["WALKERS_ID", "WALKERS_RSTRIDE"], f"{PERIODIC} WALKERS_DIR=walkers")
 
 
 def call_python():
-    data = lowlearner.read_colvar(STORED / "COLVAR", columns="d*,t,metad.rbias", start=10, stride=2)
+    data = lowlearner.read_colvar("COLVAR", columns="d*,t,metad.rbias", start=10, stride=2)
     features, log_weights = data.select("d*", "t"), data["metad.rbias"] / 2.494
     few = lowlearner.Colvar(features.columns, features.periods, features.times[:4], features.values[:4])
 
@@ -228,28 +130,6 @@ def call_python():
 
 
 def python_objects():
-    models = [lowlearner.load(STORED / "models" / f"{method}_arg.model") for method in ["dmap", "mrse", "stke"]]
-    objects = [*models, lowlearner.read_colvar(STORED / "COLVAR")]
+    models = [lowlearner.load(f"{method}_arg.model") for method in ["dmap", "mrse", "stke"]]
+    objects = [*models, lowlearner.read_colvar("COLVAR")]
     return {"lowlearner": lowlearner, **{type(instance).__name__: instance for instance in objects}}
-
-
-def parameters(function):
-    """The names that a call may give by position, those that it may give by name, and those that it must give."""
-    if not inspect.isroutine(function):
-        return None
-    declared = inspect.signature(function).parameters.values()
-    named = [each for each in declared if each.kind in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY)]
-    return {
-        "positional": [each.name for each in named if each.kind == each.POSITIONAL_OR_KEYWORD],
-        "named": [each.name for each in named],
-        "required": [each.name for each in named if each.default is each.empty],
-    }
-
-
-def run_client():
-    """Each line that the client prints is a name and some numbers."""
-    copy_stored("models/*", "COLVAR")
-    linking = [f"-L{RELEASE}", f"-Wl,-rpath,{RELEASE}", "-llowlearner", "-lm"]
-    run("cc", "-std=c99", "-Wall", "-Wextra", "-Werror", f"-I{STORED}", HERE / "client.c", *linking, "-o", "client")
-    lines = map(str.split, run("./client").stdout.splitlines())
-    return {name: [float(number) for number in numbers] for name, *numbers in lines}
