@@ -3,9 +3,22 @@ PYTHON ?= python3
 PREFIX ?= /usr/local
 VENV := .tools/venv/bin
 WITH_TOOLS := . scripts/env.sh &&
+WITH_OPTIMISED := . scripts/optimised.sh &&
 RELEASE := target/release
+PYTEST := $(VENV)/python -m pytest
+IN_PARALLEL := -n auto --dist worksteal
 
-.PHONY: build rust plumed install wheel demo engines examples test test-engines test-installation test-mpi test-sampling optimised bench bench-sampling bench-bias-cost lint generated clean
+# $(call with_plumed,NAME) starts a command that uses the PLUMED in .tools/NAME, and the plugin for it.
+with_plumed = unset PLUMED PLUMED_KERNEL && PATH=$$PWD/.tools/$(1):$$PATH && $(WITH_TOOLS) \
+  export LOWLEARNER_PLUGIN=$$PWD/target/LowLearner-$(1).so &&
+
+# `make test` runs the first of these, and each of the others has a target of its own.
+QUICK_TESTS := $(addprefix tests/,input_data learning simulation analysis front_ends compatibility manual)
+OTHER_TESTS := $(addprefix tests/,engines mpi sampling installation)
+FORGOTTEN_TESTS = $(filter-out $(addsuffix /%,$(QUICK_TESTS) $(OTHER_TESTS)),$(shell find tests -name 'test_*.py'))
+
+.PHONY: build rust plumed install wheel demo engines examples optimised lint generated clean
+.PHONY: test test-versions test-engines test-installation test-mpi test-sampling bench bench-sampling bench-bias-cost
 
 build: $(RELEASE)/LowLearner.so
 
@@ -27,7 +40,7 @@ $(RELEASE)/LowLearner.so: $(RELEASE)/lowlearner $(RELEASE)/plumed-root
 $(VENV)/python:
 	$(PYTHON) -m venv .tools/venv
 
-.tools/requirements: tests/requirements.txt | $(VENV)/python
+.tools/requirements: tests/requirements.txt scripts/provision/requirements.txt | $(VENV)/python
 	$(VENV)/python -m pip install --quiet --disable-pip-version-check -r $<
 	@touch $@
 
@@ -47,28 +60,44 @@ engines: plumed
 	@scripts/provision/gromacs.sh
 	@scripts/provision/lammps.sh
 
-test: build .tools/requirements
-	cargo test --release --locked
-	$(WITH_TOOLS) $(VENV)/python regtest/run.py
-	$(WITH_TOOLS) $(VENV)/python -m pytest -n auto --dist worksteal tests $(addprefix --ignore tests/,engines mpi sampling installation)
-
-test-installation: build engines wheel .tools/requirements
-	$(WITH_TOOLS) $(VENV)/python -m pytest tests/installation
-
-test-engines: build engines .tools/requirements
-	$(WITH_TOOLS) $(VENV)/python -m pytest -n auto --dist worksteal tests/engines
-
-# An optimised PLUMED with MPI, and the plugin for it.
+# PLUMED 2.11-dev from source, with MPI and OPES, and the plugin for it.
 optimised: rust .tools/requirements
 	@scripts/provision/plumed-source.sh
 	$(RELEASE)/lowlearner plugin --plumed .tools/plumed-source/plumed -o target/LowLearnerMpi.so
 
-test-mpi: optimised
-	@scripts/provision/mpi-engines.sh
-	. scripts/optimised.sh && env -u LD_PRELOAD $(VENV)/python -m pytest tests/mpi
+# The plugin for one of conda-forge's PLUMEDs with MPI. Their mpicxx would call a compiler that need not be there.
+target/LowLearner-%.so: rust $(VENV)/python
+	@scripts/provision/$*.sh
+	OMPI_CXX="$(CXX)" env -u CXX $(RELEASE)/lowlearner plugin --plumed .tools/$*/plumed -o $@
 
-test-sampling: optimised
-	. scripts/optimised.sh && $(VENV)/python -m pytest -n auto --dist worksteal tests/sampling
+test: build .tools/requirements
+	$(if $(FORGOTTEN_TESTS),$(error no target runs $(FORGOTTEN_TESTS): add its folder to QUICK_TESTS))
+	cargo test --release --locked
+	$(WITH_TOOLS) $(VENV)/python regtest/run.py
+	$(WITH_TOOLS) $(PYTEST) $(IN_PARALLEL) $(QUICK_TESTS)
+
+# The later versions of PLUMED. The last line runs every test that `make test` may skip for what its PLUMED lacks.
+test-versions: target/LowLearner-plumed-2.10.so optimised
+	$(call with_plumed,plumed-2.10) $(VENV)/python regtest/run.py --full-plumed
+	$(WITH_OPTIMISED) $(VENV)/python regtest/run.py --full-plumed
+	$(WITH_OPTIMISED) $(PYTEST) $(IN_PARALLEL) --full-plumed -m needs $(QUICK_TESTS)
+
+test-installation: build engines wheel .tools/requirements
+	$(WITH_TOOLS) $(PYTEST) --full-plumed tests/installation
+
+test-engines: build engines .tools/requirements
+	$(WITH_TOOLS) $(PYTEST) $(IN_PARALLEL) --full-plumed tests/engines
+
+# An engine must share its MPI with PLUMED, so LAMMPS runs with the PLUMED that comes with it.
+test-mpi: optimised target/LowLearner-lammps-mpi.so
+	@scripts/provision/gromacs-mpi.sh
+	$(WITH_OPTIMISED) $(PYTEST) --full-plumed tests/mpi -k 'not Lammps'
+	$(call with_plumed,lammps-mpi) $(PYTEST) --full-plumed tests/mpi -k Lammps
+
+# The example cycles.sh is about OPES.
+test-sampling: build optimised
+	$(WITH_TOOLS) $(PYTEST) $(IN_PARALLEL) --full-plumed tests/sampling -k 'not cycles.sh'
+	$(WITH_OPTIMISED) $(PYTEST) --full-plumed tests/sampling -k cycles.sh
 
 .tools/peers/installed: benches/requirements.txt
 	$(PYTHON) -m venv .tools/peers
@@ -78,17 +107,17 @@ test-sampling: optimised
 bench: optimised .tools/peers/installed
 	@scripts/provision/gromacs.sh
 	@scripts/provision/released.sh
-	. scripts/optimised.sh && .tools/peers/bin/python benches/compare.py $(SECTIONS)
+	$(WITH_OPTIMISED) PYTHONPATH=benches .tools/peers/bin/python -m speed $(SECTIONS)
 
 bench-sampling: optimised
 	@scripts/provision/gromacs.sh
-	@scripts/provision/mpi-engines.sh
-	. scripts/optimised.sh && PYTHONPATH=benches $(VENV)/python -m sampling $(OPTIONS)
+	@scripts/provision/lammps.sh
+	$(WITH_OPTIMISED) PYTHONPATH=benches $(VENV)/python -m sampling $(OPTIONS)
 
 bench-bias-cost: optimised
 	@scripts/provision/gromacs.sh
 	@scripts/provision/released.sh
-	. scripts/optimised.sh && PYTHONPATH=benches $(VENV)/python -m sampling.cost
+	$(WITH_OPTIMISED) PYTHONPATH=benches $(VENV)/python -m sampling.cost
 
 # Everything that the examples need.
 examples: build engines .tools/requirements

@@ -80,19 +80,21 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", type=Path, default=sorted(REGTEST.glob("*/rt-*")))
     parser.add_argument("--reset", action="store_true", help="rewrite the references")
+    parser.add_argument("--full-plumed", action="store_true", help="fail a case that needs a newer PLUMED")
     arguments = parser.parse_args()
     version = subprocess.check_output(["plumed", "--no-mpi", "info", "--version"], text=True).strip()
     outcomes = []
     for case in arguments.cases:
         config = read_config(case)
         if int(config["plumed_minimum"] or 0) > int(version.split(".")[1]):
-            problems = [f"NOT RUN: it needs a newer PLUMED than {version}"]
-            outcomes.append("failed" if os.environ.get("CI") else "skipped")
+            problems = [f"NOT RUN: it needs a newer PLUMED than {version}; `make test-versions` runs this case"]
+            outcomes.append("failed" if arguments.full_plumed else "skipped")
         else:
             problems = list(run_case(case, config, arguments.reset))
             outcomes.append("failed" if problems else "passed")
         print(f"{case.name}: {outcomes[-1]}", *problems[:5], sep="\n  ")
-    print("regtest:", ", ".join(f"{outcomes.count(word)} {word}" for word in ("passed", "failed", "skipped")))
+    counts = [f"{outcomes.count(word)} {word}" for word in ("passed", "failed", "skipped")]
+    print(f"regtest in PLUMED {version}:", ", ".join(counts))
     return int("failed" in outcomes or not outcomes)
 
 

@@ -1,10 +1,28 @@
 import gzip
 
 import pytest
+from plumed_builds import plumed_has, prepare_this_python
 
+prepare_this_python()
 pytest.register_assert_rewrite("tools")
 
-from tools import ROOT  # noqa: E402
+from tools import ROOT, require  # noqa: E402
+
+
+def pytest_addoption(parser):
+    parser.addoption("--full-plumed", action="store_true", help="fail a test that needs what this PLUMED lacks")
+
+
+def pytest_runtest_setup(item):
+    """A test that is skipped here runs in the PLUMED from source, with --full-plumed."""
+    for mark in item.iter_markers("needs"):
+        require("plumed")
+        (part,) = mark.args
+        if plumed_has(part):
+            continue
+        if item.config.getoption("--full-plumed"):
+            pytest.fail(f"NOT RUN: this PLUMED has no {part}")
+        pytest.skip(f"NOT RUN: this PLUMED has no {part}; `make test-versions` runs this test")
 
 
 @pytest.fixture(autouse=True)

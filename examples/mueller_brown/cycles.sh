@@ -4,6 +4,10 @@ set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
 . "$here/../prepare.sh"
 . "$here/../pesmd.sh"
+if [ "$(plumed --no-mpi config module opes)" = "opes off" ]; then
+  echo 'this example needs a PLUMED with OPES: run "make optimised", and then ". scripts/optimised.sh"' >&2
+  exit 1
+fi
 prepare "$here" "${1:?name a folder for the output}"
 
 # The start of each run is left out, since OPES is still filling the basin then.

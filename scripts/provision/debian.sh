@@ -15,22 +15,21 @@ private_apt() {
     -o Dir::State::extended_states="$apt_folder/states" -o Debug::NoLocking=true -o APT::Sandbox::User="$(id -un)" "$@"
 }
 
-# open_debian deb|deb-src: reads the lists of binary or source packages.
-open_debian() {
+read_package_lists() {
   local mirror=${DEBIAN_MIRROR:-$(debian_mirror)}
   if [ -z "$mirror" ]; then
-    echo "apt knows no Debian mirror here: name one in DEBIAN_MIRROR, or put your own engine on PATH" >&2
+    echo "apt knows no Debian mirror here: name one in DEBIAN_MIRROR, or put your own gmx_mpi on PATH" >&2
     exit 1
   fi
   rm -rf "$apt_folder"
   mkdir -p "$apt_folder"/{none,lists/partial,cache/archives/partial}
-  echo "$1 [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror $suite main" >"$apt_folder/sources.list"
+  echo "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror $suite main" >"$apt_folder/sources.list"
   private_apt update
 }
 
 # unpack_debian FOLDER PACKAGE: unpacks a package with all that it needs.
 unpack_debian() {
-  open_debian deb
+  read_package_lists
   private_apt install -y --download-only --no-install-recommends "$2"
   rm -rf "$1"
   for package in "$apt_folder"/cache/archives/*.deb; do dpkg -x "$package" "$1"; done
@@ -44,18 +43,3 @@ loader() {
   echo "\"$(echo "$libraries"/ld-linux-*.so.*)\"" \
     "--library-path \"$libraries:$libraries/blas:$libraries/lapack\${LD_LIBRARY_PATH:+:\$LD_LIBRARY_PATH}\""
 }
-
-# lammps_source TAR-ARGUMENT...: unpacks files of LAMMPS's source into a temporary folder, and enters it.
-lammps_source() {
-  local archive checksum
-  open_debian deb-src
-  cd "$apt_folder"
-  archive=$(private_apt source --print-uris lammps | sed -n "s/^'\([^']*\.orig\.tar\.xz\)'.*/\1/p")
-  checksum=$(private_apt source --print-uris lammps | awk '/\.orig\.tar\.xz/ { print $4 }')
-  /usr/lib/apt/apt-helper -qq -o APT::Sandbox::User="$(id -un)" download-file "$archive" source.tar.xz "$checksum"
-  tar xf source.tar.xz --wildcards "$@"
-}
-
-# With these, fix plumed opens the kernel that PLUMED_KERNEL names.
-plumed_at_run_time=(-D__PLUMED_WRAPPER_CXX=1 -D__PLUMED_WRAPPER_LINK_RUNTIME=1 -D__PLUMED_WRAPPER_IMPLEMENTATION=1
-  -D__PLUMED_WRAPPER_EXTERN=0 -D__PLUMED_HAS_DLOPEN=1)

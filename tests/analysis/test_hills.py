@@ -134,6 +134,7 @@ def test_a_printed_offset_is_used_and_a_missing_one_is_asked_for(left_out):
     assert read_colvar("weights")["logweight"] == pytest.approx(expected, abs=1e-5)
 
 
+@pytest.mark.needs("opes")
 def test_the_rct_of_opes_is_not_taken_off():
     opes = "m: OPES_METAD ARG=x,y PACE=2 BARRIER=20 SIGMA=0.3,0.3 TEMP=300"
     driver(f"{TORSIONS}{opes}\nPRINT ARG=x,m.bias,m.rct FILE=COLVAR")

@@ -65,6 +65,6 @@ def test_the_commands_on_the_page_about_features():
     engine = Gromacs()
     engine.prepare(nsteps=2000, **{"nstxout-compressed": 100})
     engine.mdrun("ll: LOWLEARNER ATOMS=1-22 FEATURES=auto BARRIER=50 STRIDE=20", "-x", "md.xtc")
-    output = run("bash", "-ec", "".join(code_blocks("docs/features.md", "sh"))).stdout
-    assert [output] == code_blocks("docs/features.md", "text")
+    output = run("bash", "-ec", "".join(code_blocks("docs/reference/features.md", "sh"))).stdout
+    assert [output] == code_blocks("docs/reference/features.md", "text")
     assert len(read_colvar("cvs")["cv-0"]) == 21

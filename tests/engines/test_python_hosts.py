@@ -8,18 +8,20 @@ from pathlib import Path
 
 import pytest
 from engines import EXAMPLES
+from plumed_builds import environment_of_python_host
 from tools import PLUGIN, events, read_colvar, require, run
 
 
 def ase(restarts):
-    run(sys.executable, "run.py", 2000)
+    run(sys.executable, "run.py", 2000, env=environment_of_python_host())
     return Path("plumed.log").read_text()
 
 
 def ipi(restarts):
     if restarts:
         Path("RESTART").write_text(re.sub(r"(<total_steps>)\s*2000", r"\g<1>4000", Path("RESTART").read_text()))
-    return run(sys.executable, Path(sys.executable).with_name("i-pi"), "RESTART" if restarts else "input.xml").output
+    program = Path(sys.executable).with_name("i-pi")
+    return run(sys.executable, program, "RESTART" if restarts else "input.xml", env=environment_of_python_host()).output
 
 
 @pytest.mark.parametrize("host", [ase, ipi])

@@ -21,8 +21,8 @@ def test_six_commands_give_both_states_of_alanine_dipeptide_and_their_structures
     require("gmx")
     shutil.copytree(EXAMPLES / "tutorial", ".", dirs_exist_ok=True)
     Path("md.mdp").write_text(Path("md.mdp").read_text() + f"gen-seed = {SEED}\nld-seed = {SEED}\n")
-    Path("plumed.dat").write_text(*code_blocks("docs/tutorial.md", "plumed"))
-    (commands,) = code_blocks("docs/tutorial.md", "sh")
+    Path("plumed.dat").write_text(*code_blocks("docs/guides/tutorial.md", "plumed"))
+    (commands,) = code_blocks("docs/guides/tutorial.md", "sh")
     assert len(commands.splitlines()) <= 6
     assert "Typical frames: state-1.pdb state-2.pdb" in run("bash", "-ec", commands).stdout
 

@@ -130,6 +130,7 @@ def test_fits_leave_the_core_that_the_engine_is_pinned_to():
 
 
 @pytest.mark.parametrize("exports", [[], ["-rdynamic"]])
+@pytest.mark.needs("static archive")
 def test_a_host_that_hides_its_static_plumed_is_told_the_remedy(exports):
     archive = Path(os.environ["PLUMED_KERNEL"]).with_name("libplumed.a")
     headers, libraries = archive.parent.parent / "include", ["-ldl", "-lstdc++", "-lz", "-lm", "-fopenmp"]
@@ -141,7 +142,7 @@ def test_a_host_that_hides_its_static_plumed_is_told_the_remedy(exports):
 
 
 def test_the_files_need_no_newer_c_library_than_the_manual_says():
-    floor = re.search(r"glibc (\d+)\.(\d+)", (ROOT / "docs/clusters.md").read_text()).groups()
+    floor = re.search(r"glibc (\d+)\.(\d+)", (ROOT / "docs/guides/clusters.md").read_text()).groups()
     for path in [PLUGIN, RELEASE / "liblowlearner.so", RELEASE / "lowlearner"]:
         needed = re.findall(r"Name: GLIBC_(\d+)\.(\d+)\S* +Flags: none", run("readelf", "-V", path).stdout)
         assert max(tuple(map(int, version)) for version in needed) <= tuple(map(int, floor))

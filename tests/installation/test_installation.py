@@ -23,6 +23,7 @@ def user_environment():
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_the_readme_leads_to_a_biased_run_and_to_a_model(source, ala2):
+    require("plumed")
     require("gmx")
     Path("plumed.dat").write_text("")
     script = "vacuum_system 4 ACE ALA ALA ALA NME; vacuum_run 1.9 0.03 plumed.dat"
@@ -32,7 +33,7 @@ def test_the_readme_leads_to_a_biased_run_and_to_a_model(source, ala2):
 
     run(sys.executable, "-m", "venv", "venv")
     environment = user_environment()
-    install, install_plumed = re.findall(r"^    (pip install .*)", (ROOT / "README.md").read_text(), re.MULTILINE)
+    (install,) = re.findall(r"^    (pip install .*)", (ROOT / "README.md").read_text(), re.MULTILINE)
     if source == "wheel":
         shutil.copy(*ROOT.glob("dist/*.whl"), ".")
         run("bash", "-ec", install, env=environment)
@@ -44,7 +45,8 @@ def test_the_readme_leads_to_a_biased_run_and_to_a_model(source, ala2):
         )
     if not shutil.which("plumed", path=environment["PATH"]):
         assert "put its plumed command on PATH" in run("lowlearner", "plugin", env=environment, status=1).stderr
-        run("bash", "-ec", install_plumed, env=environment)
+        # The README leaves it to the user to take PLUMED from conda-forge, which is where this one is from.
+        Path("bin/plumed").symlink_to(shutil.which("plumed"))
 
     Path("plumed.dat").write_text(*code_blocks("README.md", "plumed"))
     output = run("bash", "-ec", "".join(code_blocks("README.md", "sh")), env=environment).stdout
@@ -61,7 +63,7 @@ def test_make_install_serves_a_c_program_and_the_plugin(ala2):
     prefix = Path("prefix").resolve()
     run("make", "-C", ROOT, "install", f"PREFIX={prefix}")
     run(prefix / "bin/lowlearner", "fit", ala2, "--arg", "phi,psi", "-o", "ll.model")
-    Path("example.c").write_text(*code_blocks("docs/c-api.md", "c"))
+    Path("example.c").write_text(*code_blocks("docs/reference/c-api.md", "c"))
     environment = {**os.environ, "PKG_CONFIG_PATH": f"{prefix}/lib/pkgconfig", "LD_LIBRARY_PATH": f"{prefix}/lib"}
     output = run("bash", "-ec", "cc example.c $(pkg-config --cflags --libs lowlearner); ./a.out", env=environment)
     expected = project("ll.model", write_colvar("POINT", phi=[-1.4], psi=[1.0]))[0]

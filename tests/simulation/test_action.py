@@ -14,6 +14,7 @@ t: TORSION ATOMS=1,2,3,4
 """
 LEARN = "ll: LOWLEARNER ARG=d,e,t STRIDE=2"
 METAD = "HEIGHT=2 PACE=3 BIASFACTOR=5 TEMP=300 SIGMA=0.2 GRID_MIN=-1.5 GRID_MAX=1.5 CALC_RCT"
+OPES = "OPES_METAD ARG=t PACE=4 BARRIER=10 SIGMA=0.3 TEMP=300"
 
 
 def assert_same_model(model, other):
@@ -27,7 +28,7 @@ def assert_same_model(model, other):
     [
         ("r: RESTRAINT ARG=d AT=0.4 KAPPA=500", "BIAS=r.bias TEMP=300", "", "--bias r.bias"),
         ("", "BIAS=m.rbias TEMP=300", f"m: METAD ARG=d {METAD}", "--bias m.rbias"),
-        ("", "BIAS=o.bias TEMP=300", "o: OPES_METAD ARG=t PACE=4 BARRIER=10 SIGMA=0.3 TEMP=300", "--bias o.bias"),
+        pytest.param("", "BIAS=o.bias TEMP=300", f"o: {OPES}", "--bias o.bias", marks=pytest.mark.needs("opes")),
         ("", "LOGWEIGHTS=w", f"m: METAD ARG=d {METAD}\nw: REWEIGHT_METAD TEMP=300", "--bias m.rbias"),
         (
             "r: RESTRAINT ARG=d AT=0.4 KAPPA=500",

@@ -117,7 +117,12 @@ def test_a_starting_model_is_biased_at_once_and_not_replaced_by_a_poorer_one():
     ("keywords", "bias", "warns"),
     [
         ("", "METAD ARG=ll.cv-0 SIGMA=0.1 HEIGHT=1 PACE=9", True),
-        ("", "c: COMBINE ARG=ll.cv-0 PERIODIC=NO\nOPES_METAD ARG=c SIGMA=0.1 BARRIER=9 PACE=9 TEMP=300", True),
+        pytest.param(
+            "",
+            "c: COMBINE ARG=ll.cv-0 PERIODIC=NO\nOPES_METAD ARG=c SIGMA=0.1 BARRIER=9 PACE=9 TEMP=300",
+            True,
+            marks=pytest.mark.needs("opes"),
+        ),
         ("", "METAD ARG=d SIGMA=0.1 HEIGHT=1 PACE=9", False),
         ("MODEL=start", "METAD ARG=ll.cv-0 SIGMA=0.1 HEIGHT=1 PACE=9", False),
     ],

@@ -32,6 +32,7 @@ def test_a_sum_of_all_biases_counts_ours_once():
     assert "would count twice" in driver(f"{FEATURES}{BIASED} BARRIER=30 BIAS=b\n{WALL}\n{sums}", status=None)
 
 
+@pytest.mark.needs("vectors")
 def test_a_wall_on_a_vector_has_its_usual_name():
     walls = "v: DISTANCE ATOMS1=1,6 ATOMS2=2,5\nw: UPPER_WALLS ARG=v AT=0.3 KAPPA=200\n"
     found = log_weights(f"{walls}{BIASED} BARRIER=30 BIAS=w.bias")
@@ -47,6 +48,7 @@ def test_weights_stay_right_while_nothing_is_learned(limit):
 
 
 @pytest.mark.parametrize("features", ["ARG=a,b,c,t", "ARG=a,b,c TORSIONS=1-4"])
+@pytest.mark.needs("vectors")
 def test_geometric_hills_have_the_same_widths_however_the_features_are_given(features):
     pairs = "a: DISTANCE ATOMS=1,5\nb: DISTANCE ATOMS=1,6\nc: DISTANCE ATOMS=5,6\nt: TORSION ATOMS=1,2,3,4\n"
     driver(f"{pairs}ll: LOWLEARNER ARG=a,b,c,t STRIDE=1 REFIT=190 DIM=1")
@@ -62,6 +64,7 @@ def test_geometric_hills_have_the_same_widths_however_the_features_are_given(fea
     assert "ADAPTIVE=GEOM cannot reach the atoms" in widths("ARG=v,t", status=None)
 
 
+@pytest.mark.needs("vectors")
 def test_a_printed_vector_of_torsions_keeps_its_period():
     vector = "t: TORSION ATOMS1=1,2,3,4 ATOMS2=3,4,5,6\n"
     driver(f"{vector}PRINT ARG=t FILE=COLVAR")

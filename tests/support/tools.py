@@ -54,7 +54,7 @@ def project(model, data):
 
 
 def read_records(path):
-    """The whole records of a model or state file, read as docs/files.md describes them."""
+    """The whole records of a model or state file, read as docs/reference/files.md describes them."""
     rest, records = memoryview(Path(path).read_bytes().split(b"\n", 1)[1]), []
     while len(rest) >= (end := 12 + int.from_bytes(rest[:4], "little")):
         records.append(cbor2.loads(bytes(rest[12:end])))
