@@ -20,9 +20,10 @@ from_conda_forge() {
 
   echo "Installing $1 from conda-forge into .tools"
   rm -f "$folder/receipt"
+  find "$tools/bin" -lname "$folder/*" -delete
   rm -rf "$folder"
   "$python" -m pip install --quiet --disable-pip-version-check -r "$root/scripts/provision/requirements.txt"
-  "$python" "$root/scripts/provision/conda_forge.py" "$folder" "$@"
+  RATTLER_CACHE_DIR=$tools/conda-cache "$python" "$root/scripts/provision/conda_forge.py" "$folder" "$@"
   echo "$receipt" >"$folder/receipt"
 }
 

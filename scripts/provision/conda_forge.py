@@ -1,6 +1,7 @@
 """Installs packages from conda-forge into a folder, with no conda on the machine. Usage: FOLDER PACKAGE..."""
 
 import asyncio
+import os
 import sys
 from pathlib import Path
 
@@ -16,18 +17,22 @@ async def install(folder: Path, packages: list[str]) -> None:
     await rattler.install(records, target_prefix=folder, show_progress=sys.stderr.isatty())
 
 
-def main() -> None:
+def main() -> int:
     folder, *packages = sys.argv[1:]
-    wanted = " and ".join(packages)
     try:
         asyncio.run(install(Path(folder), packages))
     except GatewayError as error:
-        sys.exit(f"{error}\n{CHANNEL} cannot be reached: check the network, and the variable HTTPS_PROXY")
+        problem = f"{error}\n{CHANNEL} cannot be reached: check the network"
     except SolverError as error:
-        sys.exit(f"{error}\n{CHANNEL} has no {wanted} for this machine")
+        problem = f"{error}\n{CHANNEL} has no {packages[0]} for this machine: put your own build on PATH"
     except InstallerError as error:
-        sys.exit(f"{error}\n{wanted} could not be installed: check the network, and the free space in {folder}")
+        problem = f"{error}\n{packages[0]} could not be installed: check the network, and the free space for {folder}"
+    else:
+        return 0
+    print(problem, file=sys.stderr, flush=True)
+    return 1
 
 
 if __name__ == "__main__":
-    main()
+    # Python's usual shutdown can crash while the threads of rattler are still running.
+    os._exit(main())

@@ -1,11 +1,12 @@
 #!/usr/bin/env bash
-# Builds the released commit once, from this repository's history, for the benchmarks that compare with it.
+# Builds the last release once, from this repository's history, for the benchmarks that compare with it.
 . "$(dirname "$0")/common.sh"
 release=fc33c69
 folder=$tools/released
-[ -e "$folder/LowLearner.so" ] && exit 0
+[ "$(cat "$folder/receipt" 2>/dev/null)" = "$release" ] && exit 0
 
 echo "Building commit $release in .tools, which takes some minutes"
+rm -rf "$folder"
 mkdir -p "$folder"
 git -C "$root" archive "$release" | tar x -C "$folder"
 cd "$folder"
@@ -14,3 +15,4 @@ mkdir -p src/bin
 cp benches/measure.rs src/bin
 cargo build --release --locked --quiet
 target/release/lowlearner plugin --plumed "$tools/plumed-source/plumed" -o LowLearner.so
+echo "$release" >receipt

@@ -1,12 +1,6 @@
 // Reads plumed.dat with a PLUMED that is linked statically.
 #include <plumed/wrapper/Plumed.h>
-#include <stdlib.h>
-
-// An archive from a newer compiler needs this, and older C++ libraries lack it.
-__attribute__((weak)) void __cxa_call_terminate(void* exception) {
-  (void)exception;
-  abort();
-}
+#include <stddef.h>
 
 int main(void) {
   const int atoms = 3;
