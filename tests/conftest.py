@@ -20,9 +20,10 @@ def pytest_runtest_setup(item):
         (part,) = mark.args
         if plumed_has(part):
             continue
+        reason = f"NOT RUN: {item.originalname} needs a PLUMED with {part}"
         if item.config.getoption("--full-plumed"):
-            pytest.fail(f"NOT RUN: this PLUMED has no {part}")
-        pytest.skip(f"NOT RUN: this PLUMED has no {part}; `make test-versions` runs this test")
+            pytest.fail(reason)
+        pytest.skip(f"{reason}; `make test-versions` runs it")
 
 
 @pytest.fixture(autouse=True)

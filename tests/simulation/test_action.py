@@ -193,7 +193,11 @@ def test_the_store_is_thinned_at_its_cap():
         (f"{LEARN} BIAS=r.bias TEMP=300\nr: RESTRAINT ARG=d AT=0 KAPPA=1 STRIDE=3", "r.bias is stale"),
         (f"{LEARN} LOGWEIGHTS=w\nw: CUSTOM ARG=d FUNC=log(-x) PERIODIC=NO", "the log-weight is NaN"),
         ("n: CUSTOM ARG=d FUNC=sqrt(-x) PERIODIC=NO\nll: LOWLEARNER ARG=d,n", "the feature 'n' is NaN"),
-        ("c: CONSTANT VALUE=1\nll: LOWLEARNER ARG=c", "every feature is constant"),
+        pytest.param(
+            "c: CONSTANT VALUE=1\nll: LOWLEARNER ARG=c",
+            "every feature is constant",
+            marks=pytest.mark.needs("constant values"),
+        ),
         (f"{LEARN} FILE=nowhere/model", "cannot write nowhere/model"),
         (f"{LEARN} MODEL=absent", "cannot read absent"),
         (f"{LEARN} MODEL=cut", "cut is damaged"),

@@ -4,6 +4,7 @@ import random
 import signal
 import subprocess
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from restarts import BIASED, FEATURES, PRINT, replay, unbroken
 from tools import TRAJECTORY, events, info, read_colvar, read_records, run, write_colvar, write_input
 
 COMPACTED = f"{BIASED} REFIT=4 SAMPLE_MEMORY=0.001"
+A_FEW_STEPS = 0.002  # seconds
 
 
 def learn(samples, keywords):
@@ -53,18 +55,19 @@ def test_a_compacted_state_rolls_back_exactly_as_far_as_it_has_fits():
     assert (part == rows[170:]).all(), "nothing that was learned is lost"
 
 
-def wait_for(path, process):
-    while not Path(path).exists() and process.poll() is None:
-        pass
+def wait_for(path, process, size=0):
+    while process.poll() is None:
+        with suppress(FileNotFoundError):
+            if Path(path).stat().st_size >= size:
+                return
 
 
 @pytest.mark.parametrize("keywords", ["", "FIT_DELAY=3"])
 def test_a_hundred_kills_each_leave_a_state_that_restarts(keywords):
     # Fits, compactions and syncs every few steps, so that many kills land in one.
     action = f"{COMPACTED} STATE_STRIDE=1 {keywords}"
-    started = time.perf_counter()
     rows, model = unbroken(action)
-    duration = time.perf_counter() - started
+    printed = Path("COLVAR").stat().st_size
     generator, kills, in_compaction = random.Random(1), 0, 0
     while kills < 100:
         for path in Path().iterdir():
@@ -72,7 +75,9 @@ def test_a_hundred_kills_each_leave_a_state_that_restarts(keywords):
         write_input(f"{FEATURES}{action}\n{PRINT}\nFLUSH STRIDE=1")
         with subprocess.Popen(["plumed", "driver", "--ixyz", TRAJECTORY], stdout=subprocess.DEVNULL) as process:
             wait_for("ll.state", process)
-            time.sleep(generator.uniform(0, duration))
+            # By its progress, because on a busy machine a run may take any time, and a kill would often come too late.
+            wait_for("COLVAR", process, size=generator.uniform(0, printed))
+            time.sleep(generator.uniform(0, A_FEW_STEPS))
             if kills % 2:
                 wait_for(".ll.state.partial", process)
             process.kill()

@@ -19,7 +19,7 @@ def beside_kernel(name):
     return None
 
 
-def has_vectors():
+def is_2_10_or_later():
     minor_version = int(answer("info", "--version").split(".")[1])
     return minor_version >= 10
 
@@ -32,7 +32,12 @@ def has_static_archive():
     return beside_kernel("libplumed.a") is not None
 
 
-CHECKS = {"vectors": has_vectors, "opes": has_opes, "static archive": has_static_archive}
+CHECKS = {
+    "vectors": is_2_10_or_later,
+    "constant values": is_2_10_or_later,
+    "opes": has_opes,
+    "static archive": has_static_archive,
+}
 
 
 @cache
