@@ -1,4 +1,4 @@
-"""Runs what has not ended yet, one simulation per core, and then prints the table and draws the figure."""
+"""Runs what has not ended yet, one simulation per core, prints the table, draws the figure and updates results/."""
 
 import argparse
 import os
@@ -7,9 +7,10 @@ from concurrent.futures import ThreadPoolExecutor
 from .gromacs import OUTPUT, build
 from .models import MODELS
 from .models.model import ModelRun
-from .models.results import print_table
+from .models.presentation import print_table
 from .plan import ALL_METHODS, ALL_SYSTEMS, plan
 from .presentation import Results, draw, print_tables
+from .raw_figures import record_model_run, record_peptide_run
 from .runs import Run
 from .scores import score
 from .systems import SYSTEMS
@@ -36,10 +37,15 @@ def main() -> None:
 
     for model in models:
         print_table(model, [run for run in model_runs if run.model is model and run.has_ended])
+    for model_run in model_runs:
+        if model_run.has_ended:
+            record_model_run(model_run)
     results: Results = {}
     for run in runs:
         if run.has_ended:
-            results.setdefault(run.system, {}).setdefault(run.method.name, []).append(score(run))
+            scored = score(run)
+            record_peptide_run(run, scored)
+            results.setdefault(run.system, {}).setdefault(run.method.name, []).append(scored)
     if results:
         print_tables(results)
         draw(results, OUTPUT / "errors.png")

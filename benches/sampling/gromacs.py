@@ -4,9 +4,10 @@ import os
 import subprocess
 from pathlib import Path
 
+from common.checkout import ROOT
+
 from .systems import TEMPERATURE, System
 
-ROOT = Path(__file__).resolve().parents[2]
 OUTPUT = ROOT / "target" / "sampling"
 
 

@@ -1,11 +1,13 @@
 """One simulation of the benchmark."""
 
+import json
 import os
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from common.results import circumstances
 
 from .gromacs import OUTPUT, build, simulate
 from .methods import Method
@@ -16,6 +18,16 @@ def read_columns(path: Path) -> dict[str, Array]:
     with path.open() as file:
         names = file.readline().split()[2:]
         return dict(zip(names, np.loadtxt(file).T, strict=True))
+
+
+def note_circumstances(folder: Path) -> None:
+    """A run may be scored long after it was made, and with another commit."""
+    (folder / "circumstances.json").write_text(json.dumps(circumstances()))
+
+
+def read_circumstances(folder: Path) -> dict[str, str]:
+    path = folder / "circumstances.json"
+    return dict(json.loads(path.read_text())) if path.exists() else {}
 
 
 @dataclass(frozen=True)
@@ -39,6 +51,7 @@ class Run:
             return
         shutil.rmtree(self.folder, ignore_errors=True)
         self.folder.mkdir()
+        note_circumstances(self.folder)
         molecule = build(self.system)
         for file in (molecule / "conf.gro", molecule / "topol.top"):
             shutil.copy(file, self.folder)

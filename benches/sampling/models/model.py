@@ -9,11 +9,17 @@ from pathlib import Path
 import numpy as np
 
 from ..gromacs import OUTPUT
-from ..runs import read_columns
+from ..runs import note_circumstances, read_columns
 from ..scores import TRANSIENT
 from ..systems import Array, States
 
 METHODS = ["auto", "expert", "unbiased"]
+
+
+def observables_in(columns: dict[str, Array]) -> tuple[list[str], Array]:
+    """Their names, and their values as rows x observables."""
+    names = [name for name in columns if name.startswith("x")]
+    return names, np.column_stack([columns[name] for name in names])
 
 
 class Model(ABC):
@@ -46,14 +52,27 @@ class Model(ABC):
 
 
 @dataclass(frozen=True)
+class Outcome:
+    probabilities: Array
+    """Of each state."""
+    round_trips: int
+
+    @np.errstate(divide="ignore", invalid="ignore")
+    def free_energies(self) -> Array:
+        """Of the later states above the first, in kT."""
+        return np.asarray(np.log(self.probabilities[0] / self.probabilities[1:]))
+
+
+@dataclass(frozen=True)
 class ModelRun:
     model: Model
     method: str
     seed: int
+    output: Path = OUTPUT
 
     @property
     def folder(self) -> Path:
-        return OUTPUT / self.model.name / f"{self.method}-{self.seed}"
+        return self.output / self.model.name / f"{self.method}-{self.seed}"
 
     @property
     def has_ended(self) -> bool:
@@ -64,33 +83,39 @@ class ModelRun:
             return
         shutil.rmtree(self.folder, ignore_errors=True)
         self.folder.mkdir(parents=True)
+        note_circumstances(self.folder)
         actions, printed = {
-            "auto": (f"LOAD FILE={os.environ['LOWLEARNER_PLUGIN']}\nll: LOWLEARNER {self.model.ours}", ",ll.*"),
+            "auto": (f"ll: LOWLEARNER {self.model.ours}", ",ll.*"),
             "expert": (self.model.expert, ",opes.bias"),
             "unbiased": ("", ""),
         }[self.method]
-        lines = [self.model.observables, actions, f"PRINT ARG=(x[0-9_]+){printed} STRIDE=100 FILE=COLVAR", ""]
-        (self.folder / "plumed.dat").write_text("\n".join(lines))
+        lines = [
+            f"LOAD FILE={os.environ['LOWLEARNER_PLUGIN']}",
+            self.model.observables,
+            actions,
+            f"PRINT ARG=(x[0-9_]+){printed} STRIDE=100 FILE=COLVAR",
+        ]
+        (self.folder / "plumed.dat").write_text("\n".join(lines) + "\n")
         self.model.simulate(self.folder, self.seed)
         (self.folder / "ended").touch()
 
     def columns(self) -> dict[str, Array]:
         """With the model's features in the place of its observables."""
         columns = read_columns(self.folder / "COLVAR")
-        names = [name for name in columns if name.startswith("x")]
-        features = self.model.features(np.column_stack([columns[name] for name in names]))
-        return columns | dict(zip(names, features.T, strict=True))
+        names, observed = observables_in(columns)
+        return columns | dict(zip(names, self.model.features(observed).T, strict=True))
 
     def rows(self) -> tuple[States, Array]:
         """The state and the log-weight of each."""
         columns = read_columns(self.folder / "COLVAR")
-        states = self.model.classify(np.column_stack([columns[name] for name in columns if name.startswith("x")]))
+        _, observed = observables_in(columns)
+        states = self.model.classify(observed)
         bias = columns.get("opes.bias", np.zeros(len(states)))
         return states, columns.get("ll.logweight", bias / self.model.thermal_energy)
 
-    def outcome(self) -> tuple[Array, int]:
-        """The probability of each state, and the round trips."""
+    def outcome(self) -> Outcome:
         states, log_weights = self.rows()
         counts = (states >= 0) & (np.arange(len(states)) >= TRANSIENT * len(states))
         sums = np.bincount(states[counts], np.exp(log_weights - log_weights.max())[counts], len(self.model.states))
-        return sums / sums.sum(), int(np.count_nonzero(np.diff(states[(states == 0) | (states == 1)]))) // 2
+        passages = np.count_nonzero(np.diff(states[(states == 0) | (states == 1)]))
+        return Outcome(probabilities=sums / sums.sum(), round_trips=int(passages) // 2)

@@ -83,7 +83,7 @@ class Ring(Model):
             f"fix dynamics all nve\nfix thermostat all langevin {TEMPERATURE} {TEMPERATURE} 500 {seed}\n"
             f"fix bias all plumed plumedfile plumed.dat outfile plumed.log\nneighbor 2 nsq\nrun {STEPS}\n"
         )
-        shell("quietly env -u LD_PRELOAD lmp_mpi -in in", folder)
+        shell("quietly lmp -in in", folder)
 
     def classify(self, observed: Array) -> States:
         # In a chair, the torsions of the ring are 55 degrees, with alternating signs.
@@ -95,4 +95,4 @@ class Ring(Model):
         runs = [ModelRun(self, "expert", seed) for seed in (1, 2, 3)]
         for run in runs:
             run.simulate()
-        return np.array([run.outcome()[0] for run in runs])
+        return np.array([run.outcome().probabilities for run in runs])

@@ -11,8 +11,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from common.checkout import ROOT
 
-sys.path.append(str(Path(__file__).parent.parent / "python"))
+from .reporting import report
+
+sys.path.append(str(ROOT / "python"))
 from lowlearner._library import Array, Handle, call
 
 FEATURES, STRIDE, CHUNK = 100, 250, 10_000
@@ -37,7 +40,7 @@ def new_learner(label: Path, keywords: list[str], restarts: bool) -> Handle:
     return Handle("learner", "new", options, features, host)
 
 
-def measure(label: Path, samples: int, keywords: list[str]) -> str:
+def measure(label: Path, samples: int, keywords: list[str]) -> dict[str, str]:
     messages: list[bytes] = []
     callback = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int32, ctypes.c_char_p)(
         lambda _context, _level, message: messages.append(message)
@@ -65,20 +68,25 @@ def measure(label: Path, samples: int, keywords: list[str]) -> str:
     restart = time.perf_counter() - start
     call("log_set_callback", None, None)
     fits = [float(seconds) for seconds in re.findall(rb"; time (\S+) s", b"\n".join(messages))]
-    return (
-        f"{samples:,} samples: the state has {state.stat().st_size / 1e6:.0f} MB, and had {largest / 1e6:.0f} at most; "
-        f"{len(fits)} fits took {sum(fits):.0f} s, and everything {whole:.0f} s; a restart takes {restart:.2f} s"
-    )
+    return {
+        "state at the end": f"{state.stat().st_size / 1e6:.0f} MB",
+        "state at most": f"{largest / 1e6:.0f} MB",
+        "fits": str(len(fits)),
+        "time in fits": f"{sum(fits):.0f} s",
+        "processor time": f"{whole:.0f} s",
+        "restart": f"{restart:.2f} s",
+    }
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(prog="python -m speed.long_run", description=__doc__)
     parser.add_argument("--samples", type=int, nargs="+", default=[2_000_000], help=f"multiples of {CHUNK}")
     parser.add_argument("keywords", nargs="*", help="of the action, such as BARRIER=50 TEMP=300")
     arguments = parser.parse_args()
     for samples in arguments.samples:
         with tempfile.TemporaryDirectory() as folder:
-            print(measure(Path(folder, "ll"), samples, arguments.keywords), flush=True)
+            work = " ".join([f"A run of {samples:,} samples", *arguments.keywords])
+            report(work, measure(Path(folder, "ll"), samples, arguments.keywords))
 
 
 if __name__ == "__main__":

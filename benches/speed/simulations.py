@@ -1,16 +1,16 @@
 """Timings inside real PLUMED and GROMACS, in the current folder."""
 
-import os
 import re
 import shutil
 import subprocess
 import time
 from contextlib import chdir
+from functools import cache
 from itertools import combinations, pairwise
 from pathlib import Path
 
 import numpy as np
-from harness import ROOT
+from common.checkout import ROOT
 from sampling.gromacs import build
 from sampling.methods import METHODS
 from sampling.systems import SYSTEMS
@@ -20,7 +20,9 @@ PAIRS = [f"{first},{second}" for first, second in combinations(HEAVY_ATOMS, 2)]
 SCALARS = "".join(f"d{number}: DISTANCE ATOMS={pair}\n" for number, pair in enumerate(PAIRS, 1))
 SCALAR_NAMES = ",".join(f"d{number}" for number in range(1, 46))
 STEPS = 20_000
-TETRAPEPTIDE_NANOSECONDS, CHIGNOLIN_NANOSECONDS = 5, 0.1
+TETRAPEPTIDE = SYSTEMS["ala4"]
+TETRAPEPTIDE_NANOSECONDS = 5
+CHIGNOLIN_KELVIN = 340
 
 ONE_DISTANCE = "d: DISTANCE ATOMS=1,19\nRESTRAINT ARG=d AT=0.5 KAPPA=10"
 FEATURES = {
@@ -34,20 +36,21 @@ def shell(script: str) -> None:
     subprocess.run(["bash", "-ec", f". {ROOT}/examples/gromacs.sh; {script}"], check=True)
 
 
-def prepare() -> None:
-    shutil.copy(os.environ["LOWLEARNER_PLUGIN"], "LowLearner.so")
+@cache
+def prepare_dipeptide() -> None:
     Path("plumed.dat").write_text(ONE_DISTANCE)
     shell("vacuum_system 3 ACE ALA NME; vacuum_run 1.4 0.001 plumed.dat")
 
 
-def biased_model(model: str, features: str) -> str:
+def biased_model(plugin: Path, model: str, features: str) -> str:
     actions, keywords = FEATURES[features]
     action = f"ll: LOWLEARNER {keywords} MODEL={model} IGNORE_NAMES"
-    return f"LOAD FILE=./LowLearner.so\n{actions}\n{action}\nRESTRAINT ARG=ll.cv-0,ll.cv-1 AT=0,0 KAPPA=1,1"
+    return f"LOAD FILE={plugin}\n{actions}\n{action}\nRESTRAINT ARG=ll.cv-0,ll.cv-1 AT=0,0 KAPPA=1,1"
 
 
 def step_time(text: str, steps: int = STEPS) -> float:
     """The seconds per step of alanine dipeptide under an input, with the start-up left out."""
+    prepare_dipeptide()
     Path("plumed.dat").write_text(text + "\n")
     shell(
         f"PLUMED_MAXBACKUP=0 quietly gmx mdrun -nobackup -nt 1 -deffnm md -plumed plumed.dat -nsteps {steps} -resethway"
@@ -70,35 +73,46 @@ def ann_time() -> float:
 
 def wall_time(text: str) -> float:
     """Of the run in md.tpr under an input, from a cold start."""
-    Path("plumed.dat").write_text(text.replace("./LowLearner.so", "../LowLearner.so") + "\n")
+    Path("plumed.dat").write_text(text + "\n")
     started = time.perf_counter()
-    shell("quietly gmx mdrun -nobackup -nt 1 -deffnm md -plumed plumed.dat")
+    shell("PLUMED_MAXBACKUP=0 quietly gmx mdrun -nobackup -nt 1 -deffnm md -plumed plumed.dat")
     return time.perf_counter() - started
 
 
-def tetrapeptide_times() -> tuple[float, float]:
-    """From the atoms, and with the expert's OPES. Neither prints anything."""
-    system = SYSTEMS["ala4"]
-    with chdir(shutil.copytree(build(system), "tetrapeptide")):
-        shell(f"vacuum_input {system.cutoff} {TETRAPEPTIDE_NANOSECONDS}")
+@cache
+def tetrapeptide_folder() -> Path:
+    folder = shutil.copytree(build(TETRAPEPTIDE), Path("tetrapeptide"))
+    with chdir(folder):
+        shell(f"vacuum_input {TETRAPEPTIDE.cutoff} {TETRAPEPTIDE_NANOSECONDS}")
+    return folder
+
+
+def tetrapeptide_from_atoms(plugin: Path) -> float:
+    """Neither this run nor the next prints anything."""
+    with chdir(tetrapeptide_folder()):
+        text = METHODS["auto"].actions(TETRAPEPTIDE, Path("conf.gro"))
+        return wall_time(text.replace("./LowLearner.so", str(plugin)))
+
+
+def tetrapeptide_under_opes() -> float:
+    with chdir(tetrapeptide_folder()):
         structure = Path("conf.gro")
-        angles = {name: atoms for name, atoms in system.torsions(structure).items() if name.startswith("phi")}
+        angles = {name: atoms for name, atoms in TETRAPEPTIDE.torsions(structure).items() if name.startswith("phi")}
         torsions = "".join(f"{name}: TORSION ATOMS={','.join(map(str, atoms))}\n" for name, atoms in angles.items())
-        own, expert = (METHODS[name].actions(system, structure) for name in ("auto", "expert"))
-        return wall_time(own), wall_time(torsions + expert)
+        return wall_time(torsions + METHODS["expert"].actions(TETRAPEPTIDE, structure))
 
 
-def chignolin_times() -> tuple[float, float]:
-    """From the atoms, and with one biased distance: the better of two runs each."""
-    Path("chignolin").mkdir()
-    with chdir("chignolin"):
-        shell(
-            "python3 $examples/build_peptide.py TYR TYR ASP PRO GLU THR GLY THR TRP TYR >built.pdb; "
-            f"water_system built.pdb charmm27 4.4 340 2; water_input 340 {CHIGNOLIN_NANOSECONDS}"
-        )
-        inputs = [
-            "LOAD FILE=./LowLearner.so\nll: LOWLEARNER ATOMS=1-166 FEATURES=auto BARRIER=50",
-            "d: DISTANCE ATOMS=5,147\nRESTRAINT ARG=d AT=2 KAPPA=1",
-        ]
-        own, distance = np.min([[wall_time(text) for text in inputs] for _ in range(2)], axis=0)
-        return float(own), float(distance)
+@cache
+def chignolin_folder() -> Path:
+    folder = Path("chignolin")
+    folder.mkdir()
+    with chdir(folder):
+        shell("python3 $examples/build_peptide.py TYR TYR ASP PRO GLU THR GLY THR TRP TYR >built.pdb")
+        shell(f"water_system built.pdb charmm27 4.4 {CHIGNOLIN_KELVIN} 2")
+    return folder
+
+
+def chignolin_time(text: str, nanoseconds: float) -> float:
+    with chdir(chignolin_folder()):
+        shell(f"GMX_MAXBACKUP=-1 water_input {CHIGNOLIN_KELVIN} {nanoseconds}")
+        return wall_time(text)

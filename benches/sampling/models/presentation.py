@@ -6,7 +6,6 @@ from ..scores import read_reference
 from .model import Model, ModelRun
 
 
-@np.errstate(divide="ignore", invalid="ignore")
 def print_table(model: Model, runs: list[ModelRun]) -> None:
     reference = read_reference(model.name)
     expected = np.array([reference[state]["energy"] for state in model.states[1:]])
@@ -15,7 +14,7 @@ def print_table(model: Model, runs: list[ModelRun]) -> None:
     cells = [f"{reference[state]['energy']:.2f} +- {reference[state]['error']:.2f}" for state in model.states[1:]]
     print(f"  {'reference':12}{''.join(f'{cell:>24}' for cell in cells)}")
     for run in runs:
-        probabilities, round_trips = run.outcome()
-        energies = np.log(probabilities[0] / probabilities[1:])
+        outcome = run.outcome()
+        energies = outcome.free_energies()
         row = "".join(f"{energy:24.2f}" for energy in energies)
-        print(f"  {run.folder.name:12}{row}{abs(energies - expected).max():14.2f}{round_trips:14}")
+        print(f"  {run.folder.name:12}{row}{abs(energies - expected).max():14.2f}{outcome.round_trips:14}")

@@ -1,5 +1,6 @@
-"""Starts the programs that `make bench` times, makes their data, and prints a ratio."""
+"""Starts the programs that are timed, and makes their data in the working folder."""
 
+import gzip
 import json
 import os
 import subprocess
@@ -10,18 +11,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from common.checkout import ROOT
 
-ROOT = Path(__file__).resolve().parent.parent
-RELEASED = ROOT / ".tools/released/target/release"
+HERE = Path(__file__).resolve().parent
 THERMAL_ENERGY = 2.494339
 Result = dict[str, Any]
-
-
-@cache
-def measure_program() -> str:
-    command = ["cargo", "bench", "--locked", "--bench", "measure", "--no-run", "--message-format=json"]
-    messages = [json.loads(line) for line in subprocess.check_output(command, cwd=ROOT).splitlines()]
-    return str(next(m["executable"] for m in messages if m.get("target", {}).get("name") == "measure"))
+"""It has `seconds`, and may have `megabytes` and what the program printed."""
 
 
 def run(*command: object) -> Result:
@@ -36,16 +31,13 @@ def run(*command: object) -> Result:
     return costs | (json.loads(output) if output.startswith(b"{") else {})
 
 
-def ours(*arguments: object) -> Result:
-    return run(measure_program(), *arguments)
-
-
-def released(*arguments: object) -> Result:
-    return run(RELEASED / "measure", *arguments)
-
-
 def peer(*arguments: object) -> Result:
-    return run(sys.executable, ROOT / "benches/peers.py", *arguments)
+    return run(sys.executable, HERE / "peers.py", *arguments)
+
+
+def write_first_colvar() -> None:
+    """Alanine dipeptide's COLVAR, from which the other data is made."""
+    Path("COLVAR").write_bytes(gzip.decompress((ROOT / "tests/data/ala2.COLVAR.gz").read_bytes()))
 
 
 def rows_of(count: int, columns: list[int]) -> Any:
@@ -74,17 +66,3 @@ def write_colvar(copies: int) -> str:
         file.writelines(lines[:5])
         file.writelines(f" {time}.000000 {row}" for time, row in enumerate(rows))
     return f"COLVAR.{copies}"
-
-
-def cell(result: Result) -> str:
-    seconds = result["seconds"]
-    unit, size = ("s", 1) if seconds > 1 else ("ms", 1e-3) if seconds > 3e-3 else ("us", 1e-6)
-    return f"{seconds / size:.4g} {unit}" + (f", {result['megabytes']:.0f} MB" if "megabytes" in result else "")
-
-
-def report(label: str, own: Result, name: str, other: Result) -> None:
-    print(f"{label}: {cell(own)}; {name}: {cell(other)}; {other['seconds'] / own['seconds']:.1f} times as fast")
-
-
-def report_cost(label: str, own: float, name: str, other: float) -> None:
-    print(f"{label}: {cell({'seconds': own})}; {name}: {cell({'seconds': other})}; {own / other:.2f} times as long")

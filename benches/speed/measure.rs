@@ -1,4 +1,4 @@
-//! Our side of `make bench`. Each command prints one JSON object; `compare.py` runs them beside the peers.
+//! Our side of `make bench`. Each command prints one JSON object; `jobs.py` runs them.
 
 use lowlearner::measurements::{best_time, kernel_times, machine_limits, read_all, storage_times};
 use lowlearner::{Feature, Model, Options, Samples, fit};
