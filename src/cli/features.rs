@@ -5,7 +5,7 @@ use super::terminal::Terminal;
 use super::trajectories::{frame_arguments, length_unit};
 use crate::data::atoms::{Atom, BondSource, Structure, Topology, Vector, check_atom_count, format_bonds};
 use crate::data::features::{
-    Definition, Feature, Kinds, choose_features, describe_features, format_atom_list, parse_atom_list,
+    Feature, Kinds, Selection, choose_features, describe_features, format_atom_list, parse_atom_list,
 };
 use crate::data::trajectories::{Frame, Trajectory};
 use crate::support::error::{Result, fail};
@@ -15,77 +15,94 @@ use clap::{ArgMatches, Command};
 use serde_json::json;
 use std::path::PathBuf;
 
+/// A longer list in `--atoms` is refused before it takes up memory.
+const MOST_LISTED_ATOMS: usize = 1_000_000;
+/// The command gives radii in nm, whatever the unit of the file.
+const NANOMETRE: f64 = 1.0;
+
 pub fn command() -> Command {
-    let kinds = |text: &str| {
-        let chosen = Kinds::default().parse(text).filter(|kinds| !kinds.are_distances());
-        chosen.ok_or("it must be auto, or a list with commas from torsions, contacts and coordination")
-    };
-    let atoms = |text: &str| parse_atom_list(text, ',', 1_000_000).ok_or("it must be a list such as 1-42,50");
+    let atoms = flag("atoms", "LIST", "The atoms, counted from 1 [default: all but water and its ions]");
+    let write_bonds = path_argument("write-bonds", "Where to write the bonds, in the form that --bonds reads");
     Command::new("features")
         .about("Show the features that LOWLEARNER would choose for a structure")
         .arg(path_argument("structure", "A PDB, GRO or XYZ file, or the first frame of a trajectory").required(true))
-        .arg(
-            flag("atoms", "LIST", "The atoms, counted from 1 [default: all but water and its ions]")
-                .value_parser(atoms),
-        )
-        .arg(flag("features", "KINDS", "As the keyword FEATURES").value_parser(kinds).default_value("auto"))
-        .arg(
-            flag("bonds", "FILE", "As the keyword BONDS")
-                .value_parser(|text: &str| BondSource::default().parse(text).ok_or("it must be a file, none or auto"))
-                .default_value("auto"),
-        )
-        .arg(
-            path_argument("write-bonds", "Where to write the bonds, in the form that --bonds reads")
-                .long("write-bonds"),
-        )
+        .arg(atoms.value_parser(parse_atoms))
+        .arg(flag("features", "KINDS", "As the keyword FEATURES").value_parser(parse_kinds).default_value("auto"))
+        .arg(flag("bonds", "FILE", "As the keyword BONDS").value_parser(parse_bonds).default_value("auto"))
+        .arg(write_bonds.long("write-bonds"))
         .args(frame_arguments())
         .arg(json_argument())
 }
 
+fn parse_atoms(text: &str) -> std::result::Result<Vec<usize>, &'static str> {
+    parse_atom_list(text, ',', MOST_LISTED_ATOMS).ok_or("it must be a list such as 1-42,50")
+}
+
+/// Distances are refused, since there is nothing to choose about them.
+fn parse_kinds(text: &str) -> std::result::Result<Kinds, String> {
+    match Kinds::default().parse(text) {
+        Some(kinds) if !kinds.are_distances() => Ok(kinds),
+        _ => Err(format!("it must be {}", Kinds::range_without_distances())),
+    }
+}
+
+fn parse_bonds(text: &str) -> std::result::Result<BondSource, &'static str> {
+    BondSource::default().parse(text).ok_or("it must be a file, none or auto")
+}
+
 pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
-    let (path, bond_file) = (value::<PathBuf>(matches, "structure"), matches.get_one::<PathBuf>("write-bonds"));
-    bond_file.map_or(Ok(()), |file| check_output(file, &values(matches, "structure")))?;
+    let bond_file = matches.get_one::<PathBuf>("write-bonds");
+    if let Some(file) = bond_file {
+        check_output(file, &values(matches, "structure"))?;
+    }
+    let path = value::<PathBuf>(matches, "structure");
     let frame = Trajectory::open(path)?.read()?.unwrap_or_default();
-    let numbers = matches.get_one::<Vec<usize>>("atoms").cloned().unwrap_or_else(|| frame.solute());
+    let numbers = match matches.get_one::<Vec<usize>>("atoms") {
+        Some(numbers) => numbers.clone(),
+        None => frame.solute(),
+    };
     let topology = Topology::new(structure(&frame, &numbers, matches)?, value(matches, "bonds"))?;
     if let Some(file) = bond_file {
         write_atomically(file, format_bonds(&topology.structure, &topology.graph).as_bytes())?;
     }
-    let selection = choose_features(&topology, *value(matches, "features"), 1.0)?;
+    let selection = choose_features(&topology, value(matches, "features"), NANOMETRE)?;
     let atoms = format_atom_list(&numbers, ",");
-    let text = if matches.get_flag("json") {
-        let features = Vec::from_iter(selection.features.iter().map(describe));
-        json!({"atoms": atoms, "notes": selection.notes, "features": features}).to_string()
-    } else {
-        let notes = selection.notes.iter().map(|note| format!("# {note}"));
-        let lines = [format!("# ATOMS={atoms}")].into_iter().chain(notes).chain(describe_features(&selection.features));
-        Vec::from_iter(lines).join("\n")
-    };
+    let text = if matches.get_flag("json") { as_json(&atoms, &selection) } else { as_text(&atoms, &selection) };
     terminal.deliver(&(text + "\n"), None)
 }
 
+/// The atoms of the frame that have these numbers, with lengths in nm.
 fn structure(frame: &Frame, numbers: &[usize], matches: &ArgMatches) -> Result<Structure> {
     check_atom_count(numbers.len())?;
-    if let Some(number) = numbers.iter().find(|&&number| number > frame.positions.len()) {
-        fail!(Usage, "there is no atom {number}, since the file has {}; change --atoms", frame.positions.len());
+    let unit = length_unit(matches, frame).unwrap_or(NANOMETRE);
+    let mut atoms = Vec::new();
+    for &number in numbers {
+        if number > frame.positions.len() {
+            fail!(Usage, "there is no atom {number}, since the file has {}; change --atoms", frame.positions.len());
+        }
+        let index = number - 1;
+        atoms.push(Atom {
+            number,
+            position: Vector::from(frame.positions[index]) * unit,
+            mass: frame.masses.get(index).copied().flatten(),
+            name: frame.names.get(index).cloned(),
+        });
     }
-    let unit = length_unit(matches, frame).unwrap_or(1.0);
-    let atom = |&number: &usize| Atom {
-        number,
-        position: Vector::from(frame.positions[number - 1]) * unit,
-        mass: frame.masses.get(number - 1).copied().flatten(),
-        name: frame.names.get(number - 1).cloned(),
-    };
     let cell = if matches.get_flag("nopbc") { [0.0; 9] } else { frame.cell.map(|length| length * unit) };
-    Structure::new(numbers.iter().map(atom).collect(), &cell)
+    Structure::new(atoms, &cell)
 }
 
-fn describe(feature: &Feature) -> serde_json::Value {
-    let Feature { name, label, period, definition, .. } = feature;
-    let radius = match definition {
-        Definition::Contact { radius, .. } | Definition::Coordination { radius, .. } => Some(radius),
-        _ => None,
-    };
-    let kind = name.split('.').next();
-    json!({"label": label, "name": name, "kind": kind, "atoms": definition.atoms(), "period": period, "radius": radius})
+fn as_json(atoms: &str, selection: &Selection) -> String {
+    let features: Vec<_> = selection.features.iter().map(Feature::to_json).collect();
+    json!({"atoms": atoms, "notes": selection.notes, "features": features}).to_string()
+}
+
+/// The atoms and the notes as comments, and then a line for each feature.
+fn as_text(atoms: &str, selection: &Selection) -> String {
+    let mut lines = vec![format!("# ATOMS={atoms}")];
+    for note in &selection.notes {
+        lines.push(format!("# {note}"));
+    }
+    lines.extend(describe_features(&selection.features));
+    lines.join("\n")
 }

@@ -1,62 +1,87 @@
-//! A PLUMED input that biases a model's CVs, for people to start from.
+//! A PLUMED input that biases a model's CVs with metadynamics, for people to start from.
 
 use super::{CV_LIMIT, Model};
-use crate::data::features::{Definition, format_atom_list};
+use crate::data::features::{Feature, InputForm, format_atom_list};
+
+/// Metadynamics fills more dimensions too slowly.
+const MOST_BIASED_CVS: usize = 3;
+/// The width of a hill, for a CV whose training data spans -1 to 1.
+const HILL_WIDTH: f64 = 0.05;
 
 impl Model {
+    /// The input for this model when it is saved as `file`.
     pub(crate) fn plumed_input(&self, file: &str) -> String {
         if self.delays() > 0 {
             return "# This model depends on earlier samples, and no force can act on the past.\n".into();
         }
-        let dim = self.dim().min(3);
-        let each = |value: &str| vec![value; dim].join(",");
-        let cvs = Vec::from_iter(Self::cv_names(dim).map(|name| format!("ll.{name}"))).join(",");
-        let (low, high) = (each(&(-CV_LIMIT).to_string()), each(&CV_LIMIT.to_string()));
-        let grid = match self.scaling.bounded {
-            true => format!("GRID_MIN={low} GRID_MAX={high} CALC_RCT"),
-            false => "# These CVs are not scaled, so choose SIGMA and a grid from their range.".into(),
+        let dim = self.dim().min(MOST_BIASED_CVS);
+        let for_each_cv = |value: f64| vec![value.to_string(); dim].join(",");
+        let components: Vec<String> = Self::cv_names(dim).map(|name| format!("ll.{name}")).collect();
+        let cvs = components.join(",");
+        let grid = if self.scaling.bounded {
+            format!("GRID_MIN={} GRID_MAX={} CALC_RCT", for_each_cv(-CV_LIMIT), for_each_cv(CV_LIMIT))
+        } else {
+            "# These CVs are not scaled, so choose SIGMA and a grid from their range.".into()
         };
-        format!(
-            "LOAD FILE=./LowLearner.so\nll: LOWLEARNER {} MODEL={file}\nmetad: METAD ...\n  ARG={cvs} SIGMA={} HEIGHT=1.2 \
-             PACE=500 BIASFACTOR=10 TEMP=300\n  {grid}\n...\nPRINT ARG={cvs},metad.* STRIDE=500 FILE=COLVAR.biased\n",
-            self.feature_keywords(),
-            each("0.05"),
-        )
+        let lines = [
+            "LOAD FILE=./LowLearner.so".into(),
+            format!("ll: LOWLEARNER {} MODEL={file}", feature_keywords(&self.features)),
+            "metad: METAD ...".into(),
+            format!("  ARG={cvs} SIGMA={} HEIGHT=1.2 PACE=500 BIASFACTOR=10 TEMP=300", for_each_cv(HILL_WIDTH)),
+            format!("  {grid}"),
+            "...".into(),
+            format!("PRINT ARG={cvs},metad.* STRIDE=500 FILE=COLVAR.biased"),
+        ];
+        lines.join("\n") + "\n"
     }
+}
 
-    /// The keywords that give the action this model's features.
-    fn feature_keywords(&self) -> String {
-        let (mut arguments, mut atoms, mut torsions) = (Vec::new(), Vec::new(), Vec::new());
-        let mut chosen = std::collections::BTreeSet::new();
-        for feature in &self.features {
-            match &feature.definition {
-                Definition::Torsion(chain) if feature.label.is_some() => chosen.extend(chain),
-                Definition::Contact { .. } | Definition::Coordination { .. } => {
-                    chosen.extend(feature.definition.atoms())
-                }
-                Definition::Argument(name) => arguments.push(without_element(name).to_owned()),
-                Definition::Distance(pair) => {
-                    for atom in pair.iter().map(usize::to_string) {
-                        if !atoms.contains(&atom) {
-                            atoms.push(atom);
-                        }
-                    }
-                }
-                Definition::Torsion(chain) => torsions.extend(chain.iter().map(usize::to_string)),
-            }
+/// The keywords that give the action these features.
+fn feature_keywords(features: &[Feature]) -> String {
+    let mut arguments = Vec::new();
+    let mut paired_atoms = Vec::new();
+    let mut listed_atoms = Vec::new();
+    let mut atoms_of_chosen = Vec::new();
+    for feature in features {
+        let atoms = feature.definition.atoms();
+        match feature.input_form() {
+            None => arguments.push(without_element(&feature.name)),
+            Some(InputForm::FromModel) => atoms_of_chosen.extend_from_slice(atoms),
+            Some(InputForm::Listed) => listed_atoms.extend_from_slice(atoms),
+            Some(InputForm::AllPairs) => add_new_atoms(&mut paired_atoms, atoms),
         }
-        arguments.dedup();
-        if !chosen.is_empty() {
-            atoms = vec![format!("{} FEATURES=auto", format_atom_list(&Vec::from_iter(chosen), ","))];
-        }
-        let mut keywords = Vec::new();
-        for (keyword, list) in [("ARG", arguments), ("ATOMS", atoms), ("TORSIONS", torsions)] {
-            if !list.is_empty() {
-                keywords.push(format!("{keyword}={}", list.join(",")));
-            }
-        }
-        keywords.join(" ")
     }
+    arguments.dedup();
+    atoms_of_chosen.sort_unstable();
+    atoms_of_chosen.dedup();
+
+    let mut keywords = Vec::new();
+    if !arguments.is_empty() {
+        keywords.push(format!("ARG={}", arguments.join(",")));
+    }
+    if !atoms_of_chosen.is_empty() {
+        keywords.push(format!("ATOMS={} FEATURES=auto", format_atom_list(&atoms_of_chosen, ",")));
+    } else if !paired_atoms.is_empty() {
+        keywords.push(format!("ATOMS={}", with_commas(&paired_atoms)));
+    }
+    if !listed_atoms.is_empty() {
+        keywords.push(format!("TORSIONS={}", with_commas(&listed_atoms)));
+    }
+    keywords.join(" ")
+}
+
+/// Atoms stay in the order in which they first appear, since the order of their pairs follows from it.
+fn add_new_atoms(known: &mut Vec<usize>, atoms: &[usize]) {
+    for atom in atoms {
+        if !known.contains(atom) {
+            known.push(*atom);
+        }
+    }
+}
+
+fn with_commas(atoms: &[usize]) -> String {
+    let numbers: Vec<String> = atoms.iter().map(usize::to_string).collect();
+    numbers.join(",")
 }
 
 /// The elements of a vector `d` are called `d.1`, `d.2` and so on, and are given together as `d`.

@@ -1,4 +1,7 @@
 //! Where the features of a run's atoms come from: the input, a saved run or model, or the first frame.
+//!
+//! Listed features are those that the input spells out in `TORSIONS`. Chosen ones are picked from the bonds among
+//! `ATOMS`. Walkers are separate runs that share a folder, and must all have the same features.
 
 use super::host::Host;
 use super::options::RunOptions;
@@ -6,20 +9,23 @@ use super::settings::{model_path, state_file};
 use super::state_file::read_header;
 use super::walker_files::agree_on_features;
 use crate::data::atoms::{Atom, Name, Structure, Topology, Vector, check_atom_count, format_bonds};
-use crate::data::features::{Definition, Feature, Kinds, Selection, choose_features, listed_features};
+use crate::data::features::{Feature, Kinds, Selection, choose_features, listed_features};
 use crate::model::Model;
 use crate::support::error::{Error, Result, fail};
 use crate::support::options::GivenOptions;
 use crate::support::storage::{back_up, with_suffix, write_atomically};
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 /// The atoms of an input, by their numbers in the simulation.
 #[derive(Clone, Default)]
 pub struct AtomLists {
+    /// Those of `ATOMS`.
     pub group: Vec<usize>,
+    /// Those of `TORSIONS`, four for each.
     pub torsions: Vec<usize>,
-    pub names: BTreeMap<usize, Name>,
+    /// The names that the engine knows, by number.
+    pub names: HashMap<usize, Name>,
 }
 
 /// In the host's units, with an entry for each of [`AtomLists::all`].
@@ -27,34 +33,23 @@ pub struct FirstFrame<'a> {
     pub positions: &'a [[f64; 3]],
     /// In Da. NaN where it is not known.
     pub masses: &'a [f64],
+    /// The three box vectors, or zeros for no box.
     pub cell: &'a [f64; 9],
 }
 
 pub enum Source {
     /// All distances, and the torsions that are listed.
     Input(Vec<Feature>),
+    /// The features of the state file or the model at this path.
     Saved(Vec<Feature>, PathBuf),
+    /// They are not known until [`AtomLists::choose`] has seen the positions.
     FirstFrame,
 }
 
-fn sorted(mut atoms: Vec<usize>) -> Vec<usize> {
-    atoms.sort_unstable();
-    atoms.dedup();
-    atoms
-}
-
-fn axis(feature: &Feature) -> Option<[usize; 2]> {
-    let Definition::Torsion([_, first, second, _]) = feature.definition else { return None };
-    Some([first.min(second), first.max(second)])
-}
-
-/// The features of the run that this one continues, or else of the model that it starts from.
-fn saved_features(options: &RunOptions, host: &Host) -> Result<Option<(Vec<Feature>, PathBuf)>> {
-    if let Some(path) = state_file(options, host).filter(|path| host.restart && path.exists()) {
-        return Ok(Some((read_header(&path)?.features, path)));
-    }
-    let model = options.model.as_ref().map(|name| model_path(name, host));
-    model.map(|path| Ok((Model::load(&path)?.features, path))).transpose()
+/// The features that a file holds.
+struct Saved {
+    features: Vec<Feature>,
+    path: PathBuf,
 }
 
 impl AtomLists {
@@ -63,90 +58,183 @@ impl AtomLists {
         sorted([&self.group[..], &self.torsions].concat())
     }
 
+    /// Each atom of `ATOMS` once, in rising order.
     pub fn sorted_group(&self) -> Vec<usize> {
         sorted(self.group.clone())
     }
 
+    /// Tells where the features come from, and refuses an input that is at odds with itself or with a saved file.
     pub fn source(&self, given: &GivenOptions, host: &Host) -> Result<Source> {
         let options = RunOptions::read(given)?;
-        let about_bonds = given.contains("bonds") || given.contains("write_bonds");
-        if self.group.is_empty() && (about_bonds || !options.features.are_distances()) {
+        let mentions_bonds = given.contains("bonds") || given.contains("write_bonds");
+        if self.group.is_empty() && (mentions_bonds || !options.features.are_distances()) {
             fail!(Usage, "`FEATURES` and `BONDS` are about the atoms in ATOMS; add ATOMS");
         }
         let saved = if self.group.is_empty() { None } else { saved_features(&options, host)? };
-        let were_chosen = saved.as_ref().is_some_and(|saved| saved.0.iter().any(|feature| feature.label.is_some()));
-        let kinds = if were_chosen && !given.contains("features") { Kinds::AUTOMATIC } else { options.features };
-        match saved {
-            _ if kinds.are_distances() && about_bonds => fail!(Usage, "distances need no bonds; add `FEATURES`=auto"),
-            _ if kinds.are_distances() => Ok(Source::Input(listed_features(&self.group, &self.torsions)?)),
-            Some((features, path)) => {
-                let features = self.adopt(features, kinds).map_err(|error| error.at(path.display()))?;
-                Ok(Source::Saved(features, path))
-            }
-            None => {
-                check_atom_count(self.group.len())?;
-                listed_features(&[], &self.torsions)?;
-                Ok(Source::FirstFrame)
-            }
+
+        // Only chosen features have labels. An input that takes them from a file need not repeat `FEATURES`.
+        let mut kinds = options.features;
+        if let Some(saved) = &saved
+            && !given.contains("features")
+            && saved.features.iter().any(|feature| feature.label.is_some())
+        {
+            kinds = Kinds::Automatic;
         }
+
+        if kinds.are_distances() {
+            if mentions_bonds {
+                fail!(Usage, "distances need no bonds; add `FEATURES`=auto");
+            }
+            return Ok(Source::Input(listed_features(&self.group, &self.torsions)?));
+        }
+        if let Some(Saved { features, path }) = saved {
+            let features = self.adopt(features, &kinds).map_err(|error| error.at(path.display()))?;
+            return Ok(Source::Saved(features, path));
+        }
+        // What can be refused without the first frame is refused now.
+        check_atom_count(self.group.len())?;
+        self.listed()?;
+        Ok(Source::FirstFrame)
     }
 
-    /// Takes over the features that were chosen earlier, and appends the listed torsions.
-    fn adopt(&self, mut features: Vec<Feature>, kinds: Kinds) -> Result<Vec<Feature>> {
-        let (listed, group) = (listed_features(&[], &self.torsions)?, self.sorted_group());
+    fn listed(&self) -> Result<Vec<Feature>> {
+        listed_features(&[], &self.torsions)
+    }
+
+    /// Takes over the features that were chosen earlier, if this input could have them, and appends the listed ones.
+    fn adopt(&self, mut features: Vec<Feature>, kinds: &Kinds) -> Result<Vec<Feature>> {
+        let listed = self.listed()?;
+        let group = self.sorted_group();
         features.retain(|feature| !feature.definition.atoms().is_empty() && !listed.contains(feature));
-        for Feature { name, definition, .. } in &features {
-            if !kinds.include(definition) {
+        for feature in &features {
+            let name = &feature.name;
+            if !kinds.include(feature) {
                 fail!(Data, "it has the feature {name}, which `FEATURES` does not ask for; give `FEATURES` as it was");
             }
-            if let Some(atom) = definition.atoms().iter().find(|atom| group.binary_search(atom).is_err()) {
+            if let Some(atom) = feature.definition.atoms().iter().find(|atom| group.binary_search(atom).is_err()) {
                 fail!(Data, "its feature {name} needs atom {atom}, which is not in ATOMS; give ATOMS as it was");
             }
         }
         if features.is_empty() {
             fail!(Data, "none of its features were made from ATOMS; give the features as they were");
         }
-        Ok([features, listed].concat())
+        features.extend(listed);
+        Ok(features)
     }
 
-    /// Chooses features, and appends the listed torsions. One process does it for all that share a model.
+    /// Chooses features, and appends the listed ones. One process does it for all that share a model.
     pub fn choose(&self, frame: &FirstFrame, options: &RunOptions, host: &Host) -> Result<Selection> {
-        let own =
-            host.group.leads().then(|| self.choose_alone(frame, options, host).map_err(|error| error.to_string()));
-        host.group.share(own)?.expect("the leader has chosen").map_err(Error::Data)
+        let mut own_outcome = None;
+        if host.group.leads() {
+            // An error is shared too, as its text, or the others would wait for ever.
+            own_outcome = Some(self.choose_alone(frame, options, host).map_err(|error| error.to_string()));
+        }
+        let outcome = host.group.share(own_outcome)?.expect("the leader has chosen");
+        outcome.map_err(Error::Data)
     }
 
     fn choose_alone(&self, frame: &FirstFrame, options: &RunOptions, host: &Host) -> Result<Selection> {
         let topology = Topology::new(self.structure(frame, host.units.length)?, &options.bonds)?;
-        if let Some(path) = options.write_bonds.as_ref().map(|name| with_suffix(name, &host.suffix)) {
+        if let Some(name) = &options.write_bonds {
+            let path = with_suffix(name, &host.suffix);
             back_up(&path)?;
             write_atomically(&path, format_bonds(&topology.structure, &topology.graph).as_bytes())?;
         }
-        let Selection { mut features, mut notes } = choose_features(&topology, options.features, host.units.length)?;
+        let Selection { mut features, mut notes } = choose_features(&topology, &options.features, host.units.length)?;
         if let Some(folder) = &options.walkers_dir {
-            // A walker with another input, or from an earlier run in this folder, has a file of its own.
-            let request = format!("{:?} {:?} {}", self.sorted_group(), options.features, host.units);
-            let label = Path::new(&host.label).file_name().unwrap_or_default().to_string_lossy();
-            let file = Path::new(folder).join(format!("{label}.{:08x}.features", crc32fast::hash(request.as_bytes())));
+            let file = Path::new(folder).join(self.name_of_walkers_file(&options.features, host));
             let agreed = agree_on_features(&file, features, host.units)?;
-            features = AtomLists { group: self.group.clone(), ..Self::default() }
-                .adopt(agreed, options.features)
-                .map_err(|error| error.at(file.display()))?;
+            let group_alone = AtomLists { group: self.group.clone(), ..Self::default() };
+            features = group_alone.adopt(agreed, &options.features).map_err(|error| error.at(file.display()))?;
             notes.push(format!("the first walker has chosen the features for all, in {}", file.display()));
         }
-        let listed = listed_features(&[], &self.torsions)?;
-        features.retain(|feature| axis(feature).is_none() || listed.iter().all(|other| axis(other) != axis(feature)));
-        Ok(Selection { features: [features, listed].concat(), notes })
+        let listed = self.listed()?;
+        features.retain(|chosen| !listed.iter().any(|feature| feature.follows_the_motion_of(chosen)));
+        features.extend(listed);
+        Ok(Selection { features, notes })
     }
 
+    /// The file in which the first walker leaves its choice for the others. Its name has a checksum of what was asked
+    /// for, so a walker with another input, or from an earlier run in this folder, has a file of its own.
+    fn name_of_walkers_file(&self, kinds: &Kinds, host: &Host) -> String {
+        let request = format!("{:?} {} {}", self.sorted_group(), spell_for_walkers(kinds), host.units);
+        let label = Path::new(&host.label).file_name().unwrap_or_default().to_string_lossy();
+        format!("{label}.{:08x}.features", crc32fast::hash(request.as_bytes()))
+    }
+
+    /// The atoms of `ATOMS` in the first frame, with lengths in nm. The host's unit is `length_unit` nm.
     fn structure(&self, frame: &FirstFrame, length_unit: f64) -> Result<Structure> {
         let all = self.all();
-        let atom = |&number: &usize| {
+        let mut atoms = Vec::new();
+        for &number in &self.group {
             let place = all.partition_point(|&other| other < number);
-            let mass = Some(frame.masses[place]).filter(|mass| mass.is_finite() && *mass >= 0.0);
-            let position = Vector::from(frame.positions[place]) * length_unit;
-            Atom { number, position, mass, name: self.names.get(&number).cloned() }
-        };
-        Structure::new(self.group.iter().map(atom).collect(), &frame.cell.map(|length| length * length_unit))
+            let mass = frame.masses[place];
+            atoms.push(Atom {
+                number,
+                position: Vector::from(frame.positions[place]) * length_unit,
+                mass: if mass.is_finite() && mass >= 0.0 { Some(mass) } else { None },
+                name: self.names.get(&number).cloned(),
+            });
+        }
+        Structure::new(atoms, &frame.cell.map(|length| length * length_unit))
+    }
+}
+
+fn sorted(mut atoms: Vec<usize>) -> Vec<usize> {
+    atoms.sort_unstable();
+    atoms.dedup();
+    atoms
+}
+
+/// The features of the run that this one continues, or else of the model that it starts from.
+fn saved_features(options: &RunOptions, host: &Host) -> Result<Option<Saved>> {
+    if let Some(path) = state_file(options, host)
+        && host.restart
+        && path.exists()
+    {
+        return Ok(Some(Saved { features: read_header(&path)?.features, path }));
+    }
+    let Some(name) = &options.model else { return Ok(None) };
+    let path = model_path(name, host);
+    Ok(Some(Saved { features: Model::load(&path)?.features, path }))
+}
+
+/// The text that stands for `FEATURES` in the checksum that names the walkers' file.
+///
+/// Walkers of different releases must arrive at one name, so this is a file format. It always states three words, and
+/// any other only where the user has listed it.
+fn spell_for_walkers(kinds: &Kinds) -> String {
+    const ALWAYS_STATED: [&str; 3] = ["torsions", "contacts", "coordination"];
+    let wanted = kinds.words();
+    let is_automatic = *kinds == Kinds::Automatic;
+    let mut fields = String::new();
+    for word in ALWAYS_STATED {
+        fields += &format!("{word}: {}, ", wanted.contains(&word));
+    }
+    for word in wanted {
+        if !is_automatic && !ALWAYS_STATED.contains(&word) {
+            fields += &format!("{word}: true, ");
+        }
+    }
+    format!("Kinds {{ {fields}is_automatic: {is_automatic} }}")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::support::options::kinds::Kind;
+
+    #[test]
+    fn walkers_spell_their_kinds_as_the_released_versions_do() {
+        let spelled = |text: &str| spell_for_walkers(&Kinds::default().parse(text).unwrap());
+        assert_eq!(spelled("auto"), "Kinds { torsions: true, contacts: true, coordination: true, is_automatic: true }");
+        assert_eq!(
+            spelled("coordination,TORSIONS,torsions"),
+            "Kinds { torsions: true, contacts: false, coordination: true, is_automatic: false }"
+        );
+        assert_eq!(
+            spelled("contacts"),
+            "Kinds { torsions: false, contacts: true, coordination: false, is_automatic: false }"
+        );
     }
 }

@@ -1,14 +1,17 @@
 //! The inputs of a model.
+//!
+//! A feature is either computed from atoms, and then has a kind and a name that spells out its definition, or it is a
+//! value that someone else computes, with any other name.
 
 use super::definition::Definition;
+use super::feature_set::{COMMON_SCALE, FeatureSet, InputForm};
+use super::kinds::KINDS;
 use super::role::Role;
-use crate::support::error::{Result, fail, listing};
 use serde::{Deserialize, Serialize};
-use std::collections::HashSet;
+use serde_json::{Value, json};
 
-pub const MAX_FEATURES: usize = 20_000;
-/// Beyond this magnitude, sums of squares could overflow.
-const MAX_MAGNITUDE: f64 = 1e100;
+/// The share by which two periods may differ and still be the same. People write pi with only a few digits.
+const PERIOD_TOLERANCE: f64 = 1e-5;
 
 /// One input, such as a distance or a torsion.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -19,8 +22,12 @@ pub struct Feature {
     /// What a chemist calls it, if it was chosen from the bond graph.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) label: Option<String>,
+    /// What it measures. It is empty unless the feature is computed from atoms.
     #[serde(skip_serializing)]
     pub(crate) definition: Definition,
+    /// The kind that the definition names, so that it is looked up only once.
+    #[serde(skip_serializing)]
+    pub(crate) kind: Option<&'static dyn FeatureSet>,
     /// Models and runs hold only coordinates, so their files do not say.
     #[serde(skip_serializing)]
     pub(crate) role: Role,
@@ -52,28 +59,33 @@ impl Feature {
         Self::named(name, Some(period))
     }
 
+    /// Whatever is not exactly the name of a feature of atoms is a value that someone else computes.
     pub(crate) fn named(name: &str, period: Option<f64>) -> Self {
-        Self {
-            name: name.to_owned(),
-            period,
-            label: None,
-            definition: Definition::from_name(name),
-            role: Role::default(),
+        if let Some(of_atoms) = Self::spelled_by(name) {
+            return Self { period, ..of_atoms };
         }
+        let name = name.to_owned();
+        Self { name, period, label: None, definition: Definition::default(), kind: None, role: Role::default() }
     }
 
-    pub(crate) fn defined(definition: Definition) -> Self {
-        Self {
-            name: definition.to_string(),
-            period: definition.period(),
-            label: None,
-            definition,
-            role: Role::default(),
-        }
+    /// The feature of atoms that has this name, if there is one.
+    fn spelled_by(name: &str) -> Option<Self> {
+        let (noun, rest) = name.split_once('.')?;
+        let kind = *KINDS.iter().find(|kind| kind.noun() == noun)?;
+        let feature = Self::defined(kind, kind.parse(rest)?);
+        // Each definition has only one name, so `distance.02-5` is none.
+        if feature.name == name { Some(feature) } else { None }
     }
 
-    pub(crate) fn chosen(definition: Definition, label: String) -> Self {
-        Self { label: Some(label), ..Self::defined(definition) }
+    /// A feature of atoms, with the name that spells its definition and the period of its kind.
+    pub(super) fn defined(kind: &'static dyn FeatureSet, definition: Definition) -> Self {
+        let name = format!("{}.{}", kind.noun(), kind.spell(&definition));
+        Self { name, period: kind.period(), label: None, definition, kind: Some(kind), role: Role::default() }
+    }
+
+    /// The same feature in another role.
+    pub(crate) fn in_role(self, role: Role) -> Self {
+        Self { role, ..self }
     }
 
     /// Its name for people.
@@ -82,111 +94,62 @@ impl Feature {
     }
 
     /// A value of this feature on a scale on which a well is a real one, for the search for states.
-    ///
-    /// A contact goes on along its tangent below the radius, and so follows the distance there. Its switching function
-    /// gathers all short distances near 1, which makes a false state of the tail of any well. It gathers the long ones near
-    /// 0 too, and that is kept: an unfolded state is too broad to show as a well in a distance.
     pub(crate) fn straightened(&self, value: f64) -> f64 {
-        if !matches!(self.definition, Definition::Contact { .. }) || value <= 0.5 {
-            return value;
+        match self.kind {
+            Some(kind) => kind.straightened(value),
+            None => value,
         }
-        let distance_over_radius = (value.recip() - 1.0).max(0.0).powf(1.0 / 6.0);
-        0.5 + 1.5 * (1.0 - distance_over_radius)
     }
 
-    /// The same feature in another role.
-    pub(crate) fn in_role(self, role: Role) -> Self {
-        Self { role, ..self }
+    /// The name of the group of features that it is scaled with before a fit.
+    pub(crate) fn scale_group(&self) -> &'static str {
+        match self.kind {
+            Some(kind) => kind.scale_group(),
+            None => COMMON_SCALE,
+        }
     }
 
-    /// Whether both have the same period, to the digits with which people write pi.
+    /// How an input of PLUMED gives it to the action, if it is computed from atoms.
+    pub(crate) fn input_form(&self) -> Option<InputForm> {
+        Some(self.kind?.input_form(self.label.is_some()))
+    }
+
+    /// Whether both are of one kind and tell the same, as two torsions about one bond do.
+    pub(crate) fn follows_the_motion_of(&self, other: &Self) -> bool {
+        let Some(kind) = self.kind else { return false };
+        self.kind == other.kind && kind.follow_the_same_motion(&self.definition, &other.definition)
+    }
+
+    /// Describes a feature of atoms for scripts. They can rely on the key `radius` for every kind.
+    pub(crate) fn to_json(&self) -> Value {
+        let mut object = json!({
+            "label": self.label,
+            "name": self.name,
+            "kind": self.definition.kind,
+            "atoms": self.definition.atoms,
+            "period": self.period,
+            "radius": null,
+        });
+        if let Some(kind) = self.kind {
+            kind.add_to_json(&self.definition, &mut object);
+        }
+        object
+    }
+
+    /// Whether both have the same period, or both have none.
     pub(crate) fn has_period_of(&self, other: &Self) -> bool {
         match (self.period, other.period) {
-            (Some(own), Some(other)) => (own - other).abs() <= 1e-5 * own,
-            (own, other) => own == other,
+            (Some(own), Some(other)) => (own - other).abs() <= PERIOD_TOLERANCE * own,
+            (None, None) => true,
+            _ => false,
         }
     }
 
+    /// Words that follow "it has" in a message.
     pub(crate) fn describe_period(&self) -> String {
-        self.period.map_or("no period".into(), |period| format!("the period {period}"))
-    }
-}
-
-/// The difference that is nearest to 0 among those that a period makes equal.
-#[inline(always)]
-pub fn wrap(difference: f64, period: Option<f64>) -> f64 {
-    period.map_or(difference, |period| difference - period * (difference / period).round_ties_even())
-}
-
-pub fn is_usable(value: f64) -> bool {
-    value.abs() <= MAX_MAGNITUDE
-}
-
-/// For features that are about to be made from atoms.
-pub fn check_feature_count(count: usize) -> Result<()> {
-    if count > MAX_FEATURES {
-        fail!(Usage, "these atoms give {count} features or more, past the limit of {MAX_FEATURES}; choose fewer");
-    }
-    Ok(())
-}
-
-pub fn check_features(features: &[Feature]) -> Result<()> {
-    if features.is_empty() {
-        fail!(Usage, "there are no features; name at least one");
-    }
-    if features.len() > MAX_FEATURES {
-        fail!(Usage, "{} features are past the limit of {MAX_FEATURES}; choose fewer", features.len());
-    }
-    let mut seen = HashSet::new();
-    for Feature { name, period, .. } in features {
-        if !seen.insert(name) {
-            fail!(Usage, "the feature '{name}' is given twice; name it once");
-        }
-        if let Some(period) = period.filter(|&period| !(period > 0.0 && is_usable(period) && is_usable(1.0 / period))) {
-            fail!(Usage, "the feature '{name}' has the period {period}; a period must be a positive number");
+        match self.period {
+            Some(period) => format!("the period {period}"),
+            None => "no period".into(),
         }
     }
-    Ok(())
-}
-
-pub fn check_values(features: &[Feature], values: &[f64]) -> Result<()> {
-    if values.len() != features.len() {
-        fail!(Usage, "{} values were given for {} features", values.len(), features.len());
-    }
-    if let Some(index) = values.iter().position(|&value| !is_usable(value)) {
-        let (name, value) = (&features[index].name, values[index]);
-        fail!(Data, "the feature '{name}' is {value:e}; check the simulation, or leave this feature out");
-    }
-    Ok(())
-}
-
-/// Refuses to use a model that was fitted to `expected` on other features.
-pub fn check_same_features(expected: &[Feature], given: &[Feature], ignore_names: bool) -> Result<()> {
-    let names = listing(expected.iter().map(|feature| feature.name.as_str()));
-    if expected.len() != given.len() {
-        let (expected, given) = (expected.len(), given.len());
-        fail!(Data, "the model takes {expected} features, but {given} are given; give {names}");
-    }
-    for (index, (expected, given)) in expected.iter().zip(given).enumerate() {
-        if !ignore_names && expected.name != given.name {
-            fail!(
-                Data,
-                "the model is for other features: number {} is '{}' in the model and '{}' here; give {names} in \
-                 that order, or `IGNORE_NAMES` if only the names differ",
-                index + 1,
-                expected.name,
-                given.name
-            );
-        }
-        if !expected.has_period_of(given) {
-            fail!(
-                Data,
-                "the feature '{}' has {} in the model and {} here; fit the model to the features as they are here",
-                given.name,
-                expected.describe_period(),
-                given.describe_period()
-            );
-        }
-    }
-    Ok(())
 }

@@ -1,32 +1,49 @@
-//! From features to coordinates: sines and cosines, centring and optional standardisation.
+//! From features to the coordinates that a method learns from.
+//!
+//! First the values of a sample are expanded: a periodic one becomes its sine and its cosine, and any other stays as it
+//! is. Then each expanded value is centred and scaled, which gives a coordinate.
 
-use crate::data::features::{Definition, Feature};
+use crate::data::features::Feature;
 use crate::support::numerics::Matrix;
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 use std::f64::consts::TAU;
 
-/// A coordinate is `(expanded feature - center) * factor`. A constant one has the factor 0.
+/// It is added to each variance when groups are balanced, so that one that has hardly moved has no noise blown up.
+const VARIANCE_FLOOR: f64 = 0.01;
+/// A column is constant if its deviation is within this share of its value, which rounding could cause.
+const RELATIVE_ROUNDING: f64 = 1e-12;
+/// The same for a column around zero.
+const NEGLIGIBLE_DEVIATION: f64 = 1e-50;
+
+/// A coordinate is `(expanded value - center) * factor`. A constant one has the factor 0.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Preprocessing {
     pub centers: Vec<f64>,
     pub factors: Vec<f64>,
 }
 
-/// For each coordinate, the feature that it comes from.
+/// For each coordinate, the index of the feature that it comes from.
 pub fn origins(features: &[Feature]) -> impl Iterator<Item = usize> {
-    let copies =
-        |(index, feature): (usize, &Feature)| std::iter::repeat_n(index, 1 + usize::from(feature.period.is_some()));
-    features.iter().enumerate().flat_map(copies)
+    let mut origins = Vec::new();
+    for (index, feature) in features.iter().enumerate() {
+        origins.push(index);
+        if feature.period.is_some() {
+            origins.push(index);
+        }
+    }
+    origins.into_iter()
 }
 
-/// Replaces each periodic value by its sine and cosine.
+/// Replaces each periodic value of one sample by its sine and cosine.
 fn expand(features: &[Feature], values: &[f64], expanded: &mut [f64]) {
     let mut next = 0;
     for (feature, &value) in features.iter().zip(values) {
         match feature.period {
             Some(period) => {
-                (expanded[next], expanded[next + 1]) = (value * (TAU / period)).sin_cos();
+                let (sine, cosine) = (value * (TAU / period)).sin_cos();
+                expanded[next] = sine;
+                expanded[next + 1] = cosine;
                 next += 2;
             }
             None => {
@@ -37,6 +54,7 @@ fn expand(features: &[Feature], values: &[f64], expanded: &mut [f64]) {
     }
 }
 
+/// Expands a row for each sample. If no feature is periodic, nothing is copied.
 pub(super) fn expand_all<'a>(features: &[Feature], values: &'a Matrix) -> Cow<'a, Matrix> {
     let width = origins(features).count();
     if width == features.len() {
@@ -49,49 +67,68 @@ pub(super) fn expand_all<'a>(features: &[Feature], values: &'a Matrix) -> Cow<'a
     Cow::Owned(expanded)
 }
 
-/// A factor for each coordinate that gives every kind of feature about the same total variance, if contacts or
-/// coordination numbers are mixed with another kind. Otherwise a few hundred contacts would drown the torsions.
+/// The mean and the variance of each column, without weights: rare states count too.
+fn means_and_variances(expanded: &Matrix) -> (Vec<f64>, Vec<f64>) {
+    // Offsets from the first sample are exactly zero for a constant, and lose no digits to a large mean.
+    let first_row = expanded.row(0);
+    let mut sums = vec![0.0; expanded.columns()];
+    let mut squares = vec![0.0; expanded.columns()];
+    for row in expanded.each_row() {
+        for ((sum, square), (value, first)) in sums.iter_mut().zip(&mut squares).zip(row.iter().zip(first_row)) {
+            let offset = value - first;
+            *sum += offset;
+            *square += offset * offset;
+        }
+    }
+    let count = expanded.rows() as f64;
+    let mut means = Vec::new();
+    let mut variances = Vec::new();
+    for (column, first) in first_row.iter().enumerate() {
+        let mean_offset = sums[column] / count;
+        means.push(first + mean_offset);
+        variances.push((squares[column] / count - mean_offset.powi(2)).max(0.0));
+    }
+    (means, variances)
+}
+
+/// A factor for each coordinate that gives every scale group about the same total variance, if there are several.
+///
+/// Each kind of feature names its group. Without this, a few hundred contacts would drown the torsions.
 fn balance(features: &[Feature], variances: &[f64]) -> Vec<f64> {
-    // A kind that has hardly moved yet must not have its noise blown up.
-    const FLOOR: f64 = 0.01;
-    let kinds = Vec::from_iter(origins(features).map(|origin| match features[origin].definition {
-        Definition::Contact { .. } => 1,
-        Definition::Coordination { .. } => 2,
-        _ => 0,
-    }));
-    let mut totals = [0.0; 3];
-    kinds.iter().zip(variances).for_each(|(&kind, variance)| totals[kind] += variance + FLOOR);
-    let is_mixed = kinds.iter().any(|&kind| kind != kinds[0]);
-    kinds.iter().map(|&kind| if is_mixed { totals[kind].sqrt().recip() } else { 1.0 }).collect()
+    let mut group_names = Vec::new();
+    let mut group_variances = Vec::new();
+    let mut group_of_coordinate = Vec::new();
+    for (origin, variance) in origins(features).zip(variances) {
+        let name = features[origin].scale_group();
+        let group = group_names.iter().position(|&known| known == name).unwrap_or(group_names.len());
+        if group == group_names.len() {
+            group_names.push(name);
+            group_variances.push(0.0_f64);
+        }
+        group_variances[group] += variance + VARIANCE_FLOOR;
+        group_of_coordinate.push(group);
+    }
+    if group_names.len() == 1 {
+        return vec![1.0; variances.len()];
+    }
+    group_of_coordinate.iter().map(|&group| group_variances[group].sqrt().recip()).collect()
 }
 
 impl Preprocessing {
-    /// Takes the means and deviations of the samples, without their weights: rare states count too.
+    /// Centres the samples on their mean. With `standardize` each coordinate gets the variance 1, and else only the
+    /// scale groups are balanced.
     pub(super) fn measure(features: &[Feature], expanded: &Matrix, standardize: bool) -> Self {
-        let count = expanded.rows() as f64;
-        // Offsets from the first sample are exactly zero for a constant, and lose no digits to a large mean.
-        let first = expanded.row(0);
-        let mut sums = vec![(0.0, 0.0); expanded.columns()];
-        for row in expanded.each_row() {
-            for ((sum, squares), (value, first)) in sums.iter_mut().zip(row.iter().zip(first)) {
-                *sum += value - first;
-                *squares += (value - first) * (value - first);
+        let (centers, variances) = means_and_variances(expanded);
+        let mut factors = balance(features, &variances);
+        for (column, factor) in factors.iter_mut().enumerate() {
+            let deviation = variances[column].sqrt();
+            let varies = deviation > RELATIVE_ROUNDING * expanded[(0, column)].abs() + NEGLIGIBLE_DEVIATION;
+            if !varies {
+                *factor = 0.0;
+            } else if standardize {
+                *factor = 1.0 / deviation;
             }
         }
-        let variances =
-            Vec::from_iter(sums.iter().map(|(sum, squares)| (squares / count - (sum / count).powi(2)).max(0.0)));
-        let balanced = balance(features, &variances);
-        let (centers, factors) = (0..sums.len())
-            .map(|column| {
-                let (sum, first, deviation) = (sums[column].0, first[column], variances[column].sqrt());
-                let factor = match deviation > 1e-12 * first.abs() + 1e-50 {
-                    false => 0.0,
-                    true if standardize => 1.0 / deviation,
-                    true => balanced[column],
-                };
-                (first + sum / count, factor)
-            })
-            .unzip();
         Self { centers, factors }
     }
 
@@ -100,21 +137,30 @@ impl Preprocessing {
         self.centers.len()
     }
 
+    /// Whether one that came from a file fits these features, and is finite.
     pub fn is_valid(&self, features: &[Feature]) -> bool {
         self.width() == origins(features).count()
             && self.factors.len() == self.width()
-            && self.centers.iter().chain(&self.factors).all(|value| value.is_finite())
+            && self.centers.iter().all(|center| center.is_finite())
+            && self.factors.iter().all(|factor| factor.is_finite())
     }
 
-    /// The features that did not vary in the training data.
+    /// The titles of the features that did not vary in the training data.
     pub fn constant_features<'a>(&self, features: &'a [Feature]) -> Vec<&'a str> {
         let mut varies = vec![false; features.len()];
         for (origin, &factor) in origins(features).zip(&self.factors) {
             varies[origin] |= factor != 0.0;
         }
-        features.iter().zip(varies).filter(|(_, varies)| !varies).map(|(feature, _)| feature.title()).collect()
+        let mut titles = Vec::new();
+        for (feature, varies) in features.iter().zip(varies) {
+            if !varies {
+                titles.push(feature.title());
+            }
+        }
+        titles
     }
 
+    /// Centres and scales the expanded values of one sample.
     #[inline(always)]
     pub(super) fn normalize(&self, expanded: &[f64], coordinates: &mut [f64]) {
         let parameters = self.centers.iter().zip(&self.factors);
@@ -131,29 +177,33 @@ impl Preprocessing {
     /// Computes the coordinates of one sample. `expanded` keeps what [`Self::pull_back`] needs.
     pub fn apply(&self, features: &[Feature], values: &[f64], expanded: &mut [f64], coordinates: &mut [f64]) {
         if self.has_no_angles(features) {
-            return self.normalize(values, coordinates);
+            self.normalize(values, coordinates);
+        } else {
+            expand(features, values, expanded);
+            self.normalize(expanded, coordinates);
         }
-        expand(features, values, expanded);
-        self.normalize(expanded, coordinates);
     }
 
     /// Turns a gradient with respect to the coordinates into one with respect to the features.
     pub fn pull_back(&self, features: &[Feature], expanded: &[f64], by_coordinate: &[f64], by_feature: &mut [f64]) {
         if self.has_no_angles(features) {
-            let slopes = by_coordinate.iter().zip(&self.factors).map(|(slope, factor)| slope * factor);
-            return by_feature.iter_mut().zip(slopes).for_each(|(derivative, slope)| *derivative = slope);
+            for (derivative, (slope, factor)) in by_feature.iter_mut().zip(by_coordinate.iter().zip(&self.factors)) {
+                *derivative = slope * factor;
+            }
+            return;
         }
+        let by_expanded = |index: usize| by_coordinate[index] * self.factors[index];
         let mut next = 0;
-        let slope = |index: usize| by_coordinate[index] * self.factors[index];
         for (feature, derivative) in features.iter().zip(by_feature) {
             match feature.period {
                 Some(period) => {
-                    let (sine, cosine) = (expanded[next], expanded[next + 1]);
-                    *derivative = (slope(next) * cosine - slope(next + 1) * sine) * (TAU / period);
+                    let sine = expanded[next];
+                    let cosine = expanded[next + 1];
+                    *derivative = (by_expanded(next) * cosine - by_expanded(next + 1) * sine) * (TAU / period);
                     next += 2;
                 }
                 None => {
-                    *derivative = slope(next);
+                    *derivative = by_expanded(next);
                     next += 1;
                 }
             }

@@ -1,0 +1,80 @@
+//! What computes the features of one kind on every step, and a ready-made way for the commonest sort of feature.
+//!
+//! A link is the vector from one atom to another. An atom's place is its index among the positions of a step.
+
+use super::links::{Link, Snapshot, Virial};
+
+/// One feature that a calculator is to compute.
+pub struct Task<'a> {
+    /// Its index among the values of all features.
+    pub feature: usize,
+    /// The places of the atoms of its definition, in the same order.
+    pub places: Vec<usize>,
+    /// The parameters of its definition.
+    pub parameters: &'a [f64],
+    /// The feature's own period, which symmetry can make shorter than that of its kind.
+    pub period: Option<f64>,
+}
+
+/// Computes many features of one kind in one go. It owns its links, and may keep anything from step to step.
+pub trait Calculator: Send + Sync {
+    /// Writes the value of each of its features into `values`, and leaves the other entries alone.
+    fn compute(&mut self, snapshot: Snapshot, values: &mut [f64]);
+
+    /// Takes the derivatives of some quantity with respect to all features, at the last computed positions. It adds the
+    /// share of its own features to the derivatives of the atoms that they touch, and to the virial.
+    fn pull_back(&self, by_feature: &[f64], by_atom: &mut [[f64; 3]], virial: &mut Virial);
+}
+
+/// A feature of a chain of atoms, with `LINKS` links that each lead from one atom to the next. A distance has one link,
+/// and a torsion three.
+pub trait ChainFormula<const LINKS: usize>: Send + Sync + 'static {
+    /// Gives the value from the `vector` of each link, and sets the `gradient` of each.
+    fn evaluate(&self, links: &mut [Link; LINKS]) -> f64;
+}
+
+/// A calculator for features of chains. `formula_of` makes the formula of each, with its parameters.
+pub fn chain_calculator<const LINKS: usize, Formula: ChainFormula<LINKS>>(
+    tasks: &[Task],
+    formula_of: fn(&Task) -> Formula,
+) -> Box<dyn Calculator> {
+    let mut chains = Vec::with_capacity(tasks.len());
+    for task in tasks {
+        let links = std::array::from_fn(|link| Link::new(task.places[link], task.places[link + 1]));
+        chains.push(Chain { feature: task.feature, formula: formula_of(task), links });
+    }
+    Box::new(ChainCalculator { chains })
+}
+
+struct Chain<const LINKS: usize, Formula> {
+    /// Its index among the values of all features.
+    feature: usize,
+    formula: Formula,
+    links: [Link; LINKS],
+}
+
+struct ChainCalculator<const LINKS: usize, Formula> {
+    chains: Vec<Chain<LINKS, Formula>>,
+}
+
+impl<const LINKS: usize, Formula: ChainFormula<LINKS>> Calculator for ChainCalculator<LINKS, Formula> {
+    fn compute(&mut self, snapshot: Snapshot, values: &mut [f64]) {
+        for chain in &mut self.chains {
+            for link in &mut chain.links {
+                link.measure(snapshot);
+            }
+            values[chain.feature] = chain.formula.evaluate(&mut chain.links);
+        }
+    }
+
+    fn pull_back(&self, by_feature: &[f64], by_atom: &mut [[f64; 3]], virial: &mut Virial) {
+        // A local copy can stay in the processor's registers.
+        let mut sum = *virial;
+        for chain in &self.chains {
+            for link in &chain.links {
+                link.pull_back(by_feature[chain.feature], by_atom, &mut sum);
+            }
+        }
+        *virial = sum;
+    }
+}

@@ -1,0 +1,10 @@
+//! What the bonds say of a molecule, for any kind of feature to choose by: its residues, its rings and what can turn.
+
+mod bonds;
+mod peptides;
+mod rings;
+mod rotors;
+
+pub use bonds::{axis_of, ordered};
+pub use peptides::Peptides;
+pub use rotors::{find_rotors, has_straight_beads};

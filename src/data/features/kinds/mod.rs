@@ -1,0 +1,13 @@
+//! The kinds of feature that are computed from atoms. Each file has all that is particular to one.
+
+use super::feature_set::FeatureSet;
+use crate::support::registry::registry;
+
+registry! {
+    /// Every kind. They choose their features in this order, and the features keep it.
+    pub static KINDS: [&dyn FeatureSet];
+    pub mod distances;
+    pub mod torsions;
+    mod contacts;
+    mod coordination;
+}
