@@ -1,4 +1,6 @@
-//! From weighted samples to free energies, states, timescales and the report. Energies here are in units of kT.
+//! From files to weighted samples, and from those to free energies, states, timescales and the report.
+//!
+//! Energies here are in units of kT, unless they are said to be in those of the files.
 
 pub mod hills;
 pub mod runs;
@@ -9,8 +11,12 @@ pub mod states;
 mod timescales;
 pub mod report;
 mod ranking;
+pub mod weights;
+pub mod frames;
+mod summaries;
 
 pub use ensemble::Ensemble;
 pub use free_energy::{Axis, AxisRequest, Difference, Region, Surface, parse_range, running_difference};
 pub use ranking::Ranking;
+pub use summaries::{RankingSummary, TimescaleSummary};
 pub use timescales::Timescales;

@@ -1,17 +1,41 @@
-//! The kinds of argument that several subcommands have.
+//! The kinds of argument that several subcommands declare, and how their values are fetched.
+//!
+//! In clap, an `Arg` declares an argument, and `ArgMatches` holds what the user gave, under each argument's name.
 
+use super::parsers::NumberParser;
 use crate::support::error::{Result, fail};
 use crate::support::storage::check_writable;
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use clap::{Arg, ArgMatches, value_parser};
+use clap::{Arg, ArgAction, ArgMatches, value_parser};
 use std::path::{Path, PathBuf};
 
-pub fn flag(name: &'static str, value: &'static str, help: &'static str) -> Arg {
-    Arg::new(name).long(name).value_name(value).help(help)
+/// Declares `--name VALUE`. The help shows `placeholder` for the value.
+pub fn flag(name: &'static str, placeholder: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).long(name).value_name(placeholder).help(help)
 }
 
+/// Declares a flag whose value is a number that `parser` accepts.
+pub fn number_flag(name: &'static str, placeholder: &'static str, parser: NumberParser, help: &'static str) -> Arg {
+    flag(name, placeholder, help).value_parser(parser)
+}
+
+/// Declares `--name`, which takes no value.
+pub fn switch(name: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).long(name).action(ArgAction::SetTrue).help(help)
+}
+
+/// Declares a flag with names and globs of columns, separated by commas. It may be repeated.
+pub fn names_flag(name: &'static str, help: &'static str) -> Arg {
+    flag(name, "COLUMNS", help).value_delimiter(',').action(ArgAction::Append)
+}
+
+/// Declares a file that is given by its position on the command line.
 pub fn path_argument(name: &'static str, help: &'static str) -> Arg {
     Arg::new(name).value_name("FILE").value_parser(value_parser!(PathBuf)).help(help)
+}
+
+/// Declares `--name FILE`.
+pub fn path_flag(name: &'static str, help: &'static str) -> Arg {
+    path_argument(name, help).long(name)
 }
 
 pub fn model_argument() -> Arg {
@@ -21,11 +45,11 @@ pub fn model_argument() -> Arg {
 }
 
 pub fn output_argument(help: &'static str) -> Arg {
-    path_argument("output", help).short('o').long("output")
+    path_flag("output", help).short('o')
 }
 
 pub fn json_argument() -> Arg {
-    Arg::new("json").long("json").action(clap::ArgAction::SetTrue).help("Print one JSON object instead of text")
+    switch("json", "Print one JSON object instead of text")
 }
 
 /// The value of an argument that is required or has a default.
@@ -33,8 +57,20 @@ pub fn value<'a, T: Clone + Send + Sync + 'static>(matches: &'a ArgMatches, name
     matches.get_one(name).expect("clap has checked that it is there")
 }
 
+/// All the values of an argument. There are none if it was not given.
 pub fn values<T: Clone + Send + Sync + 'static>(matches: &ArgMatches, name: &str) -> Vec<T> {
-    matches.get_many(name).into_iter().flatten().cloned().collect()
+    let mut values = Vec::new();
+    if let Some(given) = matches.get_many::<T>(name) {
+        for value in given {
+            values.push(value.clone());
+        }
+    }
+    values
+}
+
+/// The file that an argument names, if it was given.
+pub fn path<'a>(matches: &'a ArgMatches, name: &str) -> Option<&'a PathBuf> {
+    matches.get_one(name)
 }
 
 /// Refuses, before any work is done, an output that cannot be written or that would replace one of the inputs.
@@ -45,13 +81,4 @@ pub fn check_output(output: &Path, inputs: &[PathBuf]) -> Result<()> {
         fail!(Usage, "{} is an input too, and would be lost; choose another name", output.display());
     }
     check_writable(output)
-}
-
-/// Reads one of a few words. Each comes with its value and its help text.
-pub fn one_of<T: Copy + Send + Sync>(choices: &'static [(&str, T, &str)]) -> impl TypedValueParser<Value = T> {
-    let words = choices.iter().map(|&(word, _, help)| PossibleValue::new(word).help(help));
-    PossibleValuesParser::new(words).map(|given| {
-        let choice = choices.iter().find(|(word, ..)| *word == given);
-        choice.expect("clap has checked the word").1
-    })
 }

@@ -1,207 +1,244 @@
-//! `lowlearner fes`: free-energy surfaces, and differences between regions.
+//! `lowlearner fes`: free-energy surfaces, and the difference in free energy between two regions.
 
-use super::arguments::{check_output, flag, json_argument, output_argument, path_argument, values};
-use super::inputs::Inputs;
+use super::arguments::{
+    check_output, flag, json_argument, names_flag, number_flag, output_argument, path, path_flag, switch, values,
+};
+use super::grid::Grid;
+use super::parsers::positive;
+use super::rows::row_arguments;
+use super::subject::given_model;
 use super::terminal::Terminal;
-use super::{data, grid, weights};
-use crate::analysis::{Axis, AxisRequest, Difference, Ensemble, Region, Surface, parse_range, running_difference};
+use super::weights;
+use crate::analysis::weights::{Inputs, Projection, Weighted};
+use crate::analysis::{Axis, AxisRequest, Difference, Region, Surface, parse_range, running_difference};
 use crate::data::features::Feature;
-use crate::data::samples::Samples;
-use crate::data::samples::with_history;
-use crate::data::tables::{ColvarWriter, Table, bound, expand_features, expand_names, parse_bound};
+use crate::data::tables::{ColvarWriter, bound, parse_bound};
 use crate::model::Model;
-use crate::simulation::load_model;
 use crate::support::error::{Result, fail};
 use crate::support::numerics::Matrix;
-use crate::support::numerics::threads::with_threads;
 use crate::support::numerics::weights::effective_size;
-use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
-use std::path::PathBuf;
+use clap::{Arg, ArgMatches, Command, value_parser};
 
-const TIMES: usize = 100;
+/// How many times `--over-time` gives the difference at.
+const TIMES_IN_HISTORY: usize = 100;
+const MOST_BLOCKS: i64 = 1000;
 
 pub fn command() -> Command {
     let command = Command::new("fes")
         .about("Compute a reweighted free-energy surface, or the difference between two regions")
         .after_help("Energies are in the files' unit, or in kT if no temperature is given.")
-        .args(data::row_arguments())
-        .arg(data::names_argument("arg", "The axes: up to three columns, or CVs of --model [default: all of its CVs]"))
-        .arg(path_argument("model", "A model, whose CVs become the columns cv-0, cv-1 and so on").long("model"))
-        .arg(
-            flag("bins", "N,...", "Bins on each axis")
-                .value_parser(value_parser!(u32).range(2..))
-                .value_delimiter(',')
-                .default_value("100"),
-        )
-        .arg(
-            flag("range", "LOW:HIGH,...", "The range of each axis that is not periodic")
-                .value_parser(parse_range)
-                .value_delimiter(',')
-                .allow_hyphen_values(true),
-        )
-        .arg(
-            flag("bandwidth", "WIDTH,...", "The kernel's standard deviation on each axis [default: from the data]")
-                .value_parser(data::positive)
-                .value_delimiter(','),
-        )
-        .arg(
-            flag("blocks", "N", "Blocks of time for the errors [default: from the correlation in time]")
-                .value_parser(value_parser!(u32).range(2..=1000)),
-        )
-        .arg(Arg::new("no-errors").long("no-errors").action(ArgAction::SetTrue).help("Leave out the column of errors"))
-        .arg(flag(
-            "external",
-            "LABEL",
-            "Write the free energy as the grid that an EXTERNAL action with this label reads",
-        ))
-        .arg(output_argument("Where to write the surface [default: the standard output, unless --region is given]"))
-        .arg(flag("region", "COLUMN=LOW:HIGH,...", "Print F(this region) - F(the other)").value_parser(Region::parse))
-        .arg(
-            flag("versus", "COLUMN=LOW:HIGH,...", "The other region [default: the rest]")
-                .value_parser(Region::parse)
-                .requires("region"),
-        )
-        .arg(
-            path_argument("over-time", "Write that difference as it developed over the run")
-                .long("over-time")
-                .requires("region"),
-        )
-        .arg(json_argument().requires("region"));
+        .args(row_arguments())
+        .args(surface_arguments())
+        .args(region_arguments());
     weights::with_weights(command)
 }
 
+fn surface_arguments() -> Vec<Arg> {
+    let bins = flag("bins", "N,...", "Bins on each axis");
+    let range = flag("range", "LOW:HIGH,...", "The range of each axis that is not periodic");
+    let bandwidth = number_flag(
+        "bandwidth",
+        "WIDTH,...",
+        positive,
+        "The kernel's standard deviation on each axis [default: from the data]",
+    );
+    let blocks = flag("blocks", "N", "Blocks of time for the errors [default: from the correlation in time]");
+    vec![
+        names_flag("arg", "The axes: up to three columns, or CVs of --model [default: all of its CVs]"),
+        path_flag("model", "A model, whose CVs become the columns cv-0, cv-1 and so on"),
+        bins.value_parser(value_parser!(u32).range(2..)).value_delimiter(',').default_value("100"),
+        range.value_parser(parse_range).value_delimiter(',').allow_hyphen_values(true),
+        bandwidth.value_delimiter(','),
+        blocks.value_parser(value_parser!(u32).range(2..=MOST_BLOCKS)),
+        switch("no-errors", "Leave out the column of errors"),
+        flag("external", "LABEL", "Write the free energy as the grid that an EXTERNAL action with this label reads"),
+        output_argument("Where to write the surface [default: the standard output, unless --region is given]"),
+    ]
+}
+
+fn region_arguments() -> Vec<Arg> {
+    let region = flag("region", "COLUMN=LOW:HIGH,...", "Print F(this region) - F(the other)");
+    let versus = flag("versus", "COLUMN=LOW:HIGH,...", "The other region [default: the rest]");
+    vec![
+        region.value_parser(Region::parse),
+        versus.value_parser(Region::parse).requires("region"),
+        path_flag("over-time", "Write that difference as it developed over the run").requires("region"),
+        json_argument().requires("region"),
+    ]
+}
+
 pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
-    let [output, over_time] = ["output", "over-time"].map(|name| matches.get_one::<PathBuf>(name));
-    let inputs = [weights::inputs(matches)?, values(matches, "model")].concat();
-    [output, over_time].into_iter().flatten().try_for_each(|file| check_output(file, &inputs))?;
-    let inputs = Inputs::open(weights::files(matches)?)?;
-    let model =
-        matches.get_one::<PathBuf>("model").map(|path| load_model(path)).transpose()?.or(inputs.model().cloned());
-    let cv_names = Vec::from_iter(model.iter().flat_map(|model| Model::cv_names(model.dim())));
-    let patterns = if matches.contains_id("arg") { values(matches, "arg") } else { cv_names.clone() };
-    let regions = [values::<Region>(matches, "region"), values(matches, "versus")].concat();
-    let draws_surface = output.is_some() || regions.is_empty();
-    if draws_surface && patterns.is_empty() {
+    let request = weights::request(matches);
+    let files_read = [request.all_files()?, values(matches, "model")].concat();
+    for name in ["output", "over-time"] {
+        if let Some(file) = path(matches, name) {
+            check_output(file, &files_read)?;
+        }
+    }
+    let inputs = Inputs::open(request.data_files()?)?;
+    let given_model = given_model(matches)?;
+    let model = given_model.as_ref().or(inputs.model());
+
+    let mut axes: Vec<String> = values(matches, "arg");
+    if axes.is_empty()
+        && let Some(model) = model
+    {
+        axes = Model::cv_names(model.dim()).collect();
+    }
+    let mut regions: Vec<Region> = values(matches, "region");
+    regions.append(&mut values(matches, "versus"));
+    let wants_surface = matches.contains_id("output") || regions.is_empty();
+    if wants_surface && axes.is_empty() {
         fail!(Usage, "a surface needs axes; give --arg or --model, or ask for a --region");
     }
 
-    let choose = |header: &[Feature], weights: &[String]| {
-        let available = Vec::from_iter(header.iter().cloned().chain(cv_names.iter().map(|name| Feature::new(name))));
-        let conditions =
-            Vec::from_iter(regions.iter().flat_map(|region| &region.0).map(|condition| condition.0.clone()));
-        let mut names = model.as_ref().map_or(Vec::new(), Model::input_names);
-        for name in [expand_features(&patterns, &available, weights)?, expand_names(&conditions, &available)?].concat()
-        {
-            if !names.contains(&name) && !cv_names.contains(&name) {
-                names.push(name);
-            }
-        }
-        Ok(names.into())
-    };
-    let weights::Weighted { samples, ensemble, table, thermal_energy, .. } =
-        weights::read_samples(matches, &inputs, &choose, None, terminal)?;
-    let columns = all_columns(&samples, model.as_ref())?;
-    let column = |name: &str| {
-        columns
-            .iter()
-            .rfind(|column| column.0.name == name || column.0.title() == name)
-            .cloned()
-            .unwrap_or((Feature::new(name), Vec::new()))
-    };
-    let blocks = matches.get_one::<u32>("blocks").map(|&count| count as usize);
-    let thermal_energy = thermal_energy.unwrap_or(1.0);
-
-    if draws_surface {
-        let names = expand_features(&patterns, &Vec::from_iter(columns.iter().map(|column| column.0.clone())), &[])?;
-        let chosen = Vec::from_iter(names.iter().map(|name| column(name)));
-        let axes = axes(matches, &chosen, &samples.log_weights, &table)?;
-        let values = Matrix::from_fn(samples.count(), chosen.len(), |row, axis| chosen[axis].1[row]);
-        let surface = Surface::estimate(&axes, &values, &ensemble, blocks)?;
-        surface.doubts.iter().for_each(|doubt| log::warn!("{doubt}"));
-        let label = matches.get_one::<String>("external");
-        let column = label.map_or("file.free".into(), |label| format!("{label}.bias"));
-        let with_errors = label.is_none() && !matches.get_flag("no-errors");
-        terminal.deliver(&grid::text(&axes, &surface, &table, thermal_energy, &column, with_errors), output)?;
+    let projection = Projection::read(&request, &inputs, model, &axes, &regions, terminal)?;
+    if wants_surface {
+        write_surface(matches, &projection, &axes, terminal)?;
     }
-    let Some(first) = regions.first().map(|region| region.contains(column)) else { return Ok(()) };
-    let second =
-        regions.get(1).map_or_else(|| first.iter().map(|inside| !inside).collect(), |region| region.contains(column));
-    let difference = Difference::new(&ensemble, [&first, &second], blocks)?;
-    difference.doubt.iter().for_each(|doubt| log::warn!("{doubt}"));
-    if over_time.is_some() {
-        let mut writer = ColvarWriter::new(["difference".into()]);
-        let history = running_difference(&ensemble, [&first, &second], &table.times, TIMES);
-        for (time, value) in history.into_iter().filter(|(time, value)| (time + value).is_finite()) {
-            writer.row(time, [value * thermal_energy]);
-        }
-        terminal.deliver(&writer.finish(), over_time)?;
+    if !regions.is_empty() {
+        write_difference(matches, &projection, &regions, terminal)?;
     }
-    terminal.deliver(&difference_text(&difference, &ensemble, thermal_energy, matches.get_flag("json")), None)
+    Ok(())
 }
 
-fn difference_text(difference: &Difference, ensemble: &Ensemble, thermal_energy: f64, as_json: bool) -> String {
-    let (value, error) = (difference.value * thermal_energy, difference.error.map(|error| error * thermal_energy));
-    let (blocks, effective) = (difference.blocks(), effective_size(&ensemble.log_weights));
+/// How many blocks of time the errors are to come from, if the user says.
+fn given_blocks(matches: &ArgMatches) -> Option<usize> {
+    matches.get_one::<u32>("blocks").map(|&count| count as usize)
+}
+
+/// What turns kT into the unit of the output.
+fn energy_factor(weighted: &Weighted) -> f64 {
+    weighted.thermal_energy.unwrap_or(1.0)
+}
+
+/// `patterns` has the names and globs of the axes.
+fn write_surface(
+    matches: &ArgMatches,
+    projection: &Projection,
+    patterns: &[String],
+    terminal: &Terminal,
+) -> Result<()> {
+    let weighted = &projection.weighted;
+    let names = projection.names_of(patterns)?;
+    let mut axes: Vec<Axis> = Vec::new();
+    let mut columns = Vec::new();
+    for (index, name) in names.iter().enumerate() {
+        let (feature, values) = projection.quantity(name);
+        let request = axis_request(matches, weighted, &feature, index, names.len())?;
+        let axis = request.axis(&feature, &values, &weighted.samples.log_weights, names.len())?;
+        log::info!("the bandwidth of {} is {:.4}", axis.name, axis.bandwidth);
+        axes.push(axis);
+        columns.push(values);
+    }
+    let points = Matrix::from_fn(weighted.samples.count(), axes.len(), |sample, axis| columns[axis][sample]);
+    let surface = Surface::estimate(&axes, &points, &weighted.ensemble, given_blocks(matches))?;
+    for doubt in &surface.doubts {
+        log::warn!("{doubt}");
+    }
+
+    let external_label = matches.get_one::<String>("external");
+    let energy_name = match external_label {
+        Some(label) => format!("{label}.bias"),
+        None => "file.free".into(),
+    };
+    let grid = Grid {
+        axes: &axes,
+        surface: &surface,
+        settings: &weighted.table.settings,
+        thermal_energy: energy_factor(weighted),
+        energy_name: &energy_name,
+        with_errors: external_label.is_none() && !matches.get_flag("no-errors"),
+    };
+    terminal.deliver(&grid.text(), path(matches, "output"))
+}
+
+/// What the user has chosen for the axis at `index`, of `count` axes.
+fn axis_request(
+    matches: &ArgMatches,
+    weighted: &Weighted,
+    feature: &Feature,
+    index: usize,
+    count: usize,
+) -> Result<AxisRequest> {
+    let bins: u32 = for_axis(matches, "bins", index, count)?.expect("it has a default");
+    let mut request = AxisRequest::automatic(bins as usize);
+    if let Some(range) = for_axis(matches, "range", index, count)? {
+        request.range = range;
+    }
+    // A periodic axis begins where its column does in the file.
+    request.start = bound(&weighted.table.settings, "min", &feature.name).and_then(parse_bound);
+    request.bandwidth = for_axis(matches, "bandwidth", index, count)?;
+    Ok(request)
+}
+
+/// A flag's value for the axis at `index`, of `count` axes: the only one given, or its own.
+fn for_axis<T>(matches: &ArgMatches, name: &str, index: usize, count: usize) -> Result<Option<T>>
+where
+    T: Copy + Send + Sync + 'static,
+{
+    let given: Vec<T> = values(matches, name);
+    match given.len() {
+        0 => Ok(None),
+        1 => Ok(Some(given[0])),
+        length if length == count => Ok(Some(given[index])),
+        length => fail!(Usage, "--{name} has {length} values for {count} axes; give one, or one for each"),
+    }
+}
+
+/// Compares the first region with the second, or with everything else if there is no second.
+fn write_difference(
+    matches: &ArgMatches,
+    projection: &Projection,
+    regions: &[Region],
+    terminal: &Terminal,
+) -> Result<()> {
+    let weighted = &projection.weighted;
+    let is_in_first = projection.is_within(&regions[0]);
+    let is_in_second = match regions.get(1) {
+        Some(region) => projection.is_within(region),
+        None => is_in_first.iter().map(|is_inside| !is_inside).collect(),
+    };
+    let members = [is_in_first.as_slice(), is_in_second.as_slice()];
+    let difference = Difference::new(&weighted.ensemble, members, given_blocks(matches))?;
+    if let Some(doubt) = &difference.doubt {
+        log::warn!("{doubt}");
+    }
+    if let Some(file) = path(matches, "over-time") {
+        terminal.deliver(&history_table(weighted, members), Some(file))?;
+    }
+    terminal.deliver(&describe_difference(&difference, weighted, matches.get_flag("json")), None)
+}
+
+/// The text of a COLVAR file with the difference as it stood at earlier times. `members` says which samples each region has.
+fn history_table(weighted: &Weighted, members: [&[bool]; 2]) -> String {
+    let mut writer = ColvarWriter::new(vec!["difference".to_owned()]);
+    for (time, difference) in running_difference(&weighted.ensemble, members, &weighted.table.times, TIMES_IN_HISTORY) {
+        // There is no difference until both regions have been visited.
+        if time.is_finite() && difference.is_finite() {
+            writer.row(time, vec![difference * energy_factor(weighted)]);
+        }
+    }
+    writer.finish()
+}
+
+fn describe_difference(difference: &Difference, weighted: &Weighted, as_json: bool) -> String {
+    let factor = energy_factor(weighted);
+    let value = difference.value * factor;
+    let error = difference.error.map(|error| error * factor);
+    let blocks = difference.blocks();
     if as_json {
-        let mut object = ensemble.describe(thermal_energy);
-        (object["difference"], object["error"], object["blocks"]) = (value.into(), error.into(), blocks.into());
+        let mut object = weighted.ensemble.describe(factor);
+        object["difference"] = value.into();
+        object["error"] = error.into();
+        object["blocks"] = blocks.into();
         return format!("{object}\n");
     }
+    let effective = format!("{:.0} effective samples", effective_size(&weighted.ensemble.log_weights));
     match error {
-        Some(error) => format!(
-            "free-energy difference {value:.3} +- {error:.3} ({blocks} blocks, {effective:.0} effective samples)\n"
-        ),
-        None => format!(
-            "free-energy difference {value:.1}, which is not to be trusted: see the warning ({effective:.0} effective samples)\n"
-        ),
+        Some(error) => format!("free-energy difference {value:.3} +- {error:.3} ({blocks} blocks, {effective})\n"),
+        None => {
+            format!("free-energy difference {value:.1}, which is not to be trusted: see the warning ({effective})\n")
+        }
     }
-}
-
-/// The columns that were read, of which the model's features are the first, and then the model's CVs.
-fn all_columns(samples: &Samples, model: Option<&Model>) -> Result<Vec<(Feature, Vec<f64>)>> {
-    let mut columns = Vec::from_iter(
-        samples.features.iter().enumerate().map(|(index, feature)| (feature.clone(), samples.values.column(index))),
-    );
-    if let Some(model) = model {
-        data::check_columns(model, &samples.features[..model.inputs().len()], &samples.values)?;
-        let mut inputs = samples.values.clone();
-        inputs.truncate_columns(model.inputs().len());
-        let trajectories = Vec::from_iter(samples.sources.iter().map(|source| source.walker));
-        let inputs = with_history(&inputs, &trajectories, model.delays())?;
-        let cvs = with_threads(None, || Ok(model.project(&inputs)))?;
-        columns
-            .extend(Model::cv_names(model.dim()).enumerate().map(|(cv, name)| (Feature::new(&name), cvs.column(cv))));
-    }
-    Ok(columns)
-}
-
-/// An option's value for one axis: the only one given, or its own.
-fn for_axis<T: Clone + Send + Sync + 'static>(
-    matches: &ArgMatches,
-    name: &str,
-    axis: usize,
-    count: usize,
-) -> Result<Option<T>> {
-    match values::<T>(matches, name).as_slice() {
-        [] => Ok(None),
-        [only] => Ok(Some(only.clone())),
-        each if each.len() == count => Ok(Some(each[axis].clone())),
-        each => fail!(Usage, "--{name} has {} values for {count} axes; give one, or one for each", each.len()),
-    }
-}
-
-fn axes(matches: &ArgMatches, chosen: &[(Feature, Vec<f64>)], log_weights: &[f64], table: &Table) -> Result<Vec<Axis>> {
-    let count = chosen.len();
-    let axis = |(index, (feature, values)): (usize, &(Feature, Vec<f64>))| {
-        let request = AxisRequest {
-            bins: for_axis::<u32>(matches, "bins", index, count)?.unwrap_or_default() as usize,
-            range: for_axis(matches, "range", index, count)?.unwrap_or((f64::NAN, f64::NAN)),
-            start: bound(&table.settings, "min", &feature.name).and_then(parse_bound),
-            bandwidth: for_axis(matches, "bandwidth", index, count)?,
-        };
-        let axis = request.axis(feature, values, log_weights, count)?;
-        log::info!("the bandwidth of {} is {:.4}", axis.name, axis.bandwidth);
-        Ok(axis)
-    };
-    chosen.iter().enumerate().map(axis).collect()
 }

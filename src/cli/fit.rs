@@ -1,119 +1,156 @@
 //! `lowlearner fit`: from data files to a model.
 
-use super::arguments::{check_output, json_argument, output_argument, path_argument, values};
-use super::inputs::Inputs;
+use super::arguments::{check_output, json_argument, names_flag, output_argument, path, path_flag, values};
+use super::rows::row_arguments;
 use super::terminal::{Terminal, with_flags};
-use super::{data, info, weights};
+use super::{info, weights};
+use crate::analysis::weights::{Inputs, Weighted, read_samples};
 use crate::data::features::Feature;
-use crate::data::samples::Samples;
-use crate::data::tables::{ColvarWriter, Table, expand_features};
+use crate::data::tables::{ColvarWriter, expand_features};
 use crate::learning::{FitOptions, fit};
 use crate::model::Model;
-use crate::rust_api::Options;
 use crate::simulation::{ALL_OPTIONS, load_model};
 use crate::support::error::{Result, fail};
-use crate::support::options::{Declaration, Scope};
+use crate::support::options::{Declaration, GivenOptions, Scope};
 use clap::{Arg, ArgMatches, Command};
-use std::path::PathBuf;
 
-/// The action's other options either mean nothing here, or have a counterpart for files.
-fn offered() -> impl Iterator<Item = &'static Declaration> {
-    ALL_OPTIONS.iter().filter(|d| d.scope != Scope::Action || ["model", "ignore_names"].contains(&d.name))
+/// The options of the PLUMED action that are flags here too. Its others mean nothing for files, or have a counterpart.
+const SHARED_WITH_ACTION: &[&str] = &["model", "ignore_names"];
+
+/// The options that this command has a flag for.
+fn offered_options() -> Vec<&'static Declaration> {
+    let mut offered = Vec::new();
+    for option in ALL_OPTIONS.iter() {
+        if option.scope != Scope::Action || SHARED_WITH_ACTION.contains(&option.name) {
+            offered.push(option);
+        }
+    }
+    offered
 }
 
-fn option_argument(declaration: &Declaration) -> Arg {
-    let argument = Arg::new(declaration.name).long(declaration.flag()).help_heading("Options of the fit");
-    let help = with_flags(&declaration.help);
-    match declaration.is_switch {
-        true => argument.num_args(0..=1).require_equals(true).default_missing_value("on").value_name("off").help(help),
-        false => argument
-            .value_name("VALUE")
-            .allow_negative_numbers(true)
-            .help(format!("{help} [{}; default: {}]", declaration.range, declaration.default)),
+/// The flag of an option. Its value stays text, which the option checks itself.
+fn option_argument(option: &Declaration) -> Arg {
+    let argument = Arg::new(option.name).long(option.flag()).help_heading("Options of the fit");
+    let help = with_flags(&option.help);
+    if option.is_switch {
+        // `--name` switches it on, and `--name=off` off.
+        return argument.num_args(0..=1).require_equals(true).default_missing_value("on").value_name("off").help(help);
     }
+    let help = format!("{help} [{}; default: {}]", option.range, option.default);
+    argument.value_name("VALUE").allow_negative_numbers(true).help(help)
 }
 
 pub fn command() -> Command {
     let command = Command::new("fit")
         .about("Learn CVs from data files")
-        .arg(data::names_argument("arg", "The features: names and globs; a run brings its own"))
-        .args(data::row_arguments());
-    weights::with_weights(command)
+        .arg(names_flag("arg", "The features: names and globs; a run brings its own"))
+        .args(row_arguments());
+    let mut command = weights::with_weights(command)
         .arg(output_argument("Where to save the model").alias("file"))
-        .arg(
-            path_argument("table", "Write each landmark's time, CVs, log-weight and stationary probability")
-                .long("table"),
-        )
-        .arg(
-            path_argument("weights", "Write each sample's time, features and log-weight, after matching")
-                .long("weights"),
-        )
-        .arg(json_argument())
-        .args(offered().map(option_argument))
+        .arg(path_flag("table", "Write each landmark's time, CVs, log-weight and stationary probability"))
+        .arg(path_flag("weights", "Write each sample's time, features and log-weight, after matching"))
+        .arg(json_argument());
+    for option in offered_options() {
+        command = command.arg(option_argument(option));
+    }
+    command
 }
 
 pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
-    let mut options = Options::default();
-    for declaration in offered() {
-        if let Some(text) = matches.get_one::<String>(declaration.name) {
-            options.set(declaration.name, text)?;
+    let options = given_options(matches)?;
+    let mut request = weights::request(matches);
+    for name in ["output", "table", "weights"] {
+        if let Some(file) = path(matches, name) {
+            check_output(file, &request.all_files()?)?;
         }
     }
-    let [output, table_file, weights_file] =
-        ["output", "table", "weights"].map(|name| matches.get_one::<PathBuf>(name));
-    for file in [output, table_file, weights_file].into_iter().flatten() {
-        check_output(file, &weights::inputs(matches)?)?;
-    }
-    let previous = options
-        .0
-        .get("model")
-        .filter(|name| !name.eq_ignore_ascii_case("none"))
-        .map(|name| load_model(name.as_ref()))
-        .transpose()?;
+    let previous = previous_model(&options)?;
+    let inputs = Inputs::open(request.data_files()?)?;
+    let patterns = feature_patterns(matches, &inputs)?;
+    request.threads = FitOptions::read(&options)?.threads;
 
-    let (inputs, mut patterns) = (Inputs::open(weights::files(matches)?)?, values(matches, "arg"));
-    if patterns.is_empty() {
-        let Some(features) = inputs.features() else { fail!(Usage, "the features are missing; name them in --arg") };
-        patterns.extend(features.iter().map(|feature| feature.name.clone()));
-    }
-    let choose = |columns: &[Feature], weights: &[String]| Ok(expand_features(&patterns, columns, weights)?.into());
-    let threads = FitOptions::read(&options.0)?.threads;
-    let weights::Weighted { samples, table: Table { times, .. }, .. } =
-        weights::read_samples(matches, &inputs, &choose, threads, terminal)?;
-    let mut model = fit(&samples, &options.0, previous.as_ref(), terminal)?;
+    let choose = |header: &[Feature]| Ok(expand_features(&patterns, header, &[])?.into());
+    let weighted = read_samples(&request, &inputs, &choose, terminal)?;
+    let mut model = fit(&weighted.samples, &options, previous.as_ref(), terminal)?;
     model.units = inputs.runs.first().map(|run| run.units);
+    write_results(matches, &model, &weighted, terminal)
+}
 
-    model.summary.warnings.iter().for_each(|warning| log::warn!("{warning}"));
-    match output {
+fn given_options(matches: &ArgMatches) -> Result<GivenOptions> {
+    let mut options = GivenOptions::default();
+    for option in offered_options() {
+        if let Some(text) = matches.get_one::<String>(option.name) {
+            options.set(&ALL_OPTIONS, option.name, text)?;
+        }
+    }
+    Ok(options)
+}
+
+/// The model of `--model`, with whose CVs the new ones are aligned.
+fn previous_model(options: &GivenOptions) -> Result<Option<Model>> {
+    match options.get("model") {
+        Some(file) if !file.eq_ignore_ascii_case("none") => Ok(Some(load_model(file.as_ref())?)),
+        _ => Ok(None),
+    }
+}
+
+/// The names and globs of `--arg`, or else the names of a run's own features.
+fn feature_patterns(matches: &ArgMatches, inputs: &Inputs) -> Result<Vec<String>> {
+    if matches.contains_id("arg") {
+        return Ok(values(matches, "arg"));
+    }
+    match inputs.feature_names() {
+        Some(names) => Ok(names),
+        None => fail!(Usage, "the features are missing; name them in --arg"),
+    }
+}
+
+fn write_results(matches: &ArgMatches, model: &Model, weighted: &Weighted, terminal: &Terminal) -> Result<()> {
+    for warning in &model.summary.warnings {
+        log::warn!("{warning}");
+    }
+    match path(matches, "output") {
         Some(file) => model.save(file)?,
         None => log::info!("the model is not saved; give -o to keep it"),
     }
-    if table_file.is_some() {
-        terminal.deliver(&landmark_table(&model, &samples, &times)?, table_file)?;
+    if let Some(file) = path(matches, "table") {
+        terminal.deliver(&landmark_table(model, weighted)?, Some(file))?;
     }
-    if weights_file.is_some() {
-        terminal.deliver(&sample_table(&samples, &times), weights_file)?;
+    if let Some(file) = path(matches, "weights") {
+        terminal.deliver(&sample_table(weighted), Some(file))?;
     }
-    terminal.deliver(&info::describe(&model, matches.get_flag("json")), None)
+    terminal.deliver(&info::describe(model, matches.get_flag("json")), None)
 }
 
-fn sample_table(samples: &Samples, times: &[f64]) -> String {
-    let mut writer =
-        ColvarWriter::new(samples.features.iter().map(|feature| feature.name.clone()).chain(["logweight".into()]));
+/// The text of a COLVAR file with a row for each sample.
+fn sample_table(weighted: &Weighted) -> String {
+    let samples = &weighted.samples;
+    let mut names: Vec<String> = samples.features.iter().map(|feature| feature.name.clone()).collect();
+    names.push("logweight".into());
+    let mut writer = ColvarWriter::new(names);
     writer.periods(&samples.features);
-    for ((&time, values), &log_weight) in times.iter().zip(samples.values.each_row()).zip(&samples.log_weights) {
-        writer.row(time, values.iter().copied().chain([log_weight]));
+    for (sample, &time) in weighted.table.times.iter().enumerate() {
+        let mut row = samples.values.row(sample).to_vec();
+        row.push(samples.log_weights[sample]);
+        writer.row(time, row);
     }
     writer.finish()
 }
 
-fn landmark_table(model: &Model, samples: &Samples, times: &[f64]) -> Result<String> {
-    let mut writer = ColvarWriter::new(Model::cv_names(model.dim()).chain(["logweight".into(), "stationary".into()]));
-    let (mut evaluator, landmarks) = (model.evaluator(), &model.landmarks);
-    let samples = samples.delayed(model.delays())?;
+/// The same with a row for each landmark. The landmarks are the samples that the fit was made on.
+fn landmark_table(model: &Model, weighted: &Weighted) -> Result<String> {
+    let mut names: Vec<String> = Model::cv_names(model.dim()).collect();
+    names.push("logweight".into());
+    names.push("stationary".into());
+    let mut writer = ColvarWriter::new(names);
+    let mut evaluator = model.evaluator();
+    let landmarks = &model.landmarks;
+    let samples = weighted.samples.delayed(model.delays())?;
     for (landmark, &sample) in landmarks.indices.iter().enumerate() {
-        let cvs = evaluator.evaluate(samples.values.row(sample))?.cvs.iter().copied();
-        writer.row(times[sample], cvs.chain([landmarks.log_weights[landmark], landmarks.stationary[landmark]]));
+        let mut row = evaluator.evaluate(samples.values.row(sample))?.cvs.to_vec();
+        row.push(landmarks.log_weights[landmark]);
+        row.push(landmarks.stationary[landmark]);
+        writer.row(weighted.table.times[sample], row);
     }
     Ok(writer.finish())
 }

@@ -1,9 +1,11 @@
-//! The `lowlearner` command. It is no part of the Rust API.
+//! The `lowlearner` command, which parses its arguments, calls the core and prints. It is no part of the Rust API.
+//!
+//! The file of each subcommand has a `command`, which declares its arguments, and a `run`, which carries it out.
 
 mod terminal;
+mod parsers;
 mod arguments;
-mod inputs;
-mod data;
+mod rows;
 mod weights;
 mod subject;
 mod plumed;

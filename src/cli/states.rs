@@ -1,63 +1,83 @@
-//! `lowlearner states`: the states of a run, and whether it has converged.
+//! `lowlearner states`: the metastable states of a run, and whether it has converged.
 
-use super::arguments::{check_output, json_argument, output_argument, path_argument, value, values};
+use super::arguments::{check_output, json_argument, output_argument, path, path_flag, values};
 use super::structures::write_structures;
+use super::subject::{self, Subject};
 use super::terminal::Terminal;
 use super::trajectories::frame_arguments;
-use super::{subject, weights};
+use super::weights;
 use crate::analysis::states::{Census, Presentation, Verdict};
 use crate::data::tables::ColvarWriter;
 use crate::support::error::Result;
 use clap::{ArgAction, ArgMatches, Command};
-use std::path::PathBuf;
 
 pub fn command() -> Command {
     let trajectory =
-        path_argument("trajectory", "Write a typical frame of each state from this; repeat it for each walker or job");
+        path_flag("trajectory", "Write a typical frame of each state from this; repeat it for each walker or job");
+    let structure = path_flag("structure", "A PDB or GRO file with the names of the atoms");
+    let prefix = output_argument("The start of the names of those frames' PDB files");
     let command = Command::new("states")
         .about("Find the metastable states with their free energies, and say whether the run has converged")
-        .arg(trajectory.long("trajectory").action(ArgAction::Append))
-        .arg(
-            path_argument("structure", "A PDB or GRO file with the names of the atoms")
-                .long("structure")
-                .requires("trajectory"),
-        )
-        .arg(
-            output_argument("The start of the names of those frames' PDB files")
-                .value_name("PREFIX")
-                .default_value("state"),
-        )
-        .arg(path_argument("table", "Write each row's time, walker, state and log-weight").long("table"))
+        .arg(trajectory.action(ArgAction::Append))
+        .arg(structure.requires("trajectory"))
+        .arg(prefix.value_name("PREFIX").default_value("state"))
+        .arg(path_flag("table", "Write each row's time, walker, state and log-weight"))
         .args(frame_arguments())
         .arg(json_argument());
     subject::with_arguments(command)
 }
 
 pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
-    let table_file = matches.get_one::<PathBuf>("table");
-    let read = [weights::inputs(matches)?, values(matches, "trajectory"), values(matches, "structure")].concat();
-    table_file.map_or(Ok(()), |file| check_output(file, &read))?;
-    let (inputs, weighted) = subject::read(matches, terminal)?;
-    let census = Census::take(subject::run_of(matches, &inputs, &weighted));
-    let (verdict, table) = (&Verdict::of(&census), &weighted.table);
-    let presentation =
-        Presentation { census: &census, verdict, table, thermal_energy: weighted.thermal_energy, unit: weighted.unit };
+    let mut files_read = weights::request(matches).all_files()?;
+    files_read.append(&mut values(matches, "trajectory"));
+    files_read.append(&mut values(matches, "structure"));
+    let table_file = path(matches, "table");
+    if let Some(file) = table_file {
+        check_output(file, &files_read)?;
+    }
+
+    let Subject { inputs, weighted } = subject::read(matches, terminal)?;
+    let census = Census::take(weighted.run());
+    let verdict = Verdict::of(&census);
+    let states = weighted.presentation(&census, &verdict);
 
     if table_file.is_some() {
-        let mut writer = ColvarWriter::new(["walker", "state", "logweight"].map(String::from));
-        for (row, state) in census.partition.labels().into_iter().enumerate() {
-            writer.row(
-                table.times[row],
-                [presentation.walker(row) as f64, state as f64 + 1.0, weighted.samples.log_weights[row]],
-            );
-        }
-        terminal.deliver(&writer.finish(), table_file)?;
+        terminal.deliver(&state_table(&states), table_file)?;
     }
-    let (mut description, mut text) = (presentation.to_json(), presentation.to_text());
+    let mut structure_files = None;
     if matches.contains_id("trajectory") {
-        let files = write_structures(matches, &inputs, &presentation, value::<PathBuf>(matches, "output"), &read)?;
-        text += &format!("Typical frames: {}\n", Vec::from_iter(files.iter().flatten().cloned()).join(" "));
-        files.into_iter().enumerate().for_each(|(state, file)| description["states"][state]["structure"] = file.into());
+        structure_files = Some(write_structures(matches, &inputs, &states, &files_read)?);
     }
-    terminal.deliver(&if matches.get_flag("json") { format!("{description}\n") } else { text }, None)
+    let description =
+        if matches.get_flag("json") { as_json(&states, structure_files) } else { as_text(&states, structure_files) };
+    terminal.deliver(&description, None)
+}
+
+/// The text of a COLVAR file that gives each row's state. States are numbered from 1.
+fn state_table(states: &Presentation) -> String {
+    let mut writer = ColvarWriter::new(vec!["walker".to_owned(), "state".into(), "logweight".into()]);
+    for (row, state) in states.census.partition.labels().into_iter().enumerate() {
+        let walker = states.walker(row) as f64;
+        let log_weight = states.census.run.samples.log_weights[row];
+        writer.row(states.table.times[row], vec![walker, (state + 1) as f64, log_weight]);
+    }
+    writer.finish()
+}
+
+/// If structures were asked for, `structure_files` has the file of each state for which one was found.
+fn as_json(states: &Presentation, structure_files: Option<Vec<Option<String>>>) -> String {
+    let mut description = states.to_json();
+    for (state, file) in structure_files.unwrap_or_default().into_iter().enumerate() {
+        description["states"][state]["structure"] = file.into();
+    }
+    format!("{description}\n")
+}
+
+fn as_text(states: &Presentation, structure_files: Option<Vec<Option<String>>>) -> String {
+    let mut text = states.to_text();
+    if let Some(files) = &structure_files {
+        let written: Vec<&str> = files.iter().filter_map(Option::as_deref).collect();
+        text += &format!("Typical frames: {}\n", written.join(" "));
+    }
+    text
 }

@@ -1,97 +1,157 @@
-//! From names and globs to columns.
+//! From the names that a user gives to the columns of a file.
+//!
+//! A pattern is a column's name, its label (what a chemist calls it), or a glob, in which `*` and `?` are wildcards.
 
-use super::names::{is_bookkeeping, looks_like_bookkeeping, plain};
-use crate::data::features::Feature;
-use crate::support::error::{Error, Result, fail, listing, suggestion};
+use super::names::plain;
+use crate::data::features::{Feature, Role};
+use crate::support::error::{Result, fail, listing, suggestion};
 use std::collections::{HashMap, HashSet};
 use wildmatch::WildMatch;
 
 /// Finds columns by name. Where none has a name exactly, the letter case and a unit in brackets do not count.
 pub struct Index<'a> {
     columns: &'a [Feature],
-    exact: HashMap<&'a str, Vec<usize>>,
-    plain: HashMap<String, Vec<usize>>,
+    /// The positions of the columns that have each name.
+    by_exact_name: HashMap<String, Vec<usize>>,
+    /// The same for the names in lower case and without their units.
+    by_plain_name: HashMap<String, Vec<usize>>,
 }
 
 impl<'a> Index<'a> {
     pub fn new(columns: &'a [Feature]) -> Self {
-        let mut index = Self { columns, exact: HashMap::new(), plain: HashMap::new() };
+        let mut index = Self { columns, by_exact_name: HashMap::new(), by_plain_name: HashMap::new() };
         for (position, column) in columns.iter().enumerate() {
-            index.exact.entry(&column.name).or_default().push(position);
-            index.plain.entry(plain(&column.name)).or_default().push(position);
+            index.by_exact_name.entry(column.name.clone()).or_default().push(position);
+            index.by_plain_name.entry(plain(&column.name)).or_default().push(position);
         }
         index
     }
 
-    /// The positions of the columns that have this name.
+    /// The positions of the columns that have this name. There is at least one.
     pub fn find(&self, name: &str) -> Result<&[usize]> {
-        if let Some(positions) = self.exact.get(name) {
+        if let Some(positions) = self.by_exact_name.get(name) {
             return Ok(positions);
         }
-        let name_at = |&position: &usize| self.columns[position].name.as_str();
-        // A name that states a unit must not match a column in another.
-        let Some(positions) = self.plain.get(&name.to_lowercase()) else {
-            let names = || self.columns.iter().map(Feature::title);
-            let (hint, names) = (suggestion(name, names()), listing(names()));
-            return Err(Error::Data(format!("there is no column '{name}'{hint}; the columns are {names}")));
+        // The name keeps its own unit here, so that it cannot match a column in another.
+        let Some(positions) = self.by_plain_name.get(&name.to_lowercase()) else {
+            let titles: Vec<&str> = self.columns.iter().map(Feature::title).collect();
+            let hint = suggestion(name, titles.clone());
+            fail!(Data, "there is no column '{name}'{hint}; the columns are {}", listing(titles));
         };
-        if positions.iter().any(|position| name_at(position) != name_at(&positions[0])) {
-            fail!(Data, "'{name}' could be any of {}; write it as in the file", listing(positions.iter().map(name_at)));
+        let found: Vec<&str> = positions.iter().map(|&position| self.columns[position].name.as_str()).collect();
+        if found.iter().any(|other| *other != found[0]) {
+            fail!(Data, "'{name}' could be any of {}; write it as in the file", listing(found));
         }
         Ok(positions)
     }
 
-    /// The names that a glob matches, in the file's order.
-    fn glob(&self, pattern: &str) -> Vec<&'a str> {
-        let names = self.columns.iter().map(|column| column.name.as_str());
-        let (exact, lower) = (WildMatch::new(pattern), WildMatch::new(&pattern.to_lowercase()));
-        let fits = |column: &&Feature| exact.matches(&column.name) || exact.matches(column.title());
-        let matches = Vec::from_iter(self.columns.iter().filter(fits).map(|column| column.name.as_str()));
-        if matches.is_empty() { names.filter(|name| lower.matches(&plain(name))).collect() } else { matches }
+    /// The columns that a glob or a label matches, in the file's order. There are none for a mere name.
+    fn matches(&self, pattern: &str) -> Vec<&'a Feature> {
+        let is_glob = pattern.contains(['*', '?']) && !self.by_exact_name.contains_key(pattern);
+        let is_label = self.columns.iter().any(|column| column.label.as_deref() == Some(pattern));
+        if !is_glob && !is_label {
+            return Vec::new();
+        }
+        let exact = WildMatch::new(pattern);
+        let mut matches = Vec::new();
+        for column in self.columns {
+            if exact.matches(&column.name) || exact.matches(column.title()) {
+                matches.push(column);
+            }
+        }
+        if matches.is_empty() {
+            let lower_case = WildMatch::new(&pattern.to_lowercase());
+            matches.extend(self.columns.iter().filter(|column| lower_case.matches(&plain(&column.name))));
+        }
+        matches
     }
 }
 
-/// The columns that `patterns` name or label, each once. A glob gives its matches in the file's order.
+/// Which columns a glob may give.
+#[derive(Clone, Copy)]
+enum Wanted<'a> {
+    Any,
+    Coordinates { except: &'a [String] },
+}
+
+/// The names of the columns that `patterns` stand for, each once. A glob gives its matches in the file's order.
 pub fn expand_names(patterns: &[String], columns: &[Feature]) -> Result<Vec<String>> {
-    expand(patterns, columns, |_, matches| Ok(matches))
+    expand(patterns, columns, Wanted::Any)
 }
 
-/// As [`expand_names`], but a glob never matches the time, bookkeeping, or the columns in `weights`.
-pub fn expand_features(patterns: &[String], columns: &[Feature], weights: &[String]) -> Result<Vec<String>> {
-    expand(patterns, columns, |pattern, mut matches| {
-        matches.retain(|name| !is_bookkeeping(name) && !weights.iter().any(|weight| weight.eq_ignore_ascii_case(name)));
-        if matches.is_empty() {
-            fail!(Data, "'{pattern}' matches only the time, biases or bookkeeping; name a column in full to use it");
-        }
-        let (doubtful, features): (Vec<_>, Vec<_>) = matches.into_iter().partition(|name| looks_like_bookkeeping(name));
-        // A glob such as E_* can only be meant for them.
-        if features.is_empty() {
-            return Ok(doubtful);
-        }
-        if !doubtful.is_empty() {
-            log::info!("'{pattern}' leaves out {}, as times, biases or bookkeeping", listing(doubtful));
-        }
-        Ok(features)
-    })
+/// As [`expand_names`], but a glob matches only columns in the role of a coordinate, and none of those in `except`.
+pub fn expand_features(patterns: &[String], columns: &[Feature], except: &[String]) -> Result<Vec<String>> {
+    expand(patterns, columns, Wanted::Coordinates { except })
 }
 
-fn expand<'a>(
-    patterns: &'a [String],
-    columns: &'a [Feature],
-    narrow: impl Fn(&str, Vec<&'a str>) -> Result<Vec<&'a str>>,
-) -> Result<Vec<String>> {
-    let (index, mut names) = (Index::new(columns), Vec::new());
+fn expand(patterns: &[String], columns: &[Feature], wanted: Wanted) -> Result<Vec<String>> {
+    let index = Index::new(columns);
+    let mut names: Vec<&str> = Vec::new();
     for pattern in patterns {
-        let is_glob = pattern.contains(['*', '?']) && !index.exact.contains_key(pattern.as_str());
-        let is_label = columns.iter().any(|column| column.label.as_ref() == Some(pattern));
-        let matches = if is_glob || is_label { index.glob(pattern) } else { Vec::new() };
+        let matches = index.matches(pattern);
         if matches.is_empty() {
+            // A column that is named in full is taken whatever its role, if it is there.
             index.find(pattern)?;
-            names.push(pattern.as_str());
+            names.push(pattern);
+        } else if let Wanted::Coordinates { except } = wanted {
+            names.extend(coordinates_among(&matches, pattern, except)?);
         } else {
-            names.extend(narrow(pattern, matches)?);
+            names.extend(matches.iter().map(|column| column.name.as_str()));
         }
     }
     let mut seen = HashSet::new();
-    Ok(names.into_iter().filter(|name| seen.insert(*name)).map(str::to_owned).collect())
+    let mut distinct = Vec::new();
+    for name in names {
+        if seen.insert(name) {
+            distinct.push(name.to_owned());
+        }
+    }
+    Ok(distinct)
+}
+
+/// The names of the coordinates among the `matches` of a glob. Columns that only look like bookkeeping are left out with
+/// a note, unless there are no others.
+fn coordinates_among<'a>(matches: &[&'a Feature], glob: &str, except: &[String]) -> Result<Vec<&'a str>> {
+    let mut coordinates = Vec::new();
+    let mut doubtful = Vec::new();
+    for column in matches {
+        if column.role != Role::Coordinate || except.contains(&column.name) {
+            continue;
+        }
+        if column.likely_role() == Role::Coordinate {
+            coordinates.push(column.name.as_str());
+        } else {
+            doubtful.push(column.name.as_str());
+        }
+    }
+    if coordinates.is_empty() && doubtful.is_empty() {
+        fail!(Data, "'{glob}' matches only the time, biases or bookkeeping; name a column in full to use it");
+    }
+    // A glob such as E_* can only be meant for the doubtful ones.
+    if coordinates.is_empty() {
+        return Ok(doubtful);
+    }
+    if !doubtful.is_empty() {
+        log::info!("'{glob}' leaves out {}, as times, biases or bookkeeping", listing(doubtful));
+    }
+    Ok(coordinates)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_glob_for_features_goes_by_the_roles() {
+        let mut columns =
+            Vec::from(["time", "d1", "E_pair", "E_bond"].map(|name| Feature::new(name).in_role_of_name()));
+        columns.push(Feature::new("d2").in_role(Role::Recorded));
+        columns.push(Feature::new("E_wall").in_role(Role::Recorded));
+        let features = |pattern: &str| expand_features(&[pattern.into()], &columns, &[]);
+        assert_eq!(features("*").unwrap(), ["d1"]);
+        assert_eq!(features("E_*").unwrap(), ["E_pair", "E_bond"]);
+        assert_eq!(features("d2").unwrap(), ["d2"]);
+        assert!(features("E_w*").unwrap_err().to_string().contains("matches only the time"));
+        assert_eq!(expand_names(&["d*".into(), "d1".into()], &columns).unwrap(), ["d1", "d2"]);
+    }
 }

@@ -1,0 +1,169 @@
+//! Finds a typical frame of each state in trajectories: the one that is nearest to the state's centre.
+//!
+//! The states were found in samples, which are the rows of a table. If the features are made from atoms, a frame is placed
+//! by its own features. Otherwise it stands for the sample of the same time.
+
+use super::features::{FrameFeatures, FrameRequest};
+use crate::analysis::states::Presentation;
+use crate::data::features::wrap;
+use crate::data::samples::Samples;
+use crate::data::trajectories::{Frame, Trajectory};
+use crate::simulation::Recording;
+use crate::support::error::{Result, fail};
+use crate::support::numerics::order::{ascending, position_of_smallest, rearranged};
+use std::path::PathBuf;
+
+/// Trajectories have their times in single precision, so a time may be off by this share.
+const TIME_PRECISION: f64 = 3e-7;
+
+/// The best frame of a state so far.
+#[derive(Clone, Default)]
+struct Nearest {
+    frame: Option<Frame>,
+    /// How far that frame is from the state's centre.
+    distance: f64,
+}
+
+impl Nearest {
+    fn offer(&mut self, frame: &Frame, distance: f64) {
+        if self.frame.is_none() || distance < self.distance {
+            self.frame = Some(frame.clone());
+            self.distance = distance;
+        }
+    }
+}
+
+/// For each state its typical frame, with its unit of length, if the trajectories in `paths` have a frame of that state.
+///
+/// `run` gives the units, if the samples come from a run of LOWLEARNER.
+pub fn typical_frames(
+    paths: &[PathBuf],
+    request: FrameRequest,
+    run: Option<&Recording>,
+    states: &Presentation,
+) -> Result<Vec<Option<Frame>>> {
+    let units = run.map(|run| run.units).unwrap_or_default();
+    let nearest = if let Ok(mut features) = FrameFeatures::new(request, &states.census.run.samples.features, units) {
+        by_features(paths, &mut features, states)?
+    } else if run.is_some_and(|run| run.time_step.is_none()) {
+        fail!(Data, "this run does not record its time step, so no frame can be found for it; give its COLVAR file")
+    } else {
+        by_times(paths, units.time, states)?
+    };
+    let mut frames = Vec::new();
+    for Nearest { mut frame, .. } in nearest {
+        if let Some(frame) = &mut frame {
+            frame.length_unit = Some(request.length_unit_of(frame).unwrap_or(units.length));
+        }
+        frames.push(frame);
+    }
+    Ok(frames)
+}
+
+/// Compares the frames' own features with those of the states, which needs no times.
+fn by_features(paths: &[PathBuf], features: &mut FrameFeatures, states: &Presentation) -> Result<Vec<Nearest>> {
+    let census = states.census;
+    let samples = census.run.samples;
+    let mut nearest = vec![Nearest::default(); census.states.len()];
+    for path in paths {
+        let mut trajectory = Trajectory::open(path)?;
+        while let Some(frame) = trajectory.read()? {
+            let values = features.of(&frame, path)?;
+            for (best, state) in nearest.iter_mut().zip(&census.states) {
+                best.offer(&frame, state.traits.distance(samples, values));
+            }
+        }
+    }
+    // The trajectories may have no frame of a state. The nearest then belongs to another, as the sample beside it shows.
+    let state_of_sample = census.partition.labels();
+    for (state, best) in nearest.iter_mut().enumerate() {
+        let Some(frame) = &best.frame else { continue };
+        let values = features.of(frame, &paths[0])?;
+        let sample = nearest_sample(samples, values, &census.states[state].traits.spreads);
+        if state_of_sample[sample] != state {
+            best.frame = None;
+        }
+    }
+    Ok(nearest)
+}
+
+/// The row of the sample that is nearest to `values`, with each feature measured in its spread.
+fn nearest_sample(samples: &Samples, values: &[f64], spreads: &[f64]) -> usize {
+    let mut squared_distances = Vec::with_capacity(samples.count());
+    for row in samples.values.each_row() {
+        let mut sum = 0.0;
+        for (column, feature) in samples.features.iter().enumerate() {
+            let offset = wrap(row[column] - values[column], feature.period) / spreads[column];
+            sum += offset.powi(2);
+        }
+        squared_distances.push(sum);
+    }
+    position_of_smallest(&squared_distances)
+}
+
+/// Takes a frame for the sample of the same time. With several walkers, each has the trajectory of its number.
+///
+/// `time_unit` is that of the samples, in ps.
+fn by_times(paths: &[PathBuf], time_unit: f64, states: &Presentation) -> Result<Vec<Nearest>> {
+    let census = states.census;
+    let samples = census.run.samples;
+    let times = &states.table.times;
+    let walkers = (0..times.len()).map(|row| states.walker(row)).max().unwrap_or(0) + 1;
+    if walkers > 1 && paths.len() as i64 != walkers {
+        fail!(Usage, "there are {walkers} walkers and {} trajectories; give one for each, in their order", paths.len());
+    }
+    let state_of_sample = census.partition.labels();
+    let mut nearest = vec![Nearest::default(); census.states.len()];
+    for (number, path) in paths.iter().enumerate() {
+        let walker = if walkers == 1 { None } else { Some(number as i64) };
+        let rows = rows_in_order_of_time(states, walker);
+        let mut trajectory = Trajectory::open(path)?;
+        while let Some(frame) = trajectory.read()? {
+            let Some(picoseconds) = frame.time else {
+                let file = path.display();
+                fail!(Data, "{file} has no times, and the features are not made from atoms; give an XTC or TRR file");
+            };
+            if let Some(row) = row_at(picoseconds / time_unit, &rows, times) {
+                let state = state_of_sample[row];
+                let distance = census.states[state].traits.distance(samples, samples.values.row(row));
+                nearest[state].offer(&frame, distance);
+            }
+        }
+    }
+    Ok(nearest)
+}
+
+/// The rows of one walker, or else all rows.
+fn rows_in_order_of_time(states: &Presentation, walker: Option<i64>) -> Vec<usize> {
+    let mut rows = Vec::new();
+    let mut times = Vec::new();
+    for (row, &time) in states.table.times.iter().enumerate() {
+        if walker.is_none_or(|walker| states.walker(row) == walker) {
+            rows.push(row);
+            times.push(time);
+        }
+    }
+    rearranged(rows, &ascending(&times))
+}
+
+/// The first of `rows`, which are in the order of their `times`, that has this time.
+fn row_at(time: f64, rows: &[usize], times: &[f64]) -> Option<usize> {
+    let slack = TIME_PRECISION * time.abs();
+    let earlier_rows = rows.partition_point(|&row| times[row] < time - slack);
+    let row = *rows.get(earlier_rows)?;
+    if times[row] <= time + slack { Some(row) } else { None }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_frame_finds_the_row_of_its_time_in_single_precision() {
+        let times = [1000.3, 1000.1, 1000.2];
+        let rows = [1, 2, 0];
+        assert_eq!(row_at(f64::from(1000.2_f32), &rows, &times), Some(2));
+        assert_eq!(row_at(1000.25, &rows, &times), None);
+        assert_eq!(row_at(1000.4, &rows, &times), None);
+    }
+}

@@ -1,0 +1,54 @@
+//! The features in which states, rankings and timescales are looked for.
+
+use super::inputs::Inputs;
+use super::reading::{Weighted, read_samples};
+use super::request::Request;
+use crate::data::features::Feature;
+use crate::data::tables::{Columns, expand_features};
+use crate::model::Model;
+use crate::support::error::Result;
+use crate::support::progress::Progress;
+
+/// What stands between the label of a LOWLEARNER action and the number of its CV, as in `ll.cv-0`.
+const MARK_OF_LEARNED_CV: &str = ".cv-";
+
+/// The ways in which a user can say which columns are the features.
+pub enum FeatureChoice<'a> {
+    /// Those of a run, or every coordinate of a file.
+    All,
+    /// Names and globs.
+    Named(&'a [String]),
+    /// The inputs of a model.
+    OfModel(&'a Model),
+}
+
+/// Reads and weighs the chosen features. The step and the walker are read too, to say where a typical frame is.
+pub fn read_features(
+    request: &Request,
+    inputs: &Inputs,
+    choice: FeatureChoice,
+    progress: &dyn Progress,
+) -> Result<Weighted> {
+    let choose = |header: &[Feature]| {
+        let required = match choice {
+            FeatureChoice::All => all_features(inputs, header)?,
+            FeatureChoice::Named(patterns) => expand_features(patterns, header, &[])?,
+            FeatureChoice::OfModel(model) => model.input_names(),
+        };
+        Ok(Columns { required, optional: vec!["step".into(), "walker".into()] })
+    };
+    read_samples(request, inputs, &choose, progress)
+}
+
+/// Learned CVs are left out, unless there is nothing else. They change their meaning at each fit, and would show states
+/// that are none.
+fn all_features(inputs: &Inputs, header: &[Feature]) -> Result<Vec<String>> {
+    if let Some(names) = inputs.feature_names() {
+        return Ok(names);
+    }
+    let mut names = expand_features(&["*".into()], header, &[])?;
+    if names.iter().any(|name| !name.contains(MARK_OF_LEARNED_CV)) {
+        names.retain(|name| !name.contains(MARK_OF_LEARNED_CV));
+    }
+    Ok(names)
+}

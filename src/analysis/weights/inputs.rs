@@ -1,0 +1,140 @@
+//! The data of an analysis: either files of any form, or runs.
+//!
+//! A run is the state file of a LOWLEARNER action, or a folder of its walkers. It brings its own features, weights and
+//! model.
+
+use crate::data::features::Feature;
+use crate::data::samples::Samples;
+use crate::model::Model;
+use crate::simulation::Recording;
+use crate::support::error::{Result, fail};
+use std::collections::HashSet;
+use std::path::PathBuf;
+
+/// Two values of kT count as one if they differ by no more than this share.
+const SAME_TEMPERATURE: f64 = 1e-5;
+/// Runs are walkers of one simulation if more than one sample in this many is in both. Independent runs may have a few
+/// in common, since they may start from one frame.
+const SHARED_ONE_IN: usize = 4;
+
+pub struct Inputs {
+    pub paths: Vec<PathBuf>,
+    /// One for each path, or none at all.
+    pub runs: Vec<Recording>,
+}
+
+impl Inputs {
+    /// Reads the paths that are runs. Other files are left for later, when it is known which columns are wanted.
+    pub fn open(paths: Vec<PathBuf>) -> Result<Self> {
+        let mut opened = Vec::new();
+        for path in &paths {
+            opened.push(Recording::open(path)?);
+        }
+        if opened.iter().all(Option::is_none) {
+            return Ok(Self { paths, runs: Vec::new() });
+        }
+        let mut inputs = Self { paths: Vec::new(), runs: Vec::new() };
+        for (path, run) in paths.into_iter().zip(opened) {
+            let Some(run) = run else {
+                fail!(Usage, "{} is no run, but others are; give each kind by itself", path.display())
+            };
+            inputs.add_run(path, run)?;
+        }
+        Ok(inputs)
+    }
+
+    /// Opens the data that a model is used on. Without other `paths`, that is the run which the model comes from.
+    pub fn open_beside_model(model: PathBuf, paths: Vec<PathBuf>) -> Result<Self> {
+        let only_model = vec![model];
+        if !paths.is_empty() && paths != only_model {
+            return Self::open(paths);
+        }
+        let inputs = Self::open(only_model)?;
+        if inputs.runs.is_empty() {
+            fail!(Usage, "a model file holds no samples; add data files, or give the run's state file");
+        }
+        Ok(inputs)
+    }
+
+    /// Of two runs that hold the same samples, only the fuller one is kept, so that no sample counts twice.
+    fn add_run(&mut self, path: PathBuf, run: Recording) -> Result<()> {
+        if let Some(first) = self.runs.first()
+            && !have_same_conditions(first, &run)
+        {
+            fail!(Data, "{} has other units or another temperature than the first; give it by itself", path.display());
+        }
+        let Some(twin) = self.runs.iter().position(|other| share_samples(&other.samples, &run.samples)) else {
+            self.paths.push(path);
+            self.runs.push(run);
+            return Ok(());
+        };
+        log::info!(
+            "{} and {} hold the same samples, as walkers do, so only the fuller one is read",
+            self.paths[twin].display(),
+            path.display()
+        );
+        if run.samples.count() > self.runs[twin].samples.count() {
+            self.paths[twin] = path;
+            self.runs[twin] = run;
+        }
+        Ok(())
+    }
+
+    /// The names of the first run's features. Other files do not say which of their columns are features.
+    pub fn feature_names(&self) -> Option<Vec<String>> {
+        let features: &[Feature] = &self.runs.first()?.samples.features;
+        Some(features.iter().map(|feature| feature.name.clone()).collect())
+    }
+
+    /// Of the runs' models, the one that was fitted to the most samples.
+    pub fn model(&self) -> Option<&Model> {
+        self.runs.iter().filter_map(|run| run.model.as_ref()).max_by_key(|model| model.summary.samples)
+    }
+
+    /// The highest limit of the built-in bias in kT, if that drove any of the runs.
+    pub fn barrier(&self) -> Option<f64> {
+        self.runs.iter().filter_map(|run| run.barrier).max_by(f64::total_cmp)
+    }
+
+    /// Whether any run has stored a log-weight other than 0.
+    pub(super) fn has_biased_run(&self) -> bool {
+        self.runs.iter().any(|run| run.samples.log_weights.iter().any(|&log_weight| log_weight != 0.0))
+    }
+}
+
+/// Whether two runs have the same units and, if both know it, the same temperature.
+fn have_same_conditions(first: &Recording, second: &Recording) -> bool {
+    if let Some(first_energy) = first.thermal_energy
+        && let Some(second_energy) = second.thermal_energy
+        && (first_energy / second_energy - 1.0).abs() > SAME_TEMPERATURE
+    {
+        return false;
+    }
+    first.units.matches(second.units)
+}
+
+/// Enough of a sample to know it again in another run. The numbers are held as their bits, which can be hashed.
+#[derive(PartialEq, Eq, Hash)]
+struct Fingerprint {
+    step: i64,
+    sum_of_values: u64,
+    log_weight: u64,
+}
+
+fn fingerprint(samples: &Samples, row: usize) -> Fingerprint {
+    Fingerprint {
+        step: samples.sources[row].step,
+        sum_of_values: samples.values.row(row).iter().sum::<f64>().to_bits(),
+        log_weight: samples.log_weights[row].to_bits(),
+    }
+}
+
+/// Whether many of the second run's samples are in the first too.
+fn share_samples(first: &Samples, second: &Samples) -> bool {
+    let mut known = HashSet::new();
+    for row in 0..first.count() {
+        known.insert(fingerprint(first, row));
+    }
+    let shared = (0..second.count()).filter(|&row| known.contains(&fingerprint(second, row))).count();
+    shared > second.count() / SHARED_ONE_IN
+}

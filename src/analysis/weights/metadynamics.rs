@@ -1,0 +1,147 @@
+//! Takes the offset c(t) off a bias that grows with time.
+//!
+//! Metadynamics adds hills to its bias V, so V rises everywhere. A row's log-weight is `(V - c(t)) / kT`, where c(t) is
+//! that general rise. It is worked out from the HILLS files, or read from a column: an action that prints V as
+//! `label.bias` may print c(t) as `label.rct`, and `V - c(t)` as `label.rbias`.
+
+use super::request::Request;
+use crate::analysis::hills::{Hills, Rows, offsets_of_rows};
+use crate::data::tables::Table;
+use crate::support::error::{Result, fail};
+use crate::support::numerics::weights::largest;
+use std::ops::Range;
+
+/// A sum of hills is never negative, and rounding takes it no lower than this, in the files' energy unit.
+const LOWEST_SUM_OF_HILLS: f64 = -1e-3;
+/// To see whether a bias grows, a file of at least this many rows is cut into so many parts.
+const FEWEST_ROWS: usize = 100;
+const PARTS: usize = 5;
+/// The rise of its highest value, in kT, from each part to the next and from the first to the last.
+const RISE_PER_PART: f64 = 0.3;
+const TOTAL_RISE: f64 = 3.0;
+
+/// Reads the HILLS files that the request names.
+pub fn read_hills(request: &Request, thermal_energy: f64) -> Result<Vec<Hills>> {
+    if !request.hills.is_empty() && request.biases.iter().all(|name| name.ends_with(".rbias")) {
+        fail!(Usage, "rbias has c(t) taken off already; give the plain bias, or leave out --hills");
+    }
+    let mut hills = Vec::new();
+    for path in &request.hills {
+        hills.push(Hills::read(path, thermal_energy)?);
+    }
+    Ok(hills)
+}
+
+/// The names of the columns that the action of a bias may have printed beside it.
+pub struct Companions {
+    pub rbias: String,
+    pub rct: String,
+    /// Only LOWLEARNER prints this, so it shows that the bias is not one of metadynamics.
+    pub logweight: String,
+}
+
+impl Companions {
+    /// There are none unless the bias is called `label.bias`.
+    pub fn of(bias: &str) -> Option<Self> {
+        let label = bias.strip_suffix(".bias")?;
+        Some(Self {
+            rbias: format!("{label}.rbias"),
+            rct: format!("{label}.rct"),
+            logweight: format!("{label}.logweight"),
+        })
+    }
+}
+
+/// Whether a column has had its offset taken off by the action that printed it.
+pub fn is_free_of_offset(name: &str) -> bool {
+    name.ends_with(".rbias") || name.ends_with(".logweight")
+}
+
+/// Takes c(t) / kT off each row's log-weight, wherever c(t) can be known. Returns whether it could be anywhere.
+///
+/// `ranges` are those of the grid of the hills.
+pub fn subtract_offsets(rows: &Rows, hills: &[Hills], ranges: &[(f64, f64)], log_weights: &mut [f64]) -> Result<bool> {
+    if !hills.is_empty() {
+        let offsets = offsets_of_rows(rows, hills, ranges)?;
+        for (log_weight, offset) in log_weights.iter_mut().zip(offsets) {
+            *log_weight -= offset;
+        }
+        return Ok(true);
+    }
+    let mut has_offset = false;
+    for &column in rows.biases {
+        let name = &rows.table.columns[column].name;
+        if let Some(source) = subtract_printed_offsets(rows, column, log_weights) {
+            log::info!("c(t) is taken off {name}, as {source} gives it");
+            has_offset = true;
+        }
+        if let Some(Companions { logweight, .. }) = Companions::of(name)
+            && rows.table.columns.iter().any(|other| other.name == logweight)
+        {
+            log::warn!("{name} is offset differently after each fit; use --logweights {logweight}");
+        }
+    }
+    Ok(has_offset)
+}
+
+/// Does so for the bias in one column, in each file that has printed its c(t), and warns of the files that should have.
+/// Returns the name of the column that gave c(t) first.
+fn subtract_printed_offsets(rows: &Rows, column: usize, log_weights: &mut [f64]) -> Option<String> {
+    let table = rows.table;
+    let name = &table.columns[column].name;
+    let mut first_source = None;
+    for (rows_of_file, file) in table.files.iter().zip(rows.names) {
+        if rows_of_file.is_empty() {
+            continue;
+        }
+        let bias: Vec<f64> = rows_of_file.clone().map(|row| table.values[(row, column)]).collect();
+        if let Some(printed) = printed_offsets(table, name, &bias, rows_of_file.clone()) {
+            for (row, offset) in rows_of_file.clone().zip(printed.offsets) {
+                log_weights[row] -= offset / rows.thermal_energy;
+            }
+            first_source.get_or_insert(printed.source);
+        } else if grows(&bias, rows.thermal_energy) {
+            log::warn!(
+                "{name} in {file} grows with time, which gives late rows nearly all the weight; give --hills, or \
+                 the rbias of a run with CALC_RCT"
+            );
+        }
+    }
+    first_source
+}
+
+/// c(t) at each row of a file, in the file's energy unit.
+struct PrintedOffsets {
+    /// The name of the column that tells it.
+    source: String,
+    offsets: Vec<f64>,
+}
+
+/// `bias` has the values of the column `name` in these `rows`.
+fn printed_offsets(table: &Table, name: &str, bias: &[f64], rows: Range<usize>) -> Option<PrintedOffsets> {
+    let companions = Companions::of(name)?;
+    if let Some(rbias) = table.complete_column(&companions.rbias, rows.clone()) {
+        let offsets = bias.iter().zip(rbias).map(|(bias, rbias)| bias - rbias).collect();
+        return Some(PrintedOffsets { source: companions.rbias, offsets });
+    }
+    // OPES prints an rct too, which is not for reweighting. Its bias is mostly negative, which gives it away.
+    if !could_be_hills(bias) {
+        return None;
+    }
+    let offsets = table.complete_column(&companions.rct, rows)?;
+    Some(PrintedOffsets { source: companions.rct, offsets })
+}
+
+fn could_be_hills(bias: &[f64]) -> bool {
+    bias.iter().all(|&value| value > LOWEST_SUM_OF_HILLS)
+}
+
+/// Whether the highest bias rises from each part of a run to the next, as that of metadynamics does.
+pub(super) fn grows(bias: &[f64], thermal_energy: f64) -> bool {
+    if bias.len() < FEWEST_ROWS || !could_be_hills(bias) {
+        return false;
+    }
+    let highest: Vec<f64> = bias.chunks(bias.len().div_ceil(PARTS)).map(largest).collect();
+    let rises_steadily = highest.windows(2).all(|pair| pair[1] > pair[0] + RISE_PER_PART * thermal_energy);
+    rises_steadily && highest[PARTS - 1] > highest[0] + TOTAL_RISE * thermal_energy
+}

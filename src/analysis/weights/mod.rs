@@ -1,0 +1,23 @@
+//! From files to weighted samples. A front end fills a [`Request`], and [`read_samples`] does the rest.
+
+mod inputs;
+mod rows;
+mod energy;
+mod request;
+mod metadynamics;
+mod umbrella;
+mod columns;
+mod weighing;
+mod reading;
+mod features;
+mod projection;
+#[cfg(test)]
+mod tests;
+
+pub use energy::{Temperature, energy_unit_named};
+pub use features::{FeatureChoice, read_features};
+pub use inputs::Inputs;
+pub use projection::{Projection, check_model_columns};
+pub use reading::{Weighted, read_samples};
+pub use request::Request;
+pub use rows::{Periodic, RowRequest, read_table};

@@ -1,0 +1,88 @@
+//! Reads the wanted rows of files or runs into one table, and gives columns the periods that the user has declared.
+
+use super::inputs::Inputs;
+use crate::data::samples::column_bounds;
+use crate::data::tables::{Choose, RowFilter, Table, expand_names};
+use crate::simulation::Recording;
+use crate::support::error::{Result, fail};
+use crate::support::progress::Progress;
+use std::f64::consts::TAU;
+
+const DEGREES_IN_TURN: f64 = 360.0;
+/// An angle may pass a full turn by this factor, since files round their numbers.
+const ROUNDING_MARGIN: f64 = 1.01;
+
+/// Columns that are periodic, although their file does not say so.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Periodic {
+    /// A name or a glob.
+    pub pattern: String,
+    /// Without it, the columns are angles, in radians or in degrees.
+    pub period: Option<f64>,
+}
+
+/// Which rows to keep, and which columns are periodic.
+#[derive(Default)]
+pub struct RowRequest {
+    pub filter: RowFilter,
+    pub periodic: Vec<Periodic>,
+}
+
+impl RowRequest {
+    /// Whether the user has left out the start of the data.
+    pub(super) fn is_trimmed(&self) -> bool {
+        self.filter.from.is_finite()
+    }
+}
+
+/// Reads the columns that `choose` picks from the first header.
+pub fn read_table(request: &RowRequest, inputs: &Inputs, choose: Choose, progress: &dyn Progress) -> Result<Table> {
+    let rows_of_run = |position: usize| inputs.runs.get(position).map(Recording::rows);
+    let mut table = Table::read_with(&inputs.paths, &rows_of_run, choose, request.filter, progress)?;
+    for periodic in &request.periodic {
+        set_period(&mut table, periodic)?;
+    }
+    Ok(table)
+}
+
+fn set_period(table: &mut Table, periodic: &Periodic) -> Result<()> {
+    let patterns = std::slice::from_ref(&periodic.pattern);
+    let names = expand_names(patterns, &table.columns).map_err(|error| error.at("--periodic"))?;
+    let mut positions = Vec::new();
+    for (position, column) in table.columns.iter().enumerate() {
+        if names.iter().any(|name| name.eq_ignore_ascii_case(&column.name)) {
+            positions.push(position);
+        }
+    }
+    let period = match periodic.period {
+        Some(period) => period,
+        None => period_of_angles(&periodic.pattern, table, &positions)?,
+    };
+    for position in positions {
+        table.columns[position].period = Some(period);
+    }
+    Ok(())
+}
+
+/// Tells radians from degrees by the size of the values in the columns at `positions`.
+fn period_of_angles(pattern: &str, table: &Table, positions: &[usize]) -> Result<f64> {
+    let bounds = column_bounds(&table.values);
+    let mut largest: f64 = 0.0;
+    for &position in positions {
+        let (least, most) = bounds[position];
+        largest = largest.max(most).max(-least);
+    }
+    if largest > ROUNDING_MARGIN * DEGREES_IN_TURN {
+        fail!(
+            Data,
+            "'{pattern}' reaches {largest:.0}, beyond any angle; give its period, as in --periodic {pattern}=360"
+        );
+    }
+    if largest > ROUNDING_MARGIN * TAU {
+        log::warn!(
+            "'{pattern}' reaches {largest:.1}, so it is taken to be in degrees; --periodic {pattern}=2pi overrules that"
+        );
+        return Ok(DEGREES_IN_TURN);
+    }
+    Ok(TAU)
+}
