@@ -63,7 +63,9 @@ def test_a_refitted_network_shows_its_loss_its_changes_and_an_input_that_runs():
             "changes",
         ]
         assert "fitted with weights, but this page has none" in page.inner_text("#verdict")
-        Path("plumed.dat").write_text(features + page.inner_text("#plumed"))
+        load, rest = page.inner_text("#plumed").split("\n", 1)
+    # PLUMED 2.9 refuses a LOAD that follows a feature.
+    Path("plumed.dat").write_text(f"{load}\n{features}{rest}")
     Path("LowLearner.so").symlink_to(PLUGIN)
     run("plumed", "driver", "--ixyz", TRAJECTORY, "--trajectory-stride", 500)
     assert np.ptp(read_colvar("COLVAR.biased")["ll.cv-0"]) > 1

@@ -87,7 +87,7 @@ def test_features_of_atoms_answer_to_their_labels():
 
 @pytest.mark.parametrize("run", ["states/biased/ll.state", "states/thinned/ll.state", "states/importing/walkers"])
 def test_runs_of_the_released_version_are_read(run):
-    path = ROOT / "tests/compatibility/released" / run
+    path = ROOT / "tests/compatibility/releases/2382cc0/stored" / run
     assert output("states", path)["samples"] == len(lowlearner.read_colvar(path).times) > 10
     cli("report", path)
     assert "What did the run find?" in Path("report.html").read_text()

@@ -2,10 +2,12 @@
 
 import os
 import re
+import shlex
 from pathlib import Path
 
 import numpy as np
 import pytest
+from plumed_builds import answer
 from tools import PLUGIN, RELEASE, ROOT, events, info, require, run, write_input
 
 STRICT = ["-Wall", "-Wextra", "-Werror", "-g"]
@@ -132,9 +134,13 @@ def test_fits_leave_the_core_that_the_engine_is_pinned_to():
 @pytest.mark.parametrize("exports", [[], ["-rdynamic"]])
 @pytest.mark.needs("static archive")
 def test_a_host_that_hides_its_static_plumed_is_told_the_remedy(exports):
-    archive = Path(os.environ["PLUMED_KERNEL"]).with_name("libplumed.a")
-    headers, libraries = archive.parent.parent / "include", ["-ldl", "-lstdc++", "-lz", "-lm", "-fopenmp"]
-    run("cc", "-isystem", headers, ROOT / "tests/programs/static_host.c", archive, *libraries, *exports, "-o", "host")
+    root = Path(answer("info", "--root").strip())
+    # What PLUMED tells an engine to link, without the flag that shows its symbols.
+    advised = re.search("PLUMED_LOAD=(.*)", (root / "src/lib/Plumed.inc.static").read_text())[1]
+    linking = [word for word in shlex.split(advised) if word != "-rdynamic"]
+    linker = "mpicxx" if answer("config", "has", "mpi").split() == ["mpi", "on"] else "c++"
+    run("cc", "-c", "-isystem", root.parent.parent / "include", ROOT / "tests/programs/static_host.c", "-o", "host.o")
+    run(linker, "host.o", *linking, *exports, "-o", "host")
     write_input("ll: LOWLEARNER ATOMS=1-3")
     variables = {name: value for name, value in os.environ.items() if name != "PLUMED_KERNEL"}
     output = run("./host", status=0 if exports else None, env=variables).output
