@@ -1,11 +1,14 @@
-//! Matched weights, and free-energy differences with their errors.
+//! For C: matched weights, and free-energy differences with their errors.
+//!
+//! To match runs under different biases is to shift the log-weights of each, so that all are on one scale. An ensemble is
+//! the samples of all runs with those weights.
 
 use super::features::lowlearner_features_t;
 use super::guard::{c_text, guard, lowlearner_status_t};
 use super::pointers::{create, numbers, numbers_or, required};
-use crate::analysis::runs::{Biases, Candidates, Matching, Runs, Windows, match_known, match_unknown};
+use crate::analysis::runs::{Biases, Candidates, Matched, Matching, Runs, Windows, match_known, match_unknown};
 use crate::analysis::{Difference, Ensemble};
-use crate::data::features::{check_features, is_usable};
+use crate::data::features::{Feature, check_features, is_usable};
 use crate::data::samples::{Samples, check_size, warn_of_odd_columns};
 use crate::support::error::{Result, fail};
 use crate::support::numerics::Matrix;
@@ -13,6 +16,9 @@ use crate::support::numerics::threads::with_threads;
 use libc::c_char;
 use std::ffi::CString;
 use std::mem::MaybeUninit;
+
+/// The most blocks of time that errors can be asked to come from.
+const MOST_BLOCKS: usize = 1000;
 
 /// Match runs unless their biases agree, as those of walkers do.
 pub const LOWLEARNER_MATCH_AUTO: i32 = 0;
@@ -47,9 +53,50 @@ pub struct lowlearner_runs_t {
 /// Samples with weights that are on one scale. What its functions point to lasts as long as it does.
 pub struct lowlearner_ensemble_t {
     pub(super) ensemble: Ensemble,
+    /// As JSON. It is kept here so that C can point to it.
     description: CString,
 }
 
+/// Copies of the arrays of a `lowlearner_runs_t`, under the same names.
+struct Arrays {
+    lengths: Vec<usize>,
+    values: Matrix,
+    log_weights: Vec<f64>,
+    walkers: Vec<u32>,
+    biases: Option<Matrix>,
+    centers: Option<Matrix>,
+    springs: Option<Matrix>,
+}
+
+/// # Safety
+/// Each array in `data` is NULL or has the stated size, for `width` features.
+unsafe fn copy_arrays(data: &lowlearner_runs_t, width: usize) -> Result<Arrays> {
+    // SAFETY: by this function's contract.
+    let lengths = unsafe { numbers(data.lengths, data.runs, 1, "lengths") }?;
+    if lengths.is_empty() || lengths.contains(&0) {
+        fail!(Data, "there are no runs, or one has no samples; leave that one out");
+    }
+    let mut count: usize = 0;
+    for &length in lengths {
+        count = count.saturating_add(length);
+    }
+    check_size(count, width)?;
+    // SAFETY: by this function's contract.
+    unsafe {
+        Ok(Arrays {
+            lengths: lengths.to_vec(),
+            values: Matrix::from_values(width, numbers(data.values, count, width, "values")?.to_vec()),
+            log_weights: numbers_or(0.0, data.log_weights, count, "log_weights")?,
+            walkers: numbers_or(0, data.walkers, count, "walkers")?,
+            biases: optional_matrix(data.biases, count, data.runs, "biases")?,
+            centers: optional_matrix(data.centers, data.runs, width, "centers")?,
+            springs: optional_matrix(data.springs, data.runs, width, "springs")?,
+        })
+    }
+}
+
+/// A copy of an array that may be left out. `name` is for messages.
+///
 /// # Safety
 /// `values` is NULL or has this size.
 unsafe fn optional_matrix(values: *const f64, rows: usize, columns: usize, name: &str) -> Result<Option<Matrix>> {
@@ -65,6 +112,50 @@ unsafe fn optional_matrix(values: *const f64, rows: usize, columns: usize, name:
     Ok(Some(Matrix::from_values(columns, values.to_vec())))
 }
 
+fn chosen_matching(constant: i32) -> Result<Matching> {
+    match constant {
+        LOWLEARNER_MATCH_AUTO => Ok(Matching::Auto),
+        LOWLEARNER_MATCH_ALWAYS => Ok(Matching::Always),
+        LOWLEARNER_MATCH_NEVER => Ok(Matching::Never),
+        other => fail!(Usage, "the matching is {other}; give one of the LOWLEARNER_MATCH_ constants"),
+    }
+}
+
+/// Checks the samples, and matches their runs. `matching` is one of the constants.
+fn make_ensemble(features: &[Feature], mut arrays: Arrays, matching: i32) -> Result<Ensemble> {
+    // Samples refuse numbers that are not finite. The arrays are only lent to them.
+    let checked = Samples::from_parts(features.to_vec(), arrays.values, arrays.log_weights)?;
+    arrays.values = checked.values;
+    arrays.log_weights = checked.log_weights;
+    warn_of_odd_columns(features, &arrays.values, 0..features.len());
+
+    let runs = Runs::of_lengths(&arrays.lengths);
+    let trajectories = runs.trajectories(&arrays.walkers);
+    let matching = chosen_matching(matching)?;
+    let matched = with_threads(None, || match_runs(features, arrays, runs, matching))?;
+    Ok(Ensemble::new(matched, trajectories))
+}
+
+/// Matches the runs by what is known of their biases: their values, their umbrella windows, or neither.
+fn match_runs(features: &[Feature], arrays: Arrays, runs: Runs, matching: Matching) -> Result<Matched> {
+    let Arrays { values, log_weights, biases, centers, springs, .. } = arrays;
+    match (biases, centers, springs) {
+        (Some(biases), None, None) => match_known(runs, Biases::Given(biases), log_weights),
+        (None, Some(centers), Some(springs)) => {
+            let periods = features.iter().map(|feature| feature.period).collect();
+            let windows = Windows::new(values, periods, &centers, &springs);
+            match_known(runs, Biases::Windows(windows), log_weights)
+        }
+        (None, None, None) => {
+            // Any of the features may be what the runs were biased on.
+            let columns = (0..features.len()).collect();
+            let candidates = Candidates { features, values: &values, columns, are_named: false, is_normalized: false };
+            match_unknown(runs, log_weights, candidates, matching)
+        }
+        _ => fail!(Usage, "give either the biases, or both the centers and the springs"),
+    }
+}
+
 /// Puts the weights of runs on one scale, and logs what was decided.
 ///
 /// # Safety
@@ -76,52 +167,15 @@ pub unsafe extern "C" fn lowlearner_ensemble_new(
     ensemble: Option<&mut MaybeUninit<*mut lowlearner_ensemble_t>>,
 ) -> lowlearner_status_t {
     let make = || {
-        let (features, data) = (&required(features, "features")?.0, required(data, "data")?);
+        let lowlearner_features_t(features) = required(features, "features")?;
+        let data = required(data, "data")?;
         check_features(features)?;
-        // SAFETY: the caller passes NULL or an array of this size.
-        let lengths = unsafe { numbers(data.lengths, data.runs, 1, "lengths") }?;
-        if lengths.is_empty() || lengths.contains(&0) {
-            fail!(Data, "there are no runs, or one has no samples; leave that one out");
-        }
-        let (count, width) = (lengths.iter().fold(0_usize, |sum, &length| sum.saturating_add(length)), features.len());
-        check_size(count, width)?;
-        // SAFETY: the caller passes NULL or arrays of these sizes.
-        let (values, log_weights, walkers, biases, centers, springs) = unsafe {
-            (
-                Matrix::from_values(width, numbers(data.values, count, width, "values")?.to_vec()),
-                numbers_or(0.0, data.log_weights, count, "log_weights")?,
-                numbers_or(0, data.walkers, count, "walkers")?,
-                optional_matrix(data.biases, count, data.runs, "biases")?,
-                optional_matrix(data.centers, data.runs, width, "centers")?,
-                optional_matrix(data.springs, data.runs, width, "springs")?,
-            )
-        };
-        let Samples { values, log_weights, .. } = Samples::from_parts(features.clone(), values, log_weights)?;
-        warn_of_odd_columns(features, &values, 0..width);
-        let runs = Runs::of_lengths(lengths);
-        let trajectories = runs.trajectories(&walkers);
-        let matching = match data.matching {
-            LOWLEARNER_MATCH_AUTO => Matching::Auto,
-            LOWLEARNER_MATCH_ALWAYS => Matching::Always,
-            LOWLEARNER_MATCH_NEVER => Matching::Never,
-            other => fail!(Usage, "the matching is {other}; give one of the LOWLEARNER_MATCH_ constants"),
-        };
-        let matched = with_threads(None, || match (biases, centers, springs) {
-            (Some(biases), None, None) => match_known(runs, Biases::Given(biases), log_weights),
-            (None, Some(centers), Some(springs)) => {
-                let periods = features.iter().map(|feature| feature.period).collect();
-                match_known(runs, Biases::Windows(Windows::new(values, periods, &centers, &springs)), log_weights)
-            }
-            (None, None, None) => {
-                let columns = (0..width).collect();
-                let candidates =
-                    Candidates { features, values: &values, columns, are_named: false, is_normalized: false };
-                match_unknown(runs, log_weights, candidates, matching)
-            }
-            _ => fail!(Usage, "give either the biases, or both the centers and the springs"),
-        })?;
-        let ensemble = Ensemble::new(matched, trajectories);
-        Ok(lowlearner_ensemble_t { description: c_text(&ensemble.describe(1.0).to_string()), ensemble })
+        // SAFETY: the caller passes NULL or arrays of the stated sizes.
+        let arrays = unsafe { copy_arrays(data, features.len()) }?;
+        let ensemble = make_ensemble(features, arrays, data.matching)?;
+        let thermal_energy = 1.0;
+        let description = c_text(&ensemble.describe(thermal_energy).to_string());
+        Ok(lowlearner_ensemble_t { ensemble, description })
     };
     guard(|| create(ensemble, "ensemble", make))
 }
@@ -133,7 +187,9 @@ pub extern "C" fn lowlearner_ensemble_log_weights(
     log_weights: Option<&mut MaybeUninit<*const f64>>,
 ) -> lowlearner_status_t {
     guard(|| {
-        required(log_weights, "log_weights")?.write(required(ensemble, "ensemble")?.ensemble.log_weights.as_ptr());
+        let log_weights = required(log_weights, "log_weights")?;
+        let ensemble = &required(ensemble, "ensemble")?.ensemble;
+        log_weights.write(ensemble.log_weights.as_ptr());
         Ok(())
     })
 }
@@ -146,17 +202,25 @@ pub extern "C" fn lowlearner_ensemble_describe(
     json: Option<&mut MaybeUninit<*const c_char>>,
 ) -> lowlearner_status_t {
     guard(|| {
-        required(json, "json")?.write(required(ensemble, "ensemble")?.description.as_ptr());
+        let json = required(json, "json")?;
+        let description = &required(ensemble, "ensemble")?.description;
+        json.write(description.as_ptr());
         Ok(())
     })
 }
 
-/// The number of blocks, of which 0 means automatic.
+/// The number of blocks of time that errors come from. There is none for 0, which leaves it to the data.
 pub(super) fn chosen_blocks(blocks: usize) -> Result<Option<usize>> {
-    if blocks == 1 || blocks > 1000 {
-        fail!(Usage, "there cannot be {blocks} blocks; give from 2 to 1000, or leave the number open");
+    match blocks {
+        0 => Ok(None),
+        2..=MOST_BLOCKS => Ok(Some(blocks)),
+        _ => fail!(Usage, "there cannot be {blocks} blocks; give from 2 to {MOST_BLOCKS}, or leave the number open"),
     }
-    Ok(Some(blocks).filter(|&blocks| blocks > 0))
+}
+
+/// For each sample, whether it lies in a region.
+fn members(region: &[u8]) -> Vec<bool> {
+    region.iter().map(|&byte| byte != 0).collect()
 }
 
 /// Gives F(first) - F(second) in kT, for two regions that have a byte per sample, which is 0 outside. The error is
@@ -174,14 +238,18 @@ pub unsafe extern "C" fn lowlearner_ensemble_difference(
     error: Option<&mut MaybeUninit<f64>>,
 ) -> lowlearner_status_t {
     guard(|| {
-        let (ensemble, value, error) =
-            (&required(ensemble, "ensemble")?.ensemble, required(value, "value")?, required(error, "error")?);
+        let ensemble = &required(ensemble, "ensemble")?.ensemble;
+        let value = required(value, "value")?;
+        let error = required(error, "error")?;
         let count = ensemble.log_weights.len();
-        // SAFETY: the caller passes NULL or arrays of this size.
-        let regions = unsafe { [numbers(first, count, 1, "first")?, numbers(second, count, 1, "second")?] };
-        let [first, second] = regions.map(|region| Vec::from_iter(region.iter().map(|&byte| byte != 0)));
+        // SAFETY: the caller passes NULL or an array of this size.
+        let first = members(unsafe { numbers(first, count, 1, "first") }?);
+        // SAFETY: the caller passes NULL or an array of this size.
+        let second = members(unsafe { numbers(second, count, 1, "second") }?);
         let difference = Difference::new(ensemble, [&first, &second], chosen_blocks(blocks)?)?;
-        difference.doubt.iter().for_each(|doubt| log::warn!("{doubt}"));
+        if let Some(doubt) = &difference.doubt {
+            log::warn!("{doubt}");
+        }
         value.write(difference.value);
         error.write(difference.error.unwrap_or(f64::INFINITY));
         Ok(())

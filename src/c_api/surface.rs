@@ -1,10 +1,12 @@
-//! Free-energy surfaces.
+//! For C: free-energy surfaces, from an ensemble of weighted samples.
+//!
+//! Each sample is spread over the grid by a Gaussian kernel, whose standard deviation along an axis is its bandwidth.
 
 use super::ensemble::{chosen_blocks, lowlearner_ensemble_t};
 use super::features::lowlearner_features_t;
 use super::guard::{guard, lowlearner_status_t};
 use super::pointers::{create, numbers, numbers_or, required};
-use crate::analysis::{AxisRequest, Surface};
+use crate::analysis::{Axis, AxisRequest, Surface};
 use crate::data::features::check_features;
 use crate::data::samples::Samples;
 use crate::support::error::fail;
@@ -14,8 +16,31 @@ use std::mem::MaybeUninit;
 /// A free-energy surface on a grid. What its functions point to lasts as long as it does.
 pub struct lowlearner_surface_t {
     surface: Surface,
-    /// The positions along each axis, and its bandwidth.
-    axes: Vec<(Vec<f64>, f64)>,
+    axes: Vec<StoredAxis>,
+}
+
+/// An axis in the form that C can point to.
+struct StoredAxis {
+    /// Where the points of the grid lie along it.
+    positions: Vec<f64>,
+    bandwidth: f64,
+}
+
+impl StoredAxis {
+    fn new(axis: &Axis) -> Self {
+        let positions = (0..axis.points).map(|point| axis.position(point)).collect();
+        Self { positions, bandwidth: axis.bandwidth }
+    }
+}
+
+/// What the caller has chosen for an axis that runs from `low` to `high`. NaN leaves a number to the data.
+fn axis_request(bins: usize, low: f64, high: f64, bandwidth: f64) -> AxisRequest {
+    AxisRequest {
+        bins,
+        range: (low, high),
+        start: if low.is_finite() { Some(low) } else { None },
+        bandwidth: if bandwidth.is_nan() { None } else { Some(bandwidth) },
+    }
 }
 
 /// Estimates the surface on up to three `axes`, of which `values` has a row for each sample of the ensemble. `bins` has a
@@ -36,33 +61,33 @@ pub unsafe extern "C" fn lowlearner_surface_new(
     surface: Option<&mut MaybeUninit<*mut lowlearner_surface_t>>,
 ) -> lowlearner_status_t {
     let make = || {
-        let (ensemble, features) = (&required(ensemble, "ensemble")?.ensemble, &required(axes, "axes")?.0);
+        let ensemble = &required(ensemble, "ensemble")?.ensemble;
+        let lowlearner_features_t(features) = required(axes, "axes")?;
         check_features(features)?;
-        let (count, dim) = (ensemble.log_weights.len(), features.len());
-        // SAFETY: the caller passes NULL or arrays of these sizes.
-        let (values, bins, ranges, bandwidths) = unsafe {
-            (
-                Matrix::from_values(dim, numbers(values, count, dim, "values")?.to_vec()),
-                numbers(bins, dim, 1, "bins")?,
-                numbers_or(f64::NAN, ranges, 2 * dim, "ranges")?,
-                numbers_or(f64::NAN, bandwidths, dim, "bandwidths")?,
-            )
-        };
+        let count = ensemble.log_weights.len();
+        let dim = features.len();
+        // SAFETY: the caller passes NULL or an array of this size.
+        let values = unsafe { numbers(values, count, dim, "values") }?;
+        // SAFETY: the caller passes NULL or an array of this size.
+        let bins = unsafe { numbers(bins, dim, 1, "bins") }?;
+        // SAFETY: the caller passes NULL or an array of this size.
+        let ranges = unsafe { numbers_or(f64::NAN, ranges, 2 * dim, "ranges") }?;
+        // SAFETY: the caller passes NULL or an array of this size.
+        let bandwidths = unsafe { numbers_or(f64::NAN, bandwidths, dim, "bandwidths") }?;
+        // Samples refuse numbers that are not finite. Their weights are of no use here.
+        let values = Matrix::from_values(dim, values.to_vec());
         let values = Samples::from_parts(features.clone(), values, vec![0.0; count])?.values;
-        let request = |axis: usize| AxisRequest {
-            bins: bins[axis],
-            range: (ranges[2 * axis], ranges[2 * axis + 1]),
-            start: Some(ranges[2 * axis]).filter(|start| start.is_finite()),
-            bandwidth: Some(bandwidths[axis]).filter(|width| !width.is_nan()),
-        };
-        let axes =
-            (0..dim).map(|axis| request(axis).axis(&features[axis], &values.column(axis), &ensemble.log_weights, dim));
-        let axes = axes.collect::<Result<Vec<_>, _>>()?;
+
+        let mut axes = Vec::new();
+        for (axis, feature) in features.iter().enumerate() {
+            let request = axis_request(bins[axis], ranges[2 * axis], ranges[2 * axis + 1], bandwidths[axis]);
+            axes.push(request.axis(feature, &values.column(axis), &ensemble.log_weights, dim)?);
+        }
         let surface = Surface::estimate(&axes, &values, ensemble, chosen_blocks(blocks)?)?;
-        surface.doubts.iter().for_each(|doubt| log::warn!("{doubt}"));
-        let axes =
-            axes.iter().map(|axis| ((0..axis.points).map(|point| axis.position(point)).collect(), axis.bandwidth));
-        Ok(lowlearner_surface_t { surface, axes: axes.collect() })
+        for doubt in &surface.doubts {
+            log::warn!("{doubt}");
+        }
+        Ok(lowlearner_surface_t { surface, axes: axes.iter().map(StoredAxis::new).collect() })
     };
     guard(|| create(surface, "surface", make))
 }
@@ -77,14 +102,15 @@ pub extern "C" fn lowlearner_surface_axis(
     bandwidth: Option<&mut MaybeUninit<f64>>,
 ) -> lowlearner_status_t {
     guard(|| {
-        let outputs =
-            (required(points, "points")?, required(positions, "positions")?, required(bandwidth, "bandwidth")?);
+        let points = required(points, "points")?;
+        let positions = required(positions, "positions")?;
+        let bandwidth = required(bandwidth, "bandwidth")?;
         let Some(axis) = required(surface, "surface")?.axes.get(index) else {
             fail!(Usage, "there is no axis at {index}")
         };
-        outputs.0.write(axis.0.len());
-        outputs.1.write(axis.0.as_ptr());
-        outputs.2.write(axis.1);
+        points.write(axis.positions.len());
+        positions.write(axis.positions.as_ptr());
+        bandwidth.write(axis.bandwidth);
         Ok(())
     })
 }
@@ -99,9 +125,10 @@ pub extern "C" fn lowlearner_surface_values(
 ) -> lowlearner_status_t {
     guard(|| {
         let surface = &required(surface, "surface")?.surface;
-        let outputs = (required(free_energies, "free_energies")?, required(errors, "errors")?);
-        outputs.0.write(surface.free_energies.as_ptr());
-        outputs.1.write(surface.errors.as_ptr());
+        let free_energies = required(free_energies, "free_energies")?;
+        let errors = required(errors, "errors")?;
+        free_energies.write(surface.free_energies.as_ptr());
+        errors.write(surface.errors.as_ptr());
         Ok(())
     })
 }

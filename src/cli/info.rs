@@ -9,24 +9,43 @@ use crate::support::error::Result;
 use clap::{ArgMatches, Command};
 use std::path::PathBuf;
 
+/// The characters that a label is padded to, so that what follows forms a column.
+const LABEL_WIDTH: usize = 19;
+
 pub fn command() -> Command {
     Command::new("info").about("Describe a model").arg(model_argument()).arg(json_argument())
 }
 
 pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let model = load_model(value::<PathBuf>(matches, "model"))?;
-    model.summary.warnings.iter().for_each(|warning| log::warn!("{warning}"));
+    for warning in &model.summary.warnings {
+        log::warn!("{warning}");
+    }
     terminal.deliver(&describe(&model, matches.get_flag("json")), None)
 }
 
-pub fn describe(model: &Model, json: bool) -> String {
-    if json {
+/// The options, the features and the figures of a model's fit.
+pub fn describe(model: &Model, as_json: bool) -> String {
+    if as_json {
         return with_flags(&model.to_json()) + "\n";
     }
-    let options: Vec<_> = model.options.iter().map(|(name, text)| format!("{}={text}", name.to_uppercase())).collect();
-    let titles = Vec::from_iter(model.features.iter().map(|feature| feature.title()));
-    let mut lines = vec![("options", options.join(" ")), ("features", titles.join(","))];
-    lines.extend(model.figures());
-    lines.extend(describe_features(&model.features).map(|line| ("feature", line)));
-    lines.iter().map(|(label, text)| format!("{label:19}{text}\n")).collect()
+    let mut options = Vec::new();
+    for (name, value) in &model.options {
+        options.push(format!("{}={value}", name.to_uppercase()));
+    }
+    let titles: Vec<&str> = model.features.iter().map(|feature| feature.title()).collect();
+
+    let mut text = labelled_line("options", &options.join(" "));
+    text += &labelled_line("features", &titles.join(","));
+    for (label, figure) in model.figures() {
+        text += &labelled_line(label, &figure);
+    }
+    for description in describe_features(&model.features) {
+        text += &labelled_line("feature", &description);
+    }
+    text
+}
+
+fn labelled_line(label: &str, text: &str) -> String {
+    format!("{label:LABEL_WIDTH$}{text}\n")
 }

@@ -1,7 +1,7 @@
-//! The reference page, made from the declarations.
+//! The manual's page of keywords. It is made from the declarations of the options, so that it cannot differ from them.
 
 use crate::simulation::ALL_OPTIONS;
-use crate::support::options::Scope;
+use crate::support::options::{Declaration, Scope};
 
 const INTRODUCTION: &str = "\
 # Keywords
@@ -15,24 +15,29 @@ Words such as `auto` may be in any case, and a switch takes no value. [The actio
 
 /// The text of `docs/reference/keywords.md`.
 pub fn keyword_reference() -> String {
-    let sections = [(Scope::Fit, "The fit"), (Scope::Resources, "Resources"), (Scope::Action, "Inside a simulation")];
     let mut page = INTRODUCTION.to_owned();
-    for (scope, title) in sections {
-        page += &format!("\n## {title}\n\n| Keyword | Default | Range | Meaning |\n|---|---|---|---|\n");
-        for option in ALL_OPTIONS.iter().filter(|declaration| declaration.scope == scope) {
-            let only = if option.methods.is_empty() {
-                String::new()
-            } else {
-                format!(" For {}.", option.methods.join(" and "))
-            };
-            page += &format!(
-                "| `{}` | `{}` | {} | {}{only} |\n",
-                option.keyword(),
-                option.default,
-                option.range,
-                option.help
-            );
+    page += &section("The fit", Scope::Fit);
+    page += &section("Resources", Scope::Resources);
+    page += &section("Inside a simulation", Scope::Action);
+    page
+}
+
+/// A heading, and a table of the options that have this scope.
+fn section(title: &str, scope: Scope) -> String {
+    let mut text = format!("\n## {title}\n\n| Keyword | Default | Range | Meaning |\n|---|---|---|---|\n");
+    for option in ALL_OPTIONS.iter() {
+        if option.scope == scope {
+            text += &table_row(option);
         }
     }
-    page
+    text
+}
+
+fn table_row(option: &Declaration) -> String {
+    let mut meaning = option.help.to_string();
+    // An option that lists no methods is for all of them.
+    if !option.methods.is_empty() {
+        meaning += &format!(" For {}.", option.methods.join(" and "));
+    }
+    format!("| `{}` | `{}` | {} | {meaning} |\n", option.keyword(), option.default, option.range)
 }

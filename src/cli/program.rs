@@ -6,43 +6,64 @@ use crate::support::error::{Error, Result};
 use clap::{ArgMatches, Command};
 use std::process::ExitCode;
 
-type Subcommand = (fn() -> Command, fn(&ArgMatches, &Terminal) -> Result<()>);
+/// The exit code if the data or a file cannot be used.
+const BAD_DATA: u8 = 1;
+/// The exit code if the command line is wrong. clap has the same for the mistakes that it finds.
+const BAD_USAGE: u8 = 2;
 
+struct Subcommand {
+    /// Gives its name, its arguments and their help.
+    declare: fn() -> Command,
+    run: fn(&ArgMatches, &Terminal) -> Result<()>,
+}
+
+/// In the order of the help.
 const SUBCOMMANDS: &[Subcommand] = &[
-    (features::command, features::run),
-    (fit::command, fit::run),
-    (project::command, project::run),
-    (info::command, info::run),
-    (fes::command, fes::run),
-    (states::command, states::run),
-    (rank::command, rank::run),
-    (timescales::command, timescales::run),
-    (report::command, report::run),
-    (plugin::command, plugin::run),
+    Subcommand { declare: features::command, run: features::run },
+    Subcommand { declare: fit::command, run: fit::run },
+    Subcommand { declare: project::command, run: project::run },
+    Subcommand { declare: info::command, run: info::run },
+    Subcommand { declare: fes::command, run: fes::run },
+    Subcommand { declare: states::command, run: states::run },
+    Subcommand { declare: rank::command, run: rank::run },
+    Subcommand { declare: timescales::command, run: timescales::run },
+    Subcommand { declare: report::command, run: report::run },
+    Subcommand { declare: plugin::command, run: plugin::run },
 ];
 
 fn command() -> Command {
-    Command::new("lowlearner")
+    let mut command = Command::new("lowlearner")
         .version(env!("CARGO_PKG_VERSION"))
         .about(env!("CARGO_PKG_DESCRIPTION"))
         .subcommand_required(true)
-        .arg_required_else_help(true)
-        .subcommands(SUBCOMMANDS.iter().map(|(command, _)| command()))
+        .arg_required_else_help(true);
+    for subcommand in SUBCOMMANDS {
+        command = command.subcommand((subcommand.declare)());
+    }
+    command
+}
+
+/// Runs the subcommand that the user has named.
+fn run_chosen(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
+    for subcommand in SUBCOMMANDS {
+        let declared = (subcommand.declare)();
+        if let Some(own_matches) = matches.subcommand_matches(declared.get_name()) {
+            return (subcommand.run)(own_matches, terminal);
+        }
+    }
+    Ok(())
 }
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
     let matches = command().get_matches();
     let terminal = Terminal::install();
-    let chosen =
-        SUBCOMMANDS.iter().find_map(|(command, run)| Some((run, matches.subcommand_matches(command().get_name())?)));
-    let outcome = chosen.map_or(Ok(()), |(run, matches)| run(matches, terminal));
+    let outcome = run_chosen(&matches, terminal);
     terminal.clear();
-    match outcome {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            log::error!("{error}");
-            ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
-        }
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    log::error!("{error}");
+    match error {
+        Error::Usage(_) => ExitCode::from(BAD_USAGE),
+        _ => ExitCode::from(BAD_DATA),
     }
 }

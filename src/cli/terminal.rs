@@ -1,4 +1,4 @@
-//! Results go to standard output; warnings, and on a terminal progress bars, to standard error.
+//! All that the command prints. Results go to standard output; warnings, and on a terminal progress bars, to standard error.
 
 use crate::rust_api::respell;
 use crate::support::error::{Error, Result};
@@ -10,12 +10,16 @@ use once_cell::sync::Lazy;
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
+/// How a stage is shown if its number of steps is known, and if it is not.
+const WITH_BAR: &str = "{msg:20} {bar:40} {percent:>3}% {elapsed}";
+const WITH_SPINNER: &str = "{msg:20} {spinner} {elapsed}";
+
 pub struct Terminal {
     /// Draws nothing unless standard error is a terminal.
     bar: ProgressBar,
 }
 
-/// Spells the options in a message as flags.
+/// The core writes an option as `` `WEIGHT_POWER` ``. This spells each one in a message as its flag, `--weight-power`.
 pub fn with_flags(message: &str) -> String {
     respell(message, |declaration| format!("--{}", declaration.flag()))
 }
@@ -26,6 +30,7 @@ pub fn with_keywords(message: &str) -> String {
 }
 
 impl Terminal {
+    /// Gives the one terminal of the process, and has the notes and warnings of the core printed on it.
     pub fn install() -> &'static Self {
         static TERMINAL: Lazy<Terminal> = Lazy::new(|| Terminal { bar: ProgressBar::no_length() });
         if log::set_logger(&*TERMINAL).is_ok() {
@@ -34,6 +39,7 @@ impl Terminal {
         &TERMINAL
     }
 
+    /// Takes the progress bar away.
     pub fn clear(&self) {
         self.bar.finish_and_clear();
     }
@@ -55,8 +61,7 @@ impl Terminal {
 
 impl Progress for Terminal {
     fn start(&self, stage: &'static str, total: Option<usize>) {
-        let template =
-            if total.is_some() { "{msg:20} {bar:40} {percent:>3}% {elapsed}" } else { "{msg:20} {spinner} {elapsed}" };
+        let template = if total.is_some() { WITH_BAR } else { WITH_SPINNER };
         self.bar.reset();
         self.bar.set_length(total.unwrap_or(0) as u64);
         self.bar.set_style(ProgressStyle::with_template(template).expect("the templates are valid"));
@@ -79,8 +84,9 @@ impl Log for Terminal {
             Level::Warn => "warning",
             _ => "note",
         };
+        let message = with_flags(&record.args().to_string());
         // If standard error is gone, there is nobody to tell.
-        let _ = self.bar.suspend(|| writeln!(std::io::stderr(), "{label}: {}", with_flags(&record.args().to_string())));
+        let _ = self.bar.suspend(|| writeln!(std::io::stderr(), "{label}: {message}"));
     }
 
     fn flush(&self) {}
