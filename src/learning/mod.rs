@@ -1,5 +1,6 @@
 //! From samples to a model.
 
+mod ranks;
 mod options;
 pub mod kernel;
 pub mod landmarks;

@@ -1,10 +1,14 @@
 //! Distances, the Gaussian kernel and its reweighting: what all methods share.
+//!
+//! The kernel says how alike two points are: `G(k, l) = exp(-|x_k - x_l|^2 / epsilon)`, where `epsilon` is the
+//! bandwidth. The points are mostly landmarks, which are the samples that a method is fitted to.
 
 mod distances;
 mod bandwidth;
 mod connectivity;
 mod density;
 mod operator;
+mod tiles;
 mod gaussian;
 mod cholesky;
 mod single_pass;

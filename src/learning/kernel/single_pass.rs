@@ -1,89 +1,140 @@
-//! One product with the whole Gaussian kernel, in single precision, without storing any of the kernel.
+//! One product of some vectors with the whole Gaussian kernel `G(k, l) = exp(-|x_k - x_l|^2)`, in single precision.
+//!
+//! None of the kernel is stored. The landmarks x are cut into bands, and the square tile of the kernel between two bands
+//! is computed, used and forgotten. G is symmetric, so a tile above the diagonal serves for its mirror image too.
+//! `gemm` is a matrix product.
 
 use crate::support::numerics::matrix::blocks;
 use crate::support::numerics::simd::{add_scaled, dot, vectorized};
-use crate::support::numerics::weights::bounds;
-use crate::support::numerics::{Matrix, Real};
+use crate::support::numerics::{Matrix, Real, parallel};
 use faer::Accum;
-use rayon::prelude::*;
+use std::ops::Range;
 
-const TILE: usize = 192;
+/// The number of landmarks in a band.
+const BAND: usize = 192;
 /// The work is cut into this many shares whatever the number of threads, so that sums have a fixed order.
 const SHARES: usize = 8;
-/// Each vector is scaled to this largest entry, and entries under [`SMALLEST`] are dropped. Products with the kernel
-/// then stay clear of overflow and of the slow subnormal numbers.
-const LARGEST: f64 = 1e30;
-const SMALLEST: f64 = 1e-9;
+/// Each vector is scaled to this largest entry, and entries under [`SMALLEST_ENTRY`] are dropped. Products with the
+/// kernel then stay clear of overflow and of the slow subnormal numbers.
+const LARGEST_ENTRY: f64 = 1e30;
+const SMALLEST_ENTRY: f64 = 1e-9;
+/// A vector is scaled as if it had an entry of at least this size, so that one of zeros causes no division by 0.
+const SMALLEST_SIZE: f64 = 1e-200;
 
-/// What some landmarks bring to the tiles of their rows and of their columns.
+/// What some consecutive landmarks bring to the tiles of their rows and of their columns.
+///
+/// The product of one band's `left` with another's `right` is `2 x.y - |x|^2 - |y|^2`, which is minus the squared distance.
 struct Band {
-    /// `left * right` is minus the squared distances. The first has a row per landmark, and the second a column.
+    /// A row `(2 x, -|x|^2, 1)` for each landmark x.
     left: Matrix<f32>,
+    /// A column `(y, 1, -|y|^2)` for each landmark y.
     right: Matrix<f32>,
+    /// A row for each vector, with its scaled entries for these landmarks.
     vectors: Matrix<f32>,
 }
 
-/// Multiplies each row of `vectors` by the kernel of `points`, which are scaled to the bandwidth 1.
-pub fn multiply(points: &Matrix, vectors: &Matrix) -> Matrix {
-    let largest = |vector: &[f64]| bounds(vector.iter().map(|value| value.abs())).1;
-    let units = Vec::from_iter(vectors.each_row().map(|vector| largest(vector).max(1e-200) / LARGEST));
-    let (ranges, width) = (blocks(points.rows(), TILE), points.columns());
-    let band = |range: &std::ops::Range<usize>| {
-        let norms = Vec::from_iter(range.clone().map(|row| vectorized!(dot(points.row(row), points.row(row)))));
-        let entry = |at: usize, axis: usize, factor: f64, norm_axis: usize| match axis < width {
-            true => (factor * points[(range.start + at, axis)]) as f32,
-            false if axis == norm_axis => -norms[at] as f32,
-            false => 1.0,
-        };
-        Band {
-            left: Matrix::from_fn(range.len(), width + 2, |at, axis| entry(at, axis, 2.0, width)),
-            right: Matrix::from_fn(width + 2, range.len(), |axis, at| entry(at, axis, 1.0, width + 1)),
-            vectors: Matrix::from_fn(vectors.rows(), range.len(), |row, at| {
-                let value = vectors[(row, range.start + at)] / units[row];
-                if value.abs() < SMALLEST { 0.0 } else { value as f32 }
-            }),
+impl Band {
+    /// Each of `vectors` is divided by its entry in `units`.
+    fn new(landmarks: Range<usize>, points: &Matrix, vectors: &Matrix, units: &[f64]) -> Self {
+        let width = points.columns();
+        let mut left = Matrix::zeros(landmarks.len(), width + 2);
+        let mut right = Matrix::zeros(width + 2, landmarks.len());
+        for (position, landmark) in landmarks.clone().enumerate() {
+            let point = points.row(landmark);
+            for (axis, &value) in point.iter().enumerate() {
+                left[(position, axis)] = (2.0 * value) as f32;
+                right[(axis, position)] = value as f32;
+            }
+            let squared_length = vectorized!(dot(point, point)) as f32;
+            left[(position, width)] = -squared_length;
+            left[(position, width + 1)] = 1.0;
+            right[(width, position)] = 1.0;
+            right[(width + 1, position)] = -squared_length;
         }
-    };
-    let bands: Vec<_> = ranges.par_iter().map(band).collect();
-    let shares: Vec<_> = (0..SHARES).into_par_iter().with_max_len(1).map(|share| sum_share(&bands, share)).collect();
-    let mut products = Matrix::zeros(vectors.rows(), vectors.columns());
-    for (range, sums) in shares.iter().flat_map(|share| ranges.iter().zip(share)) {
-        vectorized!(for ((product, sums), &unit) in products.each_row_mut().zip(sums.each_row()).zip(&units) {
-            add_scaled(&mut product[range.clone()], unit, sums);
+        let scaled = Matrix::from_fn(vectors.rows(), landmarks.len(), |vector, position| {
+            let value = vectors[(vector, landmarks.start + position)] / units[vector];
+            if value.abs() < SMALLEST_ENTRY { 0.0 } else { value as f32 }
         });
+        Self { left, right, vectors: scaled }
+    }
+
+    fn landmarks(&self) -> usize {
+        self.left.rows()
+    }
+}
+
+/// Multiplies each row of `vectors` by the kernel of `points`, which are the landmarks scaled to the bandwidth 1.
+pub fn multiply(points: &Matrix, vectors: &Matrix) -> Matrix {
+    let units: Vec<f64> = vectors.each_row().map(unit_of).collect();
+    let ranges = blocks(points.rows(), BAND);
+    let bands = parallel::map(0..ranges.len(), |band| Band::new(ranges[band].clone(), points, vectors, &units));
+    let shares = parallel::map(0..SHARES, |share| sum_share(&bands, share));
+    let mut products = Matrix::zeros(vectors.rows(), vectors.columns());
+    for share in &shares {
+        for (range, sums) in ranges.iter().zip(share) {
+            // Multiplying by the unit undoes the scaling of the vector.
+            vectorized!(for ((product, sums), &unit) in products.each_row_mut().zip(sums.each_row()).zip(&units) {
+                add_scaled(&mut product[range.clone()], unit, sums);
+            });
+        }
     }
     products
 }
 
-/// The products of some rows of tiles above the diagonal, and of their mirror images, band by band.
+/// What a vector is divided by, so that its largest entry becomes [`LARGEST_ENTRY`].
+fn unit_of(vector: &[f64]) -> f64 {
+    let mut size = SMALLEST_SIZE;
+    for value in vector {
+        size = size.max(value.abs());
+    }
+    size / LARGEST_ENTRY
+}
+
+/// What one share of the tiles adds to the products. A share has every [`SHARES`]th row of tiles, from the diagonal on.
+///
+/// The result has a matrix for each band, with a row for each vector.
 fn sum_share(bands: &[Band], share: usize) -> Vec<Matrix> {
-    let mut sums = Vec::from_iter(bands.iter().map(|band| Matrix::zeros(band.vectors.rows(), band.vectors.columns())));
-    let (mut tile, mut part) = (Matrix::<f32>::default(), Matrix::<f32>::default());
-    for (row, down) in bands.iter().enumerate().skip(share).step_by(SHARES) {
-        let count = down.vectors.rows();
-        let mut by_row = Matrix::zeros(down.left.rows(), count);
-        for (column, across) in bands.iter().enumerate().skip(row) {
-            tile.reshape(down.left.rows(), across.left.rows());
-            f32::gemm(tile.view_mut(), Accum::Replace, down.left.view(), across.right.view(), 1.0);
-            vectorized!(for entry in tile.values_mut() {
-                *entry = entry.fast_exp();
-            });
-            part.reshape(count, tile.columns());
-            f32::gemm(part.view_mut(), Accum::Replace, down.vectors.view(), tile.view(), 1.0);
-            add(&mut sums[column], &part);
+    let mut sums = Vec::with_capacity(bands.len());
+    for band in bands {
+        sums.push(Matrix::zeros(band.vectors.rows(), band.landmarks()));
+    }
+    let mut tile = Matrix::<f32>::default();
+    let mut product = Matrix::<f32>::default();
+    for row in (share..bands.len()).step_by(SHARES) {
+        let row_band = &bands[row];
+        let vector_count = row_band.vectors.rows();
+        // This has a row for each landmark, and is transposed once at the end.
+        let mut row_sums = Matrix::zeros(row_band.landmarks(), vector_count);
+        for (column, column_band) in bands.iter().enumerate().skip(row) {
+            compute_tile(row_band, column_band, &mut tile);
+            // The row's landmarks add to the products at the column's.
+            product.reshape(vector_count, tile.columns());
+            f32::gemm(product.view_mut(), Accum::Replace, row_band.vectors.view(), tile.view(), 1.0);
+            add(&mut sums[column], &product);
+            // The mirror image works the other way round. A tile on the diagonal has none.
             if column > row {
-                part.reshape(tile.rows(), count);
-                f32::gemm(part.view_mut(), Accum::Replace, tile.view(), across.vectors.view().transpose(), 1.0);
-                add(&mut by_row, &part);
+                product.reshape(tile.rows(), vector_count);
+                f32::gemm(product.view_mut(), Accum::Replace, tile.view(), column_band.vectors.view().transpose(), 1.0);
+                add(&mut row_sums, &product);
             }
         }
-        add_scaled(sums[row].values_mut(), 1.0, by_row.transposed().values());
+        add_scaled(sums[row].values_mut(), 1.0, row_sums.transposed().values());
     }
     sums
 }
 
-fn add(sums: &mut Matrix, part: &Matrix<f32>) {
-    vectorized!(for (sum, value) in sums.values_mut().iter_mut().zip(part.values()) {
+/// Fills `tile` with the kernel between two bands.
+fn compute_tile(row_band: &Band, column_band: &Band, tile: &mut Matrix<f32>) {
+    tile.reshape(row_band.landmarks(), column_band.landmarks());
+    f32::gemm(tile.view_mut(), Accum::Replace, row_band.left.view(), column_band.right.view(), 1.0);
+    vectorized!(for entry in tile.values_mut() {
+        *entry = entry.fast_exp();
+    });
+}
+
+/// Sums over many tiles are kept in double precision, so that their rounding errors do not pile up.
+fn add(sums: &mut Matrix, product: &Matrix<f32>) {
+    vectorized!(for (sum, value) in sums.values_mut().iter_mut().zip(product.values()) {
         *sum += value.double();
     });
 }

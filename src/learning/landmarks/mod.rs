@@ -1,4 +1,4 @@
-//! The samples that a method is fitted to.
+//! Landmarks: the samples that a method is fitted to, when all of them would be too many.
 
 mod patches;
 mod geometric;

@@ -1,6 +1,10 @@
-//! Chooses the samples that a method is fitted to, and works out what each one stands for.
+//! Chooses the landmarks, which are the samples that a method is fitted to, and works out what each one stands for.
+//!
+//! They are either drawn at random by weight (tempered), or spread evenly over the data (geometric). In both cases a
+//! landmark carries the statistical weight of the samples that it stands for, so that the populations of states stay right.
 
-use super::{geometric, tempered};
+use super::geometric::{Cells, farthest_first};
+use super::tempered::{self, Drawn};
 use crate::data::samples::Points;
 use crate::learning::options::{Count, FitOptions, Reweighting, Selection};
 use crate::support::error::{Result, fail};
@@ -41,47 +45,67 @@ impl Landmarks {
             fail!(Data, "{count} landmarks are past the limit of {limit} for this method; lower `LANDMARKS`");
         }
         if count == total && options.radius.is_none() {
-            let (indices, log_weights) = ((0..total).collect(), log_weights.to_vec());
-            return Ok(Self { indices, log_weights, log_counts: vec![0.0; total], radius: None });
+            return Ok(Self::from_all(total, log_weights));
         }
         if selection == Selection::Tempered {
+            // The power 0 gives all samples the same chance.
             let power = if options.reweighting == Reweighting::None { 0.0 } else { 1.0 / options.tau };
-            return Ok(Self::from_draw(tempered::draw(log_weights, power, count, options.seed), log_weights));
+            let drawn = tempered::draw(log_weights, power, count, options.seed);
+            return Ok(Self::from_draw(&drawn, log_weights));
         }
-        let cells = geometric::farthest_first(points, count, options.radius.unwrap_or(0.0), progress);
-        Ok(Self::from_cells(cells, log_weights))
+        let cells = farthest_first(points, count, options.radius.unwrap_or(0.0), progress);
+        Ok(Self::from_cells(&cells, log_weights))
     }
 
-    /// A sample that was drawn with probability p stands for 1/p samples like itself.
-    fn from_draw(drawn: Vec<(usize, f64)>, log_weights: &[f64]) -> Self {
-        Self {
-            indices: drawn.iter().map(|&(index, _)| index).collect(),
-            log_weights: drawn.iter().map(|&(index, log_chance)| log_weights[index] - log_chance).collect(),
-            log_counts: drawn.iter().map(|&(_, log_chance)| -log_chance).collect(),
-            radius: None,
-        }
+    /// Each sample is a landmark, and stands for itself alone.
+    fn from_all(total: usize, log_weights: &[f64]) -> Self {
+        let indices = (0..total).collect();
+        Self { indices, log_weights: log_weights.to_vec(), log_counts: vec![0.0; total], radius: None }
     }
 
-    /// A geometric landmark stands for its Voronoi cell.
-    fn from_cells(cells: geometric::Cells, log_weights: &[f64]) -> Self {
-        let mut totals: Vec<_> = cells.centers.iter().map(|&index| (index, f64::NEG_INFINITY, 0.0_f64)).collect();
+    /// A sample that was drawn with the chance p stands for 1/p samples like itself.
+    fn from_draw(drawn: &[Drawn], log_weights: &[f64]) -> Self {
+        let mut landmarks = Self::empty(None);
+        for &Drawn { sample, log_chance } in drawn {
+            landmarks.push(sample, log_weights[sample] - log_chance, -log_chance);
+        }
+        landmarks
+    }
+
+    /// A geometric landmark stands for its Voronoi cell: the samples to which it is the nearest landmark.
+    fn from_cells(cells: &Cells, log_weights: &[f64]) -> Self {
+        let mut cell_log_weights = vec![f64::NEG_INFINITY; cells.centers.len()];
+        let mut cell_sizes = vec![0.0_f64; cells.centers.len()];
         for (&cell, &log_weight) in cells.membership.iter().zip(log_weights) {
-            let (_, total, count) = &mut totals[cell as usize];
-            *total = log_add(*total, log_weight);
-            *count += 1.0;
+            let cell = cell as usize;
+            cell_log_weights[cell] = log_add(cell_log_weights[cell], log_weight);
+            cell_sizes[cell] += 1.0;
         }
-        totals.sort_by_key(|total| total.0);
-        Self {
-            indices: totals.iter().map(|total| total.0).collect(),
-            log_weights: totals.iter().map(|total| total.1).collect(),
-            log_counts: totals.iter().map(|total| total.2.ln()).collect(),
-            radius: Some(cells.radius),
+        let mut centers = cells.centers.clone();
+        centers.sort_unstable();
+        let mut landmarks = Self::empty(Some(cells.radius));
+        for center in centers {
+            let own_cell = cells.membership[center] as usize;
+            landmarks.push(center, cell_log_weights[own_cell], cell_sizes[own_cell].ln());
         }
+        landmarks
     }
 
-    /// The log-weights that a fit should use. Reported weights are always the true ones.
+    fn empty(radius: Option<f64>) -> Self {
+        Self { indices: Vec::new(), log_weights: Vec::new(), log_counts: Vec::new(), radius }
+    }
+
+    fn push(&mut self, sample: usize, log_weight: f64, log_count: f64) {
+        self.indices.push(sample);
+        self.log_weights.push(log_weight);
+        self.log_counts.push(log_count);
+    }
+
+    /// The log-weights that a fit should use, after `REWEIGHTING` and `WEIGHT_POWER`. Reported ones are always the true ones.
     pub fn training_log_weights(&self, options: &FitOptions) -> Vec<f64> {
+        // Without reweighting all samples count alike, so a landmark weighs as much as their number.
         let source = if options.reweighting == Reweighting::None { &self.log_counts } else { &self.log_weights };
-        source.iter().map(|value| value * options.weight_power.unwrap_or(1.0)).collect()
+        let power = options.weight_power.unwrap_or(1.0);
+        source.iter().map(|value| value * power).collect()
     }
 }

@@ -1,49 +1,66 @@
-//! Weight-tempered random sampling without replacement, with exactly known inclusion probabilities.
+//! Weight-tempered sampling: draws landmarks at random, and favours samples of large statistical weight.
+//!
+//! To temper a weight is to raise it to a power under 1, which evens the weights out, so that rare states get landmarks
+//! too. No sample is drawn twice. The chance of each is known exactly, so that a fit can undo the favouring.
 
 use crate::support::numerics::random::{Purpose, stream};
-use crate::support::numerics::weights::{bounds, log_add};
+use crate::support::numerics::weights::{largest, log_add, log_sum};
 use rand::Rng;
 use rand::seq::SliceRandom;
 
-/// Draws `count` samples, fewer than there are, with probabilities proportional to `weight^power` as far as that
-/// keeps them under 1. Returns the index of each and the logarithm of its probability, by ascending index.
-pub fn draw(log_weights: &[f64], power: f64, count: usize, seed: u64) -> Vec<(usize, f64)> {
-    let (_, largest) = bounds(log_weights.iter().copied());
-    let tempered: Vec<_> = log_weights.iter().map(|value| (value - largest) * power).collect();
-    let log_factor = log_normalizer(&tempered, count);
+/// A sample that was drawn.
+pub struct Drawn {
+    pub sample: usize,
+    /// The logarithm of the chance that it had.
+    pub log_chance: f64,
+}
 
-    // Systematic sampling of a shuffled list: lay the probabilities end to end, and pick at unit intervals.
+/// Draws `count` samples, fewer than there are, and gives them in ascending order.
+///
+/// The chance of a sample is `min(1, c * weight^power)`, where the factor c makes the chances add up to `count`.
+pub fn draw(log_weights: &[f64], power: f64, count: usize, seed: u64) -> Vec<Drawn> {
+    let heaviest = largest(log_weights);
+    let tempered: Vec<f64> = log_weights.iter().map(|value| (value - heaviest) * power).collect();
+    let log_factor = log_normalizer(&tempered, count);
+    let log_chance = |sample: usize| (tempered[sample] + log_factor).min(0.0);
+
+    // This is systematic sampling. The chances are laid end to end in a random order, and from a random start, a sample
+    // is picked at each whole step along that line.
     let mut generator = stream(seed, Purpose::Landmarks, 0);
-    let mut order: Vec<_> = (0..tempered.len()).collect();
+    let mut order: Vec<usize> = (0..tempered.len()).collect();
     order.shuffle(&mut generator);
-    let mut gap: f64 = generator.random();
-    let mut drawn = Vec::with_capacity(count);
-    for index in order {
-        let log_chance = (tempered[index] + log_factor).min(0.0);
-        gap -= log_chance.exp();
-        if gap < 0.0 {
-            gap += 1.0;
-            drawn.push((index, log_chance));
+    let mut to_next_pick: f64 = generator.random();
+    let mut picked = Vec::with_capacity(count);
+    for sample in order {
+        to_next_pick -= log_chance(sample).exp();
+        if to_next_pick < 0.0 {
+            to_next_pick += 1.0;
+            picked.push(sample);
         }
     }
-    drawn.sort_by_key(|&(index, _)| index);
-    drawn
+    picked.sort_unstable();
+    picked.iter().map(|&sample| Drawn { sample, log_chance: log_chance(sample) }).collect()
 }
 
 /// The logarithm of the c for which the sum of `min(1, c * weight)` is `count`.
+///
+/// The heaviest samples may be certain to be drawn, and the rest share the other draws by weight. The search starts
+/// with as many certain samples as possible, and releases one after the other for as long as its chance stays within 1.
 fn log_normalizer(log_weights: &[f64], count: usize) -> f64 {
-    let mut sorted = log_weights.to_vec();
-    sorted.sort_unstable_by(|a, b| b.total_cmp(a));
-    let mut log_rest = crate::support::numerics::weights::log_sum(sorted[count..].iter().copied());
+    let mut heaviest_first = log_weights.to_vec();
+    heaviest_first.sort_unstable_by(f64::total_cmp);
+    heaviest_first.reverse();
+    let mut log_weight_of_rest = log_sum(heaviest_first[count..].iter().copied());
     let mut log_factor = f64::INFINITY;
-    // Release the heaviest samples from certainty one by one, for as long as their probabilities stay under 1.
     for certain in (0..count).rev() {
-        log_rest = log_add(log_rest, sorted[certain]);
-        let candidate = ((count - certain) as f64).ln() - log_rest;
-        if candidate + sorted[certain] > 0.0 {
+        let released = heaviest_first[certain];
+        log_weight_of_rest = log_add(log_weight_of_rest, released);
+        let draws_for_rest = (count - certain) as f64;
+        let new_log_factor = draws_for_rest.ln() - log_weight_of_rest;
+        if new_log_factor + released > 0.0 {
             break;
         }
-        log_factor = candidate;
+        log_factor = new_log_factor;
     }
     log_factor
 }

@@ -1,3 +1,5 @@
+//! Landmarks against the plain algorithms, and whether their weights keep the populations of states.
+
 use super::*;
 use crate::Options;
 use crate::data::samples::{Points, Samples};
@@ -9,7 +11,8 @@ use crate::support::numerics::weights::log_sum;
 use proptest::prelude::*;
 
 fn select(samples: &Samples, options: &str) -> Landmarks {
-    let (points, options) = (Points::measure(samples, false), FitOptions::read(&Options::parse(options).0).unwrap());
+    let points = Points::measure(samples, false);
+    let options = FitOptions::read(&Options::parse(options).0).unwrap();
     with_threads(Some(2), || Landmarks::select(&points, &samples.log_weights, &options, 100_000, &())).unwrap()
 }
 
@@ -17,6 +20,7 @@ fn select(samples: &Samples, options: &str) -> Landmarks {
 fn populations_from_landmarks_match_those_from_all_samples() {
     let samples = double_well(20_000, 1);
     let right = |index: &usize| samples.values[(*index, 0)] > 0.0;
+    // The logarithm of the share of the weight that lies in the right well.
     let population = |indices: &[usize], log_weights: &[f64]| {
         let chosen = indices.iter().zip(log_weights).filter(|(index, _)| right(index)).map(|(_, weight)| *weight);
         log_sum(chosen) - log_sum(log_weights.iter().copied())
@@ -46,7 +50,9 @@ fn tempered_selection_draws_with_the_stated_probabilities() {
     for seed in 0..20_000 {
         let drawn = tempered::draw(&log_weights, 1.0 / 3.0, 2, seed);
         assert_eq!(drawn.len(), 2);
-        drawn.iter().for_each(|&(index, _)| hits[index] += 1.0 / 20_000.0);
+        for pick in drawn {
+            hits[pick.sample] += 1.0 / 20_000.0;
+        }
     }
     // The fourth is certain, and the others share the remaining draw in proportion to the cube root.
     let shares = [1.0, 1_f64.exp(), 2_f64.exp(), 0.0, (-1_f64).exp(), 1.0];
@@ -74,7 +80,9 @@ proptest! {
         let mut nearest = vec![f64::INFINITY; 600];
         for (position, &center) in cells.centers.iter().enumerate() {
             prop_assert!(position == 0 || nearest.iter().all(|&other| other <= nearest[center] + 1e-12));
-            (0..600).for_each(|sample| nearest[sample] = nearest[sample].min(distance(sample, center)));
+            for (sample, nearest) in nearest.iter_mut().enumerate() {
+                *nearest = nearest.min(distance(sample, center));
+            }
         }
         prop_assert_eq!(cells.centers.len(), count);
         for (sample, &cell) in cells.membership.iter().enumerate() {

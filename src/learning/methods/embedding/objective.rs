@@ -127,7 +127,7 @@ impl<T: Real> Objective<'_, T> {
         let (mut loss, mut total, mut heaviest) = (0.0, 0.0, f64::NEG_INFINITY);
         for start in rows.clone().step_by(STRIP) {
             let strip = start..rows.end.min(start + STRIP);
-            cloud.distances(strip.clone(), cloud, 0..count, &mut distances, |distance| distance);
+            cloud.distances(strip.clone(), cloud, 0..count, &mut distances);
             vectorized!(for (position, distances) in strip.zip(distances.each_row()) {
                 let log_weight =
                     self.transitions.row(batch[position], position, log_factors, distances, &mut work, &mut target);

@@ -25,7 +25,7 @@ pub fn precisions(
     let (cloud, count) = (PointCloud::new(coordinates.clone()), coordinates.rows());
     progress.start("finding bandwidths", Some(count));
     let solve_block = |tile: &mut Matrix, rows: std::ops::Range<usize>| {
-        cloud.distances(rows.clone(), &cloud, 0..count, tile, |distance| distance);
+        cloud.distances(rows.clone(), &cloud, 0..count, tile);
         let (mut logits, mut weights, mut solutions) = (vec![0.0; count], vec![0.0; count], Vec::new());
         for (row, distances) in rows.clone().zip(tile.each_row()) {
             let mut guess = first_guess(distances, perplexities[0], &mut logits);
