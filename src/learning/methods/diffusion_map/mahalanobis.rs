@@ -1,37 +1,50 @@
 //! Distances that do not depend on how the features were scaled or warped: those of Singer and Coifman (2008).
 //!
-//! The short steps of a diffusion have the covariance 2 D(x) dt, whatever force or bias acts. In the inverse of that,
-//! a distance counts steps, and is the same in any coordinates.
+//! A step is the change of the coordinates from one sample to the next. The short steps of a diffusion have the
+//! covariance 2 D(x) dt, whatever force or bias acts, where D is the diffusion tensor at x. The inverse of that covariance
+//! is called a precision P. The squared distance `(y - x).P(y - x)` counts steps, and so is the same in any coordinates.
+//! Each landmark gets its own precision, from the steps that were taken near it.
 
 use crate::data::samples::successive_pairs;
 use crate::learning::kernel::MANY_LANDMARKS;
 use crate::learning::method::Training;
 use crate::model::local_distance;
 use crate::support::error::{Result, fail};
-use crate::support::numerics::Matrix;
 use crate::support::numerics::covariance::{column_products, covariance_matrix};
 use crate::support::numerics::simd::add_scaled;
 use crate::support::numerics::weights::quantile;
+use crate::support::numerics::{Matrix, parallel};
 use nalgebra::DMatrix;
-use rayon::prelude::*;
 
-/// A landmark's matrix has the square of this many entries.
+/// A landmark's precision has the square of this many entries.
 const MAX_COORDINATES: usize = 64;
+/// Of more steps than this, a subset that is evenly spread in time is used.
 const MOST_STEPS: usize = 100_000;
-/// Of the variance of all steps along a coordinate. It keeps a direction that the data does not span from ruling.
+/// A covariance needs at least this many steps, and some more for each coordinate.
+const BASE_STEPS: usize = 20;
+const STEPS_PER_COORDINATE: usize = 4;
+/// The run must have this many times that minimum, or nothing about the covariances would be local.
+const FEWEST_NEIGHBOURHOODS: usize = 2;
+/// In a long run, a landmark takes one in this many of all steps, up to a multiple of the minimum.
+const NEIGHBOURHOODS: usize = 300;
+const LARGEST_MULTIPLE: usize = 10;
+/// A step between unrelated samples has 4 times the variance of its middle. From this ratio on, steps are not short.
+const UNRELATED_VARIANCE_RATIO: f64 = 3.0;
+/// This share of the variance of all steps is added to each local one. Otherwise a direction in which the nearby steps
+/// happen not to move would rule all distances.
 const RIDGE: f64 = 1e-4;
-/// A local metric holds only nearby, so the automatic bandwidth takes in this share of the pairs of landmarks.
-const SHARE_IN_REACH: f64 = 0.03;
 
 pub struct LocalMetric {
+    /// A row for each landmark, with all entries of its precision.
     pub precisions: Matrix,
-    /// Between each two landmarks, squared: the mean of what both measure.
+    /// Between each two landmarks, squared: the mean of what the precisions of both measure.
     pub distances: Matrix,
 }
 
 impl LocalMetric {
     pub fn estimate(training: &Training) -> Result<Self> {
-        let (landmarks, width) = (training.coordinates, training.points.width());
+        let landmarks = training.coordinates;
+        let width = training.points.width();
         if width > MAX_COORDINATES || landmarks.rows() > MANY_LANDMARKS {
             fail!(
                 Usage,
@@ -39,70 +52,150 @@ impl LocalMetric {
                  landmarks; choose features with lowlearner rank, or lower `LANDMARKS`"
             );
         }
-        let precisions = precisions(training)?;
-        let (mut offset, mut pull) = (vec![0.0; width], vec![0.0; width]);
-        let seen = Matrix::from_fn(landmarks.rows(), landmarks.rows(), |from, to| {
-            local_distance(landmarks.row(to), landmarks.row(from), precisions.row(from), &mut offset, &mut pull)
-        });
-        let distances =
-            Matrix::from_fn(seen.rows(), seen.rows(), |from, to| (seen[(from, to)] + seen[(to, from)]) / 2.0);
+        let steps = Steps::collect(training)?;
+        let rows = parallel::map(landmarks.each_row(), |landmark| steps.precision_near(landmark));
+        let precisions = Matrix::from_values(width * width, rows.concat());
+        let distances = mutual_distances(landmarks, &precisions);
         Ok(Self { precisions, distances })
     }
 
     /// The squared distance within which a share of the pairs of landmarks lie.
     pub fn quantile(&self, share: f64) -> f64 {
-        let above_diagonal = self.distances.each_row().zip(1..).flat_map(|(row, first)| &row[first..]);
-        quantile(&Vec::from_iter(above_diagonal.copied()), share)
-    }
-
-    /// `longest_link` is the squared distance that must be bridged to join all landmarks.
-    pub fn bandwidth(&self, longest_link: f64) -> f64 {
-        self.quantile(SHARE_IN_REACH).max(longest_link / 3.0)
+        let mut of_pairs = Vec::new();
+        for (landmark, row) in self.distances.each_row().enumerate() {
+            of_pairs.extend_from_slice(&row[landmark + 1..]);
+        }
+        quantile(&of_pairs, share)
     }
 }
 
-/// For each landmark, the inverse covariance of the steps that are nearest to it.
-fn precisions(training: &Training) -> Result<Matrix> {
-    let (pairs, width) = (successive_pairs(training.sources), training.points.width());
-    let pairs = Vec::from_iter(pairs.iter().step_by(pairs.len() / MOST_STEPS + 1));
-    let fewest = 20 + 4 * width;
-    if pairs.len() < 2 * fewest {
-        fail!(
-            Data,
-            "the Mahalanobis kernel needs {} steps between samples, and there are {}; collect more",
-            2 * fewest,
-            pairs.len()
-        );
+fn mutual_distances(landmarks: &Matrix, precisions: &Matrix) -> Matrix {
+    let count = landmarks.rows();
+    // These two are work space.
+    let mut offset = vec![0.0; landmarks.columns()];
+    let mut pull = vec![0.0; landmarks.columns()];
+    let one_sided = Matrix::from_fn(count, count, |from, to| {
+        local_distance(landmarks.row(to), landmarks.row(from), precisions.row(from), &mut offset, &mut pull)
+    });
+    Matrix::from_fn(count, count, |from, to| (one_sided[(from, to)] + one_sided[(to, from)]) / 2.0)
+}
+
+/// The steps of the trajectory.
+struct Steps {
+    /// A row for each step, with the change of each coordinate.
+    changes: Matrix,
+    /// Where the steps were taken: a row for each coordinate, with its value in the middle of each step.
+    middles_by_axis: Matrix,
+    /// For each coordinate, the variance of all changes.
+    variances: Vec<f64>,
+    /// How many steps go into the covariance of one landmark.
+    neighbours: usize,
+}
+
+/// A step, and the squared distance of its middle from a landmark.
+struct Nearness {
+    distance: f64,
+    step: usize,
+}
+
+impl Steps {
+    /// Fails if the steps are too few or too long.
+    fn collect(training: &Training) -> Result<Self> {
+        let all_pairs = successive_pairs(training.sources);
+        let mut starts = Vec::new();
+        let mut ends = Vec::new();
+        for &[earlier, later] in all_pairs.iter().step_by(all_pairs.len() / MOST_STEPS + 1) {
+            starts.push(earlier);
+            ends.push(later);
+        }
+        let count = starts.len();
+        let fewest_neighbours = BASE_STEPS + STEPS_PER_COORDINATE * training.points.width();
+        let needed = FEWEST_NEIGHBOURHOODS * fewest_neighbours;
+        if count < needed {
+            fail!(
+                Data,
+                "the Mahalanobis kernel needs {needed} steps between samples, and there are {count}; collect more"
+            );
+        }
+        // A change is the end less the start, and a middle is the start plus half the change.
+        let mut middles = training.points.gather(starts.iter().copied());
+        let mut changes = training.points.gather(ends.iter().copied());
+        add_scaled(changes.values_mut(), -1.0, middles.values());
+        add_scaled(middles.values_mut(), 0.5, changes.values());
+
+        let mut variances = column_variances(&changes);
+        check_steps_are_short(&variances, &column_variances(&middles))?;
+        for variance in &mut variances {
+            // A constant coordinate has no steps, and no distances either, so any positive variance will do for it.
+            *variance = if *variance > 0.0 { *variance } else { 1.0 };
+        }
+        let neighbours = (count / NEIGHBOURHOODS).clamp(fewest_neighbours, LARGEST_MULTIPLE * fewest_neighbours);
+        Ok(Self { changes, middles_by_axis: middles.transposed(), variances, neighbours })
     }
-    let [mut middles, mut steps] = [0, 1].map(|end| training.points.gather(pairs.iter().map(|pair| pair[end])));
-    add_scaled(steps.values_mut(), -1.0, middles.values());
-    add_scaled(middles.values_mut(), 0.5, steps.values());
-    let (overall, spread) = (covariance_matrix(&steps).diagonal(), covariance_matrix(&middles).diagonal());
-    // The step between two independent samples has four times the variance of their middle.
-    if overall.iter().zip(&spread).all(|(step, middle)| *step >= 3.0 * middle) {
+
+    /// The entries of the inverse covariance of the steps that are nearest to a landmark.
+    fn precision_near(&self, landmark: &[f64]) -> Vec<f64> {
+        let width = landmark.len();
+        // Short steps have a mean of nearly 0, so none is taken off.
+        let sums = column_products(&self.changes.select_rows(&self.nearest_to(landmark)));
+        let covariance = DMatrix::from_fn(width, width, |row, column| {
+            let ridge = if row == column { RIDGE * self.variances[row] } else { 0.0 };
+            sums[(row, column)] / self.neighbours as f64 + ridge
+        });
+        let inverse = match covariance.cholesky() {
+            Some(factor) => factor.inverse(),
+            None => self.overall_precision(),
+        };
+        // Rounding leaves the inverse a little short of symmetric.
+        let mut entries = Vec::with_capacity(width * width);
+        for row in 0..width {
+            for column in 0..width {
+                entries.push((inverse[(row, column)] + inverse[(column, row)]) / 2.0);
+            }
+        }
+        entries
+    }
+
+    /// What stands in for a local precision if rounding leaves the covariance without an inverse.
+    fn overall_precision(&self) -> DMatrix<f64> {
+        let width = self.variances.len();
+        let mut precision = DMatrix::zeros(width, width);
+        for (axis, variance) in self.variances.iter().enumerate() {
+            precision[(axis, axis)] = variance.recip();
+        }
+        precision
+    }
+
+    /// The steps whose middles are nearest to a landmark, in plain Euclidean distance.
+    fn nearest_to(&self, landmark: &[f64]) -> Vec<usize> {
+        let mut distances = vec![0.0; self.changes.rows()];
+        for (middles, center) in self.middles_by_axis.each_row().zip(landmark) {
+            for (distance, middle) in distances.iter_mut().zip(middles) {
+                *distance += (middle - center).powi(2);
+            }
+        }
+        let mut steps: Vec<_> =
+            distances.iter().enumerate().map(|(step, &distance)| Nearness { distance, step }).collect();
+        // This brings the nearest to the front.
+        steps.select_nth_unstable_by(self.neighbours, |a, b| a.distance.total_cmp(&b.distance));
+        steps[..self.neighbours].iter().map(|near| near.step).collect()
+    }
+}
+
+fn column_variances(rows: &Matrix) -> Vec<f64> {
+    let covariances = covariance_matrix(rows);
+    (0..rows.columns()).map(|column| covariances[(column, column)]).collect()
+}
+
+/// Fails if along every coordinate, the steps are as long as those between samples picked at random.
+fn check_steps_are_short(change_variances: &[f64], middle_variances: &[f64]) -> Result<()> {
+    let mut coordinates = change_variances.iter().zip(middle_variances);
+    if coordinates.all(|(&change, &middle)| change >= UNRELATED_VARIANCE_RATIO * middle) {
         fail!(
             Data,
             "the Mahalanobis kernel needs short steps, but each sample is unrelated to the last; keep the rows in the order \
              of time, and sample more often"
         );
     }
-    // A constant coordinate has no steps, and no distances either.
-    let scales = overall.map(|variance| if variance > 0.0 { variance } else { 1.0 });
-    let count = (pairs.len() / 300).clamp(fewest, 10 * fewest);
-    let by_axis = middles.transposed();
-    let of_landmark = |landmark: usize| {
-        let mut distances = vec![0.0; pairs.len()];
-        for (values, center) in by_axis.each_row().zip(training.coordinates.row(landmark)) {
-            distances.iter_mut().zip(values).for_each(|(distance, value)| *distance += (value - center).powi(2));
-        }
-        let mut order = Vec::from_iter(distances.into_iter().zip(0..));
-        order.select_nth_unstable_by(count, |a, b| a.0.total_cmp(&b.0));
-        let nearest = steps.select_rows(&Vec::from_iter(order[..count].iter().map(|step| step.1)));
-        let covariance = column_products(&nearest) / count as f64 + DMatrix::from_diagonal(&(RIDGE * &scales));
-        let inverse =
-            covariance.cholesky().map_or(DMatrix::from_diagonal(&scales.map(f64::recip)), |factor| factor.inverse());
-        ((&inverse + inverse.transpose()) / 2.0).as_slice().to_vec()
-    };
-    let rows: Vec<_> = (0..training.coordinates.rows()).into_par_iter().map(of_landmark).collect();
-    Ok(Matrix::from_values(width * width, rows.concat()))
+    Ok(())
 }

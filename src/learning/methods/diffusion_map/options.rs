@@ -3,18 +3,33 @@
 use crate::support::options::declare_options;
 use crate::support::options::kinds::{Choice, Number, Whole};
 
+/// Which eigenvectors of the Markov matrix, called modes, become the CVs.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Modes {
+    /// Those with the largest eigenvalues.
     Leading,
+    /// The combinations of them that change most slowly along the trajectory.
     Slow,
 }
 
+/// What a distance means.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Metric {
+    /// The plain distance between the features.
     Euclidean,
+    /// The distance between the features, counted in the steps that the trajectory takes there.
     Mahalanobis,
+    /// The CVs are scaled so that their distances tell how differently two samples go on within a lag.
     Kinetic,
+    /// The CVs are scaled so that their squared distances tell how long it takes to go from one sample to another and back.
     Commute,
+}
+
+impl Metric {
+    /// Whether the CVs are scaled by their timescales.
+    pub fn is_kinetic(self) -> bool {
+        matches!(self, Self::Kinetic | Self::Commute)
+    }
 }
 
 declare_options! {

@@ -1,104 +1,157 @@
-//! Makes eigenvectors accurate on landmarks of tiny weight too.
+//! Makes the eigenvectors of a diffusion map, its modes, accurate on landmarks of tiny weight too.
 //!
-//! A right eigenvector is `v / sqrt(pi)`, which magnifies the error that a Krylov method leaves in small
-//! entries of `v`. Subspace iteration with a Chebyshev filter removes that error. Gram-Schmidt and Jacobi
-//! rotations keep each entry's relative accuracy, which a general eigensolver would not.
+//! The eigensolver finds vectors v of a symmetric matrix S, the operator. A CV is `v / sqrt(pi)`, where pi is the
+//! equilibrium probability of each landmark. Where pi is tiny, that magnifies the error that the solver leaves in v.
+//!
+//! That error is made of modes with smaller eigenvalues, so multiplying by S again and again removes it. A Chebyshev
+//! polynomial of S, the filter, does so with far fewer products. After each filter the vectors are separated again, by
+//! Gram-Schmidt and Jacobi rotations. Those keep each entry's relative accuracy, which a general eigensolver would not.
 
 use super::krylov::Eigenpairs;
-use super::markov::MarkovOperator;
+use super::markov::{MarkovOperator, overlap};
 use crate::support::numerics::Matrix;
-use crate::support::numerics::simd::{dot, vectorized};
+use crate::support::numerics::order::descending;
 use crate::support::progress::Progress;
 
+/// The refinement gives up after this many products with S.
 const MAX_PRODUCTS: usize = 20_000;
+/// The most products in one filter.
 const MAX_DEGREE: usize = 100;
 /// A filter may favour the first mode by at most this factor, or the later ones would drown in it.
 const MAX_GAIN: f64 = 1e6;
+/// Further modes speed the iteration up. But with an eigenvalue under this share of the last wanted one, they are noise.
+const FAINTEST_HELPER: f64 = 1e-3;
+/// A filter damps all modes up to a margin below the last eigenvalue, as a share of it. A wide margin is quick on distant
+/// modes, and a narrow one reaches close ones, so these take turns.
+const MARGINS: [f64; 4] = [1e-1, 1e-2, 1e-3, 1e-4];
+/// A single landmark may have this many times the relative error that the operator allows a whole vector.
+const LANDMARK_ALLOWANCE: f64 = 10.0;
+/// Rounding allows no smaller relative error than this.
+const STRICTEST_TOLERANCE: f64 = 1e-12;
+/// The vectors are nearly separate already, so this many rounds of rotations are enough.
+const JACOBI_SWEEPS: usize = 2;
+/// Products of unit vectors that are smaller than this are rounding error.
+const ROUNDING: f64 = 1e-14;
 
-/// Iterates until the first `count` right eigenvectors satisfy their equation on every landmark, and returns them.
+/// Iterates until the first `count` modes satisfy their equation on every landmark, and returns them.
+/// Gives nothing if they do not converge.
 pub fn refine(
     operator: &MarkovOperator,
     pairs: &Eigenpairs,
     count: usize,
     progress: &dyn Progress,
 ) -> Option<Eigenpairs> {
-    // Further modes speed the iteration up, but those of far smaller eigenvalues would only feed noise into it.
-    let mut pairs = pairs.leading(pairs.values.partition_point(|&value| value >= 1e-3 * pairs.values[count - 1]));
-    let mut products = 0;
-    // The filter damps up to a margin below the last eigenvalue: a wide one is quick on distant modes, and a
-    // narrow one reaches close ones.
-    for margin in [1e-1, 1e-2, 1e-3, 1e-4].into_iter().cycle() {
-        let excess = (0..count).map(|mode| excess_error(operator, &pairs, mode)).fold(0.0, f64::max);
-        if excess <= 1.0 || products > MAX_PRODUCTS {
-            return (excess <= 1.0).then(|| pairs.leading(count));
+    let faintest = FAINTEST_HELPER * pairs.values[count - 1];
+    let mut pairs = pairs.leading(pairs.values.partition_point(|&value| value >= faintest));
+    let mut products_made = 0;
+    for margin in MARGINS.into_iter().cycle() {
+        let excess = largest_excess(operator, &pairs, count);
+        if excess <= 1.0 {
+            return Some(pairs.leading(count));
         }
-        let edge = (1.0 - margin) * pairs.values[pairs.values.len() - 1];
-        let growth = |mode: usize| (2.0 * pairs.values[mode] / edge - 1.0).acosh();
-        let degree = (excess.ln() / growth(count - 1)).min(MAX_GAIN.ln() / growth(0));
-        let degree = (degree as usize).min(MAX_DEGREE);
+        if products_made > MAX_PRODUCTS {
+            break;
+        }
+        let last_value = pairs.values[pairs.values.len() - 1];
+        let edge = (1.0 - margin) * last_value;
+        let degree_needed = excess.ln() / log_gain_per_degree(pairs.values[count - 1], edge);
+        let degree_allowed = MAX_GAIN.ln() / log_gain_per_degree(pairs.values[0], edge);
+        let degree = (degree_needed.min(degree_allowed) as usize).min(MAX_DEGREE);
 
         // Starting from the products wipes out fast modes, which a Chebyshev polynomial merely bounds.
-        let mut filtered = chebyshev_filter(operator, pairs.products, edge, degree);
-        let mut basis = Matrix::zeros(0, operator.size());
-        for vector in filtered.each_row_mut() {
-            operator.extend_basis(&mut basis, vector).then_some(())?;
-        }
-        pairs = diagonalize(operator.apply(&basis), basis);
-        products += degree + 1;
+        let filtered = chebyshev_filter(operator, pairs.products, edge, degree);
+        let basis = orthonormal_basis(operator, filtered)?;
+        pairs = separate_modes(operator.apply(&basis), basis);
+        products_made += degree + 1;
         progress.advance(degree + 1);
     }
     None
 }
 
-/// The largest entry of the residual of a right eigenvector, over what is allowed.
-fn excess_error(operator: &MarkovOperator, pairs: &Eigenpairs, mode: usize) -> f64 {
-    let largest =
-        |vector: &[f64]| vector.iter().zip(&operator.trivial).map(|(v, root)| (v / root).abs()).fold(0.0, f64::max);
-    let tolerance = (10.0 * operator.accuracy() * pairs.values[mode]).max(1e-12);
-    largest(&pairs.residual(mode)) / (tolerance * largest(pairs.vectors.row(mode)))
+/// How many times too large the error of the first `count` modes is, on the landmark where it is worst.
+fn largest_excess(operator: &MarkovOperator, pairs: &Eigenpairs, count: usize) -> f64 {
+    let mut excess: f64 = 0.0;
+    for mode in 0..count {
+        let tolerance = (LANDMARK_ALLOWANCE * operator.accuracy() * pairs.values[mode]).max(STRICTEST_TOLERANCE);
+        let allowed = tolerance * operator.largest_value(pairs.vectors.row(mode));
+        let error = operator.largest_value(&pairs.residual(mode));
+        excess = excess.max(error / allowed);
+    }
+    excess
 }
 
-/// Applies the Chebyshev polynomial that stays within +-1 on `[0, edge]`.
-fn chebyshev_filter(operator: &MarkovOperator, mut current: Matrix, edge: f64, degree: usize) -> Matrix {
-    let mut previous = Matrix::zeros(current.rows(), current.columns());
+/// The logarithm of the factor by which each degree of the filter favours a mode over those below `edge`.
+fn log_gain_per_degree(eigenvalue: f64, edge: f64) -> f64 {
+    (2.0 * eigenvalue / edge - 1.0).acosh()
+}
+
+/// Multiplies each row by the Chebyshev polynomial of S that stays within +-1 for eigenvalues from 0 to `edge`.
+///
+/// With `X = 2 S / edge - 1`, the polynomials are `T_0 = 1`, `T_1 = X`, and then `T_next = 2 X T_current - T_previous`.
+fn chebyshev_filter(operator: &MarkovOperator, vectors: Matrix, edge: f64, degree: usize) -> Matrix {
+    let mut previous = Matrix::zeros(vectors.rows(), vectors.columns());
+    let mut current = vectors;
     for order in 0..degree {
         let mut next = operator.apply(&current);
         let factor = if order == 0 { 1.0 } else { 2.0 };
         for ((next, current), previous) in next.values_mut().iter_mut().zip(current.values()).zip(previous.values()) {
             *next = factor * (2.0 * *next / edge - current) - previous;
         }
-        previous = std::mem::replace(&mut current, next);
+        previous = current;
+        current = next;
     }
     current
 }
 
-/// The Rayleigh-Ritz step, by Jacobi rotations of the vectors themselves.
-fn diagonalize(mut products: Matrix, mut vectors: Matrix) -> Eigenpairs {
+/// Gives nothing if a row is a combination of those before it.
+fn orthonormal_basis(operator: &MarkovOperator, mut vectors: Matrix) -> Option<Matrix> {
+    let mut basis = Matrix::zeros(0, operator.size());
+    for vector in vectors.each_row_mut() {
+        let is_new = operator.extend_basis(&mut basis, vector);
+        if !is_new {
+            return None;
+        }
+    }
+    Some(basis)
+}
+
+/// Rotates orthonormal `vectors` into the best eigenvectors within their span: the Rayleigh-Ritz step.
+/// `products` has the product of each with S, and is rotated alike.
+fn separate_modes(mut products: Matrix, mut vectors: Matrix) -> Eigenpairs {
     let count = vectors.rows();
-    for _sweep in 0..2 {
-        for (first, second) in (0..count).flat_map(|first| (first + 1..count).map(move |second| (first, second))) {
-            let entry = |row: usize, column: usize| vectorized!(dot(vectors.row(row), products.row(column)));
-            let (coupling, gap) = (entry(first, second), entry(first, first) - entry(second, second));
-            // Within a pair that rounding cannot split, any basis is as good as the present one.
-            if gap.abs() < 1e-14 && coupling.abs() < 1e-14 {
-                continue;
-            }
-            let (sine, cosine) = (0.5 * (2.0 * coupling / gap).atan()).sin_cos();
-            for matrix in [&mut vectors, &mut products] {
-                for column in 0..matrix.columns() {
-                    let (a, b) = (matrix[(first, column)], matrix[(second, column)]);
-                    (matrix[(first, column)], matrix[(second, column)]) =
-                        (cosine * a + sine * b, cosine * b - sine * a);
-                }
+    for _ in 0..JACOBI_SWEEPS {
+        for first in 0..count {
+            for second in first + 1..count {
+                decouple(&mut vectors, &mut products, first, second);
             }
         }
     }
-    let values: Vec<_> = (0..count).map(|mode| vectorized!(dot(vectors.row(mode), products.row(mode)))).collect();
-    let mut order = Vec::from_iter(0..count);
-    order.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
-    Eigenpairs {
-        values: order.iter().map(|&mode| values[mode]).collect(),
-        vectors: vectors.select_rows(&order),
-        products: products.select_rows(&order),
+    let values: Vec<f64> = (0..count).map(|mode| overlap(vectors.row(mode), products.row(mode))).collect();
+    let order = descending(&values);
+    Eigenpairs { values, vectors, products }.select(&order)
+}
+
+/// A Jacobi rotation: turns two vectors in their plane, so that the product of one with S has no part along the other.
+fn decouple(vectors: &mut Matrix, products: &mut Matrix, first: usize, second: usize) {
+    let coupling = overlap(vectors.row(first), products.row(second));
+    let first_value = overlap(vectors.row(first), products.row(first));
+    let second_value = overlap(vectors.row(second), products.row(second));
+    let gap = first_value - second_value;
+    // Within a pair that rounding cannot split, any basis is as good as the present one.
+    if gap.abs() < ROUNDING && coupling.abs() < ROUNDING {
+        return;
+    }
+    let angle = 0.5 * (2.0 * coupling / gap).atan();
+    rotate_rows(vectors, first, second, angle);
+    rotate_rows(products, first, second, angle);
+}
+
+fn rotate_rows(matrix: &mut Matrix, first: usize, second: usize, angle: f64) {
+    let (sine, cosine) = angle.sin_cos();
+    for column in 0..matrix.columns() {
+        let old_first = matrix[(first, column)];
+        let old_second = matrix[(second, column)];
+        matrix[(first, column)] = cosine * old_first + sine * old_second;
+        matrix[(second, column)] = cosine * old_second - sine * old_first;
     }
 }

@@ -1,8 +1,9 @@
 //! Picks, from the span of many diffusion modes, the CVs that are most worth biasing.
 //!
-//! The leading modes follow the widest motion, which is often fast, and one periodic motion takes up two of them.
-//! So the modes are first combined into those that change least along the trajectory, as in time-lagged independent
-//! component analysis, and of these, ones that point in different directions are chosen.
+//! The modes are the outputs of a diffusion map. The leading ones follow the widest motion, which is often fast, and one
+//! periodic motion takes up two of them. So the modes are first combined into those that change least along the
+//! trajectory, as in time-lagged independent component analysis. Of these, ones that point in different directions are
+//! chosen. A mixing matrix has a row for each new output, with its coefficient for each old one.
 
 use crate::data::samples::{Source, pairs_across_intervals};
 use crate::learning::method::Training;
@@ -10,43 +11,44 @@ use crate::model::Mapping;
 use crate::support::numerics::Matrix;
 use crate::support::numerics::covariance::{column_products, covariance_matrix};
 use crate::support::numerics::modes::{Ridge, slowest_modes};
-use crate::support::numerics::simd::{add_scaled, dot, scale, squared_distance};
+use crate::support::numerics::order::position_of_largest;
+use crate::support::numerics::simd::{add_scaled, dot, scale};
 use nalgebra::DMatrix;
 
-/// The lag, in sampling intervals.
+/// Changes are measured across this many sampling intervals.
 const LAG: usize = 2;
 /// Every mode is taken to change by this share of the total variance, so that faint ones cannot win by chance.
 const RIDGE: f64 = 2e-3;
+/// With fewer pairs of samples than this for each mode, the run is too short to tell what is slow.
 const PAIRS_PER_MODE: usize = 10;
-/// What each place further down the order costs a candidate.
+/// An output's score is multiplied by this for each place that it stands further down the order, so slow ones are preferred.
 const DISCOUNT: f64 = 0.85;
+/// Every score starts at this, which leaves the choice to the order if no output has a new direction.
+const BASE_SCORE: f64 = 1e-3;
+/// These are added to squared lengths, so that nothing is divided by 0: that of a gradient, and that of what is left of a
+/// unit vector.
+const GRADIENT_GUARD: f64 = 1e-300;
+const DIRECTION_GUARD: f64 = 1e-12;
 
-/// About the largest squared distance between landmarks, at which every mode is smooth across all the data.
-///
-/// A median would shrink while a run dwells in one basin. The modes would then be flat there, and no bias on them
-/// could ever push the run out.
-pub fn bandwidth(landmarks: &Matrix) -> f64 {
-    let farthest_from = |point: &[f64]| {
-        let distances = landmarks.each_row().map(|landmark| squared_distance(point, landmark));
-        distances.zip(0..).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default()
-    };
-    // Two sweeps find a pair that is nearly the farthest apart, without trying all pairs.
-    farthest_from(landmarks.row(farthest_from(landmarks.row(0)).1)).0
-}
-
-/// Replaces the outputs of `mapping` by `DIM` combinations of them, and gives those for all samples.
+/// Replaces the outputs of `mapping` by `DIM` combinations of them, and gives those in a row for each sample.
 pub fn choose(training: &Training, mapping: &mut Mapping) -> Matrix {
     let mut outputs = mapping.project(training.points, training.progress);
     if let Some(mixing) = slowest_first(&outputs, training.sources) {
         mapping.mix(&mixing);
         outputs = outputs.mix_columns(&mixing);
     }
-    let chosen = independent(mapping, training.coordinates, training.options.dim);
-    mapping.mix(&DMatrix::from_fn(chosen.len(), mapping.outputs(), |cv, mode| f64::from(chosen[cv] == mode)));
-    Matrix::from_fn(outputs.rows(), chosen.len(), |sample, cv| outputs[(sample, chosen[cv])])
+    let chosen = independent_outputs(mapping, training.coordinates, training.options.dim);
+    let mut selection = DMatrix::zeros(chosen.len(), mapping.outputs());
+    for (cv, &output) in chosen.iter().enumerate() {
+        selection[(cv, output)] = 1.0;
+    }
+    mapping.mix(&selection);
+    outputs.select_columns(&chosen)
 }
 
-/// A row for each combination of the outputs, the slowest first. There are none if the run is too short to tell.
+/// The mixing matrix that puts the slowest combination of the outputs first. There is none if the run is too short to tell.
+///
+/// `outputs` has a row for each sample, and `sources` says when and by which walker each was taken.
 fn slowest_first(outputs: &Matrix, sources: &[Source]) -> Option<DMatrix<f64>> {
     let count = outputs.columns();
     let pairs = pairs_across_intervals(sources, LAG);
@@ -57,7 +59,7 @@ fn slowest_first(outputs: &Matrix, sources: &[Source]) -> Option<DMatrix<f64>> {
         let [earlier, later] = pairs[pair];
         outputs[(later, output)] - outputs[(earlier, output)]
     });
-    // Both are sums over the samples, and not means.
+    // A slow combination has a small ratio of change to spread, its rate. Both are sums over the samples, and not means.
     let spread = covariance_matrix(outputs) * outputs.rows() as f64;
     let change = column_products(&changes);
     let modes = slowest_modes(&spread, &change, Ridge { spread: 0.0, change: RIDGE * spread.trace() });
@@ -65,36 +67,60 @@ fn slowest_first(outputs: &Matrix, sources: &[Source]) -> Option<DMatrix<f64>> {
         return None;
     }
     // Each is scaled to the change 1, so that a slower one spans more.
-    Some(DMatrix::from_fn(count, count, |rank, output| modes[rank].coefficients[output] / modes[rank].rate.sqrt()))
+    let mut mixing = DMatrix::zeros(count, count);
+    for (rank, mode) in modes.iter().enumerate() {
+        for output in 0..count {
+            mixing[(rank, output)] = mode.coefficients[output] / mode.rate.sqrt();
+        }
+    }
+    Some(mixing)
 }
 
-/// The first output, and then those whose gradients stand most across the gradients of the chosen ones.
-fn independent(mapping: &Mapping, landmarks: &Matrix, dim: usize) -> Vec<usize> {
-    let count = mapping.outputs();
-    let (mut evaluator, mut outputs, mut gradients) =
-        (mapping.evaluator(), vec![0.0; count], Matrix::zeros(count, landmarks.columns()));
+/// Chooses `dim` outputs: the first, and then each time the one whose gradient stands most across those of the chosen ones.
+fn independent_outputs(mapping: &Mapping, landmarks: &Matrix, dim: usize) -> Vec<usize> {
     let mut chosen = vec![0];
     while chosen.len() < dim {
-        // The small start leaves the choice to the order where there is no other direction.
-        let mut scores = vec![1e-3; count];
-        for landmark in landmarks.each_row() {
-            evaluator.evaluate(landmark, &mut outputs, &mut gradients);
-            gradients
-                .each_row_mut()
-                .for_each(|gradient| scale(gradient, (dot(gradient, gradient) + 1e-300).sqrt().recip()));
-            for &mode in &chosen {
-                let direction = gradients.row(mode).to_vec();
-                let length = dot(&direction, &direction) + 1e-12;
-                gradients
-                    .each_row_mut()
-                    .for_each(|gradient| add_scaled(gradient, -dot(gradient, &direction) / length, &direction));
-            }
-            scores.iter_mut().zip(gradients.each_row()).for_each(|(score, rest)| *score += dot(rest, rest));
+        let mut scores = novelties(mapping, landmarks, &chosen);
+        for (output, score) in scores.iter_mut().enumerate() {
+            *score = if chosen.contains(&output) { f64::NEG_INFINITY } else { *score * DISCOUNT.powi(output as i32) };
         }
-        let score = |mode: &usize| scores[*mode] * DISCOUNT.powi(*mode as i32);
-        chosen.extend((0..count).filter(|mode| !chosen.contains(mode)).max_by(|a, b| score(a).total_cmp(&score(b))));
+        chosen.push(position_of_largest(&scores));
     }
     chosen
+}
+
+/// For each output, the share of its gradient that no `chosen` output points along, summed over the landmarks.
+fn novelties(mapping: &Mapping, landmarks: &Matrix, chosen: &[usize]) -> Vec<f64> {
+    let count = mapping.outputs();
+    let mut evaluator = mapping.evaluator();
+    let mut outputs = vec![0.0; count];
+    let mut gradients = Matrix::zeros(count, landmarks.columns());
+    let mut scores = vec![BASE_SCORE; count];
+    for landmark in landmarks.each_row() {
+        evaluator.evaluate(landmark, &mut outputs, &mut gradients);
+        // Only the direction of a gradient counts.
+        for gradient in gradients.each_row_mut() {
+            let length = (dot(gradient, gradient) + GRADIENT_GUARD).sqrt();
+            scale(gradient, length.recip());
+        }
+        for &output in chosen {
+            remove_direction_of(output, &mut gradients);
+        }
+        for (score, rest) in scores.iter_mut().zip(gradients.each_row()) {
+            *score += dot(rest, rest);
+        }
+    }
+    scores
+}
+
+/// Takes out of every gradient the part that lies along the gradient of one output.
+fn remove_direction_of(output: usize, gradients: &mut Matrix) {
+    let direction = gradients.row(output).to_vec();
+    let squared_length = dot(&direction, &direction) + DIRECTION_GUARD;
+    for gradient in gradients.each_row_mut() {
+        let share = dot(gradient, &direction) / squared_length;
+        add_scaled(gradient, -share, &direction);
+    }
 }
 
 #[cfg(test)]
@@ -108,7 +134,8 @@ mod tests {
     fn the_cvs_still_vary_in_a_basin_after_a_long_stay() {
         // A short excursion, and then nothing but thermal motion at the origin.
         let row = |index: i32| {
-            let (time, excursion) = (f64::from(index), if index < 20 { 0.1 * f64::from(index) } else { 0.0 });
+            let time = f64::from(index);
+            let excursion = if index < 20 { 0.1 * time } else { 0.0 };
             (vec![0.1 * (1.3 * time).sin() + excursion, 0.1 * (2.1 * time).sin() + excursion.sin()], 0.0)
         };
         let samples = samples_of(2, (0..3000).map(row));
@@ -122,8 +149,8 @@ mod tests {
     fn a_narrow_slow_motion_beats_a_wide_fast_one_also_when_walkers_take_turns() {
         // Three walkers race round a ring, and drift slowly, out of phase, along its axis.
         let row = |index: i32| {
-            let (angle, drift) =
-                (f64::from(index) * 0.9, (f64::from(index / 3) / 40.0 + 2.1 * f64::from(index % 3)).sin());
+            let angle = f64::from(index) * 0.9;
+            let drift = (f64::from(index / 3) / 40.0 + 2.1 * f64::from(index % 3)).sin();
             (vec![angle.cos(), angle.sin(), 0.5 * drift], 0.0)
         };
         let mut samples = samples_of(3, (0..900).map(row));

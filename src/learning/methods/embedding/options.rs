@@ -1,9 +1,12 @@
 //! The options of the network and its training.
+//!
+//! Each has its scope, name, type, default and allowed values. The comment above it is the help that users read.
 
 use crate::model::Activation;
 use crate::support::options::declare_options;
 use crate::support::options::kinds::{Choice, List, Number, Or, Positive, Whole};
 
+/// How the difference between two probability distributions is measured.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Divergence {
     KullbackLeibler,

@@ -1,69 +1,115 @@
-//! Finds, for each row, the bandwidths at which its reweighted entropy is the logarithm of given perplexities.
+//! Finds for each landmark the bandwidth at which it has a given number of neighbours.
+//!
+//! A jump from landmark k to l has the weight `exp(a_l - precision |x_k - x_l|^2)`, where `a_l` is the logarithm of a
+//! reweighting factor and the precision is 1 over the bandwidth. The exponent is called a logit. The perplexity of k is
+//! the exponential of the entropy of its jumps, and says how many neighbours it reaches in effect. On the whole it falls
+//! as the precision grows. So the search is for the log-precision at which the entropy has the wanted value.
 
 use super::transitions::fill_logits;
 use crate::learning::kernel::PointCloud;
+use crate::learning::ranks::nth_smallest;
 use crate::support::numerics::matrix::blocks;
 use crate::support::numerics::simd::{dot, maximum, sum, vectorized};
-use crate::support::numerics::{Matrix, Real};
+use crate::support::numerics::{Matrix, Real, parallel};
 use crate::support::progress::Progress;
-use rayon::prelude::*;
+use std::f64::consts::LN_2;
 
+/// How far an entropy may be from the wanted one.
 const TOLERANCE: f64 = 1e-6;
-const ROWS: usize = 16;
-/// The search for a bracket covers a factor of 2 to this power either way.
+const LANDMARKS_PER_JOB: usize = 16;
+/// The search for precisions on both sides of the solution covers a factor of 2 to this power either way.
 const MAX_DOUBLINGS: usize = 40;
-const MAX_BISECTIONS: usize = 100;
+/// The most steps that close in on the solution from there.
+const MAX_CUTS: usize = 100;
+/// The first guess looks at so few landmarks that about this many of them are neighbours.
+const SURVEYED_NEIGHBOURS: usize = 8;
+/// It gives the farthest neighbour this value of `precision * distance^2`.
+const EXPONENT_AT_REACH: f64 = 3.0;
 
-/// Returns a row per landmark with the inverse bandwidth for each perplexity, and the number of rows where a
-/// perplexity is out of reach. There, the bandwidth comes as close as it can.
-pub fn precisions(
+pub struct Bandwidths {
+    /// A row per landmark, with the precision for each perplexity.
+    pub precisions: Matrix,
+    /// The number of landmarks that cannot reach some perplexity. Their precision comes as close as it can.
+    pub missed: usize,
+}
+
+/// `coordinates` has a row for each landmark, and `log_factors` its `a`.
+pub fn find_bandwidths(
     coordinates: &Matrix,
     log_factors: &[f64],
     perplexities: &[f64],
     progress: &dyn Progress,
-) -> (Matrix, usize) {
-    let (cloud, count) = (PointCloud::new(coordinates.clone()), coordinates.rows());
+) -> Bandwidths {
+    let cloud = PointCloud::new(coordinates.clone());
+    let count = coordinates.rows();
     progress.start("finding bandwidths", Some(count));
-    let solve_block = |tile: &mut Matrix, rows: std::ops::Range<usize>| {
-        cloud.distances(rows.clone(), &cloud, 0..count, tile);
-        let (mut logits, mut weights, mut solutions) = (vec![0.0; count], vec![0.0; count], Vec::new());
-        for (row, distances) in rows.clone().zip(tile.each_row()) {
-            let mut guess = first_guess(distances, perplexities[0], &mut logits);
-            for perplexity in perplexities {
-                let excess = |log_precision: f64| {
-                    vectorized!({
-                        fill_logits(&mut logits, log_factors, distances, log_precision.exp(), row);
-                        entropy(&mut logits, &mut weights) - perplexity.ln()
-                    })
-                };
-                let (solution, error) = find_root(excess, guess);
-                solutions.push((solution.exp(), error.abs() > TOLERANCE));
-                guess = solution;
-            }
+    let parts = parallel::map_with_space(blocks(count, LANDMARKS_PER_JOB), |distances: &mut Matrix, landmarks| {
+        cloud.distances(landmarks.clone(), &cloud, 0..count, distances);
+        let part = solve_block(landmarks.start, distances, log_factors, perplexities);
+        progress.advance(landmarks.len());
+        part
+    });
+    let mut all = Bandwidths { precisions: Matrix::with_room(count, perplexities.len()), missed: 0 };
+    for part in parts {
+        all.precisions.extend(part.precisions.values());
+        all.missed += part.missed;
+    }
+    all
+}
+
+/// Solves for the landmarks from `first` on. `distances` has a row for each, with its squared distances to all landmarks.
+fn solve_block(first: usize, distances: &Matrix, log_factors: &[f64], perplexities: &[f64]) -> Bandwidths {
+    let mut precisions = Matrix::zeros(distances.rows(), perplexities.len());
+    let mut missed = 0;
+    let mut logits = vec![0.0; distances.columns()];
+    let mut weights = vec![0.0; distances.columns()];
+    let mut survey = Vec::new();
+    for (row, distances) in distances.each_row().enumerate() {
+        let mut guess = first_guess(distances, perplexities[0], &mut survey);
+        let mut has_missed = false;
+        for (column, perplexity) in perplexities.iter().enumerate() {
+            let mut attempt = |log_precision: f64| {
+                let entropy = vectorized!({
+                    fill_logits(&mut logits, log_factors, distances, log_precision.exp(), first + row);
+                    entropy(&mut logits, &mut weights)
+                });
+                Trial { log_precision, excess: entropy - perplexity.ln() }
+            };
+            let solution = find_root(&mut attempt, guess);
+            precisions[(row, column)] = solution.log_precision.exp();
+            has_missed |= solution.excess.abs() > TOLERANCE;
+            guess = solution.log_precision;
         }
-        progress.advance(rows.len());
-        solutions
-    };
-    let solutions: Vec<_> =
-        blocks(count, ROWS).into_par_iter().map_init(Matrix::default, solve_block).flatten_iter().collect();
-    let missed = solutions.chunks(perplexities.len()).filter(|row| row.iter().any(|solution| solution.1)).count();
-    (Matrix::from_values(perplexities.len(), solutions.iter().map(|solution| solution.0).collect()), missed)
+        if has_missed {
+            missed += 1;
+        }
+    }
+    Bandwidths { precisions, missed }
 }
 
-/// The logarithm of a precision that reaches about `perplexity` neighbours, judged from every few of them.
-fn first_guess(distances: &[f64], perplexity: f64, work: &mut Vec<f64>) -> f64 {
-    let stride = (perplexity as usize / 8).max(1);
-    work.clear();
-    work.extend(distances.iter().step_by(stride).filter(|&&distance| distance > 0.0));
-    let rank = (perplexity as usize / stride).min(work.len().saturating_sub(1));
-    let reach = if work.is_empty() { 1.0 } else { *work.select_nth_unstable_by(rank, f64::total_cmp).1 };
-    work.resize(distances.len(), 0.0);
-    (3.0 / reach).ln()
+/// A log-precision that reaches about `perplexity` neighbours, judged from every few landmarks. `survey` is work space.
+fn first_guess(distances: &[f64], perplexity: f64, survey: &mut Vec<f64>) -> f64 {
+    let neighbours = perplexity as usize;
+    let stride = (neighbours / SURVEYED_NEIGHBOURS).max(1);
+    survey.clear();
+    for &distance in distances.iter().step_by(stride) {
+        if distance > 0.0 {
+            survey.push(distance);
+        }
+    }
+    // If only duplicates were seen, any distance will do.
+    let mut reach = 1.0;
+    if !survey.is_empty() {
+        let rank = (neighbours / stride).min(survey.len() - 1);
+        reach = nth_smallest(survey, rank);
+    }
+    (EXPONENT_AT_REACH / reach).ln()
 }
 
-/// The entropy of the softmax of `logits`.
+/// The entropy of probabilities that are in proportion to `exp(logit)`. Both slices are overwritten.
 #[inline(always)]
 pub fn entropy(logits: &mut [f64], weights: &mut [f64]) -> f64 {
+    // Taking the largest logit out keeps the weights from overflowing.
     let largest = maximum(logits);
     for (logit, weight) in logits.iter_mut().zip(weights.iter_mut()) {
         *logit -= largest;
@@ -73,36 +119,55 @@ pub fn entropy(logits: &mut [f64], weights: &mut [f64]) -> f64 {
     total.ln() - dot(weights, logits) / total
 }
 
-/// Bisects a function that falls on the whole, and returns the best argument found with its value. Weights can make
-/// it rise in places, so nothing but a change of sign is relied on.
-fn find_root(mut function: impl FnMut(f64) -> f64, guess: f64) -> (f64, f64) {
-    let mut near = (guess, function(guess));
-    let (mut far, mut best) = (near, near);
-    let step = std::f64::consts::LN_2.copysign(near.1);
+/// A precision that was tried.
+#[derive(Clone, Copy)]
+struct Trial {
+    log_precision: f64,
+    /// The entropy that it gives, less the wanted one.
+    excess: f64,
+}
+
+/// Looks for the trial without excess, and gives the best that it finds.
+///
+/// Uneven weights can make the entropy rise in places, so nothing but a change of its sign is relied on.
+fn find_root(attempt: &mut dyn FnMut(f64) -> Trial, guess: f64) -> Trial {
+    let mut latest = attempt(guess);
+    let mut best = latest;
+    // Too much entropy calls for doubling the precision, and too little for halving it.
+    let step = LN_2.copysign(latest.excess);
     for _ in 0..MAX_DOUBLINGS {
-        (far, near) = (near, (near.0 + step, function(near.0 + step)));
+        let previous = latest;
+        latest = attempt(previous.log_precision + step);
+        let has_crossed = latest.excess * previous.excess <= 0.0;
+        if has_crossed || latest.excess.is_nan() {
+            return close_in(attempt, latest, previous);
+        }
         // A gain within rounding must not lead on to an absurd bandwidth.
-        best = if near.1.abs() < best.1.abs() - TOLERANCE { near } else { best };
-        if near.1 * far.1 <= 0.0 {
-            break;
+        if latest.excess.abs() < best.excess.abs() - TOLERANCE {
+            best = latest;
         }
     }
-    if near.1 * far.1 > 0.0 {
-        return best;
-    }
-    for _ in 0..MAX_BISECTIONS {
-        if near.1.abs() <= TOLERANCE {
+    best
+}
+
+/// Finds the root between two trials whose excesses have opposite signs, by the method of Anderson and Bjorck.
+///
+/// It cuts where the straight line between them crosses zero, which takes about 4 steps where halving takes 20.
+fn close_in(attempt: &mut dyn FnMut(f64) -> Trial, mut latest: Trial, mut opposite: Trial) -> Trial {
+    for _ in 0..MAX_CUTS {
+        if latest.excess.abs() <= TOLERANCE {
             break;
         }
-        // Cutting where the chord crosses zero, with the Anderson-Bjorck correction, takes 4 steps instead of 20.
-        let cut = near.0 - near.1 * (near.0 - far.0) / (near.1 - far.1);
-        let value = function(cut);
-        if value * near.1 < 0.0 {
-            far = near;
+        let width = latest.log_precision - opposite.log_precision;
+        let cut = attempt(latest.log_precision - latest.excess * width / (latest.excess - opposite.excess));
+        if cut.excess * latest.excess < 0.0 {
+            opposite = latest;
         } else {
-            far.1 *= if value / near.1 < 1.0 { 1.0 - value / near.1 } else { 0.5 };
+            // The opposite end stays. Shrinking its excess pulls the next cut towards it, so that it does not stay for ever.
+            let ratio = cut.excess / latest.excess;
+            opposite.excess *= if ratio < 1.0 { 1.0 - ratio } else { 0.5 };
         }
-        near = (cut, value);
+        latest = cut;
     }
-    near
+    latest
 }

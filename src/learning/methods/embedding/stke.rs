@@ -1,15 +1,19 @@
-//! Stochastic kinetic embedding: evenly spread landmarks, reweighted by the equilibrium density.
-//! Its transitions are equation 32 of Rydzewski et al. (2022), or 33 in the square-root approximation.
+//! Stochastic kinetic embedding (StKE): equation 32 of Rydzewski et al. (2022), or 33 in the square-root approximation.
+//!
+//! A network is trained to reproduce transitions, which are the probabilities of jumps between landmarks. Here the
+//! landmarks are spread evenly, and a jump from k to l has the weight `sqrt(rho_l) exp(-|x_k - x_l|^2 / epsilon)`.
+//! `rho_l` is the equilibrium density at l, estimated from all samples with their weights, and `epsilon` is the bandwidth.
 
 use super::loss::LatentKernel;
 use super::options::NetworkOptions;
-use super::perplexity::precisions;
+use super::perplexity::find_bandwidths;
 use super::trainer::{train, widths};
 use super::transitions::Transitions;
 use crate::learning::kernel::{Bandwidth, BandwidthOptions, log_densities, median_squared_distance, wants_groups};
 use crate::learning::landmarks::farthest_first;
 use crate::learning::method::{Defaults, Embedding, Method, Training};
 use crate::learning::options::Reweighting;
+use crate::learning::ranks::nth_smallest;
 use crate::support::error::Result;
 use crate::support::numerics::Matrix;
 use crate::support::options::kinds::Switch;
@@ -26,6 +30,8 @@ declare_options! {
 /// The automatic bandwidth lets a typical landmark reach this share of the others, so that it has
 /// neighbours in its batch however many landmarks there are.
 const NEIGHBOURHOOD: f64 = 0.04;
+const FEWEST_NEIGHBOURS: f64 = 2.0;
+/// It is judged from at most this many landmarks.
 const PROBES: usize = 1000;
 /// Many samples are sorted into this many groups, so that a density can leave out the far ones.
 const GROUPS: usize = 64;
@@ -61,33 +67,42 @@ impl Method for Stke {
             Some(Bandwidth::Median) => median_squared_distance(training.points)?,
             None => neighbourhood_bandwidth(training.coordinates),
         };
-        let transitions = transitions(training, epsilon, StkeOptions::read(training.given)?.square_root);
+        let square_root = StkeOptions::read(training.given)?.square_root;
+        let transitions = transitions(training, epsilon, square_root);
         let mut embedding = train(training, &widths, LatentKernel::Gaussian, transitions)?;
         embedding.diagnostics.epsilon = Some(epsilon);
         Ok(embedding)
     }
 }
 
+/// The median of the bandwidths at which each landmark reaches its [`NEIGHBOURHOOD`].
 fn neighbourhood_bandwidth(landmarks: &Matrix) -> f64 {
     let count = landmarks.rows().min(PROBES);
-    let probes = landmarks.select_rows(&Vec::from_iter((0..count).map(|probe| probe * landmarks.rows() / count)));
-    let perplexity = (NEIGHBOURHOOD * count as f64).max(2.0);
-    let mut precisions = precisions(&probes, &vec![0.0; count], &[perplexity], &()).0.column(0);
-    precisions.select_nth_unstable_by(count / 2, f64::total_cmp).1.recip()
+    let evenly_spread: Vec<usize> = (0..count).map(|probe| probe * landmarks.rows() / count).collect();
+    let probes = landmarks.select_rows(&evenly_spread);
+    let neighbours = (NEIGHBOURHOOD * count as f64).max(FEWEST_NEIGHBOURS);
+    let equal_log_weights = vec![0.0; count];
+    // A precision is 1 over a bandwidth.
+    let mut precisions = find_bandwidths(&probes, &equal_log_weights, &[neighbours], &()).precisions;
+    nth_smallest(precisions.values_mut(), count / 2).recip()
 }
 
 pub(super) fn transitions(training: &Training, epsilon: f64, square_root: bool) -> Transitions {
     let options = training.options;
-    let log_weights = (options.reweighting != Reweighting::None).then_some(training.log_weights);
-    let (landmarks, points) = (&training.landmarks.indices, training.points);
-    let groups =
-        wants_groups(landmarks.len(), points.count()).then(|| farthest_first(points, GROUPS, 0.0, &()).membership);
-    let densities = log_densities(landmarks, points, log_weights, groups.as_deref(), epsilon, training.progress);
-    // The factor is sqrt(rho_k rho_l), of which rho_k cancels within a row.
+    let landmarks = &training.landmarks.indices;
+    let points = training.points;
+    let log_weights = if options.reweighting == Reweighting::None { None } else { Some(training.log_weights) };
+    let mut groups = None;
+    if wants_groups(landmarks.len(), points.count()) {
+        // A group has the samples that are nearest to one of a few that lie far apart.
+        groups = Some(farthest_first(points, GROUPS, 0.0, &()).membership);
+    }
+    let log_densities = log_densities(landmarks, points, log_weights, groups.as_deref(), epsilon, training.progress);
+    // The paper's factor is sqrt(rho_k rho_l), of which rho_k cancels among the jumps from k.
     let power = options.weight_power.unwrap_or(1.0) / 2.0;
     Transitions {
-        log_factors: densities.iter().map(|density| density * power).collect(),
-        precisions: Matrix::from_values(1, vec![epsilon.recip(); densities.len()]),
+        log_factors: log_densities.iter().map(|log_density| log_density * power).collect(),
+        precisions: Matrix::from_values(1, vec![epsilon.recip(); landmarks.len()]),
         square_root,
     }
 }

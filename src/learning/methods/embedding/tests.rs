@@ -1,3 +1,5 @@
+//! The transitions, losses and gradients of MRSE and StKE against NumPy and finite differences, and how training ends.
+
 use super::backpropagation::Layout;
 use super::loss::{LatentKernel, Loss};
 use super::objective::Objective;
@@ -14,7 +16,7 @@ use crate::learning::options::FitOptions;
 use crate::model::{Activation, Mapping, Model};
 use crate::support::numerics::Matrix;
 use crate::support::numerics::finite_differences::assert_gradient;
-use crate::support::numerics::simd::squared_distance;
+use crate::support::numerics::simd::{scale, squared_distance};
 use crate::support::numerics::threads::with_threads;
 use crate::{Options, fit};
 use serde_json::Value;
@@ -28,7 +30,8 @@ const TARGETS: [(&str, &str); 3] =
 fn transitions_of(samples: &Samples, indices: Vec<usize>, options: &str) -> (Matrix, Transitions) {
     let mut given = Options::parse(options).0;
     apply_method_defaults(&mut given).unwrap();
-    let (options, points) = (FitOptions::read(&given).unwrap(), Points::measure(samples, false));
+    let options = FitOptions::read(&given).unwrap();
+    let points = Points::measure(samples, false);
     let coordinates = points.gather(indices.iter().copied());
     let log_weights = indices.iter().map(|&index| samples.log_weights[index]).collect();
     let training = Training {
@@ -44,13 +47,14 @@ fn transitions_of(samples: &Samples, indices: Vec<usize>, options: &str) -> (Mat
         progress: &(),
     };
     let build = || match chosen_method(&given)?.name() {
-        "MRSE" => Ok(mrse::transitions(&training, &mrse::MrseOptions::read(&given)?).0),
+        "MRSE" => Ok(mrse::mixture(&training, &mrse::MrseOptions::read(&given)?).transitions),
         _ => Ok(stke::transitions(&training, 1.5, stke::StkeOptions::read(&given)?.square_root)),
     };
     let transitions = with_threads(Some(2), build).unwrap();
     (coordinates, transitions)
 }
 
+/// The whole transition matrix, with each row scaled to the sum that the method gives it.
 fn dense(coordinates: &Matrix, transitions: &Transitions) -> Matrix {
     let count = coordinates.rows();
     let mut matrix = Matrix::zeros(count, count);
@@ -59,7 +63,7 @@ fn dense(coordinates: &Matrix, transitions: &Transitions) -> Matrix {
             coordinates.each_row().map(|other| squared_distance(other, coordinates.row(landmark))).collect();
         let log_sum =
             transitions.row(landmark, landmark, &transitions.log_factors, &distances, &mut vec![0.0; count], row);
-        row.iter_mut().for_each(|entry| *entry *= log_sum.exp());
+        scale(row, log_sum.exp());
     }
     matrix
 }
@@ -73,9 +77,15 @@ fn objective<'a>(
     Objective { layout, inputs: coordinates, coordinates, transitions, loss, passes: Vec::new() }
 }
 
-fn every_loss() -> impl Iterator<Item = (String, Loss)> {
-    let pairs = KERNELS.into_iter().flat_map(|kernel| DIVERGENCES.map(|divergence| (kernel, divergence)));
-    pairs.map(|((first, kernel), (second, divergence))| (format!("{first} {second}"), Loss { kernel, divergence }))
+/// Each kernel with each divergence, and the name that the reference has for the two.
+fn every_loss() -> Vec<(String, Loss)> {
+    let mut losses = Vec::new();
+    for (kernel_name, kernel) in KERNELS {
+        for (divergence_name, divergence) in DIVERGENCES {
+            losses.push((format!("{kernel_name} {divergence_name}"), Loss { kernel, divergence }));
+        }
+    }
+    losses
 }
 
 #[test]
@@ -86,17 +96,20 @@ fn transitions_and_losses_match_numpy() {
     for (name, options) in TARGETS {
         let indices = serde_json::from_value(reference["landmarks"].clone()).unwrap();
         let (coordinates, transitions) = transitions_of(&samples, indices, options);
-        let (matrix, expected) = (dense(&coordinates, &transitions), numbers(name));
+        let matrix = dense(&coordinates, &transitions);
+        let expected = numbers(name);
         assert_eq!(matrix.values().len(), expected.len());
         for (found, wanted) in matrix.values().iter().zip(expected) {
             assert!((found - wanted).abs() < 1e-6, "{name}: {found} {wanted}");
         }
-        let (layout, first_two) = (Layout::new(&[3, 2], Activation::Tanh), [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0]);
+        // These parameters make a linear network whose CVs are the first two coordinates.
+        let layout = Layout::new(&[3, 2], Activation::Tanh);
+        let first_two = [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0];
         for (label, loss) in every_loss() {
             let measure =
                 || Ok(objective(&layout, &coordinates, &transitions, loss).measure(&first_two, &Vec::from_iter(0..15)));
-            let (found, wanted) =
-                (with_threads(Some(1), measure).unwrap(), &reference["losses"][format!("{name} {label}")]);
+            let found = with_threads(Some(1), measure).unwrap();
+            let wanted = &reference["losses"][format!("{name} {label}")];
             assert!((found - wanted.as_f64().unwrap()).abs() < 1e-6, "{name} {label}: {found} {wanted}");
         }
     }
@@ -118,15 +131,16 @@ fn reweighted_rows_have_the_wanted_entropy() {
 #[test]
 fn loss_gradients_match_finite_differences() {
     // More than one piece of rows, so that their sum is checked too.
-    let (samples, batch) = (double_well(150, 1), Vec::from_iter((0..140).rev()));
+    let samples = double_well(150, 1);
+    let batch = Vec::from_iter((0..140).rev());
     for (_, options) in TARGETS {
         let (coordinates, transitions) = transitions_of(&samples, (0..150).collect(), options);
         for activation in [Activation::Tanh, Activation::Relu, Activation::Silu] {
             let layout = Layout::new(&[2, 4, 3, 2], activation);
             let parameters: Vec<_> = (0..layout.size()).map(|index| (1.0 + 2.3 * index as f64).sin()).collect();
             for (_, loss) in every_loss() {
-                let (mut objective, mut gradient) =
-                    (objective(&layout, &coordinates, &transitions, loss), parameters.clone());
+                let mut objective = objective(&layout, &coordinates, &transitions, loss);
+                let mut gradient = parameters.clone();
                 let check = || {
                     objective.differentiate(&parameters, &batch, &mut gradient, false);
                     assert!(gradient.iter().any(|slope| slope.abs() > 1e-3));
@@ -142,10 +156,12 @@ fn loss_gradients_match_finite_differences() {
 #[test]
 fn the_gradient_of_a_wide_layer_matches_finite_differences() {
     let (coordinates, transitions) = transitions_of(&double_well(12, 1), (0..12).collect(), "method=STKE");
-    let (layout, batch) = (Layout::new(&[2, 260, 1], Activation::Tanh), Vec::from_iter(0..12));
+    let layout = Layout::new(&[2, 260, 1], Activation::Tanh);
+    let batch = Vec::from_iter(0..12);
     let parameters: Vec<_> = (0..layout.size()).map(|index| 0.3 * (1.0 + 2.3 * index as f64).sin()).collect();
     let loss = Loss { kernel: LatentKernel::Student, divergence: Divergence::KullbackLeibler };
-    let (mut objective, mut gradient) = (objective(&layout, &coordinates, &transitions, loss), parameters.clone());
+    let mut objective = objective(&layout, &coordinates, &transitions, loss);
+    let mut gradient = parameters.clone();
     let check = || {
         objective.differentiate(&parameters, &batch, &mut gradient, false);
         assert_gradient(&parameters, &gradient, |moved| objective.measure(moved, &batch));
@@ -157,7 +173,8 @@ fn the_gradient_of_a_wide_layer_matches_finite_differences() {
 /// The share of a row's transitions that go to the left well, averaged over rows near the barrier.
 fn leftward(samples: &Samples, options: &str) -> f64 {
     let (coordinates, transitions) = transitions_of(samples, (0..samples.count()).collect(), options);
-    let (matrix, x) = (dense(&coordinates, &transitions), samples.values.column(0));
+    let matrix = dense(&coordinates, &transitions);
+    let x = samples.values.column(0);
     let rows: Vec<_> = (0..x.len()).filter(|&row| x[row].abs() < 0.2).collect();
     let to_left = |&row: &usize| {
         (0..x.len()).filter(|&column| x[column] < x[row]).map(|column| matrix[(row, column)]).sum::<f64>()
@@ -190,7 +207,8 @@ fn a_refit_starts_from_the_previous_network_and_stays_near_it() {
 fn changes_of_coordinates_leave_a_network_as_it_was() {
     let samples = double_well(50, 1);
     let before = fit(&samples, &Options::parse("method=MRSE epochs=2"), None).unwrap();
-    let (mut after, other) = (before.clone(), double_well(20, 2));
+    let mut after = before.clone();
+    let other = double_well(20, 2);
     let points = Points::measure(&other, true);
     let whitening = Whitening::new(&points.gather(0..20));
     let Mapping::Network(network) = &mut after.mapping else { panic!("MRSE gives a network") };
@@ -206,7 +224,8 @@ fn changes_of_coordinates_leave_a_network_as_it_was() {
 fn training_stops_early_and_keeps_the_best_network() {
     let model = fit(&double_well(300, 1), &Options::parse("method=STKE epochs=5000 patience=4"), None).unwrap();
     let curve = model.summary.diagnostics.loss.unwrap();
-    assert_eq!((curve.training.len(), curve.validation.len()), (curve.best_epoch + 4, curve.best_epoch + 5));
+    assert_eq!(curve.training.len(), curve.best_epoch + 4);
+    assert_eq!(curve.validation.len(), curve.best_epoch + 5);
     assert!(
         curve.best_epoch > 3 && curve.validation.iter().all(|&loss| loss > 0.997 * curve.validation[curve.best_epoch])
     );

@@ -1,21 +1,30 @@
-//! The transition matrix between landmarks, which the embedding is to reproduce.
+//! The probabilities of jumps between landmarks, which the network's CVs are to reproduce.
+//!
+//! A jump from landmark k to another one, l, has the weight `exp(a_l - precision |x_k - x_l|^2)`. The x are coordinates,
+//! `a_l` is the logarithm of a factor that undoes the bias, and a precision is 1 over a bandwidth. The exponent is called
+//! a logit. Row k of the transition matrix is these weights, divided by their sum. If a landmark has several precisions,
+//! its row is the mean over them. The matrix is never stored: a row is computed when a batch of landmarks needs it.
 
 use crate::support::numerics::simd::{add_scaled, exponentiate, maximum};
 use crate::support::numerics::{Matrix, Real};
 
-/// Row k is the mean over components c of `softmax_l(a_l - precision(k, c) |x_k - x_l|^2)`, without l = k.
+/// The logit of a jump from a landmark to itself. Its weight is 0, but unlike minus infinity it can be multiplied by 0.
+const FORBIDDEN_LOGIT: f64 = -1e37;
+
 pub struct Transitions {
-    /// The logarithm `a` of each landmark's reweighting factor.
+    /// The `a` of each landmark.
     pub log_factors: Vec<f64>,
-    /// A row per landmark, with the inverse bandwidth of each component.
+    /// A row per landmark, with its precisions.
     pub precisions: Matrix,
-    /// The square-root approximation: a row is divided by `exp(a_k)` instead of by its sum.
+    /// The square-root approximation: row k is divided by `exp(a_k)` instead of by its sum. It has a single precision.
     pub square_root: bool,
 }
 
 impl Transitions {
-    /// Computes the normalised row of `landmark` among a batch, in which it is at `position`. `log_factors` and
-    /// `distances` are those of the batch. Returns the logarithm of the sum that the row has in the method.
+    /// Fills `row` with the probabilities of jumps from `landmark` to each member of a batch, in which it is at `position`.
+    ///
+    /// `log_factors` and the squared `distances` have an entry for each member, and `work` is work space. The row always
+    /// adds up to 1. The result is the logarithm of the sum that the method gives it, which is its weight in the loss.
     #[inline(always)]
     pub fn row<T: Real>(
         &self,
@@ -27,23 +36,27 @@ impl Transitions {
         row: &mut [T],
     ) -> f64 {
         let precisions = self.precisions.row(landmark);
-        let (mut largest, mut total) = (T::ZERO, T::ONE);
+        let precision_count = T::of(precisions.len() as f64);
+        // The weights add up to `exp(largest) * total`. Taking the largest logit out keeps them from overflowing.
+        let mut largest = T::ZERO;
+        let mut total = T::ONE;
         row.fill(T::ZERO);
         for &precision in precisions {
             fill_logits(work, log_factors, distances, T::of(precision), position);
             largest = maximum(work);
             total = exponentiate(work, largest);
-            add_scaled(row, T::ONE / (total * T::of(precisions.len() as f64)), work);
+            add_scaled(row, T::ONE / (total * precision_count), work);
         }
         if self.square_root { (largest - log_factors[position]).double() + total.double().ln() } else { 0.0 }
     }
 }
 
-/// The logarithms of a row's transition weights. The diagonal gets a finite value, which can be multiplied by 0.
+/// Fills `logits` for the jumps from the landmark at `own_position`, given its squared `distances` to all.
 #[inline(always)]
-pub fn fill_logits<T: Real>(logits: &mut [T], log_factors: &[T], distances: &[T], precision: T, diagonal: usize) {
+pub fn fill_logits<T: Real>(logits: &mut [T], log_factors: &[T], distances: &[T], precision: T, own_position: usize) {
     for ((logit, &log_factor), &distance) in logits.iter_mut().zip(log_factors).zip(distances) {
+        // This is `log_factor - precision * distance`, in one instruction.
         *logit = distance.fused(-precision, log_factor);
     }
-    logits[diagonal] = T::of(-1e37);
+    logits[own_position] = T::of(FORBIDDEN_LOGIT);
 }

@@ -1,76 +1,128 @@
-//! The inputs that a network is trained on: principal components, partly whitened.
+//! The inputs that a network is trained on: the principal components of the coordinates, partly whitened.
 //!
-//! States often differ along directions of little variance, which gradient descent is slow to find. This linear map
-//! brings those forward. It leaves the transitions alone, and is folded into the first layer afterwards.
+//! To whiten is to stretch each component to the same variance. States often differ along directions of little variance,
+//! which gradient descent is slow to find, and this brings those forward. It changes only what the network sees, and
+//! not the distances that it should reproduce. The map is linear, so it is folded into the first layer afterwards.
+//!
+//! The coordinates are centred on the mean of all samples already, so variances are taken about 0.
 
 use crate::model::Network;
 use crate::support::numerics::Matrix;
+use crate::support::numerics::covariance::column_products;
+use crate::support::numerics::weights::largest;
 use faer::Side;
 
 /// Components under this share of the largest variance are mostly noise, and are not magnified further.
-const FLOOR: f64 = 1e-4;
-/// Wider data is only rescaled, since its components would cost more than the training.
+const NOISE_SHARE: f64 = 1e-4;
+/// Data with more coordinates is only rescaled, since finding its components would cost more than the training.
 const MAX_WIDTH: usize = 1000;
 
 pub struct Whitening {
-    /// A row per principal axis by ascending variance, unless the data is too wide.
+    /// A row per principal axis, by ascending variance. Without them, the coordinates themselves are the components.
     axes: Option<Matrix>,
+    /// What each component is multiplied by.
     factors: Vec<f64>,
 }
 
+/// The eigenvectors of the covariance, a row each, and their eigenvalues in ascending order.
+struct PrincipalAxes {
+    axes: Matrix,
+    variances: Vec<f64>,
+}
+
 impl Whitening {
+    /// `coordinates` has a row for each landmark.
     pub fn new(coordinates: &Matrix) -> Self {
-        let (count, width) = (coordinates.rows() as f64, coordinates.columns());
-        let moments = (width <= MAX_WIDTH).then(|| Matrix::product(coordinates.view().transpose(), coordinates.view()));
-        let (axes, variances) = match moments.and_then(|moments| moments.view().self_adjoint_eigen(Side::Lower).ok()) {
-            Some(eigen) => (
-                Some(Matrix::from_fn(width, width, |axis, coordinate| eigen.U()[(coordinate, axis)])),
-                (0..width).map(|axis| eigen.S()[axis].max(0.0) / count).collect(),
-            ),
-            None => {
-                (None, vec![coordinates.values().iter().map(|v| v * v).sum::<f64>() / (count * width as f64); width])
-            }
-        };
-        let floor = FLOOR * variances.iter().copied().fold(0.0, f64::max);
-        // The inputs get a mean variance of 1, which suits the learning rate.
-        let mean = variances.iter().map(|variance| variance / (variance + floor)).sum::<f64>() / width as f64;
-        Self { axes, factors: variances.iter().map(|variance| ((variance + floor) * mean).sqrt().recip()).collect() }
-    }
-
-    pub fn inputs(&self, coordinates: &Matrix) -> Matrix {
-        self.stretch(self.rotate(coordinates, true), 1)
-    }
-
-    /// The leading principal components, scaled so that the first has unit variance, if there are that many.
-    pub fn leading_components(&self, coordinates: &Matrix, count: usize) -> Option<Matrix> {
-        let (axes, last) = (self.axes.as_ref().filter(|axes| axes.rows() >= count)?, self.factors.len() - 1);
-        let leading = axes.select_rows(&Vec::from_iter((0..count).map(|component| last - component)));
-        let components = Matrix::product(coordinates.view(), leading.view().transpose());
-        let variance = components.each_row().map(|row| row[0] * row[0]).sum::<f64>() / components.rows() as f64;
-        Some(components.scaled(variance.sqrt().recip()))
-    }
-
-    /// From a network on coordinates to the same function on inputs.
-    pub fn enter(&self, mut network: Network) -> Network {
-        network.layers[0].weights = self.stretch(self.rotate(&network.layers[0].weights, true), -1);
-        network
-    }
-
-    /// From a network on inputs to the same function on coordinates.
-    pub fn leave(&self, mut network: Network) -> Network {
-        network.layers[0].weights = self.rotate(&self.stretch(network.layers[0].weights.clone(), 1), false);
-        network
-    }
-
-    fn rotate(&self, rows: &Matrix, onto_axes: bool) -> Matrix {
-        let Some(axes) = &self.axes else { return rows.clone() };
-        Matrix::product(rows.view(), if onto_axes { axes.view().transpose() } else { axes.view() })
-    }
-
-    fn stretch(&self, mut rows: Matrix, power: i32) -> Matrix {
-        for row in rows.each_row_mut() {
-            row.iter_mut().zip(&self.factors).for_each(|(value, factor)| *value *= factor.powi(power));
+        if let Some(PrincipalAxes { axes, variances }) = principal_axes(coordinates) {
+            return Self { axes: Some(axes), factors: whitening_factors(&variances) };
         }
-        rows
+        let sum_of_squares: f64 = coordinates.values().iter().map(|value| value * value).sum();
+        let mean_variance = sum_of_squares / coordinates.values().len() as f64;
+        Self { axes: None, factors: whitening_factors(&vec![mean_variance; coordinates.columns()]) }
     }
+
+    /// A row of the network's inputs for each row of coordinates.
+    pub fn inputs(&self, coordinates: &Matrix) -> Matrix {
+        stretch(self.onto_axes(coordinates), &self.factors)
+    }
+
+    /// The `count` components of the largest variance, scaled so that the first has the variance 1, if there are that many.
+    pub fn leading_components(&self, coordinates: &Matrix, count: usize) -> Option<Matrix> {
+        let axes = self.axes.as_ref()?;
+        if axes.rows() < count {
+            return None;
+        }
+        let largest_first: Vec<usize> = (0..axes.rows()).rev().take(count).collect();
+        let leading_axes = axes.select_rows(&largest_first);
+        let components = Matrix::product(coordinates.view(), leading_axes.view().transpose());
+        let sum_of_squares: f64 = components.each_row().map(|row| row[0] * row[0]).sum();
+        let first_variance = sum_of_squares / components.rows() as f64;
+        Some(components.scaled(first_variance.sqrt().recip()))
+    }
+
+    /// Turns a network that reads coordinates into one that gives the same outputs from whitened inputs.
+    pub fn enter(&self, mut network: Network) -> Network {
+        let inverse_factors: Vec<f64> = self.factors.iter().map(|factor| factor.recip()).collect();
+        let weights = &mut network.layers[0].weights;
+        *weights = stretch(self.onto_axes(weights), &inverse_factors);
+        network
+    }
+
+    /// The reverse of [`Self::enter`]: folds the whitening into the first layer, so that the network reads coordinates.
+    pub fn leave(&self, mut network: Network) -> Network {
+        let weights = &mut network.layers[0].weights;
+        *weights = self.back_from_axes(&stretch(weights.clone(), &self.factors));
+        network
+    }
+
+    /// Rotates each row from coordinates to components.
+    fn onto_axes(&self, rows: &Matrix) -> Matrix {
+        match &self.axes {
+            Some(axes) => Matrix::product(rows.view(), axes.view().transpose()),
+            None => rows.clone(),
+        }
+    }
+
+    fn back_from_axes(&self, rows: &Matrix) -> Matrix {
+        match &self.axes {
+            Some(axes) => Matrix::product(rows.view(), axes.view()),
+            None => rows.clone(),
+        }
+    }
+}
+
+/// Gives nothing if the data is too wide, or the eigensolver fails.
+fn principal_axes(coordinates: &Matrix) -> Option<PrincipalAxes> {
+    let width = coordinates.columns();
+    if width > MAX_WIDTH {
+        return None;
+    }
+    let sums = Matrix::from(&column_products(coordinates));
+    let eigen = sums.view().self_adjoint_eigen(Side::Lower).ok()?;
+    let eigenvectors = eigen.U();
+    let eigenvalues = eigen.S();
+    let axes = Matrix::from_fn(width, width, |axis, coordinate| eigenvectors[(coordinate, axis)]);
+    // Rounding can make an eigenvalue negative.
+    let variances = (0..width).map(|axis| eigenvalues[axis].max(0.0) / coordinates.rows() as f64).collect();
+    Some(PrincipalAxes { axes, variances })
+}
+
+/// For each component, 1 over its standard deviation, as if a little noise were added to all.
+fn whitening_factors(variances: &[f64]) -> Vec<f64> {
+    let noise = NOISE_SHARE * largest(variances);
+    // The noise leaves the whitened variances short of 1. A common factor gives them the mean 1, which suits the
+    // learning rate.
+    let whitened_sum: f64 = variances.iter().map(|variance| variance / (variance + noise)).sum();
+    let whitened_mean = whitened_sum / variances.len() as f64;
+    variances.iter().map(|variance| ((variance + noise) * whitened_mean).sqrt().recip()).collect()
+}
+
+/// Multiplies each column by its factor.
+fn stretch(mut rows: Matrix, factors: &[f64]) -> Matrix {
+    for row in rows.each_row_mut() {
+        for (value, factor) in row.iter_mut().zip(factors) {
+            *value *= factor;
+        }
+    }
+    rows
 }
