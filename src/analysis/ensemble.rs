@@ -1,4 +1,8 @@
 //! Weighted rows, with what their errors depend on: their order in time, and the matching of their runs.
+//!
+//! Runs under different biases are matched by MBAR, which gives each run an offset: its free energy under its bias. The
+//! offsets are estimated from the rows, so they add to the error of every result. The influence of a row is how much it
+//! moves a result, to first order. An error is the scatter of the influences, summed over blocks of time.
 
 use super::blocks::Timeline;
 use super::runs::{Matched, Mixture};
@@ -12,8 +16,11 @@ pub struct Ensemble {
     pub log_weights: Vec<f64>,
     /// The weights over the largest.
     pub(super) weights: Vec<f64>,
+    /// The number of each row's trajectory.
     pub(super) trajectories: Vec<u32>,
     pub(super) timeline: Timeline,
+    /// The matched runs. It gives, for each row, the probability that each run could have made it. There is none if the
+    /// rows were pooled as they are, and they then count as one run.
     pub(super) mixture: Option<Mixture>,
     /// The doubts about the weights themselves. With any of them, no error is given.
     pub(super) doubts: Vec<String>,
@@ -23,69 +30,136 @@ impl Ensemble {
     /// Logs what the matching has found. `trajectories` has a number for each row.
     pub fn new(matched: Matched, trajectories: Vec<u32>) -> Self {
         let Matched { log_weights, mixture, notes, doubts } = matched;
-        notes.iter().for_each(|note| log::info!("{note}"));
-        doubts.iter().for_each(|doubt| log::warn!("{doubt}"));
-        let all = || std::iter::once(0..log_weights.len()).collect();
-        let timeline =
-            Timeline::new(mixture.as_ref().map_or_else(all, |mixture| mixture.runs.rows.clone()), &trajectories);
+        for note in &notes {
+            log::info!("{note}");
+        }
+        for doubt in &doubts {
+            log::warn!("{doubt}");
+        }
+        let all_rows = 0..log_weights.len();
+        let runs = match &mixture {
+            Some(mixture) => mixture.runs.rows.clone(),
+            None => vec![all_rows],
+        };
+        let timeline = Timeline::new(runs, &trajectories);
         Self { weights: relative(&log_weights), log_weights, trajectories, timeline, mixture, doubts }
     }
 
-    /// Takes what each row adds to an estimate through its own weight. Adds what it does by moving the offsets of the
-    /// runs, and with them the weights of all rows.
-    pub(super) fn add_influence_of_matching(&self, influences: &mut [f64]) {
-        let Some(mixture) = &self.mixture else { return };
-        let mut of_runs = DVector::zeros(mixture.runs.count());
-        mixture.each_row(|row, probabilities, _| add_scaled(of_runs.as_mut_slice(), influences[row], probabilities));
-        let slopes = &mixture.response * of_runs;
-        mixture.each_row(|row, probabilities, _| influences[row] += dot(slopes.as_slice(), probabilities));
+    /// For tests: rows that follow each other in one trajectory.
+    #[cfg(test)]
+    pub(super) fn of_one_trajectory(log_weights: &[f64]) -> Self {
+        Self::new(Matched { log_weights: log_weights.to_vec(), ..Matched::default() }, vec![0; log_weights.len()])
     }
 
-    /// For each block, a row with what its samples move the offsets of the runs by, with the opposite sign.
-    pub(super) fn shifts_of_offsets(&self, mixture: &Mixture, count: usize) -> Matrix {
-        let (runs, blocks) = (&mixture.runs, self.timeline.blocks(count));
-        let (mut sums, mut total, mut run) = (Matrix::zeros(count, runs.count()), vec![0.0; runs.count()], 0);
+    /// Cuts rows that are in the order of the timeline into those of each trajectory.
+    pub(super) fn split_by_trajectory<'a>(&self, rows: &'a [usize]) -> Vec<&'a [usize]> {
+        rows.chunk_by(|&row, &next| self.trajectories[row] == self.trajectories[next]).collect()
+    }
+
+    /// The rows of each trajectory, in the order of time.
+    pub(super) fn rows_of_trajectories(&self) -> Vec<&[usize]> {
+        self.split_by_trajectory(&self.timeline.order)
+    }
+
+    /// Takes the influence that each row has through its own weight. Adds what it does by moving the offsets of the runs,
+    /// and with them the weights of all rows.
+    pub(super) fn add_influence_of_matching(&self, influences: &mut [f64]) {
+        let Some(mixture) = &self.mixture else { return };
+        // How the result depends on the offset of each run, and then on each run's probability at a single row.
+        let mut by_offset = DVector::zeros(mixture.runs.count());
+        mixture.each_row(|row, probabilities, _| add_scaled(by_offset.as_mut_slice(), influences[row], probabilities));
+        let by_probability = &mixture.response * by_offset;
+        mixture.each_row(|row, probabilities, _| influences[row] += dot(by_probability.as_slice(), probabilities));
+    }
+
+    /// What the samples of each block move the offset of each run by, with the opposite sign. The table has a row for
+    /// each block, and a column for each run.
+    pub(super) fn shifts_of_offsets(&self, mixture: &Mixture, block_count: usize) -> Matrix {
+        let runs = &mixture.runs;
+        let blocks = self.timeline.blocks(block_count);
+        // The probabilities of the runs are summed in each block, and over the run that the present row belongs to.
+        let mut sums_of_blocks = Matrix::zeros(block_count, runs.count());
+        let mut sums_of_run = vec![0.0; runs.count()];
+        let mut run = 0;
         mixture.each_row(|row, probabilities, _| {
-            add_scaled(sums.row_mut(blocks[row]), 1.0, probabilities);
-            add_scaled(&mut total, 1.0, probabilities);
-            let rows = runs.rows[run].clone();
-            // The number of samples in a run is no matter of chance, so only what differs from its mean counts.
-            if row + 1 == rows.end {
-                for block in blocks[rows.clone()].chunk_by(|a, b| a == b) {
-                    add_scaled(sums.row_mut(block[0]), -(block.len() as f64) / rows.len() as f64, &total);
-                }
-                total.fill(0.0);
+            add_scaled(sums_of_blocks.row_mut(blocks[row]), 1.0, probabilities);
+            add_scaled(&mut sums_of_run, 1.0, probabilities);
+            let is_last_of_run = row + 1 == runs.rows[run].end;
+            if is_last_of_run {
+                subtract_mean_of_run(&mut sums_of_blocks, &blocks[runs.rows[run].clone()], &sums_of_run);
+                sums_of_run.fill(0.0);
                 run += 1;
             }
         });
-        sums.mix_columns(&mixture.response)
+        sums_of_blocks.mix_columns(&mixture.response)
     }
 
     /// The numbers of samples and, if the runs were matched, their free energies, errors and overlap.
     pub fn describe(&self, thermal_energy: f64) -> Value {
         let mut description =
             json!({"samples": self.weights.len(), "effective_samples": effective_size(&self.log_weights)});
-        let Some(mixture) = &self.mixture else { return description };
-        let (runs, last) = (&mixture.runs, mixture.runs.count() - 1);
+        if let Some(mixture) = &self.mixture {
+            description["runs"] = Value::Array(self.describe_runs(mixture, thermal_energy));
+        }
+        description
+    }
+
+    fn describe_runs(&self, mixture: &Mixture, thermal_energy: f64) -> Vec<Value> {
         // The blocks are chosen for the last run, whose offset has usually come through all the others.
+        let response_of_last = mixture.response.column(mixture.runs.count() - 1);
         let mut influences = vec![0.0; self.weights.len()];
-        mixture.each_row(|row, probabilities, _| {
-            influences[row] = dot(mixture.response.column(last).as_slice(), probabilities)
-        });
+        mixture.each_row(|row, probabilities, _| influences[row] = dot(response_of_last.as_slice(), probabilities));
         let blocking = self.timeline.blocking(&influences);
         let shifts = self.shifts_of_offsets(mixture, blocking.count);
-        let of_run = |(run, free_energy): (usize, f64)| {
-            let error =
-                (self.doubts.is_empty() && !blocking.drifts).then(|| blocking.error(shifts.column(run).into_iter()));
-            let samples = runs.rows[run].len();
-            json!({
+        let has_errors = self.doubts.is_empty() && !blocking.drifts;
+
+        let mut descriptions = Vec::new();
+        for (run, free_energy) in mixture.free_energies().into_iter().enumerate() {
+            let error = if has_errors { Some(blocking.error(&shifts.column(run)) * thermal_energy) } else { None };
+            let samples = mixture.runs.rows[run].len();
+            descriptions.push(json!({
                 "samples": samples,
                 "free_energy": free_energy * thermal_energy,
-                "error": error.map(|error| error * thermal_energy),
+                "error": error,
+                // The share of its samples that another run could have made.
                 "overlap": 1.0 - mixture.shared[(run, run)] / samples as f64,
-            })
-        };
-        description["runs"] = mixture.free_energies().into_iter().enumerate().map(of_run).collect();
-        description
+            }));
+        }
+        descriptions
+    }
+}
+
+/// The number of samples in a run is no matter of chance, so only what they differ by from the run's mean counts.
+/// `blocks` has the block of each row of the run.
+fn subtract_mean_of_run(sums_of_blocks: &mut Matrix, blocks: &[usize], sums_of_run: &[f64]) {
+    for stretch in blocks.chunk_by(|block, next| block == next) {
+        let share_of_run = stretch.len() as f64 / blocks.len() as f64;
+        add_scaled(sums_of_blocks.row_mut(stretch[0]), -share_of_run, sums_of_run);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::analysis::runs::{Biases, Runs, match_known};
+
+    #[test]
+    fn walkers_that_take_turns_are_told_apart() {
+        let ensemble = Ensemble::new(Matched { log_weights: vec![0.0; 5], ..Matched::default() }, vec![0, 1, 0, 1, 0]);
+        assert_eq!(ensemble.rows_of_trajectories(), [&[0, 2, 4][..], &[1, 3]]);
+    }
+
+    #[test]
+    fn a_constant_bias_is_the_free_energy_of_its_run() {
+        // The second bias is 2 kT everywhere, so either run could have made any sample.
+        let runs = Runs::of_lengths(&[40, 40]);
+        let trajectories = runs.trajectories(&[0; 80]);
+        let biases = Biases::Given(Matrix::from_values(2, [0.0, 2.0].repeat(80)));
+        let ensemble = Ensemble::new(match_known(runs, biases, vec![0.0; 80]).unwrap(), trajectories);
+        let description = ensemble.describe(2.5);
+        let figure = |name: &str| description["runs"][1][name].as_f64().unwrap();
+        assert!((figure("free_energy") - 5.0).abs() < 1e-6);
+        assert!((figure("overlap") - 0.5).abs() < 1e-6);
+        assert!(figure("error") < 1e-9);
     }
 }

@@ -1,130 +1,158 @@
-//! The default range and bandwidth of an axis.
+//! The default bandwidth of an axis: the standard deviation of the Gaussian kernel that smooths the samples along it.
 //!
 //! Silverman's rule suits one basin, and smears a barrier that is narrower than the rest of the profile. So the bandwidth
-//! is lowered from there for as long as halving it would change a well or a barrier by more than the noise.
+//! is lowered from there for as long as halving it would change a well or a barrier by more than the noise. That is tried
+//! on a histogram with far more bins than the axis will have. A `width` is a bandwidth in those bins.
 
 use super::axis::Axis;
-use crate::data::features::Feature;
-use crate::support::error::{Result, fail};
-use crate::support::numerics::weights::{bounds, effective_size, relative};
+use crate::support::numerics::domain::Domain;
+use crate::support::numerics::histogram::{Histogram, Kernel, gaussian};
+use crate::support::numerics::weights::bounds;
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
 
-const FINE_BINS: usize = 4000;
+/// The bins of the histogram on which bandwidths are tried, and of that from which the width of a basin is taken.
+pub const FINE_BINS: usize = 4000;
+const BASIN_BINS: usize = 200;
 /// The change in kT that does not matter.
 const TOLERANCE: f64 = 0.05;
+/// No width of this many fine bins or fewer is tried, since the bins could not show half of it.
+const NARROWEST_WIDTH: f64 = 4.0;
+/// A kernel ends after this many widths.
+const KERNEL_REACH: f64 = 6.0;
+/// A well or a barrier whose density has a higher relative noise than this shows nothing.
+const HIGHEST_NOISE: f64 = 0.3;
+/// On a single axis, a change counts if it is beyond the tolerance by this many times the noise.
+const NOISE_MARGIN: f64 = 1.5;
 
-/// What the user has chosen for an axis.
-pub struct AxisRequest {
-    pub bins: usize,
-    /// An end that is not finite is that of the data.
-    pub range: (f64, f64),
-    /// Where a periodic axis begins. It covers one period.
-    pub start: Option<f64>,
-    pub bandwidth: Option<f64>,
+/// Silverman's rule for one axis of a surface that has `dim` of them, with the width of a basin for the spread.
+pub fn silverman_bandwidth(values: &[f64], weights: &[f64], effective_samples: f64, dim: usize) -> f64 {
+    let shrinkage = (effective_samples * (dim + 2) as f64 / 4.0).powf(-1.0 / (dim + 4) as f64);
+    basin_width(values, weights) * shrinkage
 }
 
-impl AxisRequest {
-    pub fn automatic(bins: usize) -> Self {
-        Self { bins, range: (f64::NAN, f64::NAN), start: None, bandwidth: None }
-    }
-
-    /// The axis for these values, in a surface of `dim` axes.
-    pub fn axis(&self, feature: &Feature, values: &[f64], log_weights: &[f64], dim: usize) -> Result<Axis> {
-        let ((least, most), weights, name) = (bounds(values.iter().copied()), relative(log_weights), &feature.name);
-        if most - least < 1e-100 {
-            fail!(Data, "'{name}' is constant; choose a column that changes");
-        }
-        if self.bins < 2 || self.bandwidth.is_some_and(|width| !(width > 0.0 && width.is_finite())) {
-            fail!(Usage, "the axis '{name}' needs two bins or more, and a positive bandwidth");
-        }
-        let shrinkage = (effective_size(log_weights) * (dim + 2) as f64 / 4.0).powf(-1.0 / (dim + 4) as f64);
-        let silverman = basin_width(values, &weights, least, most) * shrinkage;
-        let (low, high) = match feature.period.map(|period| (self.start.unwrap_or(-period / 2.0), period)) {
-            Some((start, period)) => (start, start + period),
-            None => (least - silverman, most + silverman),
-        };
-        let (periodic, bandwidth) = (feature.period.is_some(), silverman.max(0.5 * (high - low) / self.bins as f64));
-        let mut axis = Axis { name: name.clone(), low, high, periodic, points: FINE_BINS, bandwidth };
-        let histogram = histogram(&axis, values, &weights);
-        axis.bandwidth = self.bandwidth.unwrap_or_else(|| narrowed(&axis, &histogram, dim));
-        let change = self.bandwidth.and_then(|width| flattening(&histogram, width / axis.spacing(), periodic, dim));
-        if let Some(change) = change.filter(|&change| change > 0.5) {
-            log::warn!(
-                "the bandwidth of '{name}' flattens a well or a barrier by over {change:.1} kT; give a lower one, or none"
-            );
-        }
-        axis.points = self.bins.saturating_add(usize::from(!periodic));
-        let chosen = |given: f64, own: f64| if given.is_finite() && !periodic { given } else { own };
-        (axis.low, axis.high) = (chosen(self.range.0, low), chosen(self.range.1, high));
-        if axis.low >= axis.high {
-            fail!(Usage, "the range of '{name}' is empty; correct it");
-        }
-        Ok(axis)
-    }
-}
-
-/// The sums of the weights and of their squares at each point of a fine axis.
-fn histogram(axis: &Axis, values: &[f64], weights: &[f64]) -> Vec<[f64; 2]> {
-    let mut histogram = vec![[0.0; 2]; FINE_BINS];
+/// The standard deviation of the Gaussian in which two samples coincide as often as these do. Unlike that of the samples,
+/// it does not grow with the distance between basins.
+fn basin_width(values: &[f64], weights: &[f64]) -> f64 {
+    let (least, most) = bounds(values.iter().copied());
+    let domain = Domain::interval(least, (most - least) / BASIN_BINS as f64, BASIN_BINS);
+    let mut histogram = Histogram::new(domain);
     for (&value, weight) in values.iter().zip(weights) {
-        if let Some(point) = axis.nearest(value) {
-            histogram[point] = [histogram[point][0] + weight, histogram[point][1] + weight * weight];
+        let bin = domain.node_or_end(domain.position(value) as isize);
+        histogram.weights[bin] += weight;
+    }
+    let total: f64 = weights.iter().sum();
+    let squares: f64 = histogram.weights.iter().map(|weight| weight * weight).sum();
+    let chance_of_same_bin = squares / total.powi(2);
+    // In a Gaussian, that chance is the spacing over 2 sqrt(pi) standard deviations.
+    domain.spacing() / chance_of_same_bin / (2.0 * PI.sqrt())
+}
+
+/// The samples along one axis, on which bandwidths are tried.
+pub struct FineHistogram {
+    weights: Histogram,
+    /// The sums of the squared weights, which give the noise.
+    squares: Histogram,
+    /// The number of axes of the surface.
+    dim: usize,
+}
+
+impl FineHistogram {
+    /// Each sample goes to the nearest point of `fine_axis`.
+    pub fn new(fine_axis: &Axis, values: &[f64], weights: &[f64], dim: usize) -> Self {
+        let empty = Histogram::new(fine_axis.domain());
+        let mut fine = Self { weights: empty.clone(), squares: empty, dim };
+        for (&value, weight) in values.iter().zip(weights) {
+            if let Some(bin) = fine_axis.nearest(value) {
+                fine.weights.weights[bin] += weight;
+                fine.squares.weights[bin] += weight * weight;
+            }
+        }
+        fine
+    }
+
+    /// Lowers a bandwidth until it keeps the wells and barriers.
+    pub fn narrowed(&self, bandwidth: f64) -> f64 {
+        let spacing = self.weights.domain.spacing();
+        let mut width = bandwidth / spacing;
+        let mut tolerable_width = width;
+        while width > NARROWEST_WIDTH
+            && let Some(change) = self.change_by_halving(width)
+        {
+            // The change falls with the square of the width, also where the noise comes to hide it.
+            tolerable_width = tolerable_width.min(width * (TOLERANCE / change).sqrt());
+            width *= FRAC_1_SQRT_2;
+        }
+        // That foresight is trusted down to half the width at which the change was lost in the noise.
+        tolerable_width.clamp(0.5 * width, width) * spacing
+    }
+
+    /// By how many kT a bandwidth flattens a well or a barrier at least, if that is beyond the noise.
+    pub fn flattening(&self, bandwidth: f64) -> Option<f64> {
+        self.change_by_halving(bandwidth / self.weights.domain.spacing())
+    }
+
+    /// The most that half the width changes a well or a barrier by, in kT, if any change is beyond the noise.
+    fn change_by_halving(&self, width: f64) -> Option<f64> {
+        let narrow_kernel = kernel_of_fixed_area(0.5 * width);
+        let wide_density = self.weights.smoothed(&kernel_of_fixed_area(width));
+        let narrow_density = self.weights.smoothed(&narrow_kernel);
+        let narrow_variance = self.squares.smoothed(&narrow_kernel.squared());
+        // Each further axis spreads the samples over more points, which is taken to double the noise.
+        let noise_margin = NOISE_MARGIN * 2.0_f64.powi(self.dim as i32 - 1);
+
+        let mut largest_change = None;
+        for bin in 1..narrow_density.len() - 1 {
+            let density = narrow_density[bin];
+            let is_well_or_barrier = (density > narrow_density[bin - 1]) == (density > narrow_density[bin + 1]);
+            let noise = narrow_variance[bin].sqrt() / density;
+            let change = (density / wide_density[bin]).ln().abs();
+            let is_beyond_noise = noise < HIGHEST_NOISE && change > TOLERANCE + noise_margin * noise;
+            if is_well_or_barrier && is_beyond_noise && largest_change.is_none_or(|largest| change > largest) {
+                largest_change = Some(change);
+            }
+        }
+        largest_change
+    }
+}
+
+/// A Gaussian whose area does not depend on its width, so that densities from two widths can be compared.
+fn kernel_of_fixed_area(width: f64) -> Kernel {
+    let reach = ((KERNEL_REACH * width) as isize).min(FINE_BINS as isize / 2);
+    let factors: Vec<f64> = (-reach..=reach).map(|offset| gaussian(offset as f64, width) / width).collect();
+    Kernel::of_factors(&factors)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Samples of equal weight, all at one place.
+    fn spike(samples: usize) -> FineHistogram {
+        let axis = Axis::of_whole_numbers(FINE_BINS, false, 1.0);
+        FineHistogram::new(&axis, &vec![1000.0; samples], &vec![1.0; samples], 1)
+    }
+
+    #[test]
+    fn the_width_of_a_basin_ignores_the_distance_to_the_next() {
+        // Two boxes of length 1 coincide as often as one of length 2, wherever they are.
+        for second_start in [3.0, 9.0] {
+            let first_box = (0..=10_000).map(|step| f64::from(step) / 10_000.0);
+            let values: Vec<f64> = first_box.flat_map(|value| [value, second_start + value]).collect();
+            let width = basin_width(&values, &vec![1.0; values.len()]);
+            assert!((width - 2.0 / (2.0 * PI.sqrt())).abs() < 1e-3, "{width}");
         }
     }
-    histogram
-}
 
-/// Lowers the bandwidth of a fine axis until it keeps the wells and barriers.
-fn narrowed(axis: &Axis, histogram: &[[f64; 2]], dim: usize) -> f64 {
-    let mut width = axis.bandwidth / axis.spacing();
-    let mut enough = width;
-    while let Some(change) = flattening(histogram, width, axis.periodic, dim).filter(|_| width > 4.0) {
-        // The change falls with the square of the width, also where the noise comes to hide it.
-        enough = enough.min(width * (TOLERANCE / change).sqrt());
-        width *= FRAC_1_SQRT_2;
+    #[test]
+    fn half_the_width_doubles_a_spike_but_few_samples_cannot_show_it() {
+        assert!((spike(100).flattening(20.0).unwrap() - 2.0_f64.ln()).abs() < 1e-14);
+        assert_eq!(spike(4).flattening(20.0), None);
     }
-    enough.clamp(0.5 * width, width) * axis.spacing()
-}
 
-/// The width of the Gaussian in which two samples coincide as often as these do. Unlike the standard deviation, it
-/// does not grow with the distance between basins.
-fn basin_width(values: &[f64], weights: &[f64], least: f64, most: f64) -> f64 {
-    const BINS: usize = 200;
-    let (mut histogram, width) = ([0.0; BINS], (most - least) / BINS as f64);
-    for (value, weight) in values.iter().zip(weights) {
-        histogram[(((value - least) / width) as usize).min(BINS - 1)] += weight;
+    #[test]
+    fn a_bandwidth_is_lowered_only_for_what_the_samples_show() {
+        assert_eq!(spike(4).narrowed(20.0), 20.0);
+        // Five steps take the width below 4 bins, and half of that is the floor.
+        assert!((spike(100).narrowed(20.0) - 0.5 * 20.0 / 32.0_f64.sqrt()).abs() < 1e-12);
     }
-    let coincidence = histogram.iter().map(|mass| mass * mass).sum::<f64>() / weights.iter().sum::<f64>().powi(2);
-    width / coincidence / (2.0 * PI.sqrt())
-}
-
-/// The density at each bin and its relative noise, from the sums of weights and of their squares. `width` is in bins.
-fn smooth(histogram: &[[f64; 2]], width: f64, periodic: bool) -> Vec<(f64, f64)> {
-    let reach = ((6.0 * width) as isize).min(FINE_BINS as isize / 2);
-    let kernel =
-        Vec::from_iter((-reach..=reach).map(|offset| (offset, (-0.5 * (offset as f64 / width).powi(2)).exp() / width)));
-    let at = |bin: isize| {
-        let (mut density, mut variance) = (0.0, 0.0);
-        for (offset, factor) in &kernel {
-            let other = if periodic { (bin + offset).rem_euclid(FINE_BINS as isize) } else { bin + offset };
-            let [sum, squares] = histogram.get(other as usize).copied().unwrap_or_default();
-            (density, variance) = (density + factor * sum, variance + factor * factor * squares);
-        }
-        (density, variance.sqrt() / density)
-    };
-    (0..FINE_BINS as isize).map(at).collect()
-}
-
-/// The most that half the width changes a well or a barrier by, if any change is beyond the noise.
-fn flattening(histogram: &[[f64; 2]], width: f64, periodic: bool, dim: usize) -> Option<f64> {
-    let (wide, narrow) = (smooth(histogram, width, periodic), smooth(histogram, 0.5 * width, periodic));
-    // Each further axis spreads the samples over more points.
-    let noise_factor = 1.5 * 2.0_f64.powi(dim as i32 - 1);
-    let changes = narrow.windows(3).zip(&wide[1..]).filter_map(|(around, (smoothed, _))| {
-        let (density, noise) = around[1];
-        let (is_extreme, change) =
-            ((density > around[0].0) == (density > around[2].0), (density / smoothed).ln().abs());
-        (is_extreme && noise < 0.3 && change > TOLERANCE + noise_factor * noise).then_some(change)
-    });
-    changes.reduce(f64::max)
 }

@@ -1,13 +1,18 @@
 //! Free-energy differences between regions, and surfaces on a grid, each with its error.
 
 mod regions;
+mod crossings;
 mod difference;
 mod axis;
 mod bandwidth;
+mod axis_request;
+mod density;
+mod matching_error;
+mod cuts;
 mod surface;
 
 pub use axis::Axis;
-pub use bandwidth::AxisRequest;
+pub use axis_request::AxisRequest;
 pub use difference::{Difference, running_difference};
 pub use regions::{Region, parse_range};
 pub use surface::Surface;

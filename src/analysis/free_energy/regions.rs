@@ -1,44 +1,100 @@
-//! Regions, as boxes in some of the columns.
+//! Regions, as boxes in some of the columns. A user writes one as `phi=0:2.2,psi=:0`.
 
 use crate::data::features::Feature;
 use crate::data::tables::parse_bound;
 
-/// Reads `LOW:HIGH`. A bound that is left out is infinite.
+/// Reads `LOW:HIGH` as the low and the high bound. A bound that is left out is infinite.
 pub fn parse_range(text: &str) -> Result<(f64, f64), String> {
-    let bound = |text: &str, missing: f64| if text.is_empty() { Some(missing) } else { parse_bound(text) };
-    let range =
-        text.split_once(':').and_then(|(low, high)| bound(low, f64::NEG_INFINITY).zip(bound(high, f64::INFINITY)));
-    range.ok_or(format!("'{text}' is no range; write it as LOW:HIGH, such as 0:2.2 or -pi:0"))
+    if let Some((low_text, high_text)) = text.split_once(':')
+        && let Some(low) = parse_bound_or(low_text, f64::NEG_INFINITY)
+        && let Some(high) = parse_bound_or(high_text, f64::INFINITY)
+    {
+        return Ok((low, high));
+    }
+    Err(format!("'{text}' is no range; write it as LOW:HIGH, such as 0:2.2 or -pi:0"))
 }
 
-/// A box: an open range for each of some columns.
+fn parse_bound_or(text: &str, if_empty: f64) -> Option<f64> {
+    if text.is_empty() { Some(if_empty) } else { parse_bound(text) }
+}
+
+/// A list of conditions that must all hold. Each is the name of a column, with its low and its high bound.
 #[derive(Clone)]
 pub struct Region(pub Vec<(String, (f64, f64))>);
 
 impl Region {
     pub fn parse(text: &str) -> Result<Self, String> {
-        let condition = |part: &str| {
-            let (name, range) =
-                part.rsplit_once('=').ok_or("write a region as COLUMN=LOW:HIGH, with commas between several")?;
-            Ok((name.to_owned(), parse_range(range)?))
-        };
-        text.split(',').map(condition).collect::<Result<_, String>>().map(Self)
+        let mut conditions = Vec::new();
+        for condition in text.split(',') {
+            let Some((name, range)) = condition.rsplit_once('=') else {
+                return Err("write a region as COLUMN=LOW:HIGH, with commas between several".into());
+            };
+            conditions.push((name.to_owned(), parse_range(range)?));
+        }
+        Ok(Self(conditions))
     }
 
-    /// Whether each row is inside. `column` gives a column by name. In a periodic one, a range may wrap round.
+    /// Whether each row is inside. `column` takes a name, and gives the feature of that name with its values.
     pub fn contains(&self, column: impl Fn(&str) -> (Feature, Vec<f64>)) -> Vec<bool> {
-        let inside = |(name, (low, high)): &(String, (f64, f64))| {
+        let Self(conditions) = self;
+        let mut is_inside = Vec::new();
+        for (number, (name, (low, high))) in conditions.iter().enumerate() {
             let (feature, values) = column(name);
-            let test = |value: f64| match feature.period.filter(|period| (high - low).abs() < *period) {
-                Some(period) => (value - low).rem_euclid(period) < (high - low).rem_euclid(period),
-                None => *low < value && value < *high,
-            };
-            Vec::from_iter(values.into_iter().map(test))
+            if number == 0 {
+                is_inside = vec![true; values.len()];
+            }
+            // A row that has no value in this column is not in the region.
+            is_inside.truncate(values.len());
+            for (is_inside, &value) in is_inside.iter_mut().zip(&values) {
+                *is_inside &= is_in_range(value, *low, *high, feature.period);
+            }
+        }
+        is_inside
+    }
+}
+
+/// With a period, the range goes upward from `low` until it meets `high`, and so may wrap round. That does not hold for a
+/// range of a whole period or more, such as one with an infinite bound.
+fn is_in_range(value: f64, low: f64, high: f64, period: Option<f64>) -> bool {
+    if let Some(period) = period
+        && (high - low).abs() < period
+    {
+        return (value - low).rem_euclid(period) < (high - low).rem_euclid(period);
+    }
+    low < value && value < high
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn rows_inside(region: &str) -> Vec<bool> {
+        let column = |name: &str| match name {
+            "angle" => (Feature::periodic(name, 360.0), vec![-170.0, -10.0, 10.0, 170.0]),
+            _ => (Feature::new(name), vec![1.0, 2.0, 3.0, 4.0]),
         };
-        self.0
-            .iter()
-            .map(inside)
-            .reduce(|all, next| all.iter().zip(next).map(|(all, next)| *all && next).collect())
-            .unwrap_or_default()
+        Region::parse(region).unwrap().contains(column)
+    }
+
+    #[test]
+    fn a_range_may_lack_a_bound_but_not_its_colon() {
+        assert_eq!(parse_range("-pi:"), Ok((-std::f64::consts::PI, f64::INFINITY)));
+        assert_eq!(parse_range(":2"), Ok((f64::NEG_INFINITY, 2.0)));
+        assert!(parse_range("2").unwrap_err().contains("LOW:HIGH"));
+        assert!(parse_range("1:x").is_err());
+        assert!(Region::parse("0:1").is_err());
+    }
+
+    #[test]
+    fn bounds_are_outside_and_all_conditions_must_hold() {
+        assert_eq!(rows_inside("distance=1:4"), [false, true, true, false]);
+        assert_eq!(rows_inside("distance=1:4,angle=0:"), [false, false, true, false]);
+    }
+
+    #[test]
+    fn only_a_periodic_range_wraps_round() {
+        assert_eq!(rows_inside("angle=160:-160"), [true, false, false, true]);
+        assert_eq!(rows_inside("angle=180:360"), [true, true, false, false]);
+        assert_eq!(rows_inside("distance=3.5:1.5"), [false; 4]);
     }
 }

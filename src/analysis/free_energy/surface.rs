@@ -1,194 +1,229 @@
-//! The free-energy surface by weighted kernel density estimation.
+//! The free-energy surface on a grid, in kT: minus the logarithm of the weighted, smoothed density of the samples.
+//!
+//! Its errors come from blocks of time. Each block changes the logarithm of the density at a point through its own samples
+//! and, if several runs were matched, through their offsets. The scatter of those changes gives the error.
 
 use super::axis::Axis;
-use super::difference::Difference;
+use super::cuts::Cut;
+use super::density::{Density, MAX_VALUES};
+use super::matching_error::changes_by_matching;
 use crate::analysis::blocks::Blocking;
 use crate::analysis::ensemble::Ensemble;
-use crate::data::features::wrap;
 use crate::support::error::{Result, fail};
-use crate::support::numerics::simd::{add_scaled, dot, vectorized};
-use crate::support::numerics::weights::{kish, quantile};
-use crate::support::numerics::{Matrix, Real};
-use faer::Accum;
+use crate::support::numerics::Matrix;
+use crate::support::numerics::order::position_of_largest;
+use crate::support::numerics::weights::kish;
 
 const MAX_AXES: usize = 3;
-/// Of grid points times blocks.
-const MAX_VALUES: usize = 10_000_000;
 const FEWEST_BLOCKS: usize = 4;
-const ROWS: usize = 128;
+/// This keeps the surface finite where no kernel reaches. It lies about 200 kT above a single sample.
+const DENSITY_FLOOR: f64 = 1e-87;
+/// The effective number of blocks that must have come near a point. One block alone can show no error.
+const FEWEST_BLOCKS_AT_POINT: f64 = 1.5;
 
 /// Values at the points of a grid, with the first axis running fastest. The lowest free energy is 0.
 pub struct Surface {
     pub free_energies: Vec<f64>,
-    /// Of the difference to the lowest point. They are infinite where the data cannot tell.
+    /// The error of the difference to the lowest point. It is infinite where the data cannot tell.
     pub errors: Vec<f64>,
-    /// A row per axis.
+    /// The derivatives of the free energy: a row for each axis, and a column for each point.
     pub gradients: Matrix,
     pub doubts: Vec<String>,
 }
 
-/// A cut across an axis, and the difference between its two sides.
-struct Cut {
-    axis: usize,
-    at: f64,
-    difference: Difference,
-}
-
-impl Cut {
-    /// On a periodic axis, the other cut is half a period away.
-    fn is_above(axis: &Axis, at: f64, value: f64) -> bool {
-        wrap(value - at, axis.period()) > 0.0
-    }
-
-    /// Three cuts across each axis show how slowly the surface converges, and whether the run passes between its parts.
-    fn across(axes: &[Axis], values: &Matrix, ensemble: &Ensemble) -> Vec<Self> {
-        let mut cuts = Vec::new();
-        for (index, axis) in axes.iter().enumerate() {
-            let column = values.column(index);
-            let (low, high) = (quantile(&column, 0.01), quantile(&column, 0.99));
-            for at in [0.3, 0.5, 0.7].map(|share| low + share * (high - low)) {
-                let [above, below] = [true, false]
-                    .map(|side| Vec::from_iter(column.iter().map(|&value| Self::is_above(axis, at, value) == side)));
-                cuts.extend(Difference::new(ensemble, [&above, &below], None).map(|difference| Self {
-                    axis: index,
-                    at,
-                    difference,
-                }));
-            }
-        }
-        cuts
-    }
+/// The density at each point, and each block's part of it.
+struct BlockedDensity {
+    /// A row for each block, and a column for each point.
+    parts: Matrix,
+    total: Vec<f64>,
+    /// The point with the highest density, and so with the lowest free energy.
+    lowest_point: usize,
 }
 
 impl Surface {
-    fn check_size(points: &[usize], blocks: Option<usize>) -> Result<usize> {
-        let size = points.iter().fold(1_usize, |size, &points| size.saturating_mul(points));
-        if points.len() > MAX_AXES || size.saturating_mul(blocks.unwrap_or(FEWEST_BLOCKS)) > MAX_VALUES {
-            fail!(
-                Usage,
-                "a surface is past the limit of {MAX_AXES} axes, and {MAX_VALUES} points times blocks; give fewer --arg, --bins or --blocks"
-            );
-        }
-        Ok(size)
-    }
-
     /// `values` has a row per sample and a column per axis. Without `blocks`, their number follows the correlation in time.
     pub fn estimate(axes: &[Axis], values: &Matrix, ensemble: &Ensemble, blocks: Option<usize>) -> Result<Self> {
-        let size = Self::check_size(&Vec::from_iter(axes.iter().map(|axis| axis.points)), blocks)?;
+        let points = count_points(axes, blocks)?;
         let cuts = Cut::across(axes, values, ensemble);
-        let slowest = cuts.iter().map(|cut| cut.difference.blocking).min_by_key(|blocking| blocking.count);
-        let automatic = slowest.unwrap_or(Blocking::given(FEWEST_BLOCKS)).at_most(MAX_VALUES / size);
-        let blocking = blocks.map_or(automatic, Blocking::given);
-
-        let mut rows_of_blocks = vec![Vec::new(); blocking.count];
-        ensemble
-            .timeline
-            .blocks(blocking.count)
-            .into_iter()
-            .zip(0..)
-            .for_each(|(block, row)| rows_of_blocks[block].push(row));
-        let parts = rows_of_blocks.iter().flat_map(|rows| density(axes, values, &ensemble.weights, rows, None));
-        let parts = Matrix::from_values(size, parts.collect());
-        // The floor keeps the surface finite where no kernel reaches.
-        let total = Vec::from_iter((0..size).map(|point| parts.column(point).iter().sum::<f64>().max(1e-87)));
-        let lowest = (0..size).max_by(|&a, &b| total[a].total_cmp(&total[b])).unwrap_or(0);
-        let all = rows_of_blocks.concat();
-        let slopes = |axis| {
-            let slopes = density(axes, values, &ensemble.weights, &all, Some(axis));
-            slopes.into_iter().zip(&total).map(|(slope, total)| -slope / total)
+        let blocking = match blocks {
+            Some(count) => Blocking::given(count),
+            None => blocking_of_slowest(&cuts).at_most(MAX_VALUES / points),
         };
+
+        let rows_of_blocks = rows_of_blocks(ensemble, blocking.count);
+        let density = Density { axes, values, weights: &ensemble.weights };
+        let blocked = BlockedDensity::new(&density, &rows_of_blocks, points);
         let mut surface = Self {
-            free_energies: total.iter().map(|density| (total[lowest] / density).ln()).collect(),
-            errors: Vec::new(),
-            gradients: Matrix::from_values(size, (0..axes.len()).flat_map(slopes).collect()),
+            free_energies: blocked.free_energies(),
+            errors: vec![f64::INFINITY; points],
+            gradients: gradients(&density, &rows_of_blocks.concat(), &blocked.total),
             doubts: Vec::new(),
         };
-
-        let mut changes = changes_by_matching(axes, values, ensemble, blocking.count, size);
-        for (changes, part) in changes.each_row_mut().zip(parts.each_row()) {
-            changes.iter_mut().zip(part).zip(&total).for_each(|((change, part), total)| *change += part / total);
+        if ensemble.doubts.is_empty() {
+            surface.errors = blocked.errors(blocking, changes_by_matching(axes, values, ensemble, blocking.count));
         }
-        // A point that only one block has come near has no error that blocks could show.
-        let is_known = |point: usize| ensemble.doubts.is_empty() && kish(&parts.column(point)) >= 1.5;
-        let error = |point: usize| match is_known(point) && is_known(lowest) {
-            true => blocking.error(changes.each_row().map(|changes| changes[point] - changes[lowest])),
-            false => f64::INFINITY,
-        };
-        surface.errors = (0..size).map(error).collect();
-        cuts.iter().for_each(|cut| surface.doubt_beyond(cut, axes, lowest));
+        for cut in &cuts {
+            surface.doubt_beyond(cut, axes, blocked.lowest_point);
+        }
         Ok(surface)
     }
 
     /// If the difference across a cut is in doubt, so is all that lies beyond it from the lowest point.
-    fn doubt_beyond(&mut self, cut: &Cut, axes: &[Axis], lowest: usize) {
+    fn doubt_beyond(&mut self, cut: &Cut, axes: &[Axis], lowest_point: usize) {
         let Some(doubt) = &cut.difference.doubt else { return };
-        let (axis, stride) = (&axes[cut.axis], axes[..cut.axis].iter().map(|axis| axis.points).product::<usize>());
-        let is_above = |point: usize| Cut::is_above(axis, cut.at, axis.position(point / stride % axis.points));
-        (0..self.errors.len())
-            .filter(|&point| is_above(point) != is_above(lowest))
-            .for_each(|point| self.errors[point] = f64::INFINITY);
-        if self.doubts.is_empty() {
-            self.doubts.push(format!("the surface has no errors beyond {} = {:.3}, since {doubt}", axis.name, cut.at));
-        }
-    }
-}
-
-/// For each block, what it changes the logarithm of the density by through the offsets of the runs. Samples are moved
-/// to the nearest point for this, which is close enough for an error.
-fn changes_by_matching(axes: &[Axis], values: &Matrix, ensemble: &Ensemble, blocks: usize, size: usize) -> Matrix {
-    let Some(mixture) = &ensemble.mixture else { return Matrix::zeros(blocks, size) };
-    let shifts = ensemble.shifts_of_offsets(mixture, blocks);
-    // The last column sums the weights.
-    let (mut sums, mut of_row) = (Matrix::zeros(size, blocks + 1), vec![1.0; blocks + 1]);
-    mixture.each_row(|row, probabilities, _| {
-        let nearest = |point: usize, (axis, &value): (&Axis, &f64)| Some(point * axis.points + axis.nearest(value)?);
-        let Some(point) = axes.iter().zip(values.row(row)).rev().try_fold(0, nearest) else { return };
-        vectorized!(for (change, shifts) in of_row.iter_mut().zip(shifts.each_row()) {
-            *change = dot(shifts, probabilities);
-        });
-        add_scaled(sums.row_mut(point), ensemble.weights[row], &of_row);
-    });
-    let smoothed = Vec::from_iter((0..=blocks).map(|column| smooth(axes, sums.column(column))));
-    Matrix::from_fn(blocks, size, |block, point| smoothed[block][point] / (smoothed[blocks][point] + 1e-300))
-}
-
-/// Spreads the value at each point by the kernel.
-fn smooth(axes: &[Axis], mut values: Vec<f64>) -> Vec<f64> {
-    let mut stride = 1;
-    for axis in axes {
-        let kernel = Vec::from_iter(axis.profile(axis.low, false).take_while(|&factor| factor > 1e-12));
-        let mut smoothed = vec![0.0; values.len()];
-        for (point, &value) in values.iter().enumerate().filter(|(_, value)| **value != 0.0) {
-            let (along, points) = ((point / stride % axis.points) as isize, axis.points as isize);
-            let reach = (kernel.len() as isize - 1).min(if axis.periodic { (points - 1) / 2 } else { points });
-            for offset in -reach..=reach {
-                let target = if axis.periodic { (along + offset).rem_euclid(points) } else { along + offset };
-                if (0..points).contains(&target) {
-                    smoothed[point - along as usize * stride + target as usize * stride] +=
-                        value * kernel[offset.unsigned_abs()];
-                }
+        let is_lowest_above = cut.has_above(axes, lowest_point);
+        for (point, error) in self.errors.iter_mut().enumerate() {
+            if cut.has_above(axes, point) != is_lowest_above {
+                *error = f64::INFINITY;
             }
         }
-        (values, stride) = (smoothed, stride * axis.points);
+        // The first such cut speaks for all.
+        if self.doubts.is_empty() {
+            let name = &axes[cut.axis].name;
+            self.doubts.push(format!("the surface has no errors beyond {name} = {:.3}, since {doubt}", cut.at));
+        }
     }
-    values
 }
 
-/// The sum of the rows' kernels, or its derivative along one axis. Kernels factorise, which makes it a matrix product.
-fn density(axes: &[Axis], values: &Matrix, weights: &[f64], rows: &[usize], derivative: Option<usize>) -> Vec<f64> {
-    let others = axes[1..].iter().map(|axis| axis.points).product();
-    let mut sums = Matrix::zeros(others, axes[0].points);
-    for rows in rows.chunks(ROWS.min(MAX_VALUES / others.max(axes[0].points)).max(1)) {
-        let profile = |row: usize, axis: usize| axes[axis].profile(values[(row, axis)], derivative == Some(axis));
-        let outer = |&row: &usize| {
-            let multiply = |inner: Vec<f64>, axis| {
-                profile(row, axis).flat_map(|factor| inner.iter().map(move |entry| entry * factor)).collect()
-            };
-            (1..axes.len()).fold(vec![weights[row]], multiply)
-        };
-        let along_first = Matrix::from_values(axes[0].points, rows.iter().flat_map(|&row| profile(row, 0)).collect());
-        let along_others = Matrix::from_values(others, rows.iter().flat_map(outer).collect());
-        f64::gemm(sums.view_mut(), Accum::Add, along_others.view().transpose(), along_first.view(), 1.0);
+/// The number of points of the grid, unless it is too large.
+fn count_points(axes: &[Axis], blocks: Option<usize>) -> Result<usize> {
+    let mut points: usize = 1;
+    for axis in axes {
+        points = points.saturating_mul(axis.points);
     }
-    sums.values().to_vec()
+    if axes.len() > MAX_AXES || points.saturating_mul(blocks.unwrap_or(FEWEST_BLOCKS)) > MAX_VALUES {
+        fail!(
+            Usage,
+            "a surface is past the limit of {MAX_AXES} axes, and {MAX_VALUES} points times blocks; give fewer --arg, --bins or --blocks"
+        );
+    }
+    Ok(points)
+}
+
+/// The blocks of the cut that needs the longest ones.
+fn blocking_of_slowest(cuts: &[Cut]) -> Blocking {
+    match cuts.iter().min_by_key(|cut| cut.difference.blocks()) {
+        Some(slowest) => slowest.difference.blocking,
+        None => Blocking::given(FEWEST_BLOCKS),
+    }
+}
+
+fn rows_of_blocks(ensemble: &Ensemble, count: usize) -> Vec<Vec<usize>> {
+    let mut rows = vec![Vec::new(); count];
+    for (row, block) in ensemble.timeline.blocks(count).into_iter().enumerate() {
+        rows[block].push(row);
+    }
+    rows
+}
+
+/// The derivative of the free energy is minus that of the density, over the density.
+fn gradients(density: &Density, rows: &[usize], total: &[f64]) -> Matrix {
+    let mut gradients = Matrix::with_room(density.axes.len(), total.len());
+    for axis in 0..density.axes.len() {
+        let mut slopes = density.slopes_of_rows(rows, axis);
+        for (slope, total) in slopes.iter_mut().zip(total) {
+            *slope = -*slope / total;
+        }
+        gradients.extend(&slopes);
+    }
+    gradients
+}
+
+impl BlockedDensity {
+    fn new(density: &Density, rows_of_blocks: &[Vec<usize>], points: usize) -> Self {
+        let mut parts = Matrix::with_room(rows_of_blocks.len(), points);
+        for rows in rows_of_blocks {
+            parts.extend(&density.of_rows(rows));
+        }
+        let mut total = Vec::with_capacity(points);
+        for point in 0..points {
+            let sum: f64 = parts.column(point).iter().sum();
+            total.push(sum.max(DENSITY_FLOOR));
+        }
+        Self { parts, lowest_point: position_of_largest(&total), total }
+    }
+
+    fn free_energies(&self) -> Vec<f64> {
+        let highest_density = self.total[self.lowest_point];
+        self.total.iter().map(|density| (highest_density / density).ln()).collect()
+    }
+
+    /// The error at each point. `changes` has the shape of `parts`, and comes with what each block does through the
+    /// matching of runs. What it does through its own samples is added here.
+    fn errors(&self, blocking: Blocking, mut changes: Matrix) -> Vec<f64> {
+        let mut errors = vec![f64::INFINITY; self.total.len()];
+        if !self.is_seen_by_several_blocks(self.lowest_point) {
+            return errors;
+        }
+        for (changes_of_block, part) in changes.each_row_mut().zip(self.parts.each_row()) {
+            for (point, change) in changes_of_block.iter_mut().enumerate() {
+                *change += part[point] / self.total[point];
+            }
+        }
+        let mut changes_of_difference = vec![0.0; blocking.count];
+        for (point, error) in errors.iter_mut().enumerate() {
+            if self.is_seen_by_several_blocks(point) {
+                for (change, of_block) in changes_of_difference.iter_mut().zip(changes.each_row()) {
+                    *change = of_block[point] - of_block[self.lowest_point];
+                }
+                *error = blocking.error(&changes_of_difference);
+            }
+        }
+        errors
+    }
+
+    fn is_seen_by_several_blocks(&self, point: usize) -> bool {
+        kish(&self.parts.column(point)) >= FEWEST_BLOCKS_AT_POINT
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn assert_close(found: &[f64], expected: &[f64]) {
+        assert_eq!(found.len(), expected.len());
+        assert!(found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-13), "{found:?} is not {expected:?}");
+    }
+
+    /// A surface on the points 0 and 1, whose kernels are too narrow to reach from one to the other.
+    fn on_two_points(values: Vec<f64>, log_weights: &[f64]) -> Surface {
+        let axes = [Axis::of_whole_numbers(2, false, 0.01)];
+        Surface::estimate(&axes, &Matrix::from_values(1, values), &Ensemble::of_one_trajectory(log_weights), Some(2))
+            .unwrap()
+    }
+
+    #[test]
+    fn one_sample_makes_a_parabola_without_errors() {
+        // The sample is at (0, 1), so F = x^2 / 2 + (y - 1)^2 / (2 * 0.5^2).
+        let axes = [Axis::of_whole_numbers(3, false, 1.0), Axis::of_whole_numbers(2, false, 0.5)];
+        let values = Matrix::from_values(2, vec![0.0, 1.0]);
+        let surface = Surface::estimate(&axes, &values, &Ensemble::of_one_trajectory(&[0.0]), None).unwrap();
+        assert_close(&surface.free_energies, &[2.0, 2.5, 4.0, 0.0, 0.5, 2.0]);
+        assert_close(surface.gradients.row(0), &[0.0, 1.0, 2.0, 0.0, 1.0, 2.0]);
+        assert_close(surface.gradients.row(1), &[-4.0, -4.0, -4.0, 0.0, 0.0, 0.0]);
+        assert_eq!(surface.errors, [f64::INFINITY; 6]);
+    }
+
+    #[test]
+    fn a_log_weight_lowers_the_surface_by_as_much() {
+        assert_close(&on_two_points(vec![0.0, 1.0], &[0.0, 3.0]).free_energies, &[3.0, 0.0]);
+    }
+
+    #[test]
+    fn the_error_is_the_scatter_of_the_blocks() {
+        // The first half has 30/50 of the first point and 10/30 of the second. So the halves make changes of -+4/15.
+        let values = [[0.0, 0.0, 0.0, 1.0].repeat(10), [0.0, 1.0].repeat(20)].concat();
+        let surface = on_two_points(values, &[0.0; 80]);
+        assert_close(&surface.free_energies, &[0.0, (5.0_f64 / 3.0).ln()]);
+        assert_close(&surface.errors, &[0.0, 8.0 / 15.0]);
+    }
+
+    #[test]
+    fn there_is_no_error_beyond_a_cut_that_the_run_hardly_crosses() {
+        let values = [[0.0; 20], [0.0; 20], [1.0; 20], [1.0; 20], [0.0; 20], [0.0; 20]].concat();
+        let surface = on_two_points(values, &[0.0; 120]);
+        assert_eq!(surface.errors, [0.0, f64::INFINITY]);
+        assert!(surface.doubts[0].contains("beyond x = 0.300, since there are too few crossings"));
+    }
 }

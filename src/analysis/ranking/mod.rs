@@ -1,5 +1,9 @@
 //! Which features carry the slow motions.
 
+mod spectrum;
+mod explained;
+mod related;
 mod selection;
+mod stages;
 
-pub use selection::Ranking;
+pub use stages::Ranking;

@@ -2,6 +2,8 @@
 
 mod subject;
 mod findings;
+mod drivers;
+mod decorrelation;
 mod page;
 
 pub use findings::suggested_dim;

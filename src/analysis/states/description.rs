@@ -1,4 +1,4 @@
-//! The states and the verdict, for people and for scripts.
+//! The states of a run and the verdict on them: as text for people, and as JSON for scripts and the report.
 
 use super::census::{Census, State};
 use super::verdict::Verdict;
@@ -6,59 +6,48 @@ use crate::data::tables::Table;
 use crate::support::numerics::weights::kish;
 use serde_json::{Value, json};
 
-/// The free energies are worked out after each of this many parts of a run.
+/// For their history, the free energies are worked out after each of this many parts of a run.
 const PARTS: u32 = 40;
 
 pub struct Presentation<'a> {
     pub census: &'a Census<'a>,
     pub verdict: &'a Verdict,
-    /// It has the times, and perhaps the steps and the walkers.
+    /// The file that the samples came from. It has their times, and perhaps their steps and walkers.
     pub table: &'a Table,
-    /// In the unit that energies are given in. Without it, that is kT.
+    /// kT in the unit that energies are given in. Without it, they are given in kT.
     pub thermal_energy: Option<f64>,
+    /// The name of that unit.
     pub unit: &'a str,
 }
 
 impl Presentation<'_> {
-    fn energy(&self, in_kt: f64) -> f64 {
-        in_kt * self.thermal_energy.unwrap_or(1.0)
+    /// Converts an energy from kT.
+    fn in_unit(&self, energy: f64) -> f64 {
+        energy * self.thermal_energy.unwrap_or(1.0)
     }
 
+    /// The value of a column in one row, if the table has it.
     fn whole_number(&self, column: &str, row: usize) -> Option<i64> {
-        self.table.complete_column(column, row..row + 1).map(|values| values[0] as i64)
+        let values = self.table.complete_column(column, row..row + 1)?;
+        Some(values[0] as i64)
     }
 
+    /// The walker that took a row. If no column says, it is the number of the row's trajectory.
     pub fn walker(&self, row: usize) -> i64 {
         self.whole_number("walker", row).unwrap_or(self.table.origins[row].trajectory.into())
     }
 
-    fn describe(&self, state: &State) -> Value {
-        let mark = |&feature: &usize| {
-            let name = self.census.run.samples.features[feature].title();
-            json!({"name": name, "mean": state.traits.means[feature], "spread": state.traits.spreads[feature]})
-        };
-        let row = state.typical_row;
-        json!({
-            "free_energy": self.energy(state.free_energy),
-            "error": state.error.map(|error| self.energy(error)),
-            "population": state.population,
-            "visits": state.visits,
-            "effective_visits": state.effective_visits,
-            "effective_samples": state.effective_samples,
-            "transitions": state.link,
-            "drift": self.energy(state.drift),
-            "first_seen": self.table.times[state.first_row],
-            "features": Value::from_iter(state.marks.iter().map(mark)),
-            "representative": {"time": self.table.times[row], "step": self.whole_number("step", row), "walker": self.walker(row)},
-        })
+    fn feature_name(&self, feature: usize) -> &str {
+        self.census.run.samples.features[feature].title()
     }
 
     pub fn to_json(&self) -> Value {
+        let states: Vec<Value> = self.census.states.iter().map(|state| self.state_as_json(state)).collect();
         json!({
             "converged": self.verdict.is_converged(),
             "reasons": self.verdict.reasons,
             "remarks": self.verdict.remarks,
-            "states": Value::from_iter(self.census.states.iter().map(|state| self.describe(state))),
+            "states": states,
             "samples": self.census.weights.len(),
             "effective_samples": kish(&self.census.weights),
             "left_out": self.census.transient,
@@ -67,51 +56,101 @@ impl Presentation<'_> {
         })
     }
 
-    /// The free energies of the lowest states, as they would have been reported had the run ended earlier.
-    pub fn history(&self, states: usize) -> Value {
-        let Census { progress, transient, .. } = self.census;
-        let ends = Vec::from_iter((1..=PARTS).map(|part| f64::from(part) / f64::from(PARTS)));
-        let time_at = |&end: &f64| {
-            let reached = self.table.times.iter().zip(progress).filter(|row| *row.1 <= end);
-            reached.map(|row| *row.0).fold(f64::NAN, f64::max)
-        };
-        let of_state = |state| {
-            Value::from_iter(
-                ends.iter().map(|&end| self.energy(self.census.free_energy_within(state, transient * end, end))),
-            )
-        };
-        let energies = (0..states.min(self.census.states.len())).map(of_state);
-        json!({"times": Value::from_iter(ends.iter().map(time_at)), "energies": Value::from_iter(energies)})
+    fn state_as_json(&self, state: &State) -> Value {
+        // The features that tell this state from the others.
+        let mut marks = Vec::new();
+        for &feature in &state.marks {
+            marks.push(json!({
+                "name": self.feature_name(feature),
+                "mean": state.traits.means[feature],
+                "spread": state.traits.spreads[feature],
+            }));
+        }
+        let representative = json!({
+            "time": self.table.times[state.typical_row],
+            "step": self.whole_number("step", state.typical_row),
+            "walker": self.walker(state.typical_row),
+        });
+        json!({
+            "free_energy": self.in_unit(state.free_energy),
+            "error": state.error.map(|error| self.in_unit(error)),
+            "population": state.population,
+            "visits": state.visits,
+            "effective_visits": state.effective_visits,
+            "effective_samples": state.effective_samples,
+            "transitions": state.link,
+            "drift": self.in_unit(state.drift),
+            "first_seen": self.table.times[state.first_row],
+            "features": marks,
+            "representative": representative,
+        })
     }
 
-    pub fn to_text(&self) -> String {
-        let Self { census, verdict, table, unit, .. } = *self;
-        let mut text = String::from(if verdict.is_converged() { "Converged.\n" } else { "NOT CONVERGED.\n" });
-        text.extend(verdict.reasons.iter().map(|reason| format!("  - {reason}\n")));
-        text.extend(verdict.remarks.iter().map(|remark| format!("  Remark: {remark}\n")));
-        let heading = format!("free energy ({unit})");
-        text += &format!(
-            "\nstate {heading:>22} {:>7} {:>11} {:>11} walker  features\n",
-            "visits", "first seen", "typical at"
-        );
-        for (state, number) in census.states.iter().zip(1..) {
-            let energy = match state.error.map(|error| self.energy(error)) {
-                Some(error) => format!("{:.2} +- {error:.2}", self.energy(state.free_energy)),
-                None => format!("{:.1}  +- ?   ", self.energy(state.free_energy)),
-            };
-            let mark =
-                |&at: &usize| format!("{} {:.2}", census.run.samples.features[at].title(), state.traits.means[at]);
-            let marks = Vec::from_iter(state.marks.iter().map(mark)).join(", ");
-            let [first, typical] = [state.first_row, state.typical_row].map(|row| table.times[row] as f32);
-            let (visits, walker) = (state.visits, self.walker(state.typical_row));
-            text += &format!("{number:5} {energy:>22} {visits:7} {first:11} {typical:11} {walker:6}  {marks}\n");
+    /// The free energies of the lowest states, as they would have been reported had the run ended earlier. There is a list
+    /// of times, and a list of energies for each state.
+    pub fn history(&self, most_states: usize) -> Value {
+        let mut times = Vec::new();
+        let mut energies = vec![Vec::new(); most_states.min(self.census.states.len())];
+        for part in 1..=PARTS {
+            // Both are shares of the whole run. A shorter run would have left out a shorter start.
+            let end = f64::from(part) / f64::from(PARTS);
+            let start = self.census.transient * end;
+            times.push(self.time_reached(end));
+            for (state, of_state) in energies.iter_mut().enumerate() {
+                of_state.push(self.in_unit(self.census.free_energy_within(state, start, end)));
+            }
         }
-        if census.transient > 0.0 {
-            text += &format!(
-                "\nThe free energies leave out the first {}% of the run; --from overrules that.\n",
-                100.0 * census.transient
-            );
+        json!({"times": times, "energies": energies})
+    }
+
+    /// The latest time within a share of the run. It is no number if no row is that early.
+    fn time_reached(&self, share: f64) -> f64 {
+        let mut latest = f64::NAN;
+        for (&time, &progress) in self.table.times.iter().zip(&self.census.progress) {
+            if progress <= share {
+                latest = latest.max(time);
+            }
+        }
+        latest
+    }
+
+    /// The verdict, and then a table of the states.
+    pub fn to_text(&self) -> String {
+        let mut text = String::from(if self.verdict.is_converged() { "Converged.\n" } else { "NOT CONVERGED.\n" });
+        for reason in &self.verdict.reasons {
+            text += &format!("  - {reason}\n");
+        }
+        for remark in &self.verdict.remarks {
+            text += &format!("  Remark: {remark}\n");
+        }
+        let energy_heading = format!("free energy ({})", self.unit);
+        text += &format!("\nstate {energy_heading:>22}  visits  first seen  typical at walker  features\n");
+        for (index, state) in self.census.states.iter().enumerate() {
+            text += &self.state_as_line(index + 1, state);
+        }
+        if self.census.transient > 0.0 {
+            let percent = 100.0 * self.census.transient;
+            text += &format!("\nThe free energies leave out the first {percent}% of the run; --from overrules that.\n");
         }
         text
+    }
+
+    fn state_as_line(&self, number: usize, state: &State) -> String {
+        let free_energy = self.in_unit(state.free_energy);
+        let energy = match state.error {
+            Some(error) => format!("{free_energy:.2} +- {:.2}", self.in_unit(error)),
+            None => format!("{free_energy:.1}  +- ?   "),
+        };
+        let visits = state.visits;
+        // In single precision, a time is printed without the digits of its rounding.
+        let first_time = self.table.times[state.first_row] as f32;
+        let typical_time = self.table.times[state.typical_row] as f32;
+        let walker = self.walker(state.typical_row);
+        let mut marks = Vec::new();
+        for &feature in &state.marks {
+            marks.push(format!("{} {:.2}", self.feature_name(feature), state.traits.means[feature]));
+        }
+        let marks = marks.join(", ");
+        format!("{number:5} {energy:>22} {visits:7} {first_time:11} {typical_time:11} {walker:6}  {marks}\n")
     }
 }

@@ -2,18 +2,16 @@
 //!
 //! A barrier is judged in one dimension at a time, where the weighted density is reliable however many features there
 //! are. A cut may also pass through a basin that its coordinate cannot see, so parts with no barrier between them are
-//! joined again at the end.
+//! joined again at the end. The core of a state is what lies on none of the barriers that it was cut at.
 
-use super::coordinates::{Coordinate, combinations};
-use super::profile::{Barrier, Profile};
+use super::coordinates::Coordinate;
+use super::cuts::{Cut, Search};
 use crate::data::samples::Samples;
-use crate::support::numerics::weights::relative;
+use crate::support::numerics::order::{descending, position_of_largest, rearranged};
 
 pub const MAX_STATES: usize = 100;
-/// A basin that is more than this many kT above the whole stays part of its neighbour.
-const HIGHEST_STATE: f64 = 20.0;
-/// A feature with a barrier of this many kT cuts cleanly, and no combination is tried.
-const CLEAR_BARRIER: f64 = 4.0;
+/// Fewer rows cannot show two basins.
+const FEWEST_ROWS_TO_CUT: usize = 13;
 
 pub struct Partition {
     /// The rows of each state, in rising order.
@@ -24,123 +22,28 @@ pub struct Partition {
     pub is_cut_short: bool,
 }
 
-struct Cut {
-    coordinate: Coordinate,
-    profile: Profile,
-    barriers: Vec<Barrier>,
-    height: f64,
-}
-
+/// Some rows that no cut has divided yet.
 struct Part {
     rows: Vec<usize>,
     /// The coordinates of the cuts that made it.
     history: Vec<Coordinate>,
+    /// Where it is best cut, if it has a barrier within it.
     next_cut: Option<Cut>,
-}
-
-struct Search<'a> {
-    samples: &'a Samples,
-    weights: Vec<f64>,
-    lightest: f64,
-}
-
-impl Search<'_> {
-    fn weights_of(&self, rows: &[usize]) -> Vec<f64> {
-        rows.iter().map(|&row| self.weights[row]).collect()
-    }
-
-    fn cut_along(&self, coordinate: Coordinate, rows: &[usize], weights: &[f64]) -> Option<Cut> {
-        let profile = Profile::new(&coordinate.values(self.samples, rows), weights, coordinate.period);
-        let barriers = profile.barriers(self.lightest);
-        let height = barriers.iter().map(|barrier| barrier.height).max_by(f64::total_cmp)?;
-        Some(Cut { coordinate, profile, barriers, height })
-    }
-
-    fn best_cut(&self, rows: &[usize]) -> Option<Cut> {
-        let weights = self.weights_of(rows);
-        let highest = |coordinates: Vec<Coordinate>| {
-            let cuts = coordinates.into_iter().filter_map(|coordinate| self.cut_along(coordinate, rows, &weights));
-            cuts.max_by(|a, b| a.height.total_cmp(&b.height))
-        };
-        let mut best =
-            highest((0..self.samples.features.len()).map(|at| Coordinate::of_feature(self.samples, at)).collect());
-        if best.as_ref().is_none_or(|cut| cut.height < CLEAR_BARRIER) {
-            let cuts = [best, highest(combinations(self.samples, rows, &weights))];
-            best = cuts.into_iter().flatten().max_by(|a, b| a.height.total_cmp(&b.height));
-        }
-        // A lower barrier on the same line may show better along another, once this cut is made.
-        if let Some(cut) = best.as_mut().filter(|cut| cut.coordinate.period.is_none()) {
-            cut.barriers.retain(|barrier| barrier.height == cut.height);
-        }
-        best
-    }
-
-    fn part(&self, rows: Vec<usize>, history: Vec<Coordinate>) -> Part {
-        Part { next_cut: (rows.len() > 12).then(|| self.best_cut(&rows)).flatten(), rows, history }
-    }
-
-    /// Whether most of the weight of the two lies on different sides of a barrier, along one of their coordinates.
-    fn are_apart(&self, first: &Part, second: &Part) -> bool {
-        let rows = [&first.rows[..], &second.rows].concat();
-        let weights = self.weights_of(&rows);
-        let main_basin = |cut: &Cut, rows: &[usize]| {
-            let mut totals = vec![0.0_f64; cut.barriers.len() + 1];
-            for (&row, value) in rows.iter().zip(cut.coordinate.values(self.samples, rows)) {
-                totals[cut.profile.locate(&cut.barriers, value).0] += self.weights[row];
-            }
-            (0..totals.len()).max_by(|&a, &b| totals[a].total_cmp(&totals[b]))
-        };
-        let coordinates = first.history.iter().chain(&second.history);
-        let mut cuts = coordinates.filter_map(|coordinate| self.cut_along(coordinate.clone(), &rows, &weights));
-        cuts.any(|cut| main_basin(&cut, &first.rows) != main_basin(&cut, &second.rows))
-    }
 }
 
 impl Partition {
     pub fn find(samples: &Samples) -> Self {
-        let weights = relative(&samples.log_weights);
-        let search = Search { samples, lightest: weights.iter().sum::<f64>() * (-HIGHEST_STATE).exp(), weights };
-        let (mut parts, mut in_core) =
-            (vec![search.part((0..samples.count()).collect(), Vec::new())], vec![true; samples.count()]);
-        let height = |part: &Part| part.next_cut.as_ref().map_or(0.0, |cut| cut.height);
-        while parts.len() < MAX_STATES {
-            let highest =
-                (0..parts.len()).max_by(|&a, &b| height(&parts[a]).total_cmp(&height(&parts[b]))).unwrap_or(0);
-            let Some(cut) = parts[highest].next_cut.take() else { break };
-            let Part { rows, mut history, .. } = parts.swap_remove(highest);
-            let mut basins = vec![Vec::new(); cut.barriers.len() + 1];
-            for (&row, value) in rows.iter().zip(cut.coordinate.values(samples, &rows)) {
-                let (basin, is_inside) = cut.profile.locate(&cut.barriers, value);
-                basins[basin].push(row);
-                in_core[row] &= is_inside;
-            }
-            history.push(cut.coordinate);
-            for basin in basins.into_iter().filter(|basin| !basin.is_empty()) {
-                let is_whole = basin.len() == rows.len();
-                let history = history.clone();
-                parts.push(if is_whole {
-                    Part { rows: basin, history, next_cut: None }
-                } else {
-                    search.part(basin, history)
-                });
-            }
-        }
+        let search = Search::new(samples);
+        let mut in_core = vec![true; samples.count()];
+        let parts = cut_into_parts(&search, &mut in_core);
         let is_cut_short = parts.iter().any(|part| part.next_cut.is_some());
-
-        let total = |part: &Part| search.weights_of(&part.rows).iter().sum::<f64>();
-        parts.sort_by(|a, b| total(b).total_cmp(&total(a)));
-        let mut states: Vec<Part> = Vec::new();
-        for part in parts {
-            match states.iter_mut().find(|state| !search.are_apart(state, &part)) {
-                Some(state) => state.rows.extend(part.rows),
-                None => states.push(part),
-            }
-        }
-        let mut states = Vec::from_iter(states.into_iter().map(|part| part.rows));
-        for rows in &mut states {
-            rows.sort_unstable();
-            if rows.iter().all(|&row| !in_core[row]) {
-                rows.iter().for_each(|&row| in_core[row] = true);
+        let states = join_parts(&search, parts);
+        // A state without a core could never be visited, so all of it counts as its core.
+        for rows in &states {
+            if !rows.iter().any(|&row| in_core[row]) {
+                for &row in rows {
+                    in_core[row] = true;
+                }
             }
         }
         Self { states, in_core, is_cut_short }
@@ -149,7 +52,117 @@ impl Partition {
     /// The state of each row.
     pub fn labels(&self) -> Vec<usize> {
         let mut labels = vec![0; self.in_core.len()];
-        self.states.iter().enumerate().for_each(|(state, rows)| rows.iter().for_each(|&row| labels[row] = state));
+        for (state, rows) in self.states.iter().enumerate() {
+            for &row in rows {
+                labels[row] = state;
+            }
+        }
         labels
+    }
+}
+
+impl Part {
+    /// Also looks for its next cut.
+    fn new(search: &Search, rows: Vec<usize>, history: Vec<Coordinate>) -> Self {
+        let next_cut = if rows.len() >= FEWEST_ROWS_TO_CUT { search.best_cut(&rows) } else { None };
+        Self { rows, history, next_cut }
+    }
+
+    /// The height of the barrier at its next cut; 0 if there is none.
+    fn height(&self) -> f64 {
+        match &self.next_cut {
+            Some(cut) => cut.height,
+            None => 0.0,
+        }
+    }
+
+    /// The parts between the barriers of a cut. Rows that lie on a barrier are taken out of `in_core`.
+    fn split(mut self, search: &Search, cut: Cut, in_core: &mut [bool]) -> Vec<Self> {
+        let mut basins = vec![Vec::new(); cut.most_basins()];
+        for (&row, place) in self.rows.iter().zip(cut.places(search.samples, &self.rows)) {
+            basins[place.basin].push(row);
+            in_core[row] &= place.is_in_core;
+        }
+        basins.retain(|rows| !rows.is_empty());
+        self.history.push(cut.coordinate);
+        if basins.len() == 1 {
+            // The cut has divided nothing, and another search would only find it again.
+            return vec![Self { next_cut: None, ..self }];
+        }
+        basins.into_iter().map(|rows| Self::new(search, rows, self.history.clone())).collect()
+    }
+}
+
+/// Starts from all rows, and makes the cut with the highest barrier until none is left or there are too many parts.
+fn cut_into_parts(search: &Search, in_core: &mut [bool]) -> Vec<Part> {
+    let all_rows = (0..in_core.len()).collect();
+    let mut parts = vec![Part::new(search, all_rows, Vec::new())];
+    while parts.len() < MAX_STATES {
+        let heights: Vec<f64> = parts.iter().map(Part::height).collect();
+        let highest = position_of_largest(&heights);
+        let Some(cut) = parts[highest].next_cut.take() else { break };
+        let part = parts.swap_remove(highest);
+        parts.extend(part.split(search, cut, in_core));
+    }
+    parts
+}
+
+/// The rows of each state. From the heaviest part on, each joins the first state that no barrier divides it from, or else
+/// starts a new one. Barriers are looked for along the coordinates that made the two.
+fn join_parts(search: &Search, parts: Vec<Part>) -> Vec<Vec<usize>> {
+    let weights: Vec<f64> = parts.iter().map(|part| search.weights_of(&part.rows).iter().sum()).collect();
+    let mut states: Vec<Part> = Vec::new();
+    for part in rearranged(parts, &descending(&weights)) {
+        match states.iter().position(|state| belong_together(search, state, &part)) {
+            Some(state) => states[state].rows.extend(part.rows),
+            None => states.push(part),
+        }
+    }
+    let mut rows_of_states = Vec::new();
+    for mut state in states {
+        state.rows.sort_unstable();
+        rows_of_states.push(state.rows);
+    }
+    rows_of_states
+}
+
+fn belong_together(search: &Search, first: &Part, second: &Part) -> bool {
+    let coordinates = [first.history.as_slice(), second.history.as_slice()].concat();
+    !search.are_apart(&first.rows, &second.rows, &coordinates)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::test_samples::{ROWS, noise, other_noise, samples_of, two_wells, well_of};
+    use super::*;
+    use crate::data::features::Feature;
+
+    fn true_labels() -> Vec<usize> {
+        (0..ROWS).map(well_of).collect()
+    }
+
+    #[test]
+    fn two_clear_wells_are_two_states_with_the_heavier_first() {
+        let partition = Partition::find(&two_wells());
+        assert_eq!(partition.labels(), true_labels());
+        assert!(!partition.is_cut_short);
+    }
+
+    #[test]
+    fn wells_that_overlap_in_each_feature_are_found_along_a_combination() {
+        let features = [Feature::new("x"), Feature::new("y")];
+        let samples = samples_of(&features, &|row| {
+            let along_wells = 3.0 * noise(row);
+            let across_wells = well_of(row) as f64 + 0.1 * other_noise(row);
+            vec![along_wells + across_wells, along_wells - across_wells]
+        });
+        assert_eq!(Partition::find(&samples).labels(), true_labels());
+    }
+
+    #[test]
+    fn a_well_across_the_ends_of_a_period_is_one_state() {
+        let angle = |row: usize| vec![(360.0 + 30.0 * noise(row)) % 360.0 - 180.0];
+        assert_eq!(Partition::find(&samples_of(&[Feature::periodic("x", 360.0)], &angle)).states.len(), 1);
+        assert_eq!(Partition::find(&samples_of(&[Feature::new("x")], &angle)).states.len(), 2);
     }
 }

@@ -1,164 +1,255 @@
 //! The barriers of the free energy along one coordinate, as far as the samples prove them.
+//!
+//! The free energy, in kT, is minus the logarithm of the density in the bins of the coordinate. So a peak of the density is
+//! the bottom of a basin, and the emptiest bin between two peaks is the top of a barrier. The flanks of a barrier belong to
+//! it. What is left of a basin is its core.
 
-use crate::support::numerics::weights::bounds;
+use super::density::{BINS, Density};
+use crate::support::numerics::order::position_of_smallest;
+use crate::support::numerics::weights::smallest;
 
-const BINS: usize = 128;
-/// A state lies behind a barrier of at least this many kT, of which the second number must be beyond doubt.
-const LOWEST_BARRIER: (f64, f64) = (2.0, 1.0);
-/// Fewer samples around a peak are a stray excursion.
-const FEWEST_SAMPLES: f64 = 6.0;
+/// A state lies behind a barrier of at least this many kT.
+const LOWEST_BARRIER: f64 = 2.0;
+/// This many kT of that barrier must be beyond what chance could explain.
+const LOWEST_CERTAIN_BARRIER: f64 = 1.0;
 /// A sample this many kT above its basin, towards a barrier, is on its way rather than in a state.
 const CORE_DEPTH: f64 = 3.0;
+/// The samples avoid a place that lies more than this many kT above their lowest.
+const GAP_DEPTH: f64 = 2.0 * LOWEST_BARRIER;
+
+/// Directions along the bins.
+const DOWN: isize = -1;
+const UP: isize = 1;
 
 #[derive(Clone, Copy)]
 pub struct Barrier {
     /// In kT above the shallower side, less what chance could explain.
     pub height: f64,
-    /// The bin of its top, and how many bins before and after that belong to it.
+    /// The bin of its top.
     top: usize,
-    reach: [usize; 2],
+    /// How many bins below the top belong to it, and how many above.
+    lower_flank: usize,
+    upper_flank: usize,
 }
 
-/// The sums under a kernel of the weights, of their squares, and of the samples.
-#[derive(Clone, Copy, Default)]
-struct Sums {
-    weight: f64,
-    squares: f64,
-    count: f64,
+/// Where a value lies among some barriers.
+#[derive(Debug, PartialEq)]
+pub struct Place {
+    /// The number of its basin, counted from 0.
+    pub basin: usize,
+    pub is_in_core: bool,
 }
 
 pub struct Profile {
-    start: f64,
-    width: f64,
-    is_periodic: bool,
-    sums: Vec<Sums>,
-}
-
-impl Sums {
-    /// The least that the density at a peak can be. It is far lower if one sample carries the peak.
-    fn at_least(&self) -> f64 {
-        let noise = self.squares.sqrt() / self.weight;
-        if self.count < FEWEST_SAMPLES { 0.0 } else { self.weight * (-2.0 * noise * (1.0 + noise)).exp() }
-    }
-
-    /// The most that the density in a gap can be, given that one more sample might have fallen there.
-    fn at_most(&self, peak: &Self) -> f64 {
-        let nearby = if self.count > 0.01 { self.weight / self.count } else { f64::INFINITY };
-        self.weight + 2.0 * self.squares.sqrt() + nearby.min(peak.squares / peak.weight)
-    }
+    density: Density,
 }
 
 impl Profile {
+    /// Takes the value of the coordinate and the weight for each sample.
     pub fn new(values: &[f64], weights: &[f64], period: Option<f64>) -> Self {
-        let (start, end) = period.map_or_else(|| range(values), |period| (-period / 2.0, period / 2.0));
-        let width = ((end - start) / BINS as f64).max(1e-12 * start.abs() + 1e-100);
-        let mut profile = Self { start, width, is_periodic: period.is_some(), sums: vec![Sums::default(); BINS] };
-        let mut binned = profile.sums.clone();
-        for (&value, &weight) in values.iter().zip(weights) {
-            let sums = &mut binned[profile.bin(value)];
-            (sums.weight, sums.squares, sums.count) =
-                (sums.weight + weight, sums.squares + weight * weight, sums.count + 1.0);
-        }
-        let spread = (2.0 * (3000.0 / values.len() as f64).powf(0.2)).clamp(2.0, 5.0);
-        for offset in -(4.0 * spread) as isize..=(4.0 * spread) as isize {
-            let kernel = (-0.5 * (offset as f64 / spread).powi(2)).exp();
-            for bin in 0..BINS {
-                let Some(source) = profile.shifted(bin, offset).map(|other| binned[other]) else { continue };
-                let sums = &mut profile.sums[bin];
-                sums.weight += kernel * source.weight;
-                sums.squares += kernel * kernel * source.squares;
-                sums.count += kernel * source.count;
-            }
-        }
-        profile
+        Self { density: Density::new(values, weights, period) }
     }
 
-    fn bin(&self, value: f64) -> usize {
-        let place = ((value - self.start) / self.width).floor() as isize;
-        (if self.is_periodic { place.rem_euclid(BINS as isize) } else { place.clamp(0, BINS as isize - 1) }) as usize
-    }
-
-    fn shifted(&self, bin: usize, offset: isize) -> Option<usize> {
-        if self.is_periodic {
-            return Some((bin as isize + offset).rem_euclid(BINS as isize) as usize);
-        }
-        bin.checked_add_signed(offset).filter(|&other| other < BINS)
-    }
-
-    /// The emptiest bin on the way up from one to another. In a gap, it is the middle.
-    fn top_between(&self, first: usize, last: usize) -> usize {
-        let bins = (first + 1..if last > first { last } else { last + BINS }).map(|bin| bin % BINS);
-        let (least, _) = bounds(bins.clone().map(|bin| self.sums[bin].weight));
-        let emptiest = Vec::from_iter(bins.filter(|&bin| self.sums[bin].weight == least));
-        emptiest.get(emptiest.len() / 2).copied().unwrap_or(last)
-    }
-
-    /// On a circle, a place that the samples avoid, if there is one.
+    /// On a circle, a value that the samples avoid, if there is one.
     pub fn gap(&self) -> Option<f64> {
-        let peak = (0..BINS).max_by(|&a, &b| self.sums[a].weight.total_cmp(&self.sums[b].weight))?;
-        let top = self.top_between(peak, peak);
-        let is_deep = self.sums[top].weight < self.sums[peak].weight * (-2.0 * LOWEST_BARRIER.0).exp();
-        is_deep.then_some(self.start + (top as f64 + 0.5) * self.width)
+        let peak = self.density.densest_bin();
+        let emptiest = self.density.emptiest_between(peak, peak);
+        let is_deep = self.density_at(emptiest) < self.density_at(peak) * (-GAP_DEPTH).exp();
+        if is_deep { Some(self.density.center(emptiest)) } else { None }
     }
 
     /// The share of the range that no sample comes near.
     pub fn empty_share(&self) -> f64 {
-        self.sums.iter().filter(|sums| sums.count < 0.5).count() as f64 / BINS as f64
+        self.density.empty_share()
     }
 
-    fn barrier(&self, peaks: [usize; 2]) -> Barrier {
-        let top = self.top_between(peaks[0], peaks[1]);
-        let (gap, sides) = (&self.sums[top], peaks.map(|peak| &self.sums[peak]));
-        let (apparent, _) = bounds(sides.map(|peak| (peak.weight / gap.weight).ln()));
-        let (certain, _) = bounds(sides.map(|peak| (peak.at_least() / gap.at_most(peak)).ln()));
-        let reach = [(0, -1), (1, 1)].map(|(side, direction)| {
-            let edge = sides[side].weight * (-CORE_DEPTH.min(apparent / 2.0)).exp();
-            let outward = (1..BINS as isize).map_while(|steps| self.shifted(top, direction * steps));
-            outward.take_while(|&bin| self.sums[bin].weight < edge).count()
-        });
-        Barrier { height: certain.min(apparent - LOWEST_BARRIER.0 + LOWEST_BARRIER.1), top, reach }
-    }
-
-    /// The barriers between the peaks that weigh more than `lightest`. A circle has none, or two or more.
+    /// The barriers between the peaks whose density is surely over `lightest`. A circle has none, or two or more.
+    ///
+    /// While the lowest barrier is too low, the weaker of the two peaks beside it is dropped.
     pub fn barriers(&self, lightest: f64) -> Vec<Barrier> {
-        let weight_at = |bin: usize, offset| self.shifted(bin, offset).map_or(0.0, |other| self.sums[other].weight);
-        let is_peak = |&bin: &usize| {
-            let own = self.sums[bin].weight;
-            own > weight_at(bin, -1) && own >= weight_at(bin, 1) && self.sums[bin].at_least() > lightest
-        };
-        let mut peaks = Vec::from_iter((0..BINS).filter(is_peak));
+        let mut peaks: Vec<usize> = (0..BINS).filter(|&bin| self.is_peak(bin, lightest)).collect();
         while peaks.len() > 1 {
-            let sides = |place: usize| [place, (place + 1) % peaks.len()];
-            let places = 0..peaks.len() - usize::from(!self.is_periodic);
-            let barriers = Vec::from_iter(places.clone().map(|place| self.barrier(sides(place).map(|at| peaks[at]))));
-            let lowest = places.min_by(|&a, &b| barriers[a].height.total_cmp(&barriers[b].height)).unwrap_or(0);
-            if barriers[lowest].height >= LOWEST_BARRIER.1 {
+            let barriers = self.barriers_between(&peaks);
+            let heights: Vec<f64> = barriers.iter().map(|barrier| barrier.height).collect();
+            let lowest = position_of_smallest(&heights);
+            if heights[lowest] >= LOWEST_CERTAIN_BARRIER {
                 return barriers;
             }
-            let [first, second] = sides(lowest);
-            let first_is_weaker = self.sums[peaks[first]].at_least() < self.sums[peaks[second]].at_least();
-            peaks.remove(if first_is_weaker { first } else { second });
+            // Barrier k lies between peak k and the next.
+            let next = (lowest + 1) % peaks.len();
+            if self.density.sums[peaks[lowest]].at_least() < self.density.sums[peaks[next]].at_least() {
+                peaks.remove(lowest);
+            } else {
+                peaks.remove(next);
+            }
         }
         Vec::new()
     }
 
     /// Which of the basins between `barriers` a value is in, and whether it is in the core of that.
-    pub fn locate(&self, barriers: &[Barrier], value: f64) -> (usize, bool) {
-        let bin = self.bin(value);
-        let passed = barriers.iter().filter(|barrier| barrier.top < bin).count();
-        let is_on = |barrier: &Barrier| {
-            let (before, after) = ((barrier.top + BINS - bin) % BINS, (bin + BINS - barrier.top) % BINS);
-            before <= barrier.reach[0] || after <= barrier.reach[1]
-        };
-        (if self.is_periodic { passed % barriers.len() } else { passed }, !barriers.iter().any(is_on))
+    pub fn locate(&self, barriers: &[Barrier], value: f64) -> Place {
+        let bin = self.density.bin(value);
+        let mut basin = barriers.iter().filter(|barrier| barrier.top < bin).count();
+        if self.density.is_circle() && basin == barriers.len() {
+            // Past the last barrier, the first basin begins again.
+            basin = 0;
+        }
+        let is_on_barrier = barriers.iter().any(|barrier| self.is_on(barrier, bin));
+        Place { basin, is_in_core: !is_on_barrier }
+    }
+
+    fn is_on(&self, barrier: &Barrier, bin: usize) -> bool {
+        let is_on_lower_flank =
+            self.density.steps_up(bin, barrier.top).is_some_and(|steps| steps <= barrier.lower_flank);
+        let is_on_upper_flank =
+            self.density.steps_up(barrier.top, bin).is_some_and(|steps| steps <= barrier.upper_flank);
+        is_on_lower_flank || is_on_upper_flank
+    }
+
+    fn density_at(&self, bin: usize) -> f64 {
+        self.density.sums[bin].weight
+    }
+
+    /// Past the end of a line, it is 0.
+    fn density_beside(&self, bin: usize, direction: isize) -> f64 {
+        match self.density.shifted(bin, direction) {
+            Some(neighbour) => self.density_at(neighbour),
+            None => 0.0,
+        }
+    }
+
+    /// A plateau has its peak in its first bin.
+    fn is_peak(&self, bin: usize, lightest: f64) -> bool {
+        let own = self.density_at(bin);
+        let is_highest = own > self.density_beside(bin, DOWN) && own >= self.density_beside(bin, UP);
+        is_highest && self.density.sums[bin].at_least() > lightest
+    }
+
+    /// The barrier from each peak to the next. On a circle, the first peak follows the last.
+    fn barriers_between(&self, peaks: &[usize]) -> Vec<Barrier> {
+        let mut barriers = Vec::with_capacity(peaks.len());
+        for pair in peaks.windows(2) {
+            barriers.push(self.barrier(pair[0], pair[1]));
+        }
+        if self.density.is_circle() {
+            barriers.push(self.barrier(peaks[peaks.len() - 1], peaks[0]));
+        }
+        barriers
+    }
+
+    /// The barrier on the way up from one peak to the next.
+    fn barrier(&self, lower_peak: usize, upper_peak: usize) -> Barrier {
+        let top = self.density.emptiest_between(lower_peak, upper_peak);
+        let gap = &self.density.sums[top];
+        let sides = [self.density.sums[lower_peak], self.density.sums[upper_peak]];
+        let apparent_height = smallest(&sides.map(|peak| (peak.weight / gap.weight).ln()));
+        let certain_height = smallest(&sides.map(|peak| (peak.at_least() / gap.at_most(&peak)).ln()));
+        // Shifted so, the height reaches the lowest certain barrier only if the apparent one reaches the lowest barrier.
+        let height = certain_height.min(apparent_height - LOWEST_BARRIER + LOWEST_CERTAIN_BARRIER);
+
+        // A core ends halfway up a low barrier.
+        let core_depth = CORE_DEPTH.min(apparent_height / 2.0);
+        let share_at_edge = (-core_depth).exp();
+        let lower_flank = self.flank(top, DOWN, self.density_at(lower_peak) * share_at_edge);
+        let upper_flank = self.flank(top, UP, self.density_at(upper_peak) * share_at_edge);
+        Barrier { height, top, lower_flank, upper_flank }
+    }
+
+    /// How many bins in a row, from beside the top on, have a lower density than that at the edge of the core.
+    fn flank(&self, top: usize, direction: isize, density_at_edge: f64) -> usize {
+        let mut length = 0;
+        let mut bin = top;
+        while length < BINS - 1
+            && let Some(next) = self.density.shifted(bin, direction)
+            && self.density_at(next) < density_at_edge
+        {
+            bin = next;
+            length += 1;
+        }
+        length
     }
 }
 
-/// Without the two outermost values on each side, so that a stray frame cannot squeeze all others into one bin.
-fn range(values: &[f64]) -> (f64, f64) {
-    let (mut values, skipped) = (values.to_vec(), 2.min(values.len() / 20));
-    let mut at_rank = |rank: usize| *values.select_nth_unstable_by(rank, f64::total_cmp).1;
-    let low = at_rank(skipped);
-    values.iter_mut().for_each(|value| *value = -*value);
-    (low, -*values.select_nth_unstable_by(skipped, f64::total_cmp).1)
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// With this, the bins of a circle are 1 wide and start at -64.
+    const PERIOD: Option<f64> = Some(128.0);
+
+    /// A free energy of eight terraces, each 16 bins long, with samples in the middle of every bin. The kernel of 3000
+    /// samples or more reaches 8 bins, so two terraces of one level keep that level exactly in their 16 middle bins.
+    fn terraces(free_energies: [f64; 8], samples_per_bin: usize, period: Option<f64>) -> Profile {
+        let mut values = Vec::new();
+        let mut weights = Vec::new();
+        for bin in 0..BINS {
+            values.extend(vec![bin as f64 - 63.5; samples_per_bin]);
+            weights.extend(vec![(-free_energies[bin / 16]).exp(); samples_per_bin]);
+        }
+        Profile::new(&values, &weights, period)
+    }
+
+    /// With a hundred samples in each bin, chance explains under 0.2 kT. So a height is the true one less 1 kT.
+    fn assert_barrier(barrier: &Barrier, top: usize, true_height: f64) {
+        assert_eq!(barrier.top, top);
+        assert!((barrier.height - (true_height - 1.0)).abs() < 1e-12, "{}", barrier.height);
+    }
+
+    #[test]
+    fn a_barrier_on_a_line_is_measured_from_its_shallower_side() {
+        let profile = terraces([0.0, 0.0, 0.0, 5.0, 5.0, 1.0, 1.0, 1.0], 100, None);
+        let barriers = profile.barriers(0.0);
+        assert_eq!(barriers.len(), 1);
+        assert_barrier(&barriers[0], 64, 4.0);
+        assert_eq!(profile.locate(&barriers, -100.0), Place { basin: 0, is_in_core: true });
+        assert_eq!(profile.locate(&barriers, -10.0), Place { basin: 0, is_in_core: false });
+        assert_eq!(profile.locate(&barriers, 10.0), Place { basin: 1, is_in_core: false });
+        assert_eq!(profile.locate(&barriers, 20.0), Place { basin: 1, is_in_core: true });
+    }
+
+    #[test]
+    fn two_wells_on_a_circle_have_two_barriers() {
+        let profile = terraces([7.0, 0.0, 0.0, 5.0, 5.0, 0.0, 0.0, 7.0], 100, PERIOD);
+        let barriers = profile.barriers(0.0);
+        assert_eq!(barriers.len(), 2);
+        assert_barrier(&barriers[0], 64, 5.0);
+        assert_barrier(&barriers[1], 0, 7.0);
+        assert_eq!(profile.gap(), Some(-63.5));
+        assert_eq!(profile.locate(&barriers, -30.0), Place { basin: 1, is_in_core: true });
+        assert_eq!(profile.locate(&barriers, 30.0 - 128.0), Place { basin: 0, is_in_core: true });
+        assert_eq!(profile.locate(&barriers, 60.0), Place { basin: 0, is_in_core: false });
+    }
+
+    #[test]
+    fn the_ends_are_two_wells_on_a_line_and_one_on_a_circle() {
+        let free_energies = [0.0, 0.0, 0.0, 5.0, 5.0, 0.0, 0.0, 0.0];
+        assert_eq!(terraces(free_energies, 100, None).barriers(0.0).len(), 1);
+        assert!(terraces(free_energies, 100, PERIOD).barriers(0.0).is_empty());
+    }
+
+    #[test]
+    fn a_barrier_counts_from_two_kt() {
+        let count =
+            |height: f64| terraces([0.0, 0.0, 0.0, height, height, 0.0, 0.0, 0.0], 100, None).barriers(0.0).len();
+        assert_eq!([count(1.9), count(2.1)], [0, 1]);
+    }
+
+    #[test]
+    fn a_well_that_is_too_light_is_none() {
+        // The kernel sums about 5 bins, so the upper well has a density of about 500 exp(-10) = 0.023.
+        let profile = terraces([0.0, 0.0, 0.0, 15.0, 15.0, 10.0, 10.0, 10.0], 100, None);
+        assert_eq!([profile.barriers(0.01).len(), profile.barriers(0.03).len()], [1, 0]);
+    }
+
+    #[test]
+    fn an_empty_gap_proves_only_as_much_as_there_are_samples() {
+        let barriers_between = |samples: usize| {
+            let values = [vec![0.0; samples], vec![1.0; samples]].concat();
+            Profile::new(&values, &vec![1.0; values.len()], None).barriers(0.0)
+        };
+        // A peak of 100 has the relative noise 0.1, and the gap might have held 1.
+        let expected = 100.0_f64.ln() - 2.0 * 0.1 * 1.1;
+        assert!((barriers_between(100)[0].height - expected).abs() < 1e-12);
+        assert!(barriers_between(5).is_empty());
+    }
 }

@@ -1,68 +1,164 @@
-//! What a state looks like: where its features lie, which of them mark it, and its most typical rows.
+//! What a state looks like: where its features lie, and which of them mark it.
+//!
+//! The contrast of a feature between two states is the difference of its means, over the sum of its spreads. The marks of a
+//! state are a few features that together tell it from all other states.
 
 use crate::data::features::wrap;
 use crate::data::samples::Samples;
+use crate::support::numerics::order::position_of_largest;
 use std::f64::consts::TAU;
 
-/// The most features that describe a state.
 const MOST_MARKS: usize = 6;
-/// A feature tells two states apart if their means differ by this many times the sum of their spreads.
-const APART: f64 = 1.5;
+/// A feature tells two states apart from this contrast on.
+const CLEAR_CONTRAST: f64 = 1.5;
+/// A feature with less contrast than this to every other state is not worth adding.
+const USEFUL_CONTRAST: f64 = CLEAR_CONTRAST / 2.0;
+/// A contrast counts by this factor even beyond the clear one, which settles ties in favour of the clearest feature.
+const TIE_BREAKER: f64 = 0.01;
+/// No spread is under this share of its mean plus this amount, so that a constant feature can be divided by its spread.
+const ROUNDING: f64 = 1e-9;
+const SMALLEST_SPREAD: f64 = 1e-50;
 
 /// The weighted mean and standard deviation of each feature in a state.
+#[derive(Default)]
 pub struct Traits {
     pub means: Vec<f64>,
     pub spreads: Vec<f64>,
 }
 
-impl Traits {
-    pub fn measure(samples: &Samples, rows: &[usize], weights: &[f64]) -> Self {
-        let total: f64 = rows.iter().map(|&row| weights[row]).sum();
-        let of_feature = |feature: usize| {
-            let average = |of: &dyn Fn(f64) -> f64| {
-                rows.iter().map(|&row| weights[row] * of(samples.values[(row, feature)])).sum::<f64>() / total
-            };
-            let period = samples.features[feature].period;
-            let mean = match period.map(|period| period / TAU) {
-                Some(scale) => {
-                    scale * average(&|value| (value / scale).sin()).atan2(average(&|value| (value / scale).cos()))
-                }
-                None => average(&|value| value),
-            };
-            (mean, average(&|value| wrap(value - mean, period).powi(2)).sqrt().max(1e-9 * mean.abs() + 1e-50))
-        };
-        let (means, spreads) = (0..samples.features.len()).map(of_feature).unzip();
-        Self { means, spreads }
+/// The values of one feature in a state, with their weights.
+struct Column<'a> {
+    values: Vec<f64>,
+    period: Option<f64>,
+    weights: &'a [f64],
+    total_weight: f64,
+}
+
+impl Column<'_> {
+    /// The weighted average of a function of the values.
+    fn average(&self, function: &dyn Fn(f64) -> f64) -> f64 {
+        let sum: f64 = self.values.iter().zip(self.weights).map(|(&value, weight)| weight * function(value)).sum();
+        sum / self.total_weight
     }
 
-    /// The squared distance of some values from the centre of the state, in its spreads.
+    /// For an angle, it is the direction of the mean of its points on a circle.
+    fn mean(&self) -> f64 {
+        let Some(period) = self.period else { return self.average(&|value| value) };
+        let radian = period / TAU;
+        let mean_sine = self.average(&|value| (value / radian).sin());
+        let mean_cosine = self.average(&|value| (value / radian).cos());
+        radian * mean_sine.atan2(mean_cosine)
+    }
+
+    fn spread_around(&self, mean: f64) -> f64 {
+        let variance = self.average(&|value| wrap(value - mean, self.period).powi(2));
+        variance.sqrt().max(ROUNDING * mean.abs() + SMALLEST_SPREAD)
+    }
+}
+
+impl Traits {
+    /// `rows` are those of the state. `weights` has the weight of every row of the samples.
+    pub fn measure(samples: &Samples, rows: &[usize], weights: &[f64]) -> Self {
+        let weights: Vec<f64> = rows.iter().map(|&row| weights[row]).collect();
+        let total_weight = weights.iter().sum();
+        let mut traits = Self::default();
+        for (index, feature) in samples.features.iter().enumerate() {
+            let values = rows.iter().map(|&row| samples.values[(row, index)]).collect();
+            let column = Column { values, period: feature.period, weights: &weights, total_weight };
+            let mean = column.mean();
+            traits.means.push(mean);
+            traits.spreads.push(column.spread_around(mean));
+        }
+        traits
+    }
+
+    /// The squared distance of a frame from the centre of the state, in its spreads. The frame has a value for each
+    /// feature of the samples.
     pub fn distance(&self, samples: &Samples, values: &[f64]) -> f64 {
-        let offset = |at: usize| wrap(values[at] - self.means[at], samples.features[at].period) / self.spreads[at];
-        (0..values.len()).map(|feature| offset(feature).powi(2)).sum()
+        let mut sum = 0.0;
+        for (feature, value) in values.iter().enumerate() {
+            let offset = wrap(value - self.means[feature], samples.features[feature].period);
+            sum += (offset / self.spreads[feature]).powi(2);
+        }
+        sum
+    }
+
+    /// The marks that tell this state from the others, in the order of the features. They are chosen one at a time, each
+    /// for the states that the earlier ones do not tell it from.
+    pub fn marks(&self, samples: &Samples, mut others: Vec<&Self>) -> Vec<usize> {
+        let mut marks = Vec::new();
+        let mut unused: Vec<usize> = (0..self.means.len()).collect();
+        while !others.is_empty() && !unused.is_empty() && marks.len() < MOST_MARKS {
+            let merits: Vec<f64> = unused.iter().map(|&feature| self.merit(&others, samples, feature)).collect();
+            let best = unused.remove(position_of_largest(&merits));
+            let is_useless = others.iter().all(|other| self.contrast(other, samples, best) < USEFUL_CONTRAST);
+            if is_useless && !marks.is_empty() {
+                break;
+            }
+            marks.push(best);
+            others.retain(|other| self.contrast(other, samples, best) < CLEAR_CONTRAST);
+        }
+        marks.sort_unstable();
+        marks
+    }
+
+    /// How well a feature tells this state from the others. It is better to be clear for many than very clear for one.
+    fn merit(&self, others: &[&Self], samples: &Samples, feature: usize) -> f64 {
+        let mut merit = 0.0;
+        for other in others {
+            let contrast = self.contrast(other, samples, feature);
+            merit += contrast.min(CLEAR_CONTRAST).powi(2) + TIE_BREAKER * contrast;
+        }
+        merit
     }
 
     fn contrast(&self, other: &Self, samples: &Samples, feature: usize) -> f64 {
         let offset = wrap(self.means[feature] - other.means[feature], samples.features[feature].period);
         offset.abs() / (self.spreads[feature] + other.spreads[feature])
     }
+}
 
-    /// A few features that together tell this state from the others.
-    pub fn marks(&self, samples: &Samples, mut others: Vec<&Self>) -> Vec<usize> {
-        let mut marks = Vec::new();
-        while !others.is_empty() && marks.len() < MOST_MARKS {
-            let merit = |&feature: &usize| {
-                let contrasts = others.iter().map(|other| self.contrast(other, samples, feature));
-                contrasts.map(|contrast| contrast.min(APART).powi(2) + 0.01 * contrast).sum::<f64>()
-            };
-            let unused = (0..self.means.len()).filter(|feature| !marks.contains(feature));
-            let Some(best) = unused.max_by(|a, b| merit(a).total_cmp(&merit(b))) else { break };
-            if !marks.is_empty() && others.iter().all(|other| self.contrast(other, samples, best) < APART / 2.0) {
-                break;
-            }
-            others.retain(|other| self.contrast(other, samples, best) < APART);
-            marks.push(best);
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::data::features::Feature;
+
+    fn angle_and_two_distances() -> Samples {
+        Samples::new(vec![Feature::periodic("angle", 360.0), Feature::new("first"), Feature::new("second")]).unwrap()
+    }
+
+    #[test]
+    fn an_angle_is_averaged_across_the_ends_of_its_period() {
+        let mut samples = angle_and_two_distances();
+        samples.push(&[170.0, 1.0, 7.0], 0.0).unwrap();
+        samples.push(&[-150.0, 3.0, 7.0], 0.0).unwrap();
+        let traits = Traits::measure(&samples, &[0, 1], &[1.0, 1.0]);
+        assert!((traits.means[0] + 170.0).abs() < 1e-12);
+        assert!((traits.spreads[0] - 20.0).abs() < 1e-12);
+        // The angle is two spreads away, the first distance three, and the constant none.
+        assert!((traits.distance(&samples, &[150.0, 5.0, 7.0]) - 13.0).abs() < 1e-12);
+    }
+
+    #[test]
+    fn rows_count_by_their_weights() {
+        let mut samples = angle_and_two_distances();
+        for distance in [100.0, 0.0, 5.0] {
+            samples.push(&[0.0, distance, 0.0], 0.0).unwrap();
         }
-        marks.sort_unstable();
-        marks
+        let traits = Traits::measure(&samples, &[1, 2], &[9.0, 4.0, 1.0]);
+        assert_eq!([traits.means[1], traits.spreads[1]], [1.0, 2.0]);
+    }
+
+    #[test]
+    fn marks_are_the_fewest_features_that_tell_a_state_from_the_others() {
+        let samples = angle_and_two_distances();
+        let state = |means: [f64; 3]| Traits { means: means.to_vec(), spreads: vec![1.0; 3] };
+        let own = state([179.5, 0.0, 0.0]);
+        let across_the_period = state([-179.5, 4.0, 0.0]);
+        let apart_in_second = state([179.5, 0.0, 50.0]);
+        let apart_in_both = state([179.5, 4.0, 50.0]);
+        assert_eq!(own.marks(&samples, vec![&across_the_period, &apart_in_both]), [1]);
+        assert_eq!(own.marks(&samples, vec![&across_the_period, &apart_in_second]), [1, 2]);
+        assert!(own.marks(&samples, Vec::new()).is_empty());
     }
 }

@@ -1,115 +1,198 @@
 //! The functions that slow modes are combined from: soft cells, which are near 1 in one place each and add up to 1.
+//!
+//! A cell is a Gaussian around its centre, divided by the sum of those of all cells. The first cells cover the samples in
+//! coordinates, which are the features scaled by how fast they diffuse, with each angle as its sine and cosine. Further
+//! cells may then be laid along a rough mode, which is a combination of the first ones.
 
 use crate::data::samples::{Points, Preprocessing, Samples, origins};
 use crate::learning::landmarks::farthest_first;
 use crate::support::numerics::Matrix;
+use crate::support::numerics::order::position_of_largest;
 use crate::support::numerics::simd::{add_scaled, softmax, squared_distance};
 use crate::support::numerics::weights::quantile;
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DMatrix;
 use std::f64::consts::TAU;
 
-/// The most cells for each feature, and in all.
-const CELLS: (usize, usize) = (60, 200);
-/// The fewest samples in a cell, and for each cell on average.
-pub const SAMPLES_IN_CELL: (usize, usize) = (10, 40);
-/// In squared distances between cells. Narrower cells add up to a staircase where a ramp is needed.
+const MOST_CELLS_PER_FEATURE: usize = 60;
+const MOST_CELLS: usize = 200;
+/// There are so few cells that each has this many samples on average.
+pub const SAMPLES_PER_CELL: usize = 40;
+/// A cell with fewer samples is dropped.
+const FEWEST_SAMPLES_IN_CELL: usize = 10;
+/// The bandwidth over the squared distance between cells. Narrower cells add up to a staircase where a ramp is needed.
 const SOFTNESS: f64 = 3.0;
+const SOFTNESS_ALONG_MODE: f64 = SOFTNESS / 2.0;
 const CELLS_ALONG_MODE: usize = 12;
+/// The cells along a mode span its values between these quantiles, so that stray samples do not stretch them.
+const LOW_QUANTILE: f64 = 0.005;
+const HIGH_QUANTILE: f64 = 0.995;
+/// This keeps those cells apart even if the mode is constant. A mode has the variance 1.
+const SMALLEST_SPACING: f64 = 1e-6;
 
 struct Cells {
+    /// A row for each cell.
     centers: Matrix,
+    /// The squared distance at which a Gaussian has fallen by a factor of e.
     bandwidth: f64,
+}
+
+/// The cells at one point.
+struct CellValues {
+    values: Vec<f64>,
+    /// A row for each cell, with its derivatives with respect to the point.
+    gradients: Matrix,
+}
+
+struct CellsAlongMode {
+    /// The mode, as a factor for each of the first cells.
+    coefficients: Vec<f64>,
+    /// Their centres are values of the mode.
+    cells: Cells,
 }
 
 pub struct Basis<'a> {
     pub samples: &'a Samples,
+    /// It turns features into coordinates.
     preprocessing: Preprocessing,
     cells: Cells,
-    /// Combinations of those cells, each with cells along its values.
-    along_modes: Vec<(DVector<f64>, Cells)>,
+    along_modes: Vec<CellsAlongMode>,
 }
 
-/// The functions at one row.
+/// The functions at one sample.
 pub struct Functions {
     pub values: Vec<f64>,
     /// A column for each, with its derivatives with respect to the features.
     pub gradients: DMatrix<f64>,
-    /// The cell that the row is in.
+    /// Which of the first cells the sample is in.
     pub cell: usize,
 }
 
 impl Cells {
-    /// The value of each, and a row with its gradient.
-    fn at(&self, point: &[f64]) -> (Vec<f64>, Matrix) {
-        let logit = |center: &[f64]| -squared_distance(center, point) / self.bandwidth;
-        let (mut values, mut mean) = (Vec::from_iter(self.centers.each_row().map(logit)), vec![0.0; point.len()]);
+    fn at(&self, point: &[f64]) -> CellValues {
+        let mut values = Vec::with_capacity(self.centers.rows());
+        for center in self.centers.each_row() {
+            values.push(-squared_distance(center, point) / self.bandwidth);
+        }
         softmax(&mut values);
-        self.centers.each_row().zip(&values).for_each(|(center, &value)| add_scaled(&mut mean, value, center));
-        let slope =
-            |cell: usize, axis: usize| 2.0 * values[cell] * (self.centers[(cell, axis)] - mean[axis]) / self.bandwidth;
-        let gradients = Matrix::from_fn(values.len(), point.len(), slope);
-        (values, gradients)
+        // A cell rises in the direction in which its centre lies from the mean of all centres, weighted by their values.
+        let mut mean_center = vec![0.0; point.len()];
+        for (center, &value) in self.centers.each_row().zip(&values) {
+            add_scaled(&mut mean_center, value, center);
+        }
+        let gradients = Matrix::from_fn(values.len(), point.len(), |cell, axis| {
+            2.0 * values[cell] * (self.centers[(cell, axis)] - mean_center[axis]) / self.bandwidth
+        });
+        CellValues { values, gradients }
     }
 }
 
 impl<'a> Basis<'a> {
-    /// The cells are round in units of how fast each feature diffuses.
+    /// Covers the samples with the first cells. `diffusion` has the diffusion coefficient of each feature.
     pub fn cover(samples: &'a Samples, diffusion: &[f64]) -> Self {
-        let factor = |at: usize| samples.features[at].period.map_or(1.0, |period| period / TAU) / diffusion[at].sqrt();
-        let factors = origins(&samples.features).map(|at| if diffusion[at] > 0.0 { factor(at) } else { 0.0 }).collect();
-        let preprocessing = Preprocessing { factors, ..Points::measure(samples, false).preprocessing };
+        let mut preprocessing = Points::measure(samples, false).preprocessing;
+        preprocessing.factors = factors_for_equal_diffusion(samples, diffusion);
         let points = Points::new(&samples.features, &samples.values, &preprocessing);
-        let count = (CELLS.0 * diffusion.len()).min(CELLS.1).min(samples.count() / SAMPLES_IN_CELL.1);
-        let found = farthest_first(&points, count, 0.0, &());
-        let mut members = vec![0; found.centers.len()];
-        found.membership.iter().for_each(|&cell| members[cell as usize] += 1);
-        let kept = found.centers.iter().zip(members).filter(|cell| cell.1 >= SAMPLES_IN_CELL.0).map(|cell| *cell.0);
-        let cells = Cells {
-            centers: points.gather(Vec::from_iter(kept).into_iter()),
-            bandwidth: SOFTNESS * found.radius.powi(2),
-        };
+        let most_cells = MOST_CELLS.min(MOST_CELLS_PER_FEATURE * diffusion.len());
+        let found = farthest_first(&points, most_cells.min(samples.count() / SAMPLES_PER_CELL), 0.0, &());
+
+        let mut samples_in_cell = vec![0; found.centers.len()];
+        for &cell in &found.membership {
+            samples_in_cell[cell as usize] += 1;
+        }
+        let mut rows_of_centers = Vec::new();
+        for (&row, count) in found.centers.iter().zip(samples_in_cell) {
+            if count >= FEWEST_SAMPLES_IN_CELL {
+                rows_of_centers.push(row);
+            }
+        }
+        let centers = points.gather(rows_of_centers.into_iter());
+        let cells = Cells { centers, bandwidth: SOFTNESS * found.radius.powi(2) };
         Self { samples, preprocessing, cells, along_modes: Vec::new() }
     }
 
+    /// The number of the first cells.
     pub fn cells(&self) -> usize {
         self.cells.centers.rows()
     }
 
+    /// The number of all functions.
     pub fn count(&self) -> usize {
         self.cells() + CELLS_ALONG_MODE * self.along_modes.len()
     }
 
-    /// Adds functions of a combination of the cells, given its `values` at the samples. With them a mode can be as steep
-    /// on a high barrier, and as flat in a deep basin, as cells alone cannot make it.
-    pub fn sharpen(&mut self, coefficients: DVector<f64>, values: &[f64]) {
-        let (low, high) = (quantile(values, 0.005), quantile(values, 0.995));
-        let spacing = ((high - low) / (CELLS_ALONG_MODE - 1) as f64).max(1e-6);
+    /// Adds cells along a rough mode, given its coefficients and its values at the samples. With them a mode can be as
+    /// steep on a high barrier, and as flat in a deep basin, as the first cells alone cannot make it.
+    pub fn sharpen(&mut self, coefficients: &[f64], values: &[f64]) {
+        let low = quantile(values, LOW_QUANTILE);
+        let high = quantile(values, HIGH_QUANTILE);
+        let spacing = ((high - low) / (CELLS_ALONG_MODE - 1) as f64).max(SMALLEST_SPACING);
         let centers = Matrix::from_fn(CELLS_ALONG_MODE, 1, |cell, _| low + spacing * cell as f64);
-        self.along_modes.push((coefficients, Cells { centers, bandwidth: SOFTNESS / 2.0 * spacing * spacing }));
+        let cells = Cells { centers, bandwidth: SOFTNESS_ALONG_MODE * spacing * spacing };
+        self.along_modes.push(CellsAlongMode { coefficients: coefficients.to_vec(), cells });
     }
 
     pub fn at(&self, row: usize) -> Functions {
-        let (features, count) = (&self.samples.features, self.cells());
-        let [mut expanded, mut point] = [0, 1].map(|_| vec![0.0; self.preprocessing.width()]);
+        let features = &self.samples.features;
+        // The features with each angle as its sine and cosine, and the coordinates that are scaled from those.
+        let mut expanded = vec![0.0; self.preprocessing.width()];
+        let mut point = vec![0.0; self.preprocessing.width()];
         self.preprocessing.apply(features, self.samples.values.row(row), &mut expanded, &mut point);
-        let (mut values, by_coordinate) = self.cells.at(&point);
-        let cell = (0..count).max_by(|&a, &b| values[a].total_cmp(&values[b])).unwrap_or(0);
+        let CellValues { values, gradients: by_coordinates } = self.cells.at(&point);
+
         let mut gradients = DMatrix::zeros(features.len(), self.count());
-        for (slopes, gradient) in by_coordinate.each_row().zip(gradients.as_mut_slice().chunks_mut(features.len())) {
-            self.preprocessing.pull_back(features, &expanded, slopes, gradient);
+        let columns = gradients.as_mut_slice().chunks_exact_mut(features.len());
+        for (by_coordinate, by_feature) in by_coordinates.each_row().zip(columns) {
+            self.preprocessing.pull_back(features, &expanded, by_coordinate, by_feature);
         }
-        for (coefficients, cells) in &self.along_modes {
-            let (along, slopes) =
-                cells.at(&[coefficients.iter().zip(&values).map(|(factor, value)| factor * value).sum()]);
-            let of_mode = gradients.columns(0, count) * coefficients;
-            gradients.columns_mut(values.len(), along.len()).ger(
-                1.0,
-                &of_mode,
-                &DVector::from_row_slice(slopes.values()),
-                0.0,
-            );
-            values.extend(along);
+        let mut functions = Functions { cell: position_of_largest(&values), values, gradients };
+        for along_mode in &self.along_modes {
+            along_mode.append_to(&mut functions);
         }
-        Functions { values, gradients, cell }
+        functions
+    }
+}
+
+/// For each coordinate, the factor with which all diffuse equally fast. One that never moves gets 0.
+fn factors_for_equal_diffusion(samples: &Samples, diffusion: &[f64]) -> Vec<f64> {
+    let mut factors = Vec::new();
+    for feature in origins(&samples.features) {
+        // An angle goes round a circle whose circumference is its period.
+        let radius = match samples.features[feature].period {
+            Some(period) => period / TAU,
+            None => 1.0,
+        };
+        factors.push(if diffusion[feature] > 0.0 { radius / diffusion[feature].sqrt() } else { 0.0 });
+    }
+    factors
+}
+
+impl CellsAlongMode {
+    /// Adds these cells to functions that begin with the first cells, and that have columns for the gradients.
+    fn append_to(&self, functions: &mut Functions) {
+        let mode_value = self.coefficients.iter().zip(&functions.values).map(|(factor, value)| factor * value).sum();
+        let mode_gradient = functions.gradient_of_combination(&self.coefficients);
+        let CellValues { values, gradients: slopes } = self.cells.at(&[mode_value]);
+        // The chain rule: a cell's gradient is its slope along the mode, times the gradient of the mode.
+        for (cell, slope) in slopes.values().iter().enumerate() {
+            let column = functions.values.len() + cell;
+            for (feature, derivative) in mode_gradient.iter().enumerate() {
+                functions.gradients[(feature, column)] = slope * derivative;
+            }
+        }
+        functions.values.extend(values);
+    }
+}
+
+impl Functions {
+    /// The gradient of a sum of the leading functions, each times its coefficient.
+    pub fn gradient_of_combination(&self, coefficients: &[f64]) -> Vec<f64> {
+        let mut sums = vec![0.0; self.gradients.nrows()];
+        let columns = self.gradients.as_slice().chunks_exact(sums.len());
+        for (gradient, coefficient) in columns.zip(coefficients) {
+            for (sum, derivative) in sums.iter_mut().zip(gradient) {
+                *sum += derivative * coefficient;
+            }
+        }
+        sums
     }
 }

@@ -1,52 +1,112 @@
 //! The diffusion tensor, from the steps between samples. Over a short step, no force or bias changes their size.
+//!
+//! The tensor has an entry for each two features: the mean product of their steps, over twice the time that a step takes.
+//! That time is called the interval. A pair is the rows at the start and at the end of a step.
 
 use super::basis::Basis;
 use crate::data::features::wrap;
-use crate::data::samples::{Samples, lagged_pairs};
+use crate::data::samples::{Pair, Samples, lagged_pairs};
 use crate::support::numerics::Matrix;
 use crate::support::numerics::covariance::column_products;
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DMatrix;
 
-/// What the mean squared step across two samples may be, over that across one. It is 2 for diffusion.
-const DIFFUSIVE: std::ops::Range<f64> = 1.5..2.5;
+/// The mean squared step across two intervals, over that across one: what it is for diffusion, and what it may be.
+const DIFFUSIVE_GROWTH: f64 = 2.0;
+const LEAST_GROWTH: f64 = 1.5;
+const MOST_GROWTH: f64 = 2.5;
+/// In each cell, the tensor of the whole run counts as this many more steps. That steadies a cell that has few.
+const STEPS_OF_OVERALL_TENSOR: f64 = 10.0;
 
-fn steps(samples: &Samples, pairs: &[[usize; 2]]) -> Matrix {
+/// A row for each pair, with the change of each feature. An angle takes the shorter way round.
+fn steps(samples: &Samples, pairs: &[Pair]) -> Matrix {
     Matrix::from_fn(pairs.len(), samples.features.len(), |pair, feature| {
-        let [before, after] = pairs[pair].map(|row| samples.values[(row, feature)]);
-        wrap(after - before, samples.features[feature].period)
+        let [earlier, later] = pairs[pair];
+        let change = samples.values[(later, feature)] - samples.values[(earlier, feature)];
+        wrap(change, samples.features[feature].period)
     })
 }
 
-/// `interval` is the time between the two of a pair.
-pub fn mean_tensor(samples: &Samples, pairs: &[[usize; 2]], interval: f64) -> DMatrix<f64> {
+/// The tensor of the whole run.
+pub fn mean_tensor(samples: &Samples, pairs: &[Pair], interval: f64) -> DMatrix<f64> {
     column_products(&steps(samples, pairs)) / (2.0 * interval * pairs.len() as f64)
 }
 
-/// The tensor in each cell, from the steps that start there. That of the whole run counts as a few more steps.
-pub fn local_tensors(basis: &Basis, pairs: &[[usize; 2]], interval: f64, overall: &DMatrix<f64>) -> Vec<DMatrix<f64>> {
-    const PRIOR: f64 = 10.0;
-    let mut sums = vec![(overall * PRIOR, PRIOR); basis.cells()];
-    for (pair, step) in pairs.iter().zip(steps(basis.samples, pairs).each_row()) {
-        let ((sum, count), step) = (&mut sums[basis.at(pair[0]).cell], DVector::from_row_slice(step));
-        sum.ger(0.5 / interval, &step, &step, 1.0);
-        *count += 1.0;
+/// The tensor in each cell of the basis, from the steps that start there. `overall` is that of the whole run.
+pub fn local_tensors(basis: &Basis, pairs: &[Pair], interval: f64, overall: &DMatrix<f64>) -> Vec<DMatrix<f64>> {
+    let mut sums = vec![overall * STEPS_OF_OVERALL_TENSOR; basis.cells()];
+    let mut counts = vec![STEPS_OF_OVERALL_TENSOR; basis.cells()];
+    for (&[earlier, _], step) in pairs.iter().zip(steps(basis.samples, pairs).each_row()) {
+        let cell = basis.at(earlier).cell;
+        add_products(&mut sums[cell], 0.5 / interval, step);
+        counts[cell] += 1.0;
     }
-    sums.into_iter().map(|(sum, count)| sum / count).collect()
+    sums.into_iter().zip(counts).map(|(sum, count)| sum / count).collect()
 }
 
+/// Adds the product of each two parts of a step, times a factor.
+fn add_products(tensor: &mut DMatrix<f64>, factor: f64, step: &[f64]) {
+    for (column, first) in step.iter().enumerate() {
+        for (row, second) in step.iter().enumerate() {
+            tensor[(row, column)] += factor * first * second;
+        }
+    }
+}
+
+/// Names the first feature whose steps do not grow with time as those of diffusion do. Its coefficient means nothing.
 pub fn doubt_about_steps(samples: &Samples, overall: &DMatrix<f64>, interval: f64) -> Option<String> {
-    let longer = steps(samples, &lagged_pairs(&samples.sources, 2.0 * interval));
-    let growths = column_products(&longer).diagonal().component_div(&overall.diagonal())
-        / (2.0 * interval * longer.rows() as f64);
-    let (feature, growth) =
-        samples.features.iter().zip(&growths).find(|(_, growth)| growth.is_finite() && !DIFFUSIVE.contains(growth))?;
-    let remedy = if *growth > 2.0 {
-        "it has inertia, so raise --stride"
-    } else {
-        "the samples are too far apart, so take them more often"
-    };
-    Some(format!(
-        "{} does not diffuse from sample to sample, since its squared step grows {growth:.1}-fold across two: {remedy}, or give --diffusion",
-        feature.title()
-    ))
+    let longer_pairs = lagged_pairs(&samples.sources, 2.0 * interval);
+    let longer_squares = column_products(&steps(samples, &longer_pairs));
+    for (index, feature) in samples.features.iter().enumerate() {
+        // The mean squared step across one interval is 2 D times the interval.
+        let diffusion = overall[(index, index)];
+        let growth = longer_squares[(index, index)] / diffusion / (2.0 * interval * longer_pairs.len() as f64);
+        if !growth.is_finite() || (LEAST_GROWTH..MOST_GROWTH).contains(&growth) {
+            continue;
+        }
+        let remedy = if growth > DIFFUSIVE_GROWTH {
+            "it has inertia, so raise --stride"
+        } else {
+            "the samples are too far apart, so take them more often"
+        };
+        return Some(format!(
+            "{} does not diffuse from sample to sample, since its squared step grows {growth:.1}-fold across two: {remedy}, or give --diffusion",
+            feature.title()
+        ));
+    }
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::data::features::Feature;
+    use crate::data::samples::successive_pairs;
+
+    /// An angle that makes these steps again and again, one in each unit of time.
+    fn walk(steps: &[f64]) -> Samples {
+        let mut samples = Samples::new(vec![Feature::periodic("angle", 360.0)]).unwrap();
+        let mut angle = 0.0;
+        for step in steps.iter().cycle().take(402) {
+            samples.push(&[wrap(angle, Some(360.0))], 0.0).unwrap();
+            angle += step;
+        }
+        samples
+    }
+
+    fn tensor(samples: &Samples) -> DMatrix<f64> {
+        mean_tensor(samples, &successive_pairs(&samples.sources), 1.0)
+    }
+
+    #[test]
+    fn the_coefficient_is_half_the_squared_step_also_across_a_period() {
+        assert_eq!(tensor(&walk(&[10.0]))[(0, 0)], 50.0);
+    }
+
+    #[test]
+    fn steps_that_follow_or_undo_each_other_are_no_diffusion() {
+        let doubt = |steps: &[f64]| doubt_about_steps(&walk(steps), &tensor(&walk(steps)), 1.0);
+        assert_eq!(doubt(&[10.0, 10.0, -10.0, -10.0]), None);
+        assert!(doubt(&[10.0]).unwrap().contains("4.0-fold across two: it has inertia"));
+        assert!(doubt(&[10.0, -10.0]).unwrap().contains("0.0-fold across two: the samples are too far apart"));
+    }
 }

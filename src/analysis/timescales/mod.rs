@@ -2,6 +2,8 @@
 
 mod basis;
 mod diffusion;
+mod averages;
 mod relaxation;
+mod estimate;
 
-pub use relaxation::Timescales;
+pub use estimate::Timescales;
