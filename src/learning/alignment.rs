@@ -1,85 +1,133 @@
 //! Chooses the sign, order and rotation of new CVs, which a fit leaves open.
 //!
-//! Each function returns a mixing matrix with a row per CV and a column per output of the new mapping.
+//! A method gives outputs, of which any may as well be negated. Consecutive outputs may also form a block, within which
+//! any rotation is as good as another. In a simulation, CVs that flipped or turned at each refit would spoil the bias.
+//!
+//! The public functions take tables with a row for each landmark. They return a mixing matrix, which has a row for each
+//! CV, with its coefficient for each output.
 
 use crate::support::numerics::Matrix;
 use crate::support::numerics::covariance::{correlation, covariance};
+use crate::support::numerics::order::{descending, position_of_largest};
 use nalgebra::DMatrix;
+use std::ops::Range;
 
-/// For a first fit: each CV grows with the coordinate that it follows most closely.
+/// When the singular value decomposition stops, and when it gives up.
+const SVD_TOLERANCE: f64 = 1e-15;
+const SVD_ITERATIONS: usize = 1000;
+
+/// For a first fit: the CVs are the first `dim` outputs,
+/// and each grows with the coordinate that it follows most closely.
 pub fn conventional(outputs: &Matrix, coordinates: &Matrix, dim: usize) -> DMatrix<f64> {
-    let uniform = vec![1.0; outputs.rows()];
-    let coordinates = coordinates.transposed();
+    let equal_weights = vec![1.0; outputs.rows()];
+    let by_coordinate = coordinates.transposed();
     let mut mixing = DMatrix::zeros(dim, outputs.columns());
     for cv in 0..dim {
         let output = outputs.column(cv);
-        let covariances = coordinates.each_row().map(|coordinate| covariance(&output, coordinate, &uniform));
-        mixing[(cv, cv)] = covariances.max_by(|a, b| a.abs().total_cmp(&b.abs())).map_or(1.0, f64::signum);
+        let mut covariances = Vec::new();
+        for coordinate in by_coordinate.each_row() {
+            covariances.push(covariance(&output, coordinate, &equal_weights));
+        }
+        let strengths: Vec<f64> = covariances.iter().map(|value| value.abs()).collect();
+        mixing[(cv, cv)] = covariances[position_of_largest(&strengths)].signum();
     }
     mixing
 }
 
-/// For a refit: as close as possible to the previous CVs, without mixing outputs of different blocks.
+/// The outputs that may be rotated into each other, and the CVs that are made from them.
+struct Block {
+    outputs: Range<usize>,
+    cvs: Vec<usize>,
+}
+
+/// For a refit: as close as possible to the `previous` CVs, without mixing outputs of different blocks.
 ///
-/// Rotations are fitted under the stationary distribution, in which eigenvectors are orthonormal, so a refit
-/// to the same data changes nothing. Signs count all landmarks alike, as a user who compares two fits would.
-pub fn following(outputs: &Matrix, previous: &Matrix, blocks: &[usize], stationary: &[f64]) -> DMatrix<f64> {
-    let (outputs, previous) = (outputs.transposed(), previous.transposed());
-    let starts: Vec<_> = (0..blocks.len()).map(|block| blocks[..block].iter().sum::<usize>()).collect();
+/// Rotations are fitted with the landmarks' equilibrium probabilities, `stationary`, as weights. Eigenvectors are
+/// orthonormal under those, so a refit to the same data changes nothing. Signs count all landmarks alike, as a user who
+/// compares two fits would.
+pub fn following(outputs: &Matrix, previous: &Matrix, block_sizes: &[usize], stationary: &[f64]) -> DMatrix<f64> {
+    // From here on, each output and each previous CV is a row.
+    let outputs = outputs.transposed();
+    let previous = previous.transposed();
     let mut mixing = DMatrix::zeros(previous.rows(), outputs.rows());
-    for (block, cvs) in share_out(&outputs, &previous, &starts, blocks, stationary).into_iter().enumerate() {
-        let overlap = DMatrix::from_fn(cvs.len(), blocks[block], |cv, member| {
-            covariance(previous.row(cvs[cv]), outputs.row(starts[block] + member), stationary)
+    for block in share_out(&outputs, &previous, block_sizes, stationary) {
+        let overlap = DMatrix::from_fn(block.cvs.len(), block.outputs.len(), |row, column| {
+            covariance(previous.row(block.cvs[row]), outputs.row(block.outputs.start + column), stationary)
         });
         let rotation = nearest_rotation(overlap);
-        for (row, &cv) in cvs.iter().enumerate() {
-            mixing.view_mut((cv, starts[block]), (1, blocks[block])).copy_from(&rotation.row(row));
+        for (row, &cv) in block.cvs.iter().enumerate() {
+            for (column, output) in block.outputs.clone().enumerate() {
+                mixing[(cv, output)] = rotation[(row, column)];
+            }
         }
     }
-    let uniform = vec![1.0; outputs.columns()];
-    let mixed = outputs.mix_rows(&mixing);
-    for (cv, mut row) in mixing.row_iter_mut().enumerate() {
-        if covariance(mixed.row(cv), previous.row(cv), &uniform) < 0.0 {
-            row.neg_mut();
+    let equal_weights = vec![1.0; outputs.columns()];
+    let new_cvs = outputs.mix_rows(&mixing);
+    for cv in 0..previous.rows() {
+        if covariance(new_cvs.row(cv), previous.row(cv), &equal_weights) < 0.0 {
+            for output in 0..outputs.rows() {
+                mixing[(cv, output)] = -mixing[(cv, output)];
+            }
         }
     }
     mixing
 }
 
-/// Gives each block as many CVs as it has outputs among the leading ones, the best matches first.
-fn share_out(
-    outputs: &Matrix,
-    previous: &Matrix,
-    starts: &[usize],
-    blocks: &[usize],
-    weights: &[f64],
-) -> Vec<Vec<usize>> {
-    let dim = previous.rows();
-    let mut matches = Vec::new();
-    for (cv, old) in previous.each_row().enumerate() {
-        for (block, (&start, &size)) in starts.iter().zip(blocks).enumerate() {
-            let explained: f64 =
-                (start..start + size).map(|new| correlation(old, outputs.row(new), weights).powi(2)).sum();
-            matches.push((explained, cv, block));
-        }
-    }
-    matches.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let mut shares = vec![Vec::new(); blocks.len()];
-    let mut placed = vec![false; dim];
-    for (_, cv, block) in matches {
-        if !placed[cv] && shares[block].len() < blocks[block].min(dim - starts[block]) {
-            placed[cv] = true;
-            shares[block].push(cv);
-        }
-    }
-    shares
+/// A way to continue a previous CV.
+struct Pairing {
+    cv: usize,
+    block: usize,
 }
 
-/// The matrix with orthonormal rows that is closest to `overlap`: the orthogonal Procrustes solution.
+/// Gives each previous CV to a block, the best matches first. `outputs` and `previous` have a column for each landmark.
+fn share_out(outputs: &Matrix, previous: &Matrix, block_sizes: &[usize], weights: &[f64]) -> Vec<Block> {
+    let dim = previous.rows();
+    let mut blocks = Vec::new();
+    let mut start = 0;
+    for size in block_sizes {
+        blocks.push(Block { outputs: start..start + size, cvs: Vec::new() });
+        start += size;
+    }
+    // A pairing's score is the share of the CV's variance that the block's outputs explain.
+    let mut pairings = Vec::new();
+    let mut scores = Vec::new();
+    for (cv, old_values) in previous.each_row().enumerate() {
+        for (index, block) in blocks.iter().enumerate() {
+            let mut explained = 0.0;
+            for output in block.outputs.clone() {
+                explained += correlation(old_values, outputs.row(output), weights).powi(2);
+            }
+            pairings.push(Pairing { cv, block: index });
+            scores.push(explained);
+        }
+    }
+    let mut is_placed = vec![false; dim];
+    for position in descending(&scores) {
+        let pairing = &pairings[position];
+        let block = &mut blocks[pairing.block];
+        // A block takes as many CVs as it has outputs among the first `dim`.
+        let room = block.outputs.len().min(dim - block.outputs.start);
+        if !is_placed[pairing.cv] && block.cvs.len() < room {
+            is_placed[pairing.cv] = true;
+            block.cvs.push(pairing.cv);
+        }
+    }
+    blocks
+}
+
+/// The matrix with orthonormal rows that is closest to `overlap`, or no rotation at all if that cannot be found.
+///
+/// This is the orthogonal Procrustes problem. If `overlap = U S V'` with a diagonal S, the solution is `U V'`.
 fn nearest_rotation(overlap: DMatrix<f64>) -> DMatrix<f64> {
     let (rows, columns) = overlap.shape();
     let largest = overlap.amax();
-    let decomposition =
-        (largest > 0.0 && largest.is_finite()).then(|| (overlap / largest).try_svd(true, true, 1e-15, 1000));
-    decomposition.flatten().and_then(|svd| Some(svd.u? * svd.v_t?)).unwrap_or_else(|| DMatrix::identity(rows, columns))
+    if largest > 0.0
+        && largest.is_finite()
+        && let Some(decomposition) = (overlap / largest).try_svd(true, true, SVD_TOLERANCE, SVD_ITERATIONS)
+        && let Some(u) = decomposition.u
+        && let Some(v_transposed) = decomposition.v_t
+    {
+        return u * v_transposed;
+    }
+    DMatrix::identity(rows, columns)
 }

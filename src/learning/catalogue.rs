@@ -1,4 +1,8 @@
 //! Joins the options of all methods, and settles which method and which defaults a fit has.
+//!
+//! `given` holds options as text, by name. What the user leaves open is filled in from a previous model, and from the
+//! chosen method. A method has a second set of defaults for CVs that the built-in bias will use,
+//! which `BARRIER` turns on.
 
 use super::method::{Defaults, Method};
 use super::methods::METHODS;
@@ -9,6 +13,7 @@ use crate::support::options::kinds::Kind;
 use crate::support::options::{Declaration, GivenOptions, declare_options};
 use once_cell::sync::Lazy;
 
+/// The kind of value that `METHOD` takes: the name of a method, in any case.
 struct MethodName;
 
 impl Kind for MethodName {
@@ -32,9 +37,12 @@ declare_options! {
     }
 }
 
-/// Every option of a fit, each once.
-pub static FIT_OPTIONS: Lazy<Vec<Declaration>> = Lazy::new(|| {
+/// Every option of a fit, each once. The list is made when it is first used.
+pub static FIT_OPTIONS: Lazy<Vec<Declaration>> = Lazy::new(all_options);
+
+fn all_options() -> Vec<Declaration> {
     let mut all = [MethodOption::declarations(), FitOptions::declarations()].concat();
+    // An option that not all methods share notes which ones read it.
     for method in METHODS {
         for option in method.options() {
             match all.iter_mut().find(|known| known.name == option.name) {
@@ -49,9 +57,11 @@ pub static FIT_OPTIONS: Lazy<Vec<Declaration>> = Lazy::new(|| {
             &describe_defaults(option.name, "Under `BARRIER` the default is", |method| method.defaults_for_biasing());
     }
     all
-});
+}
 
-/// A sentence on the values that methods give to an option, or nothing.
+/// A sentence for the help on the values that methods give to an option, or nothing if none does.
+///
+/// It begins with `opening`, and `defaults` picks one of a method's two sets.
 fn describe_defaults(option: &str, opening: &str, defaults: fn(&dyn Method) -> Defaults) -> String {
     let mut values = Vec::new();
     for &method in METHODS {
@@ -62,6 +72,7 @@ fn describe_defaults(option: &str, opening: &str, defaults: fn(&dyn Method) -> D
     if values.is_empty() { String::new() } else { format!(" {opening} {}.", values.join(", ")) }
 }
 
+/// The method that the options name, or the default one.
 pub fn chosen_method(given: &GivenOptions) -> Result<&'static dyn Method> {
     Ok(MethodOption::read(given)?.method)
 }
@@ -77,9 +88,11 @@ pub fn apply_biasing_defaults(given: &mut GivenOptions) -> Result<()> {
     apply_defaults(given, chosen_method(given)?.defaults_for_biasing(), |text| text.is_none())
 }
 
+/// Sets each option of `defaults` that `is_open` finds unsettled, from the text that it has so far.
 fn apply_defaults(given: &mut GivenOptions, defaults: Defaults, is_open: fn(Option<&str>) -> bool) -> Result<()> {
     let has_radius = FitOptions::read(given)?.radius.is_some();
     for (name, text) in defaults {
+        // A radius says how landmarks are selected and how many there are, and a default could contradict it.
         let follows_from_radius = has_radius && ["select", "landmarks"].contains(name);
         if is_open(given.get(name)) && !follows_from_radius {
             given.set(&FIT_OPTIONS, name, text)?;
@@ -92,8 +105,9 @@ fn apply_defaults(given: &mut GivenOptions, defaults: Defaults, is_open: fn(Opti
 pub fn inherit_options(given: &mut GivenOptions, model: &Model) -> Result<()> {
     let changes_method = given.get("method").is_some_and(|name| !name.eq_ignore_ascii_case(model.method()));
     for (name, text) in &model.options {
-        // What suited one method need not suit another.
-        if !given.contains(name) && (!changes_method || name == "dim") {
+        // What suited one method need not suit another, but the number of CVs must stay.
+        let still_applies = !changes_method || name == "dim";
+        if still_applies && !given.contains(name) {
             given.set(&FIT_OPTIONS, name, text)?;
         }
     }
@@ -108,8 +122,10 @@ pub fn inherit_options(given: &mut GivenOptions, model: &Model) -> Result<()> {
 pub fn unused_options(given: &GivenOptions, method: &str) -> Vec<String> {
     let mut warnings = Vec::new();
     for option in FIT_OPTIONS.iter().filter(|option| given.contains(option.name)) {
-        if !option.methods.is_empty() && !option.methods.contains(&method) {
-            let (keyword, users) = (option.keyword(), option.methods.join(" and "));
+        let is_for_all_methods = option.methods.is_empty();
+        if !is_for_all_methods && !option.methods.contains(&method) {
+            let keyword = option.keyword();
+            let users = option.methods.join(" and ");
             warnings.push(format!("`{keyword}` has no effect on {method}; it is for {users}"));
         }
     }

@@ -1,33 +1,34 @@
-//! Finds the samples at the ends of each CV, without projecting all of them exactly.
+//! Finds the samples at the two ends of each CV, which set its range, without computing the CVs of all samples exactly.
 //!
-//! An output of a kernel map is a ratio of two sums of Gaussians, and a sketch replaces each by a sum over a few
-//! landmarks. Its error is measured on all landmarks, and checked again on the samples that it lets through.
+//! That is called screening. A sketch, which is a quick and rough version of the mapping, estimates the CVs of all
+//! samples. Its errors on the landmarks, where the CVs are known, say how far off an estimate may be. Only the samples
+//! that could then be among the outermost are computed exactly, and on those the sketch is checked again.
 
-use super::kernel::PointCloud;
+use super::ranks::nth_largest;
+use super::sketch::{Estimates, PIVOTS, Sketch};
 use crate::data::samples::Points;
-use crate::model::{KernelMap, Mapping};
-use crate::support::numerics::Matrix;
+use crate::model::Mapping;
 use crate::support::numerics::matrix::blocks;
-use crate::support::numerics::simd::{add_scaled, vectorized};
-use crate::support::numerics::weights::{bounds, relative};
+use crate::support::numerics::{Matrix, parallel};
 use crate::support::progress::Progress;
-use nalgebra::DMatrix;
-use rayon::prelude::*;
 
-const PIVOTS: usize = 128;
-const BLOCK: usize = 96;
-/// Keeps the coefficients of the pivots small, so that rounding does not matter.
-const RIDGE: f64 = 1e-8;
+const SAMPLES_PER_JOB: usize = 96;
+/// Screening pays if the landmarks are this many times the few that a sketch has, and the samples as many times those.
+const WORTHWHILE_RATIO: usize = 8;
 /// A sample is allowed this many times the largest error on the landmarks.
 const SAFETY: f64 = 2.0;
+/// An estimate may always be off by this much.
+const ROUNDING: f64 = 1e-12;
 
-/// Raw CVs at some samples, among which are the outermost of each CV.
+/// Some samples, among which are the outermost of each CV.
 pub struct Ends {
     pub samples: Vec<usize>,
+    /// A row for each, with its CVs before they are scaled.
     pub cvs: Matrix,
 }
 
 impl Ends {
+    /// For when the CVs of all samples are known anyway.
     pub fn of_all(cvs: Matrix) -> Self {
         Self { samples: (0..cvs.rows()).collect(), cvs }
     }
@@ -35,12 +36,14 @@ impl Ends {
 
 /// Whether [`screen`] is likely to save time.
 pub fn is_worth_screening(mapping: &Mapping, samples: usize) -> bool {
-    let landmarks = if let Mapping::Kernel(map) = mapping { map.landmarks.rows() } else { 0 };
-    landmarks > 8 * PIVOTS && samples > 8 * landmarks
+    let Mapping::Kernel(map) = mapping else { return false };
+    let landmarks = map.landmarks.rows();
+    landmarks > WORTHWHILE_RATIO * PIVOTS && samples > WORTHWHILE_RATIO * landmarks
 }
 
-/// Has the `count` highest and lowest samples of each output, or is nothing if the sketch fails its check.
-/// Runs on the current thread pool.
+/// Gives samples that include the `count` highest and lowest of each CV, or nothing if the sketch fails its check.
+///
+/// `on_landmarks` has a row with the exact CVs of each landmark. This runs on the current thread pool.
 pub fn screen(
     mapping: &Mapping,
     on_landmarks: &Matrix,
@@ -49,75 +52,115 @@ pub fn screen(
     progress: &dyn Progress,
 ) -> Option<Ends> {
     let Mapping::Kernel(map) = mapping else { return None };
-    let (sketch, dim) = (Sketch::new(map)?, mapping.outputs());
-    let on_grid = sketch.estimate(map.landmarks.clone(), &mut Matrix::default());
-    let margin = |cv: usize| {
-        let errors = on_grid.each_row().zip(on_landmarks.each_row());
-        SAFETY * bounds(errors.map(|(guess, exact)| (guess[cv] - exact[cv]).abs() / guess[dim])).1
+    let sketch = Sketch::new(map)?;
+    let at_landmarks = sketch.estimate(&map.landmarks, &mut Matrix::default());
+    let screening = Screening {
+        errors_per_doubt: allowed_errors_per_doubt(&at_landmarks, on_landmarks),
+        estimates: estimate_all(&sketch, points, mapping.outputs()),
     };
-    let margins = Vec::from_iter((0..dim).map(margin));
-
-    let ranges = blocks(points.count(), BLOCK).into_par_iter();
-    let parts: Vec<_> =
-        ranges.map_init(Matrix::default, |tile, range| sketch.estimate(points.gather(range), tile)).collect();
-    let guesses = Vec::from_iter(parts.iter().flat_map(Matrix::each_row));
-    let surely_reached = |(cv, sign): (usize, f64)| {
-        let mut least = Vec::from_iter(guesses.iter().map(|guess| sign * guess[cv] - margins[cv] * guess[dim]));
-        (cv, sign, *least.select_nth_unstable_by(count - 1, |a, b| b.total_cmp(a)).1)
-    };
-    let limits: Vec<_> =
-        (0..dim).into_par_iter().flat_map_iter(|cv| [(cv, 1.0), (cv, -1.0)]).map(surely_reached).collect();
-    let may_reach =
-        |guess: &[f64]| limits.iter().any(|&(cv, sign, limit)| sign * guess[cv] + margins[cv] * guess[dim] >= limit);
-    let samples = Vec::from_iter((0..guesses.len()).filter(|&sample| may_reach(guesses[sample])));
-
+    let samples = screening.candidates(count);
     let cvs = mapping.project_some(points, &samples, progress);
-    let was_right = |(&sample, exact): (&usize, &[f64])| {
-        (0..dim).all(|cv| (guesses[sample][cv] - exact[cv]).abs() <= margins[cv] * guesses[sample][dim] + 1e-12)
-    };
-    (samples.len() >= count && samples.iter().zip(cvs.each_row()).all(was_right)).then_some(Ends { samples, cvs })
+    if samples.len() < count {
+        return None;
+    }
+    for (&sample, exact) in samples.iter().zip(cvs.each_row()) {
+        if !screening.was_right(sample, exact) {
+            return None;
+        }
+    }
+    Some(Ends { samples, cvs })
 }
 
-struct Sketch {
-    /// Scales coordinates to the bandwidth 1.
-    factor: f64,
-    pivots: PointCloud,
-    /// A row for the numerator of each output, and a last one for their denominator.
-    coefficients: Matrix,
+/// The sketch gives each point a doubt, with which its error grows. This is the factor between the two, for each CV.
+fn allowed_errors_per_doubt(estimates: &Estimates, exact: &Matrix) -> Vec<f64> {
+    let mut factors = Vec::new();
+    for cv in 0..estimates.outputs.columns() {
+        let mut largest = f64::NEG_INFINITY;
+        for (landmark, doubt) in estimates.doubts.iter().enumerate() {
+            let error = (estimates.outputs[(landmark, cv)] - exact[(landmark, cv)]).abs();
+            largest = largest.max(error / doubt);
+        }
+        factors.push(SAFETY * largest);
+    }
+    factors
 }
 
-impl Sketch {
-    /// The sums are exact at the pivots.
-    fn new(map: &KernelMap) -> Option<Self> {
-        let (factor, count, dim) = (map.epsilon.sqrt().recip(), map.landmarks.rows(), map.coefficients.rows());
-        let landmarks = PointCloud::new(map.landmarks.scaled(factor));
-        let chosen = Vec::from_iter((0..PIVOTS).map(|pivot| pivot * count / PIVOTS));
-        let (pivots, factors) = (landmarks.select(&chosen), relative(&map.log_factors));
-        let terms = Matrix::from_fn(count, dim + 1, |landmark, sum| {
-            factors[landmark] * if sum < dim { map.coefficients[(sum, landmark)] } else { 1.0 }
-        });
-        let mut kernel = Matrix::default();
-        pivots.gaussians(0..PIVOTS, &landmarks, 0..count, &mut kernel);
-        let sums = Matrix::product(kernel.view(), terms.view());
-        let among = DMatrix::from_fn(PIVOTS, PIVOTS, |a, b| kernel[(a, chosen[b])] + RIDGE * f64::from(a == b));
-        let solution = among.cholesky()?.solve(&DMatrix::from_row_slice(PIVOTS, dim + 1, sums.values()));
-        Some(Self { factor, pivots, coefficients: Matrix::from(&solution.transpose()) })
+fn estimate_all(sketch: &Sketch, points: &Points, dim: usize) -> Estimates {
+    let jobs = blocks(points.count(), SAMPLES_PER_JOB);
+    let parts = parallel::map_with_space(jobs, |space, samples| sketch.estimate(&points.gather(samples), space));
+    let mut outputs = Matrix::with_room(points.count(), dim);
+    let mut doubts = Vec::with_capacity(points.count());
+    for part in parts {
+        outputs.extend(part.outputs.values());
+        doubts.extend_from_slice(&part.doubts);
+    }
+    Estimates { outputs, doubts }
+}
+
+/// The estimated CVs of all samples, with their error bars.
+struct Screening {
+    estimates: Estimates,
+    errors_per_doubt: Vec<f64>,
+}
+
+/// One end of one CV. A sample's height towards it is the CV times `sign`.
+#[derive(Clone, Copy)]
+pub struct End {
+    pub cv: usize,
+    /// 1 for the upper end, and -1 for the lower.
+    pub sign: f64,
+}
+
+impl End {
+    /// Both ends of each of `dim` CVs.
+    pub fn all(dim: usize) -> Vec<Self> {
+        let mut ends = Vec::new();
+        for cv in 0..dim {
+            ends.push(Self { cv, sign: 1.0 });
+            ends.push(Self { cv, sign: -1.0 });
+        }
+        ends
+    }
+}
+
+impl Screening {
+    fn error_bar(&self, sample: usize, cv: usize) -> f64 {
+        self.errors_per_doubt[cv] * self.estimates.doubts[sample]
     }
 
-    /// For each point, its outputs and then how doubtful they are, which grows as the denominator shrinks.
-    fn estimate(&self, points: Matrix, tile: &mut Matrix) -> Matrix {
-        let (count, dim) = (points.rows(), self.coefficients.rows() - 1);
-        self.pivots.gaussians(0..PIVOTS, &PointCloud::new(points.scaled(self.factor)), 0..count, tile);
-        let mut sums = Matrix::zeros(dim + 1, count);
-        vectorized!(for (sums, coefficients) in sums.each_row_mut().zip(self.coefficients.each_row()) {
-            for (&coefficient, gaussians) in coefficients.iter().zip(tile.each_row()) {
-                add_scaled(sums, coefficient, gaussians);
+    fn estimated_height(&self, sample: usize, end: End) -> f64 {
+        end.sign * self.estimates.outputs[(sample, end.cv)]
+    }
+
+    /// The samples that may be among the `count` outermost at any end, in ascending order.
+    fn candidates(&self, count: usize) -> Vec<usize> {
+        let ends = End::all(self.errors_per_doubt.len());
+        let sure_heights = parallel::map(&ends, |&end| self.surely_reached(end, count));
+        let mut candidates = Vec::new();
+        for sample in 0..self.estimates.doubts.len() {
+            for (&end, &sure_height) in ends.iter().zip(&sure_heights) {
+                if self.estimated_height(sample, end) + self.error_bar(sample, end.cv) >= sure_height {
+                    candidates.push(sample);
+                    break;
+                }
             }
-        });
-        Matrix::from_fn(count, dim + 1, |point, sum| match (sums[(dim, point)], sum < dim) {
-            (denominator, true) if denominator > 1e-100 => sums[(sum, point)] / denominator,
-            (_, true) => 0.0,
-            (denominator, false) => denominator.max(1e-100).sqrt().recip(),
-        })
+        }
+        candidates
+    }
+
+    /// A height that `count` samples reach even if all estimates are as much too high as they can be.
+    fn surely_reached(&self, end: End, count: usize) -> f64 {
+        let samples = self.estimates.doubts.len();
+        let mut least_heights = Vec::with_capacity(samples);
+        for sample in 0..samples {
+            least_heights.push(self.estimated_height(sample, end) - self.error_bar(sample, end.cv));
+        }
+        nth_largest(&mut least_heights, count - 1)
+    }
+
+    /// Whether the `exact` CVs of a sample lie within its error bars.
+    fn was_right(&self, sample: usize, exact: &[f64]) -> bool {
+        let estimates = self.estimates.outputs.row(sample);
+        (0..exact.len()).all(|cv| (estimates[cv] - exact[cv]).abs() <= self.error_bar(sample, cv) + ROUNDING)
     }
 }

@@ -1,4 +1,6 @@
-//! From samples to a model.
+//! From samples to a model, which gives the collective variables (CVs) of any features.
+//!
+//! [`fit()`] is the way in. `stages` shows the whole flow, and `methods` has the part that differs between methods.
 
 mod ranks;
 mod options;
@@ -8,8 +10,11 @@ mod method;
 mod methods;
 mod catalogue;
 mod alignment;
+mod sketch;
 mod extremes;
 mod outliers;
+mod inspection;
+mod stages;
 mod fit;
 #[cfg(test)]
 mod tests;

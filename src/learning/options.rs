@@ -1,23 +1,35 @@
 //! The options that all methods share.
+//!
+//! Each has its scope, name, type, default and allowed values. The comment above it is the help that users read.
+//! Landmarks are the samples that a method is fitted to.
 
 use crate::model::MAX_DIM;
 use crate::support::options::declare_options;
 use crate::support::options::kinds::{Choice, Named, Number, Or, Positive, Switch, Whole};
 
+/// How a fit undoes the bias that the samples were drawn under.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Reweighting {
+    /// With the density of the weighted samples.
     Exact,
+    /// With the density of the samples as they were drawn, and a power of the weights.
     Approx,
+    /// Not at all.
     None,
 }
 
+/// How the landmarks are chosen.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Selection {
+    /// At random, with a preference for samples of large weight.
     Tempered,
+    /// As [`Self::Farthest`], but it may stop when no sample is a given distance from all landmarks.
     Distance,
+    /// Each is the sample that is farthest from those before it.
     Farthest,
 }
 
+/// How many of the samples become landmarks.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Count {
     All,

@@ -7,25 +7,34 @@ use crate::development::test_data::{double_well, samples_of};
 use crate::support::numerics::random::Generator;
 use crate::support::numerics::simd::squared_distance;
 use crate::support::numerics::threads::with_threads;
-use crate::support::numerics::weights::{bounds, log_sum};
+use crate::support::numerics::weights::{bounds, largest, log_sum};
 use crate::support::progress::Progress;
 use crate::{Model, Options};
 use rand::{Rng, SeedableRng};
 use std::sync::Mutex;
 
-/// The stages of a fit, and their sizes.
-#[derive(Default)]
-struct Stages(Mutex<Vec<(String, Option<usize>)>>);
+/// A stage that a fit reported, and how much work it had.
+struct Stage {
+    name: &'static str,
+    size: Option<usize>,
+}
 
-impl Progress for Stages {
-    fn start(&self, stage: &'static str, total: Option<usize>) {
-        self.0.lock().unwrap().push((stage.into(), total));
+/// Notes the stages of a fit, which show whether it took a shortcut.
+#[derive(Default)]
+struct Recorder {
+    stages: Mutex<Vec<Stage>>,
+}
+
+impl Progress for Recorder {
+    fn start(&self, name: &'static str, size: Option<usize>) {
+        self.stages.lock().unwrap().push(Stage { name, size });
     }
 }
 
-fn fit(samples: &Samples, options: &str) -> (Model, Vec<(String, Option<usize>)>) {
-    let stages = Stages::default();
-    (super::fit(samples, &Options::parse(options).0, None, &stages).unwrap(), stages.0.into_inner().unwrap())
+fn fit(samples: &Samples, options: &str) -> (Model, Vec<Stage>) {
+    let recorder = Recorder::default();
+    let model = super::fit(samples, &Options::parse(options).0, None, &recorder).unwrap();
+    (model, recorder.stages.into_inner().unwrap())
 }
 
 /// Three clouds in `width` dimensions, `gap` apart. The last has one sample in a hundred, and the log-weight `rare`.
@@ -52,17 +61,20 @@ fn a_kernel_of_low_rank_gives_the_dense_spectrum_or_gives_way() {
         let samples = clouds(1400, 12, 2.0, rare);
         let tripled = samples.select(&Vec::from_iter((0..4200).map(|row| row % 1400)));
         let options = format!("{options} landmarks=all scale=none");
-        let ((dense, _), (quick, stages)) = (fit(&samples, &options), fit(&tripled, &format!("{options} threads=2")));
-        assert_eq!(stages.iter().any(|stage| stage.0.contains("whole kernel")), is_dense, "{options}");
-        let [left, right] = [&dense, &quick].map(|model| &model.summary.diagnostics.eigenvalues);
-        assert!(left.iter().zip(right).all(|(a, b)| (a - b).abs() < 3e-7), "{options}: {left:?} {right:?}");
-        let [left, right] =
-            [&dense, &quick].map(|model| with_threads(None, || Ok(model.project(&samples.values))).unwrap());
+        let (dense, _) = fit(&samples, &options);
+        let (quick, stages) = fit(&tripled, &format!("{options} threads=2"));
+        assert_eq!(stages.iter().any(|stage| stage.name.contains("whole kernel")), is_dense, "{options}");
+        let expected = &dense.summary.diagnostics.eigenvalues;
+        let found = &quick.summary.diagnostics.eigenvalues;
+        assert!(expected.iter().zip(found).all(|(a, b)| (a - b).abs() < 3e-7), "{options}: {expected:?} {found:?}");
+        let expected = with_threads(None, || Ok(dense.project(&samples.values))).unwrap();
+        let found = with_threads(None, || Ok(quick.project(&samples.values))).unwrap();
         for cv in 0..2 {
-            let (low, high) = bounds(left.column(cv));
-            assert!(left.column(cv).iter().zip(right.column(cv)).all(|(a, b)| (a - b).abs() < 2e-5 * (high - low)));
+            let (low, high) = bounds(expected.column(cv));
+            assert!(expected.column(cv).iter().zip(found.column(cv)).all(|(a, b)| (a - b).abs() < 2e-5 * (high - low)));
         }
-        assert_eq!(fit(&tripled, &format!("{options} threads=1")).0.mapping, quick.mapping);
+        let (on_one_thread, _) = fit(&tripled, &format!("{options} threads=1"));
+        assert_eq!(on_one_thread.mapping, quick.mapping);
     }
 }
 
@@ -72,12 +84,12 @@ fn screened_samples_give_the_range_of_all() {
     for (options, is_screened) in [("epsilon=4", true), ("select=tempered epsilon=4", true), ("epsilon=0.1", false)] {
         let (model, stages) = fit(&samples, &format!("landmarks=1100 {options}"));
         let projected: usize =
-            stages.iter().filter(|stage| stage.0.starts_with("proj")).filter_map(|stage| stage.1).sum();
+            stages.iter().filter(|stage| stage.name.starts_with("proj")).filter_map(|stage| stage.size).sum();
         assert!(!is_screened || projected < 2000, "{options}: {projected}");
         let raw = with_threads(None, || Ok(model.project_raw(&samples.values))).unwrap();
         for (cv, &(low, high)) in model.scaling.ranges.iter().enumerate() {
-            let expected = bounds(raw.column(cv));
-            assert!((low - expected.0).abs() + (high - expected.1).abs() < 1e-9 * (high - low), "{options}");
+            let (lowest, highest) = bounds(raw.column(cv));
+            assert!((low - lowest).abs() + (high - highest).abs() < 1e-9 * (high - low), "{options}");
         }
     }
 }
@@ -87,12 +99,13 @@ fn densities_that_leave_out_far_groups_match_the_whole_sum() {
     // With the second weight, the light cloud owes most of its density to its neighbour.
     for (gap, rare) in [(9.0, 0.0), (5.0, -40.0), (1.0, 3.0)] {
         let samples = clouds(3000, 4, gap, rare);
-        let (points, landmarks) = (Points::measure(&samples, false), Vec::from_iter((0..3000).step_by(7)));
+        let points = Points::measure(&samples, false);
+        let landmarks = Vec::from_iter((0..3000).step_by(7));
         let found = with_threads(None, || {
             let groups = farthest_first(&points, 12, 0.0, &()).membership;
             Ok(log_densities(&landmarks, &points, Some(&samples.log_weights), Some(&groups), 0.8, &()))
         });
-        let heaviest = bounds(samples.log_weights.iter().copied()).1;
+        let heaviest = largest(&samples.log_weights);
         for (&landmark, found) in landmarks.iter().zip(found.unwrap()) {
             let terms = samples.values.each_row().zip(&samples.log_weights);
             let own = samples.values.row(landmark);

@@ -50,7 +50,9 @@ fn assert_jacobian(options: &Options) {
 #[test]
 fn jacobians_match_finite_differences() {
     for options in ["dim=3", "standardize=on landmarks=70", "scale=none dim=1"] {
-        each_method(options).for_each(|options| assert_jacobian(&options));
+        for options in each_method(options) {
+            assert_jacobian(&options);
+        }
     }
 }
 
@@ -66,10 +68,11 @@ fn jacobians_of_a_map_with_compact_landmarks_match_finite_differences() {
     let rows = (0..1100)
         .map(|row| ((1..=40).map(|axis| (f64::from(row * axis) * 0.37).sin() / f64::from(axis)).collect(), 0.0));
     let model = fit(&samples_of(40, rows), &Options::parse("dim=1"), None).unwrap();
-    assert!(
-        matches!(&model.mapping, crate::model::Mapping::Kernel(map) if map.landmarks == map.landmarks.scaled::<f32>(1.0).scaled(1.0))
-    );
-    let (mut evaluator, point) = (model.evaluator(), [0.1; 40]);
+    let crate::model::Mapping::Kernel(map) = &model.mapping else { panic!("a diffusion map gives a kernel map") };
+    let rounded_to_single_precision = map.landmarks.scaled::<f32>(1.0).scaled(1.0);
+    assert!(map.landmarks == rounded_to_single_precision);
+    let mut evaluator = model.evaluator();
+    let point = [0.1; 40];
     let gradient = evaluator.evaluate(&point).unwrap().jacobian.to_vec();
     assert_gradient(&point, &gradient, |moved| evaluator.evaluate(moved).unwrap().cvs[0]);
 }
@@ -117,7 +120,8 @@ fn threads_and_the_kernel_budget_change_nothing() {
 
 #[test]
 fn a_model_survives_a_round_trip_bit_for_bit() {
-    let (folder, samples) = (tempfile::tempdir().unwrap(), mixed_features());
+    let folder = tempfile::tempdir().unwrap();
+    let samples = mixed_features();
     for options in each_method("") {
         let model = fit(&samples, &options, None).unwrap();
         model.save(folder.path().join("model")).unwrap();
@@ -146,8 +150,10 @@ fn any_damage_to_a_model_file_is_noticed() {
 
 #[test]
 fn a_refit_follows_the_sign_and_order_of_the_last() {
-    let (old, new) = (double_well(600, 1), double_well(700, 2));
+    let old = double_well(600, 1);
+    let new = double_well(700, 2);
     let mut previous = fit(&old, &Options::parse("epsilon=0.3"), None).unwrap();
+    // This swaps the two CVs and negates one, which no fit would do by itself.
     previous.mapping.mix(&nalgebra::DMatrix::from_row_slice(2, 2, &[0.0, 1.0, -1.0, 0.0]));
     let model = fit(&new, &Options::default(), Some(&previous)).unwrap();
     assert_eq!(model.summary.diagnostics.epsilon, Some(0.3), "options are inherited");

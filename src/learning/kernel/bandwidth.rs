@@ -1,4 +1,5 @@
-//! The bandwidth `epsilon` of the kernel `exp(-distance^2 / epsilon)`, and its usual value: the median squared distance.
+//! The bandwidth `epsilon` of the kernel `exp(-distance^2 / epsilon)`, and its usual value:
+//! the median squared distance.
 //!
 //! There are too many pairs of samples to store and sort all their distances. So a few random pairs give a bracket,
 //! which is a narrow range that very likely holds the median. One pass over all pairs then counts the distances below

@@ -1,4 +1,5 @@
-//! A pivoted Cholesky factor: a cheap stand-in for the Gaussian kernel `G(k, l) = exp(-|x_k - x_l|^2)` of the landmarks.
+//! A pivoted Cholesky factor: a cheap stand-in for the Gaussian kernel `G(k, l) = exp(-|x_k - x_l|^2)`
+//! of the landmarks.
 //!
 //! The factor L has a column for each landmark, but only a few hundred rows. `L'L` approximates G, where `'` means the
 //! transpose. Each row comes from one chosen landmark, its pivot, and makes the approximation exact for that landmark.
@@ -89,7 +90,8 @@ impl CholeskyFactor {
         self.pieces[0].factor.rows()
     }
 
-    /// Picks up to `count` landmarks, mostly where the remainder is large. Taking only the largest would chase outliers.
+    /// Picks up to `count` landmarks, mostly where the remainder is large.
+    /// Taking only the largest would chase outliers.
     ///
     /// The squares of the remainders are laid end to end, and a landmark is picked at even steps along that line.
     pub fn draw(&self, count: usize) -> Vec<usize> {
@@ -189,7 +191,8 @@ fn side_by_side(parts: &[Matrix]) -> Matrix {
     Matrix::from_values(columns, values)
 }
 
-/// Combinations of the pivots that do not overlap: the rows of a T with `T A T' = 1`, where A is the `remainder` among them.
+/// Combinations of the pivots that do not overlap: the rows of a T with `T A T' = 1`,
+/// where A is the `remainder` among them.
 ///
 /// This is Gaussian elimination, with the largest diagonal entry first. Pivots that add little to the earlier ones are
 /// left out, so T may have fewer rows than A, or none.

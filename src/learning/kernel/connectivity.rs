@@ -53,7 +53,8 @@ pub fn check_connected(landmarks: &Matrix, epsilon: f64) -> Result<()> {
     check_links(&links, epsilon)
 }
 
-/// The same from the result of [`spanning_links`]. The error has the sizes of the parts, and a bandwidth that joins them.
+/// The same from the result of [`spanning_links`].
+/// The error has the sizes of the parts, and a bandwidth that joins them.
 pub fn check_links(links: &[f64], epsilon: f64) -> Result<()> {
     // Prim's algorithm finishes each part before it takes a long link to the next.
     let mut sizes = Vec::new();

@@ -34,8 +34,8 @@ pub fn wants_groups(landmarks: usize, samples: usize) -> bool {
 /// The logarithm of the density at each of `landmarks`, which are positions in `points`, for the bandwidth `epsilon`.
 ///
 /// The largest weight is taken as 1, and without `log_weights` all are. `groups` may give each sample the number of a
-/// compact group, counted from 0. The sums are then in single precision, and a landmark leaves out the groups that are too
-/// far to matter.
+/// compact group, counted from 0. The sums are then in single precision, and a landmark leaves out the groups that are
+/// too far to matter.
 pub fn log_densities(
     landmarks: &[usize],
     points: &Points,
@@ -195,8 +195,8 @@ fn members_of_groups(groups: &[u32]) -> Vec<Vec<usize>> {
 /// An upper limit on what the samples y of one group can add to the density at a landmark x.
 ///
 /// For any vector v, `|x - y|^2 >= 2 v.(x - y) - v.v`. So they add at most `exp(v.v - 2 v.x) sum_y w_y exp(2 v.y)`, in
-/// which the sum no longer depends on x. The limit is tight if v is near `x - y`. So v is the gap from the centre of the
-/// group to the centre of the landmark's home.
+/// which the sum no longer depends on x. The limit is tight if v is near `x - y`. So v is the gap from the centre of
+/// the group to the centre of the landmark's home.
 struct Ceiling {
     /// A row with v for each home.
     gaps: Matrix,

@@ -1,7 +1,8 @@
-//! The whole Gaussian kernel of the landmarks, `G(k, l) = exp(-|x_k - x_l|^2 / epsilon)`, and the precision that it needs.
+//! The whole Gaussian kernel of the landmarks, `G(k, l) = exp(-|x_k - x_l|^2 / epsilon)`,
+//! and the precision that it needs.
 //!
-//! It is equation 12 of Rydzewski et al. (2022). The x are the coordinates of the landmarks, which are centred on 0, and
-//! `epsilon` is the bandwidth.
+//! It is equation 12 of Rydzewski et al. (2022). The x are the coordinates of the landmarks, which are centred on 0,
+//! and `epsilon` is the bandwidth.
 
 use super::Kernel;
 use super::tiles::Tiles;
@@ -13,7 +14,8 @@ pub const MANY_LANDMARKS: usize = 4096;
 const MAX_SINGLE_REACH: f64 = 30.0;
 /// Single precision drops an entry whose `distance^2 / epsilon` is larger.
 const SINGLE_CUTOFF: f64 = 60.0;
-/// Such an entry stays negligible while the logarithms of the weights that it is multiplied by differ by less than this.
+/// Such an entry stays negligible while the logarithms of the weights that it is multiplied by differ by
+/// less than this.
 const HARMLESS_LOG_RANGE: f64 = 35.0;
 /// The relative accuracy of eigenvectors that each precision allows.
 const SINGLE_ACCURACY: f64 = 1e-7;

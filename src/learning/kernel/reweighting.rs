@@ -1,4 +1,5 @@
-//! The factors r that undo the bias of a simulation: a transition from landmark k to l has the weight `r_k r_l G(k, l)`.
+//! The factors r that undo the bias of a simulation: a transition from landmark k to l has the weight
+//! `r_k r_l G(k, l)`.
 //!
 //! G is the kernel, and w is a landmark's statistical weight. The anisotropy `alpha` says how much of the density is
 //! divided out: none at 0, and all at 1. Equations are those of Rydzewski, Chen, Ghosh and Valsson, J. Chem. Theory

@@ -1,7 +1,7 @@
 //! One product of some vectors with the whole Gaussian kernel `G(k, l) = exp(-|x_k - x_l|^2)`, in single precision.
 //!
-//! None of the kernel is stored. The landmarks x are cut into bands, and the square tile of the kernel between two bands
-//! is computed, used and forgotten. G is symmetric, so a tile above the diagonal serves for its mirror image too.
+//! None of the kernel is stored. The landmarks x are cut into bands, and the square tile of the kernel between two
+//! bands is computed, used and forgotten. G is symmetric, so a tile above the diagonal serves for its mirror image too.
 //! `gemm` is a matrix product.
 
 use crate::support::numerics::matrix::blocks;
@@ -23,7 +23,8 @@ const SMALLEST_SIZE: f64 = 1e-200;
 
 /// What some consecutive landmarks bring to the tiles of their rows and of their columns.
 ///
-/// The product of one band's `left` with another's `right` is `2 x.y - |x|^2 - |y|^2`, which is minus the squared distance.
+/// The product of one band's `left` with another's `right` is `2 x.y - |x|^2 - |y|^2`,
+/// which is minus the squared distance.
 struct Band {
     /// A row `(2 x, -|x|^2, 1)` for each landmark x.
     left: Matrix<f32>,

@@ -143,7 +143,8 @@ fn add(target: &mut [Entries], source: &[Entries]) {
 /// Multiplies by a tile and by its mirror image, in one reading of the tile:
 /// `row_output += tile * column_input`, and `column_output += transpose(tile) * row_input`.
 ///
-/// The `row_` slices start at the landmark of the tile's first row, and the `column_` slices at that of its first column.
+/// The `row_` slices start at the landmark of the tile's first row,
+/// and the `column_` slices at that of its first column.
 #[inline(always)]
 fn multiply_tile<T: Real>(
     tile: &Matrix<T>,

@@ -106,7 +106,8 @@ fn outermost_among(points: &Points, samples: Range<usize>) -> Outermost {
     best
 }
 
-/// A sample that may become a landmark. Candidates are ordered by their fields in turn, and the greatest is taken first.
+/// A sample that may become a landmark.
+/// Candidates are ordered by their fields in turn, and the greatest is taken first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Candidate {
     /// The bits of its distance, as far as that is known. The bits of a positive number sort as it does.
@@ -148,7 +149,8 @@ fn add_batch(points: &Points, cells: &mut Cells, members: &[Member], count: usiz
     }
 }
 
-/// A distance that about [`CANDIDATES`] samples reach, and at least one. It is 0 if there are no more samples than that.
+/// A distance that about [`CANDIDATES`] samples reach, and at least one.
+/// It is 0 if there are no more samples than that.
 fn distance_of_candidates(members: &[Member]) -> f64 {
     let mut survey: Vec<f64> = members.iter().step_by(SURVEY_STEP).map(|member| member.nearest).collect();
     let rank = CANDIDATES / SURVEY_STEP;

@@ -1,11 +1,13 @@
-//! Keeps each sample's nearest landmark up to date as landmarks are added, without measuring distances that cannot matter.
+//! Keeps each sample's nearest landmark up to date as landmarks are added,
+//! without measuring distances that cannot matter.
 //!
 //! Each sample has an anchor: the landmark that was its nearest when the samples were last regrouped. A patch is a few
-//! hundred samples with the same anchor, at about the same distance from it. By the triangle inequality, a new landmark can
-//! win a sample only if it is closer to the anchor than the sample's distances to the anchor and to its nearest landmark
-//! together. So a patch is compared only with the few new landmarks that are that close, its rivals.
+//! hundred samples with the same anchor, at about the same distance from it. By the triangle inequality, a new landmark
+//! can win a sample only if it is closer to the anchor than the sample's distances to the anchor and to its nearest
+//! landmark together. So a patch is compared only with the few new landmarks that are that close, its rivals.
 //!
-//! Landmarks are numbered in the order of their selection. The cell of one is the set of samples to which it is nearest.
+//! Landmarks are numbered in the order of their selection.
+//! The cell of one is the set of samples to which it is nearest.
 
 use crate::data::samples::Points;
 use crate::learning::kernel::PointCloud;
@@ -103,7 +105,8 @@ fn cloud_of(points: &Points, samples: &[usize]) -> PointCloud {
     PointCloud::new(points.gather(samples.iter().copied()))
 }
 
-/// A number that sorts by the distance to the anchor, and then by sample. The bits of a positive number sort as it does.
+/// A number that sorts by the distance to the anchor, and then by sample.
+/// The bits of a positive number sort as it does.
 fn place_around_anchor(member: &Member) -> u64 {
     (u64::from(member.to_anchor.to_bits()) << u32::BITS) | u64::from(member.sample)
 }

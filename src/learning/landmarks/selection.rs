@@ -1,7 +1,8 @@
 //! Chooses the landmarks, which are the samples that a method is fitted to, and works out what each one stands for.
 //!
 //! They are either drawn at random by weight (tempered), or spread evenly over the data (geometric). In both cases a
-//! landmark carries the statistical weight of the samples that it stands for, so that the populations of states stay right.
+//! landmark carries the statistical weight of the samples that it stands for,
+//! so that the populations of states stay right.
 
 use super::geometric::{Cells, farthest_first};
 use super::tempered::{self, Drawn};
@@ -101,7 +102,8 @@ impl Landmarks {
         self.log_counts.push(log_count);
     }
 
-    /// The log-weights that a fit should use, after `REWEIGHTING` and `WEIGHT_POWER`. Reported ones are always the true ones.
+    /// The log-weights that a fit should use, after `REWEIGHTING` and `WEIGHT_POWER`.
+    /// Reported ones are always the true ones.
     pub fn training_log_weights(&self, options: &FitOptions) -> Vec<f64> {
         // Without reweighting all samples count alike, so a landmark weighs as much as their number.
         let source = if options.reweighting == Reweighting::None { &self.log_counts } else { &self.log_weights };

@@ -25,7 +25,8 @@ pub struct KineticCvs {
     pub timescales: Vec<f64>,
 }
 
-/// Replaces the outputs of `mapping`, which are diffusion modes, by their `DIM` slowest combinations, scaled for `metric`.
+/// Replaces the outputs of `mapping`, which are diffusion modes, by their `DIM` slowest combinations,
+/// scaled for `metric`.
 pub fn scale(training: &Training, mapping: &mut Mapping, metric: Metric, lag: usize) -> Result<KineticCvs> {
     let dim = training.options.dim;
     let outputs = mapping.project(training.points, training.progress);

@@ -1,11 +1,12 @@
 //! Finds the largest eigenvalues of a large symmetric matrix S, and their vectors, by a restarted block Lanczos method.
 //!
 //! S is the operator, and can only be multiplied by. The method keeps a small orthonormal basis, and takes the best
-//! eigenpairs within its span, which are called Ritz pairs. The residual `S v - value v` of such a pair is its error, and
-//! also the best direction to add to the basis. A basis that is full restarts from its best pairs.
+//! eigenpairs within its span, which are called Ritz pairs. The residual `S v - value v` of such a pair is its error,
+//! and also the best direction to add to the basis. A basis that is full restarts from its best pairs.
 //!
 //! Directions are added a block at a time. Blocks resolve the clusters of eigenvalues that deep wells cause, which a
-//! single-vector method finds only by luck, and they read the kernel once for eight vectors. `gemm` is a matrix product.
+//! single-vector method finds only by luck, and they read the kernel once for eight vectors.
+//! `gemm` is a matrix product.
 
 use super::markov::{MarkovOperator, overlap};
 use crate::learning::kernel::BLOCK;
@@ -60,8 +61,8 @@ impl Eigenpairs {
 
 /// Finds `count` eigenpairs, or nothing if they do not converge.
 ///
-/// `needed` says from the eigenvalues how many of the vectors must be accurate. Of the other pairs, only the values count.
-/// The rows of `guesses` are the first directions to try.
+/// `needed` says from the eigenvalues how many of the vectors must be accurate. Of the other pairs, only the values
+/// count. The rows of `guesses` are the first directions to try.
 pub fn solve(
     operator: &MarkovOperator,
     count: usize,
@@ -105,7 +106,8 @@ struct Verdict {
 fn judge(pairs: &Eigenpairs, count: usize, needed_vectors: usize, accuracy: f64) -> Verdict {
     let mut has_converged = pairs.values.len() >= count;
     let mut directions = Vec::new();
-    // A whole block costs no more than a part of one. So if there is room, even converged and unwanted pairs get a place.
+    // A whole block costs no more than a part of one.
+    // So if there is room, even converged and unwanted pairs get a place.
     let block_has_room = count <= BLOCK;
     for mode in 0..pairs.values.len().min(count.max(BLOCK)) {
         let residual = pairs.residual(mode);

@@ -1,9 +1,9 @@
 //! Distances that do not depend on how the features were scaled or warped: those of Singer and Coifman (2008).
 //!
 //! A step is the change of the coordinates from one sample to the next. The short steps of a diffusion have the
-//! covariance 2 D(x) dt, whatever force or bias acts, where D is the diffusion tensor at x. The inverse of that covariance
-//! is called a precision P. The squared distance `(y - x).P(y - x)` counts steps, and so is the same in any coordinates.
-//! Each landmark gets its own precision, from the steps that were taken near it.
+//! covariance 2 D(x) dt, whatever force or bias acts, where D is the diffusion tensor at x. The inverse of that
+//! covariance is called a precision P. The squared distance `(y - x).P(y - x)` counts steps, and so is the same in any
+//! coordinates. Each landmark gets its own precision, from the steps that were taken near it.
 
 use crate::data::samples::successive_pairs;
 use crate::learning::kernel::MANY_LANDMARKS;

@@ -4,8 +4,8 @@
 //! factors. M is those weights with each row divided by its sum. Its stationary distribution pi is how often the walk
 //! visits each landmark in the long run.
 //!
-//! Eigensolvers want a symmetric matrix, so they get `S = diag(sqrt(pi)) M diag(1/sqrt(pi))`. S has the eigenvalues of M,
-//! and its eigenvectors are those of M times `sqrt(pi)`. Neither matrix is stored. Vectors are the rows of a matrix.
+//! Eigensolvers want a symmetric matrix, so they get `S = diag(sqrt(pi)) M diag(1/sqrt(pi))`. S has the eigenvalues of
+//! M, and its eigenvectors are those of M times `sqrt(pi)`. Neither matrix is stored. Vectors are the rows of a matrix.
 
 use crate::learning::kernel::Kernel;
 use crate::support::numerics::Matrix;
@@ -21,7 +21,8 @@ pub struct MarkovOperator<'a> {
     kernel: &'a dyn Kernel,
     /// `S = diag(scales) G diag(scales)`.
     pub scales: Vec<f64>,
-    /// `sqrt(pi)`. It is the eigenvector of S with the eigenvalue 1, which is called trivial since it is constant for M.
+    /// `sqrt(pi)`. It is the eigenvector of S with the eigenvalue 1,
+    /// which is called trivial since it is constant for M.
     pub trivial: Vec<f64>,
 }
 
@@ -54,7 +55,8 @@ impl<'a> MarkovOperator<'a> {
         self.trivial.iter().map(|root| root * root).collect()
     }
 
-    /// Multiplies each row by S. The trivial eigenvector is taken out of the products, so that a solver does not find it.
+    /// Multiplies each row by S. The trivial eigenvector is taken out of the products,
+    /// so that a solver does not find it.
     pub fn apply(&self, vectors: &Matrix) -> Matrix {
         let inputs = self.scaled(vectors.clone());
         let mut products = self.scaled(self.kernel.multiply(&inputs));

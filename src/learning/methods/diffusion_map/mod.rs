@@ -1,9 +1,9 @@
 //! The reweighted diffusion map: equation 22 of Rydzewski et al. (2022), without its constant first term.
 //!
 //! A random walk jumps between landmarks that are close, as a Gaussian kernel of the bandwidth `epsilon` measures it.
-//! Its jump probabilities, reweighted to undo the bias, are the Markov matrix. The eigenvectors of that matrix are called
-//! modes. The closer the eigenvalue of a mode is to 1, the more slowly it relaxes, and the slowest modes become the CVs.
-//! The very first mode is constant, with the eigenvalue 1. It is called trivial, and left out.
+//! Its jump probabilities, reweighted to undo the bias, are the Markov matrix. The eigenvectors of that matrix are
+//! called modes. The closer the eigenvalue of a mode is to 1, the more slowly it relaxes, and the slowest modes become
+//! the CVs. The very first mode is constant, with the eigenvalue 1. It is called trivial, and left out.
 
 mod options;
 mod markov;
@@ -88,7 +88,8 @@ fn candidate_count(options: &DiffusionMapOptions) -> Option<usize> {
     }
 }
 
-/// Finds the modes with the cheapest form of the kernel that is accurate enough. `megabytes` may be spent on caching it.
+/// Finds the modes with the cheapest form of the kernel that is accurate enough.
+/// `megabytes` may be spent on caching it.
 fn find_spectrum(
     problem: &Problem,
     landmarks: &Matrix,
@@ -114,7 +115,8 @@ fn find_spectrum(
     problem.solve(&kernel, is_euclidean)
 }
 
-/// A mapping with an output for each mode. At any point, that is the mode's mean over the landmarks that it would jump to.
+/// A mapping with an output for each mode.
+/// At any point, that is the mode's mean over the landmarks that it would jump to.
 fn embed_by_modes(
     problem: &Problem,
     spectrum: Spectrum,

@@ -21,7 +21,8 @@ pub enum Metric {
     Mahalanobis,
     /// The CVs are scaled so that their distances tell how differently two samples go on within a lag.
     Kinetic,
-    /// The CVs are scaled so that their squared distances tell how long it takes to go from one sample to another and back.
+    /// The CVs are scaled so that their squared distances tell how long it takes to go from one sample to
+    /// another and back.
     Commute,
 }
 

@@ -19,10 +19,11 @@ const MAX_PRODUCTS: usize = 20_000;
 const MAX_DEGREE: usize = 100;
 /// A filter may favour the first mode by at most this factor, or the later ones would drown in it.
 const MAX_GAIN: f64 = 1e6;
-/// Further modes speed the iteration up. But with an eigenvalue under this share of the last wanted one, they are noise.
+/// Further modes speed the iteration up.
+/// But with an eigenvalue under this share of the last wanted one, they are noise.
 const FAINTEST_HELPER: f64 = 1e-3;
-/// A filter damps all modes up to a margin below the last eigenvalue, as a share of it. A wide margin is quick on distant
-/// modes, and a narrow one reaches close ones, so these take turns.
+/// A filter damps all modes up to a margin below the last eigenvalue, as a share of it. A wide margin is quick on
+/// distant modes, and a narrow one reaches close ones, so these take turns.
 const MARGINS: [f64; 4] = [1e-1, 1e-2, 1e-3, 1e-4];
 /// A single landmark may have this many times the relative error that the operator allows a whole vector.
 const LANDMARK_ALLOWANCE: f64 = 10.0;

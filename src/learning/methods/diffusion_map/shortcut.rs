@@ -1,7 +1,8 @@
 //! The spectrum of a diffusion map with very many landmarks, from a cheap approximation of its kernel.
 //!
 //! The spectrum is the largest eigenvalues of the Markov matrix, with their eigenvectors, the modes. The approximate
-//! kernel has a low rank, and can estimate its own error. What it leaves out of the true kernel is called its remainder.
+//! kernel has a low rank, and can estimate its own error.
+//! What it leaves out of the true kernel is called its remainder.
 //!
 //! A first solution shows which vectors matter. A correction, which costs one pass over the true kernel, makes the
 //! approximation exact on those. What is left of its error is of second order in the next solution. That solution is

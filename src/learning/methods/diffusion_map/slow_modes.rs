@@ -1,7 +1,7 @@
 //! Picks, from the span of many diffusion modes, the CVs that are most worth biasing.
 //!
-//! The modes are the outputs of a diffusion map. The leading ones follow the widest motion, which is often fast, and one
-//! periodic motion takes up two of them. So the modes are first combined into those that change least along the
+//! The modes are the outputs of a diffusion map. The leading ones follow the widest motion, which is often fast, and
+//! one periodic motion takes up two of them. So the modes are first combined into those that change least along the
 //! trajectory, as in time-lagged independent component analysis. Of these, ones that point in different directions are
 //! chosen. A mixing matrix has a row for each new output, with its coefficient for each old one.
 
@@ -21,12 +21,13 @@ const LAG: usize = 2;
 const RIDGE: f64 = 2e-3;
 /// With fewer pairs of samples than this for each mode, the run is too short to tell what is slow.
 const PAIRS_PER_MODE: usize = 10;
-/// An output's score is multiplied by this for each place that it stands further down the order, so slow ones are preferred.
+/// An output's score is multiplied by this for each place that it stands further down the order,
+/// so slow ones are preferred.
 const DISCOUNT: f64 = 0.85;
 /// Every score starts at this, which leaves the choice to the order if no output has a new direction.
 const BASE_SCORE: f64 = 1e-3;
-/// These are added to squared lengths, so that nothing is divided by 0: that of a gradient, and that of what is left of a
-/// unit vector.
+/// These are added to squared lengths, so that nothing is divided by 0: that of a gradient, and that of what is left of
+/// a unit vector.
 const GRADIENT_GUARD: f64 = 1e-300;
 const DIRECTION_GUARD: f64 = 1e-12;
 
@@ -46,7 +47,8 @@ pub fn choose(training: &Training, mapping: &mut Mapping) -> Matrix {
     outputs.select_columns(&chosen)
 }
 
-/// The mixing matrix that puts the slowest combination of the outputs first. There is none if the run is too short to tell.
+/// The mixing matrix that puts the slowest combination of the outputs first.
+/// There is none if the run is too short to tell.
 ///
 /// `outputs` has a row for each sample, and `sources` says when and by which walker each was taken.
 fn slowest_first(outputs: &Matrix, sources: &[Source]) -> Option<DMatrix<f64>> {
@@ -59,7 +61,8 @@ fn slowest_first(outputs: &Matrix, sources: &[Source]) -> Option<DMatrix<f64>> {
         let [earlier, later] = pairs[pair];
         outputs[(later, output)] - outputs[(earlier, output)]
     });
-    // A slow combination has a small ratio of change to spread, its rate. Both are sums over the samples, and not means.
+    // A slow combination has a small ratio of change to spread, its rate.
+    // Both are sums over the samples, and not means.
     let spread = covariance_matrix(outputs) * outputs.rows() as f64;
     let change = column_products(&changes);
     let modes = slowest_modes(&spread, &change, Ridge { spread: 0.0, change: RIDGE * spread.trace() });
@@ -76,7 +79,8 @@ fn slowest_first(outputs: &Matrix, sources: &[Source]) -> Option<DMatrix<f64>> {
     Some(mixing)
 }
 
-/// Chooses `dim` outputs: the first, and then each time the one whose gradient stands most across those of the chosen ones.
+/// Chooses `dim` outputs: the first, and then each time the one whose gradient stands most across those of
+/// the chosen ones.
 fn independent_outputs(mapping: &Mapping, landmarks: &Matrix, dim: usize) -> Vec<usize> {
     let mut chosen = vec![0];
     while chosen.len() < dim {

@@ -1,8 +1,9 @@
 //! From a kernel to the spectrum of a diffusion map: the largest eigenvalues of its Markov matrix, and their modes.
 //!
-//! The Markov matrix has the probabilities of jumps between landmarks. It is the kernel, reweighted by a factor for each
-//! landmark. A mode is one of its eigenvectors, and relaxes in `-1 / log(eigenvalue)` jumps, which is its timescale. The
-//! trivial mode, which is constant and has the eigenvalue 1, is never counted here. `dim` is the number of CVs.
+//! The Markov matrix has the probabilities of jumps between landmarks. It is the kernel, reweighted by a factor for
+//! each landmark. A mode is one of its eigenvectors, and relaxes in `-1 / log(eigenvalue)` jumps, which is its
+//! timescale. The trivial mode, which is constant and has the eigenvalue 1, is never counted here.
+//! `dim` is the number of CVs.
 
 use super::krylov::{self, Eigenpairs};
 use super::markov::MarkovOperator;
@@ -68,7 +69,8 @@ impl Spectrum {
 impl Problem<'_> {
     /// Finds the spectrum, or says why there is none.
     ///
-    /// With `is_euclidean`, the kernel is that of the plain coordinates, which can then show whether it joins all landmarks.
+    /// With `is_euclidean`, the kernel is that of the plain coordinates,
+    /// which can then show whether it joins all landmarks.
     pub fn solve(&self, kernel: &dyn Kernel, is_euclidean: bool) -> Result<Spectrum> {
         let epsilon = self.epsilon;
         let factors = self.factors(kernel);

@@ -3,9 +3,9 @@
 //! Each layer computes `activation(weights * inputs + biases)`, and the last one has no activation. The weights and
 //! biases of all layers, the parameters, lie in one vector, so that the optimiser needs to know nothing of layers.
 //!
-//! The forward pass computes the outputs. The backward pass then applies the chain rule, from the last layer to the first.
-//! A layer's errors are the derivatives of the loss with respect to its sums before the activation. Points are the rows of
-//! a matrix, so both passes are mostly matrix products (`gemm`).
+//! The forward pass computes the outputs. The backward pass then applies the chain rule, from the last layer to the
+//! first. A layer's errors are the derivatives of the loss with respect to its sums before the activation. Points are
+//! the rows of a matrix, so both passes are mostly matrix products (`gemm`).
 
 use crate::model::{Activation, Layer, MAX_DIM, Network};
 use crate::support::numerics::simd::{add_scaled, dot, vectorized};
@@ -72,8 +72,8 @@ impl Placement {
         }
     }
 
-    /// Fills this layer's part of `gradient`. Summed over the points, the derivative with respect to a weight is its input
-    /// times its output's error, and that with respect to a bias is the error alone.
+    /// Fills this layer's part of `gradient`. Summed over the points, the derivative with respect to a weight is its
+    /// input times its output's error, and that with respect to a bias is the error alone.
     fn fill_gradient<T: Real>(&self, inputs: &Matrix<T>, errors: &Matrix<T>, gradient: &mut [T]) {
         let by_weight = self.view_mut(gradient);
         if self.outputs > WIDE_LAYER && !self.is_by_output() {

@@ -1,7 +1,7 @@
 //! Gradient descent: improves a network's parameters batch by batch, and stops when that no longer helps.
 //!
-//! A step uses one batch of landmarks, and an epoch is a pass over all batches in a new random order. Some landmarks are
-//! held out of the training. Their loss shows whether the network still learns something that holds beyond its
+//! A step uses one batch of landmarks, and an epoch is a pass over all batches in a new random order. Some landmarks
+//! are held out of the training. Their loss shows whether the network still learns something that holds beyond its
 //! training data. The patience is the number of epochs without such progress after which training stops.
 
 use super::adam::Adam;

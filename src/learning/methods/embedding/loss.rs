@@ -1,8 +1,8 @@
 //! The loss of one point: how far the jumps from it in CV space are from the jumps that are wanted.
 //!
-//! Both are a row of probabilities, with an entry for each point of a batch. The wanted row is the target, p. The row in
-//! CV space, q, is a kernel of the squared distances d between CVs, divided by its sum. The loss is a divergence between
-//! p and q. Training also needs its slopes, which are its derivatives with respect to each d.
+//! Both are a row of probabilities, with an entry for each point of a batch. The wanted row is the target, p. The row
+//! in CV space, q, is a kernel of the squared distances d between CVs, divided by its sum. The loss is a divergence
+//! between p and q. Training also needs its slopes, which are its derivatives with respect to each d.
 //!
 //! Equations are those of Rydzewski et al. (2022). All functions are inlined into a loop that uses vector instructions.
 
@@ -162,7 +162,8 @@ fn jensen_shannon<T: Real>(target: &[T], row: &mut Row<T>) -> f64 {
 /// `gradient` has the shape of `cvs`.
 #[inline(always)]
 pub fn add_gradient<T: Real>(cvs: &Matrix<T>, position: usize, row: &mut Row<T>, weight: T, gradient: &mut Matrix<T>) {
-    // The derivative of d is twice the difference of two CVs. It acts on both points, with opposite signs, as a force does.
+    // The derivative of d is twice the difference of two CVs.
+    // It acts on both points, with opposite signs, as a force does.
     let twice_weight = weight + weight;
     for (cv, gradient) in cvs.each_row().zip(gradient.each_row_mut()) {
         let own = cv[position];

@@ -103,7 +103,8 @@ pub(super) fn mixture(training: &Training, options: &MrseOptions) -> Mixture {
     Mixture { transitions, perplexities, warnings }
 }
 
-/// The perplexity at an infinite bandwidth, where the jumps follow the weights alone and say nothing about the geometry.
+/// The perplexity at an infinite bandwidth, where the jumps follow the weights alone and say nothing
+/// about the geometry.
 fn reach(log_factors: &[f64]) -> f64 {
     let mut logits = log_factors.to_vec();
     let mut work = vec![0.0; log_factors.len()];

@@ -1,8 +1,10 @@
-//! What training minimises: the loss of a batch of landmarks, and its gradient with respect to the network's parameters.
+//! What training minimises: the loss of a batch of landmarks,
+//! and its gradient with respect to the network's parameters.
 //!
-//! There are three stages. The network turns the batch into CVs (forward). For each landmark, the row of probabilities of
-//! jumps to the others in CV space is compared with the wanted row (compare). The derivatives of that loss with respect to
-//! the CVs then go back through the network (backward). A name like `by_cv` means the derivatives with respect to the CVs.
+//! There are three stages. The network turns the batch into CVs (forward). For each landmark, the row of probabilities
+//! of jumps to the others in CV space is compared with the wanted row (compare). The derivatives of that loss with
+//! respect to the CVs then go back through the network (backward).
+//! A name like `by_cv` means the derivatives with respect to the CVs.
 //!
 //! Each stage runs in parallel. Work is cut into pieces by the sizes of the batch and the network alone, and their
 //! results are added in order, so the number of threads changes nothing.

@@ -2,8 +2,8 @@
 //!
 //! A jump from landmark k to l has the weight `exp(a_l - precision |x_k - x_l|^2)`, where `a_l` is the logarithm of a
 //! reweighting factor and the precision is 1 over the bandwidth. The exponent is called a logit. The perplexity of k is
-//! the exponential of the entropy of its jumps, and says how many neighbours it reaches in effect. On the whole it falls
-//! as the precision grows. So the search is for the log-precision at which the entropy has the wanted value.
+//! the exponential of the entropy of its jumps, and says how many neighbours it reaches in effect. On the whole it
+//! falls as the precision grows. So the search is for the log-precision at which the entropy has the wanted value.
 
 use super::transitions::fill_logits;
 use crate::learning::kernel::PointCloud;
@@ -57,7 +57,8 @@ pub fn find_bandwidths(
     all
 }
 
-/// Solves for the landmarks from `first` on. `distances` has a row for each, with its squared distances to all landmarks.
+/// Solves for the landmarks from `first` on.
+/// `distances` has a row for each, with its squared distances to all landmarks.
 fn solve_block(first: usize, distances: &Matrix, log_factors: &[f64], perplexities: &[f64]) -> Bandwidths {
     let mut precisions = Matrix::zeros(distances.rows(), perplexities.len());
     let mut missed = 0;
@@ -132,22 +133,24 @@ struct Trial {
 /// Uneven weights can make the entropy rise in places, so nothing but a change of its sign is relied on.
 fn find_root(attempt: &mut dyn FnMut(f64) -> Trial, guess: f64) -> Trial {
     let mut latest = attempt(guess);
+    let mut previous = latest;
     let mut best = latest;
     // Too much entropy calls for doubling the precision, and too little for halving it.
     let step = LN_2.copysign(latest.excess);
     for _ in 0..MAX_DOUBLINGS {
-        let previous = latest;
+        previous = latest;
         latest = attempt(previous.log_precision + step);
-        let has_crossed = latest.excess * previous.excess <= 0.0;
-        if has_crossed || latest.excess.is_nan() {
-            return close_in(attempt, latest, previous);
-        }
         // A gain within rounding must not lead on to an absurd bandwidth.
         if latest.excess.abs() < best.excess.abs() - TOLERANCE {
             best = latest;
         }
+        let has_crossed = latest.excess * previous.excess <= 0.0;
+        if has_crossed {
+            break;
+        }
     }
-    best
+    let is_out_of_reach = latest.excess * previous.excess > 0.0;
+    if is_out_of_reach { best } else { close_in(attempt, latest, previous) }
 }
 
 /// Finds the root between two trials whose excesses have opposite signs, by the method of Anderson and Bjorck.
@@ -163,7 +166,8 @@ fn close_in(attempt: &mut dyn FnMut(f64) -> Trial, mut latest: Trial, mut opposi
         if cut.excess * latest.excess < 0.0 {
             opposite = latest;
         } else {
-            // The opposite end stays. Shrinking its excess pulls the next cut towards it, so that it does not stay for ever.
+            // The opposite end stays. Shrinking its excess pulls the next cut towards it,
+            // so that it does not stay for ever.
             let ratio = cut.excess / latest.excess;
             opposite.excess *= if ratio < 1.0 { 1.0 - ratio } else { 0.5 };
         }

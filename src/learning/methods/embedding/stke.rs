@@ -2,7 +2,8 @@
 //!
 //! A network is trained to reproduce transitions, which are the probabilities of jumps between landmarks. Here the
 //! landmarks are spread evenly, and a jump from k to l has the weight `sqrt(rho_l) exp(-|x_k - x_l|^2 / epsilon)`.
-//! `rho_l` is the equilibrium density at l, estimated from all samples with their weights, and `epsilon` is the bandwidth.
+//! `rho_l` is the equilibrium density at l, estimated from all samples with their weights,
+//! and `epsilon` is the bandwidth.
 
 use super::loss::LatentKernel;
 use super::options::NetworkOptions;

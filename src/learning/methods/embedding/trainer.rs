@@ -1,8 +1,9 @@
 //! From the wanted transitions between landmarks to a trained network whose outputs are the CVs.
 //!
-//! Transitions are the probabilities of jumps from each landmark to the others. This file prepares the data and a network
-//! to start from, runs the gradient descent, and hands the result on. A refit is a fit that starts from the network of the
-//! previous model. Training is in single precision, on whitened inputs: principal components of like variance.
+//! Transitions are the probabilities of jumps from each landmark to the others. This file prepares the data and a
+//! network to start from, runs the gradient descent, and hands the result on. A refit is a fit that starts from the
+//! network of the previous model.
+//! Training is in single precision, on whitened inputs: principal components of like variance.
 
 use super::adam::Adam;
 use super::backpropagation::Layout;
@@ -23,8 +24,8 @@ use crate::support::numerics::weights::largest;
 use rand::Rng;
 
 const MAX_PARAMETERS: usize = 20_000_000;
-/// A random weight is drawn evenly from within `+-sqrt(WEIGHT_GAIN / inputs)`. With 3, a layer would keep the variance of
-/// its inputs. A little less makes the map start out smooth.
+/// A random weight is drawn evenly from within `+-sqrt(WEIGHT_GAIN / inputs)`. With 3, a layer would keep the variance
+/// of its inputs. A little less makes the map start out smooth.
 const WEIGHT_GAIN: f64 = 2.0;
 const LARGEST_RANDOM_BIAS: f64 = 0.1;
 const PRETRAINING_STEPS: usize = 200;
@@ -46,7 +47,8 @@ pub fn widths(training: &Training) -> Result<Vec<usize>> {
     Ok(widths)
 }
 
-/// Trains a network of these `widths`, so that the jumps that `kernel` gives between its outputs match the `transitions`.
+/// Trains a network of these `widths`, so that the jumps that `kernel` gives between its outputs match the
+/// `transitions`.
 pub fn train(
     training: &Training,
     widths: &[usize],

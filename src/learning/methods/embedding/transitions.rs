@@ -1,9 +1,10 @@
 //! The probabilities of jumps between landmarks, which the network's CVs are to reproduce.
 //!
-//! A jump from landmark k to another one, l, has the weight `exp(a_l - precision |x_k - x_l|^2)`. The x are coordinates,
-//! `a_l` is the logarithm of a factor that undoes the bias, and a precision is 1 over a bandwidth. The exponent is called
-//! a logit. Row k of the transition matrix is these weights, divided by their sum. If a landmark has several precisions,
-//! its row is the mean over them. The matrix is never stored: a row is computed when a batch of landmarks needs it.
+//! A jump from landmark k to another one, l, has the weight `exp(a_l - precision |x_k - x_l|^2)`. The x are
+//! coordinates, `a_l` is the logarithm of a factor that undoes the bias, and a precision is 1 over a bandwidth. The
+//! exponent is called a logit. Row k of the transition matrix is these weights, divided by their sum. If a landmark has
+//! several precisions, its row is the mean over them.
+//! The matrix is never stored: a row is computed when a batch of landmarks needs it.
 
 use crate::support::numerics::simd::{add_scaled, exponentiate, maximum};
 use crate::support::numerics::{Matrix, Real};
@@ -21,10 +22,12 @@ pub struct Transitions {
 }
 
 impl Transitions {
-    /// Fills `row` with the probabilities of jumps from `landmark` to each member of a batch, in which it is at `position`.
+    /// Fills `row` with the probabilities of jumps from `landmark` to each member of a batch,
+    /// in which it is at `position`.
     ///
-    /// `log_factors` and the squared `distances` have an entry for each member, and `work` is work space. The row always
-    /// adds up to 1. The result is the logarithm of the sum that the method gives it, which is its weight in the loss.
+    /// `log_factors` and the squared `distances` have an entry for each member, and `work` is work space. The row
+    /// always adds up to 1. The result is the logarithm of the sum that the method gives it,
+    /// which is its weight in the loss.
     #[inline(always)]
     pub fn row<T: Real>(
         &self,

@@ -1,8 +1,9 @@
 //! The inputs that a network is trained on: the principal components of the coordinates, partly whitened.
 //!
-//! To whiten is to stretch each component to the same variance. States often differ along directions of little variance,
-//! which gradient descent is slow to find, and this brings those forward. It changes only what the network sees, and
-//! not the distances that it should reproduce. The map is linear, so it is folded into the first layer afterwards.
+//! To whiten is to stretch each component to the same variance. States often differ along directions of little
+//! variance, which gradient descent is slow to find, and this brings those forward. It changes only what the network
+//! sees, and not the distances that it should reproduce.
+//! The map is linear, so it is folded into the first layer afterwards.
 //!
 //! The coordinates are centred on the mean of all samples already, so variances are taken about 0.
 
@@ -46,7 +47,8 @@ impl Whitening {
         stretch(self.onto_axes(coordinates), &self.factors)
     }
 
-    /// The `count` components of the largest variance, scaled so that the first has the variance 1, if there are that many.
+    /// The `count` components of the largest variance, scaled so that the first has the variance 1,
+    /// if there are that many.
     pub fn leading_components(&self, coordinates: &Matrix, count: usize) -> Option<Matrix> {
         let axes = self.axes.as_ref()?;
         if axes.rows() < count {

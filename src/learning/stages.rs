@@ -1,0 +1,155 @@
+//! The stages that turn samples into a model. They are the same for every method.
+//!
+//! 1. The features become coordinates, and some samples are chosen as landmarks.
+//! 2. The method learns an embedding from those: a mapping from coordinates to outputs.
+//! 3. The outputs are mixed into CVs whose signs and order follow a convention, or match those of a previous model.
+//! 4. The CVs are scaled to the range that the samples span. Before that they are called raw.
+
+use super::alignment;
+use super::catalogue::{FIT_OPTIONS, apply_method_defaults, chosen_method, unused_options};
+use super::extremes::{self, Ends};
+use super::inspection::inspect;
+use super::landmarks::Landmarks;
+use super::method::{Embedding, Training};
+use super::options::FitOptions;
+use super::outliers::MAX_OUTLIERS;
+use crate::data::samples::{Points, Samples};
+use crate::model::{LandmarkTable, Model, Scaling, Summary};
+use crate::support::error::{Result, fail};
+use crate::support::numerics::Matrix;
+use crate::support::numerics::weights::effective_size;
+use crate::support::options::{GivenOptions, Scope};
+use crate::support::progress::Progress;
+
+/// A fit needs this many more landmarks than CVs.
+const SPARE_LANDMARKS: usize = 2;
+
+pub struct Fitted {
+    pub model: Model,
+    /// The outermost samples of each CV, among which outliers would be.
+    pub ends: Ends,
+}
+
+/// The raw CVs, where the later stages need them.
+struct RawCvs {
+    /// A row for each landmark.
+    on_landmarks: Matrix,
+    ends: Ends,
+}
+
+/// Runs all stages, on the current thread pool. `given` has the options of the user and of the `previous` model.
+pub fn run(
+    samples: &Samples,
+    mut given: GivenOptions,
+    previous: Option<&Model>,
+    progress: &dyn Progress,
+) -> Result<Fitted> {
+    let method = chosen_method(&given)?;
+    // Both are about what the user gave, so they come before the defaults.
+    let mut stored_options = given.stored(FIT_OPTIONS.iter().filter(|option| option.scope == Scope::Fit));
+    let mut warnings = unused_options(&given, method.name());
+    apply_method_defaults(&mut given)?;
+    let options = FitOptions::read(&given)?;
+    stored_options.insert("method".into(), method.name().into());
+    stored_options.insert("dim".into(), options.dim.to_string());
+
+    let points = Points::measure(samples, options.standardize);
+    warnings.extend(inspect(samples, &points)?);
+    let landmarks = Landmarks::select(&points, &samples.log_weights, &options, method.max_landmarks(), progress)?;
+    check_enough_landmarks(landmarks.indices.len(), options.dim)?;
+    let coordinates = points.gather(landmarks.indices.iter().copied());
+    let previous_cvs = previous.map(|model| model.project_raw(&samples.values.select_rows(&landmarks.indices)));
+
+    let training = Training {
+        options: &options,
+        given: &given,
+        points: &points,
+        log_weights: &samples.log_weights,
+        sources: &samples.sources,
+        landmarks: &landmarks,
+        coordinates: &coordinates,
+        previous,
+        previous_coordinates: previous_cvs.as_ref(),
+        progress,
+    };
+    let mut embedding = method.learn(&training)?;
+    warnings.append(&mut embedding.warnings);
+
+    let RawCvs { on_landmarks, ends } = align(&training, &mut embedding);
+
+    let mut scaling = Scaling::spanning(&ends.cvs, options.scale)?;
+    // The relative sizes of a kinetic map's CVs have a meaning, which one common scale keeps.
+    if !embedding.diagnostics.kinetic_timescales.is_empty() {
+        scaling.equalize();
+    }
+    // A model records how much each refit up to it has changed the CVs.
+    let mut changes = Vec::new();
+    if let Some(previous) = previous
+        && let Some(previous_cvs) = previous_cvs
+    {
+        changes = previous.summary.changes.clone();
+        changes.push(scaling.change(on_landmarks, &previous.scaling, previous_cvs));
+    }
+
+    let summary = Summary {
+        samples: samples.count(),
+        effective_samples: effective_size(&samples.log_weights),
+        radius: landmarks.radius,
+        diagnostics: embedding.diagnostics,
+        changes,
+        warnings,
+    };
+    let landmark_table = LandmarkTable {
+        indices: landmarks.indices,
+        log_weights: landmarks.log_weights,
+        stationary: embedding.stationary,
+    };
+    let model = Model {
+        features: samples.features.clone(),
+        units: None,
+        options: stored_options,
+        preprocessing: points.preprocessing,
+        mapping: embedding.mapping,
+        scaling,
+        summary,
+        landmarks: landmark_table,
+    };
+    Ok(Fitted { model, ends })
+}
+
+fn check_enough_landmarks(count: usize, dim: usize) -> Result<()> {
+    if count < dim + SPARE_LANDMARKS {
+        fail!(Data, "too few distinct landmarks: {count} for {dim} CVs; raise `LANDMARKS`, or lower `RADIUS` or `DIM`");
+    }
+    Ok(())
+}
+
+/// Mixes the outputs of the embedding's mapping, so that it gives the raw CVs from then on.
+fn align(training: &Training, embedding: &mut Embedding) -> RawCvs {
+    let points = training.points;
+    let mapping = &mut embedding.mapping;
+    // The range of the CVs needs the outputs of all samples, unless screening can find the outermost more cheaply.
+    let mut on_samples = embedding.outputs.take();
+    if on_samples.is_none() && !extremes::is_worth_screening(mapping, points.count()) {
+        on_samples = Some(mapping.project(points, training.progress));
+    }
+    let outputs = match &on_samples {
+        Some(on_samples) => on_samples.select_rows(&training.landmarks.indices),
+        None => mapping.project_some(points, &training.landmarks.indices, &()),
+    };
+    let mixing = match training.previous_coordinates {
+        Some(previous) => alignment::following(&outputs, previous, &embedding.blocks, &embedding.stationary),
+        None => alignment::conventional(&outputs, training.coordinates, training.options.dim),
+    };
+    mapping.mix(&mixing);
+    let on_landmarks = outputs.mix_columns(&mixing);
+    let ends = match on_samples {
+        Some(on_samples) => Ends::of_all(on_samples.mix_columns(&mixing)),
+        // The search for outliers needs one sample more at each end than there may be of them.
+        None => match extremes::screen(mapping, &on_landmarks, points, MAX_OUTLIERS + 1, training.progress) {
+            Some(ends) => ends,
+            None => Ends::of_all(mapping.project(points, training.progress)),
+        },
+    };
+    RawCvs { on_landmarks, ends }
+}
