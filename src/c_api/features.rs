@@ -1,4 +1,6 @@
-//! The list of a model's inputs.
+//! The list of a model's inputs, as C builds it.
+//!
+//! `guard` turns an error or a panic into a status, and `required` refuses NULL.
 
 use super::guard::{guard, lowlearner_status_t};
 use super::pointers::{create, required, text};
@@ -31,7 +33,8 @@ pub unsafe extern "C" fn lowlearner_features_add(
         // SAFETY: the caller passes NULL or a string that lasts for the call.
         let name = unsafe { text(name, "name") }?;
         let feature = if period == 0.0 { Feature::new(name) } else { Feature::periodic(name, period) };
-        required(features, "features")?.0.push(feature);
+        let lowlearner_features_t(list) = required(features, "features")?;
+        list.push(feature);
         Ok(())
     })
 }

@@ -1,4 +1,7 @@
-//! Features straight from atoms.
+//! Features straight from the positions of atoms, for a host that calls from C.
+//!
+//! `guard` turns an error or a panic into a status. `required`, `numbers` and `numbers_mut` refuse NULL, and the last two
+//! make a slice of so many rows and columns.
 
 use super::features::lowlearner_features_t;
 use super::guard::{guard, lowlearner_status_t};
@@ -23,9 +26,10 @@ pub unsafe extern "C" fn lowlearner_geometry_new(
     geometry: Option<&mut MaybeUninit<*mut lowlearner_geometry_t>>,
 ) -> lowlearner_status_t {
     let make = || {
-        // SAFETY: the caller passes NULL or arrays of these sizes.
-        let (group, torsions) =
-            unsafe { (numbers(group, group_size, 1, "group")?, numbers(torsions, torsions_size, 1, "torsions")?) };
+        // SAFETY: the caller passes NULL or an array of this size.
+        let group = unsafe { numbers(group, group_size, 1, "group") }?;
+        // SAFETY: the caller passes NULL or an array of this size.
+        let torsions = unsafe { numbers(torsions, torsions_size, 1, "torsions") }?;
         Ok(lowlearner_geometry_t(Geometry::new(listed_features(group, torsions)?, &[])?))
     };
     guard(|| create(geometry, "geometry", make))
@@ -42,13 +46,16 @@ pub extern "C" fn lowlearner_geometry_describe(
     atom_count: Option<&mut MaybeUninit<usize>>,
 ) -> lowlearner_status_t {
     guard(|| {
-        let (geometry, features) = (&required(geometry, "geometry")?.0, &mut required(features, "features")?.0);
-        let outputs =
-            (required(feature_count, "feature_count")?, required(atoms, "atoms")?, required(atom_count, "atom_count")?);
+        let lowlearner_geometry_t(geometry) = required(geometry, "geometry")?;
+        let lowlearner_features_t(features) = required(features, "features")?;
+        // All arguments are checked before any is changed.
+        let feature_count = required(feature_count, "feature_count")?;
+        let atoms = required(atoms, "atoms")?;
+        let atom_count = required(atom_count, "atom_count")?;
         features.extend_from_slice(&geometry.features);
-        outputs.0.write(geometry.features.len());
-        outputs.1.write(geometry.atoms.as_ptr());
-        outputs.2.write(geometry.atoms.len());
+        feature_count.write(geometry.features.len());
+        atoms.write(geometry.atoms.as_ptr());
+        atom_count.write(geometry.atoms.len());
         Ok(())
     })
 }
@@ -66,13 +73,15 @@ pub unsafe extern "C" fn lowlearner_geometry_compute(
     values: *mut f64,
 ) -> lowlearner_status_t {
     guard(|| {
-        let geometry = &mut required(geometry, "geometry")?.0;
-        // SAFETY: the caller passes NULL or separate arrays of these sizes.
-        let (positions, cell, values) = unsafe {
-            let positions = numbers(positions, geometry.atoms.len(), 3, "positions")?;
-            (positions, numbers(cell, 3, 3, "cell")?, numbers_mut(values, geometry.features.len(), 1, "values")?)
-        };
-        geometry.compute(positions.as_chunks().0, &cell.as_chunks().0[0], values);
+        let lowlearner_geometry_t(geometry) = required(geometry, "geometry")?;
+        // SAFETY: the caller passes NULL or three numbers for each atom.
+        let coordinates = unsafe { numbers(positions, geometry.atoms.len(), 3, "positions") }?;
+        // SAFETY: the caller passes NULL or nine numbers.
+        let cell = unsafe { numbers(cell, 3, 3, "cell") }?;
+        // SAFETY: the caller passes NULL or room for each feature, apart from the other arrays.
+        let values = unsafe { numbers_mut(values, geometry.features.len(), 1, "values") }?;
+        let (positions, _) = coordinates.as_chunks::<3>();
+        geometry.compute(positions, cell.try_into().expect("the cell has nine numbers"), values);
         Ok(())
     })
 }
@@ -89,14 +98,11 @@ pub unsafe extern "C" fn lowlearner_geometry_pull_back(
     by_atom: *mut f64,
 ) -> lowlearner_status_t {
     guard(|| {
-        let geometry = &required(geometry, "geometry")?.0;
-        // SAFETY: the caller passes NULL or separate arrays of these sizes.
-        let (by_feature, by_atom) = unsafe {
-            (
-                numbers(by_feature, geometry.features.len(), 1, "by_feature")?,
-                numbers_mut(by_atom, geometry.derivatives(), 1, "by_atom")?,
-            )
-        };
+        let lowlearner_geometry_t(geometry) = required(geometry, "geometry")?;
+        // SAFETY: the caller passes NULL or a number for each feature.
+        let by_feature = unsafe { numbers(by_feature, geometry.features.len(), 1, "by_feature") }?;
+        // SAFETY: the caller passes NULL or room for all derivatives, apart from the other array.
+        let by_atom = unsafe { numbers_mut(by_atom, geometry.derivatives(), 1, "by_atom") }?;
         geometry.pull_back(by_feature, by_atom);
         Ok(())
     })

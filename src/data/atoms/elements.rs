@@ -1,13 +1,16 @@
 //! The chemical elements, as far as finding bonds needs them.
 
 use super::structure::Name;
+use crate::support::numerics::order::position_of_smallest;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Element {
     pub symbol: &'static str,
+    /// In Da.
     pub mass: f64,
     /// The covalent radius in nm, from Cordero et al., Dalton Trans. 2008, 2832.
     pub radius: f64,
+    /// An atom that seems to have more bonds is a sign of a broken structure.
     pub most_bonds: usize,
 }
 
@@ -36,15 +39,20 @@ const TABLE: &[Element] = &[
     unbonded("Hg", 200.592),
 ];
 
-/// CHARMM's names for ions.
+/// CHARMM's name for each ion, and its symbol.
 const ION_NAMES: &[(&str, &str)] = &[("SOD", "Na"), ("POT", "K"), ("CLA", "Cl"), ("CAL", "Ca"), ("CES", "Cs")];
-/// Force fields round masses, but not by more than this.
+/// The names of atoms that mean an element of two letters. In any other name, only the first letter counts.
+const TWO_LETTER_NAMES: &[&str] = &["CL", "BR", "SI", "SE", "FE", "ZN", "MG", "MN", "CU", "AR", "KR", "XE", "AU", "AG"];
+/// Force fields round masses, but not by more than this, in Da.
 const MASS_TOLERANCE: f64 = 0.15;
+/// A united atom is a carbon that includes its hydrogens: CH, CH2 or CH3.
+const MOST_UNITED_HYDROGENS: u8 = 3;
 
 fn of_symbol(symbol: &str) -> Option<Element> {
     TABLE.iter().copied().find(|element| element.symbol.eq_ignore_ascii_case(symbol))
 }
 
+/// The mass of the element with this symbol, in either case.
 pub fn mass_of_symbol(symbol: &str) -> Option<f64> {
     of_symbol(symbol).map(|element| element.mass)
 }
@@ -59,30 +67,59 @@ impl Element {
     /// A virtual site or a Drude particle, which is no part of the bond graph.
     pub const SITE: Self = unbonded("site", 0.0);
 
+    pub fn can_bond(self) -> bool {
+        self.most_bonds > 0
+    }
+
+    /// Whether it is a real atom other than hydrogen.
     pub fn is_heavy(self) -> bool {
         self != Self::HYDROGEN && self != Self::SITE
     }
 
-    /// Of an atom that is no hydrogen. A united atom counts as its carbon.
+    /// The heavy element with the nearest mass, if one is near enough. A united atom counts as its carbon.
     pub fn from_mass(mass: f64) -> Option<Self> {
-        let united = (1..=3).map(|count| (Self::CARBON, Self::CARBON.mass + f64::from(count) * Self::HYDROGEN.mass));
-        let candidates = TABLE[1..].iter().map(|&element| (element, element.mass)).chain(united);
-        let misses = candidates.map(|(element, known)| (element, (known - mass).abs()));
-        misses.min_by(|a, b| a.1.total_cmp(&b.1)).filter(|nearest| nearest.1 < MASS_TOLERANCE).map(|nearest| nearest.0)
-    }
-
-    pub fn from_name(name: &Name) -> Option<Self> {
-        let letters = |text: &str| String::from_iter(text.chars().filter(char::is_ascii_alphabetic)).to_uppercase();
-        let atom = letters(&name.atom);
-        // An ion is a residue of its own name. Elsewhere CA is a carbon, and HG a hydrogen.
-        if atom == letters(&name.residue) {
-            let symbol = ION_NAMES.iter().find(|ion| ion.0 == atom).map_or(atom.as_str(), |ion| ion.1);
-            if let Some(element) = of_symbol(symbol) {
-                return Some(element);
+        let mut candidates = Vec::new();
+        let mut misses = Vec::new();
+        for &element in TABLE {
+            if element.is_heavy() {
+                candidates.push(element);
+                misses.push((element.mass - mass).abs());
             }
         }
-        let unambiguous = ["CL", "BR", "SI", "SE", "FE", "ZN", "MG", "MN", "CU", "AR", "KR", "XE", "AU", "AG"];
-        let length = if unambiguous.contains(&atom.as_str()) { 2 } else { 1 };
-        of_symbol(atom.get(..length)?)
+        for hydrogens in 1..=MOST_UNITED_HYDROGENS {
+            let united_mass = Self::CARBON.mass + f64::from(hydrogens) * Self::HYDROGEN.mass;
+            candidates.push(Self::CARBON);
+            misses.push((united_mass - mass).abs());
+        }
+        let nearest = position_of_smallest(&misses);
+        if misses[nearest] < MASS_TOLERANCE { Some(candidates[nearest]) } else { None }
     }
+
+    /// The element that the name of an atom in a PDB or GRO file stands for.
+    pub fn from_name(name: &Name) -> Option<Self> {
+        let atom = capital_letters(&name.atom);
+        // An ion is a residue of its own name. Elsewhere CA is a carbon, and HG a hydrogen.
+        if atom == capital_letters(&name.residue)
+            && let Some(element) = of_ion(&atom)
+        {
+            return Some(element);
+        }
+        let symbol_length = if TWO_LETTER_NAMES.contains(&atom.as_str()) { 2 } else { 1 };
+        of_symbol(atom.get(..symbol_length)?)
+    }
+}
+
+fn of_ion(name: &str) -> Option<Element> {
+    for &(charmm_name, symbol) in ION_NAMES {
+        if name == charmm_name {
+            return of_symbol(symbol);
+        }
+    }
+    of_symbol(name)
+}
+
+/// A name without its digits and signs, so that `Na+` becomes `NA`.
+fn capital_letters(name: &str) -> String {
+    let letters: String = name.chars().filter(char::is_ascii_alphabetic).collect();
+    letters.to_uppercase()
 }

@@ -1,41 +1,56 @@
 //! Which atoms are bonded, and what follows from that alone: molecules, rings and symmetry.
+//!
+//! Atoms are given by their indices, from 0.
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::{HashMap, HashSet, VecDeque};
 
 pub struct Graph {
-    /// In rising order, for each atom.
+    /// For each atom, those that it is bonded to, in rising order.
     neighbours: Vec<Vec<usize>>,
 }
 
 impl Graph {
-    pub fn new(atoms: usize, bonds: impl IntoIterator<Item = [usize; 2]>) -> Self {
-        let mut neighbours = vec![BTreeSet::new(); atoms];
-        for [first, second] in bonds {
-            neighbours[first].insert(second);
-            neighbours[second].insert(first);
+    /// A bond may be given from either end, and more than once.
+    pub fn new(atom_count: usize, bonds: &[[usize; 2]]) -> Self {
+        let mut neighbours = vec![Vec::new(); atom_count];
+        for &[first, second] in bonds {
+            neighbours[first].push(second);
+            neighbours[second].push(first);
         }
-        Self { neighbours: neighbours.into_iter().map(Vec::from_iter).collect() }
+        for of_atom in &mut neighbours {
+            of_atom.sort_unstable();
+            of_atom.dedup();
+        }
+        Self { neighbours }
     }
 
     pub fn neighbours(&self, atom: usize) -> &[usize] {
         &self.neighbours[atom]
     }
 
-    /// The neighbours of an atom but one.
+    /// The neighbours of `atom` except `from`: where a walk along the bonds can go on.
     pub fn beyond(&self, atom: usize, from: usize) -> impl Iterator<Item = usize> {
         self.neighbours[atom].iter().copied().filter(move |&other| other != from)
     }
 
-    /// Each once, with the earlier atom first.
+    /// Each bond once, with the earlier atom first.
     pub fn bonds(&self) -> impl Iterator<Item = [usize; 2]> {
-        let of_atom = |atom: usize| self.neighbours[atom].iter().map(move |&other| [atom, other]);
-        (0..self.neighbours.len()).flat_map(of_atom).filter(|[atom, other]| atom < other)
+        let mut bonds = Vec::new();
+        for (atom, neighbours) in self.neighbours.iter().enumerate() {
+            for &other in neighbours {
+                if atom < other {
+                    bonds.push([atom, other]);
+                }
+            }
+        }
+        bonds.into_iter()
     }
 
-    /// The number of bonds from `start` to each atom, or `usize::MAX` in another molecule.
+    /// The fewest bonds from `start` to each atom, or `usize::MAX` for one in another molecule.
     pub fn separations(&self, start: usize) -> Vec<usize> {
-        let (mut separations, mut waiting) = (vec![usize::MAX; self.neighbours.len()], VecDeque::from([start]));
+        let mut separations = vec![usize::MAX; self.neighbours.len()];
         separations[start] = 0;
+        let mut waiting = VecDeque::from([start]);
         while let Some(atom) = waiting.pop_front() {
             for &next in &self.neighbours[atom] {
                 if separations[next] == usize::MAX {
@@ -47,72 +62,108 @@ impl Graph {
         separations
     }
 
-    /// The atoms of each molecule. An atom without bonds is one too.
+    /// The atoms of each molecule, in rising order. An atom without bonds is a molecule too.
     pub fn molecules(&self) -> Vec<Vec<usize>> {
-        let (mut molecules, mut seen) = (Vec::new(), vec![false; self.neighbours.len()]);
-        for start in 0..seen.len() {
-            let (mut molecule, mut waiting) = (Vec::new(), vec![start]);
+        let mut molecules = Vec::new();
+        let mut is_taken = vec![false; self.neighbours.len()];
+        for start in 0..self.neighbours.len() {
+            if is_taken[start] {
+                continue;
+            }
+            let mut molecule = Vec::new();
+            let mut waiting = vec![start];
             while let Some(atom) = waiting.pop() {
-                if !std::mem::replace(&mut seen[atom], true) {
+                if !is_taken[atom] {
+                    is_taken[atom] = true;
                     molecule.push(atom);
                     waiting.extend(&self.neighbours[atom]);
                 }
             }
             molecule.sort_unstable();
-            molecules.extend((!molecule.is_empty()).then_some(molecule));
+            molecules.push(molecule);
         }
         molecules
     }
 
-    /// The smallest ring through each bond that has one of up to `largest` atoms, with its atoms in turn.
+    /// The smallest ring through each bond that has one of up to `largest` atoms, each once and with its atoms in turn.
     pub fn rings(&self, largest: usize) -> Vec<Vec<usize>> {
-        let mut rings = BTreeMap::new();
-        for ring in self.bonds().filter_map(|bond| self.ring_through(bond, largest)) {
-            rings.entry(BTreeSet::from_iter(ring.iter().copied())).or_insert(ring);
+        // Several bonds give one ring, each from another start. Its sorted atoms are the same for all.
+        let mut by_members = HashMap::new();
+        for bond in self.bonds() {
+            if let Some(ring) = self.ring_through(bond, largest) {
+                let mut members = ring.clone();
+                members.sort_unstable();
+                by_members.entry(members).or_insert(ring);
+            }
         }
-        rings.into_values().collect()
+        let mut memberships: Vec<Vec<usize>> = by_members.keys().cloned().collect();
+        memberships.sort_unstable();
+        memberships.iter().filter_map(|members| by_members.remove(members)).collect()
     }
 
+    /// The shortest way from one end of a bond to the other that is not the bond itself. Shorter paths are tried first.
     fn ring_through(&self, [start, end]: [usize; 2], largest: usize) -> Option<Vec<usize>> {
-        let (mut paths, mut seen) = (VecDeque::from([vec![start]]), BTreeSet::from([start]));
-        while let Some(path) = paths.pop_front().filter(|path| path.len() < largest) {
-            for &next in &self.neighbours[path[path.len() - 1]] {
-                let longer = || [&path[..], &[next]].concat();
-                if next == end && path.len() > 1 {
-                    return Some(longer());
+        let mut paths = VecDeque::from([vec![start]]);
+        let mut seen = HashSet::from([start]);
+        while let Some(mut path) = paths.pop_front() {
+            if path.len() >= largest {
+                break;
+            }
+            let tip = path[path.len() - 1];
+            for &next in &self.neighbours[tip] {
+                if next == end && tip != start {
+                    path.push(end);
+                    return Some(path);
                 }
-                if next != end && seen.insert(next) {
-                    paths.push_back(longer());
+                if next != end && !seen.contains(&next) {
+                    seen.insert(next);
+                    let mut longer = path.clone();
+                    longer.push(next);
+                    paths.push_back(longer);
                 }
             }
         }
         None
     }
 
-    /// Numbers that are equal for atoms of one kind whose surroundings are alike, however many bonds out.
-    pub fn symmetry_classes<Kind: Ord>(&self, kinds: Vec<Kind>) -> Vec<usize> {
-        let (mut classes, mut count) = number_alike(kinds);
+    /// A number for each atom, which is equal for atoms of one kind whose surroundings are alike, however many bonds out.
+    ///
+    /// `kinds` has a number for each atom, such as one for its element. Each round splits the classes by the classes of
+    /// their atoms' neighbours, until none splits.
+    pub fn symmetry_classes(&self, kinds: Vec<usize>) -> Vec<usize> {
+        let mut classes = Classes::of(kinds.into_iter().map(|kind| vec![kind]).collect());
         loop {
-            let surroundings = |atom: usize| {
-                let mut around = Vec::from_iter(self.neighbours[atom].iter().map(|&other| classes[other]));
+            let mut surroundings = Vec::new();
+            for (atom, neighbours) in self.neighbours.iter().enumerate() {
+                let mut around: Vec<usize> = neighbours.iter().map(|&other| classes.of_atom[other]).collect();
                 around.sort_unstable();
-                (classes[atom], around)
-            };
-            let (finer, finer_count) = number_alike((0..classes.len()).map(surroundings).collect());
-            if finer_count == count {
-                return classes;
+                around.push(classes.of_atom[atom]);
+                surroundings.push(around);
             }
-            (classes, count) = (finer, finer_count);
+            let finer = Classes::of(surroundings);
+            if finer.count == classes.count {
+                return classes.of_atom;
+            }
+            classes = finer;
         }
     }
 }
 
-/// Gives equal items the same number. Also tells how many different ones there are.
-fn number_alike<Item: Ord>(items: Vec<Item>) -> (Vec<usize>, usize) {
-    let mut numbers = BTreeMap::new();
-    let number = |item| {
-        let next = numbers.len();
-        *numbers.entry(item).or_insert(next)
-    };
-    (items.into_iter().map(number).collect(), numbers.len())
+/// A division of the atoms into classes, which are numbered from 0.
+struct Classes {
+    of_atom: Vec<usize>,
+    count: usize,
+}
+
+impl Classes {
+    /// Atoms with equal descriptions share a class.
+    fn of(descriptions: Vec<Vec<usize>>) -> Self {
+        let mut known = HashMap::new();
+        let mut of_atom = Vec::new();
+        for description in descriptions {
+            let new_class = known.len();
+            of_atom.push(*known.entry(description).or_insert(new_class));
+        }
+        Self { of_atom, count: known.len() }
+    }
 }

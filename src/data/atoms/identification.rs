@@ -1,95 +1,177 @@
 //! Tells the element of each atom from its mass, or else from its name, or else from its distances to others.
+//!
+//! Two habits of force fields make this hard. Virtual sites and Drude particles, here both called sites, are no atoms and
+//! sit very close to one. Repartitioning moves mass from a heavy atom, the parent, to its hydrogens.
+//!
+//! Lengths are in nm and masses in Da. `neighbours` has a list for each atom, with the nearest first.
 
 use super::elements::Element;
-use super::structure::Structure;
+use super::structure::{Atom, Neighbour, Structure};
 use crate::support::error::{Result, fail};
 
-pub type Neighbours = [Vec<(usize, f64)>];
-
-/// No two real atoms are closer than this, in nm.
+/// No two real atoms are closer than this.
 const OVERLAP: f64 = 0.08;
-/// A particle that is lighter is a virtual site or a Drude particle.
+/// A particle that is lighter is a site.
 const LIGHTEST_ATOM: f64 = 0.9;
-/// With repartitioned masses, a hydrogen weighs up to four times as much.
+/// With repartitioned masses, a hydrogen weighs up to four times as much as it should.
 const HEAVIEST_HYDROGEN: f64 = 4.6;
+/// Helium is the one element that is as light as that.
+const HELIUM_MASS: f64 = 4.003;
+const HELIUM_TOLERANCE: f64 = 0.01;
+/// How the names of sites start in the common force fields.
+const SITE_PREFIXES: [&str; 5] = ["M", "LP", "EP", "D", "V"];
+
 const LONGEST_BOND_TO_HYDROGEN: f64 = 0.15;
+/// A hydrogen has no second neighbour as near as this.
+const NEAREST_SECOND_NEIGHBOUR: f64 = 0.13;
+/// A neighbour that is nearer than this counts as bonded, where no element is known yet.
+const LONGEST_SINGLE_BOND: f64 = 0.165;
+/// A shorter bond is one to hydrogen. Double and triple bonds are hardly longer than a stretched one.
+const SHORTEST_MULTIPLE_BOND: f64 = 0.1165;
+/// The same at an atom with four bonds, which has no double or triple one.
+const SHORTEST_SINGLE_BOND: f64 = 0.125;
 
-/// The element of each atom. Virtual sites get [`Element::SITE`].
-pub fn identify(structure: &Structure, neighbours: &Neighbours) -> Result<Vec<Element>> {
+/// The element of each atom. Sites get [`Element::SITE`].
+pub fn identify(structure: &Structure, neighbours: &[Vec<Neighbour>]) -> Result<Vec<Element>> {
     let mut masses = telling_masses(structure);
-    let is_site = find_sites(structure, neighbours, &mut masses)?;
-    let real = |near: &Vec<(usize, f64)>| Vec::from_iter(near.iter().copied().filter(|other| !is_site[other.0]));
-    let neighbours = Vec::from_iter(neighbours.iter().map(real));
-    let named = Vec::from_iter(structure.atoms.iter().map(|atom| atom.name.as_ref().and_then(Element::from_name)));
+    let is_site = find_sites(structure, neighbours, &mut masses);
+    refuse_overlaps(structure, neighbours, &is_site)?;
+    let mut neighbours = neighbours.to_vec();
+    for near in &mut neighbours {
+        near.retain(|neighbour| !is_site[neighbour.atom]);
+    }
 
-    let is_hydrogen = |atom: usize| match (masses[atom], named[atom]) {
-        // With repartitioned masses, a carbon can be as light as a hydrogen. It has several close neighbours then.
-        (Some(mass), _) => mass < HEAVIEST_HYDROGEN && hangs_on_one(&neighbours[atom]),
-        (None, Some(element)) => element == Element::HYDROGEN,
-        (None, None) => looks_like_hydrogen(atom, &neighbours),
-    };
-    let is_hydrogen = Vec::from_iter((0..masses.len()).map(|atom| !is_site[atom] && is_hydrogen(atom)));
-    for hydrogen in (0..masses.len()).filter(|&atom| is_hydrogen[atom]) {
-        if let (Some(mass), Some(&(parent, _))) = (masses[hydrogen], neighbours[hydrogen].first()) {
-            masses[parent] = masses[parent].map(|own| own + mass - Element::HYDROGEN.mass);
+    let mut by_name = Vec::new();
+    let mut is_hydrogen = Vec::new();
+    for (atom, particle) in structure.atoms.iter().enumerate() {
+        let named = particle.name.as_ref().and_then(Element::from_name);
+        by_name.push(named);
+        is_hydrogen.push(!is_site[atom] && seems_hydrogen(atom, masses[atom], named, &neighbours));
+    }
+    undo_repartitioning(&mut masses, &is_hydrogen, &neighbours);
+
+    let mut elements = Vec::new();
+    for (atom, &mass) in masses.iter().enumerate() {
+        if is_hydrogen[atom] {
+            elements.push(Element::HYDROGEN);
+        } else if is_site[atom] || is_too_light(mass) {
+            elements.push(Element::SITE);
+        } else {
+            let by_mass = mass.and_then(Element::from_mass);
+            elements.push(by_mass.or(by_name[atom]).unwrap_or(Element::UNKNOWN));
         }
     }
-    let element = |atom: usize| match masses[atom] {
-        _ if is_hydrogen[atom] => Element::HYDROGEN,
-        _ if is_site[atom] => Element::SITE,
-        Some(mass) if mass < LIGHTEST_ATOM => Element::SITE,
-        mass => mass.and_then(Element::from_mass).or(named[atom]).unwrap_or(Element::UNKNOWN),
-    };
-    Ok((0..masses.len()).map(element).collect())
+    Ok(elements)
 }
 
-/// Masses that are all 1 or less tell no elements: they are reduced units, or the occupancies of a PDB file.
+/// The masses, unless all are small. They tell no elements then: they are reduced units, or a PDB file's occupancies.
 fn telling_masses(structure: &Structure) -> Vec<Option<f64>> {
-    let tell = structure.atoms.iter().any(|atom| atom.mass.is_some_and(|mass| mass > HEAVIEST_HYDROGEN))
-        || structure.atoms.iter().all(|atom| atom.mass.is_some_and(|mass| (mass - 4.003).abs() < 0.01));
-    structure.atoms.iter().map(|atom| atom.mass.filter(|_| tell)).collect()
+    let masses: Vec<Option<f64>> = structure.atoms.iter().map(|atom| atom.mass).collect();
+    let has_heavy_atom = masses.iter().any(|mass| mass.is_some_and(|mass| mass > HEAVIEST_HYDROGEN));
+    let is_helium = masses.iter().all(|mass| mass.is_some_and(|mass| (mass - HELIUM_MASS).abs() < HELIUM_TOLERANCE));
+    if has_heavy_atom || is_helium { masses } else { vec![None; masses.len()] }
 }
 
-/// The particles that overlap with an atom. An atom whose mass sits on two dummies gets it back.
-fn find_sites(structure: &Structure, neighbours: &Neighbours, masses: &mut [Option<f64>]) -> Result<Vec<bool>> {
-    let overlapping = |atom: usize| neighbours[atom].iter().filter(|other| other.1 < OVERLAP).map(|other| other.0);
-    let is_light = |mass: Option<f64>| mass.is_some_and(|mass| mass < LIGHTEST_ATOM);
+fn is_too_light(mass: Option<f64>) -> bool {
+    mass.is_some_and(|mass| mass < LIGHTEST_ATOM)
+}
+
+fn is_named_as_site(particle: &Atom) -> bool {
+    let Some(name) = &particle.name else { return false };
+    SITE_PREFIXES.iter().any(|prefix| name.atom.starts_with(prefix))
+}
+
+/// Those of an atom's neighbours that are too close to it for both to be real.
+fn overlapping(near: &[Neighbour]) -> Vec<usize> {
+    near.iter().filter(|neighbour| neighbour.distance < OVERLAP).map(|neighbour| neighbour.atom).collect()
+}
+
+/// For each particle, whether it is a site that overlaps with an atom.
+fn find_sites(structure: &Structure, neighbours: &[Vec<Neighbour>], masses: &mut [Option<f64>]) -> Vec<bool> {
     let mut is_site = vec![false; masses.len()];
-    for atom in 0..masses.len() {
-        let dummies = Vec::from_iter(overlapping(atom).filter(|&other| !is_light(masses[other])));
+    // GROMACS can move the whole mass of a methyl carbon to two equal dummies beside it. The atom gets it back.
+    for (atom, near) in neighbours.iter().enumerate() {
+        let mut dummies = overlapping(near);
+        dummies.retain(|&other| !is_too_light(masses[other]));
         if let [first, second] = dummies[..]
-            && is_light(masses[atom])
+            && is_too_light(masses[atom])
             && masses[first] == masses[second]
         {
-            (is_site[first], is_site[second], masses[atom]) = (true, true, masses[first].map(|mass| 2.0 * mass));
+            is_site[first] = true;
+            is_site[second] = true;
+            masses[atom] = masses[first].map(|mass| 2.0 * mass);
         }
     }
     for (atom, particle) in structure.atoms.iter().enumerate() {
-        let starts = ["M", "LP", "EP", "D", "V"];
-        let is_named_so = particle.name.as_ref().is_some_and(|name| starts.iter().any(|&s| name.atom.starts_with(s)));
-        let near = overlapping(atom).any(|other| !is_site[other]);
-        is_site[atom] |= near && (is_light(masses[atom]) || masses[atom].is_none() && is_named_so);
-    }
-    for atom in (0..masses.len()).filter(|&atom| !is_site[atom]) {
-        if let Some(other) = overlapping(atom).find(|&other| !is_site[other]) {
-            let (numbers, distance) =
-                ([atom, other].map(|at| structure.atoms[at].number), structure.distance(atom, other));
-            fail!(Data, "the atoms {} and {} are only {distance:.3} nm apart", numbers[0], numbers[1]);
+        let overlaps_an_atom = overlapping(&neighbours[atom]).iter().any(|&other| !is_site[other]);
+        let may_be_site = match masses[atom] {
+            Some(mass) => mass < LIGHTEST_ATOM,
+            None => is_named_as_site(particle),
+        };
+        if overlaps_an_atom && may_be_site {
+            is_site[atom] = true;
         }
     }
-    Ok(is_site)
+    is_site
 }
 
-fn hangs_on_one(near: &[(usize, f64)]) -> bool {
-    near.first().is_some_and(|nearest| nearest.1 < LONGEST_BOND_TO_HYDROGEN)
-        && near.get(1).is_none_or(|second| second.1 > 0.13)
+/// Two real atoms that overlap mean a broken structure, or the wrong unit of length.
+fn refuse_overlaps(structure: &Structure, neighbours: &[Vec<Neighbour>], is_site: &[bool]) -> Result<()> {
+    for (atom, near) in neighbours.iter().enumerate() {
+        for other in overlapping(near) {
+            if !is_site[atom] && !is_site[other] {
+                let first = structure.atoms[atom].number;
+                let second = structure.atoms[other].number;
+                let distance = structure.distance(atom, other);
+                fail!(Data, "the atoms {first} and {second} are only {distance:.3} nm apart");
+            }
+        }
+    }
+    Ok(())
 }
 
-/// Of the two atoms of a very short bond, the hydrogen is the one with no other close neighbour.
-fn looks_like_hydrogen(atom: usize, neighbours: &Neighbours) -> bool {
-    let Some(&(parent, length)) = neighbours[atom].first() else { return false };
-    let next = |of: usize, but: usize| neighbours[of].iter().find(|other| other.0 != but).map_or(1.0, |other| other.1);
-    // Double and triple bonds are hardly longer than a stretched one to hydrogen, but an atom with four bonds has none.
-    let is_saturated = neighbours[parent].get(3).is_some_and(|fourth| fourth.1 < 0.165);
-    length < if is_saturated { 0.125 } else { 0.1165 } && next(atom, parent) > next(parent, atom)
+/// Whether an atom is a hydrogen, by the best evidence that there is.
+fn seems_hydrogen(atom: usize, mass: Option<f64>, by_name: Option<Element>, neighbours: &[Vec<Neighbour>]) -> bool {
+    if let Some(mass) = mass {
+        // With repartitioned masses, a carbon can be as light as a hydrogen. It has several close neighbours then.
+        return mass < HEAVIEST_HYDROGEN && has_one_close_neighbour(&neighbours[atom]);
+    }
+    match by_name {
+        Some(element) => element == Element::HYDROGEN,
+        None => is_placed_like_hydrogen(atom, neighbours),
+    }
+}
+
+fn has_one_close_neighbour(near: &[Neighbour]) -> bool {
+    near.first().is_some_and(|nearest| nearest.distance < LONGEST_BOND_TO_HYDROGEN)
+        && near.get(1).is_none_or(|second| second.distance > NEAREST_SECOND_NEIGHBOUR)
+}
+
+/// Of the two atoms of a very short bond, the hydrogen is the one whose other neighbours are farther away.
+fn is_placed_like_hydrogen(atom: usize, neighbours: &[Vec<Neighbour>]) -> bool {
+    let Some(&Neighbour { atom: parent, distance: bond_length }) = neighbours[atom].first() else { return false };
+    let has_four_bonds = neighbours[parent].get(3).is_some_and(|fourth| fourth.distance < LONGEST_SINGLE_BOND);
+    let longest = if has_four_bonds { SHORTEST_SINGLE_BOND } else { SHORTEST_MULTIPLE_BOND };
+    bond_length < longest && nearest_except(&neighbours[atom], parent) > nearest_except(&neighbours[parent], atom)
+}
+
+/// The distance to the nearest neighbour other than `excepted`, or infinity if there is none.
+fn nearest_except(near: &[Neighbour], excepted: usize) -> f64 {
+    match near.iter().find(|neighbour| neighbour.atom != excepted) {
+        Some(neighbour) => neighbour.distance,
+        None => f64::INFINITY,
+    }
+}
+
+/// Gives the extra mass of each hydrogen back to its parent, whose mass then tells its element.
+fn undo_repartitioning(masses: &mut [Option<f64>], is_hydrogen: &[bool], neighbours: &[Vec<Neighbour>]) {
+    for (atom, near) in neighbours.iter().enumerate() {
+        if is_hydrogen[atom]
+            && let Some(mass) = masses[atom]
+            && let Some(parent) = near.first()
+            && let Some(parent_mass) = masses[parent.atom]
+        {
+            masses[parent.atom] = Some(parent_mass + mass - Element::HYDROGEN.mass);
+        }
+    }
 }

@@ -7,9 +7,10 @@ mod graph;
 mod identification;
 mod bond_file;
 mod bonding;
+mod topology;
 
 pub use bond_file::format_bonds;
-pub use bonding::{BondSource, Topology};
 pub use elements::{Element, mass_of_symbol};
 pub use lattice::{Lattice, Vector};
 pub use structure::{Atom, Name, Structure, check_atom_count};
+pub use topology::{BondSource, Topology};

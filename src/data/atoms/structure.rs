@@ -1,11 +1,17 @@
-//! One frame of some atoms, with whatever else is known of them.
+//! One frame of some atoms, with whatever else is known of them. Lengths are in nm, and masses in Da.
 
 use super::lattice::{Lattice, Vector};
 use crate::support::error::{Result, fail};
+use crate::support::numerics::order::ascending;
 
 /// Every pair is looked at once, which takes seconds at this size.
 pub const MAX_ATOMS: usize = 20_000;
+/// More neighbours than any atom has. It bounds the memory when all positions are the same.
+const MOST_NEIGHBOURS: usize = 24;
+/// A typical distance is taken from no more atoms than this.
+const MOST_SAMPLED_ATOMS: usize = 256;
 
+/// What a PDB or GRO file calls an atom.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Name {
     pub atom: String,
@@ -22,9 +28,18 @@ pub struct Atom {
     pub name: Option<Name>,
 }
 
+/// An atom near another.
+#[derive(Clone, Copy)]
+pub struct Neighbour {
+    /// Its place in the structure.
+    pub atom: usize,
+    pub distance: f64,
+}
+
 /// Atoms are in the order of their numbers, and are referred to by their places in that order.
 pub struct Structure {
     pub atoms: Vec<Atom>,
+    /// The periodic box, if there is one.
     lattice: Option<Lattice>,
 }
 
@@ -35,10 +50,10 @@ pub fn check_atom_count(count: usize) -> Result<()> {
     Ok(())
 }
 
-pub fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
-    let mut values = Vec::from_iter(values);
-    values.sort_by(f64::total_cmp);
-    values.get(values.len() / 2).copied()
+/// The middle value, or the upper of the two in the middle.
+pub fn median(values: &[f64]) -> Option<f64> {
+    let middle = *ascending(values).get(values.len() / 2)?;
+    Some(values[middle])
 }
 
 impl Structure {
@@ -55,6 +70,7 @@ impl Structure {
         Ok(Self { atoms, lattice: Lattice::new(cell) })
     }
 
+    /// The place of the atom that has this number in the simulation, if it is one of these.
     pub fn place_of(&self, number: usize) -> Option<usize> {
         self.atoms.binary_search_by_key(&number, |atom| atom.number).ok()
     }
@@ -62,41 +78,64 @@ impl Structure {
     /// Takes the nearest image, so a molecule may be broken across the box.
     fn vector(&self, from: usize, to: usize) -> Vector {
         let vector = self.atoms[to].position - self.atoms[from].position;
-        self.lattice.as_ref().map_or(vector, |lattice| lattice.shortest(vector))
+        match &self.lattice {
+            Some(lattice) => lattice.shortest(vector),
+            None => vector,
+        }
     }
 
     pub fn distance(&self, first: usize, second: usize) -> f64 {
         self.vector(first, second).norm()
     }
 
-    /// In degrees.
+    /// The angle at `apex`, in degrees.
     pub fn angle(&self, first: usize, apex: usize, last: usize) -> f64 {
         self.vector(apex, first).angle(&self.vector(apex, last)).to_degrees()
     }
 
-    /// For each atom, the nearest others within `reach` and their distances, the nearest first.
-    pub fn neighbours(&self, reach: f64) -> Vec<Vec<(usize, f64)>> {
-        // More than any atom has. It bounds the memory when all positions are the same.
-        const MOST: usize = 24;
-        let near_to = |atom: usize| {
-            let others = (0..self.atoms.len()).filter(|&other| other != atom);
-            let is_near = |&other: &usize| {
-                let vector = self.atoms[other].position - self.atoms[atom].position;
-                self.lattice.as_ref().map_or(vector.norm() < reach, |lattice| lattice.is_within(vector, reach))
-            };
-            let mut near = Vec::from_iter(others.filter(is_near).map(|other| (other, self.distance(atom, other))));
-            near.sort_by(|a, b| a.1.total_cmp(&b.1));
-            near[..near.len().min(MOST)].to_vec()
-        };
-        (0..self.atoms.len()).map(near_to).collect()
+    /// For each atom, the nearest others within `reach`, the nearest first.
+    pub fn neighbours(&self, reach: f64) -> Vec<Vec<Neighbour>> {
+        (0..self.atoms.len()).map(|atom| self.neighbours_of(atom, reach)).collect()
+    }
+
+    fn neighbours_of(&self, atom: usize, reach: f64) -> Vec<Neighbour> {
+        let mut others = Vec::new();
+        let mut distances = Vec::new();
+        for other in 0..self.atoms.len() {
+            if other != atom && self.are_within(atom, other, reach) {
+                others.push(other);
+                distances.push(self.distance(atom, other));
+            }
+        }
+        let mut neighbours = Vec::new();
+        for index in ascending(&distances).into_iter().take(MOST_NEIGHBOURS) {
+            neighbours.push(Neighbour { atom: others[index], distance: distances[index] });
+        }
+        neighbours
+    }
+
+    /// In a periodic box, this is quicker to tell than the distance.
+    fn are_within(&self, first: usize, second: usize, reach: f64) -> bool {
+        let vector = self.atoms[second].position - self.atoms[first].position;
+        match &self.lattice {
+            Some(lattice) => lattice.is_within(vector, reach),
+            None => vector.norm() < reach,
+        }
     }
 
     /// The typical distance from one of `atoms` to the nearest other.
     pub fn spacing(&self, atoms: &[usize]) -> f64 {
-        let nearest = |&atom: &usize| {
-            let others = atoms.iter().filter(|&&other| other != atom);
-            others.map(|&other| self.distance(atom, other)).fold(f64::INFINITY, f64::min)
-        };
-        median(atoms.iter().step_by(atoms.len() / 256 + 1).map(nearest)).unwrap_or(f64::INFINITY)
+        let stride = atoms.len() / MOST_SAMPLED_ATOMS + 1;
+        let mut nearest_distances = Vec::new();
+        for &atom in atoms.iter().step_by(stride) {
+            let mut nearest = f64::INFINITY;
+            for &other in atoms {
+                if other != atom {
+                    nearest = nearest.min(self.distance(atom, other));
+                }
+            }
+            nearest_distances.push(nearest);
+        }
+        median(&nearest_distances).unwrap_or(f64::INFINITY)
     }
 }

@@ -1,4 +1,6 @@
 //! The coordinates of many samples, computed block by block so that the data is not held twice.
+//!
+//! A point is a sample as a method sees it: with a sine and a cosine for each periodic feature, centred and scaled.
 
 use super::preprocessing::expand_all;
 use super::{Preprocessing, Samples};
@@ -8,6 +10,7 @@ use crate::support::numerics::simd::vectorized;
 use std::borrow::Cow;
 
 pub struct Points<'a> {
+    /// A row for each sample, not yet centred or scaled. Without periodic features, it is the samples' own matrix.
     expanded: Cow<'a, Matrix>,
     pub preprocessing: Preprocessing,
 }
@@ -28,10 +31,12 @@ impl<'a> Points<'a> {
         self.expanded.rows()
     }
 
+    /// The number of coordinates of a point.
     pub fn width(&self) -> usize {
         self.preprocessing.width()
     }
 
+    /// Writes the coordinates of one point.
     #[inline(always)]
     pub fn copy_to(&self, index: usize, coordinates: &mut [f64]) {
         self.preprocessing.normalize(self.expanded.row(index), coordinates);
@@ -40,6 +45,7 @@ impl<'a> Points<'a> {
     /// Brings scattered samples into the cache. With nothing else to do, the processor waits for many at once.
     pub fn fetch(&self, indices: impl Iterator<Item = usize>) {
         const PER_CACHE_LINE: usize = 8;
+        // One number is read from each line of the cache. They are combined so that the compiler keeps the reads.
         let mut bits = 0;
         for index in indices {
             for line in self.expanded.row(index).chunks(PER_CACHE_LINE) {
@@ -49,6 +55,7 @@ impl<'a> Points<'a> {
         std::hint::black_box(bits);
     }
 
+    /// The coordinates of some points, a row for each.
     pub fn gather(&self, indices: impl ExactSizeIterator<Item = usize>) -> Matrix {
         let mut coordinates = Matrix::zeros(indices.len(), self.width());
         vectorized!(for (index, row) in indices.zip(coordinates.each_row_mut()) {

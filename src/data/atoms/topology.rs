@@ -1,0 +1,182 @@
+//! A structure with its elements and bonds. If the bonds cannot be told with confidence, it stops and says why.
+//!
+//! A bead is a particle of a coarse-grained model, which stands for several atoms. Lengths are in nm.
+
+use super::bond_file::read_bonds;
+use super::bonding::{LONGEST_BOND, find_bonds};
+use super::elements::Element;
+use super::graph::Graph;
+use super::identification::identify;
+use super::structure::{Neighbour, Structure, median};
+use crate::support::error::{Error, Result, fail};
+use crate::support::options::kinds::Kind;
+use std::path::PathBuf;
+
+/// Bonds that are typically longer join beads.
+const LONGEST_TYPICAL_BOND: f64 = 0.22;
+/// Elements that are never found without a bond beside molecules. X is an unknown one.
+const ALWAYS_BONDED: [&str; 7] = ["H", "B", "C", "N", "P", "S", "X"];
+/// Elements that form bonds, but are also common as free ions.
+const HALOGENS: [&str; 4] = ["F", "Cl", "Br", "I"];
+
+/// Two particles touch within this many times the typical distance to the nearest one.
+const TOUCHING: f64 = 1.33;
+/// Particles form a chain if this percentage of them touch the one before them in the numbering.
+const PERCENT_IN_LINE: usize = 90;
+/// In a cluster of up to this many, that can happen by chance.
+const LARGEST_SMALL_CLUSTER: usize = 12;
+/// They also form a chain if 100 of them touch no more than this many others, since each has two in a chain.
+const TOUCHES_PER_HUNDRED: usize = 220;
+
+/// Where the bonds come from: the value of the keyword `BONDS`.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum BondSource {
+    /// They are found from the distances in the structure.
+    #[default]
+    Positions,
+    /// There are none.
+    None,
+    File(PathBuf),
+}
+
+/// How the value of the option is read, and how its range is described.
+impl Kind for BondSource {
+    type Value = Self;
+
+    fn parse(&self, text: &str) -> Option<Self> {
+        match text.to_lowercase().as_str() {
+            "" => None,
+            "auto" => Some(Self::Positions),
+            "none" => Some(Self::None),
+            _ => Some(Self::File(text.into())),
+        }
+    }
+
+    fn range(&self) -> String {
+        "a file, none, or auto".into()
+    }
+}
+
+/// An atom is given by its index, which is the same in the structure, the elements and the graph.
+pub struct Topology {
+    pub structure: Structure,
+    pub elements: Vec<Element>,
+    pub graph: Graph,
+    /// The typical length of a bond, if the model is coarse-grained.
+    pub bead_spacing: Option<f64>,
+}
+
+impl Topology {
+    pub fn new(structure: Structure, source: &BondSource) -> Result<Self> {
+        let neighbours = structure.neighbours(LONGEST_BOND);
+        let graph = match source {
+            BondSource::Positions => return Self::from_positions(structure, &neighbours).map_err(cannot_tell_bonds),
+            BondSource::None => Graph::new(structure.atoms.len(), &[]),
+            BondSource::File(path) => read_bonds(path, &structure)?,
+        };
+        Ok(Self::with_given_bonds(structure, graph, &neighbours))
+    }
+
+    /// The user's bonds are trusted, so elements that cannot be told are no error. Beads have no elements.
+    fn with_given_bonds(structure: Structure, graph: Graph, neighbours: &[Vec<Neighbour>]) -> Self {
+        let lengths: Vec<f64> = graph.bonds().map(|[first, second]| structure.distance(first, second)).collect();
+        let bead_spacing = median(&lengths).filter(|&typical| typical > LONGEST_TYPICAL_BOND);
+        let elements = match identify(&structure, neighbours) {
+            Ok(elements) if bead_spacing.is_none() => elements,
+            _ => vec![Element::UNKNOWN; structure.atoms.len()],
+        };
+        Self { structure, elements, graph, bead_spacing }
+    }
+
+    /// Finds the bonds, and refuses a result that makes no chemical sense.
+    fn from_positions(structure: Structure, neighbours: &[Vec<Neighbour>]) -> Result<Self> {
+        let elements = identify(&structure, neighbours)?;
+        let bonds = find_bonds(&structure, &elements, neighbours);
+        let graph = Graph::new(elements.len(), &bonds);
+        let topology = Self { structure, elements, graph, bead_spacing: None };
+        if bonds.is_empty() {
+            topology.check_cluster()?;
+        } else {
+            topology.check_valences()?;
+        }
+        Ok(topology)
+    }
+
+    /// Refuses an atom with more bonds than its element can have, or with none where it must have one.
+    fn check_valences(&self) -> Result<()> {
+        for (atom, element) in self.elements.iter().enumerate() {
+            let bonds = self.graph.neighbours(atom).len();
+            let name = self.describe(atom);
+            let number = self.structure.atoms[atom].number;
+            if bonds > element.most_bonds {
+                fail!(Data, "atom {number} ({name}) would have {bonds} bonds");
+            }
+            if bonds == 0 && ALWAYS_BONDED.contains(&element.symbol) {
+                fail!(Data, "atom {number} ({name}) is too far from all others to have a bond");
+            }
+        }
+        Ok(())
+    }
+
+    /// Atoms that are all far apart are a cluster, unless they are the beads of a molecule whose bonds were not found.
+    fn check_cluster(&self) -> Result<()> {
+        let can_be_free = |element: &Element| !element.can_bond() || HALOGENS.contains(&element.symbol);
+        if self.elements.iter().all(can_be_free) {
+            return Ok(());
+        }
+        if self.structure.atoms.iter().any(|atom| atom.mass.is_none() && atom.name.is_none()) {
+            fail!(Data, "all atoms are far apart, and neither their masses nor their names are known");
+        }
+        let are_all_alike = (1..self.elements.len()).all(|atom| self.are_alike(0, atom));
+        if looks_like_chain(&self.structure) || !are_all_alike {
+            fail!(Data, "all atoms are far apart, and look like the beads of a coarse-grained molecule");
+        }
+        Ok(())
+    }
+
+    /// Whether nothing that is known tells two atoms apart.
+    pub fn are_alike(&self, first: usize, second: usize) -> bool {
+        self.elements[first] == self.elements[second]
+            && self.structure.atoms[first].mass == self.structure.atoms[second].mass
+            && self.name_without_number(first) == self.name_without_number(second)
+            && self.graph.neighbours(first).len() == self.graph.neighbours(second).len()
+    }
+
+    /// AR for an atom called AR12.
+    fn name_without_number(&self, atom: usize) -> Option<&str> {
+        let name = self.structure.atoms[atom].name.as_ref()?;
+        Some(name.atom.trim_end_matches(char::is_numeric))
+    }
+
+    /// The atoms that are bonded to `atom`, without the hydrogens.
+    pub fn heavy_neighbours(&self, atom: usize) -> impl Iterator<Item = usize> {
+        self.graph.neighbours(atom).iter().copied().filter(|&other| self.elements[other].is_heavy())
+    }
+
+    /// An atom for people: ALA3.CA if its name is known, and else its element and number, as in C9.
+    pub fn describe(&self, atom: usize) -> String {
+        match &self.structure.atoms[atom].name {
+            Some(name) => format!("{}{}.{}", name.residue, name.residue_number, name.atom),
+            None => format!("{}{}", self.elements[atom].symbol, self.structure.atoms[atom].number),
+        }
+    }
+}
+
+/// Whether particles lie one after the other, and are not packed as in a cluster.
+fn looks_like_chain(structure: &Structure) -> bool {
+    let count = structure.atoms.len();
+    let all: Vec<usize> = (0..count).collect();
+    let reach = TOUCHING * structure.spacing(&all);
+    let in_line = (1..count).filter(|&atom| structure.distance(atom - 1, atom) < reach).count();
+    let touches: usize = structure.neighbours(reach).iter().map(Vec::len).sum();
+    let follows_the_numbering = count > LARGEST_SMALL_CLUSTER && 100 * in_line >= PERCENT_IN_LINE * (count - 1);
+    follows_the_numbering || 100 * touches <= TOUCHES_PER_HUNDRED * count
+}
+
+/// Adds the remedies to the cause.
+fn cannot_tell_bonds(cause: Error) -> Error {
+    Error::Data(format!(
+        "cannot tell the bonds: {cause}. Give whole molecules from a sound structure, in the right units, with their \
+         masses or names (MOLINFO); or a file of bonds in `BONDS`; or `BONDS`=none if there are no bonds"
+    ))
+}
