@@ -1,6 +1,6 @@
 //! A model in words and figures, for people and for scripts.
 
-use super::{Model, Summary};
+use super::Model;
 use serde_json::{Value, json};
 
 impl Model {
@@ -9,16 +9,19 @@ impl Model {
         self.describe().to_string()
     }
 
+    /// The object of [`Self::to_json`]. Figures that the method does not have are left out, but for `epsilon`.
     pub(crate) fn describe(&self) -> Value {
-        let Summary { diagnostics, .. } = &self.summary;
+        let diagnostics = &self.summary.diagnostics;
+        let labels: Vec<&str> = self.features.iter().map(|feature| feature.title()).collect();
+        let periods: Vec<Option<f64>> = self.features.iter().map(|feature| feature.period).collect();
         let mut description = json!({
             "format_version": self.format_version(),
             "method": self.method(),
             "dim": self.dim(),
             "features": self.feature_names(),
             "delays": self.delays(),
-            "labels": self.features.iter().map(|feature| feature.title()).collect::<Vec<_>>(),
-            "periods": self.features.iter().map(|feature| feature.period).collect::<Vec<_>>(),
+            "labels": labels,
+            "periods": periods,
             "units": self.units,
             "options": self.options,
             "samples": self.summary.samples,
@@ -48,26 +51,36 @@ impl Model {
 
     /// The figures of the fit, each with its label, for logs and for people.
     pub(crate) fn figures(&self) -> Vec<(&'static str, String)> {
-        let Summary { diagnostics, .. } = &self.summary;
-        let join = |values: &[f64]| values.iter().map(|value| format!("{value:.6}")).collect::<Vec<_>>().join(" ");
+        let diagnostics = &self.summary.diagnostics;
         let mut figures = vec![
             ("samples", self.summary.samples.to_string()),
             ("effective samples", format!("{:.1}", self.summary.effective_samples)),
             ("landmarks", self.landmarks.indices.len().to_string()),
         ];
-        figures.extend(diagnostics.epsilon.map(|epsilon| ("bandwidth", format!("{epsilon:.5e}"))));
+        if let Some(epsilon) = diagnostics.epsilon {
+            figures.push(("bandwidth", format!("{epsilon:.5e}")));
+        }
         if !diagnostics.eigenvalues.is_empty() {
-            figures.push(("eigenvalues", join(&diagnostics.eigenvalues)));
-            figures.push(("timescales", join(&diagnostics.timescales())));
+            figures.push(("eigenvalues", with_spaces(&diagnostics.eigenvalues)));
+            figures.push(("timescales", with_spaces(&diagnostics.timescales())));
         }
         if !diagnostics.kinetic_timescales.is_empty() {
-            figures.push(("kinetic timescales", join(&diagnostics.kinetic_timescales)));
+            figures.push(("kinetic timescales", with_spaces(&diagnostics.kinetic_timescales)));
         }
         if let Some(loss) = &diagnostics.loss {
             figures.push(("epochs", loss.training.len().to_string()));
-            figures.extend(loss.validation.get(loss.best_epoch).map(|best| ("held-out loss", format!("{best:.4}"))));
+            if let Some(best) = loss.validation.get(loss.best_epoch) {
+                figures.push(("held-out loss", format!("{best:.4}")));
+            }
         }
-        figures.extend(self.summary.changes.last().map(|change| ("change of the CVs", format!("{change:.4}"))));
+        if let Some(change) = self.summary.changes.last() {
+            figures.push(("change of the CVs", format!("{change:.4}")));
+        }
         figures
     }
+}
+
+fn with_spaces(values: &[f64]) -> String {
+    let numbers: Vec<String> = values.iter().map(|value| format!("{value:.6}")).collect();
+    numbers.join(" ")
 }

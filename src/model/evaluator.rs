@@ -1,4 +1,7 @@
 //! CVs and their derivatives at one point: what runs on every step of a simulation.
+//!
+//! The preprocessing turns features into coordinates, the mapping turns those into raw CVs, and the scaling brings these
+//! into their range. The derivatives follow by the chain rule.
 
 use super::mapping::MappingEvaluator;
 use super::{Model, Scaling};
@@ -14,10 +17,13 @@ pub struct Evaluator {
     preprocessing: Preprocessing,
     mapping: MappingEvaluator,
     scaling: Scaling,
+    /// The features, with a sine and a cosine for each periodic one. This and what follows is work space.
     expanded: Vec<f64>,
     coordinates: Vec<f64>,
+    /// A row for each raw CV, with its derivatives with respect to the coordinates.
     by_coordinate: Matrix,
     cvs: Vec<f64>,
+    /// A row for each final CV, with its derivatives with respect to the features.
     jacobian: Matrix,
 }
 
@@ -58,16 +64,17 @@ impl Evaluator {
         check_values(&self.features, values)?;
         self.preprocessing.apply(&self.features, values, &mut self.expanded, &mut self.coordinates);
         self.mapping.evaluate(&self.coordinates, &mut self.cvs, &mut self.by_coordinate);
-        let mut finite = true;
+        let mut is_finite = true;
         for (index, (cv, by_feature)) in self.cvs.iter_mut().zip(self.jacobian.each_row_mut()).enumerate() {
-            finite &= cv.is_finite();
-            let slope;
-            (*cv, slope) = self.scaling.apply(index, *cv);
+            // The raw CV is checked, since the scaling would hide an overflow.
+            is_finite &= cv.is_finite();
+            let scaled = self.scaling.apply(index, *cv);
+            *cv = scaled.value;
             self.preprocessing.pull_back(&self.features, &self.expanded, self.by_coordinate.row(index), by_feature);
-            scale(by_feature, slope);
-            finite &= all_finite(by_feature);
+            scale(by_feature, scaled.slope);
+            is_finite &= all_finite(by_feature);
         }
-        if !finite {
+        if !is_finite {
             fail!(Data, "the CVs overflow: the features are far outside the range that the model was fitted to");
         }
         Ok(Evaluation { cvs: &self.cvs, jacobian: self.jacobian.values() })

@@ -6,7 +6,7 @@ use crate::support::error::{Error, Result, fail};
 use crate::support::storage::{Format, Record, RecordReader, encode_record, write_atomically};
 use std::path::Path;
 
-/// Version 2 only adds a kind of mapping.
+/// The newest format. Version 2 only adds the local mapping.
 pub const FORMAT: Format = Format { kind: "model", version: 2 };
 
 impl Model {
@@ -17,7 +17,8 @@ impl Model {
 
     /// Writes the model. If that fails or is interrupted, an earlier file of the same name stays whole.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let mut bytes = Format { version: self.format_version(), ..FORMAT }.signature();
+        let format = Format { version: self.format_version(), ..FORMAT };
+        let mut bytes = format.signature();
         encode_record(self, &mut bytes)?;
         write_atomically(path.as_ref(), &bytes)
     }
@@ -40,22 +41,24 @@ impl Model {
         Ok(model)
     }
 
-    /// As [`Self::check`], for a model that will be given these features.
+    /// As [`Self::check`], for a model that will be given these features. Their number and periods must fit.
     pub(crate) fn check_takes(&self, features: &[Feature]) -> Result<()> {
-        self.check().and_then(|()| check_same_features(&self.features, features, true))
+        self.check()?;
+        let ignore_names = true;
+        check_same_features(&self.features, features, ignore_names)
     }
 
     /// Checks a model from outside, so that using it cannot panic.
     fn check(&self) -> Result<()> {
         check_features(&self.features)?;
         let landmarks = &self.landmarks;
-        let sound = self.preprocessing.is_valid(&self.features)
+        let is_sound = self.preprocessing.is_valid(&self.features)
             && self.mapping.is_valid(self.preprocessing.width())
             && (1..=MAX_DIM).contains(&self.dim())
             && self.scaling.is_valid(self.dim())
             && landmarks.log_weights.len() == landmarks.indices.len()
             && landmarks.stationary.len() == landmarks.indices.len();
-        if !sound {
+        if !is_sound {
             fail!(Data, "the parts of the model do not fit together");
         }
         Ok(())

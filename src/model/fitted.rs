@@ -1,4 +1,4 @@
-//! A fitted model: pure data that maps features to CVs.
+//! A fitted model: pure data that maps features to collective variables (CVs).
 
 use super::{LandmarkTable, Mapping, Scaling, Summary};
 use crate::data::Units;
@@ -19,10 +19,15 @@ pub struct Model {
     pub(crate) units: Option<Units>,
     /// The options that were given for the fit, and always the method and the number of CVs.
     pub(crate) options: BTreeMap<String, String>,
+    /// From features to coordinates.
     pub(crate) preprocessing: Preprocessing,
+    /// From coordinates to raw CVs. This is what was learned.
     pub(crate) mapping: Mapping,
+    /// From raw CVs to the final ones.
     pub(crate) scaling: Scaling,
+    /// The figures of the fit.
     pub(crate) summary: Summary,
+    /// The samples that stood for all in the fit.
     pub(crate) landmarks: LandmarkTable,
 }
 
@@ -32,6 +37,7 @@ impl Model {
         self.mapping.outputs()
     }
 
+    /// What the CVs are called in files and in PLUMED.
     pub(crate) fn cv_names(dim: usize) -> impl Iterator<Item = String> {
         (0..dim).map(|cv| format!("cv-{cv}"))
     }
@@ -42,11 +48,15 @@ impl Model {
 
     /// How many earlier samples join each one. Their features follow those of the sample itself.
     pub(crate) fn delays(&self) -> usize {
-        let stated = self.options.get("delays").and_then(|text| text.parse::<f64>().ok()).unwrap_or(0.0) as usize;
-        if stated < self.features.len() && self.features.len().is_multiple_of(stated + 1) { stated } else { 0 }
+        let Some(text) = self.options.get("delays") else { return 0 };
+        // An option is kept as it was given, and a whole number may be written as 1e1.
+        let stated = text.parse::<f64>().unwrap_or(0.0) as usize;
+        // A file could state anything, so the number counts only if the features divide up that way.
+        let fits = stated < self.features.len() && self.features.len().is_multiple_of(stated + 1);
+        if fits { stated } else { 0 }
     }
 
-    /// The features of one sample.
+    /// The features of one sample, without those of the earlier samples that join it.
     pub(crate) fn inputs(&self) -> &[Feature] {
         &self.features[..self.features.len() / (self.delays() + 1)]
     }
@@ -55,18 +65,21 @@ impl Model {
         self.inputs().iter().map(|feature| feature.name.clone()).collect()
     }
 
+    /// The name of the method that it was fitted with.
     pub(crate) fn method(&self) -> &str {
-        self.options.get("method").map_or("", String::as_str)
+        self.options.get("method").map(String::as_str).unwrap_or_default()
     }
 
     /// The CVs for rows of features. Runs on the current thread pool.
     pub(crate) fn project(&self, values: &Matrix) -> Matrix {
         let raw = self.project_raw(values);
-        Matrix::from_fn(raw.rows(), raw.columns(), |row, cv| self.scaling.apply(cv, raw[(row, cv)]).0)
+        Matrix::from_fn(raw.rows(), raw.columns(), |row, cv| self.scaling.apply(cv, raw[(row, cv)]).value)
     }
 
     /// The CVs before scaling, for rows of features. Runs on the current thread pool.
     pub(crate) fn project_raw(&self, values: &Matrix) -> Matrix {
-        self.mapping.project(&Points::new(&self.features, values, &self.preprocessing), &())
+        let points = Points::new(&self.features, values, &self.preprocessing);
+        let no_progress_bar = ();
+        self.mapping.project(&points, &no_progress_bar)
     }
 }

@@ -1,13 +1,26 @@
 //! The extension of eigenvectors to new points: an average over the landmarks that a point would jump to.
 //!
-//! With `p = softmax_l(log r_l - |x - x_l|^2 / epsilon)`, an output is `sum_l p_l psi(l)`. The term in
-//! `|x|^2` cancels, which leaves an affine map and a softmax: finite however far away the point is.
+//! Landmarks are the samples that the map was fitted to. Landmark `l` lies at `x_l`, has the reweighting factor `r_l`, and
+//! has the entry `psi(l)` in an eigenvector. For a point `x`, its logit is `log r_l - |x - x_l|^2 / epsilon`. The softmax
+//! turns logits into probabilities `p_l`, in proportion to their exponentials. An output is `sum_l p_l psi(l)`.
+//!
+//! The term in `|x|^2` is the same in all logits and cancels. What is left is linear in `x`, and stays finite however far
+//! away the point is.
 
 use crate::support::numerics::dense::{Dense, padded};
 use crate::support::numerics::simd::{add_scaled, dot, scale, softmax, vectorized};
 use crate::support::numerics::{Matrix, Real};
 use faer::Accum;
+use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
+
+/// Landmarks with up to this many numbers fit into the cache in double precision.
+const MOST_CACHED_NUMBERS: usize = 40_000;
+/// Within this squared distance from the origin, in bandwidths, single precision moves a kernel by about 1e-6 at most.
+const FARTHEST_ROUNDED_LANDMARK: f64 = 30.0;
+/// Between these bandwidths, coordinates neither overflow nor underflow in single precision.
+const SMALLEST_ROUNDED_EPSILON: f64 = 1e-20;
+const LARGEST_ROUNDED_EPSILON: f64 = 1e20;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct KernelMap {
@@ -15,12 +28,14 @@ pub struct KernelMap {
     pub landmarks: Matrix,
     /// The logarithm of each landmark's reweighting factor.
     pub log_factors: Vec<f64>,
+    /// The bandwidth of the kernel, as a squared distance.
     pub epsilon: f64,
     /// A row per output, with its eigenvector.
     pub coefficients: Matrix,
 }
 
 impl KernelMap {
+    /// Whether a map that came from a file is consistent, and takes `inputs` coordinates.
     pub fn is_valid(&self, inputs: usize) -> bool {
         let count = self.log_factors.len();
         self.landmarks.is_valid(count, inputs)
@@ -29,28 +44,41 @@ impl KernelMap {
             && self.epsilon > 0.0
     }
 
-    /// Rounds many landmarks to single precision, before they are fitted, if that moves no kernel by more than about
-    /// 1e-6. They then take half as much of the cache that every step of a simulation shares with the engine.
+    /// Rounds many landmarks to single precision, before they are fitted, if that hardly moves any kernel. They then take
+    /// half as much of the cache that every step of a simulation shares with the engine.
     pub fn compact(landmarks: &Matrix, epsilon: f64) -> Matrix {
-        let is_tame =
-            landmarks.each_row().all(|row| dot(row, row) < 30.0 * epsilon) && (1e-20..1e20).contains(&epsilon);
-        if is_tame && landmarks.values().len() > 40_000 {
-            landmarks.scaled::<f32>(1.0).scaled(1.0)
+        let are_many = landmarks.values().len() > MOST_CACHED_NUMBERS;
+        let are_near = landmarks.each_row().all(|row| dot(row, row) < FARTHEST_ROUNDED_LANDMARK * epsilon);
+        if are_many && are_near && (SMALLEST_ROUNDED_EPSILON..LARGEST_ROUNDED_EPSILON).contains(&epsilon) {
+            let in_single_precision: Matrix<f32> = landmarks.scaled(1.0);
+            in_single_precision.scaled(1.0)
         } else {
             landmarks.clone()
         }
     }
 
-    /// A logit is a landmark's bias plus `2 / epsilon` times its product with the point.
-    fn biases(&self) -> Vec<f64> {
-        self.landmarks.each_row().zip(&self.log_factors).map(|(x, factor)| factor - dot(x, x) / self.epsilon).collect()
+    /// Replaces the outputs by linear combinations, one per row of `mixing`.
+    pub(super) fn mix(&mut self, mixing: &DMatrix<f64>) {
+        self.coefficients = self.coefficients.mix_rows(mixing);
     }
 
+    /// The part of each logit that does not depend on the point. The rest is `2 / epsilon` times `x . x_l`.
+    fn biases(&self) -> Vec<f64> {
+        let mut biases = Vec::new();
+        for (landmark, log_factor) in self.landmarks.each_row().zip(&self.log_factors) {
+            biases.push(log_factor - dot(landmark, landmark) / self.epsilon);
+        }
+        biases
+    }
+
+    /// A function that takes a block of points, a row each, and some work space. It gives a row of outputs for each.
     pub(super) fn projector(&self) -> impl Fn(Matrix, &mut Matrix) -> Matrix + Sync {
-        let (weights, biases) = (self.landmarks.transposed(), self.biases());
+        let landmark_columns = self.landmarks.transposed();
+        let biases = self.biases();
         move |points: Matrix, logits: &mut Matrix| {
             logits.reshape(points.rows(), biases.len());
-            f64::gemm(logits.view_mut(), Accum::Replace, points.view(), weights.view(), 2.0 / self.epsilon);
+            // One matrix product gives `2 / epsilon` times `x . x_l` for all points and landmarks.
+            f64::gemm(logits.view_mut(), Accum::Replace, points.view(), landmark_columns.view(), 2.0 / self.epsilon);
             let mut outputs = Matrix::zeros(points.rows(), self.coefficients.rows());
             vectorized!(for (logits, outputs) in logits.each_row_mut().zip(outputs.each_row_mut()) {
                 add_scaled(logits, 1.0, &biases);
@@ -60,17 +88,23 @@ impl KernelMap {
         }
     }
 
+    /// Prepares for one point at a time, with derivatives.
     pub(super) fn evaluator(&self) -> KernelEvaluator {
         let biases = self.biases();
-        let (outputs, count) = (self.coefficients.rows(), biases.len());
-        let coefficient = |output, landmark| if landmark < count { self.coefficients[(output, landmark)] } else { 0.0 };
+        let output_count = self.coefficients.rows();
+        // Vector instructions want whole groups of landmarks. The added ones get a logit of minus infinity.
+        let padded_count = padded(biases.len());
+        let mut coefficients = Matrix::zeros(output_count, padded_count);
+        for (padded_row, row) in coefficients.each_row_mut().zip(self.coefficients.each_row()) {
+            padded_row[..row.len()].copy_from_slice(row);
+        }
         KernelEvaluator {
-            affine: Dense::new(&self.landmarks, &biases, f64::NEG_INFINITY),
+            to_logits: Dense::new(&self.landmarks, &biases, f64::NEG_INFINITY),
             factor: 2.0 / self.epsilon,
-            point: vec![0.0; self.landmarks.columns()],
-            coefficients: Matrix::from_fn(outputs, padded(count), coefficient),
-            probabilities: vec![0.0; padded(count)],
-            by_logit: Matrix::zeros(outputs, padded(count)),
+            coefficients,
+            scaled_point: vec![0.0; self.landmarks.columns()],
+            probabilities: vec![0.0; padded_count],
+            by_logit: Matrix::zeros(output_count, padded_count),
         }
     }
 }
@@ -84,31 +118,39 @@ pub(super) fn average(logits: &mut [f64], coefficients: &Matrix, outputs: &mut [
     }
 }
 
+/// A kernel map with its work space.
 pub struct KernelEvaluator {
-    affine: Dense,
+    /// The linear map from `scaled_point` to the logits.
+    to_logits: Dense,
+    /// `2 / epsilon`.
     factor: f64,
-    point: Vec<f64>,
     coefficients: Matrix,
+    /// The point times `factor`.
+    scaled_point: Vec<f64>,
+    /// It holds the logits first.
     probabilities: Vec<f64>,
+    /// A row per output, with its derivative with respect to each logit.
     by_logit: Matrix,
 }
 
 impl KernelEvaluator {
+    /// Computes the outputs, and for each a row of `jacobian` with its derivatives with respect to the coordinates.
     pub fn evaluate(&mut self, coordinates: &[f64], outputs: &mut [f64], jacobian: &mut Matrix) {
         vectorized!({
-            self.point.copy_from_slice(coordinates);
-            scale(&mut self.point, self.factor);
-            self.affine.forward(&self.point, &mut self.probabilities);
+            self.scaled_point.copy_from_slice(coordinates);
+            scale(&mut self.scaled_point, self.factor);
+            self.to_logits.forward(&self.scaled_point, &mut self.probabilities);
             average(&mut self.probabilities, &self.coefficients, outputs);
+
+            // Raising a landmark's logit draws the output towards that landmark's coefficient.
             let rows = self.by_logit.each_row_mut().zip(self.coefficients.each_row());
             for ((by_logit, coefficients), &output) in rows.zip(outputs.iter()) {
-                for ((slope, coefficient), probability) in
-                    by_logit.iter_mut().zip(coefficients).zip(&self.probabilities)
-                {
+                let landmarks = coefficients.iter().zip(&self.probabilities);
+                for (slope, (coefficient, probability)) in by_logit.iter_mut().zip(landmarks) {
                     *slope = probability * (coefficient - output);
                 }
             }
-            self.affine.pull_back(&self.by_logit, jacobian);
+            self.to_logits.pull_back(&self.by_logit, jacobian);
             scale(jacobian.values_mut(), self.factor);
         });
     }

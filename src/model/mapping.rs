@@ -1,22 +1,27 @@
-//! The learned function from coordinates to raw CVs.
+//! The learned function from coordinates to raw CVs, whatever method has learned it.
+//!
+//! Coordinates are the features after preprocessing. The outputs are the CVs before they are scaled.
 
 use super::kernel_map::{KernelEvaluator, KernelMap};
 use super::local_map::{LocalEvaluator, LocalMap};
 use super::network::{Network, NetworkEvaluator};
 use crate::data::samples::Points;
-use crate::support::numerics::Matrix;
+use crate::support::numerics::{Matrix, parallel};
 use crate::support::progress::Progress;
 use nalgebra::DMatrix;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+/// How many points a thread projects at a time.
 const BLOCK: usize = 64;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Mapping {
+    /// An average over landmarks, as a diffusion map gives.
     Kernel(KernelMap),
+    /// A neural network, as an embedding gives.
     Network(Network),
+    /// An average over landmarks that each measure distances in their own way.
     Local(LocalMap),
 }
 
@@ -28,9 +33,11 @@ pub enum MappingEvaluator {
 }
 
 impl Mapping {
+    /// The number of CVs.
     pub fn outputs(&self) -> usize {
         match self {
-            Self::Kernel(map) | Self::Local(LocalMap { kernel: map, .. }) => map.coefficients.rows(),
+            Self::Kernel(map) => map.coefficients.rows(),
+            Self::Local(map) => map.kernel.coefficients.rows(),
             Self::Network(network) => network.outputs(),
         }
     }
@@ -38,9 +45,8 @@ impl Mapping {
     /// Replaces the outputs by linear combinations, one per row of `mixing`.
     pub fn mix(&mut self, mixing: &DMatrix<f64>) {
         match self {
-            Self::Kernel(map) | Self::Local(LocalMap { kernel: map, .. }) => {
-                map.coefficients = map.coefficients.mix_rows(mixing)
-            }
+            Self::Kernel(map) => map.mix(mixing),
+            Self::Local(map) => map.kernel.mix(mixing),
             Self::Network(network) => network.mix(mixing),
         }
     }
@@ -56,15 +62,17 @@ impl Mapping {
 
     /// The outputs for all points, a row each. Runs on the current thread pool.
     pub fn project(&self, points: &Points, progress: &dyn Progress) -> Matrix {
-        self.project_some(points, &Vec::from_iter(0..points.count()), progress)
+        let all: Vec<usize> = (0..points.count()).collect();
+        self.project_some(points, &all, progress)
     }
 
+    /// As [`Self::project`], for the points with the indices in `chosen`.
     pub fn project_some(&self, points: &Points, chosen: &[usize], progress: &dyn Progress) -> Matrix {
         progress.start("projecting samples", Some(chosen.len()));
         match self {
-            Self::Kernel(map) => self.project_blocks(points, chosen, progress, map.projector()),
-            Self::Local(map) => self.project_blocks(points, chosen, progress, map.projector()),
-            Self::Network(network) => self.project_blocks(points, chosen, progress, network.projector()),
+            Self::Kernel(map) => self.project_blocks(points, chosen, progress, &map.projector()),
+            Self::Local(map) => self.project_blocks(points, chosen, progress, &map.projector()),
+            Self::Network(network) => self.project_blocks(points, chosen, progress, &network.projector()),
         }
     }
 
@@ -74,17 +82,19 @@ impl Mapping {
         points: &Points,
         chosen: &[usize],
         progress: &dyn Progress,
-        project_block: impl Fn(Matrix, &mut Matrix) -> Matrix + Sync,
+        project_block: &(dyn Fn(Matrix, &mut Matrix) -> Matrix + Sync),
     ) -> Matrix {
         let mut outputs = Matrix::zeros(chosen.len(), self.outputs());
-        let chunks = outputs.values_mut().par_chunks_mut(BLOCK * self.outputs()).zip(chosen.par_chunks(BLOCK));
-        chunks.for_each_init(Matrix::default, |work, (outputs, chosen)| {
-            outputs.copy_from_slice(project_block(points.gather(chosen.iter().copied()), work).values());
-            progress.advance(chosen.len());
+        let blocks = chosen.chunks(BLOCK).zip(outputs.values_mut().chunks_mut(BLOCK * self.outputs()));
+        parallel::map_with_space(blocks, |work_space: &mut Matrix, (indices, block_outputs)| {
+            let block = points.gather(indices.iter().copied());
+            block_outputs.copy_from_slice(project_block(block, work_space).values());
+            progress.advance(indices.len());
         });
         outputs
     }
 
+    /// Prepares for one point at a time, with derivatives.
     pub fn evaluator(&self) -> MappingEvaluator {
         match self {
             Self::Kernel(map) => MappingEvaluator::Kernel(map.evaluator()),

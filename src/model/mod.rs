@@ -2,6 +2,7 @@
 
 mod kernel_map;
 mod local_map;
+mod activation;
 mod network;
 mod mapping;
 mod scaling;
@@ -11,12 +12,15 @@ mod evaluator;
 mod file;
 mod plumed_input;
 mod description;
+#[cfg(test)]
+mod tests;
 
+pub use activation::Activation;
 pub use evaluator::{Evaluation, Evaluator};
 pub use fitted::{MAX_DIM, Model};
 pub use kernel_map::KernelMap;
 pub use local_map::{LocalMap, local_distance};
 pub use mapping::Mapping;
-pub use network::{Activation, Layer, Network};
+pub use network::{Layer, Network};
 pub use scaling::{CV_LIMIT, Scaling};
 pub use summary::{Diagnostics, LandmarkTable, LossCurve, Summary};

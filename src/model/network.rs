@@ -1,53 +1,16 @@
-//! A feed-forward network with a linear last layer.
+//! A feed-forward network with a linear last layer. The layers before the last are called hidden.
+//!
+//! Its inputs are coordinates, which are the features after centring and scaling. Its outputs are the raw CVs.
 
+use super::activation::Activation;
 use crate::data::samples::Preprocessing;
+use crate::support::numerics::Matrix;
 use crate::support::numerics::dense::{Dense, padded};
 use crate::support::numerics::simd::{add_scaled, dot, vectorized};
-use crate::support::numerics::{Matrix, Real};
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Activation {
-    Tanh,
-    Relu,
-    /// `x / (1 + exp(-x))`: the shape of ReLU with continuous derivatives.
-    Silu,
-}
-
-impl Activation {
-    /// Replaces each value by its activation, and stores the derivative in `slopes`.
-    #[inline(always)]
-    pub fn apply<T: Real>(self, values: &mut [T], slopes: &mut [T]) {
-        let pairs = values.iter_mut().zip(slopes);
-        match self {
-            Self::Tanh => {
-                for (value, slope) in pairs {
-                    let small = (-(value.at_least(-*value) * T::of(2.0))).fast_exp();
-                    let magnitude = (T::ONE - small) / (T::ONE + small);
-                    *value = if *value < T::ZERO { -magnitude } else { magnitude };
-                    *slope = T::ONE - magnitude * magnitude;
-                }
-            }
-            Self::Relu => {
-                for (value, slope) in pairs {
-                    *slope = if *value > T::ZERO { T::ONE } else { T::ZERO };
-                    *value *= *slope;
-                }
-            }
-            Self::Silu => {
-                for (value, slope) in pairs {
-                    let small = (-value.at_least(-*value)).fast_exp();
-                    let gate = (if *value < T::ZERO { small } else { T::ONE }) / (T::ONE + small);
-                    *value *= gate;
-                    *slope = value.fused(T::ONE - gate, gate);
-                }
-            }
-        }
-    }
-}
-
+/// Each output is its bias plus a weighted sum of the inputs.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Layer {
     /// A row per output.
@@ -63,24 +26,37 @@ pub struct Network {
 }
 
 impl Network {
+    /// The number of CVs.
     pub fn outputs(&self) -> usize {
-        self.layers.last().map_or(0, |layer| layer.biases.len())
+        match self.layers.last() {
+            Some(last) => last.biases.len(),
+            None => 0,
+        }
     }
 
     /// The number of inputs, then of each layer's outputs.
     pub fn widths(&self) -> Vec<usize> {
-        let outputs = self.layers.iter().map(|layer| layer.biases.len());
-        self.layers.iter().take(1).map(|layer| layer.weights.columns()).chain(outputs).collect()
+        let Some(first) = self.layers.first() else { return Vec::new() };
+        let mut widths = vec![first.weights.columns()];
+        for layer in &self.layers {
+            widths.push(layer.biases.len());
+        }
+        widths
     }
 
+    /// Whether a network that came from a file is finite, takes `inputs` coordinates, and has layers that fit together.
     pub fn is_valid(&self, inputs: usize) -> bool {
-        let widths = self.widths();
-        let is_valid = |(layer, inputs): (&Layer, &usize)| {
-            layer.weights.is_valid(layer.biases.len(), *inputs) && layer.biases.iter().all(|bias| bias.is_finite())
-        };
-        widths.first() == Some(&inputs) && self.layers.iter().zip(&widths).all(is_valid)
+        let mut width = inputs;
+        for Layer { weights, biases } in &self.layers {
+            if !weights.is_valid(biases.len(), width) || !biases.iter().all(|bias| bias.is_finite()) {
+                return false;
+            }
+            width = biases.len();
+        }
+        !self.layers.is_empty()
     }
 
+    /// Replaces the outputs by linear combinations, one per row of `mixing`.
     pub fn mix(&mut self, mixing: &DMatrix<f64>) {
         if let Some(last) = self.layers.last_mut() {
             last.weights = last.weights.mix_rows(mixing);
@@ -89,6 +65,8 @@ impl Network {
     }
 
     /// Keeps the function of the features the same while the coordinates change from `old` to `new`.
+    ///
+    /// A refit starts from the last network, but centres and scales anew. The first layer takes up the difference.
     pub fn change_coordinates(&mut self, old: &Preprocessing, new: &Preprocessing) {
         let Layer { weights, biases } = &mut self.layers[0];
         for (row, bias) in weights.each_row_mut().zip(biases) {
@@ -100,48 +78,58 @@ impl Network {
         }
     }
 
+    /// A function that takes a block of points, a row each, and some work space. It gives a row of outputs for each.
     pub(super) fn projector(&self) -> impl Fn(Matrix, &mut Matrix) -> Matrix + Sync {
-        |points: Matrix, slopes: &mut Matrix| {
-            self.layers.iter().enumerate().fold(points, |inputs, (index, layer)| {
-                let mut outputs = Matrix::product(inputs.view(), layer.weights.view().transpose());
-                slopes.reshape(outputs.rows(), outputs.columns());
+        |points: Matrix, unused_slopes: &mut Matrix| {
+            let mut values = points;
+            for (index, layer) in self.layers.iter().enumerate() {
+                let is_hidden = index + 1 < self.layers.len();
+                values = Matrix::product(values.view(), layer.weights.view().transpose());
+                unused_slopes.reshape(values.rows(), values.columns());
                 vectorized!({
-                    for row in outputs.each_row_mut() {
+                    for row in values.each_row_mut() {
                         add_scaled(row, 1.0, &layer.biases);
                     }
-                    if index + 1 < self.layers.len() {
-                        self.activation.apply(outputs.values_mut(), slopes.values_mut());
+                    if is_hidden {
+                        self.activation.apply(values.values_mut(), unused_slopes.values_mut());
                     }
                 });
-                outputs
-            })
+            }
+            values
         }
     }
 
+    /// Prepares for one point at a time, with derivatives.
     pub(super) fn evaluator(&self) -> NetworkEvaluator {
-        let dim = self.outputs();
-        let (last, hidden) = self.layers.split_last().expect("a network has a layer");
-        let stage = |layer: &Layer| {
+        let (last, hidden_layers) = self.layers.split_last().expect("a network has a layer");
+        let mut hidden = Vec::new();
+        for layer in hidden_layers {
+            // Vector instructions want whole groups of outputs. The added ones are 0.
             let width = padded(layer.biases.len());
-            Stage {
+            hidden.push(Stage {
                 affine: Dense::new(&layer.weights, &layer.biases, 0.0),
                 values: vec![0.0; width],
                 slopes: vec![0.0; width],
-                gradients: Matrix::zeros(dim, width),
-            }
-        };
-        NetworkEvaluator { activation: self.activation, hidden: hidden.iter().map(stage).collect(), last: last.clone() }
+                gradients: Matrix::zeros(self.outputs(), width),
+            });
+        }
+        NetworkEvaluator { activation: self.activation, hidden, last: last.clone() }
     }
 }
 
-/// A hidden layer, with its outputs and the gradient of each CV with respect to them.
+/// A hidden layer with its work space.
 struct Stage {
+    /// Its weights and biases.
     affine: Dense,
+    /// Its outputs, after the activation.
     values: Vec<f64>,
+    /// The derivative of the activation at each.
     slopes: Vec<f64>,
+    /// A row for each CV, with its derivatives with respect to this layer's outputs.
     gradients: Matrix,
 }
 
+/// A network with its work space.
 pub struct NetworkEvaluator {
     activation: Activation,
     hidden: Vec<Stage>,
@@ -149,34 +137,55 @@ pub struct NetworkEvaluator {
 }
 
 impl NetworkEvaluator {
+    /// Computes the outputs, and for each a row of `jacobian` with its derivatives with respect to the coordinates.
     pub fn evaluate(&mut self, coordinates: &[f64], outputs: &mut [f64], jacobian: &mut Matrix) {
         vectorized!({
-            let mut inputs = coordinates;
-            for stage in &mut self.hidden {
-                stage.affine.forward(inputs, &mut stage.values);
-                self.activation.apply(&mut stage.values, &mut stage.slopes);
-                inputs = &stage.values;
-            }
-            for ((output, weights), bias) in outputs.iter_mut().zip(self.last.weights.each_row()).zip(&self.last.biases)
-            {
-                *output = dot(weights, inputs) + bias;
-            }
-
-            let top = self.hidden.last_mut().map_or(&mut *jacobian, |stage| &mut stage.gradients);
-            for (gradient, weights) in top.each_row_mut().zip(self.last.weights.each_row()) {
-                gradient[..weights.len()].copy_from_slice(weights);
-            }
-            let mut remaining = self.hidden.as_mut_slice();
-            while let Some((stage, below)) = remaining.split_last_mut() {
-                for gradient in stage.gradients.each_row_mut() {
-                    for (entry, slope) in gradient.iter_mut().zip(&stage.slopes) {
-                        *entry *= slope;
-                    }
-                }
-                let target = below.last_mut().map_or(&mut *jacobian, |stage| &mut stage.gradients);
-                stage.affine.pull_back(&stage.gradients, target);
-                remaining = below;
-            }
+            self.forward(coordinates, outputs);
+            self.backward(jacobian);
         });
+    }
+
+    /// Passes a point through the layers.
+    #[inline(always)]
+    fn forward(&mut self, coordinates: &[f64], outputs: &mut [f64]) {
+        let mut inputs = coordinates;
+        for stage in &mut self.hidden {
+            stage.affine.forward(inputs, &mut stage.values);
+            self.activation.apply(&mut stage.values, &mut stage.slopes);
+            inputs = &stage.values;
+        }
+        let last_layer = self.last.weights.each_row().zip(&self.last.biases);
+        for (output, (weights, bias)) in outputs.iter_mut().zip(last_layer) {
+            *output = dot(weights, inputs) + bias;
+        }
+    }
+
+    /// The chain rule, from the last layer down to the coordinates.
+    #[inline(always)]
+    fn backward(&mut self, jacobian: &mut Matrix) {
+        // The last layer is linear, so its weights are its derivatives.
+        let top = gradients_of_last(&mut self.hidden, jacobian);
+        for (gradient, weights) in top.each_row_mut().zip(self.last.weights.each_row()) {
+            gradient[..weights.len()].copy_from_slice(weights);
+        }
+        let mut remaining = self.hidden.as_mut_slice();
+        while let Some((stage, below)) = remaining.split_last_mut() {
+            for gradient in stage.gradients.each_row_mut() {
+                for (entry, slope) in gradient.iter_mut().zip(&stage.slopes) {
+                    *entry *= slope;
+                }
+            }
+            stage.affine.pull_back(&stage.gradients, gradients_of_last(below, jacobian));
+            remaining = below;
+        }
+    }
+}
+
+/// Where the layer after `stages` leaves the derivatives for its inputs. Those of the first layer are the Jacobian.
+#[inline(always)]
+fn gradients_of_last<'a>(stages: &'a mut [Stage], jacobian: &'a mut Matrix) -> &'a mut Matrix {
+    match stages.last_mut() {
+        Some(stage) => &mut stage.gradients,
+        None => jacobian,
     }
 }

@@ -1,10 +1,13 @@
 //! What a model remembers of its fit.
+//!
+//! Landmarks are the samples that are picked to stand for all. The names of the fields are those of the file format.
 
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Summary {
     pub samples: usize,
+    /// How many samples of equal weight would tell as much as these weighted ones.
     pub effective_samples: f64,
     /// The minimum distance between landmarks, after a geometric selection.
     pub radius: Option<f64>,
@@ -18,17 +21,20 @@ pub struct Summary {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Diagnostics {
+    /// The bandwidth of a diffusion map's kernel, as a squared distance.
     pub epsilon: Option<f64>,
-    /// In descending order, the trivial 1 first.
+    /// Of a diffusion map, in descending order, the trivial 1 first.
     pub eigenvalues: Vec<f64>,
     /// Of a kinetic or commute map, in samples.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub kinetic_timescales: Vec<f64>,
+    /// The effective numbers of neighbours that an embedding was asked to keep.
     pub perplexities: Vec<f64>,
+    /// Only a network has one.
     pub loss: Option<LossCurve>,
 }
 
-/// The mean divergence per row while a network was trained.
+/// The loss while a network was trained: the mean divergence per landmark. An epoch is one pass over the landmarks.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct LossCurve {
     /// On the first batch of each epoch.
