@@ -1,66 +1,113 @@
 //! The times that a trajectory has had, in memory that does not grow while they are evenly spaced.
+//!
+//! Most rows of a file may be left out while it is read. A restart that goes back in time must still know how many
+//! rows it abandons, so that the stride goes on counting from the right place.
 
-/// Evenly spaced times.
-struct Stretch {
+/// Printed times are rounded. A time continues a series if it is off by at most this share of the spacing.
+const SPACING_TOLERANCE: f64 = 0.005;
+/// Two times are equal if they differ by at most this share of the spacing.
+const EQUALITY_TOLERANCE: f64 = 0.01;
+
+/// A series of one or more evenly spaced times.
+struct EvenTimes {
     first: f64,
     last: f64,
     count: usize,
 }
 
-impl Stretch {
+impl EvenTimes {
     fn spacing(&self) -> f64 {
         (self.last - self.first) / (self.count - 1).max(1) as f64
     }
 
-    /// How many of the times lie before `limit`.
-    fn count_before(&self, limit: f64, inclusive: bool) -> usize {
-        let holds = |time: f64| time < limit || (inclusive && time == limit);
-        match (holds(self.first), holds(self.last)) {
-            (false, _) => 0,
-            (_, true) => self.count,
-            // Printed times are rounded, so one that is this close counts as equal.
-            _ => {
-                let position = (limit - self.first) / self.spacing() + if inclusive { 0.01 } else { -0.01 };
-                (position as usize + 1).min(self.count - 1)
-            }
+    fn is_continued_by(&self, time: f64) -> bool {
+        if self.count == 1 {
+            return time >= self.last;
         }
+        (time - self.last - self.spacing()).abs() <= SPACING_TOLERANCE * self.spacing()
+    }
+
+    /// How many of the times are earlier than `limit`.
+    fn count_before(&self, limit: f64) -> usize {
+        if self.first < limit {
+            if self.last < limit { self.count } else { self.count_within(limit, -EQUALITY_TOLERANCE) }
+        } else {
+            0
+        }
+    }
+
+    /// How many of the times are earlier than `limit`, or equal to it.
+    fn count_up_to(&self, limit: f64) -> usize {
+        if self.first <= limit {
+            if self.last <= limit { self.count } else { self.count_within(limit, EQUALITY_TOLERANCE) }
+        } else {
+            0
+        }
+    }
+
+    /// The count for a `limit` that lies inside the series. It is first moved by `nudge` spacings, which settles on
+    /// which side a time falls that is about equal to it.
+    fn count_within(&self, limit: f64, nudge: f64) -> usize {
+        let position = (limit - self.first) / self.spacing() + nudge;
+        (position as usize + 1).min(self.count - 1)
+    }
+
+    /// Keeps the first `count` times. If the last of them is about equal to `limit`, it takes that very value.
+    fn truncate(&mut self, count: usize, limit: f64) {
+        let last = self.first + self.spacing() * (count - 1) as f64;
+        let is_at_limit = (limit - last).abs() <= EQUALITY_TOLERANCE * self.spacing();
+        self.last = if is_at_limit { limit } else { last };
+        self.count = count;
     }
 }
 
+/// How many times a clock has forgotten.
 #[derive(Default)]
-pub struct Clock(Vec<Stretch>);
+pub struct Forgotten {
+    pub all: usize,
+    /// Those of them that were not before the time from which rows are kept.
+    pub eligible: usize,
+}
+
+#[derive(Default)]
+pub struct Clock {
+    /// In the order of time. A new one begins wherever the spacing changes.
+    series: Vec<EvenTimes>,
+}
 
 impl Clock {
     pub fn push(&mut self, time: f64) {
-        let continues = |stretch: &&mut Stretch| match stretch.count {
-            1 => time >= stretch.last,
-            _ => (time - stretch.last - stretch.spacing()).abs() <= 0.005 * stretch.spacing(),
-        };
-        match self.0.last_mut().filter(continues) {
-            Some(stretch) => (stretch.last, stretch.count) = (time, stretch.count + 1),
-            None => self.0.push(Stretch { first: time, last: time, count: 1 }),
+        if let Some(series) = self.series.last_mut()
+            && series.is_continued_by(time)
+        {
+            series.last = time;
+            series.count += 1;
+        } else {
+            self.series.push(EvenTimes { first: time, last: time, count: 1 });
         }
     }
 
-    /// The first time and the last.
-    pub fn span(&self) -> Option<(f64, f64)> {
-        Some((self.0.first()?.first, self.0.last()?.last))
+    pub fn first(&self) -> Option<f64> {
+        Some(self.series.first()?.first)
     }
 
-    /// Forgets the times after `time`. Returns how many they were, and how many of them were `from` or later.
-    pub fn rewind(&mut self, time: f64, from: f64) -> (usize, usize) {
-        let (mut all, mut late) = (0, 0);
-        while let Some(mut stretch) = self.0.pop_if(|stretch| stretch.last > time) {
-            let staying = stretch.count_before(time, true);
-            all += stretch.count - staying;
-            late += stretch.count - staying.max(stretch.count_before(from, false));
+    pub fn last(&self) -> Option<f64> {
+        Some(self.series.last()?.last)
+    }
+
+    /// Forgets the times after `time`. Rows are kept from the time `kept_from` on.
+    pub fn rewind(&mut self, time: f64, kept_from: f64) -> Forgotten {
+        let mut forgotten = Forgotten::default();
+        while let Some(mut series) = self.series.pop_if(|series| series.last > time) {
+            let staying = series.count_up_to(time);
+            let too_early = series.count_before(kept_from);
+            forgotten.all += series.count - staying;
+            forgotten.eligible += series.count - staying.max(too_early);
             if staying > 0 {
-                let last = stretch.first + stretch.spacing() * (staying - 1) as f64;
-                stretch.last = if (time - last).abs() <= 0.01 * stretch.spacing() { time } else { last };
-                stretch.count = staying;
-                self.0.push(stretch);
+                series.truncate(staying, time);
+                self.series.push(series);
             }
         }
-        (all, late)
+        forgotten
     }
 }

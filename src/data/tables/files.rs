@@ -9,11 +9,12 @@ use crate::support::progress::Progress;
 use std::path::PathBuf;
 
 impl Table {
+    /// Joins the rows of the files. `choose` picks the columns from the first header, and `filter` picks the rows.
     pub fn read(paths: &[PathBuf], choose: Choose, filter: RowFilter, progress: &dyn Progress) -> Result<Self> {
         Self::read_with(paths, &|_| None, choose, filter, progress)
     }
 
-    /// A path is not opened if `in_memory` has the rows for its position in the list.
+    /// As [`Self::read`], but a path is not opened if `in_memory` has the rows for its position in the list.
     pub fn read_with(
         paths: &[PathBuf],
         in_memory: &dyn Fn(usize) -> Option<NamedRows>,
@@ -23,20 +24,22 @@ impl Table {
     ) -> Result<Self> {
         let mut table = Self::default();
         for (position, path) in paths.iter().enumerate() {
-            let first = table.times.len();
+            let first_row = table.times.len();
             let mut reader = Reader::new(&mut table, path, choose, filter);
             let outcome = match in_memory(position) {
                 Some(rows) => reader.take_named(rows),
                 None => match Source::open(path)? {
                     Source::Text(lines) => text::read(lines, &mut reader, progress),
                     Source::Array(start, bytes) => {
-                        reader.take_array(&array::read(&start, bytes).map_err(|error| error.at(path.display()))?)
+                        let values = array::read(&start, bytes).map_err(|error| error.at(path.display()))?;
+                        reader.take_array(&values)
                     }
                 },
             };
+            // The reader has stopped at the line that is at fault.
             outcome.map_err(|error| error.at(reader.place(reader.line)))?;
             reader.finish()?;
-            table.files.push(first..table.times.len());
+            table.files.push(first_row..table.times.len());
         }
         if table.times.is_empty() {
             fail!(Data, "no row has a time of {} or more; lower --from", filter.from);

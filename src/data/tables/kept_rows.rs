@@ -1,6 +1,9 @@
 //! Adds the rows of one file to a table as they are read, so that memory follows what is kept.
+//!
+//! The [`Sieve`] says which rows to keep. A restart further down may still *abandon* rows that are in the table, by
+//! going back to an earlier time. Those are marked, and taken out at the end of the file.
 
-use super::sieve::Sieve;
+use super::sieve::{Sieve, Stamp};
 use super::table::{RowFilter, Table};
 use crate::data::samples::check_size;
 use crate::support::error::{Result, fail};
@@ -12,77 +15,102 @@ pub struct KeptRows {
     /// Whether every required value so far was finite. That is cheap to see while a row is at hand.
     pub is_finite: bool,
     stride: usize,
-    /// The file's first row in the table, and its first trajectory.
+    /// How many rows the table had from earlier files.
     first_row: usize,
+    /// How many trajectories it had from them.
     first_trajectory: u32,
-    /// The stretch of the rows that are offered next.
-    pub stretch: u32,
-    /// The line of each row, unless a restart has abandoned it.
+    /// The line of each row that this file has added, or `None` if the row is to be taken out again.
     lines: Vec<Option<usize>>,
 }
 
 impl KeptRows {
     pub fn new(table: &Table, filter: RowFilter) -> Self {
-        let first_trajectory = table.trajectory_count;
-        let (first_row, stride) = (table.times.len(), filter.stride);
         Self {
             sieve: Sieve::new(filter),
             is_finite: true,
-            stride,
-            first_row,
-            first_trajectory,
-            stretch: 0,
+            stride: filter.stride,
+            first_row: table.times.len(),
+            first_trajectory: table.trajectory_count,
             lines: Vec::new(),
         }
     }
 
-    pub fn offer(&mut self, table: &mut Table, line: usize, time: f64, walker: Option<f64>, row: &[f64]) -> Result<()> {
-        let mut verdict = self.sieve.take(line, time, walker);
-        verdict.origin.trajectory += self.first_trajectory;
-        verdict.origin.stretch = self.stretch;
-        if verdict.abandons {
-            let own = |&row: &usize| table.origins[row].trajectory == verdict.origin.trajectory;
-            for row in (self.first_row..table.times.len()).rev().filter(own) {
-                let line = &mut self.lines[row - self.first_row];
-                if line.is_some() && table.times[row] <= time {
-                    break;
-                }
-                *line = None;
-            }
+    /// Adds a row to the table if the sieve lets it through.
+    pub fn offer(&mut self, table: &mut Table, stamp: Stamp, values: &[f64]) -> Result<()> {
+        let fate = self.sieve.take(stamp);
+        let mut origin = fate.origin;
+        origin.trajectory += self.first_trajectory;
+        if fate.abandons_rows {
+            self.abandon_after(table, origin.trajectory, stamp.time);
         }
-        if !verdict.keep {
+        if !fate.is_kept {
             return Ok(());
         }
-        check_size(table.times.len() + 1, table.columns.len())?;
-        let lists = [table.times.try_reserve(1), table.origins.try_reserve(1), self.lines.try_reserve(1)];
-        if lists.iter().any(std::result::Result::is_err) || !table.values.reserve_row() {
-            fail!(Data, "the rows so far fill the memory; give a --stride, or choose fewer columns");
-        }
-        self.is_finite &= vectorized!(all_finite(&row[..table.required]));
-        table.times.push(time);
-        table.origins.push(verdict.origin);
-        table.values.extend(row);
-        self.lines.push(Some(line));
+        self.reserve_row(table)?;
+        self.is_finite &= vectorized!(all_finite(&values[..table.required]));
+        table.times.push(stamp.time);
+        table.origins.push(origin);
+        table.values.extend(values);
+        self.lines.push(Some(stamp.line));
         Ok(())
     }
 
-    /// Takes the abandoned rows out of the table, and returns the lines of the others.
+    /// Marks the rows of a trajectory that are later than `time`, going back from its newest.
+    fn abandon_after(&mut self, table: &Table, trajectory: u32, time: f64) {
+        for row in (self.first_row..table.times.len()).rev() {
+            if table.origins[row].trajectory != trajectory {
+                continue;
+            }
+            let line = &mut self.lines[row - self.first_row];
+            if line.is_some() && table.times[row] <= time {
+                break;
+            }
+            *line = None;
+        }
+    }
+
+    /// Makes room for one more row, so that a lack of memory is an error and no crash.
+    fn reserve_row(&mut self, table: &mut Table) -> Result<()> {
+        check_size(table.times.len() + 1, table.columns.len())?;
+        let has_room = table.times.try_reserve(1).is_ok()
+            && table.origins.try_reserve(1).is_ok()
+            && self.lines.try_reserve(1).is_ok()
+            && table.values.reserve_row();
+        if !has_room {
+            fail!(Data, "the rows so far fill the memory; give a --stride, or choose fewer columns");
+        }
+        Ok(())
+    }
+
+    /// Takes the marked rows out of the table, and returns the lines of the others.
     pub fn finish(mut self, table: &mut Table) -> Vec<usize> {
         if self.sieve.stands_still() {
-            // The first rows were each taken for a walker, and kept.
-            let unthinned = self.lines.iter_mut().take(self.sieve.walkers()).enumerate();
-            unthinned.filter(|(row, _)| row % self.stride != 0).for_each(|(_, line)| *line = None);
+            self.thin_first_rows();
         }
+        // In either case, the rows that shared a time have turned out to be no walkers.
         if self.sieve.stands_still() || self.sieve.is_irregular {
-            table.origins[self.first_row..].iter_mut().for_each(|origin| origin.trajectory = self.first_trajectory);
+            for origin in &mut table.origins[self.first_row..] {
+                origin.trajectory = self.first_trajectory;
+            }
         }
         table.trajectory_count += self.sieve.trajectories;
-        let keep = |row: usize| row < self.first_row || self.lines[row - self.first_row].is_some();
         if self.lines.contains(&None) {
-            table.values.retain_rows(keep);
-            retain_positions(&mut table.times, keep);
-            retain_positions(&mut table.origins, keep);
+            let stays = |row: usize| row < self.first_row || self.lines[row - self.first_row].is_some();
+            table.values.retain_rows(stays);
+            retain_positions(&mut table.times, stays);
+            retain_positions(&mut table.origins, stays);
         }
         self.lines.into_iter().flatten().collect()
+    }
+
+    /// Where the time stands still, each of the first rows was taken for the first of another walker, and so escaped
+    /// the stride. This applies it to them.
+    fn thin_first_rows(&mut self) {
+        let unthinned = self.sieve.walker_count().min(self.lines.len());
+        for row in 0..unthinned {
+            if !row.is_multiple_of(self.stride) {
+                self.lines[row] = None;
+            }
+        }
     }
 }

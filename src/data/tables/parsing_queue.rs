@@ -9,34 +9,45 @@ use std::thread::{Builder, Scope};
 /// More threads would only wait for the one that reads the file and keeps the rows.
 const MAX_HELPERS: usize = 3;
 
+/// The two channels to a thread that parses pieces.
 struct Helper {
     unparsed: Sender<Piece>,
     parsed: Receiver<Piece>,
 }
 
+/// Where a piece in the queue is.
 enum Place {
+    /// Not parsed yet, and given to no thread.
     Here(Piece),
+    /// With the helper that has this position.
     WithHelper(usize),
 }
 
 #[derive(Default)]
 pub struct ParsingQueue {
     helpers: Vec<Helper>,
+    /// One for each piece, the oldest first.
     places: VecDeque<Place>,
-    given: usize,
+    /// How many pieces with a layout have come. The helpers take them in turn.
+    pieces_with_layout: usize,
 }
 
 impl Helper {
-    /// The thread ends when the helper is dropped.
+    /// Gives nothing if the system refuses a thread. The thread ends when the helper is dropped.
     fn start<'scope>(scope: &'scope Scope<'scope, '_>) -> Option<Self> {
-        let ((unparsed, inbox), (outbox, parsed)) = (channel::<Piece>(), channel());
-        let work = move || {
-            inbox.into_iter().try_for_each(|mut piece| {
-                piece.parse();
-                outbox.send(piece).ok()
-            })
-        };
-        Builder::new().spawn_scoped(scope, work).ok().map(|_| Self { unparsed, parsed })
+        let (unparsed, inbox) = channel();
+        let (outbox, parsed) = channel();
+        Builder::new().spawn_scoped(scope, move || parse_until_closed(inbox, outbox)).ok()?;
+        Some(Self { unparsed, parsed })
+    }
+}
+
+fn parse_until_closed(inbox: Receiver<Piece>, outbox: Sender<Piece>) {
+    for mut piece in inbox {
+        piece.parse();
+        if outbox.send(piece).is_err() {
+            return;
+        }
     }
 }
 
@@ -45,31 +56,43 @@ impl ParsingQueue {
         self.places.len()
     }
 
-    /// Without a layout, or if no thread can be had, the work is left to [`Self::pop`].
+    /// Hands a piece to a helper. A piece without a layout has no numbers to read, so it stays here until
+    /// [`Self::pop`] parses it. So do all pieces if no thread can be had.
     pub fn push<'scope>(&mut self, piece: Piece, scope: &'scope Scope<'scope, '_>) {
         if piece.layout.is_none() {
-            return self.places.push_back(Place::Here(piece));
+            self.places.push_back(Place::Here(piece));
+            return;
         }
-        if self.given == 0 {
-            self.helpers.extend((1..available_cores()).take(MAX_HELPERS).filter_map(|_| Helper::start(scope)));
+        if self.pieces_with_layout == 0 {
+            self.start_helpers(scope);
         }
-        self.given += 1;
-        self.places.push_back(match self.given.checked_rem(self.helpers.len()) {
-            Some(turn) => {
-                self.helpers[turn].unparsed.send(piece).expect("a helper lives as long as its queue");
-                Place::WithHelper(turn)
-            }
-            None => Place::Here(piece),
-        });
+        self.pieces_with_layout += 1;
+        if self.helpers.is_empty() {
+            self.places.push_back(Place::Here(piece));
+            return;
+        }
+        let turn = self.pieces_with_layout % self.helpers.len();
+        self.helpers[turn].unparsed.send(piece).expect("a helper lives as long as its queue");
+        self.places.push_back(Place::WithHelper(turn));
     }
 
+    fn start_helpers<'scope>(&mut self, scope: &'scope Scope<'scope, '_>) {
+        let spare_cores = available_cores().saturating_sub(1);
+        for _ in 0..spare_cores.min(MAX_HELPERS) {
+            if let Some(helper) = Helper::start(scope) {
+                self.helpers.push(helper);
+            }
+        }
+    }
+
+    /// The oldest piece, once it is parsed.
     pub fn pop(&mut self) -> Option<Piece> {
-        Some(match self.places.pop_front()? {
-            Place::WithHelper(turn) => self.helpers[turn].parsed.recv().expect("a helper returns every piece"),
+        match self.places.pop_front()? {
+            Place::WithHelper(turn) => Some(self.helpers[turn].parsed.recv().expect("a helper returns every piece")),
             Place::Here(mut piece) => {
                 piece.parse();
-                piece
+                Some(piece)
             }
-        })
+        }
     }
 }

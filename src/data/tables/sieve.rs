@@ -1,4 +1,8 @@
 //! Decides, row by row, which trajectory a row of a file belongs to and whether it is kept.
+//!
+//! A file may hold several *walkers*, which are simulations that ran side by side. A walker's time goes back when its
+//! job is restarted from a checkpoint: the rows that it wrote after that checkpoint are then *abandoned*, and the row of
+//! the checkpoint itself is *repeated*. If the time goes back to its very start, a new trajectory begins.
 
 use super::clock::Clock;
 use super::table::{Origin, Overlap, RowFilter};
@@ -7,45 +11,71 @@ use std::collections::HashMap;
 /// More rows than this with one time are no walkers: the file has no clock that runs.
 const MAX_WALKERS: usize = 4096;
 
+/// What is known of a row besides its values.
+#[derive(Clone, Copy)]
+pub struct Stamp {
+    /// Its line in the file, or its row in an array.
+    pub line: usize,
+    pub time: f64,
+    /// The value in the column that names the walker, if there is one.
+    pub walker_name: Option<f64>,
+    /// Which unbroken stretch of its trajectory it is in.
+    pub stretch: u32,
+}
+
+/// What becomes of a row.
+pub struct Fate {
+    /// Its trajectory is counted within this file.
+    pub origin: Origin,
+    pub is_kept: bool,
+    /// Whether the earlier rows of this trajectory with a later time are abandoned.
+    pub abandons_rows: bool,
+}
+
 /// The rows of one walker.
 #[derive(Default)]
 struct Walker {
-    /// The times of its current run that no restart has abandoned.
+    /// The times of its current trajectory that no restart has abandoned.
     clock: Clock,
     /// How many of its rows were late enough to be kept. The stride counts these.
-    eligible: usize,
-    /// The job that its last row was in, and the headers that came before it.
+    eligible_rows: usize,
+    /// How often its time has gone back.
     job: u32,
+    /// How many headers came before its last row.
     headers: usize,
+    /// The number of its current trajectory, which is given at the first row of that.
     trajectory: Option<u32>,
     /// A restart repeats the rows of this time.
-    repeated: Option<f64>,
+    repeated_time: Option<f64>,
 }
 
-pub struct Verdict {
-    pub origin: Origin,
-    pub keep: bool,
-    /// Whether the earlier rows of this trajectory with a later time are abandoned.
-    pub abandons: bool,
+/// Rows that follow each other under one header and have the same time.
+#[derive(Clone, Copy)]
+struct Group {
+    time: f64,
+    /// How many headers came before them.
+    headers: usize,
+    size: usize,
 }
 
 #[derive(Default)]
 pub struct Sieve {
     filter: RowFilter,
     walkers: Vec<Walker>,
-    /// The position in `walkers` of each value of a column that names the walker.
-    named: HashMap<u64, usize>,
+    /// The position in `walkers` for the bits of each value in a column that names the walker.
+    named_walkers: HashMap<u64, usize>,
+    /// How many headers have come. A restarted job writes a new one.
     headers: usize,
-    /// The last time, the headers before it, and how many rows in a row have had both.
-    group: Option<(f64, usize, usize)>,
+    latest_group: Option<Group>,
     /// How many rows had the first time, once another time has come.
-    first_group: Option<usize>,
+    first_group_size: Option<usize>,
+    /// How many rows have come, kept or not.
     pub rows: usize,
     pub trajectories: u32,
-    /// Rows that a restart from an earlier checkpoint abandoned, or repeated.
+    /// How many rows a restart from an earlier checkpoint abandoned, or repeated.
     pub dropped: usize,
     /// The first line on which the time goes back with no sign of a restart.
-    pub unexplained: Option<usize>,
+    pub unexplained_line: Option<usize>,
     /// Whether times repeat, but not as those of a fixed set of walkers would.
     pub is_irregular: bool,
 }
@@ -61,77 +91,121 @@ impl Sieve {
 
     /// Whether all rows so far have had the same time, with nothing else to tell walkers by.
     pub fn stands_still(&self) -> bool {
-        self.named.is_empty() && self.first_group.is_none() && self.rows > 1
+        self.named_walkers.is_empty() && self.first_group_size.is_none() && self.rows > 1
     }
 
-    /// The most walkers that have written in turn.
-    pub fn walkers(&self) -> usize {
+    pub fn walker_count(&self) -> usize {
         self.walkers.len()
     }
 
-    /// Walkers that write to one file in turn repeat each time, so a row's place among its equals tells its walker.
-    fn place_among_equals(&mut self, time: f64) -> usize {
-        let count = match self.group {
-            Some((last, headers, count)) if last == time && headers == self.headers => count + 1,
-            Some((last, _, count)) => {
-                self.first_group = self.first_group.or((last != time).then_some(count));
-                1
-            }
-            None => 1,
-        };
-        self.group = Some((time, self.headers, count));
-        self.is_irregular |= self.first_group.is_some_and(|first| count > first);
-        if count > MAX_WALKERS || self.first_group.is_some_and(|first| count > first) { 0 } else { count - 1 }
+    /// Takes the next row of the file.
+    pub fn take(&mut self, stamp: Stamp) -> Fate {
+        self.rows += 1;
+        let position = self.find_walker(stamp);
+        let abandons_rows = self.follow_restart(position, stamp);
+        let trajectory = self.trajectory_of(position);
+        let is_kept = self.count_row(position, stamp.time);
+        let origin = Origin { trajectory, job: self.walkers[position].job, stretch: stamp.stretch };
+        Fate { origin, is_kept, abandons_rows }
     }
 
-    pub fn take(&mut self, line: usize, time: f64, name: Option<f64>) -> Verdict {
-        self.rows += 1;
-        let position = match name {
+    /// The position of a row's walker, which is added if it is new.
+    fn find_walker(&mut self, stamp: Stamp) -> usize {
+        let position = match stamp.walker_name {
             Some(name) => {
-                let next = self.named.len();
-                *self.named.entry(name.to_bits()).or_insert(next)
+                let next_position = self.named_walkers.len();
+                *self.named_walkers.entry(name.to_bits()).or_insert(next_position)
             }
-            None => self.place_among_equals(time),
+            None => self.place_among_equals(stamp.time),
         };
         if position == self.walkers.len() {
             self.walkers.push(Walker::default());
         }
-        let (walker, filter) = (&mut self.walkers[position], self.filter);
-        let follows_header = std::mem::replace(&mut walker.headers, self.headers) != self.headers;
-        let mut abandons = false;
-        if let Some((first, last)) = walker.clock.span()
-            && (time < last || (time == last && follows_header))
-        {
-            (walker.repeated, walker.job) = (None, walker.job + 1);
-            if time <= first {
-                (walker.clock, walker.trajectory) = (Clock::default(), None);
-            } else {
-                let (all, eligible) = walker.clock.rewind(time, filter.from);
-                abandons = filter.overlap == Overlap::Drop || (filter.overlap == Overlap::Auto && follows_header);
-                if abandons {
-                    (self.dropped, walker.eligible) = (self.dropped + all, walker.eligible.saturating_sub(eligible));
-                    walker.repeated = walker.clock.span().map(|span| span.1).filter(|&last| last == time);
-                } else if filter.overlap == Overlap::Auto {
-                    self.unexplained.get_or_insert(line);
-                }
+        position
+    }
+
+    /// Walkers that write to one file in turn repeat each time, so a row's place in its group tells its walker.
+    fn place_among_equals(&mut self, time: f64) -> usize {
+        let mut size = 1;
+        if let Some(group) = self.latest_group {
+            if group.time == time && group.headers == self.headers {
+                size = group.size + 1;
+            } else if group.time != time && self.first_group_size.is_none() {
+                self.first_group_size = Some(group.size);
             }
         }
-        let trajectory = *walker.trajectory.get_or_insert_with(|| {
-            self.trajectories += 1;
-            self.trajectories - 1
-        });
-        let mut keep = false;
+        self.latest_group = Some(Group { time, headers: self.headers, size });
+        let outgrows_first_group = self.first_group_size.is_some_and(|first_size| size > first_size);
+        self.is_irregular |= outgrows_first_group;
+        if size > MAX_WALKERS || outgrows_first_group { 0 } else { size - 1 }
+    }
+
+    /// Begins a new job if the walker's time has gone back at this row. Returns whether that abandons rows.
+    fn follow_restart(&mut self, position: usize, stamp: Stamp) -> bool {
+        let walker = &mut self.walkers[position];
+        let follows_header = walker.headers != self.headers;
+        walker.headers = self.headers;
+        let Some(last_time) = walker.clock.last() else { return false };
+        let goes_back = stamp.time < last_time || (stamp.time == last_time && follows_header);
+        if !goes_back {
+            return false;
+        }
+        walker.job += 1;
+        walker.repeated_time = None;
+
+        let starts_over = walker.clock.first().is_some_and(|first_time| stamp.time <= first_time);
+        if starts_over {
+            walker.clock = Clock::default();
+            walker.trajectory = None;
+            return false;
+        }
+
+        let forgotten = walker.clock.rewind(stamp.time, self.filter.from);
+        let abandons_rows = match self.filter.overlap {
+            Overlap::Auto => follows_header,
+            Overlap::Drop => true,
+            Overlap::Keep => false,
+        };
+        if abandons_rows {
+            self.dropped += forgotten.all;
+            walker.eligible_rows = walker.eligible_rows.saturating_sub(forgotten.eligible);
+            if walker.clock.last() == Some(stamp.time) {
+                walker.repeated_time = Some(stamp.time);
+            }
+        } else if self.filter.overlap == Overlap::Auto && self.unexplained_line.is_none() {
+            self.unexplained_line = Some(stamp.line);
+        }
+        abandons_rows
+    }
+
+    /// The number of a walker's current trajectory. A new trajectory takes the next free one.
+    fn trajectory_of(&mut self, position: usize) -> u32 {
+        let walker = &mut self.walkers[position];
+        if let Some(trajectory) = walker.trajectory {
+            return trajectory;
+        }
+        let trajectory = self.trajectories;
+        walker.trajectory = Some(trajectory);
+        self.trajectories += 1;
+        trajectory
+    }
+
+    /// Counts a row among those of its walker, and returns whether it is kept.
+    fn count_row(&mut self, position: usize, time: f64) -> bool {
+        let walker = &mut self.walkers[position];
         // The earlier row has the bias that the sample was drawn under; the repeat has one hill more.
-        if walker.repeated == Some(time) {
+        if walker.repeated_time == Some(time) {
             self.dropped += 1;
-        } else {
-            walker.repeated = None;
-            walker.clock.push(time);
-            if time >= filter.from {
-                keep = walker.eligible % filter.stride == 0;
-                walker.eligible += 1;
-            }
+            return false;
         }
-        Verdict { origin: Origin { trajectory, job: walker.job, stretch: 0 }, keep, abandons }
+        walker.repeated_time = None;
+        walker.clock.push(time);
+        let is_eligible = time >= self.filter.from;
+        if !is_eligible {
+            return false;
+        }
+        let is_on_stride = walker.eligible_rows.is_multiple_of(self.filter.stride);
+        walker.eligible_rows += 1;
+        is_on_stride
     }
 }

@@ -1,70 +1,114 @@
-//! Opens a file or the standard input, and undoes compression and encodings. All sniffing is by content.
+//! Opens a file or the standard input, and undoes compression and encodings.
+//!
+//! The kind of a file is told from its first bytes, and never from its name.
 
 use crate::support::error::{Error, Result, fail};
-use encoding_rs::{UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use flate2::read::MultiGzDecoder;
 use std::fs::File;
 use std::io::{BufRead, BufReader, Cursor, Read};
 use std::path::{Path, PathBuf};
 
 const MAX_LINE_BYTES: usize = 4_000_000;
-const SNIFFED_BYTES: u64 = 4096;
+/// The limit for a text that is read whole.
+const MAX_SHORT_TEXT_BYTES: usize = 10_000_000;
+const BUFFER_BYTES: usize = 1 << 16;
+/// The kind of a file is told from this many bytes.
+const PEEKED_BYTES: u64 = 4096;
+/// A zero among this many first bytes shows that a file is not text.
+const BYTES_WITHOUT_ZERO: usize = 64;
+const GZIP_SIGNATURE: &[u8] = b"\x1f\x8b";
+const NUMPY_SIGNATURE: &[u8] = b"\x93NUMPY";
 
 type Bytes = Box<dyn Read>;
 
+/// An opened file: a source of bytes. It has nothing to do with `samples::Source`, which says where a sample was taken.
 pub enum Source {
     Text(Lines),
-    /// A NumPy file, with its first bytes.
+    /// A NumPy file: a copy of its first bytes, and all of its bytes.
     Array(Vec<u8>, Bytes),
 }
 
-/// Returns the first bytes, and a reader that still has them.
-fn peek(mut bytes: Bytes) -> std::io::Result<(Vec<u8>, Bytes)> {
-    let mut start = Vec::new();
-    bytes.by_ref().take(SNIFFED_BYTES).read_to_end(&mut start)?;
-    Ok((start.clone(), Box::new(Cursor::new(start).chain(bytes))))
+/// A stream whose first bytes can be looked at without using them up. The standard input cannot be rewound.
+struct Peeked {
+    start: Vec<u8>,
+    /// The whole stream, with its start.
+    bytes: Bytes,
+}
+
+impl Peeked {
+    fn new(mut bytes: Bytes, path: &Path) -> Result<Self> {
+        let mut start = Vec::new();
+        bytes.by_ref().take(PEEKED_BYTES).read_to_end(&mut start).map_err(Error::io("read", path))?;
+        let whole = Cursor::new(start.clone()).chain(bytes);
+        Ok(Self { start, bytes: Box::new(whole) })
+    }
 }
 
 impl Source {
+    /// The path `-` stands for the standard input.
     pub fn open(path: &Path) -> Result<Self> {
-        let cannot_read = Error::io("read", path);
-        let bytes: Bytes =
-            if path == "-" { Box::new(std::io::stdin()) } else { Box::new(File::open(path).map_err(&cannot_read)?) };
-        let mut size =
-            path.metadata().ok().filter(|metadata| metadata.is_file()).map(|metadata| metadata.len() as usize);
-        let (mut start, mut bytes) = peek(bytes).map_err(&cannot_read)?;
-        if start.starts_with(b"\x1f\x8b") {
-            (start, bytes) = peek(Box::new(flate2::read::MultiGzDecoder::new(bytes))).map_err(&cannot_read)?;
+        let bytes: Bytes = if path == "-" {
+            Box::new(std::io::stdin())
+        } else {
+            Box::new(File::open(path).map_err(Error::io("read", path))?)
+        };
+        let mut size = size_of_file(path);
+        let mut stream = Peeked::new(bytes, path)?;
+        if stream.start.starts_with(GZIP_SIGNATURE) {
+            stream = Peeked::new(Box::new(MultiGzDecoder::new(stream.bytes)), path)?;
             size = None;
         }
-        let encoding = match *start {
-            [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => return Ok(Self::Array(start, bytes)),
-            [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0, ..] => Some(UTF_16LE),
-            [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255, ..] => Some(UTF_16BE),
-            [0xef, 0xbb, 0xbf, ..] => Some(encoding_rs::UTF_8),
-            _ => None,
-        };
-        if encoding.is_some() {
-            let decoded = DecodeReaderBytesBuilder::new().encoding(encoding).strip_bom(true).build(bytes);
-            (start, bytes) = peek(Box::new(decoded)).map_err(&cannot_read)?;
+        if stream.start.starts_with(NUMPY_SIGNATURE) {
+            return Ok(Self::Array(stream.start, stream.bytes));
         }
-        if start.iter().take(64).any(|&byte| byte == 0) {
+        if let Some(encoding) = encoding_of(&stream.start) {
+            let decoded = DecodeReaderBytesBuilder::new().encoding(Some(encoding)).strip_bom(true).build(stream.bytes);
+            stream = Peeked::new(Box::new(decoded), path)?;
+        }
+        if stream.start.iter().take(BYTES_WITHOUT_ZERO).any(|&byte| byte == 0) {
             fail!(
                 Data,
                 "{}, line 1: this is not text; give a COLVAR, CSV, TSV or .npy file, which may be gzipped",
                 path.display()
             );
         }
-        // Old Macs, and some spreadsheets still, end lines with a carriage return alone.
-        let lone_returns = !start.contains(&b'\n') && start.split_last().is_some_and(|(_, rest)| rest.contains(&b'\r'));
-        let (reader, terminator) = (BufReader::with_capacity(1 << 16, bytes), if lone_returns { b'\r' } else { b'\n' });
+        let terminator = terminator_of_lines(&stream.start);
+        let reader = BufReader::with_capacity(BUFFER_BYTES, stream.bytes);
         Ok(Self::Text(Lines { path: path.to_owned(), reader, terminator, size }))
     }
 }
 
+/// A pipe has no size.
+fn size_of_file(path: &Path) -> Option<usize> {
+    let metadata = path.metadata().ok()?;
+    if metadata.is_file() { Some(metadata.len() as usize) } else { None }
+}
+
+/// The encoding of a text that needs decoding. It shows in a byte-order mark, or in the zero bytes with which UTF-16
+/// pads Latin letters.
+fn encoding_of(start: &[u8]) -> Option<&'static Encoding> {
+    match start {
+        [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0, ..] => Some(UTF_16LE),
+        [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255, ..] => Some(UTF_16BE),
+        [0xef, 0xbb, 0xbf, ..] => Some(UTF_8),
+        _ => None,
+    }
+}
+
+/// Old Macs, and some spreadsheets still, end lines with a carriage return alone.
+fn terminator_of_lines(start: &[u8]) -> u8 {
+    // A newline may yet follow a carriage return in the very last place.
+    let all_but_last = &start[..start.len().saturating_sub(1)];
+    if !start.contains(&b'\n') && all_but_last.contains(&b'\r') { b'\r' } else { b'\n' }
+}
+
+/// The lines of a text. They come in UTF-8 and end in a newline, whatever the file has.
 pub struct Lines {
     path: PathBuf,
     reader: BufReader<Bytes>,
+    /// The byte that ends a line in the file.
     terminator: u8,
     /// About how many bytes there are, if that is known in advance.
     pub size: Option<usize>,
@@ -73,52 +117,80 @@ pub struct Lines {
 impl Lines {
     /// Reads about `size` bytes of whole lines, or nothing at the end. After an error, `text` has the lines before it.
     pub fn read_many(&mut self, text: &mut Vec<u8>, size: usize) -> Result<()> {
+        let room_for_last_line = size / 8;
         text.clear();
-        text.reserve(size + size / 8);
+        text.reserve(size + room_for_last_line);
         let outcome = self.reader.by_ref().take(size as u64).read_to_end(text);
         if self.terminator != b'\n' {
-            text.iter_mut().filter(|byte| **byte == self.terminator).for_each(|byte| *byte = b'\n');
+            for byte in text.iter_mut() {
+                if *byte == self.terminator {
+                    *byte = b'\n';
+                }
+            }
         }
-        let mut last = text.split_off(memchr::memrchr(b'\n', text).map_or(0, |newline| newline + 1));
-        if outcome.map_err(|cause| Error::io("read", &self.path)(cause))? == size {
-            self.complete(&mut last)?;
+        let end_of_whole_lines = match memchr::memrchr(b'\n', text) {
+            Some(newline) => newline + 1,
+            None => 0,
+        };
+        let mut last_line = text.split_off(end_of_whole_lines);
+        let bytes_read = outcome.map_err(|cause| self.cannot_read(cause))?;
+        if bytes_read == size {
+            self.complete(&mut last_line)?;
         }
-        text.append(&mut last);
+        text.append(&mut last_line);
         Ok(())
     }
 
     /// Reads a line with its newline, which only the last can lack. Returns false at the end.
     pub fn read(&mut self, line: &mut Vec<u8>) -> Result<bool> {
         line.clear();
-        self.complete(line).map(|()| !line.is_empty())
+        self.complete(line)?;
+        Ok(!line.is_empty())
     }
 
+    /// Appends the rest of the current line.
     fn complete(&mut self, line: &mut Vec<u8>) -> Result<()> {
         let outcome = self.reader.by_ref().take(MAX_LINE_BYTES as u64 + 1).read_until(self.terminator, line);
-        outcome.map_err(|cause| Error::io("read", &self.path)(cause))?;
+        outcome.map_err(|cause| self.cannot_read(cause))?;
         if line.len() > MAX_LINE_BYTES {
             fail!(Data, "a line is past the limit of {MAX_LINE_BYTES} bytes; check that this is a table");
         }
-        if let Some(last) = line.last_mut().filter(|last| **last == self.terminator) {
+        if let Some(last) = line.last_mut()
+            && *last == self.terminator
+        {
             *last = b'\n';
         }
         Ok(())
     }
+
+    fn cannot_read(&self, cause: std::io::Error) -> Error {
+        Error::io("read", &self.path)(cause)
+    }
+}
+
+/// A line as a string, with spaces for the no-break spaces and byte-order marks that editors leave behind.
+pub fn with_plain_spaces(line: &[u8]) -> String {
+    String::from_utf8_lossy(line).replace(['\u{a0}', '\u{feff}'], " ")
 }
 
 /// The lines of a short text.
 pub fn read_lines(path: &Path) -> Result<Vec<String>> {
-    const MAX_BYTES: usize = 10_000_000;
-    let (mut lines, mut line, mut bytes) = (Vec::new(), Vec::new(), 0);
     let Source::Text(mut text) = Source::open(path)? else {
         fail!(Data, "{} is an array; give a text", path.display())
     };
+    let mut lines = Vec::new();
+    let mut line = Vec::new();
+    let mut bytes_read = 0;
     while text.read(&mut line)? {
-        bytes += line.len();
-        if bytes > MAX_BYTES {
-            fail!(Data, "{} is past the limit of {MAX_BYTES} bytes; check that it is the right file", path.display());
+        bytes_read += line.len();
+        if bytes_read > MAX_SHORT_TEXT_BYTES {
+            fail!(
+                Data,
+                "{} is past the limit of {MAX_SHORT_TEXT_BYTES} bytes; check that it is the right file",
+                path.display()
+            );
         }
-        lines.push(String::from_utf8_lossy(&line).replace(['\u{a0}', '\u{feff}'], " "));
+        lines.push(with_plain_spaces(&line));
     }
     Ok(lines)
 }

@@ -1,7 +1,7 @@
 //! A table, and what says which of a file's rows and columns go into it.
 
 use crate::data::features::Feature;
-use crate::data::samples::Source;
+use crate::data::samples;
 use crate::support::error::Result;
 use crate::support::numerics::Matrix;
 use std::collections::HashMap;
@@ -36,6 +36,7 @@ impl Default for RowFilter {
 
 /// The names of the columns to read.
 pub struct Columns {
+    /// Every header must have these, and every row a finite number in them.
     pub required: Vec<String>,
     /// These are NaN wherever they are missing or unreadable.
     pub optional: Vec<String>,
@@ -52,7 +53,7 @@ pub struct NamedRows {
     pub columns: Vec<Feature>,
     pub values: Matrix,
     /// The time, the walker and the stretch of each row.
-    pub sources: Vec<Source>,
+    pub sources: Vec<samples::Source>,
 }
 
 /// Picks columns by name from the first header of the first file.
@@ -76,13 +77,15 @@ pub struct Table {
     /// The time of each row, or its position in a file that has no time.
     pub times: Vec<f64>,
     pub origins: Vec<Origin>,
+    /// A row per sample, with a value for each of `columns`.
     pub values: Matrix,
     /// The rows that came from each file.
     pub files: Vec<Range<usize>>,
-    /// The SET lines of the first header.
+    /// The keys and values of the `#! SET` lines in the first header.
     pub settings: HashMap<String, String>,
     /// How many of the columns, from the first on, are required.
     pub(super) required: usize,
+    /// How many trajectories have been given a number, so that those of the next file get others.
     pub(super) trajectory_count: u32,
 }
 
@@ -90,19 +93,24 @@ impl Table {
     /// The values of a column, if it was read and is a number in each of `rows`.
     pub fn complete_column(&self, name: &str, rows: Range<usize>) -> Option<Vec<f64>> {
         let column = self.columns.iter().position(|column| column.name == name)?;
-        rows.map(|row| Some(self.values[(row, column)]).filter(|value| value.is_finite())).collect()
+        let values: Vec<f64> = rows.map(|row| self.values[(row, column)]).collect();
+        if values.iter().all(|value| value.is_finite()) { Some(values) } else { None }
     }
 
     /// Where and when each row was taken.
-    pub fn sources(&self) -> Vec<Source> {
+    pub fn sources(&self) -> Vec<samples::Source> {
         let mut sources = Vec::with_capacity(self.times.len());
         for (row, origin) in self.origins.iter().enumerate() {
-            let time = self.times[row];
-            sources.push(Source { time, walker: origin.trajectory, stretch: origin.stretch, ..Source::of_row(row) });
+            let mut source = samples::Source::of_row(row);
+            source.time = self.times[row];
+            source.walker = origin.trajectory;
+            source.stretch = origin.stretch;
+            sources.push(source);
         }
         sources
     }
 
+    /// The number of each row's trajectory.
     pub fn trajectories(&self) -> Vec<u32> {
         self.origins.iter().map(|origin| origin.trajectory).collect()
     }

@@ -1,8 +1,11 @@
+//! Reads small COLVAR files with all that real ones have: restarts, walkers, rows that are cut short, and faults.
+
 use super::*;
 use crate::{Feature, Result};
 
 const HEADER: &str = "#! FIELDS time a b\n";
 
+/// The columns a and b of a file with this text.
 fn read_with(text: &[u8], filter: RowFilter) -> Result<Table> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("COLVAR");
@@ -10,6 +13,7 @@ fn read_with(text: &[u8], filter: RowFilter) -> Result<Table> {
     Table::read(&[path], &mut |_| Ok(vec!["a".to_owned(), "b".into()].into()), filter, &())
 }
 
+/// An `@` in the text stands for the header.
 fn read(text: &str) -> Result<Table> {
     read_with(text.replace("@", HEADER).as_bytes(), RowFilter::default())
 }
@@ -32,11 +36,8 @@ fn real_files_give_the_rows_of_the_clean_one() {
     ];
     for form in forms {
         let table = read(form).unwrap();
-        assert_eq!(
-            (table.times.as_slice(), table.values.values()),
-            (&[0., 1., 2.][..], &[1., 2., 3., 4., 5., 6.][..]),
-            "{form}"
-        );
+        assert_eq!(table.times, [0., 1., 2.], "{form}");
+        assert_eq!(table.values.values(), [1., 2., 3., 4., 5., 6.], "{form}");
     }
 }
 
@@ -61,7 +62,10 @@ fn the_user_chooses_what_happens_to_overlaps() {
 
 #[test]
 fn the_stride_counts_from_the_first_row_that_is_kept() {
-    let text = (0..10).fold(HEADER.to_owned(), |text, time| text + &format!("{time}.000237 0 0\n"));
+    let mut text = HEADER.to_owned();
+    for time in 0..10 {
+        text += &format!("{time}.000237 0 0\n");
+    }
     let table = read_with(text.as_bytes(), RowFilter { from: 2.5, stride: 3, ..RowFilter::default() }).unwrap();
     assert_eq!(table.times, [3.000237, 6.000237, 9.000237]);
 }
@@ -116,22 +120,30 @@ fn each_walker_and_each_new_run_is_a_trajectory() {
 #[test]
 fn thinning_while_reading_equals_thinning_afterwards() {
     for walkers in 1..4 {
-        let job = |times: std::ops::Range<usize>, job: usize| {
-            let rows = times
-                .flat_map(|time| (0..walkers).map(move |walker| format!("{:.1} {walker} {job}\n", 0.1 * time as f64)));
-            HEADER.to_owned() + &String::from_iter(rows)
-        };
-        let text = job(0..40, 0) + &job(23..51, 1) + &job(50..60, 2) + &job(7..70, 3);
+        // Each job restarts from a time that the one before has had.
+        let mut text = String::new();
+        for (job, times) in [0..40, 23..51, 50..60, 7..70].into_iter().enumerate() {
+            text += HEADER;
+            for time in times {
+                for walker in 0..walkers {
+                    text += &format!("{:.1} {walker} {job}\n", 0.1 * f64::from(time));
+                }
+            }
+        }
         let all = read(&text).unwrap();
         assert_eq!(all.times.len(), 70 * walkers);
         for (from, stride) in [(0.0, 3), (0.45, 4), (1.2, 7), (3.0, 2)] {
-            let late = (0..all.times.len()).filter(|&row| all.times[row] >= from).enumerate();
-            let rows = Vec::from_iter(late.filter(|(rank, _)| rank / walkers % stride == 0).map(|(_, row)| row));
+            let late_rows = Vec::from_iter((0..all.times.len()).filter(|&row| all.times[row] >= from));
+            let mut rows = Vec::new();
+            for rows_of_one_time in late_rows.chunks(walkers).step_by(stride) {
+                rows.extend_from_slice(rows_of_one_time);
+            }
             let thinned = read_with(text.as_bytes(), RowFilter { from, stride, ..RowFilter::default() }).unwrap();
             assert_eq!(thinned.values, all.values.select_rows(&rows));
             assert_eq!(thinned.times, Vec::from_iter(rows.iter().map(|&row| all.times[row])));
         }
     }
+    // A time that stands still is thinned too, with fewer rows than there could be walkers and with more.
     for count in [10, 5000] {
         let text = HEADER.to_owned() + &String::from_iter((0..count).map(|row| format!("0 {row} 0\n")));
         let thinned = read_with(text.as_bytes(), RowFilter { stride: 5, ..RowFilter::default() }).unwrap();
@@ -141,10 +153,15 @@ fn thinning_while_reading_equals_thinning_afterwards() {
 
 /// Rows with the time t, and t + 0.25 and -t in the columns a and b, in either order.
 fn long_run(times: std::ops::Range<usize>, is_swapped: bool) -> String {
-    let row = |t| {
-        if is_swapped { format!(" {t} -{t}.000000 {t}.250000\n") } else { format!(" {t} {t}.250000 -{t}.000000\n") }
-    };
-    (if is_swapped { "#! FIELDS time b a\n" } else { HEADER }).to_owned() + &times.map(row).collect::<String>()
+    let mut text = String::from(if is_swapped { "#! FIELDS time b a\n" } else { HEADER });
+    for t in times {
+        if is_swapped {
+            text += &format!(" {t} -{t}.000000 {t}.250000\n");
+        } else {
+            text += &format!(" {t} {t}.250000 -{t}.000000\n");
+        }
+    }
+    text
 }
 
 #[test]
@@ -156,7 +173,7 @@ fn a_file_of_many_pieces_follows_its_restarts() {
         long_run(129_999..200_000, false),
     ];
     let whole = parts.concat() + " 200000 200000.250000 -200000.00";
-    assert!(whole.len() > 10 * text::PIECE);
+    assert!(whole.len() > 10 * text::PIECE_BYTES);
     for text in [whole.clone(), whole.replace('\n', "\r\n"), whole.replace('\n', "\r")] {
         let table = read(&text).unwrap();
         assert!(table.times.iter().copied().eq((0..200_000).map(f64::from)));

@@ -15,17 +15,25 @@ pub struct ColvarWriter {
 impl ColvarWriter {
     /// Starts a table of the time and these columns.
     pub fn new(names: impl IntoIterator<Item = String>) -> Self {
-        let names = names.into_iter().map(|name| format!(" {}", one_word(&name)));
-        Self { text: format!("#! FIELDS time{}\n", String::from_iter(names)) }
+        let mut text = String::from("#! FIELDS time");
+        for name in names {
+            text.push(' ');
+            text.push_str(&one_word(&name));
+        }
+        text.push('\n');
+        Self { text }
     }
 
     /// Declares the periodic columns, before any row. Only the length of a period matters to a reader.
     pub fn periods(&mut self, columns: &[Feature]) {
-        for (name, period) in columns.iter().filter_map(|column| Some((one_word(&column.name), column.period?))) {
+        for column in columns {
+            let Some(period) = column.period else { continue };
+            let name = one_word(&column.name);
             self.text += &format!("#! SET min_{name} {}\n#! SET max_{name} {}\n", -period / 2.0, period / 2.0);
         }
     }
 
+    /// Adds a row, with a value for each column after the time.
     pub fn row(&mut self, time: f64, values: impl IntoIterator<Item = f64>) {
         // Writing to a string cannot fail.
         let _ = write!(self.text, " {time:?}");
@@ -35,6 +43,7 @@ impl ColvarWriter {
         self.text.push('\n');
     }
 
+    /// The text of the whole file.
     pub fn finish(self) -> String {
         self.text
     }
