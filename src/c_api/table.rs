@@ -1,18 +1,21 @@
-//! Reading data files.
+//! Reading data files from C. A table is read whole, and then lends out pointers to what it holds.
 
 use super::guard::{c_text, guard, lowlearner_status_t};
 use super::pointers::{create, required, text};
 use crate::data::tables::{Choose, RowFilter, Table, expand_names, looks_like_bookkeeping};
 use crate::simulation::Recording;
-use crate::support::error::fail;
+use crate::support::error::{Result, fail};
 use libc::c_char;
 use std::ffi::CString;
 use std::mem::MaybeUninit;
+use std::path::Path;
 
 /// Columns of a data file. What its functions point to lasts as long as it does.
 pub struct lowlearner_table_t {
     table: Table,
+    /// The names of the columns as C reads them.
     names: Vec<CString>,
+    /// The number of each row's trajectory.
     walkers: Vec<u32>,
 }
 
@@ -30,23 +33,28 @@ pub unsafe extern "C" fn lowlearner_table_read(
     table: Option<&mut MaybeUninit<*mut lowlearner_table_t>>,
 ) -> lowlearner_status_t {
     let make = || {
-        // SAFETY: the caller passes NULL or strings that last for the call.
-        let (path, columns) = unsafe { (text(path, "path")?, text(columns, "columns")?) };
-        if stride == 0 {
-            fail!(Usage, "the stride is 0; give 1 to keep every row");
-        }
-        let (patterns, filter) =
-            (Vec::from_iter(columns.split(',').map(str::to_owned)), RowFilter { from, stride, ..RowFilter::default() });
-        let run = Recording::open(path.as_ref())?;
-        let choose: Choose = &mut |header| Ok(expand_names(&patterns, header)?.into());
-        let table = Table::read_with(&[path.into()], &|_| run.as_ref().map(Recording::rows), choose, filter, &())?;
-        Ok(lowlearner_table_t {
-            names: table.columns.iter().map(|column| c_text(&column.name)).collect(),
-            walkers: table.trajectories(),
-            table,
-        })
+        // SAFETY: the caller passes NULL or a string that lasts for the call.
+        let path = unsafe { text(path, "path") }?;
+        // SAFETY: the same holds for this one.
+        let columns = unsafe { text(columns, "columns") }?;
+        read_table(Path::new(path), columns, RowFilter { from, stride, ..RowFilter::default() })
     };
     guard(|| create(table, "table", make))
+}
+
+fn read_table(path: &Path, columns: &str, filter: RowFilter) -> Result<lowlearner_table_t> {
+    if filter.stride == 0 {
+        fail!(Usage, "the stride is 0; give 1 to keep every row");
+    }
+    let patterns: Vec<String> = columns.split(',').map(str::to_owned).collect();
+    let choose: Choose = &mut |header| Ok(expand_names(&patterns, header)?.into());
+    // A run's state file or a walkers' folder gives its rows from memory. Any other path is read as a table.
+    let run = Recording::open(path)?;
+    let rows_of_run = |_| run.as_ref().map(Recording::rows);
+    let table = Table::read_with(&[path.into()], &rows_of_run, choose, filter, &())?;
+    let names = table.columns.iter().map(|column| c_text(&column.name)).collect();
+    let walkers = table.trajectories();
+    Ok(lowlearner_table_t { table, names, walkers })
 }
 
 /// Gives the shape, the time of each row, and rows x columns values.
@@ -60,16 +68,15 @@ pub extern "C" fn lowlearner_table_values(
 ) -> lowlearner_status_t {
     guard(|| {
         let table = &required(table, "table")?.table;
-        let outputs = (
-            required(rows, "rows")?,
-            required(columns, "columns")?,
-            required(times, "times")?,
-            required(values, "values")?,
-        );
-        outputs.0.write(table.times.len());
-        outputs.1.write(table.columns.len());
-        outputs.2.write(table.times.as_ptr());
-        outputs.3.write(table.values.values().as_ptr());
+        // No output is written unless all can be.
+        let rows = required(rows, "rows")?;
+        let columns = required(columns, "columns")?;
+        let times = required(times, "times")?;
+        let values = required(values, "values")?;
+        rows.write(table.times.len());
+        columns.write(table.columns.len());
+        times.write(table.times.as_ptr());
+        values.write(table.values.values().as_ptr());
         Ok(())
     })
 }
@@ -83,7 +90,9 @@ pub extern "C" fn lowlearner_table_column(
     period: Option<&mut MaybeUninit<f64>>,
 ) -> lowlearner_status_t {
     guard(|| {
-        let (table, name, period) = (required(table, "table")?, required(name, "name")?, required(period, "period")?);
+        let table = required(table, "table")?;
+        let name = required(name, "name")?;
+        let period = required(period, "period")?;
         let Some(column) = table.table.columns.get(index) else { fail!(Usage, "there is no column at {index}") };
         name.write(table.names[index].as_ptr());
         period.write(column.period.unwrap_or(0.0));
@@ -98,7 +107,9 @@ pub extern "C" fn lowlearner_table_walkers(
     walkers: Option<&mut MaybeUninit<*const u32>>,
 ) -> lowlearner_status_t {
     guard(|| {
-        required(walkers, "walkers")?.write(required(table, "table")?.walkers.as_ptr());
+        let walkers = required(walkers, "walkers")?;
+        let table = required(table, "table")?;
+        walkers.write(table.walkers.as_ptr());
         Ok(())
     })
 }
@@ -113,8 +124,10 @@ pub unsafe extern "C" fn lowlearner_column_is_bookkeeping(
     is_bookkeeping: Option<&mut MaybeUninit<bool>>,
 ) -> lowlearner_status_t {
     guard(|| {
+        let is_bookkeeping = required(is_bookkeeping, "is_bookkeeping")?;
         // SAFETY: the caller passes NULL or a string that lasts for the call.
-        required(is_bookkeeping, "is_bookkeeping")?.write(looks_like_bookkeeping(unsafe { text(name, "name") }?));
+        let name = unsafe { text(name, "name") }?;
+        is_bookkeeping.write(looks_like_bookkeeping(name));
         Ok(())
     })
 }

@@ -6,6 +6,9 @@ use serde::{Deserialize, Serialize};
 /// Boltzmann's constant in kJ/(mol K).
 pub const BOLTZMANN: f64 = 0.008_314_462_618;
 
+/// Two units are the same if they differ by less than this share, since inputs give them with few digits.
+const UNIT_TOLERANCE: f64 = 1e-6;
+
 /// PLUMED's `UNITS`, as multiples of kJ/mol, nm and ps.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Units {
@@ -26,19 +29,27 @@ impl std::fmt::Display for Units {
     }
 }
 
+fn is_same_unit(one: f64, other: f64) -> bool {
+    (one / other - 1.0).abs() < UNIT_TOLERANCE
+}
+
 impl Units {
+    /// Whether all three units are the same as the other's.
     pub fn matches(&self, other: Self) -> bool {
-        let same = |a: f64, b: f64| (a / b - 1.0).abs() < 1e-6;
-        same(self.energy, other.energy) && same(self.length, other.length) && same(self.time, other.time)
+        is_same_unit(self.energy, other.energy)
+            && is_same_unit(self.length, other.length)
+            && is_same_unit(self.time, other.time)
     }
 
     /// Refuses a model from other units: there is no telling how a feature would have to be converted.
+    /// `self` has the units of this run, and `recorded` those in the model's file, if it has any.
     pub fn check_model(&self, recorded: Option<Self>) -> Result<()> {
         match recorded {
             Some(units) if !self.matches(units) => {
                 fail!(
                     Data,
-                    "the model was fitted under {units}, but this run has {self}; use the model's units, fit again, or give `IGNORE_UNITS` if no feature has a unit"
+                    "the model was fitted under {units}, but this run has {self}; use the model's units, fit \
+                     again, or give `IGNORE_UNITS` if no feature has a unit"
                 )
             }
             None if !self.matches(Self::default()) => {

@@ -1,11 +1,16 @@
-//! Opens a file by its extension, and says where and why reading it failed.
+//! Opens a trajectory by its extension, checks each frame, and says where and why reading failed.
 
 use super::dcd::Dcd;
-use super::frame::{Frame, Reader, damaged};
+use super::frame::{Frame, FrameReader, damaged};
+use super::gro::Gro;
+use super::pdb::Pdb;
 use super::text::Text;
-use super::xdr::{read_trr, read_xtc};
+use super::trr::Trr;
+use super::xtc::Xtc;
+use super::xyz::Xyz;
 use crate::data::tables::Source;
 use crate::support::error::{Error, Result, fail};
+use std::fs::File;
 use std::io::{self, BufReader, ErrorKind};
 use std::path::{Path, PathBuf};
 
@@ -13,74 +18,93 @@ const EXTENSIONS: [&str; 6] = ["gro", "pdb", "xyz", "xtc", "trr", "dcd"];
 
 pub struct Trajectory {
     path: PathBuf,
-    reader: Reader,
-    frames: usize,
-    /// How many the first frame had.
+    reader: Box<dyn FrameReader>,
+    /// The number of the frame that is being read, counted from 1.
+    frame_number: usize,
+    /// How many atoms the first frame had.
     atoms: usize,
 }
 
-fn format_of(path: &Path) -> Option<&'static str> {
+/// The extension of a file in lower case, not counting a last `.gz`.
+fn extension_of(path: &Path) -> Option<String> {
     let name = path.file_name()?.to_string_lossy().to_lowercase();
-    let extension = name.trim_end_matches(".gz").rsplit_once('.')?.1;
-    EXTENSIONS.into_iter().find(|&known| known == extension)
+    let (_, extension) = name.trim_end_matches(".gz").rsplit_once('.')?;
+    Some(extension.to_owned())
 }
 
+/// Whether a file's name is that of a structure or a trajectory.
 pub fn is_trajectory(path: &Path) -> bool {
-    format_of(path).is_some()
+    extension_of(path).is_some_and(|extension| EXTENSIONS.contains(&extension.as_str()))
 }
 
+fn open_binary(path: &Path) -> Result<BufReader<File>> {
+    let file = File::open(path).map_err(Error::io("read", path))?;
+    Ok(BufReader::new(file))
+}
+
+fn open_text(path: &Path) -> Result<Text> {
+    let Source::Text(lines) = Source::open(path)? else { fail!(Data, "{} is an array", path.display()) };
+    Ok(Text::new(lines))
+}
+
+fn is_cut_short(cause: &io::Error) -> bool {
+    cause.kind() == ErrorKind::UnexpectedEof
+}
+
+/// The error that the user sees.
 fn unreadable(path: &Path, frame: usize, cause: &io::Error) -> Error {
-    let cause = if cause.kind() == ErrorKind::UnexpectedEof { "it is cut short".into() } else { cause.to_string() };
+    let cause = if is_cut_short(cause) { "it is cut short".into() } else { cause.to_string() };
     Error::Data(format!("{}, frame {frame}: {cause}; check the file, or convert it to XTC or GRO", path.display()))
 }
 
 impl Trajectory {
     pub fn open(path: &Path) -> Result<Self> {
-        let binary = || std::fs::File::open(path).map(BufReader::new).map_err(Error::io("read", path));
-        let text = |read: fn(&mut Text) -> io::Result<Option<Frame>>| -> Result<Reader> {
-            let Source::Text(lines) = Source::open(path)? else { fail!(Data, "{} is an array", path.display()) };
-            let mut text = Text::new(lines);
-            Ok(Box::new(move || read(&mut text)))
+        let reader: Box<dyn FrameReader> = match extension_of(path).as_deref() {
+            Some("gro") => Box::new(Gro { text: open_text(path)? }),
+            Some("pdb") => Box::new(Pdb::new(open_text(path)?)),
+            Some("xyz") => Box::new(Xyz { text: open_text(path)? }),
+            Some("xtc") => Box::new(Xtc { file: open_binary(path)? }),
+            Some("trr") => Box::new(Trr { file: open_binary(path)? }),
+            Some("dcd") => Box::new(Dcd::open(open_binary(path)?).map_err(|cause| unreadable(path, 1, &cause))?),
+            _ => fail!(Usage, "{} is of no known format; give one of {}", path.display(), EXTENSIONS.join(", ")),
         };
-        let reader: Reader = match format_of(path) {
-            Some("gro") => text(Text::read_gro)?,
-            Some("pdb") => text(Text::read_pdb)?,
-            Some("xyz") => text(Text::read_xyz)?,
-            Some("xtc") => binary().map(|mut file| Box::new(move || read_xtc(&mut file)))?,
-            Some("trr") => binary().map(|mut file| Box::new(move || read_trr(&mut file)))?,
-            Some(_) => {
-                let mut file = Dcd::open(binary()?).map_err(|cause| unreadable(path, 1, &cause))?;
-                Box::new(move || file.read())
-            }
-            None => fail!(Usage, "{} is of no known format; give one of {}", path.display(), EXTENSIONS.join(", ")),
-        };
-        Ok(Self { path: path.to_owned(), reader, frames: 0, atoms: 0 })
+        Ok(Self { path: path.to_owned(), reader, frame_number: 0, atoms: 0 })
     }
 
+    /// The next frame, or none at the end.
+    ///
     /// A file without any frame is an error. A last frame that is cut short, as by a running simulation, is left out.
     pub fn read(&mut self) -> Result<Option<Frame>> {
-        self.frames += 1;
-        match (self.reader)().and_then(|frame| self.check(frame)) {
-            Err(cause) if cause.kind() == ErrorKind::UnexpectedEof && self.frames > 1 => {
-                log::warn!("{} ends within frame {}, which is left out", self.path.display(), self.frames);
+        self.frame_number += 1;
+        match self.read_and_check() {
+            Ok(frame) => Ok(frame),
+            Err(cause) if is_cut_short(&cause) && self.frame_number > 1 => {
+                log::warn!("{} ends within frame {}, which is left out", self.path.display(), self.frame_number);
                 Ok(None)
             }
-            outcome => outcome.map_err(|cause| unreadable(&self.path, self.frames, &cause)),
+            Err(cause) => Err(unreadable(&self.path, self.frame_number, &cause)),
         }
     }
 
-    fn check(&mut self, frame: Option<Frame>) -> io::Result<Option<Frame>> {
-        let Some(frame) = frame else {
-            return if self.frames > 1 { Ok(None) } else { Err(damaged("it has no atoms")) };
+    fn read_and_check(&mut self) -> io::Result<Option<Frame>> {
+        let is_first = self.frame_number == 1;
+        let Some(frame) = self.reader.read()? else {
+            return if is_first { Err(damaged("it has no atoms")) } else { Ok(None) };
         };
         let count = frame.positions.len();
-        if self.frames > 1 && count != self.atoms {
+        if !is_first && count != self.atoms {
             return Err(damaged(format!("it has {count} atoms, and the first had {}", self.atoms)));
         }
-        if !frame.positions.as_flattened().iter().chain(&frame.cell).chain(&frame.time).all(|value| value.is_finite()) {
+        if !is_finite(&frame) {
             return Err(damaged("a position, the box or the time is not a number"));
         }
         self.atoms = count;
         Ok(Some(frame))
     }
+}
+
+fn is_finite(frame: &Frame) -> bool {
+    frame.positions.as_flattened().iter().all(|value| value.is_finite())
+        && frame.cell.iter().all(|value| value.is_finite())
+        && frame.time.is_none_or(f64::is_finite)
 }

@@ -1,10 +1,16 @@
-//! A frame, and what the readers of all formats share.
+//! A frame of a trajectory, and what the readers of all formats share.
 
 use crate::data::atoms::Name;
 use std::io::{self, ErrorKind, Read};
 
-pub const MAX_ATOMS: usize = 50_000_000;
+const MAX_ATOMS: usize = 50_000_000;
+/// Units of length, in nm.
 pub const ANGSTROM: f64 = 0.1;
+pub const NANOMETRE: f64 = 1.0;
+/// The box of a frame that has none.
+pub const NO_CELL: [f64; 9] = [0.0; 9];
+/// An angle whose cosine is smaller than this is a right angle that was rounded.
+const RIGHT_ANGLE_COSINE: f64 = 1e-7;
 
 /// The residues of water and its ions, in the common force fields.
 const SOLVENT: &[&str] = &[
@@ -17,50 +23,81 @@ pub struct Frame {
     /// In ps.
     pub time: Option<f64>,
     pub positions: Vec<[f64; 3]>,
-    /// The three box vectors, or zeros.
+    /// The three box vectors, one after the other, or zeros.
     pub cell: [f64; 9],
-    /// The unit of both in nm. PLUMED's XYZ files have that of the simulation.
+    /// The unit of the positions and the box, in nm. It is unknown in PLUMED's XYZ files, which have the simulation's.
     pub length_unit: Option<f64>,
-    /// Only text formats have these.
+    /// Empty unless the format names the atoms, as GRO and PDB do.
     pub names: Vec<Name>,
+    /// Empty unless the format gives the elements, as PDB and XYZ do.
     pub masses: Vec<Option<f64>>,
 }
 
 impl Frame {
-    /// The numbers of the atoms that are neither water nor its ions, or of all if there are no others.
+    /// The numbers, counted from 1, of the atoms that are neither water nor its ions. If there are no such atoms, or no
+    /// names to tell them by, it gives all.
     pub fn solute(&self) -> Vec<usize> {
-        let is_solute = |&number: &usize| {
-            let name = self.names.get(number - 1);
-            name.map_or(self.names.is_empty(), |name| !SOLVENT.contains(&name.residue.to_uppercase().as_str()))
-        };
-        let all = 1..=self.positions.len();
-        if all.clone().any(|number| is_solute(&number)) { all.filter(is_solute).collect() } else { all.collect() }
+        let mut numbers = Vec::new();
+        for (index, name) in self.names.iter().take(self.positions.len()).enumerate() {
+            if !SOLVENT.contains(&name.residue.to_uppercase().as_str()) {
+                numbers.push(index + 1);
+            }
+        }
+        if numbers.is_empty() { (1..=self.positions.len()).collect() } else { numbers }
     }
 }
 
-/// Gives the next frame, or none at the end. A frame that is cut short is an unexpected end of the file.
-pub type Reader = Box<dyn FnMut() -> io::Result<Option<Frame>>>;
+/// An open file of some format.
+pub trait FrameReader {
+    /// The next frame, or none at the end. A frame that is cut short gives the error [`cut_short`].
+    fn read(&mut self) -> io::Result<Option<Frame>>;
+}
 
+/// The error for a file that ends within a frame.
+pub fn cut_short() -> io::Error {
+    ErrorKind::UnexpectedEof.into()
+}
+
+/// The error for a file that breaks the rules of its format.
 pub fn damaged(cause: impl Into<String>) -> io::Error {
     io::Error::new(ErrorKind::InvalidData, cause.into())
 }
 
+/// Checks the number of atoms that a file states.
 pub fn atom_count(count: i64) -> io::Result<usize> {
-    let allowed = usize::try_from(count).ok().filter(|count| (1..=MAX_ATOMS).contains(count));
-    allowed.ok_or_else(|| damaged(format!("it has {count} atoms, and must have 1 to {MAX_ATOMS}")))
+    if !(1..=MAX_ATOMS as i64).contains(&count) {
+        return Err(damaged(format!("it has {count} atoms, and must have 1 to {MAX_ATOMS}")));
+    }
+    Ok(count as usize)
 }
 
 /// Appends `count` bytes. Memory grows with what the file holds, not with what it claims to hold.
 pub fn read_more(file: &mut impl Read, count: usize, bytes: &mut Vec<u8>) -> io::Result<()> {
-    if file.take(count as u64).read_to_end(bytes)? < count { Err(ErrorKind::UnexpectedEof.into()) } else { Ok(()) }
+    let bytes_read = file.take(count as u64).read_to_end(bytes)?;
+    if bytes_read < count { Err(cut_short()) } else { Ok(()) }
 }
 
-/// Box vectors from their lengths and the cosines of alpha, beta and gamma.
-pub fn cell_from_cosines([a, b, c]: [f64; 3], cosines: [f64; 3]) -> [f64; 9] {
-    let [alpha, beta, gamma] = cosines.map(|cosine| if cosine.abs() < 1e-7 { 0.0 } else { cosine });
-    let sine = (1.0 - gamma * gamma).sqrt();
-    let tilt = (alpha - beta * gamma) / sine;
-    let cell =
-        [a, 0.0, 0.0, b * gamma, b * sine, 0.0, c * beta, c * tilt, c * (1.0 - beta * beta - tilt * tilt).sqrt()];
-    if a * b * c == 0.0 { [0.0; 9] } else { cell }
+/// Box vectors along the three axes.
+pub fn rectangular_cell(a: f64, b: f64, c: f64) -> [f64; 9] {
+    [a, 0.0, 0.0, 0.0, b, 0.0, 0.0, 0.0, c]
+}
+
+/// Box vectors from their lengths a, b and c, and from the cosines of the angles alpha (between b and c), beta (a and c)
+/// and gamma (a and b). By custom, a lies along x, and b in the plane of x and y.
+pub fn cell_from_cosines(lengths: [f64; 3], cosines: [f64; 3]) -> [f64; 9] {
+    let [a, b, c] = lengths;
+    if a * b * c == 0.0 {
+        return NO_CELL;
+    }
+    let [cos_alpha, cos_beta, cos_gamma] = cosines.map(exact_if_right_angle);
+    let sin_gamma = (1.0 - cos_gamma * cos_gamma).sqrt();
+    // The direction of c.
+    let x = cos_beta;
+    let y = (cos_alpha - cos_beta * cos_gamma) / sin_gamma;
+    let z = (1.0 - x * x - y * y).sqrt();
+    [a, 0.0, 0.0, b * cos_gamma, b * sin_gamma, 0.0, c * x, c * y, c * z]
+}
+
+fn exact_if_right_angle(cosine: f64) -> f64 {
+    if cosine.abs() < RIGHT_ANGLE_COSINE { 0.0 } else { cosine }
 }

@@ -1,0 +1,96 @@
+//! PDB files. Each line is a *record*, whose kind is its first word and whose fields have fixed places.
+
+use super::frame::{ANGSTROM, Frame, FrameReader, NO_CELL, atom_count, cell_from_cosines, cut_short};
+use super::text::{Text, field_at, time_in};
+use crate::data::atoms::{Name, mass_of_symbol};
+use std::io;
+use std::ops::Range;
+
+/// The place of a record's kind, in bytes.
+const KIND: Range<usize> = 0..6;
+
+/// The places in the record of an atom.
+const ATOM_NAME: Range<usize> = 12..16;
+const ALTERNATIVE_LOCATION: Range<usize> = 16..17;
+const RESIDUE_NAME: Range<usize> = 17..21;
+const RESIDUE_NUMBER: Range<usize> = 22..26;
+const POSITION_START: usize = 30;
+const COORDINATE_WIDTH: usize = 8;
+const ELEMENT: Range<usize> = 76..78;
+
+/// The places in the record of the box.
+const LENGTHS_START: usize = 6;
+const LENGTH_WIDTH: usize = 9;
+const ANGLES_START: usize = 33;
+const ANGLE_WIDTH: usize = 7;
+/// By custom, a structure without a crystal has a box of 1 angstrom.
+const LENGTHS_WITHOUT_CRYSTAL: [f64; 3] = [1.0; 3];
+
+pub struct Pdb {
+    text: Text,
+    /// The latest box. A file may give it once for all frames.
+    cell: [f64; 9],
+}
+
+impl Pdb {
+    pub fn new(text: Text) -> Self {
+        Self { text, cell: NO_CELL }
+    }
+
+    fn read_cell(&self, line: &str) -> io::Result<[f64; 9]> {
+        let lengths = self.text.three_numbers(line, LENGTHS_START, LENGTH_WIDTH)?;
+        let degrees = self.text.three_numbers(line, ANGLES_START, ANGLE_WIDTH)?;
+        if lengths == LENGTHS_WITHOUT_CRYSTAL {
+            return Ok(NO_CELL);
+        }
+        Ok(cell_from_cosines(lengths, degrees.map(|angle| angle.to_radians().cos())))
+    }
+
+    fn add_atom(&self, line: &str, frame: &mut Frame) -> io::Result<()> {
+        // The file states no number of atoms, so the limit is checked as they come.
+        atom_count(frame.positions.len() as i64 + 1)?;
+        frame.positions.push(self.text.three_numbers(line, POSITION_START, COORDINATE_WIDTH)?);
+        frame.names.push(Name {
+            atom: field_at(line, ATOM_NAME).into(),
+            residue: field_at(line, RESIDUE_NAME).into(),
+            residue_number: field_at(line, RESIDUE_NUMBER).parse().unwrap_or(0),
+        });
+        frame.masses.push(mass_of_symbol(field_at(line, ELEMENT)));
+        Ok(())
+    }
+}
+
+impl FrameReader for Pdb {
+    fn read(&mut self) -> io::Result<Option<Frame>> {
+        let mut frame = Frame { length_unit: Some(ANGSTROM), cell: self.cell, ..Frame::default() };
+        // A crystal structure may list an atom at several locations, each with a letter. Only the first letter counts.
+        let mut kept_location = String::new();
+        let mut has_opened_model = false;
+        while let Some(line) = self.text.line()? {
+            match field_at(&line, KIND) {
+                "END" | "ENDMDL" if !frame.positions.is_empty() => return Ok(Some(frame)),
+                "MODEL" => has_opened_model = true,
+                "TITLE" | "REMARK" => frame.time = time_in(&line).or(frame.time),
+                "CRYST1" => {
+                    self.cell = self.read_cell(&line)?;
+                    frame.cell = self.cell;
+                }
+                kind if kind.starts_with("ATOM") || kind == "HETATM" => {
+                    let location = field_at(&line, ALTERNATIVE_LOCATION);
+                    if kept_location.is_empty() {
+                        kept_location = location.to_owned();
+                    }
+                    if location.is_empty() || location == kept_location {
+                        self.add_atom(&line, &mut frame)?;
+                    }
+                }
+                _ => {}
+            }
+        }
+        // A single structure may end without END, but a model of a trajectory may not.
+        if has_opened_model {
+            return Err(cut_short());
+        }
+        if frame.positions.is_empty() { Ok(None) } else { Ok(Some(frame)) }
+    }
+}
