@@ -1,49 +1,134 @@
-//! Pairs rows with hills without a clock. A row's bias tells about how many hills it felt, and that number grows evenly.
+//! Pairs the rows of a job with the hills of metadynamics without a clock.
+//!
+//! A row's bias tells about how many hills had been laid before it: its *count*. Rows and hills each come at an even
+//! pace, so the count is a straight line in the row's *progress*, which runs from 0 to 1 through the job. A rough line is
+//! drawn through the counts of the *checks*, which are some rows whose CVs are known. Then its ends are moved until the
+//! hills add up best to the biases of those rows.
 
-use super::file::Hills;
+use super::rows::Check;
 use super::sequence::Sequence;
+use crate::support::numerics::order::position_of_smallest;
 use crate::support::numerics::weights::quantile;
 
-/// How many hills the first line may be off by at either end, and in how many steps per hill that is searched.
-const REACH: usize = 8;
-const STEPS: usize = 4;
+/// How many hills the rough line may be off by at either end.
+const MAX_SHIFT: usize = 8;
+/// In how many steps per hill that is searched.
+const STEPS_PER_HILL: usize = 4;
+/// In kT, how far a printed bias may be from the sum of its hills.
+const BIAS_TOLERANCE: f64 = 0.02;
+/// The median of fewer slopes could be that of an outlier.
+const FEWEST_SLOPES: usize = 3;
+const MEDIAN: f64 = 0.5;
 
-/// Takes the bias of each row, and the CVs of some. Returns how many hills each felt, and the root mean square by which
-/// their sum then misses the bias.
-pub fn even_pace(
-    sequence: &Sequence,
-    kind: &Hills,
-    checks: &[(usize, Vec<f64>)],
-    biases: &[f64],
-) -> Option<(Vec<usize>, f64)> {
-    let rough = |(row, point): &(usize, Vec<f64>)| {
-        // The bias at a point stands still while hills are laid elsewhere, so it leaves a range of numbers.
-        let growth = sequence.growth(point, kind);
-        let [least, most] = [-0.02, 0.02].map(|slack| growth.partition_point(|&sum| sum < biases[*row] + slack));
-        (*row as f64 / biases.len() as f64, 0.5 * (least + most) as f64 - 0.5)
-    };
-    let counts = Vec::from_iter(checks.iter().map(rough));
-    let (one_half, other) = counts.split_at(counts.len() / 2);
-    let slopes = Vec::from_iter(one_half.iter().zip(other).map(|(a, b)| (a.1 - b.1) / (a.0 - b.0)));
-    let slope = (slopes.len() > 2).then(|| quantile(&slopes, 0.5))?;
-    let start = quantile(&Vec::from_iter(counts.iter().map(|(time, count)| count - slope * time)), 0.5);
+pub struct Pace {
+    /// The count of each row.
+    pub counts: Vec<usize>,
+    /// The root mean square in kT by which the hills then miss the biases of the checks.
+    pub mismatch: f64,
+}
 
-    let count = |row: usize, [early, late]: [f64; 2]| {
-        let time = row as f64 / biases.len() as f64;
-        ((start + early + (slope + late - early) * time).round() as usize).min(sequence.hills.len())
-    };
-    let near = |(row, point): &(usize, Vec<f64>)| {
-        let first = count(*row, [0.0; 2]).saturating_sub(REACH + 1);
-        (*row, first, Vec::from_iter(sequence.growth(point, kind).into_iter().skip(first).take(2 * REACH + 3)))
-    };
-    let windows = Vec::from_iter(checks.iter().map(near));
-    let mismatch = |shifts: [f64; 2]| {
-        let squares =
-            windows.iter().map(|(row, first, sums)| (sums[count(*row, shifts) - first] - biases[*row]).powi(2));
-        ((squares.sum::<f64>() / checks.len() as f64).sqrt(), shifts)
-    };
-    let shifts = || (0..=2 * REACH * STEPS).map(|step| step as f64 / STEPS as f64 - REACH as f64);
-    let trials = shifts().flat_map(|early| shifts().map(move |late| [early, late])).map(mismatch);
-    let (mismatch, best) = trials.min_by(|a, b| a.0.total_cmp(&b.0))?;
-    Some(((0..biases.len()).map(|row| count(row, best)).collect(), mismatch))
+/// The count as a function of the progress.
+#[derive(Clone, Copy)]
+struct Line {
+    start: f64,
+    slope: f64,
+}
+
+impl Line {
+    /// Moves its start by `early` hills, and its end by `late`.
+    fn shifted(self, early: f64, late: f64) -> Self {
+        Self { start: self.start + early, slope: self.slope + late - early }
+    }
+
+    fn count(self, progress: f64, all_hills: usize) -> usize {
+        let count = (self.start + self.slope * progress).round() as usize;
+        count.min(all_hills)
+    }
+}
+
+/// The sums of the hills at one check, for all counts that a shifted line can give it.
+struct NearbySums {
+    progress: f64,
+    /// The bias that the row has.
+    bias: f64,
+    /// The count of the first sum.
+    first_count: usize,
+    sums: Vec<f64>,
+}
+
+/// `biases` has the bias of each row of the job, in kT. Gives nothing if there are too few checks.
+pub fn even_pace(sequence: &Sequence, checks: &[Check], biases: &[f64]) -> Option<Pace> {
+    let all_hills = sequence.hills.len();
+    let rough = rough_line(sequence, checks, biases)?;
+    let nearby: Vec<NearbySums> = checks.iter().map(|check| nearby_sums(sequence, check, biases, rough)).collect();
+
+    let mut shifts = Vec::new();
+    for step in 0..=2 * MAX_SHIFT * STEPS_PER_HILL {
+        shifts.push(step as f64 / STEPS_PER_HILL as f64 - MAX_SHIFT as f64);
+    }
+    let mut lines = Vec::new();
+    for &early in &shifts {
+        for &late in &shifts {
+            lines.push(rough.shifted(early, late));
+        }
+    }
+    let mismatches: Vec<f64> = lines.iter().map(|&line| mismatch(line, &nearby, all_hills)).collect();
+    let best = position_of_smallest(&mismatches);
+    let counts = (0..biases.len()).map(|row| lines[best].count(progress(row, biases), all_hills)).collect();
+    Some(Pace { counts, mismatch: mismatches[best] })
+}
+
+fn progress(row: usize, biases: &[f64]) -> f64 {
+    row as f64 / biases.len() as f64
+}
+
+/// A line through the counts of the checks. It is made of medians, so that a few wrong counts do not move it.
+fn rough_line(sequence: &Sequence, checks: &[Check], biases: &[f64]) -> Option<Line> {
+    let half = checks.len() / 2;
+    if half < FEWEST_SLOPES {
+        return None;
+    }
+    let mut progresses = Vec::new();
+    let mut counts = Vec::new();
+    for check in checks {
+        progresses.push(progress(check.position, biases));
+        counts.push(rough_count(sequence, &check.point, biases[check.position]));
+    }
+    // Each check of one half is paired with one of the other.
+    let mut slopes = Vec::new();
+    for one in 0..half {
+        let other = one + half;
+        slopes.push((counts[one] - counts[other]) / (progresses[one] - progresses[other]));
+    }
+    let slope = quantile(&slopes, MEDIAN);
+    let starts: Vec<f64> = counts.iter().zip(&progresses).map(|(count, progress)| count - slope * progress).collect();
+    Some(Line { start: quantile(&starts, MEDIAN), slope })
+}
+
+/// The bias at a point stands still while hills are laid elsewhere, so many counts give it. This is the middle one.
+fn rough_count(sequence: &Sequence, point: &[f64], bias: f64) -> f64 {
+    let growth = sequence.growth(point);
+    let first_that_fits = growth.partition_point(|&sum| sum < bias - BIAS_TOLERANCE);
+    let first_too_high = growth.partition_point(|&sum| sum < bias + BIAS_TOLERANCE);
+    ((first_that_fits + first_too_high) as f64 - 1.0) / 2.0
+}
+
+fn nearby_sums(sequence: &Sequence, check: &Check, biases: &[f64], rough: Line) -> NearbySums {
+    // Rounding may take a count one further than the shift.
+    let reach = MAX_SHIFT + 1;
+    let progress = progress(check.position, biases);
+    let first_count = rough.count(progress, sequence.hills.len()).saturating_sub(reach);
+    let growth = sequence.growth(&check.point);
+    let end = growth.len().min(first_count + 2 * reach + 1);
+    NearbySums { progress, bias: biases[check.position], first_count, sums: growth[first_count..end].to_vec() }
+}
+
+/// The root mean square by which the hills miss the biases of the checks, if their counts lie on this line.
+fn mismatch(line: Line, checks: &[NearbySums], all_hills: usize) -> f64 {
+    let mut squares = 0.0;
+    for check in checks {
+        let sum = check.sums[line.count(check.progress, all_hills) - check.first_count];
+        squares += (sum - check.bias).powi(2);
+    }
+    (squares / checks.len() as f64).sqrt()
 }
