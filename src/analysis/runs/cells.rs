@@ -1,16 +1,18 @@
-//! Biases that are known only at each run's own samples, as constants on cells.
+//! Models biases that are known only at each run's own samples as constants on small regions, or *cells*.
 //!
-//! A run's bias in a cell is the logarithm of the mean weight of its samples there. It is infinite where the run has
-//! none, so a run that was trapped says nothing about the places that it never saw.
+//! The cells come from halving the samples of all runs again and again. A run's bias in a cell is the logarithm of the
+//! mean weight of its samples there. It is infinite where the run has none, so a run that was trapped says nothing about
+//! the places that it never saw. The samples that one run has in one cell are called a *visit*.
 
 use super::biases::Biases;
+use super::run_data::written_off_below;
 use super::set::{Runs, spread};
 use crate::data::samples::{Points, Samples, check_size};
 use crate::support::error::Result;
 use crate::support::numerics::Matrix;
 use crate::support::numerics::covariance::covariance;
+use crate::support::numerics::order::position_of_largest;
 use crate::support::numerics::weights::log_sum;
-use std::collections::BTreeMap;
 
 /// A cell is halved while it has this many samples for each run in it. With fewer, runs would be missing from it by
 /// chance, and that would raise the weights wherever samples are sparse.
@@ -19,74 +21,147 @@ const SAMPLES_PER_VISIT: usize = 40;
 const FEWEST_PER_VISIT: usize = 6;
 /// Beyond about this many cells, only those are halved whose runs lie apart.
 const ENOUGH_CELLS: usize = 2000;
-/// In kT, a gap between log-weights that no run can have crossed by moving.
-const GAP: f64 = 4.0;
+/// The runs lie apart if [`Halves::difference`] is above this.
+const DIFFERENCE_OF_APART: f64 = 0.9;
+/// A cell is cut at a gap between its samples, if one takes more than this share of its width.
+const WIDE_GAP_SHARE: f64 = 0.4;
+/// The widest coordinate of a cell is judged from this many of its samples.
+const ROWS_FOR_WIDTH: usize = 200;
 
-/// The log-weight under which a run's rows were written off on purpose, as those of the probes of released versions were.
-pub fn written_off_below(log_weights: &[f64]) -> f64 {
-    let mut sorted = log_weights.to_vec();
-    sorted.sort_by(f64::total_cmp);
-    let negligible = log_sum(sorted.iter().copied()) - (sorted.len() as f64).ln() - 10.0;
-    let gap = sorted.windows(2).skip(sorted.len() / 50).rfind(|pair| pair[0] < negligible && pair[1] - pair[0] > GAP);
-    // The few heaviest rows of a run that has not converged may stand apart as well.
-    gap.filter(|pair| pair[1] <= sorted[sorted.len() * 3 / 4]).map_or(f64::NEG_INFINITY, |pair| pair[1])
-}
-
-/// Sorts the rows along their widest coordinate, and returns where to cut them: at a wide gap, or else in the middle.
-fn order_for_cut(points: &Matrix, rows: &mut [usize]) -> Option<usize> {
-    let variance = |axis: usize| {
-        let values = Vec::from_iter(spread(0..rows.len(), 200).map(|index| points[(rows[index], axis)]));
-        (covariance(&values, &values, &vec![1.0; values.len()]), axis)
-    };
-    let (_, axis) = (0..points.columns()).map(variance).max_by(|a, b| a.0.total_cmp(&b.0))?;
-    rows.sort_unstable_by(|&a, &b| points[(a, axis)].total_cmp(&points[(b, axis)]));
-    let width = |from: usize, to: usize| points[(rows[to], axis)] - points[(rows[from], axis)];
-    let gap = (1..rows.len()).find(|&cut| width(cut - 1, cut) > 0.4 * width(0, rows.len() - 1));
-    (width(0, rows.len() - 1) > 0.0).then(|| gap.unwrap_or(rows.len() / 2))
+/// The bias of each run on cells in the features of `samples`. With `standardize`, all features count alike in the shape
+/// of the cells, whatever their units.
+pub fn on_cells(samples: &Samples, runs: &Runs, standardize: bool) -> Result<Biases> {
+    let points = Points::measure(samples, standardize).gather(0..samples.count());
+    let (mut cell_of_row, ordinary_cells) = divide(&points, runs);
+    // Each run has one more cell to itself. There, its rows that were written off take no part in the matching.
+    let cell_count = ordinary_cells + runs.count();
+    check_size(cell_count, runs.count())?;
+    let mut table = Matrix::from_values(runs.count(), vec![f64::INFINITY; cell_count * runs.count()]);
+    for (run, rows) in runs.rows.iter().enumerate() {
+        let floor = written_off_below(&samples.log_weights[rows.clone()]);
+        let mut log_weights_in_cell = vec![Vec::new(); cell_count];
+        for row in rows.clone() {
+            if samples.log_weights[row] < floor {
+                cell_of_row[row] = (ordinary_cells + run) as u32;
+            }
+            log_weights_in_cell[cell_of_row[row] as usize].push(samples.log_weights[row]);
+        }
+        for (cell, log_weights) in log_weights_in_cell.iter().enumerate() {
+            if !log_weights.is_empty() {
+                table[(cell, run)] = log_sum(log_weights.iter().copied()) - (log_weights.len() as f64).ln();
+            }
+        }
+    }
+    Ok(Biases::Cells { table, cell_of_row })
 }
 
 /// The cell of each row, and the number of cells.
 fn divide(points: &Matrix, runs: &Runs) -> (Vec<u32>, usize) {
-    let (mut order, mut cells, mut count) = (Vec::from_iter(0..points.rows()), vec![0; points.rows()], 0);
-    let mut waiting = vec![order.as_mut_slice()];
+    let mut cell_of_row = vec![0; points.rows()];
+    let mut cell_count = 0;
+    let mut all_rows: Vec<usize> = (0..points.rows()).collect();
+    // The rows of each region that may yet be halved.
+    let mut waiting = vec![all_rows.as_mut_slice()];
     while let Some(rows) = waiting.pop() {
-        let is_worthwhile = |&cut: &usize, rows: &[usize]| {
-            // For each run, its share of the first half minus its share of the second.
-            let mut shares: BTreeMap<usize, f64> = BTreeMap::new();
-            for (index, &row) in rows.iter().enumerate() {
-                let share = if index < cut { 1.0 / cut as f64 } else { -1.0 / (rows.len() - cut) as f64 };
-                *shares.entry(runs.rows.partition_point(|run| run.end <= row)).or_default() += share;
+        if let Some(cut) = sort_and_find_cut(points, rows)
+            && is_worth_cutting(rows, cut, runs, points.rows())
+        {
+            let (lower, upper) = rows.split_at_mut(cut);
+            waiting.push(lower);
+            waiting.push(upper);
+        } else {
+            for &row in rows.iter() {
+                cell_of_row[row] = cell_count as u32;
             }
-            let (per_visit, lie_apart) =
-                (rows.len() / shares.len(), shares.values().map(|share| share.abs()).sum::<f64>() > 0.9);
-            let is_large = per_visit >= SAMPLES_PER_VISIT && rows.len() * ENOUGH_CELLS > 2 * points.rows();
-            is_large || (lie_apart && (per_visit >= FEWEST_PER_VISIT || cut != rows.len() / 2))
-        };
-        match order_for_cut(points, rows).filter(|cut| is_worthwhile(cut, rows)) {
-            Some(cut) => waiting.extend(<[_; 2]>::from(rows.split_at_mut(cut))),
-            None => {
-                rows.iter().for_each(|&row| cells[row] = count as u32);
-                count += 1;
-            }
+            cell_count += 1;
         }
     }
-    (cells, count)
+    (cell_of_row, cell_count)
 }
 
-pub fn on_cells(samples: &Samples, runs: &Runs, standardize: bool) -> Result<Biases> {
-    let (mut cells, count) = divide(&Points::measure(samples, standardize).gather(0..samples.count()), runs);
-    check_size(count + runs.count(), runs.count())?;
-    let mut table = Matrix::from_fn(count + runs.count(), runs.count(), |_, _| f64::INFINITY);
-    for (run, range) in runs.rows.iter().enumerate() {
-        // In a cell of their own, rows that were written off take no part in the matching.
-        let floor = written_off_below(&samples.log_weights[range.clone()]);
-        range.clone().filter(|&row| samples.log_weights[row] < floor).for_each(|row| cells[row] = (count + run) as u32);
-        let mut rows = Vec::from_iter(range.clone());
-        rows.sort_by_key(|&row| cells[row]);
-        for rows in rows.chunk_by(|&a, &b| cells[a] == cells[b]) {
-            let total = log_sum(rows.iter().map(|&row| samples.log_weights[row]));
-            table[(cells[rows[0]] as usize, run)] = total - (rows.len() as f64).ln();
+/// Sorts the rows along their widest coordinate, and returns where to cut them: at a wide gap, or else in the middle.
+/// Rows that all lie in one place cannot be cut.
+fn sort_and_find_cut(points: &Matrix, rows: &mut [usize]) -> Option<usize> {
+    if points.columns() == 0 {
+        return None;
+    }
+    let axis = widest_axis(points, rows);
+    rows.sort_unstable_by(|&a, &b| points[(a, axis)].total_cmp(&points[(b, axis)]));
+    let coordinate = |position: usize| points[(rows[position], axis)];
+    let width = coordinate(rows.len() - 1) - coordinate(0);
+    let wide_gap = (1..rows.len()).find(|&cut| coordinate(cut) - coordinate(cut - 1) > WIDE_GAP_SHARE * width);
+    if width > 0.0 { Some(wide_gap.unwrap_or(rows.len() / 2)) } else { None }
+}
+
+/// The coordinate in which the rows vary the most.
+fn widest_axis(points: &Matrix, rows: &[usize]) -> usize {
+    let positions = spread(0..rows.len(), ROWS_FOR_WIDTH);
+    let equal_weights = vec![1.0; positions.len()];
+    let mut variances = Vec::new();
+    for axis in 0..points.columns() {
+        let values: Vec<f64> = positions.iter().map(|&position| points[(rows[position], axis)]).collect();
+        variances.push(covariance(&values, &values, &equal_weights));
+    }
+    position_of_largest(&variances)
+}
+
+/// Whether a cell with these sorted rows should be halved at `cut`. All cells together have `all_rows`.
+fn is_worth_cutting(rows: &[usize], cut: usize, runs: &Runs, all_rows: usize) -> bool {
+    let halves = Halves::compare(rows, cut, runs);
+    let per_visit = rows.len() / halves.visiting_runs;
+    let halves_are_large = rows.len() * ENOUGH_CELLS > 2 * all_rows;
+    if per_visit >= SAMPLES_PER_VISIT && halves_are_large {
+        return true;
+    }
+    let is_at_gap = cut != rows.len() / 2;
+    halves.difference > DIFFERENCE_OF_APART && (per_visit >= FEWEST_PER_VISIT || is_at_gap)
+}
+
+/// How the runs are spread over the two halves of a cell.
+struct Halves {
+    /// How many runs have a sample in either.
+    visiting_runs: usize,
+    /// The sum over the runs of how far a run's share of one half is from its share of the other. It is 0 if the runs
+    /// are mixed alike in both, and 2 if no run is in both.
+    difference: f64,
+}
+
+impl Halves {
+    fn compare(rows: &[usize], cut: usize, runs: &Runs) -> Self {
+        let mut visits = vec![false; runs.count()];
+        // For each run, its share of the first half minus its share of the second.
+        let mut surpluses = vec![0.0; runs.count()];
+        for (position, &row) in rows.iter().enumerate() {
+            let run = runs.run_of(row);
+            visits[run] = true;
+            if position < cut {
+                surpluses[run] += 1.0 / cut as f64;
+            } else {
+                surpluses[run] -= 1.0 / (rows.len() - cut) as f64;
+            }
+        }
+        Self {
+            visiting_runs: visits.iter().filter(|&&visits| visits).count(),
+            difference: surpluses.into_iter().map(f64::abs).sum(),
         }
     }
-    Ok(Biases::Cells(table, cells))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::data::features::Feature;
+
+    #[test]
+    fn a_run_has_its_mean_weight_where_it_was_and_an_infinite_bias_elsewhere() {
+        // Both runs are at 0, and only the second is at 1.
+        let positions = Matrix::from_values(1, vec![0.0, 0.0, 0.0, 1.0, 1.0]);
+        let log_weights = [1.0, 3.0, 5.0, 6.0, 8.0].map(f64::ln).to_vec();
+        let samples = Samples::from_parts(vec![Feature::new("x")], positions, log_weights).unwrap();
+        let biases = on_cells(&samples, &Runs::of_lengths(&[2, 3]), false).unwrap();
+        assert!((biases.of_run(2, 0).exp() - 2.0).abs() < 1e-12);
+        assert!((biases.of_run(0, 1).exp() - 5.0).abs() < 1e-12);
+        assert!((biases.of_run(3, 1).exp() - 7.0).abs() < 1e-12);
+        assert_eq!(biases.of_run(3, 0), f64::INFINITY);
+    }
 }

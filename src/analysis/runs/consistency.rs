@@ -1,82 +1,212 @@
 //! Checks that the samples of each run can have come from the bias that it is said to have had.
+//!
+//! A wrong unit or temperature scales all biases by one factor. That shows in the *gap* of two runs at a sample, which is
+//! the second run's bias minus the first's, in kT. If the biases are right, the log-odds that a sample comes from the
+//! first run rise with its gap at a slope of exactly 1.
 
 use super::biases::Biases;
 use super::set::{Runs, spread};
+use super::windows::Windows;
+use crate::support::numerics::order::position_of_smallest;
 use crate::support::numerics::weights::quantile;
-use nalgebra::{Matrix2, Vector2};
 
+/// No run climbs further than this, in kT, up the wall of its window. The climb is measured between two quantiles.
+const MAX_CLIMB: f64 = 40.0;
+const FOOT_QUANTILE: f64 = 0.1;
+const TOP_QUANTILE: f64 = 0.999;
+
+/// The slope is measured for at most this many runs, of those that have enough rows.
+const TESTED_RUNS: usize = 40;
+const FEWEST_ROWS: usize = 100;
+/// How many rows of each run serve to choose a partner for it, and how many to measure the slope.
+const ROWS_FOR_PARTNER: usize = 50;
+const ROWS_FOR_SLOPE: usize = 500;
+/// In standard deviations, how far apart the gaps of two runs must lie for their slope to be more than noise.
+const LEAST_SEPARATION: f64 = 0.6;
+/// Fewer pairs of runs than this prove nothing.
+const FEWEST_PAIRS: usize = 4;
+/// The biases are too strong if the median factor over the pairs is above the first, and three quarters above the second.
+const STRONG_MEDIAN: f64 = 1.5;
+const STRONG_QUARTILE: f64 = 1.2;
+/// They are too weak if the same holds below these.
+const WEAK_MEDIAN: f64 = 0.67;
+const WEAK_QUARTILE: f64 = 0.83;
+
+const MAX_NEWTON_STEPS: usize = 15;
+const NEWTON_TOLERANCE: f64 = 1e-3;
+
+/// A sentence for each sign that the biases are wrong.
 pub fn doubts_about(biases: &Biases, runs: &Runs) -> Vec<String> {
     let remedy = match biases {
-        Biases::Cells(..) => return Vec::new(),
+        // These were measured from the samples, so they cannot disagree with them.
+        Biases::Cells { .. } => return Vec::new(),
         Biases::Windows(_) => "degrees against radians, and the factor 1/2 in k x^2 / 2, which --spring-scale corrects",
         Biases::Given(_) => "and that the energies are not per atom",
     };
-    let too_strong = excess_of_strength(biases, runs).map(|excess| {
-        format!(
-            "the biases are about {excess:.3} times what the samples show; check the temperature, the units, {remedy}"
-        )
-    });
-    too_strong.into_iter().chain(rows_outside_their_window(biases, runs)).collect()
+    let mut doubts = Vec::new();
+    if let Some(factor) = wrong_factor(biases, runs) {
+        doubts.push(format!(
+            "the biases are about {factor:.3} times what the samples show; check the temperature, the units, {remedy}"
+        ));
+    }
+    if let Biases::Windows(windows) = biases
+        && let Some(doubt) = rows_outside_their_window(windows, runs)
+    {
+        doubts.push(doubt);
+    }
+    doubts
 }
 
-fn rows_outside_their_window(biases: &Biases, runs: &Runs) -> Option<String> {
-    let Biases::Windows(windows) = biases else { return None };
-    runs.rows.iter().enumerate().find_map(|(run, rows)| {
-        let energies = Vec::from_iter(rows.clone().map(|row| windows.energy(row, run)));
-        let excess = quantile(&energies, 0.999) - quantile(&energies, 0.1);
-        (excess > 40.0).then(|| {
-            format!(
-                "some rows of {} lie {excess:.0} kT up the wall of their window; give a periodic coordinate its period, \
+/// A sentence on the first run that has rows where its own window cannot have let it go.
+fn rows_outside_their_window(windows: &Windows, runs: &Runs) -> Option<String> {
+    for (run, rows) in runs.rows.iter().enumerate() {
+        let energies: Vec<f64> = rows.clone().map(|row| windows.energy(row, run)).collect();
+        let climb = quantile(&energies, TOP_QUANTILE) - quantile(&energies, FOOT_QUANTILE);
+        if climb > MAX_CLIMB {
+            return Some(format!(
+                "some rows of {} lie {climb:.0} kT up the wall of their window; give a periodic coordinate its period, \
                  sort the rows of exchanging replicas by window, and leave out the start",
                 runs.labels[run]
-            )
-        })
-    })
-}
-
-/// How many times stronger the biases are than the samples show them to be, if most pairs of neighbours agree on that.
-fn excess_of_strength(biases: &Biases, runs: &Runs) -> Option<f64> {
-    let gaps = |[own, other]: [usize; 2], count: usize| {
-        let gap = |row: usize| biases.of_run(row, other) - biases.of_run(row, own);
-        [own, other].map(|run| Vec::from_iter(spread(runs.rows[run].clone(), count).map(gap)))
-    };
-    let mut ratios = Vec::new();
-    for own in spread(0..runs.count(), 40).filter(|&run| runs.rows[run].len() >= 100) {
-        // The partner is the nearest run that is about a standard deviation away, so that noise does not count.
-        let separations = (0..runs.count()).filter(|&other| other != own).map(|other| {
-            let [here, there] = gaps([own, other], 50).map(|gaps| mean_and_deviation(&gaps));
-            ((here.0 - there.0).abs() / here.1.hypot(there.1), other)
-        });
-        let partner = separations.filter(|pair| pair.0 > 0.6).min_by(|a, b| a.0.total_cmp(&b.0));
-        ratios.extend(partner.and_then(|(_, other)| slope_of_odds(gaps([own, other], 500))).map(f64::recip));
-    }
-    let [low, median, high] = [0.25, 0.5, 0.75].map(|share| (ratios.len() >= 4).then(|| quantile(&ratios, share)));
-    median.filter(|&median| (median > 1.5 && low > Some(1.2)) || (median < 0.67 && high < Some(0.83)))
-}
-
-fn mean_and_deviation(values: &[f64]) -> (f64, f64) {
-    let mean = values.iter().sum::<f64>() / values.len() as f64;
-    (mean, (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / values.len() as f64).sqrt())
-}
-
-/// Takes the second run's bias minus the first's, at the samples of each. The log-odds that a sample is from the first
-/// rise with that at a slope of 1, if the biases are right. Logistic regression finds the slope, unless the runs lie apart.
-fn slope_of_odds(gaps: [Vec<f64>; 2]) -> Option<f64> {
-    let ((mean, deviation), mut line) = (mean_and_deviation(&gaps.concat()), Vector2::zeros());
-    for _ in 0..15 {
-        let (mut gradient, mut hessian) = (Vector2::zeros(), Matrix2::zeros());
-        for (gaps, is_first) in gaps.iter().zip([1.0, 0.0]) {
-            for terms in gaps.iter().map(|gap| Vector2::new(1.0, (gap - mean) / deviation)) {
-                let chance = 1.0 / (1.0 + f64::exp(-line.dot(&terms)));
-                gradient += terms * (is_first - chance);
-                hessian += terms * terms.transpose() * (chance * (1.0 - chance));
-            }
-        }
-        let step: Vector2<f64> = hessian.try_inverse()? * gradient;
-        line += step;
-        if step.amax() < 1e-3 {
-            return Some(line[1] / deviation);
+            ));
         }
     }
     None
+}
+
+/// How many times stronger the biases are than the samples show them to be, if most pairs of runs agree that this is not 1.
+fn wrong_factor(biases: &Biases, runs: &Runs) -> Option<f64> {
+    let mut factors = Vec::new();
+    for run in spread(0..runs.count(), TESTED_RUNS) {
+        if runs.rows[run].len() >= FEWEST_ROWS
+            && let Some(partner) = partner_of(run, biases, runs)
+            && let Some(slope) = Gaps::between(run, partner, biases, runs, ROWS_FOR_SLOPE).slope_of_odds()
+        {
+            factors.push(1.0 / slope);
+        }
+    }
+    if factors.len() < FEWEST_PAIRS {
+        return None;
+    }
+    let lower_quartile = quantile(&factors, 0.25);
+    let median = quantile(&factors, 0.5);
+    let upper_quartile = quantile(&factors, 0.75);
+    let are_too_strong = median > STRONG_MEDIAN && lower_quartile > STRONG_QUARTILE;
+    let are_too_weak = median < WEAK_MEDIAN && upper_quartile < WEAK_QUARTILE;
+    if are_too_strong || are_too_weak { Some(median) } else { None }
+}
+
+/// The nearest other run that is not too near to measure a slope with.
+fn partner_of(run: usize, biases: &Biases, runs: &Runs) -> Option<usize> {
+    let mut candidates = Vec::new();
+    let mut separations = Vec::new();
+    for other in (0..runs.count()).filter(|&other| other != run) {
+        let separation = Gaps::between(run, other, biases, runs, ROWS_FOR_PARTNER).separation();
+        if separation > LEAST_SEPARATION {
+            candidates.push(other);
+            separations.push(separation);
+        }
+    }
+    candidates.get(position_of_smallest(&separations)).copied()
+}
+
+/// The gaps of two runs, at some samples of each.
+struct Gaps {
+    in_first: Vec<f64>,
+    in_second: Vec<f64>,
+}
+
+impl Gaps {
+    fn between(first: usize, second: usize, biases: &Biases, runs: &Runs, rows_of_each: usize) -> Self {
+        let gaps_in = |run: usize| {
+            let rows = spread(runs.rows[run].clone(), rows_of_each);
+            rows.iter().map(|&row| biases.of_run(row, second) - biases.of_run(row, first)).collect()
+        };
+        Self { in_first: gaps_in(first), in_second: gaps_in(second) }
+    }
+
+    /// How many standard deviations lie between the mean gaps in the two runs.
+    fn separation(&self) -> f64 {
+        let (first_mean, first_deviation) = mean_and_deviation(&self.in_first);
+        let (second_mean, second_deviation) = mean_and_deviation(&self.in_second);
+        (first_mean - second_mean).abs() / first_deviation.hypot(second_deviation)
+    }
+
+    /// The slope at which the log-odds for the first run rise with the gap, by logistic regression. There is none if the
+    /// runs do not overlap, since the regression then does not settle.
+    fn slope_of_odds(&self) -> Option<f64> {
+        let all_gaps = [&self.in_first[..], &self.in_second[..]].concat();
+        let (mean, deviation) = mean_and_deviation(&all_gaps);
+        let standardized: Vec<f64> = all_gaps.iter().map(|gap| (gap - mean) / deviation).collect();
+        let mut log_odds = Line { intercept: 0.0, slope: 0.0 };
+        for _ in 0..MAX_NEWTON_STEPS {
+            let step = newton_step(log_odds, &standardized, self.in_first.len())?;
+            log_odds.intercept += step.intercept;
+            log_odds.slope += step.slope;
+            if step.intercept.abs() < NEWTON_TOLERANCE && step.slope.abs() < NEWTON_TOLERANCE {
+                return Some(log_odds.slope / deviation);
+            }
+        }
+        None
+    }
+}
+
+fn mean_and_deviation(values: &[f64]) -> (f64, f64) {
+    let count = values.len() as f64;
+    let mean = values.iter().sum::<f64>() / count;
+    let variance = values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / count;
+    (mean, variance.sqrt())
+}
+
+#[derive(Clone, Copy)]
+struct Line {
+    intercept: f64,
+    slope: f64,
+}
+
+/// The change that takes a line of log-odds towards the likeliest one. The first `count_in_first` of the gaps come from
+/// the first run, and the rest from the second.
+fn newton_step(log_odds: Line, gaps: &[f64], count_in_first: usize) -> Option<Line> {
+    // The gradient of the log-likelihood, by the intercept and by the slope.
+    let mut by_intercept = 0.0;
+    let mut by_slope = 0.0;
+    // Its curvature is the matrix [[a, b], [b, c]].
+    let mut a = 0.0;
+    let mut b = 0.0;
+    let mut c = 0.0;
+    for (index, &gap) in gaps.iter().enumerate() {
+        let chance_of_first = 1.0 / (1.0 + f64::exp(-(log_odds.intercept + log_odds.slope * gap)));
+        let outcome = if index < count_in_first { 1.0 } else { 0.0 };
+        by_intercept += outcome - chance_of_first;
+        by_slope += gap * (outcome - chance_of_first);
+        let variance = chance_of_first * (1.0 - chance_of_first);
+        a += variance;
+        b += gap * variance;
+        c += gap * gap * variance;
+    }
+    let determinant = a * c - b * b;
+    if determinant == 0.0 {
+        return None;
+    }
+    // The inverse of the curvature, times the gradient.
+    Some(Line {
+        intercept: c / determinant * by_intercept - b / determinant * by_slope,
+        slope: a / determinant * by_slope - b / determinant * by_intercept,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn two_values_of_the_gap_give_the_slope_between_their_odds() {
+        // The odds for the first run are 3 : 1 at a gap of 2, and 1 : 3 at a gap of -2.
+        let gaps = Gaps { in_first: vec![2.0, 2.0, 2.0, -2.0], in_second: vec![2.0, -2.0, -2.0, -2.0] };
+        assert!((gaps.slope_of_odds().unwrap() - 3.0_f64.ln() / 2.0).abs() < 1e-6);
+    }
+
+    #[test]
+    fn runs_that_lie_apart_have_no_slope() {
+        assert_eq!(Gaps { in_first: vec![1.0, 2.0], in_second: vec![-1.0, -2.0] }.slope_of_odds(), None);
+    }
 }

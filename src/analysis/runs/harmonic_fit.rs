@@ -1,118 +1,114 @@
-//! Recognises umbrella windows by their own bias, which then is known at the samples of all runs.
+//! Recognises umbrella windows: runs whose bias is a parabola in a few columns of the data.
+//!
+//! Each run gives its bias only at its own samples. Once that is found to be a parabola, it is known at the samples of all
+//! runs, which is what MBAR needs.
 
+use super::parabola::Parabola;
+use super::run_data::RunData;
 use super::set::{Runs, spread};
-use super::windows::Windows;
-use crate::data::features::{Feature, wrap};
+use super::windows::{Limits, Windows};
 use crate::support::numerics::Matrix;
+use crate::support::numerics::order::position_of_smallest;
 use crate::support::numerics::weights::bounds;
-use nalgebra::{DMatrix, DVector};
-use std::f64::consts::TAU;
-use std::ops::Range;
 
-const MAX_AXES: usize = 4;
-/// The runs, and the rows of each, on which columns are tried.
-const TRIED: (usize, usize) = (16, 100);
+const MAX_RESTRAINED_COLUMNS: usize = 4;
+/// Columns are tried on this many runs, and on this many rows of each.
+const TRIED_RUNS: usize = 16;
+const TRIED_ROWS: usize = 100;
+/// The parabola of each run is then fitted to this many of its rows.
+const FITTED_ROWS: usize = 1000;
 /// The root mean square, in kT, by which rounding may make a bias differ from its parabola.
 const TOLERANCE: f64 = 0.02;
+/// A parabola is trusted beyond the range that its run visited by this share of that range, on either side.
+const TRUSTED_MARGIN: f64 = 0.15;
 
-pub struct Data<'a> {
-    pub features: &'a [Feature],
-    pub values: &'a Matrix,
-    pub log_weights: &'a [f64],
-    pub runs: &'a Runs,
+/// The windows and the columns that they restrain, if every run's bias is a parabola in some of the candidate columns.
+pub fn find_windows(data: &RunData, candidates: &[usize]) -> Option<(Windows, Vec<usize>)> {
+    let columns = restrained_columns(data, candidates)?;
+    let mut centers = Matrix::zeros(0, columns.len());
+    let mut springs = Matrix::zeros(0, columns.len());
+    for rows in &data.runs.rows {
+        let parabola = Parabola::fit(data, &columns, &spread(rows.clone(), FITTED_ROWS))?;
+        centers.extend(&parabola.centers);
+        springs.extend(&parabola.springs);
+    }
+    let periods = columns.iter().map(|&column| data.features[column].period).collect();
+    let mut windows = Windows::new(data.values.select_columns(&columns), periods, &centers, &springs);
+    for run in 0..data.runs.count() {
+        windows.constants[run] = constant_of(run, &windows, data)?;
+    }
+    windows.limits = Some(trusted_limits(&windows, data.runs));
+    Some((windows, columns))
 }
 
-/// The least-squares parabola of one run.
-struct Parabola {
-    centers: Vec<f64>,
-    springs: Vec<f64>,
-    mean_square: f64,
+/// The fewest of the candidates in which the biases are parabolas. The best column is added until they are.
+fn restrained_columns(data: &RunData, candidates: &[usize]) -> Option<Vec<usize>> {
+    let mut columns = Vec::new();
+    while columns.is_empty() || misfit(data, &columns) > TOLERANCE {
+        if columns.len() == MAX_RESTRAINED_COLUMNS {
+            return None;
+        }
+        columns.push(best_next_column(data, &columns, candidates)?);
+    }
+    // A column that merely follows the restrained ones may have been taken first, and is not needed now.
+    for column in columns.clone() {
+        let mut fewer = columns.clone();
+        fewer.retain(|&other| other != column);
+        if !fewer.is_empty() && misfit(data, &fewer) <= TOLERANCE {
+            columns = fewer;
+        }
+    }
+    Some(columns)
 }
 
-impl Data<'_> {
-    fn mean(&self, column: usize, rows: &[usize]) -> f64 {
-        let values = rows.iter().map(|&row| self.values[(row, column)]);
-        let Some(period) = self.features[column].period else { return values.sum::<f64>() / rows.len() as f64 };
-        let sum = |turn: fn(f64) -> f64| values.clone().map(|value| turn(value * TAU / period)).sum::<f64>();
-        sum(f64::sin).atan2(sum(f64::cos)) * period / TAU
+/// The candidate that leaves the least misfit when it joins `columns`, if any is left.
+fn best_next_column(data: &RunData, columns: &[usize], candidates: &[usize]) -> Option<usize> {
+    let mut unused = candidates.to_vec();
+    unused.retain(|candidate| !columns.contains(candidate));
+    let mut misfits = Vec::new();
+    for &candidate in &unused {
+        let mut more = columns.to_vec();
+        more.push(candidate);
+        misfits.push(misfit(data, &more));
     }
+    unused.get(position_of_smallest(&misfits)).copied()
+}
 
-    fn fit(&self, columns: &[usize], rows: Range<usize>, count: usize) -> Option<Parabola> {
-        let rows = Vec::from_iter(spread(rows, count));
-        let (mut terms, mut scales) = (DMatrix::from_element(rows.len(), 1 + 2 * columns.len(), 1.0), Vec::new());
-        for (axis, &column) in columns.iter().enumerate() {
-            let (mean, period) = (self.mean(column, &rows), self.features[column].period);
-            let offsets = DVector::from_iterator(
-                rows.len(),
-                rows.iter().map(|&row| wrap(self.values[(row, column)] - mean, period)),
-            );
-            let scale = offsets.amax().max(1e-100);
-            terms.set_column(1 + 2 * axis, &(&offsets / scale));
-            terms.set_column(2 + 2 * axis, &offsets.map(|offset| 0.5 * (offset / scale).powi(2)));
-            scales.push((mean, scale));
+/// The root mean square that parabolas in these columns leave of the biases of some runs.
+fn misfit(data: &RunData, columns: &[usize]) -> f64 {
+    let tried_runs = spread(0..data.runs.count(), TRIED_RUNS);
+    let mut mean_squares = 0.0;
+    for &run in &tried_runs {
+        let rows = spread(data.runs.rows[run].clone(), TRIED_ROWS);
+        match Parabola::fit(data, columns, &rows) {
+            Some(parabola) => mean_squares += parabola.mean_square,
+            None => return f64::INFINITY,
         }
-        let biases = DVector::from_iterator(rows.len(), rows.iter().map(|&row| self.log_weights[row]));
-        let coefficients = terms.clone().try_svd(true, true, 1e-14, 1000)?.solve(&biases, 1e-9).ok()?;
-        let mean_square = (terms * &coefficients - biases).norm_squared() / rows.len() as f64;
-        let of_axis = |(axis, &(mean, scale)): (usize, &(f64, f64))| {
-            let (slope, spring) = (coefficients[1 + 2 * axis], coefficients[2 + 2 * axis]);
-            if spring.abs() < 1e-3 { (mean, 0.0) } else { (mean - scale * slope / spring, spring / (scale * scale)) }
-        };
-        let (centers, springs) = scales.iter().enumerate().map(of_axis).unzip();
-        (rows.len() > 4 * columns.len() + 2).then_some(Parabola { centers, springs, mean_square })
     }
+    (mean_squares / tried_runs.len() as f64).sqrt()
+}
 
-    /// The root mean square that the parabolas of some runs leave of their biases.
-    fn misfit(&self, columns: &[usize]) -> f64 {
-        let of_run = |rows| self.fit(columns, rows, TRIED.1).map_or(f64::INFINITY, |parabola| parabola.mean_square);
-        (self.runs.some(TRIED.0).map(of_run).sum::<f64>() / self.runs.count().min(TRIED.0) as f64).sqrt()
-    }
+/// What a run's bias has on top of its springs, if that is indeed the same in all of its rows.
+fn constant_of(run: usize, windows: &Windows, data: &RunData) -> Option<f64> {
+    let rows = data.runs.rows[run].clone();
+    let count = rows.len() as f64;
+    let remainders: Vec<f64> = rows.map(|row| data.log_weights[row] - windows.energy(row, run)).collect();
+    let mean = remainders.iter().sum::<f64>() / count;
+    let squares: f64 = remainders.iter().map(|remainder| (remainder - mean).powi(2)).sum();
+    if squares > TOLERANCE * TOLERANCE * count { None } else { Some(mean) }
+}
 
-    /// The fewest of the candidates in which the biases are parabolas.
-    fn restrained_columns(&self, candidates: &[usize]) -> Option<Vec<usize>> {
-        let mut columns = Vec::new();
-        while columns.is_empty() || self.misfit(&columns) > TOLERANCE {
-            let others = candidates.iter().filter(|column| !columns.contains(*column) && columns.len() < MAX_AXES);
-            let trials = others.map(|&column| (self.misfit(&[&columns[..], &[column]].concat()), column));
-            columns.push(trials.min_by(|a, b| a.0.total_cmp(&b.0))?.1);
+/// A parabola is known to hold only about where its run went, and a weak one may not have let it go further.
+fn trusted_limits(windows: &Windows, runs: &Runs) -> Limits {
+    let axes = windows.periods.len();
+    let mut limits = Limits { lowest: Matrix::zeros(axes, runs.count()), highest: Matrix::zeros(axes, runs.count()) };
+    for (run, rows) in runs.rows.iter().enumerate() {
+        for axis in 0..axes {
+            let (lowest, highest) = bounds(rows.clone().map(|row| windows.offset(row, axis, run)));
+            let margin = TRUSTED_MARGIN * (highest - lowest);
+            limits.lowest[(axis, run)] = lowest - margin;
+            limits.highest[(axis, run)] = highest + margin;
         }
-        // A column that merely follows the restrained ones may have been taken first.
-        for column in columns.clone() {
-            let fewer = Vec::from_iter(columns.iter().copied().filter(|&other| other != column));
-            columns = if !fewer.is_empty() && self.misfit(&fewer) <= TOLERANCE { fewer } else { columns };
-        }
-        Some(columns)
     }
-
-    /// The windows and their columns, if every run's bias is a parabola.
-    pub fn windows(&self, candidates: &[usize]) -> Option<(Windows, Vec<usize>)> {
-        let columns = self.restrained_columns(candidates)?;
-        let parabolas: Vec<_> =
-            self.runs.rows.iter().map(|rows| self.fit(&columns, rows.clone(), 1000)).collect::<Option<_>>()?;
-        let table = |of: fn(&Parabola) -> &[f64]| {
-            Matrix::from_fn(parabolas.len(), columns.len(), |run, axis| of(&parabolas[run])[axis])
-        };
-        let periods = columns.iter().map(|&column| self.features[column].period).collect();
-        let (centers, springs) = (table(|parabola| &parabola.centers), table(|parabola| &parabola.springs));
-        let mut windows = Windows::new(self.values.select_columns(&columns), periods, &centers, &springs);
-
-        let [mut lows, mut highs] = [0, 1].map(|_| Matrix::zeros(columns.len(), parabolas.len()));
-        for (run, rows) in self.runs.rows.iter().enumerate() {
-            let rest = Vec::from_iter(rows.clone().map(|row| self.log_weights[row] - windows.energy(row, run)));
-            let constant = rest.iter().sum::<f64>() / rest.len() as f64;
-            if rest.iter().map(|rest| (rest - constant).powi(2)).sum::<f64>()
-                > TOLERANCE * TOLERANCE * rest.len() as f64
-            {
-                return None;
-            }
-            windows.constants[run] = constant;
-            // A parabola is known to hold only about where its run went, and a weak one may not have let it go further.
-            for axis in 0..columns.len() {
-                let (low, high) = bounds(rows.clone().map(|row| windows.offset(row, axis, run)));
-                (lows[(axis, run)], highs[(axis, run)]) = (low - 0.15 * (high - low), high + 0.15 * (high - low));
-            }
-        }
-        windows.limits = Some([lows, highs]);
-        Some((windows, columns))
-    }
+    limits
 }

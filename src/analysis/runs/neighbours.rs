@@ -1,55 +1,112 @@
 //! Finds what any kind of bias acted on, and whether runs had the same one, by comparing nearest neighbours.
 //!
 //! Samples that are close in the biased columns have the same bias. If they also do when they come from different
-//! runs, those runs share it.
+//! runs, those runs share it. The *gap* of two rows is how much their biases differ, in kT. All distances are squared.
 
-use super::cells::written_off_below;
-use super::harmonic_fit::Data;
+use super::run_data::{RunData, written_off_below};
 use super::set::spread;
 use crate::data::features::wrap;
-use crate::support::numerics::Matrix;
+use crate::support::numerics::order::position_of_smallest;
 use crate::support::numerics::weights::quantile;
-use rayon::prelude::*;
+use crate::support::numerics::{Matrix, parallel};
 
-const MAX_COLUMNS: usize = 6;
-/// The runs, and the rows of each, on which columns are tried.
-const TRIED: (usize, usize) = (8, 300);
-/// How many rows of each run look for a neighbour, and among how many.
-const QUERIES: usize = 200;
-const POOL: usize = 4000;
 /// Biases that differ by less than this, in kT and beyond their noise, are the same.
 pub const SAME_BIAS: f64 = 0.25;
+/// Keeps a column that never changes from being divided by 0.
+const SMALLEST_SPREAD: f64 = 1e-100;
+
+const MAX_BIASED_COLUMNS: usize = 6;
+/// Columns are tried on this many runs, and on this many rows of each.
+const TRIED_RUNS: usize = 8;
+const TRIED_ROWS: usize = 300;
+/// Another column is taken only if it brings the gaps between neighbours below this share of what they were.
+const NEEDED_SHRINKAGE: f64 = 0.9;
+
+/// How many rows of each run look for a neighbour.
+const QUERIES: usize = 200;
+/// Among how many rows of their own run they look, at most.
+const OWN_POOL: usize = 4000;
+/// The rows of other runs are drawn from this many of all runs. They are as many as the run's own, or at least the next.
+const COMMON_POOL: usize = 2 * OWN_POOL;
+const FEWEST_FOREIGN_ROWS: usize = 500;
+/// A neighbour in time has nearly the same bias, whatever that acts on. So a row's neighbour in its own run must be more
+/// than one of this many parts of the run away.
+const PARTS_OF_RUN: usize = 100;
+
+/// A neighbour in another run is *close* within this factor of a quantile of the distances within the run. The distances
+/// being squared, it may be three times as far.
+const CLOSE_FACTOR: f64 = 9.0;
+const CLOSE_QUANTILE: f64 = 0.9;
+/// At least one in so many rows must have a close neighbour in another run, for the biases to be compared at all.
+const QUERIES_PER_CLOSE_NEIGHBOUR: usize = 10;
+/// Gaps are compared at this quantile. Those between runs may be larger than those within one by this factor.
+const GAP_QUANTILE: f64 = 0.75;
+const NOISE_FACTOR: f64 = 1.5;
+/// Columns explain the bias if neighbours in them have less than this share of the gap of unrelated rows.
+const EXPLAINED_SHARE: f64 = 0.5;
 
 pub struct Neighbours<'a> {
-    data: &'a Data<'a>,
-    /// Of each run, the rows that count.
-    rows: Vec<Vec<usize>>,
-    /// One over the spread of each column within the runs.
+    data: &'a RunData<'a>,
+    /// For each run, an even spread of its rows, without those whose weight says nothing of the bias.
+    pools: Vec<Vec<usize>>,
+    /// One over the spread of each column within the runs, so that all columns count alike in a distance.
     scales: Vec<f64>,
 }
 
 pub struct Comparison {
     /// Whether the columns determine the bias within each run.
     pub is_explained: bool,
+    /// Whether all runs have the same bias.
     pub is_shared: bool,
 }
 
+/// What the neighbours of one run's rows show.
+struct RunComparison {
+    /// The mean gap to the nearest neighbour in the same run.
+    mean_own_gap: f64,
+    has_bias_of_others: bool,
+}
+
+/// The nearest row that a search has come across so far.
+struct Nearest {
+    row: Option<usize>,
+    distance: f64,
+}
+
+impl Nearest {
+    const NONE: Self = Self { row: None, distance: f64::INFINITY };
+
+    /// Of rows that are equally near, the first stays.
+    #[inline(always)]
+    fn consider(&mut self, row: usize, distance: f64) {
+        if distance < self.distance || self.row.is_none() {
+            *self = Self { row: Some(row), distance };
+        }
+    }
+}
+
+/// Up to `count` of the rows, evenly spread.
 fn thin(rows: &[usize], count: usize) -> Vec<usize> {
-    spread(0..rows.len(), count).map(|index| rows[index]).collect()
+    spread(0..rows.len(), count).iter().map(|&position| rows[position]).collect()
 }
 
 impl<'a> Neighbours<'a> {
-    pub fn new(data: &'a Data<'a>) -> Self {
-        let counting = |range: &std::ops::Range<usize>| {
-            let floor = written_off_below(&data.log_weights[range.clone()]);
-            thin(&Vec::from_iter(range.clone().filter(|&row| data.log_weights[row] >= floor)), POOL)
-        };
-        let mut found = Self { data, rows: data.runs.rows.iter().map(counting).collect(), scales: Vec::new() };
-        let scale = |column| 1.0 / found.typical(|a, b| found.offset(column, a, b).abs()).max(1e-100);
-        found.scales = (0..data.features.len()).map(scale).collect();
-        found
+    pub fn new(data: &'a RunData<'a>) -> Self {
+        let mut pools = Vec::new();
+        for rows in &data.runs.rows {
+            let floor = written_off_below(&data.log_weights[rows.clone()]);
+            let usable_rows: Vec<usize> = rows.clone().filter(|&row| data.log_weights[row] >= floor).collect();
+            pools.push(thin(&usable_rows, OWN_POOL));
+        }
+        let mut neighbours = Self { data, pools, scales: Vec::new() };
+        for column in 0..data.features.len() {
+            let spread = neighbours.mean_over_unrelated_rows(&|a, b| neighbours.offset(column, a, b).abs());
+            neighbours.scales.push(1.0 / spread.max(SMALLEST_SPREAD));
+        }
+        neighbours
     }
 
+    /// The difference of two rows in a column, the short way round if that is periodic.
     fn offset(&self, column: usize, a: usize, b: usize) -> f64 {
         wrap(self.data.values[(a, column)] - self.data.values[(b, column)], self.data.features[column].period)
     }
@@ -62,82 +119,126 @@ impl<'a> Neighbours<'a> {
         (self.data.log_weights[a] - self.data.log_weights[b]).abs()
     }
 
-    /// The mean of a measure over pairs of rows of one run that are far apart in time.
-    fn typical(&self, measure: impl Fn(usize, usize) -> f64) -> f64 {
-        let of_run = |rows: &Vec<usize>| {
-            let pairs = spread(0..rows.len(), QUERIES)
-                .map(|index| measure(rows[index], rows[(index + rows.len() / 3) % rows.len()]));
-            pairs.sum::<f64>() / rows.len().min(QUERIES) as f64
-        };
-        self.rows.iter().map(of_run).sum::<f64>() / self.rows.len() as f64
+    /// It is 0 if the row has no neighbour.
+    fn gap_to(&self, row: usize, nearest: &Nearest) -> f64 {
+        match nearest.row {
+            Some(neighbour) => self.gap(row, neighbour),
+            None => 0.0,
+        }
     }
 
-    /// The fewest of the candidates that tell the most about the bias. Runs on the current thread pool.
-    pub fn biased_columns(&self, candidates: &[usize]) -> Vec<usize> {
-        let tried = Vec::from_iter(spread(0..self.rows.len(), TRIED.0).map(|run| thin(&self.rows[run], TRIED.1)));
-        let (mut columns, mut left) = (Vec::new(), f64::INFINITY);
-        while columns.len() < MAX_COLUMNS {
-            let among = |rows: &Vec<usize>| {
-                Matrix::from_fn(rows.len(), rows.len(), |a, b| self.distance(&columns, rows[a], rows[b]))
-            };
-            let so_far = Vec::from_iter(tried.iter().map(among));
-            let unexplained = |&column: &usize| {
-                let mut total = 0.0;
-                for (rows, so_far) in tried.iter().zip(&so_far) {
-                    for (index, &row) in rows.iter().enumerate() {
-                        let others = rows.iter().zip(so_far.row(index)).filter(|(other, _)| **other != row);
-                        let distances =
-                            others.map(|(&other, so_far)| (so_far + self.distance(&[column], row, other), other));
-                        total +=
-                            distances.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |(_, other)| self.gap(row, other));
-                    }
-                }
-                (total, column)
-            };
-            let trials: Vec<_> =
-                candidates.par_iter().filter(|column| !columns.contains(*column)).map(unexplained).collect();
-            match trials.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)) {
-                Some((total, column)) if total < 0.9 * left => {
-                    left = total;
-                    columns.push(column);
-                }
-                _ => break,
+    /// The mean of a measure over pairs of rows of one run that are a third of the run apart.
+    fn mean_over_unrelated_rows(&self, measure: &dyn Fn(usize, usize) -> f64) -> f64 {
+        let mut sum_of_means = 0.0;
+        for pool in &self.pools {
+            let positions = spread(0..pool.len(), QUERIES);
+            let mut sum = 0.0;
+            for &position in &positions {
+                let later = (position + pool.len() / 3) % pool.len();
+                sum += measure(pool[position], pool[later]);
             }
+            sum_of_means += sum / positions.len() as f64;
+        }
+        sum_of_means / self.pools.len() as f64
+    }
+
+    /// The fewest of the candidates that tell the most about the bias. One after the other, the column is added that
+    /// leaves the smallest gaps between neighbours. Runs on the current thread pool.
+    pub fn biased_columns(&self, candidates: &[usize]) -> Vec<usize> {
+        let tried_runs = spread(0..self.pools.len(), TRIED_RUNS);
+        let tried: Vec<Vec<usize>> = tried_runs.iter().map(|&run| thin(&self.pools[run], TRIED_ROWS)).collect();
+        let mut columns = Vec::new();
+        let mut gaps_so_far = f64::INFINITY;
+        while columns.len() < MAX_BIASED_COLUMNS {
+            let distances: Vec<Matrix> = tried.iter().map(|rows| self.distances_among(rows, &columns)).collect();
+            let mut unused = candidates.to_vec();
+            unused.retain(|candidate| !columns.contains(candidate));
+            let gaps = parallel::map(&unused, |&candidate| self.sum_of_gaps_with(candidate, &tried, &distances));
+            let best = position_of_smallest(&gaps);
+            let helps = !unused.is_empty() && gaps[best] < NEEDED_SHRINKAGE * gaps_so_far;
+            if !helps {
+                break;
+            }
+            gaps_so_far = gaps[best];
+            columns.push(unused[best]);
         }
         columns
     }
 
-    /// The squared distance to the nearest row of a pool, and the difference in bias.
-    fn nearest(&self, columns: &[usize], row: usize, pool: impl Iterator<Item = usize>) -> (f64, f64) {
-        let nearest = pool.map(|other| (self.distance(columns, row, other), other)).min_by(|a, b| a.0.total_cmp(&b.0));
-        nearest.map_or((f64::INFINITY, 0.0), |(distance, other)| (distance, self.gap(row, other)))
+    fn distances_among(&self, rows: &[usize], columns: &[usize]) -> Matrix {
+        Matrix::from_fn(rows.len(), rows.len(), |a, b| self.distance(columns, rows[a], rows[b]))
     }
 
-    /// Runs on the current thread pool.
-    pub fn compare(&self, columns: &[usize]) -> Comparison {
-        let all = thin(&self.rows.concat(), 2 * POOL);
-        let of_run = |(rows, range): (&Vec<usize>, &std::ops::Range<usize>)| {
-            let others =
-                thin(&Vec::from_iter(all.iter().copied().filter(|row| !range.contains(row))), rows.len().max(500));
-            let (mut own, mut foreign) = (Vec::new(), Vec::new());
-            for row in thin(rows, QUERIES) {
-                // A neighbour in time has nearly the same bias, whatever that acts on.
-                let apart = rows.iter().copied().filter(|other| other.abs_diff(row) > range.len() / 100);
-                own.push(self.nearest(columns, row, apart));
-                foreign.push(self.nearest(columns, row, others.iter().copied()));
+    /// The sum of the gaps from each tried row to its nearest neighbour among those of its run, once `column` is added to
+    /// the distances in the columns so far.
+    fn sum_of_gaps_with(&self, column: usize, tried: &[Vec<usize>], distances_so_far: &[Matrix]) -> f64 {
+        let mut sum = 0.0;
+        for (rows, distances) in tried.iter().zip(distances_so_far) {
+            for (position, &row) in rows.iter().enumerate() {
+                let mut nearest = Nearest::NONE;
+                for (&other, so_far) in rows.iter().zip(distances.row(position)) {
+                    if other != row {
+                        nearest.consider(other, so_far + self.distance(&[column], row, other));
+                    }
+                }
+                sum += self.gap_to(row, &nearest);
             }
-            let (distances, gaps): (Vec<_>, Vec<_>) = own.into_iter().unzip();
-            let reach = 9.0 * quantile(&distances, 0.9);
-            let close = Vec::from_iter(foreign.iter().filter(|pair| pair.0 <= reach).map(|pair| pair.1));
-            let is_same =
-                10 * close.len() >= foreign.len() && quantile(&close, 0.75) <= SAME_BIAS + 1.5 * quantile(&gaps, 0.75);
-            (gaps.iter().sum::<f64>() / gaps.len() as f64, is_same)
-        };
-        let results: Vec<_> = self.rows.par_iter().zip(&self.data.runs.rows).map(of_run).collect();
-        let unexplained = results.iter().map(|result| result.0).sum::<f64>() / results.len() as f64;
-        Comparison {
-            is_explained: unexplained < SAME_BIAS.max(0.5 * self.typical(|a, b| self.gap(a, b))),
-            is_shared: results.iter().all(|result| result.1),
         }
+        sum
+    }
+
+    /// Judges the biases by the neighbours in these columns. Runs on the current thread pool.
+    pub fn compare(&self, columns: &[usize]) -> Comparison {
+        let common_pool = thin(&self.pools.concat(), COMMON_POOL);
+        let runs = parallel::map(0..self.pools.len(), |run| self.compare_run(run, columns, &common_pool));
+        let mean_own_gap = runs.iter().map(|run| run.mean_own_gap).sum::<f64>() / runs.len() as f64;
+        let unrelated_gap = self.mean_over_unrelated_rows(&|a, b| self.gap(a, b));
+        Comparison {
+            is_explained: mean_own_gap < SAME_BIAS.max(EXPLAINED_SHARE * unrelated_gap),
+            is_shared: runs.iter().all(|run| run.has_bias_of_others),
+        }
+    }
+
+    /// Sets the gaps to neighbours in other runs against those within the run, which are its noise.
+    fn compare_run(&self, run: usize, columns: &[usize], common_pool: &[usize]) -> RunComparison {
+        let own_pool = &self.pools[run];
+        let own_rows = &self.data.runs.rows[run];
+        let mut foreign_rows = common_pool.to_vec();
+        foreign_rows.retain(|row| !own_rows.contains(row));
+        let foreign_pool = thin(&foreign_rows, own_pool.len().max(FEWEST_FOREIGN_ROWS));
+        let queries = thin(own_pool, QUERIES);
+
+        let mut own_distances = Vec::new();
+        let mut own_gaps = Vec::new();
+        for &row in &queries {
+            let nearest = self.nearest(columns, row, own_pool, own_rows.len() / PARTS_OF_RUN);
+            own_distances.push(nearest.distance);
+            own_gaps.push(self.gap_to(row, &nearest));
+        }
+        let close_distance = CLOSE_FACTOR * quantile(&own_distances, CLOSE_QUANTILE);
+        let mut foreign_gaps = Vec::new();
+        for &row in &queries {
+            let nearest = self.nearest(columns, row, &foreign_pool, 0);
+            if nearest.distance <= close_distance {
+                foreign_gaps.push(self.gap_to(row, &nearest));
+            }
+        }
+        let meets_others = QUERIES_PER_CLOSE_NEIGHBOUR * foreign_gaps.len() >= queries.len();
+        let allowed_gap = SAME_BIAS + NOISE_FACTOR * quantile(&own_gaps, GAP_QUANTILE);
+        RunComparison {
+            mean_own_gap: own_gaps.iter().sum::<f64>() / own_gaps.len() as f64,
+            has_bias_of_others: meets_others && quantile(&foreign_gaps, GAP_QUANTILE) <= allowed_gap,
+        }
+    }
+
+    /// The nearest of the rows in `pool` that are more than `skipped_rows` before or after `row`.
+    fn nearest(&self, columns: &[usize], row: usize, pool: &[usize], skipped_rows: usize) -> Nearest {
+        let mut nearest = Nearest::NONE;
+        for &other in pool {
+            if other.abs_diff(row) > skipped_rows {
+                nearest.consider(other, self.distance(columns, row, other));
+            }
+        }
+        nearest
     }
 }
