@@ -1,8 +1,8 @@
 //! Gives each row of a metadynamics run its offset c(t), by finding out which hills had been laid before it.
 //!
-//! Times alone do not tell: jobs restart, clocks start over, and walkers share hills. So each way to pair rows with hills
-//! is tried on some of the rows, and the one is taken whose hills add up to the bias that those rows have. The *mismatch*
-//! of a pairing is the root mean square, in kT, by which they fail to.
+//! Times alone do not tell: jobs restart, clocks start over, and walkers share hills. So each way to pair rows with
+//! hills is tried on some of the rows, and the one is taken whose hills add up to the bias that those rows have. The
+//! *mismatch* of a pairing is the root mean square, in kT, by which they fail to.
 
 use super::file::Hills;
 use super::offsets::offsets;

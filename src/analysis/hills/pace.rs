@@ -1,9 +1,9 @@
 //! Pairs the rows of a job with the hills of metadynamics without a clock.
 //!
 //! A row's bias tells about how many hills had been laid before it: its *count*. Rows and hills each come at an even
-//! pace, so the count is a straight line in the row's *progress*, which runs from 0 to 1 through the job. A rough line is
-//! drawn through the counts of the *checks*, which are some rows whose CVs are known. Then its ends are moved until the
-//! hills add up best to the biases of those rows.
+//! pace, so the count is a straight line in the row's *progress*, which runs from 0 to 1 through the job. A rough line
+//! is drawn through the counts of the *checks*, which are some rows whose CVs are known. Then its ends are moved until
+//! the hills add up best to the biases of those rows.
 
 use super::rows::Check;
 use super::sequence::Sequence;

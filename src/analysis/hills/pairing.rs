@@ -9,8 +9,9 @@ use super::rows::{Job, Rows};
 use super::sequence::{Order, Sequence};
 use crate::support::numerics::order::position_of_smallest;
 
-/// A time that is later by this share of itself, plus the next, is past all rounding and still before the next step.
+/// A time that is later by this share of itself is past all rounding, and still before the next step.
 const RELATIVE_MARGIN: f64 = 1e-9;
+/// This much is added to that, in the file's unit of time.
 const ABSOLUTE_MARGIN: f64 = 1e-5;
 /// Each of the first so many hills can move c(t) by tenths of kT, so being off by one matters there.
 const FIRST_HILLS: usize = 500;
@@ -70,8 +71,8 @@ fn best_partner(rows: &Rows, job: &Job, sequence: &Sequence) -> Partner {
     Partner { job: best / column_count, column: rows.biases[best % column_count], mismatch: mean_squares[best].sqrt() }
 }
 
-/// A job's first row may repeat the last step of the job before, and then it feels the hills of that very step. Its bias
-/// tells whether it does. A hill of its own step would lie right on it, so if the bias cannot tell, the hill is an
+/// A job's first row may repeat the last step of the job before, and then it feels the hills of that very step. Its
+/// bias tells whether it does. A hill of its own step would lie right on it, so if the bias cannot tell, the hill is an
 /// earlier job's, and was felt.
 fn felt_by_first_row(rows: &Rows, job: &Job, sequence: &Sequence, partner: &Partner) -> usize {
     let row = job.rows[0];

@@ -1,4 +1,5 @@
-//! The rows of data that are to be paired with the hills of metadynamics, and those of them on which a pairing is checked.
+//! The rows of data that are to be paired with the hills of metadynamics, and those of them on which a pairing is
+//! checked.
 //!
 //! A *job* is a part of a run between two restarts. A *point* is the values of the hills' CVs in a row. Where that is
 //! known, the hills can be summed there and compared with the bias that the row has.
@@ -72,8 +73,8 @@ impl Rows<'_> {
     }
 }
 
-/// Up to `wanted` rows of a job whose points are known. The first row is never one, since it may repeat the last step of
-/// the job before.
+/// Up to `wanted` rows of a job whose points are known. The first row is never one, since it may repeat the last step
+/// of the job before.
 fn choose_checks(rows: &[usize], wanted: usize, points: &Points) -> Vec<Check> {
     let known: Vec<usize> = (1..rows.len()).filter(|&position| points.of_row(rows[position]).is_some()).collect();
     let step = known.len().div_ceil(wanted).max(1);

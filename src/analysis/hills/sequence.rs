@@ -1,15 +1,16 @@
 //! The hills of one or more files, in an order in which they may have been laid.
 //!
-//! A *job* is a part of a run between two restarts, within which the time only rises. A row of data has *felt* the hills
-//! that were laid before it, which are the first so many of the sequence.
+//! A *job* is a part of a run between two restarts, within which the time only rises. A row of data has *felt* the
+//! hills that were laid before it, which are the first so many of the sequence.
 
 use super::file::{Hill, Hills};
 use crate::data::features::Feature;
 use crate::support::numerics::order::{ascending, rearranged};
 use std::ops::{Range, RangeInclusive};
 
-/// Printed times are rounded. A hill is earlier than a row only by more than this share of the time, plus the next.
+/// Printed times are rounded. A hill is earlier than a row only by more than this share of the time.
 const RELATIVE_ROUNDING: f64 = 1e-12;
+/// This much is added to that, in the file's unit of time.
 const ABSOLUTE_ROUNDING: f64 = 1e-6;
 /// In kT, by how much another number of hills must fit a bias better than the expected number does, to be preferred.
 const PREFERENCE_FOR_EXPECTED: f64 = 0.01;
@@ -33,8 +34,8 @@ pub enum Rule {
 }
 
 impl Rule {
-    /// Hills with the same rank form a job of the sequence, and lower ranks come first. `jobs_before` counts the jobs of
-    /// the earlier files.
+    /// Hills with the same rank form a job of the sequence, and lower ranks come first. `jobs_before` counts the jobs
+    /// of the earlier files.
     fn rank(self, hill: &Hill, jobs_before: usize) -> usize {
         match self {
             Self::JobByJob => hill.job as usize,

@@ -1,8 +1,8 @@
 //! Models biases that are known only at each run's own samples as constants on small regions, or *cells*.
 //!
 //! The cells come from halving the samples of all runs again and again. A run's bias in a cell is the logarithm of the
-//! mean weight of its samples there. It is infinite where the run has none, so a run that was trapped says nothing about
-//! the places that it never saw. The samples that one run has in one cell are called a *visit*.
+//! mean weight of its samples there. It is infinite where the run has none, so a run that was trapped says nothing
+//! about the places that it never saw. The samples that one run has in one cell are called a *visit*.
 
 use super::biases::Biases;
 use super::run_data::written_off_below;
@@ -28,8 +28,8 @@ const WIDE_GAP_SHARE: f64 = 0.4;
 /// The widest coordinate of a cell is judged from this many of its samples.
 const ROWS_FOR_WIDTH: usize = 200;
 
-/// The bias of each run on cells in the features of `samples`. With `standardize`, all features count alike in the shape
-/// of the cells, whatever their units.
+/// The bias of each run on cells in the features of `samples`. With `standardize`, all features count alike in the
+/// shape of the cells, whatever their units.
 pub fn on_cells(samples: &Samples, runs: &Runs, standardize: bool) -> Result<Biases> {
     let points = Points::measure(samples, standardize).gather(0..samples.count());
     let (mut cell_of_row, ordinary_cells) = divide(&points, runs);

@@ -1,8 +1,8 @@
 //! Checks that the samples of each run can have come from the bias that it is said to have had.
 //!
-//! A wrong unit or temperature scales all biases by one factor. That shows in the *gap* of two runs at a sample, which is
-//! the second run's bias minus the first's, in kT. If the biases are right, the log-odds that a sample comes from the
-//! first run rise with its gap at a slope of exactly 1.
+//! A wrong unit or temperature scales all biases by one factor. That shows in the *gap* of two runs at a sample, which
+//! is the second run's bias minus the first's, in kT. If the biases are right, the log-odds that a sample comes from
+//! the first run rise with its gap at a slope of exactly 1.
 
 use super::biases::Biases;
 use super::set::{Runs, spread};
@@ -25,8 +25,9 @@ const ROWS_FOR_SLOPE: usize = 500;
 const LEAST_SEPARATION: f64 = 0.6;
 /// Fewer pairs of runs than this prove nothing.
 const FEWEST_PAIRS: usize = 4;
-/// The biases are too strong if the median factor over the pairs is above the first, and three quarters above the second.
+/// The biases are too strong if half of the pairs show a factor above this.
 const STRONG_MEDIAN: f64 = 1.5;
+/// Three quarters of them must then also show one above this.
 const STRONG_QUARTILE: f64 = 1.2;
 /// They are too weak if the same holds below these.
 const WEAK_MEDIAN: f64 = 0.67;
@@ -73,7 +74,8 @@ fn rows_outside_their_window(windows: &Windows, runs: &Runs) -> Option<String> {
     None
 }
 
-/// How many times stronger the biases are than the samples show them to be, if most pairs of runs agree that this is not 1.
+/// How many times stronger the biases are than the samples show them to be, if most pairs of runs agree that this is
+/// not 1.
 fn wrong_factor(biases: &Biases, runs: &Runs) -> Option<f64> {
     let mut factors = Vec::new();
     for run in spread(0..runs.count(), TESTED_RUNS) {
@@ -131,8 +133,8 @@ impl Gaps {
         (first_mean - second_mean).abs() / first_deviation.hypot(second_deviation)
     }
 
-    /// The slope at which the log-odds for the first run rise with the gap, by logistic regression. There is none if the
-    /// runs do not overlap, since the regression then does not settle.
+    /// The slope at which the log-odds for the first run rise with the gap, by logistic regression. There is none if
+    /// the runs do not overlap, since the regression then does not settle.
     fn slope_of_odds(&self) -> Option<f64> {
         let all_gaps = [&self.in_first[..], &self.in_second[..]].concat();
         let (mean, deviation) = mean_and_deviation(&all_gaps);

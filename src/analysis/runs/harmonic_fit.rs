@@ -1,7 +1,7 @@
 //! Recognises umbrella windows: runs whose bias is a parabola in a few columns of the data.
 //!
-//! Each run gives its bias only at its own samples. Once that is found to be a parabola, it is known at the samples of all
-//! runs, which is what MBAR needs.
+//! Each run gives its bias only at its own samples. Once that is found to be a parabola, it is known at the samples of
+//! all runs, which is what MBAR needs.
 
 use super::parabola::Parabola;
 use super::run_data::RunData;

@@ -1,4 +1,5 @@
-//! Matches runs whose biases are known at all samples: puts their weights on one scale by MBAR, and judges their overlap.
+//! Matches runs whose biases are known at all samples: puts their weights on one scale by MBAR, and judges their
+//! overlap.
 
 use super::biases::Biases;
 use super::consistency::doubts_about;
@@ -53,8 +54,8 @@ fn judge_overlap(mixture: &Mixture, matched: &mut Matched) -> Result<()> {
         };
         fail!(
             Data,
-            "{label} visits no region that links it with the first, so they have no overlap and their weights cannot be \
-             matched; add a run that joins them, or give --match never if they share one bias{hint}"
+            "{label} visits no region that links it with the first, so they have no overlap and their weights \
+             cannot be matched; add a run that joins them, or give --match never if they share one bias{hint}"
         );
     }
     let count = mixture.runs.count();

@@ -1,7 +1,7 @@
 //! Decides whether and how to match runs of which only each one's own bias is known, and says what was decided.
 //!
-//! To *match* runs is to put their weights on one scale. Runs that share one bias, as walkers do, are on one scale already,
-//! and are *pooled*: their weights are used as they are.
+//! To *match* runs is to put their weights on one scale. Runs that share one bias, as walkers do, are on one scale
+//! already, and are *pooled*: their weights are used as they are.
 
 use super::biases::Biases;
 use super::cells::on_cells;
@@ -56,14 +56,15 @@ fn pool_as_walkers(log_weights: Vec<f64>, is_certain: bool) -> Matched {
         pooled.notes.push(note.into());
     } else {
         pooled.doubts.push(format!(
-            "no column explains the bias, so whether the runs share one cannot be known, and they are pooled as walkers \
-             would be; give --match never if they are walkers, or else {ASK_FOR_COLUMNS}"
+            "no column explains the bias, so whether the runs share one cannot be known, and they are pooled as \
+             walkers would be; give --match never if they are walkers, or else {ASK_FOR_COLUMNS}"
         ));
     }
     pooled
 }
 
-/// Matches the runs with a model of each one's bias that holds at all samples: its parabola, or else constants on cells.
+/// Matches the runs with a model of each one's bias that holds at all samples: its parabola, or else constants on
+/// cells.
 fn match_as_found(runs: Runs, log_weights: Vec<f64>, candidates: &Candidates, finding: Finding) -> Result<Matched> {
     let kind = if finding.windows.is_some() { "are umbrella windows" } else { "have different biases" };
     let biases = match finding.windows {

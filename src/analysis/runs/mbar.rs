@@ -1,8 +1,9 @@
-//! The samples of several runs as one mixture, as MBAR weighs them: Shirts and Chodera, J. Chem. Phys. 129, 124105 (2008).
+//! The samples of several runs as one mixture, as MBAR weighs them: Shirts and Chodera, J. Chem. Phys. 129, 124105
+//! (2008).
 //!
-//! If run k has the bias u_k at a sample, in kT, then the sample's weight is `1 / sum_j exp(f_j - u_j)`. It came from run k
-//! with the probability `exp(f_k - u_k)` times that weight. The *offsets* f are those at which each run's probabilities
-//! add up to its number of samples.
+//! If run k has the bias u_k at a sample, in kT, then the sample's weight is `1 / sum_j exp(f_j - u_j)`. It came from
+//! run k with the probability `exp(f_k - u_k)` times that weight. The *offsets* f are those at which each run's
+//! probabilities add up to its number of samples.
 
 use super::biases::Biases;
 use super::mbar_solver::{Problem, probabilities};
@@ -55,7 +56,8 @@ impl Mixture {
         }
         fail!(
             Data,
-            "the runs cannot be matched, since they overlap too little; check the temperature and the units of the biases"
+            "the runs cannot be matched, since they overlap too little; check the temperature and the units of \
+             the biases"
         )
     }
 
@@ -81,8 +83,8 @@ impl Mixture {
         self.offsets.iter().enumerate().map(|(run, offset)| offset - log_count(run) + log_count(0)).collect()
     }
 
-    /// Starts with the first run and joins the others to it one by one, always the best linked next. The weakest link is
-    /// where the joined runs share the fewest samples with all the rest.
+    /// Starts with the first run and joins the others to it one by one, always the best linked next. The weakest link
+    /// is where the joined runs share the fewest samples with all the rest.
     pub fn weakest_link(&self) -> WeakestLink {
         let count = self.runs.count();
         let mut rest: Vec<usize> = (1..count).collect();

@@ -1,10 +1,10 @@
 //! Solves the equations of MBAR: Shirts and Chodera, J. Chem. Phys. 129, 124105 (2008).
 //!
-//! The samples of all runs are one mixture. If run k has the bias u_k at a sample, in kT, then the sample came from that
-//! run with the probability `exp(f_k - u_k) / sum_j exp(f_j - u_j)`. The *offsets* f are those at which each run's
+//! The samples of all runs are one mixture. If run k has the bias u_k at a sample, in kT, then the sample came from
+//! that run with the probability `exp(f_k - u_k) / sum_j exp(f_j - u_j)`. The *offsets* f are those at which each run's
 //! probabilities add up to its number of samples, its *count*. They minimise a convex function, the *objective*
-//! `sum_samples log(sum_j exp(f_j - u_j)) - sum_k count_k f_k`, and Newton's method finds them. The first offset is held
-//! fixed. No table of all biases at all samples is ever stored.
+//! `sum_samples log(sum_j exp(f_j - u_j)) - sum_k count_k f_k`, and Newton's method finds them. The first offset is
+//! held fixed. No table of all biases at all samples is ever stored.
 
 use super::biases::Biases;
 use crate::support::numerics::matrix::blocks;
@@ -62,8 +62,8 @@ pub fn probabilities(biases: &Biases, offsets: &[f64], row: usize, of_runs: &mut
 }
 
 impl Problem<'_> {
-    /// Moves the offsets until they are within `tolerance` kT of the solution, and returns the sums there. Gives nothing
-    /// if they do not settle.
+    /// Moves the offsets until they are within `tolerance` kT of the solution, and returns the sums there. Gives
+    /// nothing if they do not settle.
     pub fn minimize(&self, offsets: &mut Vec<f64>, tolerance: f64) -> Option<Sums> {
         let mut sums = self.evaluate(offsets);
         let mut damping = FIRST_DAMPING;
@@ -97,8 +97,8 @@ impl Problem<'_> {
         let run_count = self.counts.len();
         let mut hessian = DMatrix::zeros(run_count - 1, run_count - 1);
         for run in 1..run_count {
-            // The diagonal is summed from the other entries, since the plain difference `expected - shared` would lose a
-            // weak overlap to rounding.
+            // The diagonal is summed from the other entries, since the plain difference `expected - shared` would lose
+            // a weak overlap to rounding.
             let mut shared_with_others = 0.0;
             for other in (0..run_count).filter(|&other| other != run) {
                 let shared = sums.shared[(other, run)];

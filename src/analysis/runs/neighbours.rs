@@ -26,21 +26,23 @@ const NEEDED_SHRINKAGE: f64 = 0.9;
 const QUERIES: usize = 200;
 /// Among how many rows of their own run they look, at most.
 const OWN_POOL: usize = 4000;
-/// The rows of other runs are drawn from this many of all runs. They are as many as the run's own, or at least the next.
+/// Neighbours in other runs are drawn from this many rows of all runs together.
 const COMMON_POOL: usize = 2 * OWN_POOL;
+/// A run draws as many of those as it has in its own pool, but at least this many.
 const FEWEST_FOREIGN_ROWS: usize = 500;
-/// A neighbour in time has nearly the same bias, whatever that acts on. So a row's neighbour in its own run must be more
-/// than one of this many parts of the run away.
+/// A neighbour in time has nearly the same bias, whatever that acts on. So a row's neighbour in its own run must be
+/// further away than the run's length divided by this.
 const PARTS_OF_RUN: usize = 100;
 
-/// A neighbour in another run is *close* within this factor of a quantile of the distances within the run. The distances
-/// being squared, it may be three times as far.
+/// A neighbour in another run is *close* within this factor of a quantile of the distances within the run. The
+/// distances being squared, it may be three times as far.
 const CLOSE_FACTOR: f64 = 9.0;
 const CLOSE_QUANTILE: f64 = 0.9;
 /// At least one in so many rows must have a close neighbour in another run, for the biases to be compared at all.
 const QUERIES_PER_CLOSE_NEIGHBOUR: usize = 10;
-/// Gaps are compared at this quantile. Those between runs may be larger than those within one by this factor.
+/// The gaps between runs and those within one are compared at this quantile.
 const GAP_QUANTILE: f64 = 0.75;
+/// Noise alone may make the gaps between runs larger by this factor.
 const NOISE_FACTOR: f64 = 1.5;
 /// Columns explain the bias if neighbours in them have less than this share of the gap of unrelated rows.
 const EXPLAINED_SHARE: f64 = 0.5;
@@ -169,8 +171,8 @@ impl<'a> Neighbours<'a> {
         Matrix::from_fn(rows.len(), rows.len(), |a, b| self.distance(columns, rows[a], rows[b]))
     }
 
-    /// The sum of the gaps from each tried row to its nearest neighbour among those of its run, once `column` is added to
-    /// the distances in the columns so far.
+    /// The sum of the gaps from each tried row to its nearest neighbour among those of its run, once `column` is added
+    /// to the distances in the columns so far.
     fn sum_of_gaps_with(&self, column: usize, tried: &[Vec<usize>], distances_so_far: &[Matrix]) -> f64 {
         let mut sum = 0.0;
         for (rows, distances) in tried.iter().zip(distances_so_far) {

@@ -63,8 +63,8 @@ fn square_term(axis: usize) -> usize {
 }
 
 impl Parabola {
-    /// The parabola in `columns` that fits the bias of `rows` best. There is none unless the rows are more than twice as
-    /// many as the terms, since a few rows fit anything.
+    /// The parabola in `columns` that fits the bias of `rows` best. There is none unless the rows are more than twice
+    /// as many as the terms, since a few rows fit anything.
     pub fn fit(data: &RunData, columns: &[usize], rows: &[usize]) -> Option<Self> {
         let term_count = 1 + 2 * columns.len();
         if rows.len() <= 2 * term_count {

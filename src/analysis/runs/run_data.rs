@@ -37,7 +37,8 @@ pub fn written_off_below(log_weights: &[f64]) -> f64 {
         let below = pair[0];
         let above = pair[1];
         if below < negligible && above - below > IMPOSSIBLE_GAP {
-            // The few heaviest rows of a run that has not converged may stand apart as well, so a quarter must be above.
+            // The few heaviest rows of a run that has not converged may stand apart as well, so a quarter must be
+            // above.
             let upper_quartile = sorted[count * 3 / 4];
             return if above <= upper_quartile { above } else { f64::NEG_INFINITY };
         }

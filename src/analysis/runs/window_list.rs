@@ -70,7 +70,8 @@ impl WindowList {
         if parse_number(name).is_some() && !file.exists() {
             fail!(
                 Data,
-                "{path} holds data, and is no list of windows; write a line for each: its file, centre and force constant"
+                "{path} holds data, and is no list of windows; write a line for each: its file, centre and \
+                 force constant"
             );
         }
         self.files.push(file);
@@ -101,8 +102,8 @@ impl WindowList {
 
     /// The centres and the force constants for `dim` coordinates, each with a row per window.
     ///
-    /// A correlation time in the list is ignored, since it is measured from the data. A temperature must be `kelvin`, or
-    /// without that, the same as the first window's.
+    /// A correlation time in the list is ignored, since it is measured from the data. A temperature must be `kelvin`,
+    /// or without that, the same as the first window's.
     pub fn restraints(&self, dim: usize, kelvin: Option<f64>) -> Result<[Matrix; 2]> {
         let common_temperature = kelvin.or(self.windows[0].temperature(dim));
         for window in &self.windows {

@@ -53,8 +53,8 @@ impl Windows {
         self.constants[window] + of_springs
     }
 
-    /// Writes the bias of every window at a row into `energies`. Beyond a window's limits it is infinite, which says that
-    /// the row cannot have come from that window.
+    /// Writes the bias of every window at a row into `energies`. Beyond a window's limits it is infinite, which says
+    /// that the row cannot have come from that window.
     #[inline(always)]
     pub fn fill(&self, row: usize, energies: &mut [f64]) {
         energies.copy_from_slice(&self.constants);

@@ -1,8 +1,8 @@
 //! Tells headers, comments and rows apart, line by line, whichever program wrote the text.
 //!
 //! The *form* of a text says which kind of file it is: PLUMED's COLVAR, a table such as CSV, GROMACS's `.xvg`, or the
-//! output of Colvars or LAMMPS. The first lines go to a [`Preamble`] until that knows the form. From then on, headers and
-//! rows go to the [`Reader`], always as fields between blanks.
+//! output of Colvars or LAMMPS. The first lines go to a [`Preamble`] until that knows the form. From then on, headers
+//! and rows go to the [`Reader`], always as fields between blanks.
 
 use super::delimited::{is_blank, is_comment, is_row_of_units};
 use super::pieces::Layout;

@@ -1,6 +1,7 @@
 //! Goes through the fields of one row of text, reads the wanted numbers, and notes what is amiss.
 //!
-//! Little is an error here. A row with a fault may be the last one of a job that was killed, and the caller judges that.
+//! Little is an error here. A row with a fault may be the last one of a job that was killed, and the caller judges
+//! that.
 
 use super::fields::Fields;
 use super::numbers::parse_number;

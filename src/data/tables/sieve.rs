@@ -1,8 +1,8 @@
 //! Decides, row by row, which trajectory a row of a file belongs to and whether it is kept.
 //!
 //! A file may hold several *walkers*, which are simulations that ran side by side. A walker's time goes back when its
-//! job is restarted from a checkpoint: the rows that it wrote after that checkpoint are then *abandoned*, and the row of
-//! the checkpoint itself is *repeated*. If the time goes back to its very start, a new trajectory begins.
+//! job is restarted from a checkpoint: the rows that it wrote after that checkpoint are then *abandoned*, and the row
+//! of the checkpoint itself is *repeated*. If the time goes back to its very start, a new trajectory begins.
 
 use super::clock::Clock;
 use super::table::{Origin, Overlap, RowFilter};

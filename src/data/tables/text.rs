@@ -1,8 +1,8 @@
 //! Reads a text in pieces of many lines, and hands the lines on in their order.
 //!
-//! Most of the time goes into reading numbers. So once the layout of the rows is known (which field goes to which column
-//! of the table), other threads read the numbers of the next pieces ahead of time. They take only *plain* rows, which
-//! hold nothing unusual. Every other line goes through the [`LineParser`].
+//! Most of the time goes into reading numbers. So once the layout of the rows is known (which field goes to which
+//! column of the table), other threads read the numbers of the next pieces ahead of time. They take only *plain* rows,
+//! which hold nothing unusual. Every other line goes through the [`LineParser`].
 
 use super::line_parser::LineParser;
 use super::parsing_queue::ParsingQueue;
@@ -59,7 +59,8 @@ fn read_pieces<'scope>(
     last_outcome
 }
 
-/// Hands on each line of a parsed piece: as the numbers that were read ahead where they can be trusted, or else as text.
+/// Hands on each line of a parsed piece: as the numbers that were read ahead where they can be trusted, or else as
+/// text.
 fn take_piece(piece: &Piece, parser: &mut LineParser, reader: &mut Reader) -> Result<()> {
     let mut plain_rows = piece.plain_rows();
     // A header may have changed the layout since the piece was given its own. Only a line that is taken as text can do

@@ -29,7 +29,8 @@ impl<File: BufRead> Dcd<File> {
     /// Reads the records that come before the frames.
     pub fn open(mut file: File) -> io::Result<Self> {
         let header = read_record(&mut file, Some(HEADER_BYTES))?;
-        // Only in the flavour of CHARMM, which most programs write, does the header tell of a box or a fourth dimension.
+        // Only in the flavour of CHARMM, which most programs write, does the header tell of a box or a fourth
+        // dimension.
         let is_charmm = integer(&header, CHARMM_VERSION_WORD) != 0;
         let has_cell = is_charmm && integer(&header, HAS_CELL_WORD) != 0;
         let has_fourth_dimension = is_charmm && integer(&header, FOURTH_DIMENSION_WORD) != 0;

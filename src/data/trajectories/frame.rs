@@ -82,8 +82,8 @@ pub fn rectangular_cell(a: f64, b: f64, c: f64) -> [f64; 9] {
     [a, 0.0, 0.0, 0.0, b, 0.0, 0.0, 0.0, c]
 }
 
-/// Box vectors from their lengths a, b and c, and from the cosines of the angles alpha (between b and c), beta (a and c)
-/// and gamma (a and b). By custom, a lies along x, and b in the plane of x and y.
+/// Box vectors from their lengths a, b and c, and from the cosines of the angles alpha (between b and c), beta (a and
+/// c) and gamma (a and b). By custom, a lies along x, and b in the plane of x and y.
 pub fn cell_from_cosines(lengths: [f64; 3], cosines: [f64; 3]) -> [f64; 9] {
     let [a, b, c] = lengths;
     if a * b * c == 0.0 {

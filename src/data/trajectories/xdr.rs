@@ -1,4 +1,5 @@
-//! What GROMACS's binary trajectories, XTC and TRR, share. They are written in XDR: in big-endian *words* of four bytes.
+//! What GROMACS's binary trajectories, XTC and TRR, share. They are written in XDR: in big-endian *words* of four
+//! bytes.
 
 pub const WORD_BYTES: usize = 4;
 

@@ -1,7 +1,7 @@
 //! GROMACS's compressed trajectories, XTC. The crate `molly` decodes them.
 //!
-//! A frame is counted in words of four bytes. Its header has a magic number that tells the version, the number of atoms,
-//! the step, the time, the box, and the number of atoms again. Then come the positions.
+//! A frame is counted in words of four bytes. Its header has a magic number that tells the version, the number of
+//! atoms, the step, the time, the box, and the number of atoms again. Then come the positions.
 
 use super::frame::{Frame, FrameReader, NANOMETRE, atom_count, damaged, read_more};
 use super::quiet_panics::catch_quietly;

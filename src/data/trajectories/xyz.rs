@@ -1,7 +1,7 @@
 //! XYZ files. A frame has the number of atoms, a comment, and a line for each atom with its element and position.
 //!
-//! PLUMED writes the box in place of the comment, and uses the simulation's unit of length. All others use angstrom. The
-//! extended format of ASE has the box within the comment, as `Lattice="..."`.
+//! PLUMED writes the box in place of the comment, and uses the simulation's unit of length. All others use angstrom.
+//! The extended format of ASE has the box within the comment, as `Lattice="..."`.
 
 use super::frame::{ANGSTROM, Frame, FrameReader, NO_CELL, rectangular_cell};
 use super::text::{Text, numbers_in};
