@@ -59,10 +59,13 @@ struct ChainCalculator<const LINKS: usize, Formula> {
 
 impl<const LINKS: usize, Formula: ChainFormula<LINKS>> Calculator for ChainCalculator<LINKS, Formula> {
     fn compute(&mut self, snapshot: Snapshot, values: &mut [f64]) {
+        // Two short loops are faster than one long one, since the processor overlaps more of their rounds.
         for chain in &mut self.chains {
             for link in &mut chain.links {
                 link.measure(snapshot);
             }
+        }
+        for chain in &mut self.chains {
             values[chain.feature] = chain.formula.evaluate(&mut chain.links);
         }
     }

@@ -190,10 +190,13 @@ struct ClusterCalculator {
 impl Calculator for ClusterCalculator {
     fn compute(&mut self, snapshot: Snapshot, values: &mut [f64]) {
         for cluster in &mut self.clusters {
-            let mut coordination = vec![0.0; snapshot.positions.len()];
             for link in &mut cluster.links {
                 link.measure(snapshot);
-                let contact = link.switch::<POWER>(cluster.radius);
+            }
+            let radius = cluster.radius;
+            let mut coordination = vec![0.0; snapshot.positions.len()];
+            for link in &mut cluster.links {
+                let contact = link.switch::<POWER>(radius);
                 coordination[link.from] += contact;
                 coordination[link.to] += contact;
             }
