@@ -76,17 +76,17 @@ test: build .tools/requirements
 	$(WITH_TOOLS) $(VENV)/python regtest/run.py
 	$(WITH_TOOLS) $(PYTEST) $(IN_PARALLEL) $(QUICK_TESTS)
 
-# The later versions of PLUMED. The last line runs every test that `make test` may skip for what its PLUMED lacks.
-test-versions: target/LowLearner-plumed-2.10.so optimised
+# The later versions of PLUMED. The last line runs the tests that test and test-engines skip in PLUMED 2.9.
+test-versions: target/LowLearner-plumed-2.10.so optimised engines
 	$(call with_plumed,plumed-2.10) $(VENV)/python regtest/run.py --full-plumed
 	$(WITH_OPTIMISED) $(VENV)/python regtest/run.py --full-plumed
-	$(WITH_OPTIMISED) $(PYTEST) $(IN_PARALLEL) --full-plumed -m needs $(QUICK_TESTS)
+	$(WITH_OPTIMISED) $(PYTEST) $(IN_PARALLEL) --full-plumed -m needs $(QUICK_TESTS) tests/engines
 
 test-installation: build engines wheel .tools/requirements
 	$(WITH_TOOLS) $(PYTEST) --full-plumed tests/installation
 
 test-engines: build engines .tools/requirements
-	$(WITH_TOOLS) $(PYTEST) $(IN_PARALLEL) --full-plumed tests/engines
+	$(WITH_TOOLS) $(PYTEST) $(IN_PARALLEL) tests/engines
 
 # An engine must share its MPI with PLUMED, so LAMMPS runs with the PLUMED that comes with it.
 test-mpi: optimised target/LowLearner-lammps-mpi.so

@@ -114,6 +114,7 @@ def test_gromacs_cannot_show_its_replicas_and_the_log_says_so():
     assert "WALKERS_MPI sees only one replica" in Gromacs().run("ll: LOWLEARNER ARG=s,t WALKERS_MPI", 10)
 
 
+@pytest.mark.needs("an energy of 0 by default")
 def test_the_energy_that_gromacs_does_not_pass_is_called_constant():
     log = Gromacs().run("e: ENERGY\nll: LOWLEARNER ARG=s,t,e STRIDE=10 REFIT=200 BIAS=e", 200)
     assert "the model ignores them: e" in log and "the bias was constant on all samples" in log

@@ -35,6 +35,8 @@ def has_static_archive():
 CHECKS = {
     "vectors": is_2_10_or_later,
     "constant values": is_2_10_or_later,
+    # Where the engine passes none, 2.9 stops.
+    "an energy of 0 by default": is_2_10_or_later,
     "opes": has_opes,
     "static archive": has_static_archive,
 }
