@@ -38,18 +38,18 @@ impl Error {
         }
     }
 
+    /// The message for a panic that was caught. A panic carries its text as either of two types.
     pub(crate) fn describe_panic(panic: &(dyn std::any::Any + Send)) -> String {
-        let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-        format!("a bug in LowLearner, please report it: {}", text.unwrap_or("no message"))
+        let formatted = panic.downcast_ref::<String>().map(String::as_str);
+        let literal = panic.downcast_ref::<&str>().copied();
+        format!("a bug in LowLearner, please report it: {}", formatted.or(literal).unwrap_or("no message"))
     }
 
     /// Says where the error happened.
-    pub(crate) fn at(self, place: impl std::fmt::Display) -> Self {
-        match self {
-            Self::Usage(message) => Self::Usage(format!("{place}: {message}")),
-            Self::Data(message) => Self::Data(format!("{place}: {message}")),
-            Self::Io(message) => Self::Io(format!("{place}: {message}")),
-        }
+    pub(crate) fn at(mut self, place: impl std::fmt::Display) -> Self {
+        let (Self::Usage(message) | Self::Data(message) | Self::Io(message)) = &mut self;
+        *message = format!("{place}: {message}");
+        self
     }
 }
 
@@ -63,21 +63,38 @@ pub(crate) use fail;
 
 /// A hint to append when `wanted` looks like a misspelling of a known name; else empty.
 pub(crate) fn suggestion<'a>(wanted: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    let wanted = wanted.to_lowercase();
-    known
-        .into_iter()
-        .map(|name| (strsim::damerau_levenshtein(&wanted, &name.to_lowercase()), name))
-        .filter(|(distance, _)| *distance <= (wanted.len() / 3).max(1) + 1 && *distance < wanted.len())
-        .min_by_key(|(distance, _)| *distance)
-        .map_or(String::new(), |(_, name)| format!(" (did you mean '{name}'?)"))
+    match nearest_name(&wanted.to_lowercase(), &mut known.into_iter()) {
+        Some(name) => format!(" (did you mean '{name}'?)"),
+        None => String::new(),
+    }
+}
+
+/// The first of the names that the fewest slips of the hand would turn into `wanted`, unless that takes too many.
+fn nearest_name<'a>(wanted: &str, known: &mut dyn Iterator<Item = &'a str>) -> Option<&'a str> {
+    const LETTERS_PER_SLIP: usize = 3;
+    let most_slips = (wanted.len() / LETTERS_PER_SLIP).max(1) + 1;
+    // With as many slips as it has letters, anything would match.
+    let mut too_many_slips = wanted.len().min(most_slips + 1);
+    let mut nearest = None;
+    for name in known {
+        let slips = strsim::damerau_levenshtein(wanted, &name.to_lowercase());
+        if slips < too_many_slips {
+            nearest = Some(name);
+            too_many_slips = slips;
+        }
+    }
+    nearest
 }
 
 /// Joins names for a message, leaving out the tail of a long list.
 pub(crate) fn listing<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    shortened_list(&Vec::from_iter(names))
+}
+
+fn shortened_list(names: &[&str]) -> String {
     const SHOWN: usize = 12;
-    let names: Vec<_> = names.into_iter().collect();
-    match names.len().checked_sub(SHOWN) {
-        Some(rest @ 1..) => format!("{} and {rest} more", names[..SHOWN].join(",")),
-        _ => names.join(","),
+    if names.len() <= SHOWN {
+        return names.join(",");
     }
+    format!("{} and {} more", names[..SHOWN].join(","), names.len() - SHOWN)
 }

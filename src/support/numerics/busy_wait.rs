@@ -1,6 +1,9 @@
-//! Parallel phases of under a millisecond. Rayon's threads would fall asleep between them, and on a virtual machine
-//! waking one can take as long as the phase.
+//! Parallel phases of under a millisecond, such as those of training a network.
+//!
+//! Rayon's threads would fall asleep between them, and on a virtual machine waking one can take as long as the phase. So
+//! here a thread that waits keeps looking for jobs.
 
+use super::parallel::map_by;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
@@ -13,10 +16,12 @@ struct CountDown<'a>(&'a AtomicUsize);
 
 impl Drop for CountDown<'_> {
     fn drop(&mut self) {
-        self.0.fetch_sub(1, Ordering::Release);
+        let Self(count) = self;
+        count.fetch_sub(1, Ordering::Release);
     }
 }
 
+/// Does the pool's jobs as they come, until others have counted `count` down to 0.
 fn help_until_zero(count: &AtomicUsize) {
     let mut last_job = Instant::now();
     while count.load(Ordering::Acquire) > 0 {
@@ -32,42 +37,54 @@ fn help_until_zero(count: &AtomicUsize) {
 
 /// Runs `work` while the pool's other threads keep looking for its jobs. The pool must have nothing else to do.
 pub fn keeping_threads_awake<T: Send>(work: impl FnOnce() -> T + Send) -> T {
-    let (absent, working) = (AtomicUsize::new(rayon::current_num_threads()), AtomicUsize::new(1));
-    rayon::scope(|scope| {
-        let leader = rayon::current_thread_index();
-        let (absent, working) = (&absent, &working);
-        scope.spawn_broadcast(move |_, context| {
-            drop(CountDown(absent));
-            if Some(context.index()) != leader {
-                help_until_zero(working);
-            }
-        });
-        let _count_down = CountDown(working);
-        // A thread that joined from inside one of the jobs could never finish that job.
-        help_until_zero(absent);
-        work()
-    })
+    // The work goes in by a pointer, so that the rest is compiled only once.
+    let mut work = Some(work);
+    let mut outcome = None;
+    lead(&mut || outcome = work.take().map(|work| work()));
+    outcome.expect("the work has run")
 }
 
-/// Maps the items in parallel and in order, and stays awake while it waits for the last.
-pub fn map<I: Send, T: Send>(items: impl IntoIterator<Item = I>, job: impl Fn(I) -> T + Sync) -> Vec<T> {
-    let mut slots = Vec::from_iter(items.into_iter().map(|item| (Some(item), None)));
-    // A single job needs no other thread.
-    if let [(item, result)] = slots.as_mut_slice() {
-        *result = item.take().map(&job);
-    } else {
-        let pending = AtomicUsize::new(slots.len());
-        rayon::scope(|scope| {
-            for (item, result) in &mut slots {
-                scope.spawn(|_| {
-                    let _count_down = CountDown(&pending);
-                    *result = item.take().map(&job);
-                });
+/// Calls all threads of the pool, and then runs `work` on this one while the others help.
+fn lead(work: &mut (dyn FnMut() + Send)) {
+    let absent_threads = &AtomicUsize::new(rayon::current_num_threads());
+    let unfinished_work = &AtomicUsize::new(1);
+    rayon::scope(|scope| {
+        let leader = rayon::current_thread_index();
+        scope.spawn_broadcast(move |_, thread| {
+            absent_threads.fetch_sub(1, Ordering::Release);
+            if Some(thread.index()) != leader {
+                help_until_zero(unfinished_work);
             }
-            help_until_zero(&pending);
         });
+        let _count_down = CountDown(unfinished_work);
+        // The work waits until all have answered the call. A thread that answered from inside one of its jobs would help
+        // until the work is done, and so could never finish that job.
+        help_until_zero(absent_threads);
+        work();
+    });
+}
+
+/// The result of `job` for each item, in their order. This thread stays awake while it waits for the last.
+pub fn map<I: Send, T: Send>(items: impl IntoIterator<Item = I>, job: impl Fn(I) -> T + Sync) -> Vec<T> {
+    map_by(run_awake, items, job)
+}
+
+/// Calls `job` with each number below `count`.
+fn run_awake(count: usize, job: &(dyn Fn(usize) + Sync)) {
+    // A single job needs no other thread.
+    if count == 1 {
+        return job(0);
     }
-    slots.into_iter().filter_map(|(_, result)| result).collect()
+    let unfinished = &AtomicUsize::new(count);
+    rayon::scope(|scope| {
+        for number in 0..count {
+            scope.spawn(move |_| {
+                let _count_down = CountDown(unfinished);
+                job(number);
+            });
+        }
+        help_until_zero(unfinished);
+    });
 }
 
 #[cfg(test)]

@@ -1,15 +1,20 @@
-//! An affine map of one vector at a time: the kernel that runs on every step of a simulation.
+//! An affine map `y = W x + b` of one vector at a time: the kernel that runs on every step of a simulation.
+//!
+//! Its speed is set by how fast W comes from memory. So W is cut into *panels*, short runs of weights that fill the
+//! processor's vector registers, and these are stored in just the order in which they are used.
 
 use super::simd::LANES;
 use super::{Matrix, Real};
 
-/// Two gradients of this many inputs fill the registers that [`LANES`] outputs do.
+/// Outputs are worked out [`LANES`] at a time. Gradients are worked out in pairs, so half as many inputs fill the registers.
 const HALF: usize = LANES / 2;
 
 /// Weights that are used together, aligned to cache lines.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-struct Panel<T, const N: usize>([T; N]);
+struct Panel<T, const N: usize> {
+    weights: [T; N],
+}
 
 /// `y = W x + b`, in double precision. A step shares the cache with the engine, so `W` is stored in single precision if
 /// that loses nothing.
@@ -29,7 +34,7 @@ pub struct Panels<T> {
     biases: Vec<f64>,
 }
 
-/// The length of a buffer for `count` outputs.
+/// The length of a buffer for `count` outputs, which fills its last panel.
 pub fn padded(count: usize) -> usize {
     count.next_multiple_of(LANES)
 }
@@ -37,9 +42,11 @@ pub fn padded(count: usize) -> usize {
 impl Dense {
     /// `weights` has a row per output. Outputs in the padding are `filler`.
     pub fn new(weights: &Matrix, biases: &[f64], filler: f64) -> Self {
-        match weights.values().iter().all(|&value| f64::from(value as f32) == value) {
-            true => Self::Single(Panels::new(weights, biases, filler)),
-            false => Self::Double(Panels::new(weights, biases, filler)),
+        let fits_single_precision = weights.values().iter().all(|&value| f64::from(value as f32) == value);
+        if fits_single_precision {
+            Self::Single(Panels::new(weights, biases, filler))
+        } else {
+            Self::Double(Panels::new(weights, biases, filler))
         }
     }
 
@@ -64,13 +71,14 @@ impl Dense {
 
 impl<T: Real> Panels<T> {
     fn new(weights: &Matrix, biases: &[f64], filler: f64) -> Self {
-        let (inputs, outputs) = (weights.columns(), biases.len());
-        let mut by_input = vec![Panel([T::ZERO; LANES]); outputs.div_ceil(LANES) * inputs];
-        let mut by_output = vec![Panel([T::ZERO; HALF]); inputs.div_ceil(HALF) * outputs];
+        let inputs = weights.columns();
+        let outputs = biases.len();
+        let mut by_input = vec![Panel { weights: [T::ZERO; LANES] }; outputs.div_ceil(LANES) * inputs];
+        let mut by_output = vec![Panel { weights: [T::ZERO; HALF] }; inputs.div_ceil(HALF) * outputs];
         for (output, row) in weights.each_row().enumerate() {
             for (input, &weight) in row.iter().enumerate() {
-                by_input[output / LANES * inputs + input].0[output % LANES] = T::of(weight);
-                by_output[input / HALF * outputs + output].0[input % HALF] = T::of(weight);
+                by_input[output / LANES * inputs + input].weights[output % LANES] = T::of(weight);
+                by_output[input / HALF * outputs + output].weights[input % HALF] = T::of(weight);
             }
         }
         let mut biases = biases.to_vec();
@@ -80,11 +88,13 @@ impl<T: Real> Panels<T> {
 
     #[inline(always)]
     fn forward(&self, input: &[f64], output: &mut [f64]) {
-        let groups = self.by_input.chunks_exact(self.inputs).zip(self.biases.as_chunks::<LANES>().0);
-        for ((panels, biases), output) in groups.zip(output.as_chunks_mut::<LANES>().0) {
+        let panels_of_groups = self.by_input.chunks_exact(self.inputs);
+        let (biases_of_groups, _) = self.biases.as_chunks::<LANES>();
+        let (outputs_of_groups, _) = output.as_chunks_mut::<LANES>();
+        for ((panels, biases), output) in panels_of_groups.zip(biases_of_groups).zip(outputs_of_groups) {
             let mut sums = *biases;
             for (panel, &value) in panels.iter().zip(input) {
-                for (sum, weight) in sums.iter_mut().zip(&panel.0) {
+                for (sum, weight) in sums.iter_mut().zip(&panel.weights) {
                     *sum = weight.double().mul_add(value, *sum);
                 }
             }
@@ -99,12 +109,14 @@ impl<T: Real> Panels<T> {
             let second = (first + 1).min(by_output.rows() - 1);
             for (group, panels) in self.by_output.chunks_exact(self.outputs).enumerate() {
                 let mut sums = [[0.0; HALF]; 2];
-                for ((panel, one), other) in panels.iter().zip(by_output.row(first)).zip(by_output.row(second)) {
-                    for (lane, weight) in panel.0.iter().enumerate() {
-                        sums[0][lane] = weight.double().mul_add(*one, sums[0][lane]);
-                        sums[1][lane] = weight.double().mul_add(*other, sums[1][lane]);
+                for ((panel, of_first), of_second) in panels.iter().zip(by_output.row(first)).zip(by_output.row(second))
+                {
+                    for (lane, weight) in panel.weights.iter().enumerate() {
+                        sums[0][lane] = weight.double().mul_add(*of_first, sums[0][lane]);
+                        sums[1][lane] = weight.double().mul_add(*of_second, sums[1][lane]);
                     }
                 }
+                // The last group may reach past the inputs.
                 let count = HALF.min(self.inputs - group * HALF);
                 // Hidden from the optimiser, which would otherwise keep the sums in memory for this copy.
                 for (row, sums) in [first, second].into_iter().zip(&std::hint::black_box(sums)) {

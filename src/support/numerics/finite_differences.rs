@@ -1,9 +1,15 @@
 //! The check that every analytic derivative passes.
 
-/// Asserts that `analytic` is the gradient of `function` at `point`, to 1e-6 of its largest entry.
+/// How far each coordinate is moved, to either side.
+const STEP: f64 = 1e-6;
+/// The difference that is allowed, as a share of the largest entry of the gradient.
+const TOLERANCE: f64 = 1e-6;
+/// What the rounding of the function's value, divided by the step, may add to that, as a share of the value.
+const ROUNDING: f64 = 2e-8;
+
+/// Asserts that `analytic` is the gradient of `function` at `point`.
 #[track_caller]
 pub fn assert_gradient(point: &[f64], analytic: &[f64], mut function: impl FnMut(&[f64]) -> f64) {
-    const STEP: f64 = 1e-6;
     assert_eq!(point.len(), analytic.len());
     let largest = analytic.iter().fold(0.0_f64, |most, value| most.max(value.abs()));
     let mut moved = point.to_vec();
@@ -14,9 +20,9 @@ pub fn assert_gradient(point: &[f64], analytic: &[f64], mut function: impl FnMut
         let below = function(&moved);
         moved[index] = point[index];
         let numeric = (above - below) / (2.0 * STEP);
-        let rounding = 2e-8 * (1.0 + above.abs());
+        let rounding = ROUNDING * (1.0 + above.abs());
         assert!(
-            (numeric - analytic[index]).abs() <= 1e-6 * largest + rounding,
+            (numeric - analytic[index]).abs() <= TOLERANCE * largest + rounding,
             "entry {index} at {point:?}: analytic {}, numeric {numeric}",
             analytic[index]
         );

@@ -25,15 +25,19 @@ impl<T: Real> Matrix<T> {
         Self { columns, values: Vec::with_capacity(rows * columns) }
     }
 
+    /// Takes the rows one after the other.
     pub fn from_values(columns: usize, values: Vec<T>) -> Self {
         assert!(values.len().is_multiple_of(columns));
         Self { columns, values }
     }
 
+    /// `entry` is given the row and the column, and is called row by row.
     pub fn from_fn(rows: usize, columns: usize, mut entry: impl FnMut(usize, usize) -> T) -> Self {
-        let mut values = Vec::with_capacity(rows * columns);
+        let mut values = vec![T::ZERO; rows * columns];
         for row in 0..rows {
-            values.extend((0..columns).map(|column| entry(row, column)));
+            for column in 0..columns {
+                values[row * columns + column] = entry(row, column);
+            }
         }
         Self { columns, values }
     }
@@ -55,6 +59,7 @@ impl<T: Real> Matrix<T> {
         self.columns
     }
 
+    /// The rows one after the other.
     #[inline(always)]
     pub fn values(&self) -> &[T] {
         &self.values
@@ -127,12 +132,16 @@ impl<T: Real> Matrix<T> {
         self.reshape(rows, columns);
     }
 
+    /// A copy with these rows, in this order.
     pub fn select_rows(&self, rows: &[usize]) -> Self {
         let mut values = Vec::with_capacity(rows.len() * self.columns);
-        rows.iter().for_each(|&row| values.extend_from_slice(self.row(row)));
+        for &row in rows {
+            values.extend_from_slice(self.row(row));
+        }
         Self { columns: self.columns, values }
     }
 
+    /// A copy with these columns, in this order.
     pub fn select_columns(&self, columns: &[usize]) -> Self {
         Self::from_fn(self.rows(), columns.len(), |row, column| self[(row, columns[column])])
     }
@@ -143,9 +152,13 @@ impl<T: Real> Matrix<T> {
 
     /// A copy in another precision, multiplied by `factor`.
     pub fn scaled<U: Real>(&self, factor: f64) -> Matrix<U> {
-        Matrix { columns: self.columns, values: self.values.iter().map(|v| U::of(v.double() * factor)).collect() }
+        Matrix {
+            columns: self.columns,
+            values: self.values.iter().map(|value| U::of(value.double() * factor)).collect(),
+        }
     }
 
+    /// The same numbers as faer sees them, for a product.
     pub fn view(&self) -> MatRef<'_, T> {
         MatRef::from_row_major_slice(&self.values, self.rows(), self.columns)
     }
@@ -209,6 +222,10 @@ pub fn blocks(count: usize, size: usize) -> Vec<Range<usize>> {
 
 /// Keeps the items at the positions for which `keep` says so.
 pub fn retain_positions<T>(items: &mut Vec<T>, keep: impl Fn(usize) -> bool) {
-    let mut positions = 0..;
-    items.retain(|_| positions.next().is_some_and(&keep));
+    let mut position = 0;
+    items.retain(|_| {
+        let is_kept = keep(position);
+        position += 1;
+        is_kept
+    });
 }

@@ -14,11 +14,23 @@ struct Slot<I, T> {
 
 /// The result of `job` for each item, in their order. The number of threads changes nothing.
 pub fn map<I: Send, T: Send>(items: impl IntoIterator<Item = I>, job: impl Fn(I) -> T + Sync) -> Vec<T> {
+    map_by(run_numbered, items, job)
+}
+
+/// Calls a job with each number below a count, on any threads, and returns when all are done.
+pub(super) type Runner = fn(usize, &(dyn Fn(usize) + Sync));
+
+/// As [`map`], with another way to run the jobs.
+pub(super) fn map_by<I: Send, T: Send>(
+    runner: Runner,
+    items: impl IntoIterator<Item = I>,
+    job: impl Fn(I) -> T + Sync,
+) -> Vec<T> {
     let mut slots = Vec::new();
     for item in items {
         slots.push(Mutex::new(Slot { item: Some(item), result: None }));
     }
-    run_numbered(slots.len(), &|number| {
+    runner(slots.len(), &|number| {
         let mut slot = lock(&slots[number]);
         slot.result = slot.item.take().map(&job);
     });

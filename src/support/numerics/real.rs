@@ -26,8 +26,11 @@ pub trait Real:
     /// with the result stay clear of the slow subnormal numbers.
     const EXP_CUTOFF: Self;
 
+    /// From double precision, and to it.
     fn of(value: f64) -> Self;
     fn double(self) -> f64;
+
+    /// `self * factor + term`, as one instruction with one rounding.
     fn fused(self, factor: Self, term: Self) -> Self;
 
     /// `exp(self)` for arguments up to 80, to a few units in the last place and without branches.
@@ -57,6 +60,10 @@ const INVERSE_FACTORIALS: [f64; 13] = {
     table
 };
 
+/// The same code serves both precisions. `degree` is the last power in the series of the exponential.
+///
+/// A floating-point number is `mantissa * 2^exponent`. Its bits hold the exponent plus a constant, called biased, above
+/// those of the mantissa's fraction. Both functions here read or write those bits directly, which needs no branch.
 macro_rules! implement_real {
     ($type:ident, cutoff: $cutoff:expr, degree: $degree:expr) => {
         impl Real for $type {
@@ -88,6 +95,7 @@ macro_rules! implement_real {
                 const LN_2_HIGH: f64 = 0.693359375;
                 const LN_2_LOW: f64 = -2.121_944_400_546_905_8e-4;
 
+                // exp(argument) = 2^whole * exp(rest), where the rest is small enough for a short Taylor series.
                 let argument = self.at_least(Self::EXP_CUTOFF);
                 let shifted = argument.mul_add(std::$type::consts::LOG2_E, ROUNDER);
                 let whole = shifted - ROUNDER;
@@ -96,6 +104,7 @@ macro_rules! implement_real {
                 for order in (0..$degree).rev() {
                     series = series.mul_add(rest, INVERSE_FACTORIALS[order] as Self);
                 }
+                // This moves the biased exponent to its place, which gives 2^whole.
                 let power = Self::from_bits(shifted.to_bits() << FRACTION_BITS);
                 if self < Self::EXP_CUTOFF { 0.0 } else { series * power }
             }
@@ -107,19 +116,22 @@ macro_rules! implement_real {
                 const COUNTER: $type = (1u64 << FRACTION_BITS) as $type;
                 const ONE: $type = 1.0;
 
-                // Split into 2^exponent * mantissa, with the mantissa between 1/sqrt(2) and sqrt(2).
+                // Split into 2^exponent * mantissa, with the mantissa between 1/sqrt(2) and sqrt(2). Adding the offset
+                // carries into the exponent just where the usual mantissa, from 1 to 2, would pass sqrt(2).
                 let offset = ONE.to_bits() - std::$type::consts::FRAC_1_SQRT_2.to_bits();
                 let biased = self.to_bits().wrapping_add(offset) >> FRACTION_BITS;
                 let mantissa =
                     Self::from_bits(self.to_bits().wrapping_sub(biased << FRACTION_BITS).wrapping_add(ONE.to_bits()));
                 let exponent = Self::from_bits(COUNTER.to_bits() | biased) - (COUNTER + (Self::MAX_EXP - 1) as Self);
-                // log(m) = 2 artanh((m - 1) / (m + 1)).
+                // log(mantissa) = 2 artanh(ratio) = 2 (ratio + ratio^3 / 3 + ratio^5 / 5 + ...).
                 let ratio = (mantissa - 1.0) / (mantissa + 1.0);
                 let mut series: Self = 0.0;
                 for order in (0..$degree - 2).rev() {
                     series = series.mul_add(ratio * ratio, 2.0 / (2 * order + 1) as Self);
                 }
-                exponent.mul_add(std::$type::consts::LN_2, ratio.mul_add(series, 0.0 * self))
+                // The bits of a NaN would give an ordinary number above. This is NaN for it, and 0 otherwise.
+                let nan_or_zero = 0.0 * self;
+                exponent.mul_add(std::$type::consts::LN_2, ratio.mul_add(series, nan_or_zero))
             }
 
             fn gemm(out: MatMut<Self>, accumulate: Accum, left: MatRef<Self>, right: MatRef<Self>, factor: Self) {

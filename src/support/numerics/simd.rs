@@ -12,7 +12,9 @@ pub const LANES: usize = 32;
 /// The best of AVX-512, AVX2, NEON and plain code that this processor runs.
 static INSTRUCTION_SET: Lazy<pulp::Arch> = Lazy::new(pulp::Arch::new);
 
-/// The bound makes the closure `FnOnce` itself; a compiler-made adapter would not be inlined, and stay scalar.
+/// Runs a closure that has been compiled for each instruction set. Use it through [`vectorized`].
+///
+/// The bound makes the closure `FnOnce` itself. An adapter that the compiler made would not be inlined, and stay scalar.
 #[inline(always)]
 pub fn dispatch<R>(kernel: impl FnOnce() -> R) -> R {
     INSTRUCTION_SET.dispatch(kernel)
@@ -29,7 +31,9 @@ macro_rules! vectorized {
 }
 pub(crate) use vectorized;
 
-/// Combines `term(left[i], right[i])` over all `i`, in [`LANES`] independent chains.
+/// Accumulates over two lists: from `start`, `step(total, left[i], right[i])` for each `i`.
+///
+/// [`LANES`] totals run side by side, since one alone could not use vector instructions. `join` merges two of them.
 #[inline(always)]
 fn reduce<T: Real>(left: &[T], right: &[T], start: T, step: impl Fn(T, T, T) -> T, join: impl Fn(T, T) -> T) -> T {
     let (left_chunks, left_rest) = left.as_chunks::<LANES>();
@@ -50,7 +54,7 @@ fn reduce<T: Real>(left: &[T], right: &[T], start: T, step: impl Fn(T, T, T) -> 
     total
 }
 
-/// Joins all lanes, halving their number at each step.
+/// Merges all lanes into one, halving their number at each step. `N` is a power of two.
 #[inline(always)]
 pub fn fold_lanes<T: Copy, const N: usize>(lanes: [T; N], join: impl Fn(T, T) -> T) -> T {
     // Hidden from the optimiser, which would otherwise narrow the vectors of the loop that filled the lanes.
@@ -65,6 +69,7 @@ pub fn fold_lanes<T: Copy, const N: usize>(lanes: [T; N], join: impl Fn(T, T) ->
     lanes[0]
 }
 
+/// The sum of the products of two lists.
 #[inline(always)]
 pub fn dot<T: Real>(left: &[T], right: &[T]) -> T {
     reduce(left, right, T::ZERO, |sum, a, b| a.fused(b, sum), |a, b| a + b)
@@ -85,7 +90,7 @@ pub fn squared_distance<T: Real>(left: &[T], right: &[T]) -> T {
     reduce(left, right, T::ZERO, |sum, a, b| (a - b).fused(a - b, sum), |a, b| a + b)
 }
 
-/// Without a branch for each value, this is several times as fast as `all`.
+/// Whether no value is infinite or NaN. Without a branch for each value, this is several times as fast as `all`.
 #[inline(always)]
 pub fn all_finite(values: &[f64]) -> bool {
     values.iter().fold(true, |finite, value| finite & value.is_finite())
@@ -99,6 +104,7 @@ pub fn add_scaled<T: Real>(target: &mut [T], factor: T, source: &[T]) {
     }
 }
 
+/// `values *= factor`.
 #[inline(always)]
 pub fn scale<T: Real>(values: &mut [T], factor: T) {
     for value in values {

@@ -1,15 +1,24 @@
 //! An owned thread pool. Rayon's global pool would outlive an unloaded plugin, so it is never used.
 
-use crate::support::error::{Error, Result};
+use crate::support::error::{Result, fail};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
+/// How many cores this process may use.
 pub fn available_cores() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
 }
 
-/// Runs `work` with parallel iterators spread over `threads` threads, all of which are joined on return.
+/// Runs `work` in a pool of this many threads, or of one for each core. All of them are joined on return.
 pub fn with_threads<T: Send>(threads: Option<usize>, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-    let threads = threads.unwrap_or_else(available_cores);
-    let cannot_start = |cause| Error::Io(format!("cannot start {threads} threads: {cause}; lower `THREADS`"));
+    // The work goes in by a pointer, so that the pool's code is compiled only once.
+    let mut work = Some(work);
+    let mut outcome = None;
+    run_in_pool(threads.unwrap_or_else(available_cores), &mut || outcome = work.take().map(|work| work()))?;
+    outcome.expect("the work has run")
+}
+
+fn run_in_pool(threads: usize, work: &mut (dyn FnMut() + Send)) -> Result<()> {
+    // The threads are started here, since rayon would keep no handle by which to join them.
     let mut handles = Vec::new();
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(threads)
@@ -18,11 +27,17 @@ pub fn with_threads<T: Send>(threads: Option<usize>, work: impl FnOnce() -> Resu
             Ok(())
         })
         .build();
-    let work = std::panic::AssertUnwindSafe(|| pool.map_err(cannot_start)?.install(work));
-    let outcome = std::panic::catch_unwind(work);
+    // The pool is dropped at the end of this, which tells its threads to stop. A panic waits until they have.
+    let outcome = catch_unwind(AssertUnwindSafe(|| match pool {
+        Ok(pool) => {
+            pool.install(work);
+            Ok(())
+        }
+        Err(cause) => fail!(Io, "cannot start {threads} threads: {cause}; lower `THREADS`"),
+    }));
     for handle in handles {
         // A panic in the work has reached `outcome` already.
         let _ = handle.join();
     }
-    outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    outcome.unwrap_or_else(|panic| resume_unwind(panic))
 }

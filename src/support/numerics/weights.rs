@@ -1,4 +1,4 @@
-//! Sums over weights that are kept as logarithms.
+//! Sums over weights that are kept as logarithms, and the simplest figures of a list of numbers.
 
 /// Weights further than this below the largest, in kT, are raised to it where a product of two must not underflow.
 pub const LOG_WEIGHT_RANGE: f64 = 300.0;
@@ -15,11 +15,18 @@ pub fn largest(values: &[f64]) -> f64 {
 
 /// The smallest and the largest value.
 pub fn bounds(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
-    values.into_iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), v| (low.min(v), high.max(v)))
+    let mut low = f64::INFINITY;
+    let mut high = f64::NEG_INFINITY;
+    for value in values {
+        low = low.min(value);
+        high = high.max(value);
+    }
+    (low, high)
 }
 
 /// `log(sum(exp(values)))`; minus infinity for no values.
 pub fn log_sum(values: impl Iterator<Item = f64> + Clone) -> f64 {
+    // The largest is taken out first, so that no exponential overflows.
     let (_, largest) = bounds(values.clone());
     if largest.is_infinite() {
         return largest;
@@ -34,24 +41,36 @@ pub fn log_add(a: f64, b: f64) -> f64 {
 
 /// The weights divided by the largest, within [`LOG_WEIGHT_RANGE`].
 pub fn relative(log_weights: &[f64]) -> Vec<f64> {
-    let (_, largest) = bounds(log_weights.iter().copied());
-    log_weights.iter().map(|value| (value - largest).max(-LOG_WEIGHT_RANGE).exp()).collect()
+    let heaviest = largest(log_weights);
+    log_weights.iter().map(|log_weight| (log_weight - heaviest).max(-LOG_WEIGHT_RANGE).exp()).collect()
 }
 
-/// Kish's effective sample size, `sum(w)^2 / sum(w^2)`.
+/// How many samples of equal weight would give as steady a mean: Kish's `sum(w)^2 / sum(w^2)`.
 pub fn effective_size(log_weights: &[f64]) -> f64 {
     kish(&relative(log_weights))
 }
 
 /// The same from the weights themselves. It is 0 if they all are.
 pub fn kish(weights: &[f64]) -> f64 {
-    let (_, largest) = bounds(weights.iter().copied());
-    let shares = weights.iter().map(|weight| weight / largest);
-    if largest > 0.0 { shares.clone().sum::<f64>().powi(2) / shares.map(|w| w * w).sum::<f64>() } else { 0.0 }
+    let heaviest = largest(weights);
+    if heaviest <= 0.0 {
+        return 0.0;
+    }
+    let mut sum = 0.0;
+    let mut sum_of_squares = 0.0;
+    for weight in weights {
+        // Scaled so that no square of a tiny weight vanishes.
+        let scaled = weight / heaviest;
+        sum += scaled;
+        sum_of_squares += scaled * scaled;
+    }
+    sum * sum / sum_of_squares
 }
 
 /// The value below which a share of the values lie. There must be at least one.
 pub fn quantile(values: &[f64], share: f64) -> f64 {
-    let position = (share * (values.len() - 1) as f64).round() as usize;
-    *values.to_vec().select_nth_unstable_by(position, f64::total_cmp).1
+    let rank = (share * (values.len() - 1) as f64).round() as usize;
+    let mut copy = values.to_vec();
+    let (_, at_rank, _) = copy.select_nth_unstable_by(rank, f64::total_cmp);
+    *at_rank
 }

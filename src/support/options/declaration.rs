@@ -15,23 +15,29 @@ pub enum Scope {
     Action,
 }
 
+/// See [`Declaration::normal_form`].
 type Normalize = Arc<dyn Fn(&str) -> Option<String> + Send + Sync>;
 
 /// All that a front end needs to offer an option.
 #[derive(Clone)]
 pub struct Declaration {
+    /// In lower case, with underscores.
     pub name: &'static str,
+    /// As a user would write it.
     pub default: &'static str,
     pub scope: Scope,
     /// The methods that use it; empty for all.
     pub methods: Vec<&'static str>,
+    /// Whether naming it without a value turns it on.
     pub is_switch: bool,
+    /// The values that it takes, in words.
     pub range: String,
     pub help: String,
     normalize: Normalize,
 }
 
 impl Declaration {
+    /// `kind` says how its value is read.
     pub fn new<K>(name: &'static str, default: &'static str, scope: Scope, help: &str, kind: K) -> Self
     where
         K: Kind<Value: Debug> + Send + Sync + 'static,
@@ -48,6 +54,7 @@ impl Declaration {
         }
     }
 
+    /// The same option, marked as one that only this method uses.
     pub fn only_for(self, method: &'static str) -> Self {
         Self { methods: vec![method], ..self }
     }
@@ -57,10 +64,12 @@ impl Declaration {
         (self.normalize)(text)
     }
 
+    /// Its name in a PLUMED input.
     pub fn keyword(&self) -> String {
         self.name.to_uppercase()
     }
 
+    /// Its name on the command line, without the two dashes.
     pub fn flag(&self) -> String {
         self.name.replace('_', "-")
     }

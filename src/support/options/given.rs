@@ -6,7 +6,10 @@ use crate::support::error::{Error, Result, fail, suggestion};
 use std::collections::BTreeMap;
 
 #[derive(Clone, Debug, Default)]
-pub struct GivenOptions(BTreeMap<&'static str, String>);
+pub struct GivenOptions {
+    /// By the name of each option, in lower case.
+    texts: BTreeMap<String, String>,
+}
 
 fn out_of_range(name: &str, range: &str, text: &str) -> Error {
     Error::Usage(format!("`{}` must be {range}, not '{text}'", name.to_uppercase()))
@@ -23,16 +26,17 @@ impl GivenOptions {
         if option.normal_form(text.trim()).is_none() {
             return Err(out_of_range(option.name, &option.range, text));
         }
-        self.0.insert(option.name, text.trim().to_owned());
+        self.texts.insert(plain_name, text.trim().to_owned());
         Ok(())
     }
 
+    /// The text of an option, if it was set.
     pub fn get(&self, name: &str) -> Option<&str> {
-        self.0.get(name).map(String::as_str)
+        self.texts.get(name).map(String::as_str)
     }
 
     pub fn contains(&self, name: &str) -> bool {
-        self.0.contains_key(name)
+        self.texts.contains_key(name)
     }
 
     /// An option as it was given, or its default.
@@ -40,6 +44,7 @@ impl GivenOptions {
         self.get(option.name).unwrap_or(option.default)
     }
 
+    /// The value of an option as it was given, or of its default.
     pub fn read<K: Kind>(&self, name: &str, default: &str, kind: &K) -> Result<K::Value> {
         let text = self.get(name).unwrap_or(default);
         kind.parse(text).ok_or_else(|| out_of_range(name, &kind.range(), text))
@@ -47,7 +52,12 @@ impl GivenOptions {
 
     /// Those of `options` that were set, in the form in which files keep them.
     pub fn stored<'a>(&self, options: impl IntoIterator<Item = &'a Declaration>) -> BTreeMap<String, String> {
-        let entry = |option: &Declaration| Some((option.name.to_owned(), self.get(option.name)?.to_owned()));
-        options.into_iter().filter_map(entry).collect()
+        let mut stored = BTreeMap::new();
+        for option in options {
+            if let Some(text) = self.get(option.name) {
+                stored.insert(option.name.to_owned(), text.to_owned());
+            }
+        }
+        stored
     }
 }

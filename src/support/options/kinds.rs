@@ -1,10 +1,20 @@
 //! The kinds of value that an option can take: how each is read, and how its range is described.
 
+/// The most that a number of steps may be. A double holds every whole number up to here.
+pub const MOST_STEPS: i64 = 1 << 53;
+/// A whole number that is written as a decimal one must be below this, or it may have been rounded.
+const LARGEST_EXACT_DECIMAL: f64 = 9e15;
+/// The range of a positive number. Within it, a product or a ratio of two neither overflows nor vanishes.
+const SMALLEST_POSITIVE: f64 = 1e-100;
+const LARGEST_POSITIVE: f64 = 1e100;
+
 pub trait Kind {
     type Value;
     /// A switch needs no value: naming it turns it on.
     const IS_SWITCH: bool = false;
+    /// There is none if the text is no value of this kind.
     fn parse(&self, text: &str) -> Option<Self::Value>;
+    /// What may be given, as words that follow "must be".
     fn range(&self) -> String;
 }
 
@@ -16,15 +26,25 @@ impl<T: Copy + PartialOrd + std::fmt::Display + TryFrom<u64>> Kind for Whole<T> 
     type Value = T;
 
     fn parse(&self, text: &str) -> Option<T> {
-        // People write step counts as 5e4.
-        let from_float = || text.parse::<f64>().ok().filter(|v| v.fract() == 0.0 && (0.0..9e15).contains(v));
-        let value = text.parse::<u64>().ok().or_else(|| from_float().map(|v| v as u64))?;
-        T::try_from(value).ok().filter(|value| (self.0..=self.1).contains(value))
+        let Self(least, most) = *self;
+        let value = T::try_from(parse_whole(text)?).ok()?;
+        (least..=most).contains(&value).then_some(value)
     }
 
     fn range(&self) -> String {
-        format!("a whole number from {} to {}", self.0, self.1)
+        let Self(least, most) = self;
+        format!("a whole number from {least} to {most}")
     }
+}
+
+/// People also write whole numbers as 5e4.
+fn parse_whole(text: &str) -> Option<u64> {
+    if let Ok(whole) = text.parse() {
+        return Some(whole);
+    }
+    let decimal: f64 = text.parse().ok()?;
+    let is_whole = decimal.fract() == 0.0 && (0.0..LARGEST_EXACT_DECIMAL).contains(&decimal);
+    is_whole.then_some(decimal as u64)
 }
 
 /// A number of steps.
@@ -34,7 +54,7 @@ impl Kind for Steps {
     type Value = i64;
 
     fn parse(&self, text: &str) -> Option<i64> {
-        Whole(1, 1 << 53).parse(text)
+        Whole(1, MOST_STEPS).parse(text)
     }
 
     fn range(&self) -> String {
@@ -49,21 +69,25 @@ impl Kind for Number {
     type Value = f64;
 
     fn parse(&self, text: &str) -> Option<f64> {
-        text.parse().ok().filter(|value| (self.0..=self.1).contains(value))
+        let Self(least, most) = *self;
+        let value = text.parse().ok()?;
+        (least..=most).contains(&value).then_some(value)
     }
 
     fn range(&self) -> String {
-        format!("a number from {} to {}", self.0, self.1)
+        let Self(least, most) = self;
+        format!("a number from {least} to {most}")
     }
 }
 
+/// A number above 0.
 pub struct Positive;
 
 impl Kind for Positive {
     type Value = f64;
 
     fn parse(&self, text: &str) -> Option<f64> {
-        Number(1e-100, 1e100).parse(text)
+        Number(SMALLEST_POSITIVE, LARGEST_POSITIVE).parse(text)
     }
 
     fn range(&self) -> String {
@@ -71,22 +95,26 @@ impl Kind for Positive {
     }
 }
 
-/// One of a few words, in any case.
+/// One of a few words, in any case, each with its value.
 pub struct Choice<T: 'static>(pub &'static [(&'static str, T)]);
 
 impl<T: Copy> Kind for Choice<T> {
     type Value = T;
 
     fn parse(&self, text: &str) -> Option<T> {
-        self.0.iter().find(|(word, _)| word.eq_ignore_ascii_case(text)).map(|(_, value)| *value)
+        let Self(choices) = self;
+        let (_, value) = choices.iter().find(|(word, _)| word.eq_ignore_ascii_case(text))?;
+        Some(*value)
     }
 
     fn range(&self) -> String {
-        let words: Vec<_> = self.0.iter().map(|(word, _)| *word).collect();
+        let Self(choices) = self;
+        let words: Vec<_> = choices.iter().map(|(word, _)| *word).collect();
         format!("one of {}", words.join(", "))
     }
 }
 
+/// On or off.
 pub struct Switch;
 
 impl Kind for Switch {
@@ -103,7 +131,7 @@ impl Kind for Switch {
     }
 }
 
-/// Any text, described as given.
+/// Any text that is not empty. It holds the words that describe its range.
 #[derive(Clone, Copy)]
 pub struct Text(pub &'static str);
 
@@ -115,7 +143,8 @@ impl Kind for Text {
     }
 
     fn range(&self) -> String {
-        self.0.into()
+        let Self(description) = *self;
+        description.into()
     }
 }
 
@@ -126,11 +155,17 @@ impl<K: Kind> Kind for Or<K> {
     type Value = Option<K::Value>;
 
     fn parse(&self, text: &str) -> Option<Self::Value> {
-        if text.eq_ignore_ascii_case(self.0) { Some(None) } else { self.1.parse(text).map(Some) }
+        let Self(word, kind) = self;
+        if text.eq_ignore_ascii_case(word) {
+            return Some(None);
+        }
+        let value = kind.parse(text)?;
+        Some(Some(value))
     }
 
     fn range(&self) -> String {
-        format!("{}, or {}", self.1.range(), self.0)
+        let Self(word, kind) = self;
+        format!("{}, or {word}", kind.range())
     }
 }
 
@@ -141,13 +176,23 @@ impl<K: Kind> Kind for Several<K> {
     type Value = Vec<K::Value>;
 
     fn parse(&self, text: &str) -> Option<Self::Value> {
-        let items = text.split([',', ' ']).filter(|item| !item.is_empty());
-        items.map(|item| self.0.parse(item)).collect::<Option<Vec<_>>>().filter(|values| !values.is_empty())
+        let Self(kind) = self;
+        let mut values = Vec::new();
+        for item in split_list(text) {
+            values.push(kind.parse(item)?);
+        }
+        if values.is_empty() { None } else { Some(values) }
     }
 
     fn range(&self) -> String {
-        format!("a list with commas, each {}", self.0.range())
+        let Self(kind) = self;
+        format!("a list with commas, each {}", kind.range())
     }
+}
+
+/// PLUMED also lets a list in braces have spaces between its items.
+fn split_list(text: &str) -> Vec<&str> {
+    text.split([',', ' ']).filter(|item| !item.is_empty()).collect()
 }
 
 /// Values separated by commas, or `none`.
@@ -157,25 +202,33 @@ impl<K: Kind + Copy> Kind for List<K> {
     type Value = Vec<K::Value>;
 
     fn parse(&self, text: &str) -> Option<Self::Value> {
-        Or("none", Several(self.0)).parse(text).map(Option::unwrap_or_default)
+        let Self(kind) = *self;
+        let values = Or("none", Several(kind)).parse(text)?;
+        Some(values.unwrap_or_default())
     }
 
     fn range(&self) -> String {
-        format!("{}; or none", Several(self.0).range())
+        let Self(kind) = *self;
+        format!("{}; or none", Several(kind).range())
     }
 }
 
-/// Gives meaning to the two cases of an [`Or`].
+/// An [`Or`] with a meaning for each of its cases: what its word stands for, and what becomes of any other value.
 pub struct Named<K: Kind, T>(pub Or<K>, pub T, pub fn(K::Value) -> T);
 
 impl<K: Kind, T: Copy> Kind for Named<K, T> {
     type Value = T;
 
     fn parse(&self, text: &str) -> Option<T> {
-        Some(self.0.parse(text)?.map_or(self.1, self.2))
+        let Self(word_or_value, meaning_of_word, meaning_of_value) = self;
+        match word_or_value.parse(text)? {
+            None => Some(*meaning_of_word),
+            Some(value) => Some(meaning_of_value(value)),
+        }
     }
 
     fn range(&self) -> String {
-        self.0.range()
+        let Self(word_or_value, ..) = self;
+        word_or_value.range()
     }
 }

@@ -1,11 +1,14 @@
 //! A file of records that is appended to, so that saving costs in proportion to what is new.
+//!
+//! The file begins with the *signature* of its format. It is locked for as long as it is open, so that two runs cannot
+//! write into each other.
 
-use super::files::{sibling, sync_folder_of};
-use super::{Format, back_up, encode_record, write_atomically};
+use super::files::{back_up, sibling, sync_folder_of, write_atomically};
+use super::records::{Format, encode_record};
 use crate::support::error::{Error, Result, fail};
 use serde::Serialize;
 use std::fs::{self, File, TryLockError};
-use std::io::{Seek, SeekFrom, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 pub struct Journal {
@@ -13,6 +16,7 @@ pub struct Journal {
     file: File,
     /// The end of the last whole record.
     length: u64,
+    /// Room for the record that is being written.
     buffer: Vec<u8>,
 }
 
@@ -20,7 +24,7 @@ impl Journal {
     /// Starts a file with its first record. An earlier file is backed up.
     pub fn create(path: &Path, format: &Format, first: &impl Serialize) -> Result<Self> {
         // Holding its lock shows that no other run is writing the earlier file.
-        let _earlier = path.is_file().then(|| Self::open(path)).transpose()?;
+        let _earlier = if path.is_file() { Some(Self::open(path)?) } else { None };
         let mut bytes = format.signature();
         encode_record(first, &mut bytes)?;
         back_up(path)?;
@@ -43,11 +47,12 @@ impl Journal {
         Ok(Self { path: path.to_owned(), file, length, buffer: Vec::new() })
     }
 
+    /// In bytes.
     pub fn length(&self) -> u64 {
         self.length
     }
 
-    /// Replaces all before the position `kept` by the records that `write` appends. The file is at all times either
+    /// Replaces all before the byte `kept` by the records that `write` appends. The file is at all times either
     /// the old one or the new one, and locked.
     pub fn replace_start(
         &mut self,
@@ -62,29 +67,39 @@ impl Journal {
             fs::write(&partial, format.signature()).map_err(Error::io("write", &partial))?;
             let mut new = Self::open(&partial)?;
             write(&mut new)?;
-            let mut finish = || {
-                let mut old = File::open(&path)?;
-                old.seek(SeekFrom::Start(kept))?;
-                new.length += std::io::copy(&mut old, &mut new.file)?;
-                new.file.set_permissions(old.metadata()?.permissions())?;
-                new.file.sync_all()?;
-                fs::rename(&partial, &path)
-            };
-            finish().map_err(Error::io("write", &partial))?;
+            new.take_place_of(&path, kept).map_err(Error::io("write", &partial))?;
             Ok(new)
         };
-        let new = replace().inspect_err(|_: &Error| drop(fs::remove_file(&partial)))?;
-        (self.file, self.length) = (new.file, new.length);
-        sync_folder_of(&path);
-        Ok(())
+        match replace() {
+            Ok(new) => {
+                self.file = new.file;
+                self.length = new.length;
+                sync_folder_of(&path);
+                Ok(())
+            }
+            Err(error) => {
+                let _ = fs::remove_file(&partial);
+                Err(error)
+            }
+        }
+    }
+
+    /// Appends an old file from the byte `kept` on, and takes over its name and its permissions.
+    fn take_place_of(&mut self, old_path: &Path, kept: u64) -> io::Result<()> {
+        let mut old = File::open(old_path)?;
+        old.seek(SeekFrom::Start(kept))?;
+        self.length += io::copy(&mut old, &mut self.file)?;
+        self.file.set_permissions(old.metadata()?.permissions())?;
+        self.file.sync_all()?;
+        fs::rename(&self.path, old_path)
     }
 
     /// Marks the file as of this format, before records are added that an earlier release would misread. The file must
     /// be of the same kind, and its signature as long. One digit changes, so a crash leaves either version.
     pub fn raise_version(&self, format: &Format) -> Result<()> {
         // The journal's own handle can only append.
-        let overwrite = || File::options().write(true).open(&self.path)?.write_all(&format.signature());
-        overwrite().map_err(Error::io("write", &self.path))
+        let mut file = File::options().write(true).open(&self.path).map_err(Error::io("write", &self.path))?;
+        file.write_all(&format.signature()).map_err(Error::io("write", &self.path))
     }
 
     /// Drops everything from `length` on.

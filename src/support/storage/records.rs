@@ -12,35 +12,58 @@ use std::path::{Path, PathBuf};
 
 pub const MAX_RECORD_BYTES: usize = 2_000_000_000;
 const HEADER_BYTES: usize = 12;
+/// The header's own checksum is of this many bytes at its start.
+const CHECKED_HEADER_BYTES: usize = 8;
+/// No more than this is read in search of the end of the first line, since the file may be of any other kind.
+const LONGEST_SIGNATURE: u64 = 64;
 
+/// A kind of file, and the newest version of it that this release reads and writes.
 pub struct Format {
     pub kind: &'static str,
     pub version: u32,
 }
 
 impl Format {
+    /// The first line of such a file.
     pub fn signature(&self) -> Vec<u8> {
         format!("LOWLEARNER {} {}\n", self.kind, self.version).into_bytes()
     }
 
+    /// Refuses a file with this first line, unless it is of this kind and no newer.
     fn check(&self, line: &[u8], path: &Path) -> Result<()> {
-        let (kind, path) = (self.kind, path.display());
-        let line = String::from_utf8_lossy(line);
-        let version =
-            line.strip_prefix(&format!("LOWLEARNER {kind} ")).and_then(|rest| rest.strip_suffix('\n')?.parse().ok());
-        match version {
-            None | Some(0) => {
-                fail!(Data, "{path} is not a LowLearner {kind} file, or its start is damaged; check the name")
-            }
-            Some(version) if version > self.version => fail!(
+        let kind = self.kind;
+        let path = path.display();
+        let Some(version) = self.version_in(&String::from_utf8_lossy(line)) else {
+            fail!(Data, "{path} is not a LowLearner {kind} file, or its start is damaged; check the name");
+        };
+        if version > self.version {
+            fail!(
                 Data,
                 "{path} has the {kind} format version {version}, which is newer than this release reads ({}); \
                  upgrade LowLearner",
                 self.version
-            ),
-            Some(1..) => Ok(()),
+            );
         }
+        Ok(())
     }
+
+    /// The version that a signature of this kind states. They count from 1.
+    fn version_in(&self, line: &str) -> Option<u32> {
+        let digits = line.strip_prefix(&format!("LOWLEARNER {} ", self.kind))?.strip_suffix('\n')?;
+        digits.parse().ok().filter(|&version| version > 0)
+    }
+}
+
+/// A value as bare CBOR, to send to another process.
+pub fn encode(value: &impl Serialize) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    ciborium::into_writer(value, &mut bytes).map_err(|cause| Error::Io(format!("cannot send: {cause}")))?;
+    Ok(bytes)
+}
+
+/// The inverse of [`encode`].
+pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
+    ciborium::from_reader(bytes).map_err(|cause| Error::Io(format!("cannot receive: {cause}")))
 }
 
 /// Appends `value` to `bytes` as one record.
@@ -49,21 +72,28 @@ pub fn encode_record(value: &impl Serialize, bytes: &mut Vec<u8>) -> Result<()> 
     bytes.resize(start + HEADER_BYTES, 0);
     ciborium::into_writer(value, &mut *bytes).map_err(|cause| Error::Io(format!("cannot encode a record: {cause}")))?;
     let (header, payload) = bytes[start..].split_at_mut(HEADER_BYTES);
+    fill_header(header, payload)
+}
+
+fn fill_header(header: &mut [u8], payload: &[u8]) -> Result<()> {
     if payload.len() > MAX_RECORD_BYTES {
         fail!(Data, "{} bytes are past the limit of {MAX_RECORD_BYTES} for a model; lower `LANDMARKS`", payload.len());
     }
-    header[..4].copy_from_slice(&(payload.len() as u32).to_le_bytes());
-    header[4..8].copy_from_slice(&crc32fast::hash(payload).to_le_bytes());
-    let checksum = crc32fast::hash(&header[..8]);
-    header[8..].copy_from_slice(&checksum.to_le_bytes());
+    let length = (payload.len() as u32).to_le_bytes();
+    let payload_checksum = crc32fast::hash(payload).to_le_bytes();
+    let (checked, own_checksum) = header.split_at_mut(CHECKED_HEADER_BYTES);
+    checked.copy_from_slice([length, payload_checksum].as_flattened());
+    own_checksum.copy_from_slice(&crc32fast::hash(checked).to_le_bytes());
     Ok(())
 }
 
+/// What a reader finds next.
 pub enum Record<T> {
     Whole(T),
     End,
     /// The file ends within the record, or has only zeros from there on.
     Cut,
+    /// With the cause.
     Damaged(String),
 }
 
@@ -71,17 +101,19 @@ pub struct RecordReader {
     path: PathBuf,
     reader: BufReader<File>,
     position: u64,
+    /// That of the file when it was opened. What is added later is not read.
     length: u64,
 }
 
 impl RecordReader {
+    /// Checks the signature, and stops before the first record.
     pub fn open(path: &Path, format: &Format) -> Result<Self> {
         let cannot_read = Error::io("read", path);
         let file = File::open(path).map_err(&cannot_read)?;
         let length = file.metadata().map_err(&cannot_read)?.len();
         let mut reader = BufReader::new(file);
         let mut line = Vec::new();
-        reader.by_ref().take(64).read_until(b'\n', &mut line).map_err(&cannot_read)?;
+        reader.by_ref().take(LONGEST_SIGNATURE).read_until(b'\n', &mut line).map_err(&cannot_read)?;
         format.check(&line, path)?;
         Ok(Self { path: path.to_owned(), reader, position: line.len() as u64, length })
     }
@@ -103,6 +135,23 @@ impl RecordReader {
 
     /// Reads the next record. After anything but a whole one, the reader is spent.
     pub fn read<T: DeserializeOwned>(&mut self) -> Result<Record<T>> {
+        let payload = match self.read_payload()? {
+            Record::Whole(payload) => payload,
+            Record::End => return Ok(Record::End),
+            Record::Cut => return Ok(Record::Cut),
+            Record::Damaged(cause) => return Ok(Record::Damaged(cause)),
+        };
+        match ciborium::from_reader(payload.as_slice()) {
+            Ok(value) => {
+                self.position += (HEADER_BYTES + payload.len()) as u64;
+                Ok(Record::Whole(value))
+            }
+            Err(cause) => Ok(Record::Damaged(format!("a record cannot be decoded ({cause})"))),
+        }
+    }
+
+    /// The bytes of the next record's value, if both checksums match.
+    fn read_payload(&mut self) -> Result<Record<Vec<u8>>> {
         if self.is_at_end() {
             return Ok(Record::End);
         }
@@ -110,9 +159,12 @@ impl RecordReader {
             return Ok(Record::Cut);
         };
         let header = self.take(HEADER_BYTES)?;
-        let [length, payload_checksum, checksum] = [0, 1, 2].map(|word| u32::from_le_bytes(header.as_chunks().0[word]));
-        if crc32fast::hash(&header[..8]) != checksum {
-            return self.mismatch(&header);
+        let (words, _) = header.as_chunks();
+        let length = u32::from_le_bytes(words[0]);
+        let payload_checksum = u32::from_le_bytes(words[1]);
+        let own_checksum = u32::from_le_bytes(words[2]);
+        if crc32fast::hash(&header[..CHECKED_HEADER_BYTES]) != own_checksum {
+            return Ok(self.cut_or_damaged(&header));
         }
         if length as usize > MAX_RECORD_BYTES {
             return Ok(Record::Damaged(format!("a record is past the limit of {MAX_RECORD_BYTES} bytes")));
@@ -122,22 +174,18 @@ impl RecordReader {
         }
         let payload = self.take(length as usize)?;
         if crc32fast::hash(&payload) != payload_checksum {
-            return self.mismatch(&payload);
+            return Ok(self.cut_or_damaged(&payload));
         }
-        Ok(match ciborium::from_reader(payload.as_slice()) {
-            Ok(value) => {
-                self.position += HEADER_BYTES as u64 + u64::from(length);
-                Record::Whole(value)
-            }
-            Err(cause) => Record::Damaged(format!("a record cannot be decoded ({cause})")),
-        })
+        Ok(Record::Whole(payload))
     }
 
+    /// What it means that the bytes just read have the wrong checksum.
+    ///
     /// After a power cut, what had not reached the disk reads as zeros. If only those follow, the file was cut short.
-    fn mismatch<T>(&mut self, last_read: &[u8]) -> Result<Record<T>> {
+    fn cut_or_damaged(&mut self, just_read: &[u8]) -> Record<Vec<u8>> {
         let mut rest = (&mut self.reader).bytes();
-        let is_cut = last_read.last() == Some(&0) && rest.all(|byte| byte.is_ok_and(|byte| byte == 0));
-        Ok(if is_cut { Record::Cut } else { Record::Damaged("a checksum does not match".into()) })
+        let is_cut = just_read.last() == Some(&0) && rest.all(|byte| byte.is_ok_and(|byte| byte == 0));
+        if is_cut { Record::Cut } else { Record::Damaged("a checksum does not match".into()) }
     }
 
     fn take(&mut self, count: usize) -> Result<Vec<u8>> {
