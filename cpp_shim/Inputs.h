@@ -31,7 +31,7 @@ public:
     features_ = create<lowlearner_features_t>(*this, lowlearner_features_new);
     describeArguments();
     describeAtoms();
-    if (values_.empty() && !hasAtoms_) error("there are no features; name them in ARG, ATOMS or TORSIONS");
+    if (elements_ == 0 && !hasAtoms_) error("there are no features; name them in ARG, ATOMS or TORSIONS");
   }
 
   void lockRequests() override {
@@ -46,54 +46,40 @@ public:
 
 protected:
   /// One per element of the arguments; with atoms, three for each and nine for the box follow.
-  std::size_t derivativeCount() const { return elements_ + (geometry_ ? 3 * getNumberOfAtoms() + 9 : 0); }
+  std::size_t derivativeCount() const { return elements_ + (hasAtoms_ ? 3 * getNumberOfAtoms() + 9 : 0); }
 
   bool hasAtoms() const { return hasAtoms_; }
 
   /// Whether PLUMED can carry gradients with respect to atoms through all the arguments.
   bool passesGradients() const { return passesGradients_; }
 
-  void readValues() {
-    std::size_t next = 0;
-    for (const Value* argument : arguments_) {
-      const std::size_t size = versions::size(*argument);
-      if (next + size > elements_) error(argument->getName() + " has grown; give vectors of a fixed length");
-      for (std::size_t index = 0; index < size; ++index) values_[next++] = versions::element(*argument, index);
+  /// The present configuration, which lasts until the next call. Masses serve only to choose the features.
+  lowlearner_frame_t readFrame(bool withMasses) {
+    readArguments();
+    masses_.clear();
+    for (unsigned index = 0; withMasses && LOWLEARNER_HAS_MASSES && index < getNumberOfAtoms(); ++index) {
+      masses_.push_back(getMass(index) * versions::units(plumed).getMass());
     }
-    if (next != elements_) error("an argument has shrunk; give vectors of a fixed length");
-    if (!geometry_) return;
-    check(*this, lowlearner_geometry_compute(geometry_.get(), &getPositions()[0][0], cell(), values_.data() + elements_));
+    lowlearner_frame_t frame{};
+    frame.arguments = values_.data();
+    frame.positions = hasAtoms_ ? &getPositions()[0][0] : nullptr;
+    frame.masses = masses_.empty() ? nullptr : masses_.data();
+    frame.cell = hasAtoms_ && !ignoresBox_ ? &getBox()(0, 0) : nullptr;
+    frame.is_trial = getExchangeStep();
+    return frame;
   }
 
-  /// Takes over the features that a learner makes from atoms, and gives the atoms that they need.
-  std::vector<AtomNumber> takeGeometry(const lowlearner_learner_t* learner) {
-    geometry_ = create<lowlearner_geometry_t>(*this, lowlearner_learner_geometry, learner);
+  /// Gives the atoms whose positions a learner needs, and logs how many features it makes of them.
+  std::vector<AtomNumber> atomsOf(const lowlearner_learner_t* learner) {
+    const auto geometry = create<lowlearner_geometry_t>(*this, lowlearner_learner_geometry, learner);
     const auto unused = create<lowlearner_features_t>(*this, lowlearner_features_new);
     const std::size_t* serials = nullptr;
     std::size_t featureCount = 0, atomCount = 0;
-    check(*this, lowlearner_geometry_describe(geometry_.get(), unused.get(), &featureCount, &serials, &atomCount));
-    values_.resize(elements_ + featureCount);
-    forces_.resize(3 * atomCount + 9);
+    check(*this, lowlearner_geometry_describe(geometry.get(), unused.get(), &featureCount, &serials, &atomCount));
     if (featureCount > 0) log.printf("  with %zu features of %zu atoms\n", featureCount, atomCount);
     std::vector<AtomNumber> atoms(atomCount);
     for (std::size_t index = 0; index < atomCount; ++index) atoms[index].setSerial(serials[index]);
     return atoms;
-  }
-
-  void chooseFeatures(lowlearner_learner_t* learner) {
-    std::vector<double> masses;
-    for (unsigned index = 0; LOWLEARNER_HAS_MASSES && index < getNumberOfAtoms(); ++index) {
-      masses.push_back(getMass(index) * versions::units(plumed).getMass());
-    }
-    check(*this, lowlearner_learner_choose_features(learner, &getPositions()[0][0],
-                                                    masses.empty() ? nullptr : masses.data(), cell()));
-    takeGeometry(learner);
-  }
-
-  void pullBack(const double* byFeature, double* derivatives) const {
-    std::copy_n(byFeature, elements_, derivatives);
-    if (!geometry_) return;
-    check(*this, lowlearner_geometry_pull_back(geometry_.get(), byFeature + elements_, derivatives + elements_));
   }
 
   /// Takes a force per derivative.
@@ -103,23 +89,27 @@ protected:
       const std::size_t size = versions::size(*argument);
       for (std::size_t index = 0; index < size; ++index) versions::addForce(*argument, index, forces[next++]);
     }
-    if (!geometry_) return;
-    std::copy(forces.begin() + elements_, forces.end(), forces_.begin());
+    if (!hasAtoms_) return;
+    onAtoms_.assign(forces.begin() + elements_, forces.end());
     unsigned start = 0;
-    setForcesOnAtoms(forces_, start);
+    setForcesOnAtoms(onAtoms_, start);
   }
 
   Owned<lowlearner_features_t> features_;
   Owned<lowlearner_atoms_t> atomLists_;
-  std::vector<double> values_;
   /// How many features are elements of arguments.
   std::size_t elements_ = 0;
   bool ignoresBox_ = false;
 
 private:
-  const double* cell() const {
-    static const Tensor none;
-    return &(ignoresBox_ ? none : getBox())(0, 0);
+  void readArguments() {
+    std::size_t next = 0;
+    for (const Value* argument : arguments_) {
+      const std::size_t size = versions::size(*argument);
+      if (next + size > elements_) error(argument->getName() + " has grown; give vectors of a fixed length");
+      for (std::size_t index = 0; index < size; ++index) values_[next++] = versions::element(*argument, index);
+    }
+    if (next != elements_) error("an argument has shrunk; give vectors of a fixed length");
   }
 
   void describeArguments() {
@@ -173,8 +163,10 @@ private:
   std::vector<Value*> arguments_;
   bool passesGradients_ = true;
   bool hasAtoms_ = false;
-  Owned<lowlearner_geometry_t> geometry_;
-  std::vector<double> forces_;
+  /// The elements of the arguments, the masses of the atoms, and the forces on those and on the box.
+  std::vector<double> values_;
+  std::vector<double> masses_;
+  std::vector<double> onAtoms_;
 };
 
 }  // namespace PLMD::lowlearner

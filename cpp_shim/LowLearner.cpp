@@ -27,7 +27,8 @@ public:
   ~LowLearner() override;
 
   unsigned getNumberOfDerivatives() override { return derivativeCount(); }
-  /// calculate() overwrites them all, and PLUMED's version opens a parallel region on every step.
+  void turnOnDerivatives() override;
+  /// calculate() overwrites them all if they are used, and PLUMED's version opens a parallel region on every step.
   void clearDerivatives(LOWLEARNER_CLEAR_PARAMETERS) override {}
   bool onStep() const override;
   void activate() override;
@@ -42,7 +43,9 @@ private:
   Owned<lowlearner_options_t> parseOptions();
   Owned<lowlearner_host_t> describeHost();
   void addComponents();
+  void calculateDerivatives();
   void setDerivatives(std::size_t first);
+  void sumDerivatives();
   uint32_t plan(long long step) const;
   double externalLogWeight() const;
   void warnOfAdaptiveBiases();
@@ -58,13 +61,17 @@ private:
   long long step_ = 0;
   mutable Checkpoints checkpoints_;
   bool started_ = false;
-  /// Whether the features are still to be chosen, which takes positions.
-  bool waitsForFrame_ = false;
+  bool hasCalculated_ = false;
   bool finished_ = false;
+  /// Whether another action has asked for the components' derivatives. The built-in bias needs only their sum.
+  bool givesDerivatives_ = false;
+  /// The value of each component, and the force on it.
   std::vector<double> outputs_;
-  std::vector<double> jacobian_;
-  std::vector<double> derivatives_;
-  std::vector<double> totals_;
+  std::vector<double> onOutputs_;
+  /// A row for each component, if they are given.
+  std::vector<std::vector<double>> derivatives_;
+  /// One force for each derivative.
+  std::vector<double> forces_;
 };
 
 PLUMED_REGISTER_ACTION(LowLearner, "LOWLEARNER")
@@ -104,7 +111,7 @@ LowLearner::LowLearner(const ActionOptions& options)
   checkKeywords(*this, settings.get());
   learner_ = create<lowlearner_learner_t>(*this, lowlearner_learner_new_with_atoms, settings.get(), features_.get(),
                                           atomLists_.get(), describeHost().get());
-  if (hasAtoms()) requestAtoms(takeGeometry(learner_.get()), /*clearDep=*/false);
+  if (hasAtoms()) requestAtoms(atomsOf(learner_.get()), /*clearDep=*/false);
   addComponents();
   log << "  Bibliography " << plumed.cite("Rydzewski, Chen, Ghosh, and Valsson, J. Chem. Theory Comput. (2022)");
   if (bias_) log << plumed.cite("Invernizzi and Parrinello, J. Phys. Chem. Lett. 11, 2731 (2020)");
@@ -173,11 +180,16 @@ void LowLearner::addComponents() {
     if (name == "bias") bias_ = components_.back();
     if (name == "logweight") logWeight_ = components_.back();
   }
-  if (bias_) turnOnDerivatives();
+  // The arguments need their derivatives to pass the force of the bias on.
+  if (bias_) ActionWithValue::turnOnDerivatives();
   outputs_.resize(count);
-  jacobian_.resize(count * values_.size());
-  derivatives_.resize(count * derivativeCount());
-  totals_.resize(derivativeCount());
+  onOutputs_.resize(count);
+  forces_.resize(derivativeCount());
+}
+
+void LowLearner::turnOnDerivatives() {
+  ActionWithValue::turnOnDerivatives();
+  givesDerivatives_ = true;
 }
 
 uint32_t LowLearner::plan(long long step) const {
@@ -224,35 +236,27 @@ void LowLearner::activate() {
 }
 
 void LowLearner::prepare() {
-  const LogScope scope(*this);
   if (!started_) {
     if (bias_) logWeights_.leaveOut(*bias_, *this, biases_);
     biases_.resolve(*this);
     logWeights_.resolve(*this);
   }
   step_ = getStep();
-  if (!started_) waitsForFrame_ = plan(step_) & LOWLEARNER_PLAN_CHOOSE;
-  if (!waitsForFrame_) check(*this, lowlearner_learner_prepare(learner_.get(), step_));
-  if (!started_ && (plan(step_) & LOWLEARNER_PLAN_CHANGING)) warnOfAdaptiveBiases();
   started_ = true;
 }
 
 void LowLearner::calculate() {
-  if (waitsForFrame_) {
-    const LogScope scope(*this);
-    chooseFeatures(learner_.get());
-    jacobian_.resize(outputs_.size() * values_.size());
-    check(*this, lowlearner_learner_prepare(learner_.get(), step_));
-    waitsForFrame_ = false;
-  }
-  readValues();
-  check(*this, lowlearner_learner_evaluate(learner_.get(), values_.data(), outputs_.data(), jacobian_.data()));
-  for (std::size_t row = 0; row < outputs_.size(); ++row) {
-    pullBack(&jacobian_[row * values_.size()], &derivatives_[row * totals_.size()]);
-    components_[row]->set(outputs_[row]);
-  }
-  setDerivatives(0);
-  if (getExchangeStep()) check(*this, lowlearner_learner_note_exchange(learner_.get(), step_, values_.data()));
+  const LogScope scope(*this);
+  const bool choosesFeatures = !hasCalculated_ && (plan(step_) & LOWLEARNER_PLAN_CHOOSE);
+  const lowlearner_frame_t frame = readFrame(/*withMasses=*/choosesFeatures);
+  check(*this, lowlearner_learner_calculate(learner_.get(), step_, &frame, outputs_.data()));
+  if (choosesFeatures) atomsOf(learner_.get());
+  // Only now has a restart been read, which tells whether the CVs are frozen.
+  if (!hasCalculated_ && (plan(step_) & LOWLEARNER_PLAN_CHANGING)) warnOfAdaptiveBiases();
+  hasCalculated_ = true;
+
+  for (std::size_t row = 0; row < outputs_.size(); ++row) components_[row]->set(outputs_[row]);
+  if (givesDerivatives_) calculateDerivatives();
   if (!passesGradients() && isOptionOn("GRADIENTS")) {
     error("ADAPTIVE=GEOM cannot reach the atoms through ARG here; use ATOMS or TORSIONS, or ADAPTIVE=DIFF");
   }
@@ -262,12 +266,23 @@ void LowLearner::calculate() {
   }
 }
 
+/// The derivatives of a component are the forces that a force of 1 on it would give.
+void LowLearner::calculateDerivatives() {
+  derivatives_.resize(components_.size());
+  for (std::size_t row = 0; row < components_.size(); ++row) {
+    std::fill(onOutputs_.begin(), onOutputs_.end(), 0.0);
+    onOutputs_[row] = 1.0;
+    derivatives_[row].resize(forces_.size());
+    check(*this, lowlearner_learner_pull_back(learner_.get(), onOutputs_.data(), derivatives_[row].data()));
+  }
+  setDerivatives(0);
+}
+
 /// Gives each component its derivatives from the one at `first` on.
 void LowLearner::setDerivatives(std::size_t first) {
   for (std::size_t row = 0; row < components_.size(); ++row) {
-    const double* derivatives = &derivatives_[row * totals_.size()];
-    for (std::size_t column = first; column < totals_.size(); ++column) {
-      components_[row]->setDerivative(column - first, derivatives[column]);
+    for (std::size_t column = first; column < forces_.size(); ++column) {
+      components_[row]->setDerivative(column - first, derivatives_[row][column]);
     }
   }
 }
@@ -275,6 +290,7 @@ void LowLearner::setDerivatives(std::size_t first) {
 /// PLUMED's version knows of atoms or of arguments, but not of both, and takes the first derivatives for the atoms'.
 void LowLearner::setGradientsIfNeeded() {
   if (!isOptionOn("GRADIENTS")) return;
+  if (!givesDerivatives_) calculateDerivatives();
   setDerivatives(elements_);
   ActionWithValue::setGradientsIfNeeded();
   setDerivatives(0);
@@ -284,18 +300,31 @@ void LowLearner::setGradientsIfNeeded() {
 void LowLearner::apply() {
   // All other biases are known by now. update() would be too late, since UPDATE_UNTIL and UPDATE_IF skip it.
   if (logWeight_) logWeight_->set(ownLogWeight_ + externalLogWeight());
-  std::fill(totals_.begin(), totals_.end(), 0.0);
-  bool pushed = false;
-  for (std::size_t row = 0; row < outputs_.size(); ++row) {
+  bool isPushed = false;
+  for (std::size_t row = 0; row < components_.size(); ++row) {
     const Value* component = components_[row];
     const double force = component->getForce() - (component == bias_ ? 1.0 : 0.0);
     if (!std::isfinite(force)) error("the force on " + component->getName() + " is not finite; check what biases it");
-    if (force == 0.0) continue;
-    pushed = true;
-    const double* derivatives = &derivatives_[row * totals_.size()];
-    for (std::size_t column = 0; column < totals_.size(); ++column) totals_[column] += force * derivatives[column];
+    onOutputs_[row] = force;
+    isPushed |= force != 0.0;
   }
-  if (pushed) applyToInputs(totals_);
+  if (!isPushed) return;
+  if (givesDerivatives_) {
+    sumDerivatives();
+  } else {
+    check(*this, lowlearner_learner_pull_back(learner_.get(), onOutputs_.data(), forces_.data()));
+  }
+  applyToInputs(forces_);
+}
+
+/// With the derivatives at hand, the forces need no further pass over the features.
+void LowLearner::sumDerivatives() {
+  std::fill(forces_.begin(), forces_.end(), 0.0);
+  for (std::size_t row = 0; row < components_.size(); ++row) {
+    const double force = onOutputs_[row];
+    if (force == 0.0) continue;
+    for (std::size_t column = 0; column < forces_.size(); ++column) forces_[column] += force * derivatives_[row][column];
+  }
 }
 
 void LowLearner::update() {
@@ -304,7 +333,7 @@ void LowLearner::update() {
     logWeights_.requireFresh(*this);
   }
   const LogScope scope(*this);
-  check(*this, lowlearner_learner_update(learner_.get(), step_, values_.data(), externalLogWeight()));
+  check(*this, lowlearner_learner_conclude(learner_.get(), externalLogWeight()));
   if (checkpoints_.isNewAtUpdate(plumed)) check(*this, lowlearner_learner_checkpoint(learner_.get()));
 }
 

@@ -6,7 +6,7 @@ use super::guard::{guard, lowlearner_status_t};
 use super::host::lowlearner_host_t;
 use super::learner::lowlearner_learner_t;
 use super::options::lowlearner_options_t;
-use super::pointers::{create, numbers, numbers_or, required, text};
+use super::pointers::{cell_of, create, numbers, numbers_or, positions_of, required, text};
 use crate::data::atoms::Name;
 use crate::simulation::{AtomLists, FirstFrame, Learner};
 use libc::c_char;
@@ -52,7 +52,9 @@ pub unsafe extern "C" fn lowlearner_atoms_set_name(
 ) -> lowlearner_status_t {
     guard(|| {
         // SAFETY: the caller passes NULL or strings that last for the call.
-        let (atom, residue) = unsafe { (text(name, "name")?.trim().into(), text(residue, "residue")?.trim().into()) };
+        let atom = unsafe { text(name, "name") }?.trim().into();
+        // SAFETY: as above.
+        let residue = unsafe { text(residue, "residue") }?.trim().into();
         required(atoms, "atoms")?.0.names.insert(number, Name { atom, residue, residue_number: residue_number.into() });
         Ok(())
     })
@@ -74,8 +76,10 @@ pub extern "C" fn lowlearner_learner_new_with_atoms(
     learner: Option<&mut MaybeUninit<*mut lowlearner_learner_t>>,
 ) -> lowlearner_status_t {
     let make = || {
-        let (given, arguments) = (required(options, "options")?.0.0.clone(), required(features, "features")?.0.clone());
-        let (atoms, host) = (required(atoms, "atoms")?.0.clone(), required(host, "host")?.0.clone());
+        let given = required(options, "options")?.0.0.clone();
+        let arguments = required(features, "features")?.0.clone();
+        let atoms = required(atoms, "atoms")?.0.clone();
+        let host = required(host, "host")?.0.clone();
         Ok(Learner::with_atoms(given, arguments, atoms, host)?.into())
     };
     guard(|| create(learner, "learner", make))
@@ -88,7 +92,7 @@ pub extern "C" fn lowlearner_learner_geometry(
     learner: Option<&lowlearner_learner_t>,
     geometry: Option<&mut MaybeUninit<*mut lowlearner_geometry_t>>,
 ) -> lowlearner_status_t {
-    let make = || Ok(lowlearner_geometry_t(required(learner, "learner")?.learner.geometry()?));
+    let make = || Ok(lowlearner_geometry_t(required(learner, "learner")?.learner.copy_of_geometry()?));
     guard(|| create(geometry, "geometry", make))
 }
 
@@ -108,14 +112,11 @@ pub unsafe extern "C" fn lowlearner_learner_choose_features(
         let learner = &mut required(learner, "learner")?.learner;
         let count = learner.atom_count();
         // SAFETY: the caller passes NULL or arrays of these sizes.
-        let (positions, masses, cell) = unsafe {
+        unsafe {
             let masses = numbers_or(f64::NAN, masses, count, "masses")?;
-            (numbers(positions, count, 3, "positions")?, masses, numbers(cell, 3, 3, "cell")?)
-        };
-        learner.choose_features(&FirstFrame {
-            positions: positions.as_chunks().0,
-            masses: &masses,
-            cell: &cell.as_chunks().0[0],
-        })
+            let positions = positions_of(positions, count)?;
+            let cell = cell_of(cell)?;
+            learner.choose_features(&FirstFrame { positions, masses: &masses, cell })
+        }
     })
 }

@@ -20,6 +20,9 @@ pub type lowlearner_broadcast_t =
 pub type lowlearner_gather_t =
     Option<unsafe extern "C" fn(context: *mut c_void, own: *const u8, size: usize, all: *mut u8) -> bool>;
 
+/// A larger size is a mistake, and buffers are allocated by it.
+const LARGEST_GROUP: usize = 1 << 24;
+
 struct Callbacks {
     broadcast: unsafe extern "C" fn(*mut c_void, *mut u8, usize) -> bool,
     gather: unsafe extern "C" fn(*mut c_void, *const u8, usize, *mut u8) -> bool,
@@ -27,6 +30,7 @@ struct Callbacks {
     context: usize,
 }
 
+/// Turns the answer of a callback into an error if it has failed.
 fn succeeded(success: bool) -> Result<()> {
     if !success {
         fail!(Io, "communication with the other processes failed; see their logs");
@@ -69,13 +73,16 @@ pub unsafe extern "C" fn lowlearner_host_set_group(
             gather: required(gather, "gather")?,
             context: context as usize,
         };
+        if rank >= size || size > LARGEST_GROUP {
+            fail!(Usage, "there is no rank {rank} in a group of {size}");
+        }
         let members = match group {
-            _ if rank >= size || size > 1 << 24 => fail!(Usage, "there is no rank {rank} in a group of {size}"),
             LOWLEARNER_GROUP_RANKS => &mut groups.ranks,
             LOWLEARNER_GROUP_REPLICAS => &mut groups.replicas,
             _ => fail!(Usage, "there is no group {group}"),
         };
-        *members = (size > 1).then(|| Members { rank, size, communicator: Arc::new(callbacks) });
+        // A process that is alone needs no communication.
+        *members = if size > 1 { Some(Members { rank, size, communicator: Arc::new(callbacks) }) } else { None };
         Ok(())
     })
 }

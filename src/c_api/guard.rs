@@ -26,17 +26,26 @@ thread_local! {
     static LAST_ERROR: RefCell<CString> = RefCell::default();
 }
 
-/// Text for C, with options spelt as keywords.
+/// Text for C, with options spelt as keywords. A NUL within it would end it early, and becomes a question mark.
 pub fn c_text(text: &str) -> CString {
     CString::new(respell(text, Declaration::keyword).replace('\0', "?")).unwrap_or_default()
 }
 
+/// Makes a call, and gives its status. Its error or its panic becomes the message of `lowlearner_last_error`.
 pub fn guard(call: impl FnOnce() -> Result<()>) -> lowlearner_status_t {
-    let (status, message) = match catch_unwind(AssertUnwindSafe(call)) {
-        Ok(Ok(())) => return LOWLEARNER_SUCCESS,
-        Ok(Err(Error::Data(message))) => (LOWLEARNER_BAD_DATA, message),
-        Ok(Err(Error::Usage(message))) => (LOWLEARNER_BAD_USAGE, message),
-        Ok(Err(Error::Io(message))) => (LOWLEARNER_IO_ERROR, message),
+    match catch_unwind(AssertUnwindSafe(call)) {
+        Ok(Ok(())) => LOWLEARNER_SUCCESS,
+        Ok(Err(error)) => report(Ok(error)),
+        Err(panic) => report(Err(panic)),
+    }
+}
+
+/// Keeps the message of an error or of a panic, and gives its status.
+fn report(failure: std::thread::Result<Error>) -> lowlearner_status_t {
+    let (status, message) = match failure {
+        Ok(Error::Data(message)) => (LOWLEARNER_BAD_DATA, message),
+        Ok(Error::Usage(message)) => (LOWLEARNER_BAD_USAGE, message),
+        Ok(Error::Io(message)) => (LOWLEARNER_IO_ERROR, message),
         Err(panic) => (LOWLEARNER_INTERNAL_ERROR, Error::describe_panic(panic.as_ref())),
     };
     // This fails only while the thread is ending, when nobody is left to read the message.

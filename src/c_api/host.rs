@@ -2,11 +2,19 @@
 
 use super::guard::{guard, lowlearner_status_t};
 use super::pointers::{create, required, text};
+use crate::analysis::states::review;
 use crate::data::Units;
 use crate::simulation::Host;
 use crate::support::error::fail;
 use libc::c_char;
 use std::mem::MaybeUninit;
+
+/// The most that the keyword THREADS allows.
+const MOST_THREADS: usize = 1024;
+
+fn is_positive(value: f64) -> bool {
+    value > 0.0 && value.is_finite()
+}
 
 /// What a learner needs to know of the simulation around it.
 pub struct lowlearner_host_t(pub(super) Host);
@@ -24,8 +32,10 @@ pub unsafe extern "C" fn lowlearner_host_new(
 ) -> lowlearner_status_t {
     let make = || {
         // SAFETY: the caller passes NULL or strings that last for the call.
-        let (label, suffix) = unsafe { (text(label, "label")?.into(), text(suffix, "suffix")?.into()) };
-        Ok(lowlearner_host_t(Host { label, suffix, ..Host::default() }))
+        let label = unsafe { text(label, "label") }?.into();
+        // SAFETY: as above.
+        let suffix = unsafe { text(suffix, "suffix") }?.into();
+        Ok(lowlearner_host_t(Host { label, suffix, judge: Some(review), ..Host::default() }))
     };
     guard(|| create(host, "host", make))
 }
@@ -40,11 +50,12 @@ pub extern "C" fn lowlearner_host_set_units(
     boltzmann: f64,
 ) -> lowlearner_status_t {
     guard(|| {
-        if ![energy, length, time, boltzmann].iter().all(|&value| value > 0.0 && value.is_finite()) {
+        if ![energy, length, time, boltzmann].into_iter().all(is_positive) {
             fail!(Usage, "units and Boltzmann's constant must be positive numbers");
         }
         let host = &mut required(host, "host")?.0;
-        (host.units, host.boltzmann) = (Units { energy, length, time }, boltzmann);
+        host.units = Units { energy, length, time };
+        host.boltzmann = boltzmann;
         Ok(())
     })
 }
@@ -56,7 +67,7 @@ pub extern "C" fn lowlearner_host_set_thermal_energy(
     energy: f64,
 ) -> lowlearner_status_t {
     guard(|| {
-        required(host, "host")?.0.thermal_energy = Some(energy).filter(|&energy| energy > 0.0 && energy.is_finite());
+        required(host, "host")?.0.thermal_energy = is_positive(energy).then_some(energy);
         Ok(())
     })
 }
@@ -68,9 +79,9 @@ pub extern "C" fn lowlearner_host_set_time_step(
     time: f64,
 ) -> lowlearner_status_t {
     guard(|| {
-        // An engine in single precision passes 0.002 as 0.0020000000949.
-        let time = format!("{time:.6e}").parse().ok();
-        required(host, "host")?.0.time_step = time.filter(|&time: &f64| time > 0.0 && time.is_finite());
+        // An engine in single precision passes 0.002 as 0.0020000000949, so only seven digits are kept.
+        let time = format!("{time:.6e}").parse().unwrap_or(0.0);
+        required(host, "host")?.0.time_step = is_positive(time).then_some(time);
         Ok(())
     })
 }
@@ -82,7 +93,7 @@ pub extern "C" fn lowlearner_host_set_threads(
     threads: usize,
 ) -> lowlearner_status_t {
     guard(|| {
-        required(host, "host")?.0.threads = threads.clamp(1, 1024);
+        required(host, "host")?.0.threads = threads.clamp(1, MOST_THREADS);
         Ok(())
     })
 }

@@ -5,7 +5,6 @@ use super::guard::{c_text, guard, lowlearner_status_t};
 use super::host::lowlearner_host_t;
 use super::options::lowlearner_options_t;
 use super::pointers::{create, numbers, numbers_mut, required};
-use crate::analysis::states::review;
 use crate::simulation::Learner;
 use crate::support::error::fail;
 use libc::c_char;
@@ -21,8 +20,9 @@ pub const LOWLEARNER_PLAN_CHANGING: u32 = 4;
 /// In a plan: it waits for `lowlearner_learner_choose_features`, which must come before `prepare`.
 pub const LOWLEARNER_PLAN_CHOOSE: u32 = 8;
 
-/// Collects samples, refits and gives CVs. On each step that it runs, call `prepare`, then `evaluate` any number
-/// of times, then `update`. What an update learns takes effect on a later step. After a failed call, only free it.
+/// Collects samples, refits and gives CVs. On each step, call `lowlearner_learner_step` or its three parts. A host that
+/// computes all features itself may instead call `prepare`, then `evaluate` any number of times, then `update`. What a
+/// step learns takes effect on a later one. After a failed call, only free it.
 pub struct lowlearner_learner_t {
     pub(super) learner: Learner,
     components: Vec<CString>,
@@ -43,8 +43,10 @@ pub extern "C" fn lowlearner_learner_new(
     learner: Option<&mut MaybeUninit<*mut lowlearner_learner_t>>,
 ) -> lowlearner_status_t {
     let make = || {
-        let (options, features) = (required(options, "options")?.0.clone(), required(features, "features")?.0.clone());
-        Ok(Learner::new(options.0, features, required(host, "host")?.0.clone())?.into())
+        let given = required(options, "options")?.0.0.clone();
+        let features = required(features, "features")?.0.clone();
+        let host = required(host, "host")?.0.clone();
+        Ok(Learner::new(given, features, host)?.into())
     };
     guard(|| create(learner, "learner", make))
 }
@@ -92,7 +94,13 @@ pub extern "C" fn lowlearner_learner_plan(
             (needs.changing, LOWLEARNER_PLAN_CHANGING),
             (needs.choose, LOWLEARNER_PLAN_CHOOSE),
         ];
-        required(plan, "plan")?.write(flags.iter().map(|&(is_set, flag)| u32::from(is_set) * flag).sum());
+        let mut sum = 0;
+        for (is_set, flag) in flags {
+            if is_set {
+                sum += flag;
+            }
+        }
+        required(plan, "plan")?.write(sum);
         Ok(())
     })
 }
@@ -120,14 +128,16 @@ pub unsafe extern "C" fn lowlearner_learner_evaluate(
     jacobian: *mut f64,
 ) -> lowlearner_status_t {
     guard(|| {
-        let lowlearner_learner_t { learner, components } = required(learner, "learner")?;
-        let (rows, columns) = (components.len(), learner.features().len());
+        let learner = &mut required(learner, "learner")?.learner;
+        let components = learner.component_count();
+        let features = learner.features().len();
         // SAFETY: the caller passes NULL or separate arrays of these sizes.
-        let (values, outputs, jacobian) = unsafe {
-            let values = numbers(values, 1, columns, "values")?;
-            (values, numbers_mut(outputs, rows, 1, "outputs")?, numbers_mut(jacobian, rows, columns, "jacobian")?)
-        };
-        learner.evaluate(values, outputs, jacobian)
+        unsafe {
+            let values = numbers(values, 1, features, "values")?;
+            let outputs = numbers_mut(outputs, components, 1, "outputs")?;
+            let jacobian = numbers_mut(jacobian, components, features, "jacobian")?;
+            learner.evaluate(values, outputs, jacobian)
+        }
     })
 }
 
@@ -140,8 +150,9 @@ pub extern "C" fn lowlearner_learner_weigh(
     log_weight: Option<&mut MaybeUninit<f64>>,
 ) -> lowlearner_status_t {
     guard(|| {
-        required(log_weight, "log_weight")?
-            .write(required(learner, "learner")?.learner.external_log_weight(bias_sum, logweights_sum));
+        let log_weight = required(log_weight, "log_weight")?;
+        let learner = &required(learner, "learner")?.learner;
+        log_weight.write(learner.external_log_weight(bias_sum, logweights_sum));
         Ok(())
     })
 }
@@ -162,7 +173,7 @@ pub unsafe extern "C" fn lowlearner_learner_update(
         let learner = &mut required(learner, "learner")?.learner;
         // SAFETY: the caller passes NULL or an array of this size.
         let values = unsafe { numbers(values, 1, learner.features().len(), "values") }?;
-        learner.update(step, values, log_weight).map(|()| review(learner))
+        learner.update(step, values, log_weight)
     })
 }
 
@@ -199,15 +210,13 @@ pub extern "C" fn lowlearner_learner_finish(
     learner: Option<&mut lowlearner_learner_t>,
     step: i64,
 ) -> lowlearner_status_t {
-    guard(|| {
-        let learner = &mut required(learner, "learner")?.learner;
-        learner.finish(step).map(|()| review(learner))
-    })
+    guard(|| required(learner, "learner")?.learner.finish(step))
 }
 
 /// Frees a learner.
 #[unsafe(no_mangle)]
 pub extern "C" fn lowlearner_learner_free(learner: Option<Box<lowlearner_learner_t>>) {
+    // This waits for a fit that is under way, and no panic of that may reach the host.
     guard(|| {
         drop(learner);
         Ok(())

@@ -15,10 +15,18 @@ pub const LOWLEARNER_LOG_INFO: i32 = 2;
 pub type lowlearner_log_callback_t =
     Option<unsafe extern "C" fn(context: *mut c_void, level: i32, message: *const c_char)>;
 
-thread_local! {
-    static SINK: Cell<(lowlearner_log_callback_t, *mut c_void)> = const { Cell::new((None, std::ptr::null_mut())) };
+/// Where the messages of a thread go.
+#[derive(Clone, Copy)]
+struct Sink {
+    callback: lowlearner_log_callback_t,
+    context: *mut c_void,
 }
 
+thread_local! {
+    static SINK: Cell<Sink> = const { Cell::new(Sink { callback: None, context: std::ptr::null_mut() }) };
+}
+
+/// The process's one logger. It hands each record to the sink of the thread that it comes from.
 struct Forwarder;
 
 impl Log for Forwarder {
@@ -27,7 +35,7 @@ impl Log for Forwarder {
     }
 
     fn log(&self, record: &Record) {
-        if let (Some(callback), context) = SINK.get() {
+        if let Sink { callback: Some(callback), context } = SINK.get() {
             let level = if record.level() <= Level::Warn { LOWLEARNER_LOG_WARNING } else { LOWLEARNER_LOG_INFO };
             // SAFETY: whoever set the callback vouches for it and its context; the text outlives the call.
             unsafe { callback(context, level, c_text(&record.args().to_string()).as_ptr()) }
@@ -55,7 +63,7 @@ pub unsafe extern "C" fn lowlearner_log_set_callback(
                 log::set_max_level(LevelFilter::Info);
             }
         });
-        SINK.set((callback, context));
+        SINK.set(Sink { callback, context });
         Ok(())
     })
 }

@@ -18,3 +18,4 @@ mod host;
 mod group;
 mod learner;
 mod atoms;
+mod frames;

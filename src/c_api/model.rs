@@ -71,21 +71,24 @@ pub unsafe extern "C" fn lowlearner_model_fit_walkers(
     model: Option<&mut MaybeUninit<*mut lowlearner_model_t>>,
 ) -> lowlearner_status_t {
     let make = || {
-        let (options, features) = (&required(options, "options")?.0, &required(features, "features")?.0);
+        let options = &required(options, "options")?.0;
+        let features = &required(features, "features")?.0;
         check_features(features)?;
         check_size(samples, features.len())?;
         // SAFETY: the caller passes NULL or an array of this size.
         let values = unsafe { numbers(values, samples, features.len(), "values") }?;
-        // SAFETY: the caller passes NULL or arrays of this size.
-        let (log_weights, walkers) = unsafe {
-            (numbers_or(0.0, log_weights, samples, "log_weights")?, numbers_or(0, walkers, samples, "walkers")?)
-        };
-        let mut samples =
-            Samples::from_parts(features.clone(), Matrix::from_values(features.len(), values.to_vec()), log_weights)?;
+        // SAFETY: as above.
+        let log_weights = unsafe { numbers_or(0.0, log_weights, samples, "log_weights") }?;
+        // SAFETY: as above.
+        let walkers = unsafe { numbers_or(0, walkers, samples, "walkers") }?;
+        let values = Matrix::from_values(features.len(), values.to_vec());
+        let mut samples = Samples::from_parts(features.clone(), values, log_weights)?;
         samples.set_walkers(&walkers);
         warn_of_odd_columns(features, &samples.values, 0..features.len());
         let model = fit(&samples, options, previous.map(|previous| &previous.model))?;
-        model.summary.warnings.iter().for_each(|warning| log::warn!("{warning}"));
+        for warning in &model.summary.warnings {
+            log::warn!("{warning}");
+        }
         Ok(model.into())
     };
     guard(|| create(model, "model", make))
@@ -100,8 +103,12 @@ pub unsafe extern "C" fn lowlearner_model_load(
     path: *const c_char,
     model: Option<&mut MaybeUninit<*mut lowlearner_model_t>>,
 ) -> lowlearner_status_t {
-    // SAFETY: the caller passes NULL or a string that lasts for the call.
-    guard(|| create(model, "model", || Ok(load_model(unsafe { text(path, "path") }?.as_ref())?.into())))
+    let make = || {
+        // SAFETY: the caller passes NULL or a string that lasts for the call.
+        let path = unsafe { text(path, "path") }?;
+        Ok(load_model(path.as_ref())?.into())
+    };
+    guard(|| create(model, "model", make))
 }
 
 /// Writes a model file. An earlier file of that name is replaced only once the new one is whole.
@@ -125,8 +132,9 @@ pub extern "C" fn lowlearner_model_shape(
     dim: Option<&mut MaybeUninit<usize>>,
 ) -> lowlearner_status_t {
     guard(|| {
-        let (model, features, dim) =
-            (&required(model, "model")?.model, required(features, "features")?, required(dim, "dim")?);
+        let model = &required(model, "model")?.model;
+        let features = required(features, "features")?;
+        let dim = required(dim, "dim")?;
         features.write(model.features.len());
         dim.write(model.dim());
         Ok(())
@@ -156,9 +164,11 @@ pub extern "C" fn lowlearner_model_landmarks(
     stationary: Option<&mut MaybeUninit<*const f64>>,
 ) -> lowlearner_status_t {
     guard(|| {
-        let (landmarks, count, rows) =
-            (&required(model, "model")?.model.landmarks, required(count, "count")?, required(rows, "rows")?);
-        let (log_weights, stationary) = (required(log_weights, "log_weights")?, required(stationary, "stationary")?);
+        let landmarks = &required(model, "model")?.model.landmarks;
+        let count = required(count, "count")?;
+        let rows = required(rows, "rows")?;
+        let log_weights = required(log_weights, "log_weights")?;
+        let stationary = required(stationary, "stationary")?;
         count.write(landmarks.indices.len());
         rows.write(landmarks.indices.as_ptr());
         log_weights.write(landmarks.log_weights.as_ptr());
@@ -201,23 +211,23 @@ pub unsafe extern "C" fn lowlearner_evaluator_evaluate(
     jacobians: *mut f64,
 ) -> lowlearner_status_t {
     guard(|| {
-        let &mut lowlearner_evaluator_t { ref mut evaluator, features: expected, dim } =
-            required(evaluator, "evaluator")?;
-        if features != expected {
-            fail!(Usage, "the model takes {expected} features, but {features} are given");
+        let handle = required(evaluator, "evaluator")?;
+        let dim = handle.dim;
+        if features != handle.features {
+            fail!(Usage, "the model takes {} features, but {features} are given", handle.features);
         }
         // SAFETY: the caller passes NULL or separate arrays of these sizes.
-        let (values, cvs, mut jacobians) = unsafe {
-            let jacobians =
-                (!jacobians.is_null()).then(|| numbers_mut(jacobians, samples, dim * features, "jacobians"));
-            (
-                numbers(values, samples, features, "values")?,
-                numbers_mut(cvs, samples, dim, "cvs")?,
-                jacobians.transpose()?,
-            )
+        let values = unsafe { numbers(values, samples, features, "values") }?;
+        // SAFETY: as above.
+        let cvs = unsafe { numbers_mut(cvs, samples, dim, "cvs") }?;
+        let mut jacobians = if jacobians.is_null() {
+            None
+        } else {
+            // SAFETY: as above.
+            Some(unsafe { numbers_mut(jacobians, samples, dim * features, "jacobians") }?)
         };
         for (row, (values, cvs)) in values.chunks_exact(features).zip(cvs.chunks_exact_mut(dim)).enumerate() {
-            let point = evaluator.evaluate(values).map_err(|error| error.at(format_args!("row {row}")))?;
+            let point = handle.evaluator.evaluate(values).map_err(|error| error.at(format_args!("row {row}")))?;
             cvs.copy_from_slice(point.cvs);
             if let Some(jacobians) = &mut jacobians {
                 jacobians[row * dim * features..][..dim * features].copy_from_slice(point.jacobian);

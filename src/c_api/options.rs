@@ -29,9 +29,24 @@ pub struct lowlearner_option_info_t {
     pub is_learner_only: bool,
 }
 
-static TEXTS: Lazy<Vec<[CString; 3]>> = Lazy::new(|| {
-    let texts = ALL_OPTIONS.iter().map(|d| [d.keyword(), d.default.into(), format!("{} It is {}.", d.help, d.range)]);
-    texts.map(|texts| texts.map(|text| c_text(&text))).collect()
+/// The strings of one option, as C needs them.
+struct Texts {
+    keyword: CString,
+    default: CString,
+    help: CString,
+}
+
+/// For each option. They are kept for ever, so that C may hold on to them.
+static TEXTS: Lazy<Vec<Texts>> = Lazy::new(|| {
+    let mut texts = Vec::new();
+    for option in ALL_OPTIONS.iter() {
+        texts.push(Texts {
+            keyword: c_text(&option.keyword()),
+            default: c_text(option.default),
+            help: c_text(&format!("{} It is {}.", option.help, option.range)),
+        });
+    }
+    texts
 });
 
 /// Stores the number of options that exist in `count`.
@@ -50,9 +65,10 @@ pub extern "C" fn lowlearner_option_describe(
     info: Option<&mut MaybeUninit<lowlearner_option_info_t>>,
 ) -> lowlearner_status_t {
     guard(|| {
-        let Some((declaration, [keyword, default, help])) = ALL_OPTIONS.get(index).zip(TEXTS.get(index)) else {
+        let Some(declaration) = ALL_OPTIONS.get(index) else {
             fail!(Usage, "there is no option at {index}; there are {}", ALL_OPTIONS.len());
         };
+        let Texts { keyword, default, help } = &TEXTS[index];
         required(info, "info")?.write(lowlearner_option_info_t {
             keyword: keyword.as_ptr(),
             default_value: default.as_ptr(),
@@ -84,7 +100,9 @@ pub unsafe extern "C" fn lowlearner_options_set(
 ) -> lowlearner_status_t {
     guard(|| {
         // SAFETY: the caller passes NULL or strings that last for the call.
-        let (name, value) = unsafe { (text(name, "name")?, text(value, "value")?) };
+        let name = unsafe { text(name, "name") }?;
+        // SAFETY: as above.
+        let value = unsafe { text(value, "value") }?;
         required(options, "options")?.0.set(name, value)
     })
 }

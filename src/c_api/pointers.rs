@@ -8,32 +8,48 @@ use libc::c_char;
 use std::ffi::CStr;
 use std::mem::MaybeUninit;
 
+/// Refuses NULL.
 pub fn required<T>(pointer: Option<T>, name: &str) -> Result<T> {
-    pointer.ok_or_else(|| Error::Usage(format!("the argument '{name}' is NULL")))
+    pointer.ok_or_else(|| null_error(name))
+}
+
+fn null_error(name: &str) -> Error {
+    Error::Usage(format!("the argument '{name}' is NULL"))
 }
 
 /// Hands a new object to C, if there is a place for it.
 pub fn create<T>(out: Option<&mut MaybeUninit<*mut T>>, name: &str, make: impl FnOnce() -> Result<T>) -> Result<()> {
-    required(out, name)?.write(Box::into_raw(Box::new(make()?)));
+    let out = required(out, name)?;
+    let object = Box::new(make()?);
+    out.write(Box::into_raw(object));
     Ok(())
 }
 
+/// Looks at a string.
+///
 /// # Safety
 /// `text` is NULL, or a NUL-terminated string that outlives `'a`.
 pub unsafe fn text<'a>(text: *const c_char, name: &str) -> Result<&'a str> {
-    required((!text.is_null()).then_some(()), name)?;
+    if text.is_null() {
+        return Err(null_error(name));
+    }
     // SAFETY: not NULL, and otherwise valid by this function's contract.
     unsafe { CStr::from_ptr(text) }.to_str().map_err(|_| Error::Usage(format!("the argument '{name}' is not UTF-8")))
 }
 
+/// The number of entries of an array, unless it is NULL or could not fit into any memory.
 fn length(is_null: bool, rows: usize, columns: usize, name: &str) -> Result<usize> {
-    required((!is_null).then_some(()), name)?;
+    if is_null {
+        return Err(null_error(name));
+    }
     match rows.checked_mul(columns) {
         Some(length) if length <= isize::MAX as usize / size_of::<f64>() => Ok(length),
         _ => fail!(Usage, "the argument '{name}' cannot have {rows} x {columns} entries"),
     }
 }
 
+/// Looks at an array. One without rows may be NULL.
+///
 /// # Safety
 /// `values` is NULL, or points to `rows * columns` numbers that nothing changes during `'a`.
 pub unsafe fn numbers<'a, T>(values: *const T, rows: usize, columns: usize, name: &str) -> Result<&'a [T]> {
@@ -50,10 +66,35 @@ pub unsafe fn numbers<'a, T>(values: *const T, rows: usize, columns: usize, name
 /// # Safety
 /// `values` is NULL, or points to `count` numbers.
 pub unsafe fn numbers_or<T: Copy>(default: T, values: *const T, count: usize, name: &str) -> Result<Vec<T>> {
+    if values.is_null() {
+        return Ok(vec![default; count]);
+    }
     // SAFETY: by this function's contract.
-    Ok(if values.is_null() { vec![default; count] } else { unsafe { numbers(values, count, 1, name) }?.to_vec() })
+    Ok(unsafe { numbers(values, count, 1, name) }?.to_vec())
 }
 
+/// Looks at the three coordinates of each atom.
+///
+/// # Safety
+/// As for [`numbers`], with three for each atom.
+pub unsafe fn positions_of<'a>(positions: *const f64, atoms: usize) -> Result<&'a [[f64; 3]]> {
+    // SAFETY: by this function's contract.
+    let (positions, _) = unsafe { numbers(positions, atoms, 3, "positions") }?.as_chunks();
+    Ok(positions)
+}
+
+/// Looks at the three vectors of a box.
+///
+/// # Safety
+/// As for [`numbers`], with nine.
+pub unsafe fn cell_of<'a>(cell: *const f64) -> Result<&'a [f64; 9]> {
+    // SAFETY: by this function's contract.
+    let (cells, _) = unsafe { numbers(cell, 3, 3, "cell") }?.as_chunks();
+    Ok(&cells[0])
+}
+
+/// Lends an array that results are written to.
+///
 /// # Safety
 /// `values` is NULL, or points to `rows * columns` numbers that nothing else uses during `'a`.
 pub unsafe fn numbers_mut<'a>(values: *mut f64, rows: usize, columns: usize, name: &str) -> Result<&'a mut [f64]> {

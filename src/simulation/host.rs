@@ -1,7 +1,19 @@
 //! What the learner knows of the program that runs it.
 
 use super::mpi::Group;
+use crate::data::samples::Samples;
 use crate::data::{BOLTZMANN, Units};
+
+/// Two values of kT that differ by less than this share are one temperature, written to other digits.
+const TEMPERATURE_TOLERANCE: f64 = 1e-5;
+
+/// Gives a line for the log on whether these samples have converged, given the limit of the built-in bias in kT.
+pub type Judge = fn(&Samples, Option<f64>) -> String;
+
+/// Whether two values of kT are those of one temperature.
+pub fn same_temperature(first: f64, second: f64) -> bool {
+    (first / second - 1.0).abs() <= TEMPERATURE_TOLERANCE
+}
 
 #[derive(Clone)]
 pub struct Host {
@@ -15,6 +27,7 @@ pub struct Host {
     /// kT, if the engine has a thermostat and says so.
     pub thermal_energy: Option<f64>,
     pub time_step: Option<f64>,
+    /// How many threads a fit may use, unless `THREADS` says.
     pub threads: usize,
     /// Whether this run continues an earlier one.
     pub restart: bool,
@@ -22,7 +35,10 @@ pub struct Host {
     pub ignores_box: Option<bool>,
     /// The atoms that features were chosen for, if any were.
     pub chosen_for: Option<Vec<usize>>,
+    /// The other processes of the run.
     pub group: Group,
+    /// The analysis builds on the simulation, so the front end has to hand this in. Without it, no verdict is logged.
+    pub judge: Option<Judge>,
 }
 
 impl Default for Host {
@@ -39,6 +55,7 @@ impl Default for Host {
             ignores_box: None,
             chosen_for: None,
             group: Group::default(),
+            judge: None,
         }
     }
 }

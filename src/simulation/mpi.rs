@@ -1,9 +1,10 @@
-//! Work in step with other processes: the ranks of one replica, and with `WALKERS_MPI` the other replicas.
+//! Work in step with other processes: the *ranks* that run one replica together, and with `WALKERS_MPI` the other replicas.
 //!
 //! All ranks keep the same samples and bias. One of them fits, so that all get the same model to the last bit.
 //! All ranks must also log the same messages, because writing to the log of PLUMED is a collective operation.
 
-use crate::support::error::{Error, Result, fail};
+use crate::support::error::{Result, fail};
+use crate::support::storage::{decode, encode};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::sync::Arc;
@@ -16,14 +17,16 @@ pub trait Communicator: Send + Sync {
     fn gather(&self, own: &[u8], all: &mut [u8]) -> Result<()>;
 }
 
+/// Two or more processes that talk to each other.
 #[derive(Clone)]
 pub struct Members {
+    /// The number of this one, from 0.
     pub rank: usize,
     pub size: usize,
     pub communicator: Arc<dyn Communicator>,
 }
 
-/// A group of one has no members.
+/// Whom this process works with. By default it is alone, and every operation just gives back what it was given.
 #[derive(Clone, Default)]
 pub struct Group {
     pub ranks: Option<Members>,
@@ -32,47 +35,65 @@ pub struct Group {
 }
 
 impl Group {
-    /// Whether this process writes its replica's files.
+    /// Whether this process is the first rank of its replica, which writes the replica's files.
     pub fn writes(&self) -> bool {
         self.ranks.as_ref().is_none_or(|ranks| ranks.rank == 0)
     }
 
-    /// Whether this process makes the fits.
+    /// Whether it is that of the first replica, which makes the fits for all.
     pub fn leads(&self) -> bool {
         self.writes() && self.replicas.as_ref().is_none_or(|replicas| replicas.rank == 0)
     }
 
     /// Waits for the other ranks of this replica.
     pub fn wait_for_ranks(&self) -> Result<()> {
-        self.ranks.iter().try_for_each(|ranks| ranks.communicator.gather(&[0], &mut vec![0; ranks.size]))
+        let Some(ranks) = &self.ranks else { return Ok(()) };
+        // Nobody gets past a gathering until all have given their byte.
+        ranks.communicator.gather(&[0], &mut vec![0; ranks.size])
     }
 
-    /// Gives every process the leader's value.
-    pub fn share<T: Serialize + DeserializeOwned>(&self, value: T) -> Result<T> {
-        let value = broadcast(self.replicas.as_ref().filter(|_| self.writes()), value)?;
+    /// Gives every process the leader's value. What the others pass is dropped.
+    pub fn share<T: Serialize + DeserializeOwned>(&self, mut value: T) -> Result<T> {
+        if self.writes()
+            && let Some(replicas) = &self.replicas
+        {
+            value = replicas.broadcast(value)?;
+        }
         self.share_with_ranks(value)
     }
 
     /// Gives every rank the value of its replica's first.
     pub fn share_with_ranks<T: Serialize + DeserializeOwned>(&self, value: T) -> Result<T> {
-        broadcast(self.ranks.as_ref(), value)
+        match &self.ranks {
+            Some(ranks) => ranks.broadcast(value),
+            None => Ok(value),
+        }
     }
 
-    /// The numbers of every replica in turn.
+    /// Gives every process the numbers of every replica in turn. Each replica must give as many.
     pub fn gather(&self, own: Vec<f64>) -> Result<Vec<f64>> {
         let Some(replicas) = &self.replicas else { return Ok(own) };
-        let own: Vec<_> = own.iter().flat_map(|value| value.to_ne_bytes()).collect();
-        let mut all = vec![0; own.len() * replicas.size];
-        if self.writes() {
-            replicas.communicator.gather(&own, &mut all)?;
+        let mut own_bytes = Vec::new();
+        for value in own {
+            own_bytes.extend(value.to_ne_bytes());
         }
-        self.ranks.iter().try_for_each(|ranks| ranks.communicator.broadcast(&mut all))?;
-        Ok(all.as_chunks().0.iter().map(|&bytes| f64::from_ne_bytes(bytes)).collect())
+        let mut all_bytes = vec![0; own_bytes.len() * replicas.size];
+        if self.writes() {
+            replicas.communicator.gather(&own_bytes, &mut all_bytes)?;
+        }
+        if let Some(ranks) = &self.ranks {
+            ranks.communicator.broadcast(&mut all_bytes)?;
+        }
+        let (numbers, _) = all_bytes.as_chunks();
+        Ok(numbers.iter().map(|&bytes| f64::from_ne_bytes(bytes)).collect())
     }
 
     /// Fails on all replicas unless they describe themselves alike. If they differed, they would wait for ever.
+    ///
+    /// `what` ends the message, and says what the description is of.
     pub fn check_agreement(&self, description: &str, what: &str) -> Result<()> {
-        let checksums = self.gather(vec![crc32fast::hash(description.as_bytes()).into()])?;
+        let own_checksum = crc32fast::hash(description.as_bytes());
+        let checksums = self.gather(vec![own_checksum.into()])?;
         if let Some(replica) = checksums.iter().position(|&checksum| checksum != checksums[0]) {
             fail!(Data, "with `WALKERS_MPI`, replica {replica} differs from replica 0 in {what}");
         }
@@ -80,18 +101,23 @@ impl Group {
     }
 }
 
-fn broadcast<T: Serialize + DeserializeOwned>(members: Option<&Members>, value: T) -> Result<T> {
-    let Some(Members { rank, communicator, .. }) = members else { return Ok(value) };
-    let mut bytes = Vec::new();
-    if *rank == 0 {
-        ciborium::into_writer(&value, &mut bytes).map_err(|cause| Error::Io(format!("cannot send: {cause}")))?;
+impl Members {
+    /// Gives all members the value of the first.
+    fn broadcast<T: Serialize + DeserializeOwned>(&self, value: T) -> Result<T> {
+        if self.rank == 0 {
+            self.broadcast_bytes(encode(&value)?)?;
+            Ok(value)
+        } else {
+            decode(&self.broadcast_bytes(Vec::new())?)
+        }
     }
-    let mut length = bytes.len().to_ne_bytes();
-    communicator.broadcast(&mut length)?;
-    bytes.resize(usize::from_ne_bytes(length), 0);
-    communicator.broadcast(&mut bytes)?;
-    match rank {
-        0 => Ok(value),
-        _ => ciborium::from_reader(bytes.as_slice()).map_err(|cause| Error::Io(format!("cannot receive: {cause}"))),
+
+    /// The length goes ahead, so that the others can make room.
+    fn broadcast_bytes(&self, mut bytes: Vec<u8>) -> Result<Vec<u8>> {
+        let mut length = bytes.len().to_ne_bytes();
+        self.communicator.broadcast(&mut length)?;
+        bytes.resize(usize::from_ne_bytes(length), 0);
+        self.communicator.broadcast(&mut bytes)?;
+        Ok(bytes)
     }
 }

@@ -1,10 +1,10 @@
 //! The options of a simulation.
 
-use super::bias::Members;
+use super::bias::Probe;
 use crate::data::atoms::BondSource;
 use crate::data::features::Kinds;
 use crate::learning::FIT_OPTIONS;
-use crate::support::options::kinds::{Choice, List, Number, Or, Positive, Steps, Switch, Text, Whole};
+use crate::support::options::kinds::{Choice, List, MOST_STEPS, Number, Or, Positive, Steps, Switch, Text, Whole};
 use crate::support::options::{Declaration, declare_options};
 use once_cell::sync::Lazy;
 
@@ -30,7 +30,7 @@ declare_options! {
         Action refit: Option<i64> = "auto", Or("auto", Steps);
         /// Fit and rebuild the bias on a worker thread while the simulation goes on, and install both this many steps
         /// later. The simulation waits then if it must, so the result never depends on timing. 0 fits at once.
-        Action fit_delay: i64 = "0", Whole(0, 1_i64 << 53);
+        Action fit_delay: i64 = "0", Whole(0, MOST_STEPS);
         /// Bias energies, which are summed and divided by kT to give the log-weight. They may be defined further down.
         Action bias: Vec<String> = "none", List(Text("the name of a value"));
         /// Values that already are log-weights, such as those of the REWEIGHT actions. They add to `BIAS`.
@@ -44,10 +44,10 @@ declare_options! {
         Action sigma: Option<f64> = "auto", Or("auto", Number(0.01, 0.5));
         /// Which features get a scout: a bias of their own that finds and crosses their barriers. none biases the learned
         /// CVs alone. only leaves out all that is learned, for comparisons.
-        Action probe: Members = "periodic",
-            Choice(&[("periodic", Members::All), ("none", Members::CvsAlone), ("only", Members::ScoutsAlone)]);
+        Action probe: Probe = "periodic",
+            Choice(&[("periodic", Probe::All), ("none", Probe::CvsAlone), ("only", Probe::ScoutsAlone)]);
         /// No fit is made after this step, once there is a model.
-        Action freeze: Option<i64> = "none", Or("none", Whole(0, 1_i64 << 53));
+        Action freeze: Option<i64> = "none", Or("none", Whole(0, MOST_STEPS));
         /// No fit is made once three in a row have changed the CVs by less than this.
         Action freeze_change: Option<f64> = "none", Or("none", Positive);
         /// A saved model to start from. Its options are the defaults of later fits.
@@ -73,5 +73,17 @@ declare_options! {
         /// Megabytes for the features and weights of stored samples. When they are used up, a random half of the samples
         /// is kept, and later ones are thinned alike. This also bounds the size of `STATE`.
         Action sample_memory: f64 = "256", Number(0.001, 16_000.0);
+    }
+}
+
+impl RunOptions {
+    /// Whether the run takes samples, as opposed to using a fixed model.
+    pub fn learns(&self) -> bool {
+        self.model.is_none() || self.refit.is_some() || self.barrier.is_some()
+    }
+
+    /// Whether there are biases in energy units, which need kT to become weights.
+    pub fn uses_temperature(&self) -> bool {
+        self.barrier.is_some() || !self.bias.is_empty()
     }
 }

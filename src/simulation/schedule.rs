@@ -1,41 +1,68 @@
 //! When fits are made, and when they stop.
 
-use super::bias::tuning::{ENOUGH_SAMPLES, samples_between_fits};
 use super::options::RunOptions;
 use crate::model::Model;
 
+/// The least steps between fits, with neither `REFIT` nor `BARRIER`.
 const DEFAULT_REFIT: i64 = 50_000;
 /// A fit that can wait does so until the run has grown by one part in this many.
 const GROWTH: i64 = 4;
+/// Under `BARRIER`, fits are at least this many samples apart.
+const SHORTEST_WAIT: i64 = 20;
+/// They are at most this many apart, until that is less than one part in [`SLOW_GROWTH`] of the run.
+const LONGEST_EARLY_WAIT: i64 = 200;
+const SLOW_GROWTH: i64 = 50;
 /// This many refits in a row must be stable for `FREEZE_CHANGE`.
 const STABLE_FITS: usize = 3;
+/// A model to start from is not replaced automatically by one from fewer samples than it had, up to this many.
+const ENOUGH_SAMPLES: usize = 2000;
 
 /// The step of the first fit after `step`, in a run that began at `start`.
 pub fn next_fit(options: &RunOptions, start: i64, step: i64, store_is_full: bool) -> i64 {
-    let after = |count: i64, unit: i64| (step / unit + count).saturating_mul(unit);
-    let growth = (step - start) / GROWTH;
-    match (options.refit, options.barrier) {
-        (Some(refit), _) => after(1, refit),
-        (None, None) => after((growth / DEFAULT_REFIT).max(1), DEFAULT_REFIT),
-        (None, Some(_)) => {
-            let wait = samples_between_fits((step - start) / options.stride);
-            after(if store_is_full { wait.max(growth / options.stride) } else { wait }, options.stride)
-        }
+    if let Some(refit) = options.refit {
+        return later_multiple(step, refit, 1);
     }
+    let length = step - start;
+    let growth = length / GROWTH;
+    if options.barrier.is_none() {
+        return later_multiple(step, DEFAULT_REFIT, (growth / DEFAULT_REFIT).max(1));
+    }
+    let mut samples = samples_between_fits(length / options.stride);
+    // A full store changes slowly, and a fit to it costs the most.
+    if store_is_full {
+        samples = samples.max(growth / options.stride);
+    }
+    later_multiple(step, options.stride, samples)
 }
 
-/// Whether the CVs stay as they are from `step` on, after `epoch` fits that led to `model`.
-pub fn is_frozen(options: &RunOptions, step: i64, epoch: u32, model: Option<&Model>) -> bool {
+/// The `count`th multiple of `unit` after `step`.
+fn later_multiple(step: i64, unit: i64, count: i64) -> i64 {
+    (step / unit + count).saturating_mul(unit)
+}
+
+/// How many samples lie between a fit and the next, in a biased run that has taken `samples` so far.
+///
+/// Early CVs know little, so they are soon replaced. Later the intervals grow with the run, which keeps the cost of
+/// fits per step bounded.
+fn samples_between_fits(samples: i64) -> i64 {
+    let early = (samples / GROWTH).clamp(SHORTEST_WAIT, LONGEST_EARLY_WAIT);
+    early.max(samples / SLOW_GROWTH)
+}
+
+/// Whether the CVs stay as they are from `step` on, after this many `fits`, which led to `model`.
+pub fn is_frozen(options: &RunOptions, step: i64, fits: u32, model: Option<&Model>) -> bool {
     let Some(model) = model else { return false };
-    let recent = model.summary.changes.last_chunk::<STABLE_FITS>().filter(|_| epoch >= STABLE_FITS as u32);
-    let stable =
-        options.freeze_change.zip(recent).is_some_and(|(limit, changes)| changes.iter().all(|&change| change < limit));
-    stable || options.freeze.is_some_and(|freeze| step > freeze)
+    if options.freeze.is_some_and(|freeze| step > freeze) {
+        return true;
+    }
+    let Some(limit) = options.freeze_change else { return false };
+    let Some(recent_changes) = model.summary.changes.last_chunk::<STABLE_FITS>() else { return false };
+    // A model to start from brings the changes of an earlier run, and those do not count.
+    fits >= STABLE_FITS as u32 && recent_changes.iter().all(|&change| change < limit)
 }
 
-/// Whether the model that the run started from still knows more than the run does.
-pub fn keeps_starting_model(options: &RunOptions, epoch: u32, model: Option<&Model>, samples: usize) -> bool {
-    options.refit.is_none()
-        && epoch == 0
-        && model.is_some_and(|model| samples < model.summary.samples.min(ENOUGH_SAMPLES))
+/// Whether the model that the run started from still knows more than the run's own `samples` do.
+pub fn keeps_starting_model(options: &RunOptions, fits: u32, model: Option<&Model>, samples: usize) -> bool {
+    let Some(model) = model else { return false };
+    options.refit.is_none() && fits == 0 && samples < model.summary.samples.min(ENOUGH_SAMPLES)
 }

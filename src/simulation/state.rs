@@ -1,18 +1,44 @@
 //! What a learner knows, and how events change it. Nothing here reads or writes a file.
+//!
+//! An event changes the store at once. The CVs and the bias follow only on a later step, so that every force within one
+//! step comes from the same potential. Until then, what they are to take in is *pending*.
 
 use super::bias::{Bias, NewSample, Recipe};
 use super::events::{Event, Position, Sample, walker_number};
 use super::schedule::{is_frozen, next_fit};
 use super::settings::Settings;
 use crate::data::features::Feature;
-use crate::data::samples::{Row, Store, StorePlan};
+use crate::data::samples::{Row, Store};
 use crate::model::{Evaluator, Model};
 use crate::support::error::Result;
 use crate::support::numerics::Matrix;
 use crate::support::numerics::threads::with_threads;
 use std::collections::HashMap;
 
-/// The model in use.
+/// The step of the next fit, before the run has begun.
+const NEVER: i64 = i64::MAX;
+
+pub struct State {
+    pub store: Store,
+    /// There is none before the first fit, unless the run starts from a model.
+    pub current: Option<Current>,
+    pub position: Position,
+    /// The number of fits behind the model in use.
+    pub epoch: u32,
+    /// The step at which the next fit begins.
+    pub next_fit: i64,
+    /// The step at which the fit that is under way on a worker began.
+    pub launched: Option<i64>,
+    /// The bias that comes with the result of that fit. It must be here before the `Fit` event is applied.
+    pub delivered: Option<Bias>,
+    /// The samples that this bias lacks.
+    since_launch: Vec<NewSample>,
+    /// How many samples each other walker has given in format version 1, which does not have their steps.
+    undated_samples: HashMap<u64, i64>,
+    pending: Pending,
+}
+
+/// The model in use, and the bias on its CVs.
 pub struct Current {
     pub model: Model,
     pub evaluator: Evaluator,
@@ -21,17 +47,7 @@ pub struct Current {
     is_stale: bool,
 }
 
-#[derive(Default)]
-enum NextBias {
-    #[default]
-    Same,
-    FromStore,
-    /// Built by a worker, from the samples that there were when it began.
-    Delivered(Box<Bias>),
-}
-
 /// What has happened on the latest step, and takes effect on the next.
-#[derive(Default)]
 struct Pending {
     step: i64,
     samples: Vec<NewSample>,
@@ -39,189 +55,247 @@ struct Pending {
     bias: NextBias,
 }
 
-pub struct State {
-    pub store: Store,
-    pub current: Option<Current>,
-    pub position: Position,
-    /// The number of fits behind the model in use.
-    pub epoch: u32,
-    pub next_fit: i64,
-    /// The step at which the fit that is under way began.
-    pub launched: Option<i64>,
-    /// The bias that comes with the result of that fit. It must be here before the `Fit` event is.
-    pub delivered: Option<Bias>,
-    /// The samples that this bias lacks.
-    since_launch: Vec<NewSample>,
-    /// How many samples each other walker has given in format version 1, which does not have their steps.
-    undated: HashMap<u64, i64>,
-    pending: Pending,
+enum NextBias {
+    Same,
+    /// Built from all the stored samples.
+    FromStore,
+    /// Built by a worker, from the samples that there were when it began.
+    Delivered(Bias),
 }
 
-pub fn build_bias(recipe: &Recipe, store: &Store, model: &Model, threads: Option<usize>) -> Result<Bias> {
-    let cvs = with_threads(threads, || Ok(model.project(&store.samples().values)))?;
+impl Pending {
+    fn nothing() -> Self {
+        Self { step: i64::MIN, samples: Vec::new(), model: None, bias: NextBias::Same }
+    }
+}
+
+/// The bias that follows from the stored samples and the CVs that a model gives them.
+pub fn build_bias(recipe: &Recipe, store: &Store, model: &Model, threads: usize) -> Result<Bias> {
+    let cvs = with_threads(Some(threads), || Ok(model.project(&store.samples().values)))?;
     Ok(Bias::new(recipe, store, &cvs))
 }
 
 impl State {
+    /// The state before any event. A `model` to start from takes effect on the first step.
     pub fn new(settings: &Settings, features: Vec<Feature>, model: Option<Model>) -> Result<Self> {
-        let options = &settings.options;
         Ok(Self {
-            store: Store::new(
-                features,
-                StorePlan {
-                    megabytes: options.sample_memory,
-                    stride: options.stride,
-                    longest_lag: super::bias::tuning::LAG.0 as i64 * options.stride,
-                    seed: settings.fit.seed,
-                },
-            )?,
+            store: Store::new(features, settings.store_plan())?,
             current: None,
             position: Position::default(),
             epoch: 0,
-            next_fit: i64::MAX,
+            next_fit: NEVER,
             launched: None,
             delivered: None,
             since_launch: Vec::new(),
-            undated: HashMap::new(),
-            pending: Pending { step: i64::MIN, model, bias: NextBias::FromStore, ..Pending::default() },
+            undated_samples: HashMap::new(),
+            pending: Pending { model, bias: NextBias::FromStore, ..Pending::nothing() },
         })
+    }
+
+    /// Whether the run has had its first step, and so has a fit in view.
+    pub fn has_begun(&self) -> bool {
+        self.next_fit != NEVER
     }
 
     /// The newest model, whether or not it has taken effect.
     pub fn newest_model(&self) -> Option<&Model> {
-        self.pending.model.as_ref().or(self.current.as_ref().map(|current| &current.model))
+        let in_use = self.current.as_ref().map(|current| &current.model);
+        self.pending.model.as_ref().or(in_use)
     }
 
+    /// Whether the CVs stay as they are from `step` on.
     pub fn is_frozen(&self, settings: &Settings, step: i64) -> bool {
         is_frozen(&settings.options, step, self.position.fits, self.newest_model())
     }
 
     /// The next step on which a fit begins or is installed.
     pub fn next_due(&self, settings: &Settings) -> i64 {
-        self.launched.map_or(self.next_fit, |began| began + settings.options.fit_delay)
+        match self.launched {
+            Some(began) => began + settings.options.fit_delay,
+            None => self.next_fit,
+        }
     }
 
-    pub fn row(&self, step: i64, walker: u32, Sample { values, log_weight, swapped }: Sample) -> Row {
-        Row { step, walker, epoch: self.position.fits, follows_gap: swapped, log_weight, energies: None, values }
+    /// A sample that reaches the run now, and that this walker took at this step.
+    pub fn row(&self, step: i64, walker: u32, sample: Sample) -> Row {
+        let Sample { values, log_weight, swapped, energies } = sample;
+        Row { step, walker, epoch: self.position.fits, follows_gap: swapped, log_weight, energies, values }
     }
 
     /// Takes note of an event. The CVs and the bias change only in [`Self::advance`].
     pub fn apply(&mut self, settings: &Settings, event: Event) -> Result<()> {
         match event {
-            Event::Segment { step, offset } => {
-                (self.position.segment_start, self.position.offset) = (step, offset);
-                if self.position.start.is_none() {
-                    (self.position.start, self.next_fit) = (Some(step), next_fit(&settings.options, step, step, false));
-                }
-            }
+            Event::Segment { step, offset } => self.begin_segment(settings, step, offset),
             Event::Taken { step, rows } => {
                 self.position.last_sample = Some(step);
-                rows.into_iter().try_for_each(|row| self.take(settings, step, row))?;
+                for row in rows {
+                    self.take(settings, step, row)?;
+                }
             }
             Event::Imported { step, walker, position, rows } => {
                 self.position.read_up_to.insert(walker, position);
-                rows.into_iter().try_for_each(|row| self.take(settings, step, row))?;
+                for row in rows {
+                    self.take(settings, step, row)?;
+                }
             }
             Event::Launch { step } => self.launched = Some(step),
-            Event::Fit { step, model } => self.install(settings, step, model.map(|model| *model)),
+            Event::Fit { step, model } => self.end_fit(settings, step, model.map(|boxed| *boxed)),
             Event::Checkpoint { .. } | Event::End { .. } => {}
             Event::Summary { position, thinning, model, .. } => {
-                (self.position, self.pending.model) = (position, model.map(|model| *model));
+                self.position = position;
+                self.pending.model = model.map(|boxed| *boxed);
                 self.store.resume_thinning(thinning)?;
             }
             Event::Stored { rows, .. } => {
-                for row in rows {
-                    self.store.offer(&row)?;
+                // A fit follows, which builds the bias from the store. So these need not be pending.
+                for row in &rows {
+                    self.store.offer(row)?;
                 }
             }
             Event::Samples { step, samples } => {
                 self.position.last_sample = Some(step);
-                for (sample, replica) in samples.into_iter().zip(0..) {
-                    self.store.thin_singly_if_full();
-                    self.take(settings, step, self.row(step, replica, sample))?;
+                for (replica, sample) in samples.into_iter().enumerate() {
+                    self.take_as_version_1(settings, step, self.row(step, replica as u32, sample))?;
                 }
             }
             Event::Import { step, walker, position, samples } => {
                 self.position.read_up_to.insert(walker, position);
                 for sample in samples {
-                    let earlier = *self.undated.entry(walker).and_modify(|count| *count += 1).or_default();
-                    let taken_at = earlier.saturating_mul(settings.options.stride);
-                    self.store.thin_singly_if_full();
-                    self.take(settings, step, self.row(taken_at, walker_number(walker), sample))?;
+                    let taken_at = self.guess_step(settings, walker);
+                    self.take_as_version_1(settings, step, self.row(taken_at, walker_number(walker), sample))?;
                 }
             }
         }
         Ok(())
     }
 
+    fn begin_segment(&mut self, settings: &Settings, step: i64, offset: i64) {
+        self.position.segment_start = step;
+        self.position.offset = offset;
+        if self.position.start.is_none() {
+            self.position.start = Some(step);
+            self.next_fit = next_fit(&settings.options, step, step, false);
+        }
+    }
+
+    /// Offers the store a sample that has come in on `step`. If it is kept, the bias is to get it too.
     fn take(&mut self, settings: &Settings, step: i64, row: Row) -> Result<()> {
         let is_kept = self.store.offer(&row)?;
         self.pending.step = step;
-        if is_kept && settings.barrier.is_some() {
-            let (number, multiplicity) = (self.store.represented(), self.store.multiplicity());
-            let sample = NewSample { values: row.values, log_weight: row.log_weight, number, multiplicity };
-            self.since_launch.extend(self.launched.map(|_| sample.clone()));
-            self.pending.samples.push(sample);
+        if !is_kept || settings.barrier.is_none() {
+            return Ok(());
         }
+        let sample = NewSample {
+            values: row.values,
+            log_weight: row.log_weight,
+            number: self.store.represented(),
+            multiplicity: self.store.multiplicity(),
+        };
+        if self.launched.is_some() {
+            self.since_launch.push(sample.clone());
+        }
+        self.pending.samples.push(sample);
         Ok(())
     }
 
-    fn install(&mut self, settings: &Settings, step: i64, model: Option<Model>) {
+    /// The same for a sample from a file of format version 1, which must be thinned as it was then.
+    fn take_as_version_1(&mut self, settings: &Settings, step: i64, row: Row) -> Result<()> {
+        self.store.thin_singly_if_full();
+        self.take(settings, step, row)
+    }
+
+    /// The step of a walker's next undated sample, if it has taken one on every stride from step 0 on.
+    fn guess_step(&mut self, settings: &Settings, walker: u64) -> i64 {
+        let count = self.undated_samples.entry(walker).or_default();
+        let step = count.saturating_mul(settings.options.stride);
+        *count += 1;
+        step
+    }
+
+    /// Schedules the next fit, and makes the result of this one pending. Without a model, only the bias is renewed.
+    fn end_fit(&mut self, settings: &Settings, step: i64, model: Option<Model>) {
         let began = self.launched.take().unwrap_or(step);
-        let (start, store_is_full) = (self.position.start.unwrap_or(began), self.store.multiplicity() > 1);
-        self.next_fit = next_fit(&settings.options, start, began, store_is_full);
+        let start_of_run = self.position.start.unwrap_or(began);
+        let store_is_full = self.store.multiplicity() > 1;
+        self.next_fit = next_fit(&settings.options, start_of_run, began, store_is_full);
+
         let since_launch = std::mem::take(&mut self.since_launch);
-        (self.pending.bias, self.pending.samples) = match self.delivered.take() {
-            Some(bias) => (NextBias::Delivered(Box::new(bias)), since_launch),
-            None => (NextBias::FromStore, Vec::new()),
-        };
+        if let Some(bias) = self.delivered.take() {
+            self.pending.bias = NextBias::Delivered(bias);
+            self.pending.samples = since_launch;
+        } else {
+            self.pending.bias = NextBias::FromStore;
+            self.pending.samples.clear();
+        }
         self.pending.step = step;
         if model.is_some() {
-            (self.pending.model, self.position.fits) = (model, self.position.fits.saturating_add(1));
+            self.pending.model = model;
+            self.position.fits = self.position.fits.saturating_add(1);
         }
     }
 
     /// Lets all events before `step` take effect.
     pub fn advance(&mut self, settings: &Settings, step: i64) -> Result<()> {
         self.absorb(settings, step)?;
-        if let Some(Current { bias: Some(bias), is_stale: is_stale @ true, .. }) = &mut self.current {
+        if let Some(current) = &mut self.current
+            && let Some(bias) = &mut current.bias
+            && current.is_stale
+        {
             bias.refresh();
-            *is_stale = false;
+            current.is_stale = false;
         }
         Ok(())
     }
 
-    /// The same, but for the refresh of the bias. That is the costly part, and a replay needs only the last.
+    /// The same, but without the refresh of the bias. That is the costly part, and a replay needs only the last.
     pub fn absorb(&mut self, settings: &Settings, step: i64) -> Result<()> {
         if step <= self.pending.step {
             return Ok(());
         }
-        let Pending { samples, model, bias, .. } =
-            std::mem::replace(&mut self.pending, Pending { step: i64::MIN, ..Pending::default() });
-        if let Some(model) = model {
+        let pending = std::mem::replace(&mut self.pending, Pending::nothing());
+        if let Some(model) = pending.model {
             self.current = Some(Current { evaluator: model.evaluator(), model, bias: None, is_stale: false });
             self.epoch = self.position.fits;
         }
-        let (Some(current), Some(recipe)) = (&mut self.current, settings.recipe()) else { return Ok(()) };
-        let (bias, samples) = match bias {
-            NextBias::Same => (None, samples),
+        let Some(current) = &mut self.current else { return Ok(()) };
+        let Some(recipe) = settings.recipe() else { return Ok(()) };
+        match pending.bias {
+            NextBias::Same => current.add_to_bias(&pending.samples),
             NextBias::FromStore => {
-                (Some(build_bias(&recipe, &self.store, &current.model, settings.fit.threads)?), Vec::new())
+                // The store has the pending samples already.
+                current
+                    .replace_bias(build_bias(&recipe, &self.store, &current.model, settings.threads())?, &self.store);
+                Ok(())
             }
-            NextBias::Delivered(bias) => (Some(*bias), samples),
-        };
-        if let Some(bias) = bias {
-            bias.describe(&self.store.samples().features).inspect(|description| log::info!("{description}"));
-            (current.bias, current.is_stale) = (Some(bias), false);
-        }
-        if let Some(bias) = current.bias.as_mut().filter(|_| !samples.is_empty()) {
-            let mut cvs = Matrix::zeros(0, current.model.dim());
-            for sample in &samples {
-                cvs.extend(current.evaluator.evaluate(&sample.values)?.cvs);
+            NextBias::Delivered(bias) => {
+                current.replace_bias(bias, &self.store);
+                current.add_to_bias(&pending.samples)
             }
-            bias.add(samples.iter().zip(cvs.each_row()));
-            current.is_stale = true;
         }
+    }
+}
+
+impl Current {
+    /// Logs what the new bias has found.
+    fn replace_bias(&mut self, bias: Bias, store: &Store) {
+        for line in bias.describe(&store.samples().features) {
+            log::info!("{line}");
+        }
+        self.bias = Some(bias);
+        self.is_stale = false;
+    }
+
+    fn add_to_bias(&mut self, samples: &[NewSample]) -> Result<()> {
+        let Some(bias) = &mut self.bias else { return Ok(()) };
+        if samples.is_empty() {
+            return Ok(());
+        }
+        let mut cvs = Matrix::zeros(0, self.model.dim());
+        for sample in samples {
+            cvs.extend(self.evaluator.evaluate(&sample.values)?.cvs);
+        }
+        bias.add(samples, &cvs);
+        self.is_stale = true;
         Ok(())
     }
 }

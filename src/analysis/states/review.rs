@@ -4,19 +4,23 @@ use super::census::{Census, Run};
 use super::verdict::Verdict;
 use crate::analysis::ensemble::Ensemble;
 use crate::analysis::runs::Matched;
-use crate::simulation::Learner;
+use crate::data::samples::Samples;
 
-/// Logs the verdict if one is due. Every rank works it out alike.
-pub fn review(learner: &mut Learner) {
-    let Some((samples, barrier)) = learner.take_review() else { return };
+/// One line on how many states the samples show, and whether their free energies have converged.
+///
+/// `barrier` is the limit of the built-in bias in kT, if that drove the run.
+pub fn review(samples: &Samples, barrier: Option<f64>) -> String {
+    // The weights of one run are on one scale already, so there is nothing to match.
     let matched = Matched { log_weights: samples.log_weights.clone(), ..Matched::default() };
-    let ensemble = Ensemble::new(matched, samples.sources.iter().map(|source| source.walker).collect());
+    let walkers = samples.sources.iter().map(|source| source.walker).collect();
+    let ensemble = Ensemble::new(matched, walkers);
     let census = Census::take(Run { samples, ensemble: &ensemble, barrier, is_trimmed: false });
     let outcome = match Verdict::of(&census).reasons.as_slice() {
         [] => "converged".into(),
         [only] => format!("not converged. {only}"),
         [first, ..] => format!("not converged. {first} lowlearner states has more reasons."),
     };
-    let (states, plural) = (census.states.len(), if census.states.len() > 1 { "s" } else { "" });
-    log::info!("verdict on {} samples: {states} state{plural}; {outcome}", samples.count());
+    let states = census.states.len();
+    let plural = if states > 1 { "s" } else { "" };
+    format!("verdict on {} samples: {states} state{plural}; {outcome}", samples.count())
 }

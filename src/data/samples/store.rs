@@ -95,9 +95,8 @@ impl Store {
         &self.samples
     }
 
-    /// One for each sample.
-    pub fn energies(&self) -> &[Option<Energies>] {
-        &self.energies
+    pub fn into_samples(self) -> Samples {
+        self.samples
     }
 
     /// The stored samples, in the form in which an empty store can be offered them again.
@@ -283,7 +282,7 @@ mod tests {
         for (row, time) in samples.values.column(1).into_iter().enumerate() {
             assert_eq!(time as usize / 1024, row / 64, "old and new samples are equally dense");
             assert_eq!(samples.sources[row].step, STRIDE * time as i64);
-            assert_eq!(store.energies()[row].unwrap().built_in, time);
+            assert_eq!(store.energies[row].unwrap().built_in, time);
         }
         let weights: Vec<_> = samples.log_weights.iter().map(|value| value.exp()).collect();
         let minor: f64 = weights.iter().zip(samples.values.column(0)).map(|(weight, state)| weight * state).sum();

@@ -1,50 +1,38 @@
-//! The whole bias: `exp(-V) = share exp(-V_cvs) + (1 - share) exp(-V_angles)`.
+//! The whole built-in bias W, in kT: `exp(-W) = sum_i share_i exp(-term_i)`, over the terms of all its members.
 //!
-//! Each exponential averages about 1 at equilibrium, so the run samples both ensembles in these proportions, and V is
-//! the log-weight. A weight is at most 1/share times what one bias alone would give it, so a poor bias costs its share
-//! of the time and cannot spoil the other.
+//! Each exponential averages about 1 at equilibrium. So the run samples the ensemble of each term for that term's share
+//! of the time, and W is the log-weight. A weight is at most 1/share times what one term alone would give it, so a poor
+//! term costs its share of the time and cannot spoil the others.
 
-use super::angles::Angles;
-use super::opes::Opes;
-use super::scouts::Scouts;
-use super::tuning::{FEWEST_SAMPLES, automatic_width, favor_recent, need_of_help, share_of_cvs};
+use super::member::{Arrival, Gradient, Ingredients, Member, Point, Recipe};
+use super::members::MEMBER_KINDS;
+use super::opes::MAX_DIM;
+use super::shares::share_time;
+use super::tuning::favor_recent;
 use crate::data::features::Feature;
 use crate::data::samples::Store;
 use crate::model::Evaluation;
-use crate::support::error::listing;
 use crate::support::numerics::Matrix;
-use crate::support::numerics::simd::{add_scaled, vectorized};
-use crate::support::numerics::weights::log_add;
-use serde::{Deserialize, Serialize};
+use crate::support::numerics::simd::{add_scaled, softmax, vectorized};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
+use serde_bytes::ByteBuf;
+use std::ops::Range;
 
-/// What the bias acts on.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Members {
-    All,
-    CvsAlone,
-    /// Without the CVs and without the states: nothing that is learned.
-    ScoutsAlone,
-}
-
-/// What the user has chosen.
-#[derive(Clone, Copy)]
-pub struct Recipe {
-    pub barrier: f64,
-    /// The kernel width on the CVs, unless it is automatic.
-    pub width: Option<f64>,
-    pub members: Members,
-}
-
-#[derive(Serialize, Deserialize)]
 pub struct Bias {
-    opes: Opes,
-    /// There are none before there are enough samples.
-    scouts: Option<Scouts>,
-    share_of_cvs: f64,
-    angles: Angles,
-    /// The angles of the last point, and a gradient with respect to them.
-    point: Vec<f64>,
-    by_angle: Vec<f64>,
+    seats: Vec<Seat>,
+    /// The logarithm of each term's share of the time.
+    log_shares: Vec<f64>,
+    /// At the last point, the part that each term has in the sum. They add up to 1.
+    parts: Vec<f64>,
+}
+
+/// A member, and its place in the mixture.
+struct Seat {
+    member: Box<dyn Member>,
+    /// Its position in [`MEMBER_KINDS`].
+    kind: usize,
+    /// The positions of its terms among all.
+    terms: Range<usize>,
 }
 
 /// A sample that the store has kept since the bias was built.
@@ -54,10 +42,11 @@ pub struct NewSample {
     pub log_weight: f64,
     /// Its place in the run, counted from 1.
     pub number: u64,
-    /// How many samples it stands for.
+    /// How many samples it stands for, now that the store is thinned.
     pub multiplicity: u64,
 }
 
+/// The bias at one point.
 pub struct Energy {
     pub bias: f64,
     /// Differs from the bias by a constant, which makes the weights of different times and walkers comparable.
@@ -65,84 +54,134 @@ pub struct Energy {
 }
 
 impl Bias {
-    /// `cvs` has a row for each sample in the store.
+    /// Builds every member that has a part in this run. `cvs` has a row for each sample in the store.
     pub fn new(recipe: &Recipe, store: &Store, cvs: &Matrix) -> Self {
-        let (samples, multiplicity) = (store.samples(), store.multiplicity());
-        let numbered = samples.log_weights.iter().zip(1..);
-        let log_weights: Vec<_> =
-            numbered.map(|(&log_weight, row)| favor_recent(log_weight, multiplicity.saturating_mul(row))).collect();
-        let width = recipe.width.unwrap_or_else(|| automatic_width(cvs.columns(), store.represented_per_walker()));
-        let opes = Opes::new(recipe.barrier, cvs, &log_weights, multiplicity, width);
-
-        let angles = Angles::among(&samples.features);
-        let has_scouts =
-            recipe.members != Members::CvsAlone && angles.count() > 0 && store.represented() >= FEWEST_SAMPLES as u64;
-        let learns = recipe.members == Members::All;
-        let scouts = has_scouts.then(|| {
-            let sources = learns.then_some(samples.sources.as_slice());
-            Scouts::new(recipe.barrier, &angles.read_all(&samples.values), &log_weights, sources, multiplicity)
-        });
-        let share_of_cvs = if learns { share_of_cvs(angles.count(), samples.features.len()) } else { 0.0 };
-        let zeros = vec![0.0; angles.count()];
-        Self { opes, scouts, share_of_cvs, angles, point: zeros.clone(), by_angle: zeros }
-    }
-
-    /// Adds the samples of one step, each with its CVs. Call [`Self::refresh`] before the bias is used again.
-    pub fn add<'a>(&mut self, samples: impl Iterator<Item = (&'a NewSample, &'a [f64])>) {
-        for (NewSample { values, log_weight, number, multiplicity }, cvs) in samples {
-            let log_weight = favor_recent(*log_weight, *number) + (*multiplicity as f64).ln();
-            self.opes.add(cvs, log_weight);
-            if let Some(scouts) = &mut self.scouts {
-                self.angles.read(values, &mut self.point);
-                scouts.add(&self.point, log_weight, *multiplicity);
+        let mut log_weights = Vec::with_capacity(cvs.rows());
+        for (row, &log_weight) in store.samples().log_weights.iter().enumerate() {
+            let number = store.multiplicity().saturating_mul(row as u64 + 1);
+            log_weights.push(favor_recent(log_weight, number));
+        }
+        let ingredients = Ingredients { recipe, store, cvs, log_weights: &log_weights };
+        let mut bias = Self::empty();
+        for (kind, entry) in MEMBER_KINDS.iter().enumerate() {
+            if let Some(member) = (entry.build)(&ingredients) {
+                bias.seat(kind, member);
             }
         }
-        if let Some(scouts) = &mut self.scouts {
-            scouts.level_states();
+        bias.share_time();
+        bias
+    }
+
+    fn empty() -> Self {
+        Self { seats: Vec::new(), log_shares: Vec::new(), parts: Vec::new() }
+    }
+
+    fn seat(&mut self, kind: usize, member: Box<dyn Member>) {
+        let first_term = self.parts.len();
+        let terms = first_term..first_term + member.needs().len();
+        self.parts.resize(terms.end, 0.0);
+        self.seats.push(Seat { member, kind, terms });
+    }
+
+    fn share_time(&mut self) {
+        let mut needs = Vec::new();
+        for seat in &self.seats {
+            needs.extend(seat.member.needs());
+        }
+        self.log_shares = share_time(&needs).into_iter().map(f64::ln).collect();
+    }
+
+    /// Adds the samples of one step, each with a row of `cvs`. Call [`Self::refresh`] before the bias is used again.
+    pub fn add(&mut self, samples: &[NewSample], cvs: &Matrix) {
+        let mut arrivals = Vec::new();
+        for (sample, cvs) in samples.iter().zip(cvs.each_row()) {
+            arrivals.push(Arrival {
+                point: Point { features: &sample.values, cvs },
+                multiplicity: sample.multiplicity,
+                log_weight: favor_recent(sample.log_weight, sample.number) + (sample.multiplicity as f64).ln(),
+            });
+        }
+        for seat in &mut self.seats {
+            seat.member.add(&arrivals);
         }
     }
 
+    /// Brings the members and their shares up to date with the samples.
     pub fn refresh(&mut self) {
-        self.opes.normalize();
-        if let Some(scouts) = &mut self.scouts {
-            scouts.refresh();
+        for seat in &mut self.seats {
+            seat.member.refresh();
         }
+        self.share_time();
     }
 
     /// The bias at a point, given its features and what the model makes of them. Fills in its gradient.
-    pub fn energy(&mut self, values: &[f64], model: &Evaluation, by_feature: &mut [f64]) -> Energy {
-        let (on_cvs, by_cv) = self.opes.energy(model.cvs);
-        let mut energy = Energy { bias: on_cvs, log_weight: self.opes.log_weight(on_cvs) };
-        // The force is the mean of both, each counting as its term does in the sum.
-        let mut part_of_cvs = 1.0;
-        by_feature.fill(0.0);
-        if let Some(scouts) = &mut self.scouts {
-            vectorized!(self.angles.read(values, &mut self.point));
-            let log_cv_term = self.share_of_cvs.ln() - energy.log_weight;
-            let log_angle_term = (1.0 - self.share_of_cvs).ln() - scouts.energy(&self.point, &mut self.by_angle);
-            let log_weight = -log_add(log_cv_term, log_angle_term);
-            part_of_cvs = (log_cv_term + log_weight).exp();
-            self.angles.pull_back(1.0 - part_of_cvs, &self.by_angle, by_feature);
-            energy = Energy { bias: log_weight + (on_cvs - energy.log_weight), log_weight };
-        }
-        vectorized!(for (slope, of_cv) in by_cv.into_iter().zip(model.jacobian.chunks_exact(values.len())) {
-            add_scaled(by_feature, part_of_cvs * slope, of_cv);
-        });
-        energy
+    pub fn energy(&mut self, features: &[f64], model: &Evaluation, by_feature: &mut [f64]) -> Energy {
+        let log_weight = self.weigh_terms(&Point { features, cvs: model.cvs });
+        self.fill_gradient(model, by_feature);
+        let offset: f64 = self.seats.iter().map(|seat| seat.member.offset()).sum();
+        Energy { bias: log_weight + offset, log_weight }
     }
 
-    /// What the scouts have found, for the log.
-    pub fn describe(&self, features: &[Feature]) -> Option<String> {
-        let scouts = self.scouts.as_ref()?;
-        let mut barriers = Vec::new();
-        for (&feature, barrier) in self.angles.features.iter().zip(scouts.barriers()) {
-            if need_of_help(barrier) > 0.0 {
-                barriers.push(format!(" {} ({barrier:.0} kT)", features[feature].title()));
-            }
+    /// Works out the part of each term at a point, and gives W.
+    fn weigh_terms(&mut self, point: &Point) -> f64 {
+        // The one list holds first the terms, then the logarithms of their summands, and at last the parts.
+        for seat in &mut self.seats {
+            seat.member.evaluate(point, &mut self.parts[seat.terms.clone()]);
         }
-        let barriers =
-            if barriers.is_empty() { " no angle".into() } else { listing(barriers.iter().map(String::as_str)) };
-        let (modes, states) = scouts.learned();
-        Some(format!("bias: {modes} slow modes, {states} states; scouts cross known barriers on{barriers}"))
+        for (term, log_share) in self.parts.iter_mut().zip(&self.log_shares) {
+            *term = log_share - *term;
+        }
+        let log_sum = vectorized!(softmax(&mut self.parts));
+        // Unlike a plain minus, this never gives a negative zero, which would be printed with its sign.
+        0.0 - log_sum
+    }
+
+    /// The gradient of W is the mean of those of the terms, each counting by its part.
+    fn fill_gradient(&mut self, model: &Evaluation, by_feature: &mut [f64]) {
+        let mut by_cv = [0.0; MAX_DIM];
+        by_feature.fill(0.0);
+        let mut gradient = Gradient { by_feature, by_cv: &mut by_cv[..model.cvs.len()] };
+        for seat in &mut self.seats {
+            seat.member.add_gradient(&self.parts[seat.terms.clone()], &mut gradient);
+        }
+        let gradients_of_cvs = model.jacobian.chunks_exact(by_feature.len());
+        vectorized!(for (slope, of_cv) in by_cv.into_iter().zip(gradients_of_cvs) {
+            add_scaled(by_feature, slope, of_cv);
+        });
+    }
+
+    /// What the members have found, as lines for the log.
+    pub fn describe(&self, features: &[Feature]) -> Vec<String> {
+        self.seats.iter().filter_map(|seat| seat.member.describe(features)).collect()
+    }
+}
+
+/// A member on its way from the process that built it to the others. No file holds this.
+#[derive(Serialize, Deserialize)]
+struct SentMember {
+    kind: usize,
+    bytes: ByteBuf,
+}
+
+impl Serialize for Bias {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut members = Vec::new();
+        for seat in &self.seats {
+            let bytes = seat.member.to_bytes().map_err(ser::Error::custom)?;
+            members.push(SentMember { kind: seat.kind, bytes: bytes.into() });
+        }
+        members.serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Bias {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let mut bias = Self::empty();
+        for SentMember { kind, bytes } in Vec::deserialize(deserializer)? {
+            let entry = MEMBER_KINDS.get(kind).ok_or_else(|| de::Error::custom("an unknown member of the bias"))?;
+            bias.seat(kind, (entry.from_bytes)(&bytes).map_err(de::Error::custom)?);
+        }
+        bias.share_time();
+        Ok(bias)
     }
 }

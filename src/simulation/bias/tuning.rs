@@ -1,36 +1,15 @@
 //! Every number that tunes the built-in bias. Any bias gives right weights, so these only set the pace.
+//!
+//! Energies are in kT, and the CVs span -1 to 1. `docs/internals/bias.md` describes the parts that are named here.
 
-/// The highest barrier in kT. Beyond it the density would underflow.
+use std::f64::consts::TAU;
+
+/// The lowest barrier. At 1 kT, the prefactor of the bias would be 0.
+pub const MIN_BARRIER: f64 = 1.5;
+/// The highest barrier. Beyond it the density would underflow.
 pub const MAX_BARRIER: f64 = 200.0;
-/// The distance between the nodes of a grid, in kernel widths.
-pub const SPACING: f64 = 0.75;
-/// A model to start from is not replaced automatically by one from fewer samples than it had, up to this many.
-pub const ENOUGH_SAMPLES: usize = 2000;
 
-/// How many samples lie between a fit and the next, in a run that has taken `samples` so far.
-///
-/// Early CVs know little, so they are soon replaced. Later the intervals grow with the run, which keeps the cost of
-/// fits per step bounded.
-pub fn samples_between_fits(samples: i64) -> i64 {
-    (samples / 4).clamp(20, 200).max(samples / 50)
-}
-
-/// The narrowest kernel that keeps a grid under 2 million nodes.
-pub fn narrowest_width(dim: usize) -> f64 {
-    if dim < 3 { 0.01 } else { 0.035 }
-}
-
-/// The kernel width after each walker has given `samples`.
-///
-/// The first CVs span little more than thermal motion, and narrow kernels on them make forces steep enough to blow a
-/// simulation up. Later CVs span many basins, and only narrow kernels can fill one of those.
-pub fn automatic_width(dim: usize, samples: f64) -> f64 {
-    // In three dimensions, narrower kernels would leave holes between the samples.
-    let last = if dim < 3 { 0.035 } else { 0.06 };
-    (0.85 / samples.max(20.0).sqrt()).max(last)
-}
-
-/// The log-weight in the density of a run's `number`th sample, counted from 1.
+/// The log-weight in a density of a run's `number`th sample, counted from 1.
 ///
 /// Samples count in proportion to their number. The early ones know only the first basin, and at equal weight they
 /// would keep the bias from filling a basin that is found late.
@@ -38,76 +17,138 @@ pub fn favor_recent(log_weight: f64, number: u64) -> f64 {
     log_weight + (number as f64).ln()
 }
 
-/// The share of the time that goes to the bias on the model's CVs, beside the one on the angles.
-pub fn share_of_cvs(angles: usize, features: usize) -> f64 {
-    // Only the CVs can move a feature that is no angle.
-    if angles < features { 0.5 } else { 0.1 }
+/// How far a new sample's log-weight may exceed those before it, before sums of weights are in danger of overflowing.
+pub const MAX_RISE_OF_LOG_WEIGHT: f64 = 50.0;
+
+// The shares of the time.
+
+/// The share of the bias on the CVs, if every feature has a scout and if some have none. Only the CVs can move those.
+pub const SHARE_OF_CVS_BESIDE_SCOUTS: f64 = 0.1;
+pub const SHARE_OF_CVS_ON_THEIR_OWN: f64 = 0.5;
+/// The share for crossing known barriers, once one of them needs all the help that it can get.
+pub const CROSSING_SHARE: f64 = 0.7;
+/// The most that exploring and crossing get together. The rest samples each state as it is at equilibrium.
+pub const MAX_PUSHING_SHARE: f64 = 0.8;
+
+/// The share of all scouts together for pushing their features to where they have not been, after `samples`.
+///
+/// It falls once each has had its turn, but never to nothing, since an angle may turn only in a state that is found late.
+pub fn exploring_share(samples: f64, scouts: usize) -> f64 {
+    const FIRST_SHARE: f64 = 0.5;
+    const LAST_SHARE: f64 = 0.03;
+    const SAMPLES_PER_SCOUT: f64 = 100.0;
+    const SHORTEST_EXPLORATION: f64 = 1000.0;
+    let exploration = SHORTEST_EXPLORATION.max(SAMPLES_PER_SCOUT * scouts as f64);
+    (FIRST_SHARE * exploration / samples).clamp(LAST_SHARE, FIRST_SHARE)
 }
 
-/// With fewer samples than this, the angles are not biased.
-pub const FEWEST_SAMPLES: usize = 20;
+/// From 0 to 1, how much a feature needs help with a barrier of this height.
+pub fn need_of_help(barrier: f64) -> f64 {
+    const CROSSED_UNAIDED: f64 = 3.0;
+    const NEEDS_FULL_HELP: f64 = 8.0;
+    ((barrier - CROSSED_UNAIDED) / (NEEDS_FULL_HELP - CROSSED_UNAIDED)).clamp(0.0, 1.0)
+}
 
-// The slow modes of the angles.
+// The bias on the CVs.
 
-/// How many samples of one walker lie between the two of a pair, and the autocorrelation across them that makes a mode slow.
-pub const LAG: (usize, f64) = (8, 0.6);
-/// The same for when the bias has made every mode fast. The states must stay levelled, or the high ones get few samples.
-pub const SHORT_LAG: (usize, f64) = (1, 0.5);
-/// That is so when no autocorrelation across the first lag is above this.
+/// The distance between the nodes of a grid, in kernel widths.
+pub const GRID_SPACING: f64 = 0.75;
+/// From this many CVs on, kernels must be wider.
+const MANY_CVS: usize = 3;
+
+/// The narrowest kernel that keeps a grid under 2 million nodes.
+pub fn narrowest_width(dim: usize) -> f64 {
+    const OF_FEW_CVS: f64 = 0.01;
+    const OF_MANY_CVS: f64 = 0.035;
+    if dim < MANY_CVS { OF_FEW_CVS } else { OF_MANY_CVS }
+}
+
+/// The kernel width after each walker has given `samples`. It falls as one over their root.
+///
+/// The first CVs span little more than thermal motion, and narrow kernels on them make forces steep enough to blow a
+/// simulation up. Later CVs span many basins, and only narrow kernels can fill one of those.
+pub fn automatic_width(dim: usize, samples: f64) -> f64 {
+    const WIDTH_AT_ONE_SAMPLE: f64 = 0.85;
+    const LAST_OF_FEW_CVS: f64 = 0.035;
+    // Narrower kernels would leave holes between the samples.
+    const LAST_OF_MANY_CVS: f64 = 0.06;
+    let last = if dim < MANY_CVS { LAST_OF_FEW_CVS } else { LAST_OF_MANY_CVS };
+    let falling = WIDTH_AT_ONE_SAMPLE / samples.max(FEWEST_SAMPLES as f64).sqrt();
+    falling.max(last)
+}
+
+// The slow modes.
+
+/// What it takes for a mode to count as slow.
+#[derive(Clone, Copy)]
+pub struct Slowness {
+    /// In sampling intervals.
+    pub lag: usize,
+    /// The autocorrelation across that lag must be above this.
+    pub autocorrelation: f64,
+}
+
+pub const SLOW: Slowness = Slowness { lag: 8, autocorrelation: 0.6 };
+/// For when the bias has made every mode fast. The states must stay levelled, or the high ones get few samples.
+pub const BARELY_SLOW: Slowness = Slowness { lag: 1, autocorrelation: 0.5 };
+/// That is so when no autocorrelation across the lag of [`SLOW`] is above this.
 pub const CLEARLY_SLOW: f64 = 0.7;
-/// The fewest pairs that give slow modes, and the most that are used.
-pub const PAIRS: (usize, usize) = (90, 20_000);
-/// With three harmonics of each angle, a mode can be flat in each state and step from one to the next.
+/// The fewest pairs of samples that give slow modes.
+pub const FEWEST_PAIRS: usize = 90;
+/// More pairs would take longer, and change little.
+pub const MOST_PAIRS: usize = 20_000;
+/// With three harmonics of each feature, a mode can be flat in each state and step from one to the next.
 pub const HARMONICS: usize = 3;
 /// Added to every variance, so that harmonics that hardly vary cannot seem slow by chance.
 pub const RIDGE: f64 = 0.02;
-/// The most slow modes, and the most angles that they are made from. These keep the cost of many angles linear.
+/// The most slow modes, and the most features that they are made from. These keep the cost of many features linear.
 pub const MAX_MODES: usize = 12;
-pub const MAX_MODE_ANGLES: usize = 24;
+pub const MAX_MODE_FEATURES: usize = 24;
 
 // The states.
 
 pub const MAX_STATES: usize = 64;
-/// A state whose free energy is over this many kT is not told from its neighbours.
+/// The most clusters that are followed while the states are looked for. Most of them turn out to be too light.
+pub const MAX_CLUSTERS: usize = 3 * MAX_STATES;
+/// A state whose free energy is higher than this is not told from its neighbours.
 pub const HIGHEST_STATE: f64 = 12.0;
+/// The most that the bias favours a state by. It is a little more, so that the highest states are still made level.
+pub const MAX_STATE_DEPTH: f64 = HIGHEST_STATE + 2.0;
 /// The width of the border between two states, as a bandwidth over their squared radius.
 pub const SOFTNESS: f64 = 0.15;
 
 /// The radius of a state, in standard deviations of the slow modes. Each mode adds its thermal noise to it.
 pub fn state_radius(modes: usize) -> f64 {
-    (0.5 * modes as f64).sqrt().max(1.4)
+    const VARIANCE_PER_MODE: f64 = 0.5;
+    const SMALLEST_RADIUS: f64 = 1.4;
+    (VARIANCE_PER_MODE * modes as f64).sqrt().max(SMALLEST_RADIUS)
 }
 
 // The scouts.
 
-/// The nodes round the circle, for an angle's profile and for its dependence on the state.
+/// With fewer samples than this, there are no scouts, and kernels keep their first width.
+pub const FEWEST_SAMPLES: u64 = 20;
+/// The nodes along a feature, for its profile and for its dependence on the state.
 pub const PROFILE_NODES: usize = 96;
 pub const CONDITIONING_NODES: usize = 32;
-/// How many kT harder a scout may push in one state than on average.
-pub const CONDITIONING_DEPTH: f64 = 6.0;
-/// The most time that all scouts together get. The rest samples each state as it is at equilibrium.
-pub const MAX_SCOUT_SHARE: f64 = 0.8;
-/// The share of the time for crossing known barriers.
-pub const CROSSING_SHARE: f64 = 0.7;
 
-/// The kernel width of a profile in radians, after `samples`.
+/// How much harder a scout may push in one state than on average, if the highest barrier to cross is this.
+pub fn conditioning_depth(barrier: f64) -> f64 {
+    const DEEPEST: f64 = 6.0;
+    const SHARE_OF_BARRIER: f64 = 1.0 / 3.0;
+    DEEPEST.min(SHARE_OF_BARRIER * barrier)
+}
+
+/// The kernel width of a profile in nodes, after `samples`. It falls as one over their root.
 pub fn profile_width(samples: f64) -> f64 {
-    (0.3 * (20.0 / samples).sqrt()).clamp(0.12, 0.3)
+    const FIRST_IN_RADIANS: f64 = 0.3;
+    const LAST_IN_RADIANS: f64 = 0.12;
+    let falling = FIRST_IN_RADIANS * (FEWEST_SAMPLES as f64 / samples).sqrt();
+    falling.clamp(LAST_IN_RADIANS, FIRST_IN_RADIANS) * PROFILE_NODES as f64 / TAU
 }
 
-/// The share of the time for pushing angles to where they have not been. It falls once each has had a hundred samples,
-/// but never to nothing, since an angle may turn only in a state that is found late.
-pub fn exploring_share(samples: f64, angles: usize) -> f64 {
-    let exploration = 100.0 * angles.max(10) as f64;
-    (0.5 * exploration / samples).clamp(0.03, 0.5)
-}
-
-/// From 0 to 1, how much an angle needs help with a barrier of this many kT.
-pub fn need_of_help(barrier: f64) -> f64 {
-    ((barrier - 3.0) / 5.0).clamp(0.0, 1.0)
-}
-
-/// From 0 to 1, how much a point counts as on a barrier if it is this many kT above the basins to both sides.
+/// From 0 to 1, how much a point counts as on a barrier if it is this far above the basins to both sides.
 pub fn on_barrier(height: f64) -> f64 {
-    height * height / (height * height + 4.0)
+    const HALFWAY: f64 = 2.0;
+    height * height / (height * height + HALFWAY * HALFWAY)
 }

@@ -1,20 +1,43 @@
-//! The components that a learner gives on every step.
+//! The *components* that a learner gives on every step: the CVs, `epoch`, and with the built-in bias `bias` and `logweight`.
 
-use super::Learner;
+use super::parts::Learner;
 use crate::data::features::check_values;
 use crate::model::Model;
+use crate::simulation::bias::Energy;
 use crate::support::error::Result;
 use crate::support::numerics::simd::{add_scaled, vectorized};
 
+/// The places of the other components, counted from the first after the CVs.
+const EPOCH: usize = 0;
+const BIAS: usize = 1;
+const LOG_WEIGHT: usize = 2;
+
 impl Learner {
-    /// The names of the outputs, in the order in which [`Self::evaluate`] gives them.
+    /// Their names, in the order in which [`Self::evaluate`] gives them.
     pub fn components(&self) -> Vec<String> {
-        let others = if self.settings.barrier.is_some() { &["epoch", "bias", "logweight"][..] } else { &["epoch"] };
-        Model::cv_names(self.settings.fit.dim).chain(others.iter().map(|&name| name.into())).collect()
+        let mut names: Vec<String> = Model::cv_names(self.settings.fit.dim).collect();
+        names.push("epoch".into());
+        if self.settings.barrier.is_some() {
+            names.push("bias".into());
+            names.push("logweight".into());
+        }
+        names
     }
 
-    /// Computes each component and a row of its derivatives. Changes nothing but work space.
-    /// `logweight` is that of the built-in bias alone.
+    pub fn component_count(&self) -> usize {
+        let last = if self.settings.barrier.is_some() { LOG_WEIGHT } else { EPOCH };
+        self.settings.fit.dim + last + 1
+    }
+
+    /// The positions of `bias` and `logweight` among the components, if the built-in bias is on.
+    pub(super) fn components_of_bias(&self) -> Option<[usize; 2]> {
+        self.settings.barrier?;
+        Some([self.settings.fit.dim + BIAS, self.settings.fit.dim + LOG_WEIGHT])
+    }
+
+    /// From a value for each feature, computes each component and a row of its derivatives. It learns nothing.
+    ///
+    /// Before the first fit, all are 0. `logweight` is that of the built-in bias alone.
     pub fn evaluate(&mut self, values: &[f64], outputs: &mut [f64], jacobian: &mut [f64]) -> Result<()> {
         let Some(current) = &mut self.state.current else {
             self.check_has_features()?;
@@ -23,18 +46,22 @@ impl Learner {
             jacobian.fill(0.0);
             return Ok(());
         };
-        let point = current.evaluator.evaluate(values)?;
-        let (dim, width) = (point.cvs.len(), values.len());
-        let (of_cvs, of_others) = jacobian.split_at_mut(dim * width);
-        outputs[..dim].copy_from_slice(point.cvs);
-        outputs[dim] = self.state.epoch.into();
-        of_cvs.copy_from_slice(point.jacobian);
-        of_others.fill(0.0);
+        let model = current.evaluator.evaluate(values)?;
+        let (cvs, others) = outputs.split_at_mut(model.cvs.len());
+        let (rows_of_cvs, other_rows) = jacobian.split_at_mut(model.jacobian.len());
+        cvs.copy_from_slice(model.cvs);
+        rows_of_cvs.copy_from_slice(model.jacobian);
+        others[EPOCH] = self.state.epoch.into();
+        other_rows.fill(0.0);
+
         if let Some(bias) = &mut current.bias {
-            let (of_bias, of_log_weight) = of_others[width..].split_at_mut(width);
-            let (energy, thermal_energy) = (bias.energy(values, &point, of_log_weight), self.settings.thermal_energy);
-            (outputs[dim + 1], outputs[dim + 2]) = (energy.bias * thermal_energy, energy.log_weight);
-            vectorized!(add_scaled(of_bias, thermal_energy, of_log_weight));
+            let (row_of_bias, row_of_log_weight) = other_rows[BIAS * values.len()..].split_at_mut(values.len());
+            let energy = bias.energy(values, &model, row_of_log_weight);
+            // The bias is worked out in kT, and the host wants it in its own unit.
+            let thermal_energy = self.settings.thermal_energy;
+            others[BIAS] = energy.bias * thermal_energy;
+            others[LOG_WEIGHT] = energy.log_weight;
+            vectorized!(add_scaled(row_of_bias, thermal_energy, row_of_log_weight));
         }
         Ok(())
     }
@@ -44,10 +71,15 @@ impl Learner {
         energy / self.settings.thermal_energy + log_weight
     }
 
-    /// The log-weight that undoes the built-in bias at a point.
-    pub(super) fn own_log_weight(&mut self, values: &[f64]) -> Result<f64> {
-        let Some(current) = &mut self.state.current else { return Ok(0.0) };
-        let Some(bias) = &mut current.bias else { return Ok(0.0) };
-        Ok(bias.energy(values, &current.evaluator.evaluate(values)?, &mut vec![0.0; values.len()]).log_weight)
+    /// The built-in bias at a point, in kT. It is 0 while there is none.
+    pub(super) fn built_in_energy(&mut self, values: &[f64]) -> Result<Energy> {
+        if let Some(current) = &mut self.state.current
+            && let Some(bias) = &mut current.bias
+        {
+            let model = current.evaluator.evaluate(values)?;
+            let mut unused_gradient = vec![0.0; values.len()];
+            return Ok(bias.energy(values, &model, &mut unused_gradient));
+        }
+        Ok(Energy { bias: 0.0, log_weight: 0.0 })
     }
 }

@@ -1,55 +1,79 @@
-//! What a learner holds, and the one way in which it changes.
+//! What a learner holds, and the one way in which its state changes.
+//!
+//! Steps are counted on the learner's own *clock*, which runs on when a restarted engine counts from 0 again.
 
-use crate::data::features::Feature;
+use crate::data::features::{Feature, Geometry};
 use crate::simulation::events::Event;
 use crate::simulation::exchanges::Exchanges;
 use crate::simulation::feature_choice::AtomLists;
 use crate::simulation::host::Host;
-use crate::simulation::refit::Worker;
+use crate::simulation::refit::FitWorker;
 use crate::simulation::settings::{RunHeader, Settings};
 use crate::simulation::state::State;
 use crate::simulation::state_file::StateFile;
+use crate::simulation::verdicts::Verdicts;
 use crate::simulation::walker_files::WalkerFiles;
 use crate::support::error::{Result, fail};
 use crate::support::options::GivenOptions;
 use std::path::PathBuf;
 
-/// What the first step has to do. It waits until then, so that merely reading an input touches no file.
-pub enum Opening {
-    Fresh(Box<RunHeader>),
-    Restart,
+pub struct Learner {
+    /// Kept until the first frame, if the features are chosen from that.
+    pub(super) waiting: Option<Box<Request>>,
+    /// How many features, from the first on, the host computes.
+    pub(super) arguments: usize,
+    /// Computes the others from the atoms.
+    pub(super) geometry: Geometry,
+    pub(super) settings: Settings,
+    /// All that has been learned.
+    pub(super) state: State,
+    /// Where that is saved, if it is.
+    pub(super) state_path: Option<PathBuf>,
+    /// There is none once the first step has begun.
+    pub(super) opening: Option<Opening>,
+    /// Only the first rank of a replica has these two.
+    pub(super) state_file: Option<StateFile>,
+    pub(super) walker_files: Option<WalkerFiles>,
+    pub(super) fit_worker: FitWorker,
+    pub(super) verdicts: Verdicts,
+    pub(super) exchanges: Exchanges,
+    /// The latest step.
+    pub(super) clock: i64,
+    /// When the other walkers' files were last read, and when the state file last reached the disk.
+    pub(super) last_import: Option<i64>,
+    pub(super) last_sync: i64,
+    pub(super) last_frame: Calculation,
 }
 
 /// All that a learner is made from.
 pub struct Request {
     pub given: GivenOptions,
+    /// The features that the host computes.
     pub arguments: Vec<Feature>,
     pub atoms: AtomLists,
     pub host: Host,
 }
 
-pub struct Learner {
-    /// Kept until the first frame, if the features are chosen from that.
-    pub(super) waiting: Option<Box<Request>>,
-    /// The atoms of the input, and how many features at the end of the list are made from them.
-    pub(super) atoms: Vec<usize>,
-    pub(super) features_of_atoms: usize,
-    pub(super) settings: Settings,
-    pub(super) state: State,
-    pub(super) state_path: Option<PathBuf>,
-    pub(super) opening: Option<Opening>,
-    /// Only the rank that writes has these.
-    pub(super) state_file: Option<StateFile>,
-    pub(super) walker_files: Option<WalkerFiles>,
-    pub(super) last_import: Option<i64>,
-    pub(super) worker: Worker,
-    pub(super) exchanges: Exchanges,
-    /// The latest step, on the learner's clock.
-    pub(super) clock: i64,
-    pub(super) last_sync: i64,
-    /// How many samples the last verdict was on.
-    pub(super) reviewed: u64,
-    pub(super) has_ended: bool,
+/// What the first step has to do. It waits until then, so that merely reading an input changes no file.
+pub enum Opening {
+    /// Start a state file with this header.
+    Fresh(Box<RunHeader>),
+    /// Go on from the state file that there is.
+    Restart,
+}
+
+/// What was worked out for a frame. The forces and the end of its step need it.
+#[derive(Default)]
+pub struct Calculation {
+    /// The engine's step. There is none before the first frame.
+    pub step: Option<i64>,
+    /// One for each feature.
+    pub values: Vec<f64>,
+    /// One for each component, and a row with its derivative by each feature.
+    pub outputs: Vec<f64>,
+    pub jacobian: Vec<f64>,
+    /// Room for a weighted sum of those rows.
+    pub by_feature: Vec<f64>,
 }
 
 impl Learner {
@@ -57,6 +81,7 @@ impl Learner {
         &self.state.store.samples().features
     }
 
+    /// Fails while the features are still to be chosen.
     pub(super) fn check_has_features(&self) -> Result<()> {
         if self.waiting.is_some() {
             fail!(Usage, "the learner has no features yet; show it the first frame");
@@ -64,17 +89,15 @@ impl Learner {
         Ok(())
     }
 
-    /// Saves an event before it changes anything, so that the state is never ahead of its file.
+    /// Saves an event and applies it. Saving comes first, so that the state is never ahead of its file.
     pub(super) fn record(&mut self, mut event: Event) -> Result<()> {
         // Samples that thinning drops at once are not saved, or the file would grow with the run.
-        let matters = match &mut event {
-            Event::Taken { rows, .. } | Event::Imported { rows, .. } => {
-                rows.retain(|row| self.state.store.is_changed_by(row));
-                !rows.is_empty()
-            }
-            _ => true,
-        };
-        if let Some(file) = self.state_file.as_mut().filter(|_| matters) {
+        let mut is_worth_saving = true;
+        if let Event::Taken { rows, .. } | Event::Imported { rows, .. } = &mut event {
+            rows.retain(|row| self.state.store.is_changed_by(row));
+            is_worth_saving = !rows.is_empty();
+        }
+        if is_worth_saving && let Some(file) = &mut self.state_file {
             file.append(&event, &self.state)?;
         }
         self.state.apply(&self.settings, event)

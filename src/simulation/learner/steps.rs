@@ -1,13 +1,14 @@
-//! What happens on each step: samples, imports and fits.
+//! How a step begins and ends, and how the run does.
+//!
+//! The host gives the engine's step. The learner counts on its own *clock*, which is that step plus an offset, and runs
+//! on when the engine counts from 0 again.
 
-use super::Learner;
-use crate::data::samples::{Samples, check_sample};
-use crate::simulation::events::{Event, Sample};
-use crate::simulation::refit::{self, Outcome, Worker};
-use crate::simulation::settings::learns;
-use crate::simulation::state_file::StateFile;
+use super::parts::Learner;
+use crate::simulation::events::Event;
 use crate::support::error::{Result, fail};
-use crate::support::storage::back_up;
+
+/// Steps below this can have an offset added without overflowing.
+const STEP_LIMIT: i64 = 1 << 60;
 
 /// What the learner needs of a step, and what the host should know of it.
 #[derive(Clone, Copy, Default)]
@@ -23,57 +24,70 @@ pub struct Plan {
 }
 
 impl Learner {
+    /// Lets a host skip the steps on which nothing happens. A fixed model needs none.
     pub fn plan(&self, engine_step: i64) -> Plan {
-        if !learns(&self.settings.options) {
+        if !self.settings.options.learns() {
             return Plan::default();
         }
-        let step = engine_step.saturating_add(self.state.position.offset);
+        let step = self.on_clock(engine_step);
         let sample = step % self.settings.options.stride == 0 && self.state.position.last_sample != Some(step);
-        let reorients = self.opening.is_some() || step < self.clock;
-        let fits = step >= self.state.next_due(&self.settings);
+        let must_set_clock = self.opening.is_some() || step < self.clock;
+        let fit_is_due = step >= self.state.next_due(&self.settings);
+        let applies_forces = self.settings.barrier.is_some();
+        let will_be_frozen = self.state.is_frozen(&self.settings, step.saturating_add(1));
         Plan {
-            run: sample || reorients || fits || self.settings.barrier.is_some() || self.exchanges.needs(engine_step),
+            run: sample || must_set_clock || fit_is_due || applies_forces || self.exchanges.needs(engine_step),
             sample,
+            changing: self.state.launched.is_some() || !will_be_frozen,
             choose: self.waiting.is_some(),
-            changing: self.state.launched.is_some() || !self.state.is_frozen(&self.settings, step.saturating_add(1)),
         }
     }
 
+    fn on_clock(&self, engine_step: i64) -> i64 {
+        engine_step.saturating_add(self.state.position.offset)
+    }
+
+    /// Begins a step: what was learned on earlier steps takes effect. Calling it again for the same step does no harm.
     pub fn prepare(&mut self, engine_step: i64) -> Result<()> {
-        if !(0..1 << 60).contains(&engine_step) {
+        if !(0..STEP_LIMIT).contains(&engine_step) {
             fail!(Usage, "the step is {engine_step}; steps must count up from 0 or more");
         }
         self.check_has_features()?;
         self.open(engine_step)?;
-        if engine_step + self.state.position.offset < self.clock {
+        if self.on_clock(engine_step) < self.clock {
             // The engine counts afresh, and this step repeats the last.
             self.record(Event::Segment { step: self.clock, offset: self.clock - engine_step })?;
         }
-        self.clock = engine_step + self.state.position.offset;
+        self.clock = self.on_clock(engine_step);
         self.state.advance(&self.settings, self.clock)
     }
 
-    /// Takes this step's sample and makes its fit, if they are due. A step that is repeated counts once.
+    /// Ends a step: takes its sample, and makes its fit and its verdict, if they are due. A repeated step counts once.
+    ///
+    /// `values` has one for each feature, and `external_log_weight` undoes all biases but the built-in one.
     pub fn update(&mut self, engine_step: i64, values: &[f64], external_log_weight: f64) -> Result<()> {
         self.prepare(engine_step)?;
-        let (plan, step) = (self.plan(engine_step), self.clock);
+        let plan = self.plan(engine_step);
+        let step = self.clock;
         self.exchanges.note_step(engine_step, &self.state.store.samples().features, values);
         if plan.sample {
-            let multiplicity = self.state.store.multiplicity();
-            self.sample(step, values, external_log_weight)
+            let multiplicity_before = self.state.store.multiplicity();
+            self.take_sample(step, values, external_log_weight)
                 .map_err(|error| error.at(format_args!("step {engine_step}")))?;
-            self.import(step)?;
-            if self.state.store.multiplicity() > multiplicity {
-                log::info!("`SAMPLE_MEMORY` is used up: keeping one sample in {}", self.state.store.multiplicity());
+            self.import_samples(step)?;
+            let multiplicity = self.state.store.multiplicity();
+            if multiplicity > multiplicity_before {
+                log::info!("`SAMPLE_MEMORY` is used up: keeping one sample in {multiplicity}");
             }
         }
+        // One fit may end on the step on which the next begins.
         while plan.run && step >= self.state.next_due(&self.settings) {
             self.refit(step)?;
         }
         if step - self.last_sync >= self.settings.options.state_stride {
             self.sync()?;
         }
-        Ok(())
+        self.verdicts.update(&self.settings, &self.state.store, step)
     }
 
     /// Takes the features of the configuration that replica exchange may swap in after this step.
@@ -81,106 +95,36 @@ impl Learner {
         self.exchanges.note_attempt(engine_step, values);
     }
 
-    fn sample(&mut self, step: i64, values: &[f64], external_log_weight: f64) -> Result<()> {
-        let log_weight = self.own_log_weight(values)? + external_log_weight;
-        let own = [&[log_weight, self.exchanges.take_swap().into()], values].concat();
-        let all = self.settings.host.group.gather(own)?;
-        let sample = |row: &[f64]| Sample { log_weight: row[0], swapped: row[1] != 0.0, values: row[2..].to_vec() };
-        let samples: Vec<_> = all.chunks_exact(values.len() + 2).map(sample).collect();
-        // Checked after the gathering, so that all replicas stop together.
-        samples.iter().try_for_each(|sample| check_sample(self.features(), &sample.values, sample.log_weight))?;
-        if let Some(files) = &mut self.walker_files {
-            files.publish(step, &samples[0])?;
-        }
-        let rows =
-            samples.into_iter().zip(0..).map(|(sample, replica)| self.state.row(step, replica, sample)).collect();
-        self.record(Event::Taken { step, rows })
-    }
-
-    /// Takes in what the walkers that share a folder have added.
-    fn import(&mut self, step: i64) -> Result<()> {
-        let options = &self.settings.options;
-        if options.walkers_dir.is_none() || self.last_import.is_some_and(|last| step - last < options.walkers_rstride) {
-            return Ok(());
-        }
-        self.last_import = Some(step);
-        let news = self.walker_files.as_mut().map(|files| files.collect(step, &self.state));
-        let (events, troubles) = self.settings.host.group.share_with_ranks(news.unwrap_or_default())?;
-        troubles.iter().for_each(|trouble| log::warn!("going on without a walker's samples: {trouble}"));
-        events.into_iter().try_for_each(|event| self.record(event))
-    }
-
-    /// Begins a fit, ends one, or does both at once.
-    fn refit(&mut self, step: i64) -> Result<()> {
-        if self.state.launched.is_some() {
-            let outcome = self.worker.wait()?;
-            self.install(step, outcome)
-        } else if self.settings.options.fit_delay > 0 {
-            self.worker = Worker::launch(&self.settings, &self.state, step)?;
-            self.record(Event::Launch { step })
-        } else {
-            self.install(step, refit::fit_now(&self.settings, &self.state, step)?)
-        }
-    }
-
-    fn install(&mut self, step: i64, outcome: Outcome) -> Result<()> {
-        let group = &self.settings.host.group;
-        let Outcome { attempt, bias } = group.share(outcome)?;
-        let model = attempt.and_then(|attempt| attempt.report(&self.settings, &self.state, step));
-        let fitted = model.is_some();
-        if let Some(model) = model.as_ref().filter(|_| group.writes()) {
-            if self.state.position.fits == 0 {
-                back_up(&self.settings.model_file)?;
-            }
-            model.save(&self.settings.model_file)?;
-            self.walker_files.as_ref().map_or(Ok(()), |files| files.publish_model(model))?;
-        }
-        self.state.delivered = bias;
-        self.record(Event::Fit { step, model: model.map(Box::new) })?;
-        if let Some(file) = &mut self.state_file {
-            // The run can go on with the longer file, and the next fit tries again. Only this rank knows, so it cannot log.
-            let _ = file.compact(&self.settings, &self.state);
-        }
-        if fitted && self.state.is_frozen(&self.settings, self.state.next_fit) {
-            log::info!("the CVs are frozen from step {step} on");
-        }
-        Ok(())
-    }
-
-    /// The samples and the barrier in kT, if a verdict is due: whenever the run has doubled, and at its end.
-    pub fn take_review(&mut self) -> Option<(&Samples, Option<f64>)> {
-        const FIRST: u64 = 1000;
-        let count = self.state.store.represented();
-        let is_due = count >= FIRST.max(2 * self.reviewed) || self.has_ended && count >= FIRST && count > self.reviewed;
-        is_due.then(|| {
-            self.reviewed = count;
-            (self.state.store.samples(), self.settings.barrier)
-        })
-    }
-
-    /// Makes sure that the run can return to this step. One rank may call it alone.
+    /// Makes sure that the run can return to this step. The first rank may call it alone.
     pub fn checkpoint(&mut self) -> Result<()> {
-        if let Some(file) = self.state_file.as_mut().filter(|file| file.last_checkpoint() != Some(self.clock)) {
+        if let Some(file) = &mut self.state_file
+            && file.last_checkpoint() != Some(self.clock)
+        {
             file.append(&Event::Checkpoint { step: self.clock }, &self.state)?;
         }
         self.sync()
     }
 
+    /// Waits until the state file has reached the disk.
     fn sync(&mut self) -> Result<()> {
         self.last_sync = self.clock;
-        self.state_file.as_ref().map_or(Ok(()), StateFile::sync)
+        match &self.state_file {
+            Some(file) => file.sync(),
+            None => Ok(()),
+        }
     }
 
-    /// Ends the run at the engine's last step.
+    /// Ends the run at the engine's last step, and logs the verdict on it.
     pub fn finish(&mut self, engine_step: i64) -> Result<()> {
-        if self.opening.is_some() || !learns(&self.settings.options) {
+        let has_begun = self.opening.is_none();
+        if !has_begun || !self.settings.options.learns() {
             return Ok(());
         }
         if self.state.newest_model().is_none() {
             log::warn!("the run ended without a fit, so no model was saved; lower `REFIT` or run for longer");
         }
-        self.has_ended = true;
-        self.record(Event::End { step: engine_step.saturating_add(self.state.position.offset).max(self.clock) })?;
-        self.sync()
+        self.record(Event::End { step: self.on_clock(engine_step).max(self.clock) })?;
+        self.sync()?;
+        self.verdicts.finish(&self.settings, &self.state.store)
     }
 }

@@ -102,7 +102,7 @@ fn later_samples_count_more_in_the_bias_also_after_thinning_and_rebuilding() {
             let values = &basins[step as usize / 512];
             learner.prepare(step).unwrap();
             // Cancels the built-in bias, so that all samples have the same weight.
-            let log_weight = -learner.own_log_weight(values).unwrap();
+            let log_weight = -learner.built_in_energy(values).unwrap().log_weight;
             learner.update(step, values, log_weight).unwrap();
         }
         learner.prepare(1024).unwrap();

@@ -2,34 +2,39 @@
 
 use crate::simulation::events::Event;
 use crate::simulation::settings::RunHeader;
-use crate::support::error::{Error, Result, fail};
+use crate::support::error::{Result, fail};
 use crate::support::storage::{Format, Record, RecordReader};
 use std::path::{Path, PathBuf};
 
-/// Version 2 only adds kinds of record to those of version 1, which are read as they are.
-pub const FORMAT: Format = Format { kind: "state", version: 2 };
-const STEPS: std::ops::Range<i64> = 0..1 << 61;
+/// Each version only adds to the one before, whose records are read as they are. Version 2 added kinds of event, and
+/// version 3 the energies of a sample.
+pub const FORMAT: Format = Format { kind: "state", version: 3 };
+/// Steps below this can be added to each other without overflowing. A file with others is damaged.
+const STEP_LIMIT: i64 = 1 << 61;
 
 pub struct History {
     path: PathBuf,
     reader: RecordReader,
+    /// Why the events have ended early, if they have.
     pub damage: Option<String>,
 }
 
 impl History {
+    /// Reads the header, and stops before the first event.
     pub fn open(path: &Path) -> Result<(RunHeader, Self)> {
         let mut reader = RecordReader::open(path, &FORMAT)?;
-        match reader.read()? {
-            Record::Whole(header) => Ok((header, Self { path: path.to_owned(), reader, damage: None })),
-            _ => fail!(Data, "{} is damaged at its start; restore it, or start afresh with RESTART=NO", path.display()),
-        }
+        let Record::Whole(header) = reader.read()? else {
+            fail!(Data, "{} is damaged at its start; restore it, or start afresh with RESTART=NO", path.display());
+        };
+        Ok((header, Self { path: path.to_owned(), reader, damage: None }))
     }
 
-    /// The end of the last event that was read.
+    /// The byte after the last event that was read.
     pub fn position(&self) -> u64 {
         self.reader.position()
     }
 
+    /// The next event. There is none at the end of the file, or where it is damaged.
     pub fn next(&mut self) -> Result<Option<Event>> {
         match self.reader.read::<Event>()? {
             Record::Whole(event) if has_valid_steps(&event) => return Ok(Some(event)),
@@ -41,29 +46,43 @@ impl History {
         Ok(None)
     }
 
-    /// The next event of a part that is known to be whole, and that ends at `end`.
+    /// The next event of a part that is known to be whole, and that ends at the byte `end`.
     pub fn next_before(&mut self, end: u64) -> Result<Option<Event>> {
         if self.position() >= end {
             return Ok(None);
         }
         let event = self.next()?;
-        event.map(Some).ok_or_else(|| Error::Io(format!("{} changed while it was read", self.path.display())))
+        if event.is_none() {
+            fail!(Io, "{} changed while it was read", self.path.display());
+        }
+        Ok(event)
     }
 }
 
 fn has_valid_steps(event: &Event) -> bool {
-    let is_valid = |step: i64| STEPS.contains(&step);
-    is_valid(event.step())
-        && match event {
-            Event::Segment { offset, .. } => is_valid(offset.saturating_abs()),
-            Event::Summary { position, .. } => {
-                let steps = [position.start, position.last_sample, Some(position.segment_start)];
-                steps.into_iter().flatten().all(is_valid) && is_valid(position.offset.saturating_abs())
-            }
-            _ => true,
+    let further_steps_are_valid = match event {
+        Event::Segment { offset, .. } => is_valid_offset(*offset),
+        Event::Summary { position, .. } => {
+            position.start.is_none_or(is_valid_step)
+                && position.last_sample.is_none_or(is_valid_step)
+                && is_valid_step(position.segment_start)
+                && is_valid_offset(position.offset)
         }
+        _ => true,
+    };
+    is_valid_step(event.step()) && further_steps_are_valid
 }
 
+fn is_valid_step(step: i64) -> bool {
+    (0..STEP_LIMIT).contains(&step)
+}
+
+fn is_valid_offset(offset: i64) -> bool {
+    is_valid_step(offset.saturating_abs())
+}
+
+/// What the run of a state file was started with.
 pub fn read_header(path: &Path) -> Result<RunHeader> {
-    Ok(History::open(path)?.0)
+    let (header, _) = History::open(path)?;
+    Ok(header)
 }

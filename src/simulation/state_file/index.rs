@@ -1,25 +1,32 @@
 //! Knows where the fits are in a state file, and decides how much of its start a summary should replace.
 //!
-//! A run can be rolled back exactly to any step after the oldest fit that the file still has.
+//! The file grows by a model with every fit, and by samples that are later thinned away. *Compaction* replaces all
+//! before one fit by a summary of the state at that point. The price is that a restart can then roll the run back only
+//! to the steps after that fit, so recent fits are kept.
 
-use crate::simulation::events::{Event, row_size};
+use crate::data::samples::Row;
+use crate::simulation::events::Event;
 use crate::simulation::state::State;
 use std::ops::Range;
 
-/// The engine's last two, and one that it may have announced but not yet written.
+/// A run must be able to return to this many checkpoints: the engine's last two, and one that it has not yet written.
 const CHECKPOINTS: usize = 3;
 /// However large the models are, the file keeps this many fits.
 const FEWEST_FITS: usize = 3;
-/// More fits are kept while they take under one part in this many of `SAMPLE_MEMORY`.
-const SHARE_OF_MODELS: f64 = 8.0;
+/// More fits are kept while their models take under this share of `SAMPLE_MEMORY`.
+const SHARE_OF_MODELS: f64 = 1.0 / 8.0;
 /// The file is rewritten once that frees one part in this many.
 const WORTHWHILE: u64 = 8;
+const BYTES_PER_MEGABYTE: f64 = 1e6;
 
-/// How things stood when a fit began.
+/// How things stood when a fit began, which is where a summary may end.
 #[derive(Clone, Copy)]
 struct Beginning {
+    /// The byte of the file.
     position: u64,
+    /// How many samples each stored one stood for. It doubles with each round of thinning.
     multiplicity: u64,
+    /// What the stored samples would take in a summary.
     bytes_of_samples: u64,
 }
 
@@ -27,35 +34,40 @@ struct Fit {
     beginning: Beginning,
     /// The step at which it was installed.
     step: i64,
+    /// The size of its record, which is mostly the model.
     bytes: u64,
 }
 
 #[derive(Default)]
 pub struct Index {
+    /// Those that the file has, the oldest first.
     fits: Vec<Fit>,
+    /// That of a fit that is under way.
     launched: Option<Beginning>,
-    /// The steps of the last few.
+    /// The steps of the last few, the oldest first.
     checkpoints: Vec<i64>,
 }
 
 impl Index {
-    /// Takes note of an event and its place in the file, before it changes the state.
-    pub fn note(&mut self, event: &Event, place: Range<u64>, state: &State) {
+    /// Takes note of an event and of its bytes in the file, before it changes the state.
+    pub fn note(&mut self, event: &Event, bytes: Range<u64>, state: &State) {
         let samples = state.store.samples();
         let now = Beginning {
-            position: place.start,
+            position: bytes.start,
             multiplicity: state.store.multiplicity(),
-            bytes_of_samples: samples.count() as u64 * row_size(samples.features.len()),
+            bytes_of_samples: samples.count() as u64 * Row::size(samples.features.len()),
         };
         match *event {
             Event::Launch { .. } => self.launched = Some(now),
             Event::Fit { step, .. } => {
                 let beginning = self.launched.take().unwrap_or(now);
-                self.fits.push(Fit { beginning, step, bytes: place.end - place.start });
+                self.fits.push(Fit { beginning, step, bytes: bytes.end - bytes.start });
             }
             Event::Checkpoint { step } => {
                 self.checkpoints.push(step);
-                self.checkpoints.drain(..self.checkpoints.len().saturating_sub(CHECKPOINTS));
+                if self.checkpoints.len() > CHECKPOINTS {
+                    self.checkpoints.remove(0);
+                }
             }
             _ => {}
         }
@@ -65,29 +77,55 @@ impl Index {
         self.checkpoints.last().copied()
     }
 
-    /// The position up to which a file of this length is worth replacing, if any.
+    /// The byte up to which a file of this length is worth replacing by a summary, if any.
+    ///
+    /// `megabytes` is `SAMPLE_MEMORY`, and `multiplicity` is that of the store now.
     pub fn obsolete_up_to(&self, length: u64, megabytes: f64, multiplicity: u64) -> Option<u64> {
-        let mut room = 1e6 * megabytes / SHARE_OF_MODELS;
-        let for_models = self.fits.iter().rposition(|fit| {
-            room -= fit.bytes as f64;
-            room < 0.0
-        });
-        // Samples that lost the last round of thinning stay, so that about half of the run can be rolled back.
-        let for_samples = self.fits.iter().position(|fit| 2 * fit.beginning.multiplicity >= multiplicity);
-        let wanted = for_models.max(for_samples)?;
-        let oldest_checkpoint = self.checkpoints.first().copied().unwrap_or(i64::MAX);
-        let allowed = self.fits.iter().rposition(|fit| fit.step < oldest_checkpoint)?;
-        let fit = &self.fits[wanted.min(allowed).min(self.fits.len().checked_sub(FEWEST_FITS)?)];
+        // Each of these is the number of a fit that would become the oldest. `None` counts as the least.
+        let wanted = self.newest_fit_without_room(megabytes).max(self.first_fit_of_last_round(multiplicity))?;
+        let allowed_by_checkpoints = self.last_fit_before_checkpoints()?;
+        let allowed_by_count = self.fits.len().checked_sub(FEWEST_FITS)?;
+        let oldest_kept = &self.fits[wanted.min(allowed_by_checkpoints).min(allowed_by_count)];
+
         // A summary has the samples, and a model like the fit's.
-        let freed = fit.beginning.position.saturating_sub(fit.beginning.bytes_of_samples + fit.bytes);
-        (fit.step > self.fits[0].step && freed > length / WORTHWHILE).then_some(fit.beginning.position)
+        let size_of_summary = oldest_kept.beginning.bytes_of_samples + oldest_kept.bytes;
+        let freed = oldest_kept.beginning.position.saturating_sub(size_of_summary);
+        let drops_a_fit = oldest_kept.step > self.fits[0].step;
+        if drops_a_fit && freed > length / WORTHWHILE { Some(oldest_kept.beginning.position) } else { None }
     }
 
-    /// Follows the file when all before `old` has been replaced by something that ends at `new`.
-    pub fn shift(&mut self, old: u64, new: u64) {
-        self.fits.retain(|fit| fit.beginning.position >= old);
-        for beginning in self.fits.iter_mut().map(|fit| &mut fit.beginning).chain(&mut self.launched) {
-            beginning.position = beginning.position - old + new;
+    /// Counting back from the newest, the first fit whose model no longer has room. There is none if all have.
+    fn newest_fit_without_room(&self, megabytes: f64) -> Option<usize> {
+        let mut room = BYTES_PER_MEGABYTE * megabytes * SHARE_OF_MODELS;
+        for (number, fit) in self.fits.iter().enumerate().rev() {
+            room -= fit.bytes as f64;
+            if room < 0.0 {
+                return Some(number);
+            }
+        }
+        None
+    }
+
+    /// The first fit that at most one round of thinning has followed. From there on, the samples that lost stay in the
+    /// file, so that about half of the run can be rolled back.
+    fn first_fit_of_last_round(&self, multiplicity: u64) -> Option<usize> {
+        self.fits.iter().position(|fit| 2 * fit.beginning.multiplicity >= multiplicity)
+    }
+
+    /// The last fit before every checkpoint that the engine may return to.
+    fn last_fit_before_checkpoints(&self) -> Option<usize> {
+        let oldest_checkpoint = self.checkpoints.first().copied().unwrap_or(i64::MAX);
+        self.fits.iter().rposition(|fit| fit.step < oldest_checkpoint)
+    }
+
+    /// Follows the file when all before the byte `old_end` has been replaced by something that ends at `new_end`.
+    pub fn shift(&mut self, old_end: u64, new_end: u64) {
+        self.fits.retain(|fit| fit.beginning.position >= old_end);
+        for fit in &mut self.fits {
+            fit.beginning.position = fit.beginning.position - old_end + new_end;
+        }
+        if let Some(beginning) = &mut self.launched {
+            beginning.position = beginning.position - old_end + new_end;
         }
     }
 }

@@ -1,3 +1,5 @@
+//! OPES on samples whose density is known.
+
 use crate::simulation::bias::MAX_DIM;
 use crate::simulation::bias::opes::Opes;
 use crate::support::numerics::Matrix;
@@ -45,25 +47,31 @@ fn weights_average_one_under_any_bias() {
     let (points, log_weights) = gaussian(0.0);
     for (barrier, width) in [(3.0, 0.02), (10.0, 0.1), (40.0, 0.05)] {
         let bias = Opes::new(barrier, &points, &log_weights, 1, width);
-        let (mut total, mut weighted) = (0.0, 0.0);
+        let mut total = 0.0;
+        let mut weighted = 0.0;
         for (point, log_density) in points.each_row().zip(&log_weights) {
             let energy = bias.energy(point).0;
             total += (log_density - energy).exp();
-            weighted += (log_density - energy + bias.log_weight(energy)).exp();
+            weighted += (log_density - energy + energy - bias.offset()).exp();
         }
         assert!((weighted / total).ln().abs() < 0.1, "{barrier}: {}", weighted / total);
     }
 }
 
+fn log_weight(bias: &Opes, point: &[f64]) -> f64 {
+    bias.energy(point).0 - bias.offset()
+}
+
 #[test]
 fn adding_samples_equals_rebuilding_even_if_their_weights_soar() {
-    let (points, log_weights) = (scattered(40, 2), Vec::from_iter((0..40).map(|row| 30.0 * f64::from(row))));
+    let points = scattered(40, 2);
+    let log_weights = Vec::from_iter((0..40).map(|row| 30.0 * f64::from(row)));
     let mut grown = Opes::new(15.0, &Matrix::zeros(0, 2), &[], 1, 0.1);
     assert_eq!(grown.energy(&[0.0, 0.0]).0, 0.0);
     points.each_row().zip(&log_weights).for_each(|(point, &log_weight)| grown.add(point, log_weight));
     grown.normalize();
     let rebuilt = Opes::new(15.0, &points, &log_weights, 1, 0.1);
     for point in points.each_row() {
-        assert!((grown.log_weight(grown.energy(point).0) - rebuilt.log_weight(rebuilt.energy(point).0)).abs() < 1e-9);
+        assert!((log_weight(&grown, point) - log_weight(&rebuilt, point)).abs() < 1e-9);
     }
 }

@@ -1,0 +1,218 @@
+//! The member that pushes on single features, and makes all states equally likely.
+//!
+//! Each feature that can be pushed on has a *scout*, with one bias for exploring and one for crossing known barriers.
+//! The *states* are the basins that the slow modes of those features tell apart. Their bias levels them, and is part of
+//! every term: the first term is that alone, and each other adds one bias of one scout to it.
+//!
+//! So one scout acts at a time. A sum of their biases would push on all features at once, and dig traps so deep that
+//! their samples weigh nothing.
+
+use crate::data::features::Feature;
+use crate::data::samples::Samples;
+use crate::simulation::bias::member::{Arrival, Gradient, Ingredients, Member, MemberKind, Point, Probe};
+use crate::simulation::bias::scouting::{Line, Scout, SlowModes, States, profile_kernel};
+use crate::simulation::bias::shares::Need;
+use crate::simulation::bias::tuning::{FEWEST_SAMPLES, MAX_RISE_OF_LOG_WEIGHT, MAX_STATE_DEPTH, exploring_share};
+use crate::support::error::listing;
+use crate::support::numerics::Matrix;
+use crate::support::numerics::simd::vectorized;
+use crate::support::numerics::weights::{LOG_WEIGHT_RANGE, largest};
+use serde::{Deserialize, Serialize};
+
+pub const ENTRY: MemberKind = MemberKind::of::<Scouts>();
+
+#[derive(Serialize, Deserialize)]
+struct Scouts {
+    /// The highest barrier to cross.
+    barrier: f64,
+    scouts: Vec<Scout>,
+    /// There are none if nothing is slow, or if nothing is to be learned.
+    states: Option<States>,
+    /// The log-weight that counts as the weight 1 here.
+    reference: f64,
+    /// How many samples it has been given, counting those that they stand for.
+    samples: f64,
+}
+
+impl Member for Scouts {
+    fn build(ingredients: &Ingredients) -> Option<Self> {
+        let Ingredients { recipe, store, log_weights, .. } = *ingredients;
+        let samples = store.samples();
+        let lines = Line::among(&samples.features);
+        if recipe.probe == Probe::CvsAlone || lines.is_empty() || store.represented() < FEWEST_SAMPLES {
+            return None;
+        }
+        let heaviest = largest(log_weights);
+        let weights: Vec<f64> = log_weights.iter().map(|log_weight| bounded_weight(log_weight - heaviest)).collect();
+        let multiplicity = store.multiplicity() as f64;
+        let mut member = Self {
+            barrier: recipe.barrier,
+            scouts: lines.iter().map(|&line| Scout::new(line)).collect(),
+            states: None,
+            reference: heaviest + multiplicity.ln(),
+            samples: weights.len() as f64 * multiplicity,
+        };
+        // Each stage needs the one before: the profiles are taken with the states levelled, and the dependence of a
+        // barrier on the state with the profile flattened.
+        if recipe.probe == Probe::All {
+            member.states = find_states(&lines, samples, &weights, recipe.barrier);
+        }
+        member.fill_profiles(&samples.values, &weights);
+        member.condition_on_states(&samples.values, &weights);
+        member.refresh();
+        Some(member)
+    }
+
+    fn add(&mut self, samples: &[Arrival]) {
+        for sample in samples {
+            let features = sample.point.features;
+            let weight = bounded_weight(sample.log_weight - self.reference);
+            let levelled = self.levelled_weight(features, weight);
+            self.add_to_profiles(features, levelled);
+            self.add_to_conditioning(features, levelled);
+            if let Some(states) = &mut self.states {
+                states.add(weight);
+            }
+            self.samples += sample.multiplicity as f64;
+        }
+        // This cannot wait for a refresh, since the levelled weight of the next sample depends on it.
+        if let Some(states) = &mut self.states {
+            states.level();
+        }
+    }
+
+    fn refresh(&mut self) {
+        self.refresh_profiles();
+        if let Some(states) = &self.states {
+            let populations = states.levelled_populations();
+            for scout in &mut self.scouts {
+                scout.refresh_gains(&populations, self.barrier);
+            }
+        }
+    }
+
+    /// The term of the states alone comes first. The two of each scout follow.
+    fn needs(&self) -> Vec<Need> {
+        let exploring = exploring_share(self.samples, self.scouts.len()) / self.scouts.len() as f64;
+        let mut needs = vec![Need::Resting];
+        for scout in &self.scouts {
+            needs.push(Need::Exploring(exploring));
+            needs.push(Need::Crossing(scout.need_of_help()));
+        }
+        needs
+    }
+
+    fn evaluate(&mut self, point: &Point, terms: &mut [f64]) {
+        let mut of_states = 0.0;
+        let mut memberships: &[f64] = &[];
+        if let Some(states) = &mut self.states {
+            of_states = states.locate(point.features) - states.offset();
+            memberships = states.memberships();
+        }
+        terms[0] = of_states;
+        let (of_scouts, _) = terms[1..].as_chunks_mut::<2>();
+        vectorized!(for (scout, [exploring, crossing]) in self.scouts.iter_mut().zip(of_scouts) {
+            let biases = scout.evaluate(point.features, memberships);
+            *exploring = of_states + biases.exploring;
+            *crossing = of_states + biases.crossing;
+        });
+    }
+
+    fn add_gradient(&mut self, parts: &[f64], gradient: &mut Gradient) {
+        let (of_scouts, _) = parts[1..].as_chunks::<2>();
+        for (scout, &[exploring, crossing]) in self.scouts.iter().zip(of_scouts) {
+            scout.add_slope(exploring, crossing, gradient.by_feature);
+        }
+        let Some(states) = &mut self.states else { return };
+        // The bias of the states is in every term. A crossing bias depends on the state too.
+        let by_membership = states.begin_gradient(parts.iter().sum());
+        vectorized!(for (scout, &[_, crossing]) in self.scouts.iter().zip(of_scouts) {
+            scout.add_slopes_by_membership(crossing, by_membership);
+        });
+        states.finish_gradient(gradient.by_feature);
+    }
+
+    fn describe(&self, features: &[Feature]) -> Option<String> {
+        let mut helped = Vec::new();
+        for scout in &self.scouts {
+            if scout.need_of_help() > 0.0 {
+                helped.push(format!(" {} ({:.0} kT)", features[scout.feature()].title(), scout.barrier()));
+            }
+        }
+        let helped = if helped.is_empty() { " no angle".into() } else { listing(helped.iter().map(String::as_str)) };
+        let modes = self.states.as_ref().map_or(0, |states| states.modes().count());
+        let states = self.states.as_ref().map_or(1, States::count);
+        Some(format!("bias: {modes} slow modes, {states} states; scouts cross known barriers on{helped}"))
+    }
+}
+
+impl Scouts {
+    /// Gives the scouts the stored samples, each with a row of `values`.
+    fn fill_profiles(&mut self, values: &Matrix, weights: &[f64]) {
+        let mut levelled_total = 0.0;
+        for (features, &weight) in values.each_row().zip(weights) {
+            let levelled = self.levelled_weight(features, weight);
+            self.add_to_profiles(features, levelled);
+            levelled_total += levelled;
+        }
+        if let Some(states) = &mut self.states {
+            states.calibrate_offset(weights.iter().sum(), levelled_total);
+        }
+    }
+
+    /// Lets the scouts on the features that the states are made from learn how their barriers depend on the state.
+    fn condition_on_states(&mut self, values: &Matrix, weights: &[f64]) {
+        let Some(states) = &self.states else { return };
+        let kernel = profile_kernel(self.samples);
+        for scout in &mut self.scouts {
+            if states.modes().uses(scout.feature()) {
+                scout.refresh_profile(&kernel, self.barrier);
+                scout.begin_conditioning(states.count());
+            }
+        }
+        for (features, &weight) in values.each_row().zip(weights) {
+            let levelled = self.levelled_weight(features, weight);
+            self.add_to_conditioning(features, levelled);
+        }
+    }
+
+    /// A sample's weight under the bias of the states. The states remember where it lies.
+    fn levelled_weight(&mut self, features: &[f64], weight: f64) -> f64 {
+        match &mut self.states {
+            Some(states) => weight * (-states.locate(features)).exp(),
+            None => weight,
+        }
+    }
+
+    fn add_to_profiles(&mut self, features: &[f64], levelled_weight: f64) {
+        vectorized!(for scout in &mut self.scouts {
+            scout.add_to_profile(features, levelled_weight);
+        });
+    }
+
+    /// The sample must be the last that the states have located.
+    fn add_to_conditioning(&mut self, features: &[f64], levelled_weight: f64) {
+        let Some(states) = &mut self.states else { return };
+        states.add_levelled(levelled_weight);
+        vectorized!(for scout in &mut self.scouts {
+            scout.add_to_conditioning(features, states.memberships(), levelled_weight);
+        });
+    }
+
+    fn refresh_profiles(&mut self) {
+        let kernel = profile_kernel(self.samples);
+        for scout in &mut self.scouts {
+            scout.refresh_profile(&kernel, self.barrier);
+        }
+    }
+}
+
+fn find_states(lines: &[Line], samples: &Samples, weights: &[f64], barrier: f64) -> Option<States> {
+    let modes = SlowModes::find(lines, samples)?;
+    Some(States::find(modes, &samples.values, weights, barrier.min(MAX_STATE_DEPTH)))
+}
+
+/// Keeps sums finite. A sample that is cut down here counts in full when the bias is next rebuilt.
+fn bounded_weight(log_weight: f64) -> f64 {
+    log_weight.clamp(-LOG_WEIGHT_RANGE, MAX_RISE_OF_LOG_WEIGHT).exp()
+}

@@ -1,0 +1,116 @@
+//! The density of the CVs: a sum of Gaussians, kept at the nodes of a grid and read through splines.
+//!
+//! Reading costs the same however many Gaussians were added. Every grid has three axes here, called x, y and z. One
+//! that no CV uses has a single node.
+
+use crate::model::CV_LIMIT;
+use crate::simulation::bias::spline::{SUPPORT, Spline};
+use crate::simulation::bias::tuning::GRID_SPACING;
+use crate::support::numerics::domain::Domain;
+use crate::support::numerics::histogram::gaussian;
+use crate::support::numerics::simd::{add_scaled, vectorized};
+use serde::{Deserialize, Serialize};
+
+/// The most CVs.
+pub const MAX_DIM: usize = 3;
+
+#[derive(Serialize, Deserialize)]
+pub struct Grid {
+    dim: usize,
+    /// The nodes along the axis of each CV.
+    domain: Domain,
+    /// How many nodes a Gaussian reaches to either side.
+    reach: f64,
+    /// The density at each node, with x running fastest.
+    pub densities: Vec<f64>,
+}
+
+/// A Gaussian along one axis: its value at each node that it reaches, from `first_node` on.
+struct Bump {
+    first_node: usize,
+    values: Vec<f64>,
+}
+
+impl Grid {
+    /// The Gaussians have the standard deviation `width`, and are cut off at `cutoff` times that.
+    pub fn new(dim: usize, width: f64, cutoff: f64) -> Self {
+        let spacing = width * GRID_SPACING;
+        // There is room for the nodes of a spline at both limits of the CVs.
+        let nodes = (2.0 * CV_LIMIT / spacing) as usize + 1 + SUPPORT;
+        let domain = Domain::interval(-CV_LIMIT - spacing, spacing, nodes);
+        Self { dim, domain, reach: cutoff / GRID_SPACING, densities: vec![0.0; nodes.pow(dim as u32)] }
+    }
+
+    /// The place in `densities` of the node with these numbers along the axes.
+    fn index(&self, x: usize, y: usize, z: usize) -> usize {
+        (z * self.domain.nodes() + y) * self.domain.nodes() + x
+    }
+
+    /// The place in `densities` of the node that is nearest to a point.
+    pub fn nearest_node(&self, cvs: &[f64]) -> usize {
+        let mut nodes = [0; MAX_DIM];
+        for axis in 0..self.dim {
+            nodes[axis] = self.domain.node_or_end(self.domain.position(cvs[axis]).round() as isize);
+        }
+        let [x, y, z] = nodes;
+        self.index(x, y, z)
+    }
+
+    /// Adds a Gaussian of height `weight`. It is the product of one along each axis.
+    pub fn add(&mut self, cvs: &[f64], weight: f64) {
+        let along_x = self.bump(cvs, 0);
+        let along_y = self.bump(cvs, 1);
+        let along_z = self.bump(cvs, 2);
+        vectorized!(for (z, z_value) in (along_z.first_node..).zip(&along_z.values) {
+            for (y, y_value) in (along_y.first_node..).zip(&along_y.values) {
+                let start = self.index(along_x.first_node, y, z);
+                add_scaled(&mut self.densities[start..], weight * z_value * y_value, &along_x.values);
+            }
+        });
+    }
+
+    fn bump(&self, cvs: &[f64], axis: usize) -> Bump {
+        if axis >= self.dim {
+            return Bump { first_node: 0, values: vec![1.0] };
+        }
+        let center = self.domain.position(cvs[axis]);
+        let first_node = self.domain.node_or_end((center - self.reach).ceil() as isize);
+        let last_node = self.domain.node_or_end((center + self.reach) as isize);
+        let width_in_nodes = 1.0 / GRID_SPACING;
+        let values = (first_node..=last_node).map(|node| gaussian(node as f64 - center, width_in_nodes)).collect();
+        Bump { first_node, values }
+    }
+
+    /// The density at a point, and its gradient.
+    pub fn read(&self, cvs: &[f64]) -> (f64, [f64; MAX_DIM]) {
+        let x = self.spline(cvs, 0);
+        let y = self.spline(cvs, 1);
+        let z = self.spline(cvs, 2);
+        let mut density = 0.0;
+        let mut gradient = [0.0; MAX_DIM];
+        for layer in 0..self.support(2) {
+            for line in 0..self.support(1) {
+                let along_x = x.read(&self.densities[self.index(0, y.nodes[line], z.nodes[layer])..]);
+                density += along_x.value * y.shares[line] * z.shares[layer];
+                gradient[0] += along_x.slope * y.shares[line] * z.shares[layer];
+                gradient[1] += along_x.value * y.slopes[line] * z.shares[layer];
+                gradient[2] += along_x.value * y.shares[line] * z.slopes[layer];
+            }
+        }
+        (density, gradient)
+    }
+
+    /// How many nodes along an axis count at a point.
+    fn support(&self, axis: usize) -> usize {
+        if axis < self.dim { SUPPORT } else { 1 }
+    }
+
+    /// On an unused axis, the single node counts in full.
+    fn spline(&self, cvs: &[f64], axis: usize) -> Spline {
+        if axis < self.dim {
+            Spline::at(&self.domain, cvs[axis])
+        } else {
+            Spline { nodes: [0; SUPPORT], shares: [1.0, 0.0, 0.0, 0.0], slopes: [0.0; SUPPORT] }
+        }
+    }
+}

@@ -1,0 +1,25 @@
+//! How OPES turns a density P into a bias: `V = prefactor log(P / Z + floor)`, where Z is a typical value of P.
+
+use crate::simulation::bias::tuning::MAX_BARRIER;
+use serde::{Deserialize, Serialize};
+
+/// With a lower floor, the slope of the bias could overflow.
+const LOWEST_LOG_FLOOR: f64 = -2.0 * MAX_BARRIER;
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Tempering {
+    /// The share of the free energy that the bias takes away. It leaves 1 kT of the highest barrier.
+    pub prefactor: f64,
+    /// What keeps the bias above minus that barrier where there are no samples, and its logarithm.
+    pub floor: f64,
+    pub log_floor: f64,
+}
+
+impl Tempering {
+    /// `barrier` is the highest to cross, in kT.
+    pub fn for_barrier(barrier: f64) -> Self {
+        let prefactor = 1.0 - 1.0 / barrier;
+        let log_floor = (-barrier / prefactor).max(LOWEST_LOG_FLOOR);
+        Self { prefactor, floor: log_floor.exp(), log_floor }
+    }
+}

@@ -1,0 +1,184 @@
+//! The density of one feature, and the two biases that its scout makes of it. Each has a value at every node, in kT.
+
+use crate::simulation::bias::opes::Tempering;
+use crate::simulation::bias::tuning::{PROFILE_NODES, on_barrier, profile_width};
+use crate::support::numerics::Real;
+use crate::support::numerics::domain::Domain;
+use crate::support::numerics::histogram::{Histogram, Kernel};
+use crate::support::numerics::order::position_of_smallest;
+use crate::support::numerics::simd::vectorized;
+use crate::support::numerics::weights::largest;
+use serde::{Deserialize, Serialize};
+
+/// Added to a density that may be 0, before it divides or has its logarithm taken.
+const TINY: f64 = 1e-300;
+/// Under the crossing bias, a node in a basin is visited this often, compared with one on a barrier.
+const OFF_BARRIER: f64 = 0.01;
+/// A Gaussian over nine nodes that adds up to 1. It softens the edges of a barrier, which would give steep forces.
+const BLUR: [f64; 9] = [0.016, 0.052, 0.119, 0.197, 0.232, 0.197, 0.119, 0.052, 0.016];
+
+#[derive(Serialize, Deserialize)]
+pub struct Profile {
+    pub histogram: Histogram,
+    /// OPES on this feature, which flattens all of it and pushes beyond what is known.
+    pub exploring: Vec<f64>,
+    /// A bias under which the feature is spread evenly over the barriers between its known basins, and is seldom elsewhere.
+    pub crossing: Vec<f64>,
+    /// The height of the highest of those barriers, seen from its higher side.
+    pub barrier: f64,
+}
+
+/// What a profile is smoothed with after this many samples. It reaches every node, so that the bias has no cliffs.
+pub fn profile_kernel(samples: f64) -> Kernel {
+    Kernel::gaussian(profile_width(samples), PROFILE_NODES - 1)
+}
+
+impl Profile {
+    pub fn new(domain: Domain) -> Self {
+        let zeros = vec![0.0; domain.nodes()];
+        Self { histogram: Histogram::new(domain), exploring: zeros.clone(), crossing: zeros, barrier: 0.0 }
+    }
+
+    /// Works out both biases from the histogram, each so that `exp(-bias)` averages 1 at equilibrium.
+    pub fn refresh(&mut self, kernel: &Kernel, highest_barrier: f64) {
+        let domain = self.histogram.domain;
+        let tempering = Tempering::for_barrier(highest_barrier);
+        let density = self.density(kernel);
+        let typical = self.mean_where_visited(&density);
+        let log_density = logarithms(density.iter().map(|density| density / typical + tempering.floor).collect());
+        let heights = heights_above_basins(&domain, &log_density);
+        self.barrier = largest(&heights);
+
+        // The exploring bias makes the density flat, so taking the logarithm of a target off it gives that target.
+        let log_targets = logarithms(barrier_targets(domain, &heights));
+        for node in 0..domain.nodes() {
+            self.exploring[node] = tempering.prefactor * log_density[node];
+            self.crossing[node] = self.exploring[node] - log_targets[node];
+        }
+        normalize(&mut self.exploring, &density);
+        normalize(&mut self.crossing, &density);
+    }
+
+    /// The smoothed histogram, up to a factor.
+    ///
+    /// Plain smoothing is too high on the steep flanks of a barrier, and would leave several kT of it standing. So its
+    /// result is multiplied by the smoothed ratio of the histogram to that result. The ratio is flat, and smooths well.
+    fn density(&self, kernel: &Kernel) -> Vec<f64> {
+        let total: f64 = self.histogram.weights.iter().sum();
+        let mut histogram = self.histogram.clone();
+        for weight in &mut histogram.weights {
+            *weight /= total;
+        }
+        let mut density = histogram.smoothed(kernel);
+
+        let mut ratio = histogram;
+        for (weight, density) in ratio.weights.iter_mut().zip(&density) {
+            *weight /= density + TINY;
+        }
+        for (density, correction) in density.iter_mut().zip(ratio.smoothed(kernel)) {
+            *density *= correction;
+        }
+        density
+    }
+
+    /// The mean over the nodes that have samples. OPES measures a density against this.
+    fn mean_where_visited(&self, density: &[f64]) -> f64 {
+        let mut sum = 0.0;
+        let mut visited = 0.0;
+        for (density, &weight) in density.iter().zip(&self.histogram.weights) {
+            if weight > 0.0 {
+                sum += density;
+                visited += 1.0;
+            }
+        }
+        sum / visited
+    }
+}
+
+/// Replaces each value, which must be positive, by its logarithm.
+fn logarithms(mut values: Vec<f64>) -> Vec<f64> {
+    vectorized!(for value in &mut values {
+        *value = value.fast_ln();
+    });
+    values
+}
+
+/// How far each node lies in free energy above the lowest basin on each side of it: the lesser of those two heights.
+///
+/// It is 0 in the basins and beyond the outermost ones, and so marks the barriers between them.
+fn heights_above_basins(domain: &Domain, log_density: &[f64]) -> Vec<f64> {
+    // A circle is cut open at its emptiest node, which no path needs to pass. That node then lies at both ends.
+    let nodes = domain.nodes() as isize;
+    let path = if domain.is_circle() {
+        let cut = position_of_smallest(log_density) as isize;
+        cut..cut + nodes + 1
+    } else {
+        0..nodes
+    };
+    let mut path: Vec<usize> = path.map(|position| domain.node_or_end(position)).collect();
+
+    let mut heights = vec![f64::INFINITY; domain.nodes()];
+    for _direction in 0..2 {
+        let mut densest_so_far = f64::NEG_INFINITY;
+        for &node in &path {
+            densest_so_far = densest_so_far.max(log_density[node]);
+            heights[node] = heights[node].min(densest_so_far - log_density[node]);
+        }
+        path.reverse();
+    }
+    heights
+}
+
+/// The density that the crossing bias aims at: about 1 on the barriers and [`OFF_BARRIER`] elsewhere, with soft edges.
+fn barrier_targets(domain: Domain, heights: &[f64]) -> Vec<f64> {
+    let sharp = Histogram { domain, weights: heights.iter().map(|&height| on_barrier(height)).collect() };
+    let mut targets = sharp.smoothed(&Kernel::of_factors(&BLUR));
+    for target in &mut targets {
+        *target += OFF_BARRIER;
+    }
+    targets
+}
+
+/// Shifts a bias so that `exp(-bias)` averages 1 under the density.
+fn normalize(bias: &mut [f64], density: &[f64]) {
+    // The product is taken in logarithms. That keeps it small, however deep the bias is where the density vanishes.
+    let mut biased = density.to_vec();
+    vectorized!(for (biased, bias) in biased.iter_mut().zip(&*bias) {
+        *biased = ((*biased + TINY).fast_ln() - bias).fast_exp();
+    });
+    let offset = (biased.iter().sum::<f64>() / density.iter().sum::<f64>()).ln();
+    for value in bias {
+        *value += offset;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_circle_is_crossed_by_its_lower_barrier_and_an_interval_by_the_only_one() {
+        // Basins lie at nodes 1 and 5. The way between them is 7 high within the list, and 3 round its ends.
+        let log_density = [-2.0, 0.0, -4.0, -8.0, -4.0, -1.0, -4.0];
+        assert_eq!(
+            heights_above_basins(&Domain::circle(0.0, 7.0, 7), &log_density),
+            [1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 3.0]
+        );
+        assert_eq!(
+            heights_above_basins(&Domain::interval(0.0, 1.0, 7), &log_density),
+            [0.0, 0.0, 3.0, 7.0, 3.0, 0.0, 0.0]
+        );
+    }
+
+    #[test]
+    fn the_barrier_of_a_double_well_on_an_interval_is_found() {
+        let domain = Domain::interval(-1.5, 3.0 / 95.0, PROFILE_NODES);
+        let mut profile = Profile::new(domain);
+        for step in -1500..=1500 {
+            let x = f64::from(step) / 1000.0;
+            profile.histogram.add(x, (-6.0 * (x * x - 1.0).powi(2)).exp());
+        }
+        profile.refresh(&profile_kernel(1e6), 30.0);
+        assert!((profile.barrier - 6.0).abs() < 0.1, "{}", profile.barrier);
+    }
+}

@@ -1,0 +1,167 @@
+//! How a learner is made from an input. That checks all it can, and changes no file.
+//!
+//! Its features are the host's *arguments*, followed by those of the atoms. If the latter are to be chosen from the first
+//! frame, the learner waits for that with a placeholder, and is then made again.
+
+use super::parts::{Calculation, Learner, Opening, Request};
+use crate::data::features::{Feature, Geometry, describe_features};
+use crate::simulation::exchanges::Exchanges;
+use crate::simulation::feature_choice::{AtomLists, FirstFrame, Source};
+use crate::simulation::host::Host;
+use crate::simulation::options::RunOptions;
+use crate::simulation::refit::FitWorker;
+use crate::simulation::settings::{RunHeader, Settings, choose_walkers, state_file};
+use crate::simulation::state::State;
+use crate::simulation::state_file::read_header;
+use crate::simulation::verdicts::Verdicts;
+use crate::support::error::{Result, fail};
+use crate::support::options::GivenOptions;
+use crate::support::storage::check_writable;
+use std::path::Path;
+
+impl Learner {
+    /// A learner whose features are all computed by the host.
+    pub fn new(given: GivenOptions, features: Vec<Feature>, host: Host) -> Result<Self> {
+        Self::with_atoms(given, features, AtomLists::default(), host)
+    }
+
+    pub fn with_atoms(given: GivenOptions, arguments: Vec<Feature>, atoms: AtomLists, mut host: Host) -> Result<Self> {
+        choose_walkers(&given, &mut host)?;
+        let source = atoms.source(&given, &host)?;
+        // The header keeps these atoms, since a restart could not tell from chosen features that ATOMS has changed.
+        let are_chosen = !matches!(source, Source::Input(_));
+        host.chosen_for = if are_chosen { Some(atoms.sorted_group()) } else { None };
+        let request = Request { given, arguments, atoms, host };
+        let learner = match source {
+            Source::Input(of_atoms) => Self::for_features(&request, of_atoms)?,
+            Source::Saved(of_atoms, path) => {
+                let learner = Self::for_features(&request, of_atoms)?;
+                log::info!("the features are those of {}", path.display());
+                learner
+            }
+            Source::FirstFrame => return Self::waiting_for_frame(request),
+        };
+        learner.announce();
+        Ok(learner)
+    }
+
+    /// With a placeholder for the features, all else in the input is checked now, and the components are known.
+    fn waiting_for_frame(request: Request) -> Result<Self> {
+        // It is periodic, so that an input which needs such a feature is not refused yet.
+        let placeholder = Feature::periodic("", 1.0);
+        let geometry = Geometry::new(Vec::new(), &request.atoms.all())?;
+        let mut learner = Self::assemble(&request, vec![placeholder], geometry)?;
+        log::info!("the features will be chosen from the first frame");
+        learner.waiting = Some(Box::new(request));
+        Ok(learner)
+    }
+
+    /// Ends the wait for the first frame.
+    pub fn choose_features(&mut self, frame: &FirstFrame) -> Result<()> {
+        let Some(request) = &self.waiting else { fail!(Usage, "the learner has its features already") };
+        let selection = request.atoms.choose(frame, &RunOptions::read(&request.given)?, &request.host)?;
+        *self = Self::for_features(request, selection.features)?;
+        for note in &selection.notes {
+            log::info!("{note}");
+        }
+        self.announce();
+        Ok(())
+    }
+
+    fn for_features(request: &Request, of_atoms: Vec<Feature>) -> Result<Self> {
+        let features = [request.arguments.as_slice(), &of_atoms].concat();
+        Self::assemble(request, features, Geometry::new(of_atoms, &request.atoms.all())?)
+    }
+
+    fn assemble(request: &Request, features: Vec<Feature>, geometry: Geometry) -> Result<Self> {
+        let Request { given, host, .. } = request;
+        let options = RunOptions::read(given)?;
+        let state_path = state_file(&options, host);
+        let saved_state = state_path.as_deref().filter(|path| host.restart && path.exists());
+        let mut header = header_of_run(request, &features, saved_state)?;
+        if options.learns() {
+            host.group
+                .check_agreement(&header.shared_part(), "its options, features or temperature; give all the same")?;
+            header.model = host.group.share(header.model)?;
+        }
+        let settings = Settings::new(given.clone(), host.clone(), &header)?;
+        let state = State::new(&settings, features, header.model.clone())?;
+        if options.learns() {
+            check_files(&settings, state_path.as_deref())?;
+        }
+        let opening = if saved_state.is_some() { Opening::Restart } else { Opening::Fresh(Box::new(header)) };
+        Ok(Self {
+            waiting: None,
+            arguments: request.arguments.len(),
+            geometry,
+            settings,
+            state,
+            state_path,
+            opening: Some(opening),
+            state_file: None,
+            walker_files: None,
+            fit_worker: FitWorker::idle(),
+            verdicts: Verdicts::after(0),
+            exchanges: Exchanges::default(),
+            clock: 0,
+            last_import: None,
+            last_sync: 0,
+            last_frame: Calculation::default(),
+        })
+    }
+
+    /// Logs the features, and what the run is going to do.
+    fn announce(&self) {
+        let Settings { options, method, fit, model_file, barrier, .. } = &self.settings;
+        for line in describe_features(self.features()) {
+            log::info!("feature {line}");
+        }
+        if !options.learns() {
+            log::info!("the model stays fixed, since there is neither `REFIT` nor `BARRIER`");
+            return;
+        }
+        log::info!("learning {} CVs by {} from a sample every {} steps", fit.dim, method.name(), options.stride);
+        let capacity = self.state.store.capacity();
+        log::info!("fits are saved to {}; up to {capacity} samples are kept", model_file.display());
+        if let Some(folder) = &options.walkers_dir {
+            log::info!("sharing samples through the folder {folder}");
+        }
+        if let Some(barrier) = barrier {
+            log::info!("biasing them to cross barriers of {barrier:.1} kT");
+        } else if !self.settings.has_external_weights() {
+            log::info!("without `BIAS` or `LOGWEIGHTS`, the samples are taken to be unbiased");
+        }
+    }
+
+    /// How many atoms a frame must have positions for.
+    pub fn atom_count(&self) -> usize {
+        self.geometry.atoms.len()
+    }
+
+    /// For a host that computes the features of the atoms itself. It has none while the learner waits.
+    pub fn copy_of_geometry(&self) -> Result<Geometry> {
+        Geometry::new(self.geometry.features.clone(), &self.geometry.atoms)
+    }
+}
+
+/// What the run was started with: the header of its saved state, which the input must still match, or a new one.
+fn header_of_run(request: &Request, features: &[Feature], saved_state: Option<&Path>) -> Result<RunHeader> {
+    let Some(path) = saved_state else { return RunHeader::new(&request.given, features, &request.host) };
+    let header = read_header(path)?;
+    header.check_unchanged(&request.given, features, &request.host).map_err(|error| error.at(path.display()))?;
+    Ok(header)
+}
+
+/// Fails now if the run could not save its work later.
+fn check_files(settings: &Settings, state_path: Option<&Path>) -> Result<()> {
+    if settings.host.group.writes() {
+        if let Some(path) = state_path {
+            check_writable(path)?;
+        }
+        check_writable(&settings.model_file)?;
+    }
+    if state_path == Some(&settings.model_file) {
+        fail!(Usage, "`FILE` and `STATE` name the same file; give each its own");
+    }
+    Ok(())
+}

@@ -1,0 +1,64 @@
+//! What a learner does when a fit is due.
+//!
+//! Under `FIT_DELAY` a fit is due twice: it is launched on a worker thread, and installed that many steps later.
+
+use super::parts::Learner;
+use crate::model::Model;
+use crate::simulation::events::Event;
+use crate::simulation::refit::{Outcome, fit_now, launch_fit};
+use crate::support::error::Result;
+use crate::support::storage::back_up;
+
+impl Learner {
+    /// Installs the fit that is under way, launches one, or makes and installs one at once.
+    pub(super) fn refit(&mut self, step: i64) -> Result<()> {
+        if self.state.launched.is_some() {
+            // Only the leading process has a worker at work. The others get their outcome from it.
+            let outcome = self.fit_worker.wait().unwrap_or_else(|| Ok(Outcome::default()))?;
+            self.install(step, outcome)
+        } else if self.settings.options.fit_delay > 0 {
+            self.fit_worker = launch_fit(&self.settings, &self.state, step)?;
+            self.record(Event::Launch { step })
+        } else {
+            let outcome = fit_now(&self.settings, &self.state, step)?;
+            self.install(step, outcome)
+        }
+    }
+
+    /// Gives every process the leader's outcome, and logs, saves and records it. It takes effect on the next step.
+    fn install(&mut self, step: i64, own_outcome: Outcome) -> Result<()> {
+        let outcome = self.settings.host.group.share(own_outcome)?;
+        let model = outcome.attempt.and_then(|attempt| attempt.report(&self.settings, &self.state, step));
+        let has_new_model = model.is_some();
+        if let Some(model) = &model {
+            self.save_model(model)?;
+        }
+        self.state.delivered = outcome.bias;
+        self.record(Event::Fit { step, model: model.map(Box::new) })?;
+        if let Some(file) = &mut self.state_file {
+            // If this fails, the run can go on with the longer file, and the next fit tries again. No warning is possible,
+            // since only this rank knows, and all must log together.
+            let _ = file.compact(&self.settings, &self.state);
+        }
+        if has_new_model && self.state.is_frozen(&self.settings, self.state.next_fit) {
+            log::info!("the CVs are frozen from step {step} on");
+        }
+        Ok(())
+    }
+
+    /// Only the first rank of a replica writes.
+    fn save_model(&self, model: &Model) -> Result<()> {
+        if !self.settings.host.group.writes() {
+            return Ok(());
+        }
+        // Before the first fit, a file of that name is from an earlier run.
+        if self.state.position.fits == 0 {
+            back_up(&self.settings.model_file)?;
+        }
+        model.save(&self.settings.model_file)?;
+        if let Some(files) = &self.walker_files {
+            files.publish_model(model)?;
+        }
+        Ok(())
+    }
+}

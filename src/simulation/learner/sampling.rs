@@ -1,0 +1,76 @@
+//! How samples reach a learner: its own, those of the replicas that share through MPI, and those of walkers in a folder.
+
+use super::parts::Learner;
+use crate::data::samples::{Energies, check_sample};
+use crate::simulation::events::{Event, Sample};
+use crate::simulation::walker_files::News;
+use crate::support::error::Result;
+
+/// How many numbers go before the values of a sample, when it is sent to the other replicas.
+const NUMBERS_BEFORE_VALUES: usize = 4;
+
+impl Learner {
+    /// Stores this step's sample, and that of each replica. `external_log_weight` undoes all but the built-in bias.
+    pub(super) fn take_sample(&mut self, step: i64, values: &[f64], external_log_weight: f64) -> Result<()> {
+        let built_in = self.built_in_energy(values)?;
+        let log_weight = built_in.log_weight + external_log_weight;
+        let energies = Energies { built_in: built_in.bias, external: external_log_weight };
+        let swapped = self.exchanges.take_swap();
+        let all_numbers = self.settings.host.group.gather(pack(log_weight, swapped, energies, values))?;
+        let samples: Vec<Sample> = all_numbers.chunks_exact(NUMBERS_BEFORE_VALUES + values.len()).map(unpack).collect();
+        // They are checked after the gathering, so that all replicas stop together.
+        for sample in &samples {
+            check_sample(self.features(), &sample.values, sample.log_weight)?;
+        }
+        // A walker that shares through a folder has no replicas, so the only sample is its own.
+        if let Some(files) = &mut self.walker_files {
+            files.publish(step, &samples[0])?;
+        }
+        let mut rows = Vec::new();
+        for (replica, sample) in samples.into_iter().enumerate() {
+            rows.push(self.state.row(step, replica as u32, sample));
+        }
+        self.record(Event::Taken { step, rows })
+    }
+
+    /// Stores what the walkers that share a folder have added, unless their files were read only a short while ago.
+    pub(super) fn import_samples(&mut self, step: i64) -> Result<()> {
+        let options = &self.settings.options;
+        let is_too_soon = self.last_import.is_some_and(|last| step - last < options.walkers_rstride);
+        if options.walkers_dir.is_none() || is_too_soon {
+            return Ok(());
+        }
+        self.last_import = Some(step);
+        // Only the first rank reads, since the files may grow between the looks of two ranks.
+        let own_news = match &mut self.walker_files {
+            Some(files) => files.collect(step, &self.state),
+            None => News::default(),
+        };
+        let news = self.settings.host.group.share_with_ranks(own_news)?;
+        for trouble in &news.troubles {
+            log::warn!("going on without a walker's samples: {trouble}");
+        }
+        for event in news.events {
+            self.record(event)?;
+        }
+        Ok(())
+    }
+}
+
+/// A sample as a list of numbers, which is what replicas can gather.
+fn pack(log_weight: f64, swapped: bool, energies: Energies, values: &[f64]) -> Vec<f64> {
+    let before: [f64; NUMBERS_BEFORE_VALUES] = [log_weight, swapped.into(), energies.built_in, energies.external];
+    [&before, values].concat()
+}
+
+/// The inverse of [`pack`].
+fn unpack(numbers: &[f64]) -> Sample {
+    let (&[log_weight, swapped, built_in, external], values) =
+        numbers.split_first_chunk::<NUMBERS_BEFORE_VALUES>().expect("a packed sample has these numbers");
+    Sample {
+        values: values.to_vec(),
+        log_weight,
+        swapped: swapped != 0.0,
+        energies: Some(Energies { built_in, external }),
+    }
+}

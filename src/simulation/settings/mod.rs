@@ -1,0 +1,9 @@
+//! The options of a run once every default is settled, and what a restart may not change about them.
+
+mod file_names;
+mod header;
+mod run;
+
+pub use file_names::{model_path, state_file};
+pub use header::RunHeader;
+pub use run::{Settings, choose_walkers};

@@ -1,0 +1,91 @@
+//! The verdict in the log of a run, which says whether it has converged: when one is due, and who works it out.
+//!
+//! That takes a search for states, which lasts seconds. So only the first rank of a replica makes it, and tells the
+//! others. Under `FIT_DELAY` it is a job for a worker, as a fit is, and is logged that many steps later.
+
+use super::settings::Settings;
+use super::worker::Worker;
+use crate::data::samples::Store;
+use crate::support::error::Result;
+
+/// With fewer samples than this, no verdict is given.
+const FEWEST_SAMPLES: u64 = 1000;
+/// The next verdict comes when the run is this many times as long.
+const GROWTH: u64 = 2;
+
+pub struct Verdicts {
+    /// How many samples the latest was on, counting those that they stand for.
+    judged_samples: u64,
+    /// The step from which the one that is under way may be logged.
+    due_step: Option<i64>,
+    worker: Worker<String>,
+}
+
+impl Verdicts {
+    /// For a run that has this many samples already, from before a restart.
+    pub fn after(samples: u64) -> Self {
+        Self { judged_samples: samples, due_step: None, worker: Worker::idle() }
+    }
+
+    /// Logs a verdict that is ready, and begins one if the run has grown enough. All ranks call it on the same steps.
+    pub fn update(&mut self, settings: &Settings, store: &Store, step: i64) -> Result<()> {
+        if self.due_step.is_some_and(|due| step >= due) {
+            self.collect(settings)?;
+        }
+        if store.represented() < FEWEST_SAMPLES.max(GROWTH * self.judged_samples) {
+            return Ok(());
+        }
+        self.collect(settings)?;
+        match settings.options.fit_delay {
+            0 => self.judge_now(settings, store),
+            delay => self.launch(settings, store, step + delay),
+        }
+    }
+
+    /// Logs the verdict that is under way, and then one on the whole run.
+    pub fn finish(&mut self, settings: &Settings, store: &Store) -> Result<()> {
+        self.collect(settings)?;
+        if store.represented() >= FEWEST_SAMPLES && store.represented() > self.judged_samples {
+            self.judge_now(settings, store)?;
+        }
+        Ok(())
+    }
+
+    fn judge_now(&mut self, settings: &Settings, store: &Store) -> Result<()> {
+        self.judged_samples = store.represented();
+        let mut verdict = None;
+        if settings.host.group.writes() {
+            verdict = settings.host.judge.map(|judge| judge(store.samples(), settings.barrier));
+        }
+        announce(settings, verdict)
+    }
+
+    fn launch(&mut self, settings: &Settings, store: &Store, due_step: i64) -> Result<()> {
+        self.judged_samples = store.represented();
+        self.due_step = Some(due_step);
+        if settings.host.group.writes()
+            && let Some(judge) = settings.host.judge
+        {
+            let samples = store.samples().clone();
+            let barrier = settings.barrier;
+            self.worker = Worker::launch(1, move || judge(&samples, barrier))?;
+        }
+        Ok(())
+    }
+
+    /// Waits for the verdict that is under way, if there is one, and logs it.
+    fn collect(&mut self, settings: &Settings) -> Result<()> {
+        if self.due_step.take().is_none() {
+            return Ok(());
+        }
+        announce(settings, self.worker.wait())
+    }
+}
+
+/// Has all ranks log the verdict of the first, since they must write to PLUMED's log together.
+fn announce(settings: &Settings, verdict: Option<String>) -> Result<()> {
+    if let Some(verdict) = settings.host.group.share_with_ranks(verdict)? {
+        log::info!("{verdict}");
+    }
+    Ok(())
+}
