@@ -4,6 +4,7 @@ from ._library import LowLearnerError, LowLearnerWarning, version
 from .colvar import Colvar, read_colvar
 from .ensemble import Difference, Ensemble, Surface
 from .estimators import MRSE, DiffusionMap, Estimator, StKE, load
+from .learner import Learner, Step
 
 __version__ = version()
 __all__ = [
@@ -13,9 +14,11 @@ __all__ = [
     "DiffusionMap",
     "Ensemble",
     "Estimator",
+    "Learner",
     "LowLearnerError",
     "LowLearnerWarning",
     "StKE",
+    "Step",
     "Surface",
     "load",
     "read_colvar",

@@ -1,6 +1,7 @@
 """The C interface through ctypes, which releases the GIL for every call."""
 
 import ctypes
+import logging
 import warnings
 import weakref
 from collections.abc import Iterator
@@ -66,7 +67,12 @@ class Handle:
     def __init__(self, kind: str, constructor: str, *inputs: Any) -> None:
         (address,) = call(f"{kind}_{constructor}", *inputs, outputs=(ctypes.c_void_p,))
         self._as_parameter_ = ctypes.c_void_p(address)
-        weakref.finalize(self, getattr(_LIBRARY, f"lowlearner_{kind}_free"), self._as_parameter_)
+        self._finalizer = weakref.finalize(self, getattr(_LIBRARY, f"lowlearner_{kind}_free"), self._as_parameter_)
+
+    def free(self) -> None:
+        """Frees it now. Later calls then pass NULL, which the library refuses."""
+        self._finalizer()
+        self._as_parameter_ = ctypes.c_void_p()
 
 
 def copy_array(address: int, shape: tuple[int, ...], kind: Any = ctypes.c_double) -> Any:
@@ -75,16 +81,19 @@ def copy_array(address: int, shape: tuple[int, ...], kind: Any = ctypes.c_double
 
 @contextmanager
 def forwarding_warnings() -> Iterator[None]:
-    """Raises the library's warnings afterwards, since an exception could not pass through it."""
-    messages: list[bytes] = []
-    callback = _LogCallback(lambda _, level, message: messages.append(message) if level == _WARNING else None)
+    """Raises the library's warnings and logs its other messages afterwards. An exception could not pass through it."""
+    messages: list[tuple[int, bytes]] = []
+    callback = _LogCallback(lambda _, level, message: messages.append((level, message)))
     call("log_set_callback", callback, None)
     try:
         yield
     finally:
         call("log_set_callback", None, None)
-    for message in messages:
-        warnings.warn(message.decode(), LowLearnerWarning, stacklevel=4)
+    for level, message in messages:
+        if level == _WARNING:
+            warnings.warn(message.decode(), LowLearnerWarning, stacklevel=4)
+        else:
+            logging.getLogger("lowlearner").info("%s", message.decode())
 
 
 def fit_options() -> dict[str, tuple[str, str]]:

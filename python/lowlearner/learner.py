@@ -1,0 +1,142 @@
+"""Learning and biasing inside a simulation that Python drives, without PLUMED."""
+
+import ctypes
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._library import Array, Handle, LowLearnerError, call, forwarding_warnings
+
+_BOLTZMANN = 0.008314462618
+"""In kJ/(mol K)."""
+
+
+class _Frame(ctypes.Structure):
+    _fields_ = (
+        ("arguments", ctypes.c_void_p),
+        ("positions", ctypes.c_void_p),
+        ("masses", ctypes.c_void_p),
+        ("cell", ctypes.c_void_p),
+        ("is_trial", ctypes.c_bool),
+    )
+
+
+@dataclass(frozen=True)
+class Step:
+    """What a learner makes of one configuration."""
+
+    energy: float
+    """The built-in bias, which is 0 without `barrier`."""
+    forces: Array
+    """Its force on every atom of the system, to be added to the engine's."""
+    virial: Array
+    """Its derivative by the strain of the box, as a 3 x 3 array. Divided by the volume, that is ASE's stress."""
+    components: dict[str, float]
+    """Those of the action: `cv-0` and on, `epoch`, and with `barrier` also `bias` and `logweight`."""
+
+
+class Learner:
+    """The action LOWLEARNER, for an engine such as OpenMM or ASE. Use it in a `with` block, which ends the run.
+
+    `atoms` is ATOMS, counted from 1, and `options` are the action's other keywords in lower case. The units are multiples
+    of kJ/mol, nm and ps. Files are named after `label`. Progress goes to the logger "lowlearner".
+    """
+
+    def __init__(
+        self,
+        atoms: Iterable[int],
+        *,
+        label: str = "ll",
+        restart: bool = False,
+        time_step: float = 0.0,
+        energy_unit: float = 1.0,
+        length_unit: float = 1.0,
+        time_unit: float = 1.0,
+        **options: Any,
+    ) -> None:
+        numbers = np.array(list(atoms))
+        if numbers.size == 0 or numbers.ndim != 1 or numbers.dtype.kind not in "iu" or numbers.min() < 1:
+            raise LowLearnerError("atoms must be whole numbers that count from 1, such as range(1, 23)")
+        self._rows = np.unique(numbers) - 1
+        self._last_step: int | None = None
+
+        settings = Handle("options", "new")
+        for name, value in options.items():
+            call("options_set", settings, name, ",".join(map(str, value)) if np.ndim(value) == 1 else str(value))
+        host = Handle("host", "new", label, "")
+        units = (float(energy_unit), float(length_unit), float(time_unit))
+        call("host_set_units", host, *units, _BOLTZMANN / energy_unit if energy_unit else 0.0)
+        call("host_set_time_step", host, float(time_step))
+        call("host_set_restart", host, ctypes.c_bool(restart))
+        group = Handle("atoms", "new", numbers.astype(np.uintp), len(numbers), None, 0)
+        with forwarding_warnings():
+            self._learner = Handle("learner", "new_with_atoms", settings, Handle("features", "new"), group, host)
+        (count,) = call("learner_component_count", self._learner, outputs=(ctypes.c_size_t,))
+        self._names = [self._component_name(index) for index in range(count)]
+
+    def _component_name(self, index: int) -> str:
+        (name,) = call("learner_component_name", self._learner, index, outputs=(ctypes.c_char_p,))
+        return str(name.decode())
+
+    def step(
+        self,
+        step: int,
+        positions: ArrayLike,
+        cell: ArrayLike | None = None,
+        *,
+        masses: ArrayLike | None = None,
+        log_weight: float = 0.0,
+    ) -> Step:
+        """Call it on every step, with a row of `positions` for every atom of the system. A repeated step counts once.
+
+        `cell` has a row for each box vector. `masses`, in Da, tell the elements when features are chosen on the first
+        step. `log_weight` is the sum of any other biases over kT.
+        """
+        system = np.asarray(positions, dtype=np.float64)
+        needed = self._rows[-1] + 1
+        if system.ndim != 2 or system.shape[1] != 3 or len(system) < needed:
+            raise LowLearnerError(f"positions has the shape {system.shape}; give three for each of {needed} atoms or more")
+        own_positions = np.ascontiguousarray(system[self._rows])
+        own_masses = np.full(len(self._rows), np.nan)
+        if masses is not None:
+            own_masses = _shaped(masses, (len(system),), "masses")[self._rows]
+        box = np.zeros((3, 3)) if cell is None else _shaped(cell, (3, 3), "cell")
+        frame = _Frame(None, own_positions.ctypes.data, own_masses.ctypes.data, box.ctypes.data, False)
+
+        outputs = np.empty(len(self._names))
+        # The three rows after those of the atoms are for the box.
+        results = np.empty((len(self._rows) + 3, 3))
+        with forwarding_warnings():
+            call("learner_step", self._learner, ctypes.c_int64(step), ctypes.byref(frame), float(log_weight), outputs, results)
+        self._last_step = step
+
+        forces = np.zeros_like(system)
+        forces[self._rows] = results[:-3]
+        components = dict(zip(self._names, outputs.tolist(), strict=True))
+        return Step(components.get("bias", 0.0), forces, results[-3:], components)
+
+    def checkpoint(self) -> None:
+        """Call it when the engine writes a checkpoint, so that a restart can return to this step."""
+        call("learner_checkpoint", self._learner)
+
+    def __enter__(self) -> "Learner":
+        return self
+
+    def __exit__(self, exception: type[BaseException] | None, *_: object) -> None:
+        """Ends the run, logs the verdict, and lets go of the files."""
+        try:
+            if exception is None and self._last_step is not None:
+                with forwarding_warnings():
+                    call("learner_finish", self._learner, ctypes.c_int64(self._last_step))
+        finally:
+            self._learner.free()
+
+
+def _shaped(values: ArrayLike, shape: tuple[int, ...], name: str) -> Array:
+    array = np.ascontiguousarray(values, dtype=np.float64)
+    if array.shape != shape:
+        raise LowLearnerError(f"{name} has the shape {array.shape}; give {shape}")
+    return array
