@@ -101,8 +101,9 @@ typedef struct lowlearner_geometry_t lowlearner_geometry_t;
 typedef struct lowlearner_host_t lowlearner_host_t;
 
 /**
- * Collects samples, refits and gives CVs. On each step that it runs, call `prepare`, then `evaluate` any number
- * of times, then `update`. What an update learns takes effect on a later step. After a failed call, only free it.
+ * Collects samples, refits and gives CVs. On each step, call `lowlearner_learner_step` or its three parts. A host that
+ * computes all features itself may instead call `prepare`, then `evaluate` any number of times, then `update`. What a
+ * step learns takes effect on a later one. After a failed call, only free it.
  */
 typedef struct lowlearner_learner_t lowlearner_learner_t;
 
@@ -213,6 +214,32 @@ typedef bool (*lowlearner_broadcast_t)(void *context, uint8_t *data, size_t size
  * Fills `all` with the `size` bytes at `own` of each member in turn. It returns whether it succeeded, and must not throw.
  */
 typedef bool (*lowlearner_gather_t)(void *context, const uint8_t *own, size_t size, uint8_t *all);
+
+/**
+ * One configuration, in the host's units. An array that would have the size 0 may be NULL.
+ */
+typedef struct {
+  /**
+   * A value for each of the features that the learner was created with, not counting those of its atoms.
+   */
+  const double *arguments;
+  /**
+   * Three coordinates for each of the learner's atoms. Each atom counts once, in the order of their numbers.
+   */
+  const double *positions;
+  /**
+   * The mass of each in Da, or NULL. They are used only while the plan has `LOWLEARNER_PLAN_CHOOSE`.
+   */
+  const double *masses;
+  /**
+   * The three box vectors one after the other, or NULL for no periodicity.
+   */
+  const double *cell;
+  /**
+   * Whether this is another replica's configuration, which replica exchange may swap in after this step.
+   */
+  bool is_trial;
+} lowlearner_frame_t;
 
 /**
  * The call succeeded.
@@ -791,6 +818,51 @@ lowlearner_status_t lowlearner_learner_choose_features(lowlearner_learner_t *lea
                                                        const double *positions,
                                                        const double *masses,
                                                        const double *cell);
+
+/**
+ * Does all of a step, and must be called on every one: it gives the outputs and the forces, and takes the sample and
+ * makes the fit if they are due. `log_weight` undoes all biases but the built-in one, and is 0 if there are none.
+ *
+ * `outputs` takes a number per component, of which "bias" is the energy. `forces` takes the built-in bias's force on each
+ * argument. If the learner has atoms, three for each follow, and then the nine sums of position times gradient.
+ *
+ * # Safety
+ * The arrays have the stated sizes and do not overlap.
+ */
+lowlearner_status_t lowlearner_learner_step(lowlearner_learner_t *learner,
+                                            int64_t step,
+                                            const lowlearner_frame_t *frame,
+                                            double log_weight,
+                                            double *outputs,
+                                            double *forces);
+
+/**
+ * The first part of `lowlearner_learner_step`, for a host that lets other biases act on the outputs: it gives those. Here
+ * "logweight" is that of the built-in bias alone. Steps whose plan lacks `LOWLEARNER_PLAN_RUN` may be left out.
+ *
+ * # Safety
+ * The arrays have the stated sizes and do not overlap.
+ */
+lowlearner_status_t lowlearner_learner_calculate(lowlearner_learner_t *learner,
+                                                 int64_t step,
+                                                 const lowlearner_frame_t *frame,
+                                                 double *outputs);
+
+/**
+ * The second part: turns a force on each output into forces as `lowlearner_learner_step` gives them, at the frame that
+ * was last calculated. For the built-in bias to act, the force on "bias" must be -1.
+ *
+ * # Safety
+ * The arrays have the stated sizes and do not overlap.
+ */
+lowlearner_status_t lowlearner_learner_pull_back(lowlearner_learner_t *learner,
+                                                 const double *on_outputs,
+                                                 double *forces);
+
+/**
+ * The third part: ends the step that was last calculated, as `lowlearner_learner_update` does.
+ */
+lowlearner_status_t lowlearner_learner_conclude(lowlearner_learner_t *learner, double log_weight);
 
 #ifdef __cplusplus
 }  // extern "C"
