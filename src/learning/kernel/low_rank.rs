@@ -5,8 +5,7 @@
 //!
 //! - Probes: a few landmarks whose rows of E are computed exactly. They show how large the error of a product may be.
 //! - A correction: one pass over the true kernel makes the approximation exact on a few vectors. With a projector P
-//! onto those, the approximation is `G - (1 - P)' E (1 - P)`.
-//! So its error is small for any vector that is close to them.
+//!   onto those, the approximation is `G - (1 - P)' E (1 - P)`. So its error is small for any vector close to them.
 //!
 //! Vectors are the rows of a matrix, with an entry for each landmark. `gemm` adds a multiple of a matrix product to its
 //! first argument.

@@ -88,8 +88,8 @@ impl Problem<'_> {
             if let Some(mode) = self.missing_mode(&pairs) {
                 fail!(
                     Data,
-                    "the data has only {mode} modes at the bandwidth {epsilon:.3e}; lower `DIM` or `EPSILON`, and check \
-                     the weights"
+                    "the data has only {mode} modes at the bandwidth {epsilon:.3e}; lower `DIM` or `EPSILON`, and \
+                     check the weights"
                 );
             }
             if let Some(refined) = self.refine(&operator, &pairs) {
