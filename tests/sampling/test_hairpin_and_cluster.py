@@ -1,0 +1,46 @@
+"""Runs from the atoms alone give the free energies of parallel tempering, which shares no code with the engines.
+
+Each is one run of `make bench-sampling`, and SEED picks another. The tolerances are over four times the scatter over
+seeds. Without its weights, a run is off by over 6 kT, and without a bias it misses a state.
+"""
+
+import os
+import sys
+from pathlib import Path
+
+import pytest
+from tools import PLUGIN, ROOT, info, require
+
+sys.path.append(str(ROOT / "benches"))
+from sampling.models import MODELS
+from sampling.models.model import ModelRun
+from sampling.scores import read_reference
+
+
+@pytest.fixture(autouse=True)
+def with_plugin(monkeypatch):
+    require("plumed")
+    monkeypatch.setenv("LOWLEARNER_PLUGIN", str(PLUGIN))
+
+
+def check_run(system, kind, tolerance, fewest_round_trips):
+    run = ModelRun(MODELS[system], "auto", seed=int(os.environ.get("SEED", 1)), output=Path.cwd())
+    run.simulate()
+    assert any(name.startswith(f"{kind}.") for name in info(run.folder / "ll.model")["features"])
+
+    outcome = run.outcome()
+    reference = read_reference(system)
+    expected = [reference[state]["energy"] for state in run.model.states[1:]]
+    print(f"{system}, seed {run.seed}: {outcome.free_energies().round(2)} kT, {outcome.round_trips} round trips")
+    assert outcome.free_energies() == pytest.approx(expected, abs=tolerance)
+    # A run that crosses once or twice can be right by luck.
+    assert outcome.round_trips >= fewest_round_trips
+
+
+def test_a_hairpin_with_contacts_gives_its_free_energy_of_unfolding():
+    require("gmx")
+    check_run("hairpin", "contact", tolerance=1.5, fewest_round_trips=10)
+
+
+def test_a_cluster_with_coordination_numbers_gives_the_free_energies_of_its_shapes():
+    check_run("lj7", "coordination", tolerance=1.2, fewest_round_trips=50)
