@@ -26,7 +26,13 @@ const FOLLOWED_STATES: usize = 10;
 
 const TEMPLATE: &str = include_str!("page.html");
 /// Each script uses those before it.
-const SCRIPTS: [&str; 3] = [include_str!("charts.js"), include_str!("states.js"), include_str!("page.js")];
+const SCRIPTS: [&str; 5] = [
+    include_str!("charts.js"),
+    include_str!("sections.js"),
+    include_str!("states.js"),
+    include_str!("figures.js"),
+    include_str!("page.js"),
+];
 
 /// Runs on the current thread pool. `spell` turns the options in messages into those of the front end.
 pub fn page(subject: &Subject, spell: fn(&str) -> String) -> Result<String> {
