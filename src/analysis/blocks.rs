@@ -21,7 +21,8 @@ const LEAST_SIGNIFICANCE: f64 = 2.5;
 const LEAST_JOINT_SIGNIFICANCE: f64 = 4.4;
 /// For the shortest blocks, this stands in for the significance at half their length.
 const ASSUMED_SIGNIFICANCE: f64 = 1.5;
-/// Student's t at two standard deviations, over 2, is close to `1 + a/n + b/n^2` for n degrees of freedom. These are a and b.
+/// Student's t at two standard deviations, over 2, is close to `1 + a/n + b/n^2` for n degrees of freedom. These are a
+/// and b.
 const STUDENT_FIRST_ORDER: f64 = 1.25;
 const STUDENT_SECOND_ORDER: f64 = 1.9;
 
@@ -140,8 +141,8 @@ impl Blocking {
         Self { count, factor: 1.0, drifts: false }
     }
 
-    /// Widens the error for the correlation that is left between neighbours, and so that two errors cover 95% however few
-    /// the blocks are.
+    /// Widens the error for the correlation that is left between neighbours, and so that two errors cover 95% however
+    /// few the blocks are.
     fn automatic(count: usize, correlation: f64, drifts: bool) -> Self {
         let freedom = (count - 1) as f64;
         let student = 1.0 + STUDENT_FIRST_ORDER / freedom + STUDENT_SECOND_ORDER / (freedom * freedom);

@@ -61,8 +61,8 @@ impl Ensemble {
         self.split_by_trajectory(&self.timeline.order)
     }
 
-    /// Takes the influence that each row has through its own weight. Adds what it does by moving the offsets of the runs,
-    /// and with them the weights of all rows.
+    /// Takes the influence that each row has through its own weight. Adds what it does by moving the offsets of the
+    /// runs, and with them the weights of all rows.
     pub(super) fn add_influence_of_matching(&self, influences: &mut [f64]) {
         let Some(mixture) = &self.mixture else { return };
         // How the result depends on the offset of each run, and then on each run's probability at a single row.

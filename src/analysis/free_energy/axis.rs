@@ -34,7 +34,8 @@ impl Axis {
         if self.periodic { self.points } else { self.points - 1 }
     }
 
-    /// The value at a point. The division comes last, so that the rounding of the spacing does not add up along the axis.
+    /// The value at a point. The division comes last, so that the rounding of the spacing does not add up along the
+    /// axis.
     pub fn position(&self, point: usize) -> f64 {
         self.low + (self.high - self.low) * point as f64 / self.bins() as f64
     }

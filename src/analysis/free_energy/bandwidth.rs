@@ -1,8 +1,8 @@
 //! The default bandwidth of an axis: the standard deviation of the Gaussian kernel that smooths the samples along it.
 //!
-//! Silverman's rule suits one basin, and smears a barrier that is narrower than the rest of the profile. So the bandwidth
-//! is lowered from there for as long as halving it would change a well or a barrier by more than the noise. That is tried
-//! on a histogram with far more bins than the axis will have. A `width` is a bandwidth in those bins.
+//! Silverman's rule suits one basin, and smears a barrier that is narrower than the rest of the profile. So the
+//! bandwidth is lowered from there for as long as halving it would change a well or a barrier by more than the noise.
+//! That is tried on a histogram with far more bins than the axis will have. A `width` is a bandwidth in those bins.
 
 use super::axis::Axis;
 use crate::support::numerics::domain::Domain;
@@ -30,8 +30,8 @@ pub fn silverman_bandwidth(values: &[f64], weights: &[f64], effective_samples: f
     basin_width(values, weights) * shrinkage
 }
 
-/// The standard deviation of the Gaussian in which two samples coincide as often as these do. Unlike that of the samples,
-/// it does not grow with the distance between basins.
+/// The standard deviation of the Gaussian in which two samples coincide as often as these do. Unlike that of the
+/// samples, it does not grow with the distance between basins.
 fn basin_width(values: &[f64], weights: &[f64]) -> f64 {
     let (least, most) = bounds(values.iter().copied());
     let domain = Domain::interval(least, (most - least) / BASIN_BINS as f64, BASIN_BINS);

@@ -82,8 +82,8 @@ fn weight_of_visit(ensemble: &Ensemble, rows: &[usize]) -> f64 {
     rows.iter().map(|&row| ensemble.weights[row]).sum()
 }
 
-/// The rows of each run that would be in both regions if it were at equilibrium. The other runs, such as narrow umbrella
-/// windows, are linked by their overlap instead.
+/// The rows of each run that would be in both regions if it were at equilibrium. The other runs, such as narrow
+/// umbrella windows, are linked by their overlap instead.
 fn runs_that_should_cross(ensemble: &Ensemble, first: &[bool], second: &[bool]) -> Vec<Range<usize>> {
     let runs = &ensemble.timeline.runs;
     let Some(mixture) = &ensemble.mixture else { return runs.clone() };

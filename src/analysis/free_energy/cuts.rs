@@ -1,7 +1,7 @@
 //! Cuts across the axes of a surface.
 //!
-//! A cut divides the samples in two by their value on one axis. The free-energy difference between the two sides shows how
-//! slowly the surface converges, and whether the run passes between its parts.
+//! A cut divides the samples in two by their value on one axis. The free-energy difference between the two sides shows
+//! how slowly the surface converges, and whether the run passes between its parts.
 
 use super::axis::Axis;
 use super::difference::Difference;

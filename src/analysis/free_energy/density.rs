@@ -1,7 +1,8 @@
 //! The weighted density of samples at the points of a grid, as a sum of one Gaussian kernel for each sample.
 //!
-//! The points of a grid are listed with the first axis running fastest. A kernel is a product of one factor for each axis.
-//! So the sum over samples is a matrix product, of the factors along the first axis with those along all the others.
+//! The points of a grid are listed with the first axis running fastest. A kernel is a product of one factor for each
+//! axis. So the sum over samples is a matrix product, of the factors along the first axis with those along all the
+//! others.
 
 use super::axis::Axis;
 use crate::support::numerics::{Matrix, Real};

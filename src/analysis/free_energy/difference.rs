@@ -1,8 +1,8 @@
 //! The free-energy difference between two regions, in kT, and whether the data can tell its error.
 //!
-//! A region is a list that says for each row whether it is inside. Its free energy F is minus the logarithm of the summed
-//! weights of those rows. The influence of a row is how much it moves the difference, to first order. The error comes from
-//! the scatter of the influences, summed over blocks of time.
+//! A region is a list that says for each row whether it is inside. Its free energy F is minus the logarithm of the
+//! summed weights of those rows. The influence of a row is how much it moves the difference, to first order. The error
+//! comes from the scatter of the influences, summed over blocks of time.
 
 use super::crossings::doubt_about_crossings;
 use crate::analysis::blocks::Blocking;
@@ -98,7 +98,8 @@ struct Part {
 }
 
 /// Shows how the difference settles. All trajectories are cut into `count` parts. For each part, this gives the time at
-/// which it ends, and F(first) - F(second) from all rows up to there. That is not finite until both regions were visited.
+/// which it ends, and F(first) - F(second) from all rows up to there. That is not finite until both regions were
+/// visited.
 pub fn running_difference(
     ensemble: &Ensemble,
     [first, second]: [&[bool]; 2],

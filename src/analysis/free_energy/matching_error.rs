@@ -1,8 +1,8 @@
 //! What the matching of several runs adds to the error of a surface.
 //!
 //! Runs under different biases are put on one scale by an offset for each. The samples of a block of time move those
-//! offsets by chance, which changes the weights of all samples, and so the density at every point of the grid. The points
-//! are listed with the first axis running fastest.
+//! offsets by chance, which changes the weights of all samples, and so the density at every point of the grid. The
+//! points are listed with the first axis running fastest.
 
 use super::axis::Axis;
 use crate::analysis::ensemble::Ensemble;

@@ -53,8 +53,8 @@ impl Region {
     }
 }
 
-/// With a period, the range goes upward from `low` until it meets `high`, and so may wrap round. That does not hold for a
-/// range of a whole period or more, such as one with an infinite bound.
+/// With a period, the range goes upward from `low` until it meets `high`, and so may wrap round. That does not hold for
+/// a range of a whole period or more, such as one with an infinite bound.
 fn is_in_range(value: f64, low: f64, high: f64, period: Option<f64>) -> bool {
     if let Some(period) = period
         && (high - low).abs() < period

@@ -1,7 +1,7 @@
 //! The free-energy surface on a grid, in kT: minus the logarithm of the weighted, smoothed density of the samples.
 //!
-//! Its errors come from blocks of time. Each block changes the logarithm of the density at a point through its own samples
-//! and, if several runs were matched, through their offsets. The scatter of those changes gives the error.
+//! Its errors come from blocks of time. Each block changes the logarithm of the density at a point through its own
+//! samples and, if several runs were matched, through their offsets. The scatter of those changes gives the error.
 
 use super::axis::Axis;
 use super::cuts::Cut;
@@ -41,7 +41,8 @@ struct BlockedDensity {
 }
 
 impl Surface {
-    /// `values` has a row per sample and a column per axis. Without `blocks`, their number follows the correlation in time.
+    /// `values` has a row per sample and a column per axis. Without `blocks`, their number follows the correlation in
+    /// time.
     pub fn estimate(axes: &[Axis], values: &Matrix, ensemble: &Ensemble, blocks: Option<usize>) -> Result<Self> {
         let points = count_points(axes, blocks)?;
         let cuts = Cut::across(axes, values, ensemble);

@@ -1,8 +1,8 @@
 //! Sets aside the features that are noise. A kernel on all features would be blind if most of them were.
 //!
-//! This works on columns, of which an angle has two: its sine and its cosine. The memory of a column is its correlation with
-//! itself one sample later. A seed is a column that differs between the states or, if there is only one state, that has a
-//! memory. A feature is related to the slow motions if a column of it is a seed, or is correlated with one.
+//! This works on columns, of which an angle has two: its sine and its cosine. The memory of a column is its correlation
+//! with itself one sample later. A seed is a column that differs between the states or, if there is only one state,
+//! that has a memory. A feature is related to the slow motions if a column of it is a seed, or is correlated with one.
 
 use super::explained::explained_by_groups;
 use crate::analysis::states::Partition;

@@ -1,7 +1,7 @@
 //! Selects a few features whose diffusion map keeps the slow modes of the map of many.
 //!
-//! Features are added one at a time, each the one that helps most. The mismatch of a map says how far it is from keeping
-//! the modes. All candidates are tried on a small, rough map. The best is then checked on a large one.
+//! Features are added one at a time, each the one that helps most. The mismatch of a map says how far it is from
+//! keeping the modes. All candidates are tried on a small, rough map. The best is then checked on a large one.
 
 use super::spectrum::{Spectrum, TOLERATED_MISMATCH};
 use crate::data::samples::Samples;
@@ -41,7 +41,8 @@ impl Target {
         Some(Selection { features: features.to_vec(), timescales: spectrum.timescales, mismatch })
     }
 
-    /// The position of the candidate that gives the lowest mismatch together with the features that are selected already.
+    /// The position of the candidate that gives the lowest mismatch together with the features that are selected
+    /// already.
     fn most_helpful(&self, selected: &[usize], candidates: &[usize]) -> Option<usize> {
         let mut best_position = None;
         let mut lowest_mismatch = f64::INFINITY;
@@ -59,7 +60,8 @@ impl Target {
 }
 
 impl Selection {
-    /// Adds candidates until the modes of `exact` are kept. If they never are, this gives the best selection on the way.
+    /// Adds candidates until the modes of `exact` are kept. If they never are, this gives the best selection on the
+    /// way.
     pub fn find(mut candidates: Vec<usize>, rough: &Target, exact: &Target) -> Result<Self> {
         let mut selected = Vec::new();
         let mut best: Option<Self> = None;

@@ -41,10 +41,11 @@ impl Spectrum {
         Ok(Self { eigenvalues: diagnostics.eigenvalues.clone(), timescales, modes })
     }
 
-    /// How far the worst mode of `reference` is from being kept by this map. Both are of the samples that have these weights.
+    /// How far the worst mode of `reference` is from being kept by this map. Both are of the samples that have these
+    /// weights.
     ///
-    /// A mode is kept if its timescale is the same, and if this map's modes together explain it. Each of the two misses is
-    /// measured in its tolerance.
+    /// A mode is kept if its timescale is the same, and if this map's modes together explain it. Each of the two misses
+    /// is measured in its tolerance.
     pub fn mismatch(&self, reference: &Self, weights: &[f64]) -> f64 {
         let mut worst: f64 = 0.0;
         for (mode, wanted) in reference.modes.each_row().enumerate() {

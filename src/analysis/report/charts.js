@@ -119,7 +119,8 @@ function newFigure(holder, label) {
 
 // A frame with two axes, in which lines, dots and boxes are drawn at the values of the data.
 class Chart {
-  // An axis is {label, range}, with `whole: true` if it counts something. A colour scale is the same, and may be left out.
+  // An axis is {label, range}, with `whole: true` if it counts something. A colour scale is the same, and may be left
+  // out.
   constructor(holder, xAxis, yAxis, colourScale) {
     this.svg = newFigure(holder, `${yAxis.label} against ${xAxis.label}`);
     this.xAxis = xAxis;
@@ -164,7 +165,8 @@ class Chart {
       add(svg, "path", { d: `M${left} ${this.y(tick)}H${right}`, stroke: GRID_COLOUR });
       this.write(left - 6, this.y(tick) + 4, "end", tick);
     }
-    add(svg, "rect", { x: left, y: top, width: right - left, height: bottom - top, fill: "none", stroke: FRAME_COLOUR });
+    const frame = { x: left, y: top, width: right - left, height: bottom - top };
+    add(svg, "rect", { ...frame, fill: "none", stroke: FRAME_COLOUR });
     this.write((left + right) / 2, HEIGHT - 6, "middle", this.xAxis.label);
     this.write(14, (top + bottom) / 2, "middle", this.yAxis.label, -90);
   }

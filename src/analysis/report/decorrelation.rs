@@ -1,7 +1,7 @@
 //! The slowest times in which a run forgets its collective variables (CVs) and its state.
 //!
-//! The samples are not reweighted, so these are the times of the motion under the bias. They show whether the run is long
-//! enough.
+//! The samples are not reweighted, so these are the times of the motion under the bias. They show whether the run is
+//! long enough.
 
 use super::subject::Subject;
 use crate::data::samples::{lagged_modes, successive_pairs};

@@ -1,7 +1,7 @@
 //! The features that drive each collective variable (CV) of a model.
 //!
-//! The effect of a feature on a CV is the mean size of the CV's slope along it, times the feature's spread. So it is about
-//! how far that feature moves the CV in the run.
+//! The effect of a feature on a CV is the mean size of the CV's slope along it, times the feature's spread. So it is
+//! about how far that feature moves the CV in the run.
 
 use crate::data::samples::Samples;
 use crate::model::Model;
@@ -15,8 +15,8 @@ use std::f64::consts::TAU;
 /// The features that are listed for a CV.
 const MOST_DRIVERS: usize = 12;
 
-/// For each CV, a list of the features with the largest effects, each with its name and its share of all effects. The slopes
-/// are taken at `rows` of the samples.
+/// For each CV, a list of the features with the largest effects, each with its name and its share of all effects. The
+/// slopes are taken at `rows` of the samples.
 pub fn drivers(model: &Model, samples: &Samples, rows: &[usize]) -> Result<Vec<Vec<Value>>> {
     let slopes = summed_slopes(model, samples, rows)?;
     let mut spreads = Vec::new();

@@ -1,8 +1,8 @@
 
 // The figures on the model and its collective variables (CVs). They draw with charts.js and sections.js.
 //
-// `data` is all that the page was given, and `model` is what `lowlearner info --json` prints. A column is {name, values},
-// with a value for each sample that is shown.
+// `data` is all that the page was given, and `model` is what `lowlearner info --json` prints. A column is {name,
+// values}, with a value for each sample that is shown.
 
 // The free energy is drawn up to this many kT.
 const HIGHEST_ENERGY = 12;
@@ -51,8 +51,8 @@ function showSpectrum(model, slowModes) {
 
 function showTimescales(times) {
   const explanation =
-    "The slowest times in which the run forgot its CVs and its state, under its bias. They should be far shorter than " +
-    "the run. For times without the bias, use lowlearner timescales.";
+    "The slowest times in which the run forgot its CVs and its state, under its bias. They should be far shorter " +
+    "than the run. For times without the bias, use lowlearner timescales.";
   const { holder } = addSection("timescales", "Timescales", explanation);
   const yAxis = { label: "time", range: rangeOf([0, ...times]) };
   const chart = new Chart(holder, countingAxis("mode", 1, times.length), yAxis);

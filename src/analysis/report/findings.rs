@@ -1,7 +1,7 @@
 //! What the report concludes about a model and its collective variables (CVs), in plain words.
 //!
-//! Each check gives a warning with its remedy, or nothing. `cvs` has a row for each sample and a column for each CV. A model
-//! with a bounded scale maps the samples that it was fitted to onto the range from -1 to 1.
+//! Each check gives a warning with its remedy, or nothing. `cvs` has a row for each sample and a column for each CV. A
+//! model with a bounded scale maps the samples that it was fitted to onto the range from -1 to 1.
 
 use super::subject::Subject;
 use crate::data::samples::Samples;
@@ -25,7 +25,8 @@ const MIDDLE_HALF: Range<f64> = 0.25..0.75;
 /// A CV with a lower standard deviation there is flat.
 const SMALLEST_CENTRAL_SPREAD: f64 = 0.002;
 
-/// The number of modes before the widest gap between eigenvalues. They come the largest first, and the first is trivial.
+/// The number of modes before the widest gap between eigenvalues. They come the largest first, and the first is
+/// trivial.
 pub fn suggested_dim(eigenvalues: &[f64]) -> Option<usize> {
     let gaps: Vec<f64> = eigenvalues.windows(2).skip(1).map(|pair| pair[0] - pair[1]).collect();
     if gaps.is_empty() { None } else { Some(position_of_largest(&gaps) + 1) }

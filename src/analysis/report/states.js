@@ -1,5 +1,6 @@
 
-// The part of the page on the run: its verdict, its states, and how they developed. It draws with charts.js and sections.js.
+// The part of the page on the run: its verdict, its states, and how they developed. It draws with charts.js and
+// sections.js.
 //
 // `run` is what `lowlearner states --json` prints. Its states come the lowest first.
 
@@ -21,7 +22,8 @@ function stateColour(state) {
 function showRunVerdict(run) {
   const box = document.getElementById("convergence");
   box.classList.toggle("doubtful", !run.converged);
-  box.querySelector("h2").textContent = run.converged ? "Converged, as far as the run itself can tell" : "Not converged";
+  const heading = run.converged ? "Converged, as far as the run itself can tell" : "Not converged";
+  box.querySelector("h2").textContent = heading;
   const list = box.querySelector("ul");
   for (const reason of run.reasons) {
     add(list, "li", {}, reason);

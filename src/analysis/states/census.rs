@@ -1,8 +1,8 @@
 //! The figures of each state of a run. Energies are in kT.
 //!
-//! The states are numbered from the lowest, which is the heaviest. The start of a biased run, called its transient, does not
-//! count for their free energies. The core of a state is its part that lies on no barrier. An effective number of visits or
-//! samples is how many of equal weight would carry as much information.
+//! The states are numbered from the lowest, which is the heaviest. The start of a biased run, called its transient,
+//! does not count for their free energies. The core of a state is its part that lies on no barrier. An effective number
+//! of visits or samples is how many of equal weight would carry as much information.
 
 use super::partition::Partition;
 pub use super::run::Run;

@@ -1,7 +1,7 @@
 //! Linear combinations of features that may show a barrier which no single feature shows.
 //!
-//! Two kinds are tried: those that change most slowly from one row to the next, and those that best tell two clusters of
-//! samples apart. Both are made of terms, which are features scaled to the variance 1.
+//! Two kinds are tried: those that change most slowly from one row to the next, and those that best tell two clusters
+//! of samples apart. Both are made of terms, which are features scaled to the variance 1.
 
 use super::clusters::Clusters;
 use super::coordinates::{Coordinate, Term};
@@ -74,8 +74,8 @@ fn slowest_directions(points: &Matrix, next_points: Matrix) -> Vec<DVector<f64>>
     modes.into_iter().take(SLOW_MODES).map(|mode| mode.coefficients).collect()
 }
 
-/// For each two clusters, the coefficients of the combination that tells them apart best. That is Fisher's discriminant:
-/// the difference of their centres, divided by the covariance within clusters.
+/// For each two clusters, the coefficients of the combination that tells them apart best. That is Fisher's
+/// discriminant: the difference of their centres, divided by the covariance within clusters.
 fn directions_between_clusters(points: &Matrix) -> Vec<DVector<f64>> {
     let Clusters { centers, offsets } = Clusters::find(points, CLUSTERS);
     let mut within_clusters = covariance_matrix(&offsets);

@@ -78,7 +78,8 @@ impl<'a> Search<'a> {
         Some(cut)
     }
 
-    /// Whether two sets of rows have most of their weight on different sides of a barrier, along any of the coordinates.
+    /// Whether two sets of rows have most of their weight on different sides of a barrier, along any of the
+    /// coordinates.
     pub fn are_apart(&self, first: &[usize], second: &[usize], coordinates: &[Coordinate]) -> bool {
         let rows = [first, second].concat();
         let weights = self.weights_of(&rows);

@@ -1,7 +1,7 @@
 //! The smoothed density of weighted samples along one coordinate, with the bounds that chance sets on it.
 //!
-//! The coordinate is cut into bins, which lie on a circle if it is periodic and on a line if not. Bin k starts at node k of
-//! the domain. Densities are not normalised, so only their ratios mean something.
+//! The coordinate is cut into bins, which lie on a circle if it is periodic and on a line if not. Bin k starts at node
+//! k of the domain. Densities are not normalised, so only their ratios mean something.
 
 use crate::support::numerics::domain::Domain;
 use crate::support::numerics::histogram::{Histogram, Kernel};
@@ -53,8 +53,8 @@ impl Sums {
         self.weight * (-NOISE_MARGIN * relative_noise * (1.0 + relative_noise)).exp()
     }
 
-    /// The most that the density in a gap beside `peak` can be, given that one more sample might have fallen there. That
-    /// sample would weigh as much as those nearby, but no more than those at the peak.
+    /// The most that the density in a gap beside `peak` can be, given that one more sample might have fallen there.
+    /// That sample would weigh as much as those nearby, but no more than those at the peak.
     pub fn at_most(&self, peak: &Self) -> f64 {
         let mut weight_of_one_more = peak.variance / peak.weight;
         if self.count > FEWEST_FOR_MEAN_WEIGHT {
@@ -122,8 +122,8 @@ impl Density {
         position_of_largest(&densities)
     }
 
-    /// The emptiest bin on the way up from one bin to another, or round a circle to the same. Of several that are equally
-    /// empty, it is the middle one.
+    /// The emptiest bin on the way up from one bin to another, or round a circle to the same. Of several that are
+    /// equally empty, it is the middle one.
     pub fn emptiest_between(&self, first: usize, last: usize) -> usize {
         let mut least = f64::INFINITY;
         let mut emptiest = Vec::new();

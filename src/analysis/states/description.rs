@@ -86,8 +86,8 @@ impl Presentation<'_> {
         })
     }
 
-    /// The free energies of the lowest states, as they would have been reported had the run ended earlier. There is a list
-    /// of times, and a list of energies for each state.
+    /// The free energies of the lowest states, as they would have been reported had the run ended earlier. There is a
+    /// list of times, and a list of energies for each state.
     pub fn history(&self, most_states: usize) -> Value {
         let mut times = Vec::new();
         let mut energies = vec![Vec::new(); most_states.min(self.census.states.len())];

@@ -1,7 +1,7 @@
 //! What casts doubt on a run: a named test for each doubt, with its limit. Energies are in kT.
 //!
-//! Free energies are those above the lowest state. An effective number of visits or samples is how many of equal weight would
-//! carry as much information. `barrier` is the limit of the built-in bias, which its keyword `BARRIER` sets.
+//! Free energies are those above the lowest state. An effective number of visits or samples is how many of equal weight
+//! would carry as much information. `barrier` is the limit of the built-in bias, which its keyword `BARRIER` sets.
 
 use super::census::{Census, State};
 use super::profile::Profile;
@@ -29,7 +29,8 @@ const FEWEST_EFFECTIVE_SAMPLES: f64 = 10.0;
 pub const LARGEST_ERROR: f64 = 1.0;
 /// What the two halves of the run may differ by. A smaller drift shows in the error.
 const LARGEST_DRIFT: f64 = 2.0;
-/// The same in errors of the whole. Chance alone sets the halves two errors apart, and twice that in some one of many states.
+/// The same in errors of the whole. Chance alone sets the halves two errors apart, and twice that in some one of many
+/// states.
 const LARGEST_DRIFT_IN_ERRORS: f64 = 6.0;
 
 /// An angle has not turned if the samples keep away from more than this share of its circle.
@@ -37,8 +38,8 @@ const LARGEST_UNSEEN_SHARE: f64 = 0.25;
 /// How deep a bias went is the range of its log-weights between these quantiles.
 const DEEP_QUANTILE: f64 = 0.001;
 const SHALLOW_QUANTILE: f64 = 0.9;
-/// A bias is at its limit if it went to within this many kT of it. Each part of the bias has only a share of the time, which
-/// takes a few kT off how low its weights go.
+/// A bias is at its limit if it went to within this many kT of it. Each part of the bias has only a share of the time,
+/// which takes a few kT off how low its weights go.
 const DEPTH_MARGIN: f64 = 6.0;
 /// A state that lies within this many kT below the limit of the bias could only just be reached.
 const REACH_MARGIN: f64 = 2.0;
@@ -119,7 +120,8 @@ pub fn bias_is_at_its_limit(run: &Run, barrier: f64) -> bool {
     depth > barrier - DEPTH_MARGIN
 }
 
-/// Whether a state that matters lies about as high as the bias can lift the run, so that others like it may be out of reach.
+/// Whether a state that matters lies about as high as the bias can lift the run, so that others like it may be out of
+/// reach.
 pub fn has_state_near_limit(census: &Census, barrier: f64) -> bool {
     census.states.iter().any(|state| state.free_energy >= barrier - REACH_MARGIN && state.free_energy < MATTERS)
 }

@@ -107,8 +107,8 @@ fn cut_into_parts(search: &Search, in_core: &mut [bool]) -> Vec<Part> {
     parts
 }
 
-/// The rows of each state. From the heaviest part on, each joins the first state that no barrier divides it from, or else
-/// starts a new one. Barriers are looked for along the coordinates that made the two.
+/// The rows of each state. From the heaviest part on, each joins the first state that no barrier divides it from, or
+/// else starts a new one. Barriers are looked for along the coordinates that made the two.
 fn join_parts(search: &Search, parts: Vec<Part>) -> Vec<Vec<usize>> {
     let weights: Vec<f64> = parts.iter().map(|part| search.weights_of(&part.rows).iter().sum()).collect();
     let mut states: Vec<Part> = Vec::new();

@@ -1,8 +1,8 @@
 //! The barriers of the free energy along one coordinate, as far as the samples prove them.
 //!
-//! The free energy, in kT, is minus the logarithm of the density in the bins of the coordinate. So a peak of the density is
-//! the bottom of a basin, and the emptiest bin between two peaks is the top of a barrier. The flanks of a barrier belong to
-//! it. What is left of a basin is its core.
+//! The free energy, in kT, is minus the logarithm of the density in the bins of the coordinate. So a peak of the
+//! density is the bottom of a basin, and the emptiest bin between two peaks is the top of a barrier. The flanks of a
+//! barrier belong to it. What is left of a basin is its core.
 
 use super::density::{BINS, Density};
 use crate::support::numerics::order::position_of_smallest;
@@ -144,7 +144,8 @@ impl Profile {
         let sides = [self.density.sums[lower_peak], self.density.sums[upper_peak]];
         let apparent_height = smallest(&sides.map(|peak| (peak.weight / gap.weight).ln()));
         let certain_height = smallest(&sides.map(|peak| (peak.at_least() / gap.at_most(&peak)).ln()));
-        // Shifted so, the height reaches the lowest certain barrier only if the apparent one reaches the lowest barrier.
+        // Shifted so, the height reaches the lowest certain barrier only if the apparent one reaches the lowest
+        // barrier.
         let height = certain_height.min(apparent_height - LOWEST_BARRIER + LOWEST_CERTAIN_BARRIER);
 
         // A core ends halfway up a low barrier.

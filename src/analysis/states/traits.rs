@@ -1,7 +1,7 @@
 //! What a state looks like: where its features lie, and which of them mark it.
 //!
-//! The contrast of a feature between two states is the difference of its means, over the sum of its spreads. The marks of a
-//! state are a few features that together tell it from all other states.
+//! The contrast of a feature between two states is the difference of its means, over the sum of its spreads. The marks
+//! of a state are a few features that together tell it from all other states.
 
 use crate::data::features::wrap;
 use crate::data::samples::Samples;
@@ -83,8 +83,8 @@ impl Traits {
         sum
     }
 
-    /// The marks that tell this state from the others, in the order of the features. They are chosen one at a time, each
-    /// for the states that the earlier ones do not tell it from.
+    /// The marks that tell this state from the others, in the order of the features. They are chosen one at a time,
+    /// each for the states that the earlier ones do not tell it from.
     pub fn marks(&self, samples: &Samples, mut others: Vec<&Self>) -> Vec<usize> {
         let mut marks = Vec::new();
         let mut unused: Vec<usize> = (0..self.means.len()).collect();

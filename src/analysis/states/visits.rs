@@ -1,7 +1,7 @@
 //! How a run moved among its states.
 //!
-//! The core of a state is its part that lies on no barrier. A visit lasts from entering the core of one state until entering
-//! that of another, and that step is a transition. So a run that only wavers on a barrier makes none.
+//! The core of a state is its part that lies on no barrier. A visit lasts from entering the core of one state until
+//! entering that of another, and that step is a transition. So a run that only wavers on a barrier makes none.
 
 use super::partition::Partition;
 use nalgebra::DMatrix;
@@ -50,8 +50,8 @@ impl Visits {
 
     /// For each state, how many direct transitions to the first would link the two as well as all paths together do.
     ///
-    /// Paths add up as in an electrical network in which each transition is a conductance of 1. So a group of states that
-    /// exchange often among themselves still counts as poorly linked if the run entered the group only once.
+    /// Paths add up as in an electrical network in which each transition is a conductance of 1. So a group of states
+    /// that exchange often among themselves still counts as poorly linked if the run entered the group only once.
     pub fn links(&self) -> Vec<f64> {
         let mut links = vec![0.0; self.weights.len()];
         links[0] = f64::INFINITY;
@@ -84,7 +84,8 @@ impl Visits {
 mod tests {
     use super::*;
 
-    /// Each text is a trajectory with a letter for each row. `A` is the core of the first state, and `a` the rest of it.
+    /// Each text is a trajectory with a letter for each row. `A` is the core of the first state, and `a` the rest of
+    /// it.
     fn visits_of(states: usize, paths: &[&str]) -> Visits {
         let mut partition = Partition { states: vec![Vec::new(); states], in_core: Vec::new(), is_cut_short: false };
         let mut trajectories = Vec::new();

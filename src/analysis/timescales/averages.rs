@@ -1,9 +1,9 @@
 //! The slowest modes of overdamped motion, from two averages over the weighted samples.
 //!
-//! With the diffusion tensor D, a function f of the features relaxes at the rate `<grad f . D grad f> / <f^2>`, if its mean
-//! is 0. The first average is called its dissipation. The slowest modes are the combinations of the functions of a basis at
-//! which that rate has its lowest stationary values. No time lag enters, so a biased run serves better than an unbiased one,
-//! because it covers the barriers.
+//! With the diffusion tensor D, a function f of the features relaxes at the rate `<grad f . D grad f> / <f^2>`, if its
+//! mean is 0. The first average is called its dissipation. The slowest modes are the combinations of the functions of a
+//! basis at which that rate has its lowest stationary values. No time lag enters, so a biased run serves better than an
+//! unbiased one, because it covers the barriers.
 
 use super::basis::Basis;
 use crate::support::numerics::Matrix;
@@ -65,7 +65,8 @@ impl<'a> Averages<'a> {
         // An entry for each two functions.
         let mut dissipation = DMatrix::zeros(count, count);
         for (rows, weights) in self.rows.chunks(ROWS_AT_ONCE).zip(self.weights.chunks(ROWS_AT_ONCE)) {
-            // Each gradient carries the roots of its tensor and its weight, so their plain products are the dissipation.
+            // Each gradient carries the roots of its tensor and its weight, so their plain products are the
+            // dissipation.
             let mut scaled_gradients = Matrix::zeros(0, count);
             for (&row, weight) in rows.iter().zip(weights) {
                 let functions = self.basis.at(row);

@@ -1,8 +1,8 @@
 //! The functions that slow modes are combined from: soft cells, which are near 1 in one place each and add up to 1.
 //!
-//! A cell is a Gaussian around its centre, divided by the sum of those of all cells. The first cells cover the samples in
-//! coordinates, which are the features scaled by how fast they diffuse, with each angle as its sine and cosine. Further
-//! cells may then be laid along a rough mode, which is a combination of the first ones.
+//! A cell is a Gaussian around its centre, divided by the sum of those of all cells. The first cells cover the samples
+//! in coordinates, which are the features scaled by how fast they diffuse, with each angle as its sine and cosine.
+//! Further cells may then be laid along a rough mode, which is a combination of the first ones.
 
 use crate::data::samples::{Points, Preprocessing, Samples, origins};
 use crate::learning::landmarks::farthest_first;
@@ -74,7 +74,8 @@ impl Cells {
             values.push(-squared_distance(center, point) / self.bandwidth);
         }
         softmax(&mut values);
-        // A cell rises in the direction in which its centre lies from the mean of all centres, weighted by their values.
+        // A cell rises in the direction in which its centre lies from the mean of all centres, weighted by their
+        // values.
         let mut mean_center = vec![0.0; point.len()];
         for (center, &value) in self.centers.each_row().zip(&values) {
             add_scaled(&mut mean_center, value, center);

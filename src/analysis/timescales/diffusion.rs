@@ -1,7 +1,7 @@
 //! The diffusion tensor, from the steps between samples. Over a short step, no force or bias changes their size.
 //!
-//! The tensor has an entry for each two features: the mean product of their steps, over twice the time that a step takes.
-//! That time is called the interval. A pair is the rows at the start and at the end of a step.
+//! The tensor has an entry for each two features: the mean product of their steps, over twice the time that a step
+//! takes. That time is called the interval. A pair is the rows at the start and at the end of a step.
 
 use super::basis::Basis;
 use crate::data::features::wrap;

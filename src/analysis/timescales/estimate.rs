@@ -1,7 +1,7 @@
 //! From a run to its slowest relaxation times at equilibrium, for motion that is overdamped.
 //!
-//! The stages are: measure the diffusion tensor unless it is given, cover the samples with a basis of soft cells, find the
-//! slowest modes as combinations of those, and give each mode its time with an error.
+//! The stages are: measure the diffusion tensor unless it is given, cover the samples with a basis of soft cells, find
+//! the slowest modes as combinations of those, and give each mode its time with an error.
 
 use super::averages::Averages;
 use super::basis::{Basis, SAMPLES_PER_CELL};
@@ -37,8 +37,8 @@ struct Motion<'a> {
 }
 
 impl Timescales {
-    /// `times` has the time of each sample, and `given` a diffusion coefficient for each feature. Runs on the current thread
-    /// pool.
+    /// `times` has the time of each sample, and `given` a diffusion coefficient for each feature. Runs on the current
+    /// thread pool.
     pub fn estimate(run: Run, times: &[f64], given: Option<&[f64]>) -> Result<Self> {
         let pairs = successive_pairs(&run.samples.sources);
         check_size(run.samples.features.len(), pairs.len())?;

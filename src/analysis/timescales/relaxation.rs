@@ -1,7 +1,7 @@
 //! The relaxation time of one slow mode, with its error and whether it can be believed.
 //!
-//! A mode is a function of the features with the variance 1. Its rate is a weighted average of its squared gradient, over
-//! its variance. So the samples on the barrier, where the mode is steep, decide the time.
+//! A mode is a function of the features with the variance 1. Its rate is a weighted average of its squared gradient,
+//! over its variance. So the samples on the barrier, where the mode is steep, decide the time.
 
 use super::averages::{Averages, SampledMode};
 use crate::analysis::ensemble::Ensemble;
@@ -43,7 +43,8 @@ impl Relaxation {
     }
 }
 
-/// What each row of the run changes the logarithm of the rate by: its share of the rate, less its share of the variance.
+/// What each row of the run changes the logarithm of the rate by: its share of the rate, less its share of the
+/// variance.
 fn influences(sampled: &SampledMode, rate: f64, averages: &Averages, all_rows: usize) -> Vec<f64> {
     let mean = dot(&sampled.values, &averages.weights);
     let mut influences = vec![0.0; all_rows];
@@ -55,8 +56,8 @@ fn influences(sampled: &SampledMode, rate: f64, averages: &Averages, all_rows: u
     influences
 }
 
-/// The effective number of samples that carry the rate, but no more than lie on the barrier. A mode can hide its step in a
-/// gap between the samples, and then seems as slow as it likes.
+/// The effective number of samples that carry the rate, but no more than lie on the barrier. A mode can hide its step
+/// in a gap between the samples, and then seems as slow as it likes.
 fn samples_on_barrier(sampled: &SampledMode) -> f64 {
     let low = smallest(&sampled.values);
     let high = largest(&sampled.values);
