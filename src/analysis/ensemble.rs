@@ -150,16 +150,22 @@ mod tests {
     }
 
     #[test]
-    fn a_constant_bias_is_the_free_energy_of_its_run() {
-        // The second bias is 2 kT everywhere, so either run could have made any sample.
-        let runs = Runs::of_lengths(&[40, 40]);
-        let trajectories = runs.trajectories(&[0; 80]);
-        let biases = Biases::Given(Matrix::from_values(2, [0.0, 2.0].repeat(80)));
-        let ensemble = Ensemble::new(match_known(runs, biases, vec![0.0; 80]).unwrap(), trajectories);
+    fn two_runs_in_two_wells_have_the_free_energy_and_overlap_worked_out_by_hand() {
+        // The wells a and b are equally deep. The second run's bias leaves b a third of its weight, and so 2/3 in all.
+        let wells = "ab".repeat(32) + &"aaab".repeat(16);
+        let mut biases = Matrix::zeros(0, 2);
+        for well in wells.chars() {
+            biases.extend(&[0.0, if well == 'b' { 3.0_f64.ln() } else { 0.0 }]);
+        }
+        let runs = Runs::of_lengths(&[64, 64]);
+        let trajectories = runs.trajectories(&[0; 128]);
+        let ensemble = Ensemble::new(match_known(runs, Biases::Given(biases), vec![0.0; 128]).unwrap(), trajectories);
         let description = ensemble.describe(2.5);
-        let figure = |name: &str| description["runs"][1][name].as_f64().unwrap();
-        assert!((figure("free_energy") - 5.0).abs() < 1e-6);
-        assert!((figure("overlap") - 0.5).abs() < 1e-6);
+        let figure = |name: &str| description["runs"][1][name].as_f64().expect(name);
+        assert!((figure("free_energy") - 2.5 * 1.5_f64.ln()).abs() < 1e-6);
+        // The first run makes 2/5 of the samples in a, and 2/3 of those in b.
+        assert!((figure("overlap") - (0.75 * 2.0 / 5.0 + 0.25 * 2.0 / 3.0)).abs() < 1e-6);
+        // All blocks are alike.
         assert!(figure("error") < 1e-9);
     }
 }
