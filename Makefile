@@ -17,6 +17,9 @@ QUICK_TESTS := $(addprefix tests/,input_data learning simulation analysis front_
 OTHER_TESTS := $(addprefix tests/,engines mpi sampling installation)
 FORGOTTEN_TESTS = $(filter-out $(addsuffix /%,$(QUICK_TESTS) $(OTHER_TESTS)),$(shell find tests -name 'test_*.py'))
 
+# cargo fmt does not find the modules that the macro registry! declares.
+REGISTERED_MODULES := $(wildcard src/data/features/kinds/*.rs src/simulation/bias/members/*.rs)
+
 .PHONY: build rust plumed install wheel demo engines examples optimised lint generated clean
 .PHONY: test test-versions test-engines test-installation test-mpi test-sampling bench bench-sampling bench-bias-cost
 
@@ -124,6 +127,7 @@ examples: build engines .tools/requirements
 
 lint: build .tools/requirements
 	cargo fmt --check
+	rustfmt --check --edition 2024 $(REGISTERED_MODULES)
 	cargo clippy --release --locked --all-targets -- -D warnings
 	$(WITH_TOOLS) CXXFLAGS="-Wall -Wextra -Werror" lowlearner plugin -o target/Lint.so
 	$(CXX) -std=c++17 -Wall -Wextra -Werror -Wno-psabi -fsyntax-only benches/sampling/tempering.cpp
@@ -132,7 +136,7 @@ lint: build .tools/requirements
 	$(VENV)/mypy
 
 generated:
-	LOWLEARNER_REGENERATE=1 cargo test --release --test generated_files
+	LOWLEARNER_REGENERATE=1 cargo test --release --test rust generated_files
 
 clean:
 	rm -rf target .tools

@@ -18,7 +18,7 @@
 //! # Ok::<(), lowlearner::Error>(())
 //! ```
 
-// Here and in every folder, a module imports only those that are declared above it. `tests/layers.rs` checks that.
+// Here and in every folder, a module imports only those that are declared above it. `tests/rust/layers.rs` checks that.
 mod support;
 mod data;
 mod model;

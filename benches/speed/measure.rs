@@ -1,6 +1,6 @@
 //! Our side of `make bench`. Each command prints one JSON object; `jobs.py` runs them.
 
-use lowlearner::measurements::{best_time, kernel_times, machine_limits, read_all, storage_times};
+use lowlearner::measurements::{best_time, kernel_times, machine_limits, read_all, storage_time};
 use lowlearner::{Feature, Model, Options, Samples, fit};
 use serde_json::{Value, json};
 use std::hint::black_box;
@@ -55,4 +55,32 @@ fn main() -> Outcome<()> {
     };
     println!("{result}");
     Ok(())
+}
+
+/// The seconds that our table, faer's matrix and nalgebra's take for what a store of samples does: to grow sample by
+/// sample, to be halved, and to be read sample by sample. Each has a sample per row, and doubles its room when full.
+fn storage_times(samples: usize, features: usize) -> [f64; 3] {
+    const RUNS: usize = 3;
+    let sample = vec![1.0; features];
+    let faer = || {
+        let mut matrix = faer::Mat::zeros(0, features);
+        for row in 0..samples {
+            matrix.reserve((row + 1).next_power_of_two(), features);
+            matrix.push_row(faer::RowRef::from_slice(&sample));
+        }
+        let matrix = faer::Mat::from_fn(samples / 2, features, |row, column| matrix[(2 * row, column)]);
+        matrix.row_iter().map(|row| row.sum()).sum::<f64>()
+    };
+    let nalgebra = || {
+        let mut matrix = nalgebra::DMatrix::zeros(0, features);
+        for row in 0..samples {
+            if row == matrix.nrows() {
+                matrix.resize_vertically_mut(2 * row + 1, 0.0);
+            }
+            matrix.row_mut(row).copy_from_slice(&sample);
+        }
+        let matrix = matrix.select_rows(&Vec::from_iter((0..samples).step_by(2)));
+        matrix.row_iter().map(|row| row.sum()).sum::<f64>()
+    };
+    [storage_time(samples, features), best_time(RUNS, faer), best_time(RUNS, nalgebra)]
 }

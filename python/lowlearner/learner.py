@@ -62,6 +62,7 @@ class Learner:
             raise LowLearnerError("atoms must be whole numbers that count from 1, such as range(1, 23)")
         self._rows = np.unique(numbers) - 1
         self._last_step: int | None = None
+        self._has_ended = False
 
         settings = Handle("options", "new")
         for name, value in options.items():
@@ -95,10 +96,14 @@ class Learner:
         `cell` has a row for each box vector. `masses`, in Da, tell the elements when features are chosen on the first
         step. `log_weight` is the sum of any other biases over kT.
         """
+        if self._has_ended:
+            raise LowLearnerError("this learner's with block has ended; make another, with restart=True to go on")
         system = np.asarray(positions, dtype=np.float64)
         needed = self._rows[-1] + 1
         if system.ndim != 2 or system.shape[1] != 3 or len(system) < needed:
-            raise LowLearnerError(f"positions has the shape {system.shape}; give three for each of {needed} atoms or more")
+            raise LowLearnerError(
+                f"positions has the shape {system.shape}; give three for each of {needed} atoms or more"
+            )
         own_positions = np.ascontiguousarray(system[self._rows])
         own_masses = np.full(len(self._rows), np.nan)
         if masses is not None:
@@ -110,7 +115,15 @@ class Learner:
         # The three rows after those of the atoms are for the box.
         results = np.empty((len(self._rows) + 3, 3))
         with forwarding_warnings():
-            call("learner_step", self._learner, ctypes.c_int64(step), ctypes.byref(frame), float(log_weight), outputs, results)
+            call(
+                "learner_step",
+                self._learner,
+                ctypes.c_int64(step),
+                ctypes.byref(frame),
+                float(log_weight),
+                outputs,
+                results,
+            )
         self._last_step = step
 
         forces = np.zeros_like(system)
@@ -132,6 +145,7 @@ class Learner:
                 with forwarding_warnings():
                     call("learner_finish", self._learner, ctypes.c_int64(self._last_step))
         finally:
+            self._has_ended = True
             self._learner.free()
 
 

@@ -46,31 +46,37 @@ const WORDS: &[&[u8]] = &[
 const NUMBERS: &[f64] = &[0.0, -1.0, 1e300, -1e300, 1e-310, f64::NAN, f64::INFINITY];
 const INTEGERS: &[i64] = &[0, 1, -1, 7, i64::MAX, i64::MIN, (1 << 62) - 1];
 
+/// The bytes of a record's header, which hold its length and its checksums.
+const HEADER_BYTES: usize = 12;
+
+/// Has `read` read many files that `mutate` makes. It says whether it has accepted one.
 fn fuzz(mut mutate: impl FnMut(&mut Generator) -> Vec<u8>, read: impl Fn(&Path) -> bool) {
     let rounds = std::env::var("LOWLEARNER_FUZZ_ROUNDS").map_or(1500, |text| text.parse().unwrap());
-    let (folder, mut generator) = (tempfile::tempdir().unwrap(), Generator::seed_from_u64(1));
-    let accepted = (0..rounds).filter(|_| {
-        std::fs::write(folder.path().join("file"), mutate(&mut generator)).unwrap();
-        read(&folder.path().join("file"))
-    });
-    let accepted = accepted.count();
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("file");
+    let mut generator = Generator::seed_from_u64(1);
+    let mut accepted = 0;
+    for _ in 0..rounds {
+        std::fs::write(&file, mutate(&mut generator)).unwrap();
+        accepted += usize::from(read(&file));
+    }
     assert!(accepted > 0 && accepted < rounds, "the mutations must reach both outcomes");
 }
 
+/// In up to three places, replaces up to three bytes by a telling word, by a random byte, or by nothing.
 fn mutate_bytes(seed: &[u8], generator: &mut Generator) -> Vec<u8> {
     let mut bytes = seed.to_vec();
     for _ in 0..generator.random_range(1..4) {
         let start = generator.random_range(0..=bytes.len());
         let end = bytes.len().min(start + generator.random_range(0..4));
         let noise = [generator.random()];
-        bytes.splice(
-            start..end,
-            [*WORDS.choose(generator).unwrap(), &noise, &[]].choose(generator).unwrap().iter().copied(),
-        );
+        let replacements = [*WORDS.choose(generator).unwrap(), &noise, &[]];
+        bytes.splice(start..end, replacements.choose(generator).unwrap().iter().copied());
     }
     bytes
 }
 
+/// Goes down into a random part of a value, and shortens that or makes it extreme.
 fn mutate_value(value: &mut Value, generator: &mut Generator) {
     match value {
         Value::Map(entries) if !entries.is_empty() => {
@@ -93,18 +99,22 @@ fn mutate_records(name: &str, generator: &mut Generator) -> Vec<u8> {
     let stored = std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/formats").join(name)).unwrap();
     let (signature, mut rest) = stored.split_at(stored.iter().position(|&byte| byte == b'\n').unwrap() + 1);
     let mut records = Vec::new();
-    while let Some(payload) = rest.get(12..) {
+    while let Some(payload) = rest.get(HEADER_BYTES..) {
         rest = payload;
         records.push(ciborium::from_reader::<Value, _>(&mut rest).unwrap());
     }
     // The first two records of a state hold the most different things.
-    let record = generator.random_range(0..records.len().min(*[2, usize::MAX].choose(&mut generator.clone()).unwrap()));
+    let among = *[2, usize::MAX].choose(&mut generator.clone()).unwrap();
+    let record = generator.random_range(0..records.len().min(among));
     mutate_value(&mut records[record], generator);
     let mut bytes = signature.to_vec();
-    records.iter().for_each(|record| encode_record(record, &mut bytes).unwrap());
+    for record in &records {
+        encode_record(record, &mut bytes).unwrap();
+    }
     bytes
 }
 
+/// Asserts it. The result lets a reader end with this check.
 fn all_finite<'a>(values: impl IntoIterator<Item = &'a f64>) -> bool {
     assert!(values.into_iter().all(|value| value.is_finite()));
     true
@@ -165,7 +175,8 @@ fn states() {
         let features = vec![Feature::new("d"), Feature::periodic("t", std::f64::consts::TAU)];
         let mut learner =
             Learner::new(Options::parse(&options).0, features, Host { restart: true, ..Host::default() })?;
-        let (mut outputs, mut jacobian) = ([0.0; 5], [0.0; 10]);
+        let mut outputs = [0.0; 5];
+        let mut jacobian = [0.0; 10];
         for step in 100..103 {
             learner.prepare(step)?;
             learner.evaluate(&[0.4, 2.0], &mut outputs, &mut jacobian)?;
@@ -174,7 +185,8 @@ fn states() {
         }
         Ok(true)
     };
-    for (name, options) in [("biased-1.state", ""), ("biased-2.state", "refit=8 fit_delay=5 sample_memory=0.001")] {
+    let compacted = "refit=8 fit_delay=5 sample_memory=0.001";
+    for (name, options) in [("biased-1.state", ""), ("biased-2.state", compacted), ("biased-3.state", compacted)] {
         fuzz(|generator| mutate_records(name, generator), |path| restart(path, options).is_ok());
     }
 }

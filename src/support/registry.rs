@@ -2,7 +2,7 @@
 
 /// Declares modules, and a list with the constant `ENTRY` of each, in their order.
 ///
-/// rustfmt does not look into a macro for modules, so `make lint` names their files itself.
+/// rustfmt does not look into a macro for modules, so the Makefile names their folders for `make lint`.
 macro_rules! registry {
     (
         $(#[doc = $summary:literal])+

@@ -161,3 +161,19 @@ def test_the_action_logs_its_verdict_and_a_barrier_that_is_too_low(barrier, verd
     )
     assert "verdict on 1000 samples" in log and f"verdict on 4000 samples: {verdict}" in log
     assert states("ll.state")["converged"] == (barrier > 10)
+
+
+def test_under_fit_delay_the_verdict_comes_from_a_worker_that_much_later():
+    def log_of(delay):
+        action = f"ll: LOWLEARNER ARG=p.x DIM=1 STRIDE=10 REFIT=3000 FIT_DELAY={delay}"
+        lines = pesmd(DOUBLE_WELL + action, 21_000, [-1], friction=1).splitlines()
+        return [line.split("ll: ")[1] for line in lines if "ll: verdict" in line or "ll: fit " in line]
+
+    at_once, delayed = log_of(0), log_of(2000)
+    verdicts = [line for line in at_once if "verdict" in line]
+    # The second is still under way when the run ends.
+    assert [line.split()[2] for line in verdicts] == ["1000", "2000", "2100"]
+    assert [line for line in delayed if "verdict" in line] == verdicts
+    # The first is begun at step 9990, while the third fit is under way, and so must be logged after that.
+    assert at_once[at_once.index(verdicts[0]) - 1].startswith("fit 3 at step 9000")
+    assert delayed[delayed.index(verdicts[0]) - 1].startswith("fit 3 at step 11000")

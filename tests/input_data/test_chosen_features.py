@@ -27,7 +27,7 @@ def replay(text, positions, *options, box=BOX, status=0):
 
 
 def stored_samples():
-    return np.array([np.frombuffer(row[-1]) for event in events("ll.state", "taken") for row in event["rows"]])
+    return np.array([np.frombuffer(row[5]) for event in events("ll.state", "taken") for row in event["rows"]])
 
 
 def test_the_values_are_those_of_plumeds_own_actions():

@@ -96,7 +96,7 @@ def test_analyses(page, expected, ala2_full):
 
 def test_python(ala2):
     shutil.copy(ala2, "COLVAR")
-    block, free_energies = code_blocks(PYTHON, "python")
+    block, free_energies, simulation = code_blocks(PYTHON, "python")
     assert (
         "MODEL=ll.model"
         in run(sys.executable, "-c", block, env={**os.environ, "PYTHONPATH": str(ROOT / "python")}).stdout
@@ -106,6 +106,9 @@ def test_python(ala2):
     printed = run(sys.executable, "-c", free_energies, env={**os.environ, "PYTHONPATH": str(ROOT / "python")}).stdout
     value, error = map(float, printed.split()[:2])
     assert abs(value - 8.7) < 2 * error < 2
+    printed = run(sys.executable, "-c", simulation, env={**os.environ, "PYTHONPATH": str(ROOT / "python")}).stdout
+    energy, fits = map(float, printed.split())
+    assert energy != 0 and fits >= 3
 
 
 def test_c(ala2):

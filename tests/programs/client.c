@@ -72,7 +72,21 @@ int main(void) {
   OK(lowlearner_learner_prepare(learner, SAMPLES));
   OK(lowlearner_learner_evaluate(learner, &points[2], outputs, jacobian));
   EXPECT(fits == 1 && outputs[0] == cvs[2] && jacobian[0] == slopes[2] && outputs[1] == 1.0);
-  OK(lowlearner_learner_finish(learner, SAMPLES));
+
+  /* The same step from a frame: in its parts, with a force of 2 on the CV, and then in one call, which has no bias. */
+  const lowlearner_frame_t frame = {.arguments = &points[2]};
+  double on_outputs[] = {2.0, 0.0}, force = NAN;
+  FAILS(lowlearner_learner_pull_back(learner, on_outputs, &force), LOWLEARNER_BAD_USAGE, "no frame");
+  FAILS(lowlearner_learner_calculate(learner, SAMPLES, NULL, outputs), LOWLEARNER_BAD_USAGE, "'frame' is NULL");
+  OK(lowlearner_learner_calculate(learner, SAMPLES, &frame, outputs));
+  OK(lowlearner_learner_pull_back(learner, on_outputs, &force));
+  EXPECT(outputs[0] == cvs[2] && force == 2.0 * slopes[2]);
+  OK(lowlearner_learner_conclude(learner, 0.0));
+  OK(lowlearner_learner_step(learner, SAMPLES + 1, &frame, 0.0, outputs, &force));
+  EXPECT(outputs[0] == cvs[2] && force == 0.0);
+  OK(lowlearner_learner_finish(learner, SAMPLES + 1));
+  on_outputs[0] = INFINITY;
+  FAILS(lowlearner_learner_pull_back(learner, on_outputs, &force), LOWLEARNER_BAD_DATA, "not finite");
 
   lowlearner_learner_free(learner);
   lowlearner_host_free(host);

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from tools import KT_300, columns, driver, info, read_colvar
+from tools import KT_300, columns, driver, events, info, read_colvar
 
 FEATURES = "d: DISTANCE ATOMS=1,6\ne: DISTANCE ATOMS=2,5\nt: TORSION ATOMS=1,2,3,4\nu: TORSION ATOMS=3,4,5,6\n"
 BIASED = "ll: LOWLEARNER ARG=d,e,t,u STRIDE=1 BARRIER=30 TEMP=300"
@@ -151,3 +151,15 @@ def test_bad_input_is_explained(keywords, message):
 def test_the_log_cites_opes_only_when_its_bias_is_used():
     assert "Invernizzi and Parrinello" in driver(f"{FEATURES}{BIASED}")
     assert "Invernizzi and Parrinello" not in driver(f"{FEATURES}ll: LOWLEARNER ARG=d,e")
+
+
+def test_each_sample_keeps_the_built_in_bias_and_the_wall_apart_also_in_a_summary():
+    wall = "wall: UPPER_WALLS ARG=d AT=0 KAPPA=20"
+    action = f"{BIASED} BIAS=wall.bias REFIT=10 SAMPLE_MEMORY=0.002"
+    driver(f"{FEATURES}{wall}\n{action}\nPRINT ARG=ll.bias,wall.bias FILE=COLVAR FMT=%.17g")
+    printed = columns(read_colvar("COLVAR"), ["ll.bias", "wall.bias"]) / KT_300
+    for kind in ["stored", "taken"]:
+        rows = [row for event in events("ll.state", kind) for row in event["rows"]]
+        steps, energies = [row[0] for row in rows], np.array([row[6] for row in rows])
+        assert np.ptp(energies, axis=0).min() > 0.1
+        assert energies == pytest.approx(printed[steps], rel=1e-6)

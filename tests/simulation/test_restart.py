@@ -165,7 +165,11 @@ def test_a_full_disk_is_an_error_that_leaves_the_last_good_state(limit):
 
 @pytest.mark.parametrize(
     ("version", "keywords", "content"),
-    [(1, "", "46 samples and 2 fits"), (2, "REFIT=8 FIT_DELAY=5 SAMPLE_MEMORY=0.001", "22 samples and 8 fits")],
+    [
+        (1, "", "46 samples and 2 fits"),
+        (2, "REFIT=8 FIT_DELAY=5 SAMPLE_MEMORY=0.001", "22 samples and 8 fits"),
+        (3, "REFIT=8 FIT_DELAY=5 SAMPLE_MEMORY=0.001", "22 samples and 8 fits"),
+    ],
 )
 def test_a_stored_state_of_each_format_still_restarts(version, keywords, content):
     stored = ROOT / "tests/data/formats" / f"biased-{version}.state"
@@ -175,4 +179,4 @@ def test_a_stored_state_of_each_format_still_restarts(version, keywords, content
     log, rows = replay(f"{BIASED} PROBE=none {keywords}", 90, 95, restart=True)
     assert f"with {content}" in log
     assert rows == pytest.approx(np.loadtxt(stored.with_suffix(".rows"))[:, 1:], abs=1e-8)
-    assert Path("ll.state").read_bytes().startswith(b"LOWLEARNER state 2\n")
+    assert Path("ll.state").read_bytes().startswith(b"LOWLEARNER state 3\n")

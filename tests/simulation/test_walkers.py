@@ -57,6 +57,14 @@ def test_a_stranger_is_left_out_with_one_warning(change, message):
     assert samples == 51 and log.count(message) == log.count("not a LowLearner walker file") == 1
 
 
+@pytest.mark.parametrize("copied", [0, 1])
+def test_a_copy_of_a_walkers_file_adds_no_sample(copied):
+    walk(0)
+    walk(1)
+    shutil.copy(f"shared/ll.{copied}.walker", "shared/ll.copy.walker")
+    assert walk(1, 50, 100, restart=True)[1] == 101 + 51
+
+
 def test_a_stored_walker_file_of_each_format_is_still_read():
     files = sorted((ROOT / "tests/data/formats").glob("*.walker"))
     shutil.copytree(ROOT / "tests/data/formats", "shared")
