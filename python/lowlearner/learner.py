@@ -41,8 +41,8 @@ class Step:
 class Learner:
     """The action LOWLEARNER, for an engine such as OpenMM or ASE. Use it in a `with` block, which ends the run.
 
-    `atoms` is ATOMS, counted from 1, and `options` are the action's other keywords in lower case. The units are multiples
-    of kJ/mol, nm and ps. Files are named after `label`. Progress goes to the logger "lowlearner".
+    `atoms` is ATOMS, counted from 1, and `options` are the action's other keywords in lower case. The units are
+    multiples of kJ/mol, nm and ps. Files are named after `label`. Progress goes to the logger "lowlearner".
     """
 
     def __init__(

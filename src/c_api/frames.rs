@@ -47,8 +47,8 @@ unsafe fn read_frame<'a>(frame: Option<&'a lowlearner_frame_t>, learner: &Learne
 /// Does all of a step, and must be called on every one: it gives the outputs and the forces, and takes the sample and
 /// makes the fit if they are due. `log_weight` undoes all biases but the built-in one, and is 0 if there are none.
 ///
-/// `outputs` takes a number per component, of which "bias" is the energy. `forces` takes the built-in bias's force on each
-/// argument. If the learner has atoms, three for each follow, and then the nine sums of position times gradient.
+/// `outputs` takes a number per component, of which "bias" is the energy. `forces` takes the built-in bias's force on
+/// each argument. If the learner has atoms, three for each follow, and then the nine sums of position times gradient.
 ///
 /// # Safety
 /// The arrays have the stated sizes and do not overlap.
@@ -73,8 +73,8 @@ pub unsafe extern "C" fn lowlearner_learner_step(
     })
 }
 
-/// The first part of `lowlearner_learner_step`, for a host that lets other biases act on the outputs: it gives those. Here
-/// "logweight" is that of the built-in bias alone. Steps whose plan lacks `LOWLEARNER_PLAN_RUN` may be left out.
+/// The first part of `lowlearner_learner_step`, for a host that lets other biases act on the outputs: it gives those.
+/// Here "logweight" is that of the built-in bias alone. Steps whose plan lacks `LOWLEARNER_PLAN_RUN` may be left out.
 ///
 /// # Safety
 /// The arrays have the stated sizes and do not overlap.

@@ -30,7 +30,8 @@ pub fn best_time<T>(runs: usize, mut work: impl FnMut() -> T) -> f64 {
     best
 }
 
-/// Multiply-adds per second on one core, with everything in registers. `CHAINS` sets of lanes are worked on side by side.
+/// Multiply-adds per second on one core, with everything in registers. `CHAINS` sets of lanes are worked on side by
+/// side.
 fn peak_rate<T: Real, const CHAINS: usize>() -> f64 {
     const ROUNDS: usize = 20_000_000;
     let spin = || {

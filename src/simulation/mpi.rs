@@ -1,4 +1,5 @@
-//! Work in step with other processes: the *ranks* that run one replica together, and with `WALKERS_MPI` the other replicas.
+//! Work in step with other processes: the *ranks* that run one replica together, and with `WALKERS_MPI` the other
+//! replicas.
 //!
 //! All ranks keep the same samples and bias. One of them fits, so that all get the same model to the last bit.
 //! All ranks must also log the same messages, because writing to the log of PLUMED is a collective operation.

@@ -40,7 +40,8 @@ impl<T> Drop for Worker<T> {
     }
 }
 
-/// Does a job while the simulation waits. It gets a thread of its own, so that the engine's can stay pinned to its core.
+/// Does a job while the simulation waits. It gets a thread of its own, so that the engine's can stay pinned to its
+/// core.
 pub fn run_now<T: Send>(threads: usize, job: impl FnOnce() -> T + Send) -> Result<T> {
     let work = move || {
         spread_over(threads);

@@ -67,8 +67,8 @@ pub struct Store {
 
 impl Store {
     pub fn new(features: Vec<Feature>, plan: StorePlan) -> Result<Self> {
-        // Only the values, the log-weight and the walker count. If more did, a stored run would be thinned otherwise when
-        // it restarts.
+        // Only the values, the log-weight and the walker count. If more did, a stored run would be thinned otherwise
+        // when it restarts.
         let bytes_per_sample = (features.len() + 1) * size_of::<f64>() + size_of::<u32>();
         let room = (plan.megabytes * BYTES_PER_MEGABYTE) as usize / bytes_per_sample;
         // Even, so that every sample has an opponent when the store is full.

@@ -1,7 +1,7 @@
 //! What a member of the built-in bias is.
 //!
-//! A member makes one or more *terms* from the samples. A term is a bias in its own right, in kT, which is offset so that
-//! `exp(-term)` averages about 1 at equilibrium. The mixture lets each term act for a share of the time.
+//! A member makes one or more *terms* from the samples. A term is a bias in its own right, in kT, which is offset so
+//! that `exp(-term)` averages about 1 at equilibrium. The mixture lets each term act for a share of the time.
 
 use super::shares::Need;
 use crate::data::features::Feature;

@@ -32,7 +32,8 @@ pub const MAX_PUSHING_SHARE: f64 = 0.8;
 
 /// The share of all scouts together for pushing their features to where they have not been, after `samples`.
 ///
-/// It falls once each has had its turn, but never to nothing, since an angle may turn only in a state that is found late.
+/// It falls once each has had its turn, but never to nothing, since an angle may turn only in a state that is found
+/// late.
 pub fn exploring_share(samples: f64, scouts: usize) -> f64 {
     const FIRST_SHARE: f64 = 0.5;
     const LAST_SHARE: f64 = 0.03;

@@ -1,7 +1,7 @@
 //! How a learner is made from an input. That checks all it can, and changes no file.
 //!
-//! Its features are the host's *arguments*, followed by those of the atoms. If the latter are to be chosen from the first
-//! frame, the learner waits for that with a placeholder, and is then made again.
+//! Its features are the host's *arguments*, followed by those of the atoms. If the latter are to be chosen from the
+//! first frame, the learner waits for that with a placeholder, and is then made again.
 
 use super::parts::{Calculation, Learner, Opening, Request};
 use crate::data::features::{Feature, Geometry, describe_features};

@@ -36,8 +36,8 @@ impl Learner {
         self.state.delivered = outcome.bias;
         self.record(Event::Fit { step, model: model.map(Box::new) })?;
         if let Some(file) = &mut self.state_file {
-            // If this fails, the run can go on with the longer file, and the next fit tries again. No warning is possible,
-            // since only this rank knows, and all must log together.
+            // If this fails, the run can go on with the longer file, and the next fit tries again. No warning is
+            // possible, since only this rank knows, and all must log together.
             let _ = file.compact(&self.settings, &self.state);
         }
         if has_new_model && self.state.is_frozen(&self.settings, self.state.next_fit) {

@@ -1,7 +1,7 @@
 //! A whole step, from positions to forces.
 //!
-//! A learner's *inputs* are the host's arguments, then three coordinates for each atom, and then nine numbers for the box
-//! if there are any atoms. Its *outputs* are its components: the CVs, `epoch`, and perhaps `bias` and `logweight`.
+//! A learner's *inputs* are the host's arguments, then three coordinates for each atom, and then nine numbers for the
+//! box if there are any atoms. Its *outputs* are its components: the CVs, `epoch`, and perhaps `bias` and `logweight`.
 
 use super::parts::Learner;
 use crate::simulation::feature_choice::FirstFrame;
@@ -87,8 +87,9 @@ impl Learner {
 
     /// At the last frame, the derivatives by the inputs of the sum of the outputs, each times its factor.
     ///
-    /// The sum is made among the features. So there is one pass over the atoms, however many outputs have a force on them.
-    /// The nine numbers for the box are minus the sum of position times gradient, as PLUMED has it for the virial.
+    /// The sum is made among the features. So there is one pass over the atoms, however many outputs have a force on
+    /// them. The nine numbers for the box are minus the sum of position times gradient, as PLUMED has it for the
+    /// virial.
     pub fn pull_back(&mut self, factors: &[f64], by_input: &mut [f64]) -> Result<()> {
         self.step_of_last_frame()?;
         let last = &mut self.last_frame;
@@ -111,7 +112,8 @@ impl Learner {
         Ok(())
     }
 
-    /// Ends the step of the last frame, which may become a sample. `external_log_weight` undoes all but the built-in bias.
+    /// Ends the step of the last frame, which may become a sample. `external_log_weight` undoes all but the built-in
+    /// bias.
     pub fn conclude(&mut self, external_log_weight: f64) -> Result<()> {
         let engine_step = self.step_of_last_frame()?;
         let calculation = std::mem::take(&mut self.last_frame);

@@ -4,8 +4,8 @@
 //! other actions push on the outputs in between, and so calls its three parts: [`Learner::calculate`],
 //! [`Learner::pull_back`] and [`Learner::conclude`].
 //!
-//! A host that computes all features itself may instead call [`Learner::prepare`], then [`Learner::evaluate`] any number
-//! of times, then [`Learner::update`].
+//! A host that computes all features itself may instead call [`Learner::prepare`], then [`Learner::evaluate`] any
+//! number of times, then [`Learner::update`].
 //!
 //! What a step learns takes effect on a later one. So all evaluations within one step agree, also those that follow its
 //! end or a restart.

@@ -1,7 +1,7 @@
 //! The first step of a learner: it starts its files, or goes on from those of the run that it continues.
 //!
-//! This also sets the learner's *clock*, which is the engine's step plus an offset. The offset lets the clock run on when
-//! a restarted engine counts from 0 again.
+//! This also sets the learner's *clock*, which is the engine's step plus an offset. The offset lets the clock run on
+//! when a restarted engine counts from 0 again.
 
 use super::parts::{Learner, Opening};
 use crate::simulation::events::Event;
@@ -46,7 +46,8 @@ impl Learner {
         Ok(())
     }
 
-    /// Starts a state file. A run that was meant to restart may do that only if the engine starts from its beginning too.
+    /// Starts a state file. A run that was meant to restart may do that only if the engine starts from its beginning
+    /// too.
     fn begin(&mut self, path: &Path, header: &RunHeader, engine_step: i64) -> Result<()> {
         if self.settings.host.restart {
             let name = path.display();
@@ -75,8 +76,8 @@ impl Learner {
 
         let Some(file) = &mut self.state_file else { return Ok(()) };
         file.roll_back(&replayed.point, replayed.index)?;
-        // A job's last checkpoint is never announced. Only what is older than the last few is ever summarised, so without
-        // this one, a chain of short jobs would let the file grow for ever.
+        // A job's last checkpoint is never announced. Only what is older than the last few is ever summarised, so
+        // without this one, a chain of short jobs would let the file grow for ever.
         if file.last_checkpoint().is_some_and(|last| last < self.clock) {
             file.append(&Event::Checkpoint { step: self.clock }, &self.state)?;
         }

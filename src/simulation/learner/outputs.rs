@@ -1,4 +1,5 @@
-//! The *components* that a learner gives on every step: the CVs, `epoch`, and with the built-in bias `bias` and `logweight`.
+//! The *components* that a learner gives on every step: the CVs, `epoch`, and with the built-in bias `bias` and
+//! `logweight`.
 
 use super::parts::Learner;
 use crate::data::features::check_values;

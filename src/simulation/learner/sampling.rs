@@ -1,4 +1,5 @@
-//! How samples reach a learner: its own, those of the replicas that share through MPI, and those of walkers in a folder.
+//! How samples reach a learner: its own, those of the replicas that share through MPI, and those of walkers in a
+//! folder.
 
 use super::parts::Learner;
 use crate::data::samples::{Energies, check_sample};

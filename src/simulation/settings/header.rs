@@ -1,4 +1,5 @@
-//! What a run was started with. It is the first record of the state file, so that a restart can tell if the input changed.
+//! What a run was started with. It is the first record of the state file, so that a restart can tell if the input
+//! changed.
 
 use super::file_names::model_path;
 use crate::data::Units;

@@ -1,4 +1,5 @@
-//! Adds events to a state file. To keep the file small, it replaces the oldest by a summary of the state that they led to.
+//! Adds events to a state file. To keep the file small, it replaces the oldest by a summary of the state that they led
+//! to.
 
 use super::history::{FORMAT, History};
 use super::index::Index;
@@ -27,7 +28,8 @@ impl StateFile {
         Ok(Self { path: path.to_owned(), journal: Journal::create(path, &FORMAT, header)?, index: Index::default() })
     }
 
-    /// Opens the file of a run that restarts, and keeps other runs from it. Call [`Self::roll_back`] before adding to it.
+    /// Opens the file of a run that restarts, and keeps other runs from it. Call [`Self::roll_back`] before adding to
+    /// it.
     pub fn open(path: &Path) -> Result<Self> {
         Ok(Self { path: path.to_owned(), journal: Journal::open(path)?, index: Index::default() })
     }

@@ -1,7 +1,7 @@
 //! Parallel phases of under a millisecond, such as those of training a network.
 //!
-//! Rayon's threads would fall asleep between them, and on a virtual machine waking one can take as long as the phase. So
-//! here a thread that waits keeps looking for jobs.
+//! Rayon's threads would fall asleep between them, and on a virtual machine waking one can take as long as the phase.
+//! So here a thread that waits keeps looking for jobs.
 
 use super::parallel::map_by;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -57,8 +57,8 @@ fn lead(work: &mut (dyn FnMut() + Send)) {
             }
         });
         let _count_down = CountDown(unfinished_work);
-        // The work waits until all have answered the call. A thread that answered from inside one of its jobs would help
-        // until the work is done, and so could never finish that job.
+        // The work waits until all have answered the call. A thread that answered from inside one of its jobs would
+        // help until the work is done, and so could never finish that job.
         help_until_zero(absent_threads);
         work();
     });

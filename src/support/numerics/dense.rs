@@ -6,7 +6,8 @@
 use super::simd::LANES;
 use super::{Matrix, Real};
 
-/// Outputs are worked out [`LANES`] at a time. Gradients are worked out in pairs, so half as many inputs fill the registers.
+/// Outputs are worked out [`LANES`] at a time. Gradients are worked out in pairs, so half as many inputs fill the
+/// registers.
 const HALF: usize = LANES / 2;
 
 /// Weights that are used together, aligned to cache lines.

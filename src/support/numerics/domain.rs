@@ -93,7 +93,8 @@ impl Domain {
         self.node(position).unwrap_or(end)
     }
 
-    /// The position of the last node at or before a value, and how far the value is on the way to the next, from 0 to 1.
+    /// The position of the last node at or before a value, and how far the value is on the way to the next, from 0 to
+    /// 1.
     #[inline(always)]
     pub fn locate(&self, value: f64) -> (isize, f64) {
         let nodes = self.nodes as f64;

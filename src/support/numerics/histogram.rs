@@ -60,7 +60,8 @@ impl Histogram {
     /// For each node, the sum of the weights around it, each times the kernel's factor for its offset.
     pub fn smoothed(&self, kernel: &Kernel) -> Vec<f64> {
         let nodes = self.domain.nodes() as isize;
-        // How far a weight spreads to lower nodes and to higher ones. On a circle, it must not reach a node from both sides.
+        // How far a weight spreads to lower nodes and to higher ones. On a circle, it must not reach a node from both
+        // sides.
         let mut down = kernel.reach();
         let mut up = kernel.reach();
         if self.domain.is_circle() {

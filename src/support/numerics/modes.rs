@@ -1,7 +1,7 @@
 //! The combinations of some functions that change most slowly, as in time-lagged independent component analysis.
 //!
-//! Two matrices describe the functions: their covariance, called the spread, and a measure of how fast they change, such
-//! as half the mean square of their change across a lag. A mode is a combination for which the ratio of the two is
+//! Two matrices describe the functions: their covariance, called the spread, and a measure of how fast they change,
+//! such as half the mean square of their change across a lag. A mode is a combination for which the ratio of the two is
 //! stationary.
 
 use super::order::ascending;
@@ -75,7 +75,8 @@ fn with_ridge(matrix: &DMatrix<f64>, ridge: f64) -> DMatrix<f64> {
 
 /// A column for each combination of the functions in a set that is uncorrelated and has the variance 1.
 fn whitening(spread: &DMatrix<f64>) -> Option<DMatrix<f64>> {
-    // Each function is scaled first. One that marks a rare state has a tiny variance, and is no rounding error for that.
+    // Each function is scaled first. One that marks a rare state has a tiny variance, and is no rounding error for
+    // that.
     let scales = DMatrix::from_diagonal(&spread.diagonal().map(inverse_deviation));
     let correlations = diagonalize(&scales * spread * &scales)?;
     let variances = &correlations.eigenvalues;
@@ -102,7 +103,8 @@ fn diagonalize(symmetric: DMatrix<f64>) -> Option<SymmetricEigen<f64, Dyn>> {
 mod tests {
     use super::*;
 
-    /// The sum and the difference of a slow process of variance 4 and rate 0.1, and a fast one of variance 1 and rate 0.9.
+    /// The sum and the difference of a slow process of variance 4 and rate 0.1, and a fast one of variance 1 and rate
+    /// 0.9.
     fn mixed() -> [DMatrix<f64>; 2] {
         [[5.0, 3.0, 3.0, 5.0], [1.3, -0.5, -0.5, 1.3]].map(|entries| DMatrix::from_row_slice(2, 2, &entries))
     }

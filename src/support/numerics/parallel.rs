@@ -1,7 +1,7 @@
 //! Spreads jobs over the threads of the current pool.
 //!
-//! Rayon's iterators are compiled anew for each closure that they are given, which is slow. Here they are compiled once,
-//! and reach each job through a pointer. So a job should be a block of work, and not a single number.
+//! Rayon's iterators are compiled anew for each closure that they are given, which is slow. Here they are compiled
+//! once, and reach each job through a pointer. So a job should be a block of work, and not a single number.
 
 use rayon::prelude::*;
 use std::sync::{Mutex, MutexGuard, PoisonError};

@@ -14,7 +14,8 @@ static INSTRUCTION_SET: Lazy<pulp::Arch> = Lazy::new(pulp::Arch::new);
 
 /// Runs a closure that has been compiled for each instruction set. Use it through [`vectorized`].
 ///
-/// The bound makes the closure `FnOnce` itself. An adapter that the compiler made would not be inlined, and stay scalar.
+/// The bound makes the closure `FnOnce` itself. An adapter that the compiler made would not be inlined, and stay
+/// scalar.
 #[inline(always)]
 pub fn dispatch<R>(kernel: impl FnOnce() -> R) -> R {
     INSTRUCTION_SET.dispatch(kernel)

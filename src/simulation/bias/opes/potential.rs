@@ -30,8 +30,8 @@ pub struct Opes {
 }
 
 impl Opes {
-    /// `barrier` is the highest to cross, and `width` that of the Gaussians. `cvs` has a row for each sample, which stands
-    /// for `multiplicity` of those that will be added later.
+    /// `barrier` is the highest to cross, and `width` that of the Gaussians. `cvs` has a row for each sample, which
+    /// stands for `multiplicity` of those that will be added later.
     pub fn new(barrier: f64, cvs: &Matrix, log_weights: &[f64], multiplicity: u64, width: f64) -> Self {
         let tempering = Tempering::for_barrier(barrier);
         let cutoff = (2.0 * (MARGIN_UNDER_FLOOR - tempering.log_floor)).sqrt();

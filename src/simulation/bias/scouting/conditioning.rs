@@ -1,8 +1,8 @@
 //! How much harder a scout must push in each state, to cross the barriers of its feature x.
 //!
 //! A barrier may be far higher in one state than in another, as where a hydrogen bond holds an angle. The profile of x
-//! shows only the lowest. So `exp(-bias)` of the scout is multiplied by a *gain*, which gives each state the same time on
-//! the barrier: `(1 + floor) / (enrichment + floor)`. The enrichment of a state is `P(state | x) / P(state)`.
+//! shows only the lowest. So `exp(-bias)` of the scout is multiplied by a *gain*, which gives each state the same time
+//! on the barrier: `(1 + floor) / (enrichment + floor)`. The enrichment of a state is `P(state | x) / P(state)`.
 //!
 //! A point belongs to each state in part, by its *memberships*, and has the mean of their gains.
 

@@ -22,7 +22,8 @@ pub struct Profile {
     pub histogram: Histogram,
     /// OPES on this feature, which flattens all of it and pushes beyond what is known.
     pub exploring: Vec<f64>,
-    /// A bias under which the feature is spread evenly over the barriers between its known basins, and is seldom elsewhere.
+    /// A bias under which the feature is spread evenly over the barriers between its known basins, and is seldom
+    /// elsewhere.
     pub crossing: Vec<f64>,
     /// The height of the highest of those barriers, seen from its higher side.
     pub barrier: f64,

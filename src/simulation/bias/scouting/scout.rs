@@ -1,9 +1,9 @@
 //! A scout: two biases on one feature, in kT.
 //!
-//! The *exploring* bias pushes the feature to where it has not been. The *crossing* bias holds it on the barriers between
-//! its known basins. If those barriers depend on the state of the other features, the crossing bias is lowered by the
-//! logarithm of a *gain*, which is large in the states that seldom reach them. A point's *memberships* say how far it
-//! belongs to each state.
+//! The *exploring* bias pushes the feature to where it has not been. The *crossing* bias holds it on the barriers
+//! between its known basins. If those barriers depend on the state of the other features, the crossing bias is lowered
+//! by the logarithm of a *gain*, which is large in the states that seldom reach them. A point's *memberships* say how
+//! far it belongs to each state.
 
 use super::conditioning::Conditioning;
 use super::line::Line;
@@ -20,7 +20,8 @@ pub struct Scout {
     profile: Profile,
     /// The gains. Only the features that the states are made from have them.
     conditioning: Option<Conditioning>,
-    /// Whether the feature has a barrier that needs help. If not, the crossing bias gets no time, and is not worked out.
+    /// Whether the feature has a barrier that needs help. If not, the crossing bias gets no time, and is not worked
+    /// out.
     crosses: bool,
     #[serde(skip)]
     last: LastPoint,
@@ -86,7 +87,8 @@ impl Scout {
         }
     }
 
-    /// Works out the gains from the samples so far, given the probability of each state. The profile must be up to date.
+    /// Works out the gains from the samples so far, given the probability of each state. The profile must be up to
+    /// date.
     pub fn refresh_gains(&mut self, populations: &[f64], highest_barrier: f64) {
         if self.crosses
             && let Some(conditioning) = &mut self.conditioning

@@ -2,8 +2,8 @@
 //!
 //! A state is a cluster of the samples in the slow modes z. A point's *membership* of state j is
 //! `softmax_j(-|z - z_j|^2 / bandwidth)`, which is near 1 around the centre z_j and falls smoothly at the borders. A
-//! state's *level* is `log(its weight / the largest weight + exp(-depth))`, and the bias is the mean of the levels under
-//! the memberships. So the bias is flat inside a state, and takes no grid however many modes there are.
+//! state's *level* is `log(its weight / the largest weight + exp(-depth))`, and the bias is the mean of the levels
+//! under the memberships. So the bias is flat inside a state, and takes no grid however many modes there are.
 
 use super::clusters::heavy_clusters;
 use super::slow_modes::SlowModes;
@@ -17,8 +17,8 @@ use serde::{Deserialize, Serialize};
 #[derive(Serialize, Deserialize)]
 pub struct States {
     modes: SlowModes,
-    /// The term |z|^2 cancels in the softmax, so its exponents are linear in z: a row of slopes per mode, and a constant
-    /// per state.
+    /// The term |z|^2 cancels in the softmax, so its exponents are linear in z: a row of slopes per mode, and a
+    /// constant per state.
     slopes: Matrix,
     constants: Vec<f64>,
     /// The weight of each state at equilibrium, and under this bias.
@@ -135,14 +135,14 @@ impl States {
         self.sharp_offset + self.offset_correction
     }
 
-    /// Makes the offset exact for now, from the total weight of all samples at equilibrium and under this bias. That takes
-    /// a pass over the samples, so later on only the part for sharp borders follows the weights.
+    /// Makes the offset exact for now, from the total weight of all samples at equilibrium and under this bias. That
+    /// takes a pass over the samples, so later on only the part for sharp borders follows the weights.
     pub fn calibrate_offset(&mut self, total: f64, levelled_total: f64) {
         self.offset_correction = (total / levelled_total).ln() - self.sharp_offset;
     }
 
-    /// Starts a gradient at the last point with that of `factor` times this bias. Gives its slope by each membership, to
-    /// which other energies that depend on the state may add theirs.
+    /// Starts a gradient at the last point with that of `factor` times this bias. Gives its slope by each membership,
+    /// to which other energies that depend on the state may add theirs.
     pub fn begin_gradient(&mut self, factor: f64) -> &mut [f64] {
         for (slope, level) in self.by_membership.iter_mut().zip(&self.levels) {
             *slope = factor * level;
