@@ -68,10 +68,10 @@ optimised: rust .tools/requirements
 	@scripts/provision/plumed-source.sh
 	$(RELEASE)/lowlearner plugin --plumed .tools/plumed-source/plumed -o target/LowLearnerMpi.so
 
-# The plugin for one of conda-forge's PLUMEDs with MPI. Their mpicxx would call a compiler that need not be there.
+# The plugin for one of conda-forge's PLUMEDs with MPI.
 target/LowLearner-%.so: rust $(VENV)/python
 	@scripts/provision/$*.sh
-	OMPI_CXX="$(CXX)" env -u CXX $(RELEASE)/lowlearner plugin --plumed .tools/$*/plumed -o $@
+	$(RELEASE)/lowlearner plugin --plumed .tools/$*/plumed -o $@
 
 test: build .tools/requirements
 	$(if $(FORGOTTEN_TESTS),$(error no target runs $(FORGOTTEN_TESTS): add its folder to QUICK_TESTS))

@@ -10,6 +10,9 @@ use std::process::{Command, Stdio};
 /// How the flags begin that change what PLUMED's headers declare. A mismatch would link, and then corrupt calls.
 const SHARED_FLAGS: &[&str] = &["-D__PLUMED_", "-D_GLIBCXX", "-DNDEBUG", "-I/", "-stdlib=", "-fno-gnu-unique"];
 
+/// PLUMED uses only MPI's C functions. Its C++ classes would need a library that only MPI's own compiler links.
+const WITHOUT_MPI_CLASSES: [&str; 2] = ["-DOMPI_SKIP_MPICXX", "-DMPICH_SKIP_MPICXX"];
+
 pub struct Plumed {
     /// The `plumed` command.
     program: PathBuf,
@@ -56,6 +59,14 @@ impl Plumed {
                 flags.push(word.as_str());
             }
         }
+        // conda-forge's PLUMED with MPI has `mpi.h` in such a folder, and its own compiler may not be installed. The folder
+        // is searched last, so that it hides none of the system's headers.
+        for pair in self.compile_command.windows(2) {
+            if pair[0] == "-isystem" {
+                flags.extend(["-idirafter", &pair[1]]);
+            }
+        }
+        flags.extend(WITHOUT_MPI_CLASSES);
         flags
     }
 
