@@ -99,6 +99,7 @@ test-mpi: optimised target/LowLearner-lammps-mpi.so
 
 # The example cycles.sh is about OPES.
 test-sampling: build optimised
+	@scripts/provision/gromacs.sh
 	$(WITH_TOOLS) $(PYTEST) $(IN_PARALLEL) --full-plumed tests/sampling -k 'not cycles.sh'
 	$(WITH_OPTIMISED) $(PYTEST) --full-plumed tests/sampling -k cycles.sh
 

@@ -8,12 +8,14 @@ use crate::support::options::{Declaration, GivenOptions};
 
 /// The settings of a fit. They are set by name, and listed in `docs/reference/keywords.md`.
 #[derive(Clone, Debug, Default)]
-pub struct Options(pub(crate) GivenOptions);
+pub struct Options {
+    pub(crate) given: GivenOptions,
+}
 
 impl Options {
     /// Sets an option from its text. The name may be spelt `weight_power`, `WEIGHT_POWER` or `weight-power`.
     pub fn set(&mut self, name: &str, text: &str) -> Result<()> {
-        self.0.set(&ALL_OPTIONS, name, text)
+        self.given.set(&ALL_OPTIONS, name, text)
     }
 
     /// Options from text such as `dim=1 alpha=0`.
@@ -31,7 +33,7 @@ impl Options {
 ///
 /// With a `previous` model, the new CVs are aligned with its CVs, and its options are the defaults.
 pub fn fit(samples: &Samples, options: &Options, previous: Option<&Model>) -> Result<Model> {
-    crate::learning::fit(samples, &options.0, previous, &())
+    crate::learning::fit(samples, &options.given, previous, &())
 }
 
 /// Rewrites each `` `KEYWORD` `` in a message.
@@ -51,9 +53,12 @@ mod tests {
     #[test]
     fn every_spelling_sets_the_same_option() {
         for name in ["weight_power", "WEIGHT_POWER", "weight-power"] {
-            assert_eq!(FitOptions::read(&Options::parse(&format!("{name}=0.25")).0).unwrap().weight_power, Some(0.25));
+            assert_eq!(
+                FitOptions::read(&Options::parse(&format!("{name}=0.25")).given).unwrap().weight_power,
+                Some(0.25)
+            );
         }
-        assert_eq!(FitOptions::read(&Options::parse("seed=5e4").0).unwrap().seed, 50_000);
+        assert_eq!(FitOptions::read(&Options::parse("seed=5e4").given).unwrap().seed, 50_000);
     }
 
     #[test]

@@ -13,7 +13,9 @@ use libc::c_char;
 use std::mem::MaybeUninit;
 
 /// The atoms that a learner makes features from.
-pub struct lowlearner_atoms_t(AtomLists);
+pub struct lowlearner_atoms_t {
+    lists: AtomLists,
+}
 
 /// Lists the atoms in `group`, for FEATURES, and four in `torsions` for each further torsion. Atoms are given by their
 /// numbers in the simulation, counted from 1. An array of size 0 may be NULL.
@@ -33,7 +35,7 @@ pub unsafe extern "C" fn lowlearner_atoms_new(
         let group = unsafe { numbers(group, group_size, 1, "group") }?.to_vec();
         // SAFETY: as above.
         let torsions = unsafe { numbers(torsions, torsions_size, 1, "torsions") }?.to_vec();
-        Ok(lowlearner_atoms_t(AtomLists { group, torsions, ..AtomLists::default() }))
+        Ok(lowlearner_atoms_t { lists: AtomLists { group, torsions, ..AtomLists::default() } })
     };
     guard(|| create(atoms, "atoms", make))
 }
@@ -55,7 +57,10 @@ pub unsafe extern "C" fn lowlearner_atoms_set_name(
         let atom = unsafe { text(name, "name") }?.trim().into();
         // SAFETY: as above.
         let residue = unsafe { text(residue, "residue") }?.trim().into();
-        required(atoms, "atoms")?.0.names.insert(number, Name { atom, residue, residue_number: residue_number.into() });
+        required(atoms, "atoms")?
+            .lists
+            .names
+            .insert(number, Name { atom, residue, residue_number: residue_number.into() });
         Ok(())
     })
 }
@@ -76,10 +81,10 @@ pub extern "C" fn lowlearner_learner_new_with_atoms(
     learner: Option<&mut MaybeUninit<*mut lowlearner_learner_t>>,
 ) -> lowlearner_status_t {
     let make = || {
-        let given = required(options, "options")?.0.0.clone();
-        let arguments = required(features, "features")?.0.clone();
-        let atoms = required(atoms, "atoms")?.0.clone();
-        let host = required(host, "host")?.0.clone();
+        let given = required(options, "options")?.options.given.clone();
+        let arguments = required(features, "features")?.list.clone();
+        let atoms = required(atoms, "atoms")?.lists.clone();
+        let host = required(host, "host")?.host.clone();
         Ok(Learner::with_atoms(given, arguments, atoms, host)?.into())
     };
     guard(|| create(learner, "learner", make))
@@ -92,7 +97,7 @@ pub extern "C" fn lowlearner_learner_geometry(
     learner: Option<&lowlearner_learner_t>,
     geometry: Option<&mut MaybeUninit<*mut lowlearner_geometry_t>>,
 ) -> lowlearner_status_t {
-    let make = || Ok(lowlearner_geometry_t(required(learner, "learner")?.learner.copy_of_geometry()?));
+    let make = || Ok(lowlearner_geometry_t { geometry: required(learner, "learner")?.learner.copy_of_geometry()? });
     guard(|| create(geometry, "geometry", make))
 }
 

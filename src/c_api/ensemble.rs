@@ -1,7 +1,7 @@
 //! For C: matched weights, and free-energy differences with their errors.
 //!
-//! To match runs under different biases is to shift the log-weights of each, so that all are on one scale. An ensemble is
-//! the samples of all runs with those weights.
+//! To match runs under different biases is to shift the log-weights of each, so that all are on one scale. An ensemble
+//! is the samples of all runs with those weights.
 
 use super::features::lowlearner_features_t;
 use super::guard::{c_text, guard, lowlearner_status_t};
@@ -167,7 +167,7 @@ pub unsafe extern "C" fn lowlearner_ensemble_new(
     ensemble: Option<&mut MaybeUninit<*mut lowlearner_ensemble_t>>,
 ) -> lowlearner_status_t {
     let make = || {
-        let lowlearner_features_t(features) = required(features, "features")?;
+        let features = &required(features, "features")?.list;
         let data = required(data, "data")?;
         check_features(features)?;
         // SAFETY: the caller passes NULL or arrays of the stated sizes.

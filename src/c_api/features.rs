@@ -9,14 +9,16 @@ use libc::c_char;
 use std::mem::MaybeUninit;
 
 /// An ordered list of named features.
-pub struct lowlearner_features_t(pub(super) Vec<Feature>);
+pub struct lowlearner_features_t {
+    pub(super) list: Vec<Feature>,
+}
 
 /// Creates an empty list of features.
 #[unsafe(no_mangle)]
 pub extern "C" fn lowlearner_features_new(
     features: Option<&mut MaybeUninit<*mut lowlearner_features_t>>,
 ) -> lowlearner_status_t {
-    guard(|| create(features, "features", || Ok(lowlearner_features_t(Vec::new()))))
+    guard(|| create(features, "features", || Ok(lowlearner_features_t { list: Vec::new() })))
 }
 
 /// Appends a feature. `period` is 0 if it has none.
@@ -33,7 +35,7 @@ pub unsafe extern "C" fn lowlearner_features_add(
         // SAFETY: the caller passes NULL or a string that lasts for the call.
         let name = unsafe { text(name, "name") }?;
         let feature = if period == 0.0 { Feature::new(name) } else { Feature::periodic(name, period) };
-        let lowlearner_features_t(list) = required(features, "features")?;
+        let list = &mut required(features, "features")?.list;
         list.push(feature);
         Ok(())
     })

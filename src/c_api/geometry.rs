@@ -1,7 +1,7 @@
 //! Features straight from the positions of atoms, for a host that calls from C.
 //!
-//! `guard` turns an error or a panic into a status. `required`, `numbers` and `numbers_mut` refuse NULL, and the last two
-//! make a slice of so many rows and columns.
+//! `guard` turns an error or a panic into a status. `required`, `numbers` and `numbers_mut` refuse NULL, and the last
+//! two make a slice of so many rows and columns.
 
 use super::features::lowlearner_features_t;
 use super::guard::{guard, lowlearner_status_t};
@@ -10,7 +10,9 @@ use crate::data::features::{Geometry, listed_features};
 use std::mem::MaybeUninit;
 
 /// Computes features from positions, and carries derivatives back to the atoms.
-pub struct lowlearner_geometry_t(pub(super) Geometry);
+pub struct lowlearner_geometry_t {
+    pub(super) geometry: Geometry,
+}
 
 /// Describes all distances within `group`, and then a torsion for each four atoms of `torsions`. Atoms are given by
 /// the numbers that go into the features' names. An array of size 0 may be NULL.
@@ -30,7 +32,7 @@ pub unsafe extern "C" fn lowlearner_geometry_new(
         let group = unsafe { numbers(group, group_size, 1, "group") }?;
         // SAFETY: the caller passes NULL or an array of this size.
         let torsions = unsafe { numbers(torsions, torsions_size, 1, "torsions") }?;
-        Ok(lowlearner_geometry_t(Geometry::new(listed_features(group, torsions)?, &[])?))
+        Ok(lowlearner_geometry_t { geometry: Geometry::new(listed_features(group, torsions)?, &[])? })
     };
     guard(|| create(geometry, "geometry", make))
 }
@@ -46,8 +48,8 @@ pub extern "C" fn lowlearner_geometry_describe(
     atom_count: Option<&mut MaybeUninit<usize>>,
 ) -> lowlearner_status_t {
     guard(|| {
-        let lowlearner_geometry_t(geometry) = required(geometry, "geometry")?;
-        let lowlearner_features_t(features) = required(features, "features")?;
+        let geometry = &required(geometry, "geometry")?.geometry;
+        let features = &mut required(features, "features")?.list;
         // All arguments are checked before any is changed.
         let feature_count = required(feature_count, "feature_count")?;
         let atoms = required(atoms, "atoms")?;
@@ -73,7 +75,7 @@ pub unsafe extern "C" fn lowlearner_geometry_compute(
     values: *mut f64,
 ) -> lowlearner_status_t {
     guard(|| {
-        let lowlearner_geometry_t(geometry) = required(geometry, "geometry")?;
+        let geometry = &mut required(geometry, "geometry")?.geometry;
         // SAFETY: the caller passes NULL or three numbers for each atom.
         let coordinates = unsafe { numbers(positions, geometry.atoms.len(), 3, "positions") }?;
         // SAFETY: the caller passes NULL or nine numbers.
@@ -98,7 +100,7 @@ pub unsafe extern "C" fn lowlearner_geometry_pull_back(
     by_atom: *mut f64,
 ) -> lowlearner_status_t {
     guard(|| {
-        let lowlearner_geometry_t(geometry) = required(geometry, "geometry")?;
+        let geometry = &required(geometry, "geometry")?.geometry;
         // SAFETY: the caller passes NULL or a number for each feature.
         let by_feature = unsafe { numbers(by_feature, geometry.features.len(), 1, "by_feature") }?;
         // SAFETY: the caller passes NULL or room for all derivatives, apart from the other array.

@@ -16,7 +16,8 @@ pub const LOWLEARNER_GROUP_REPLICAS: i32 = 1;
 /// Gives all members the `size` bytes at `data` of the first. It returns whether it succeeded, and must not throw.
 pub type lowlearner_broadcast_t =
     Option<unsafe extern "C" fn(context: *mut c_void, data: *mut u8, size: usize) -> bool>;
-/// Fills `all` with the `size` bytes at `own` of each member in turn. It returns whether it succeeded, and must not throw.
+/// Fills `all` with the `size` bytes at `own` of each member in turn. It returns whether it succeeded, and must not
+/// throw.
 pub type lowlearner_gather_t =
     Option<unsafe extern "C" fn(context: *mut c_void, own: *const u8, size: usize, all: *mut u8) -> bool>;
 
@@ -67,7 +68,7 @@ pub unsafe extern "C" fn lowlearner_host_set_group(
     context: *mut c_void,
 ) -> lowlearner_status_t {
     guard(|| {
-        let groups = &mut required(host, "host")?.0.group;
+        let groups = &mut required(host, "host")?.host.group;
         let callbacks = Callbacks {
             broadcast: required(broadcast, "broadcast")?,
             gather: required(gather, "gather")?,

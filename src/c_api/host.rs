@@ -17,7 +17,9 @@ fn is_positive(value: f64) -> bool {
 }
 
 /// What a learner needs to know of the simulation around it.
-pub struct lowlearner_host_t(pub(super) Host);
+pub struct lowlearner_host_t {
+    pub(super) host: Host,
+}
 
 /// Describes a host with PLUMED's default units, no temperature and one thread. Default file names start with
 /// `label`. `suffix` marks this replica's files, as in ".2", or is empty.
@@ -35,7 +37,7 @@ pub unsafe extern "C" fn lowlearner_host_new(
         let label = unsafe { text(label, "label") }?.into();
         // SAFETY: as above.
         let suffix = unsafe { text(suffix, "suffix") }?.into();
-        Ok(lowlearner_host_t(Host { label, suffix, judge: Some(review), ..Host::default() }))
+        Ok(lowlearner_host_t { host: Host { label, suffix, judge: Some(review), ..Host::default() } })
     };
     guard(|| create(host, "host", make))
 }
@@ -53,7 +55,7 @@ pub extern "C" fn lowlearner_host_set_units(
         if ![energy, length, time, boltzmann].into_iter().all(is_positive) {
             fail!(Usage, "units and Boltzmann's constant must be positive numbers");
         }
-        let host = &mut required(host, "host")?.0;
+        let host = &mut required(host, "host")?.host;
         host.units = Units { energy, length, time };
         host.boltzmann = boltzmann;
         Ok(())
@@ -67,7 +69,7 @@ pub extern "C" fn lowlearner_host_set_thermal_energy(
     energy: f64,
 ) -> lowlearner_status_t {
     guard(|| {
-        required(host, "host")?.0.thermal_energy = is_positive(energy).then_some(energy);
+        required(host, "host")?.host.thermal_energy = is_positive(energy).then_some(energy);
         Ok(())
     })
 }
@@ -81,7 +83,7 @@ pub extern "C" fn lowlearner_host_set_time_step(
     guard(|| {
         // An engine in single precision passes 0.002 as 0.0020000000949, so only seven digits are kept.
         let time = format!("{time:.6e}").parse().unwrap_or(0.0);
-        required(host, "host")?.0.time_step = is_positive(time).then_some(time);
+        required(host, "host")?.host.time_step = is_positive(time).then_some(time);
         Ok(())
     })
 }
@@ -93,7 +95,7 @@ pub extern "C" fn lowlearner_host_set_threads(
     threads: usize,
 ) -> lowlearner_status_t {
     guard(|| {
-        required(host, "host")?.0.threads = threads.clamp(1, MOST_THREADS);
+        required(host, "host")?.host.threads = threads.clamp(1, MOST_THREADS);
         Ok(())
     })
 }
@@ -105,7 +107,7 @@ pub extern "C" fn lowlearner_host_set_restart(
     restart: bool,
 ) -> lowlearner_status_t {
     guard(|| {
-        required(host, "host")?.0.restart = restart;
+        required(host, "host")?.host.restart = restart;
         Ok(())
     })
 }
@@ -117,7 +119,7 @@ pub extern "C" fn lowlearner_host_set_ignores_box(
     ignores_box: bool,
 ) -> lowlearner_status_t {
     guard(|| {
-        required(host, "host")?.0.ignores_box = Some(ignores_box);
+        required(host, "host")?.host.ignores_box = Some(ignores_box);
         Ok(())
     })
 }

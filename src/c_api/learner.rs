@@ -43,9 +43,9 @@ pub extern "C" fn lowlearner_learner_new(
     learner: Option<&mut MaybeUninit<*mut lowlearner_learner_t>>,
 ) -> lowlearner_status_t {
     let make = || {
-        let given = required(options, "options")?.0.0.clone();
-        let features = required(features, "features")?.0.clone();
-        let host = required(host, "host")?.0.clone();
+        let given = required(options, "options")?.options.given.clone();
+        let features = required(features, "features")?.list.clone();
+        let host = required(host, "host")?.host.clone();
         Ok(Learner::new(given, features, host)?.into())
     };
     guard(|| create(learner, "learner", make))

@@ -71,8 +71,8 @@ pub unsafe extern "C" fn lowlearner_model_fit_walkers(
     model: Option<&mut MaybeUninit<*mut lowlearner_model_t>>,
 ) -> lowlearner_status_t {
     let make = || {
-        let options = &required(options, "options")?.0;
-        let features = &required(features, "features")?.0;
+        let options = &required(options, "options")?.options;
+        let features = &required(features, "features")?.list;
         check_features(features)?;
         check_size(samples, features.len())?;
         // SAFETY: the caller passes NULL or an array of this size.

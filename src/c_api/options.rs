@@ -12,7 +12,9 @@ use std::ffi::CString;
 use std::mem::MaybeUninit;
 
 /// A set of options, at their defaults until they are set.
-pub struct lowlearner_options_t(pub(super) Options);
+pub struct lowlearner_options_t {
+    pub(super) options: Options,
+}
 
 /// The description of an option. Its strings are never freed.
 #[repr(C)]
@@ -85,7 +87,7 @@ pub extern "C" fn lowlearner_option_describe(
 pub extern "C" fn lowlearner_options_new(
     options: Option<&mut MaybeUninit<*mut lowlearner_options_t>>,
 ) -> lowlearner_status_t {
-    guard(|| create(options, "options", || Ok(lowlearner_options_t(Options::default()))))
+    guard(|| create(options, "options", || Ok(lowlearner_options_t { options: Options::default() })))
 }
 
 /// Sets an option, named in any case, from its text.
@@ -103,7 +105,7 @@ pub unsafe extern "C" fn lowlearner_options_set(
         let name = unsafe { text(name, "name") }?;
         // SAFETY: as above.
         let value = unsafe { text(value, "value") }?;
-        required(options, "options")?.0.set(name, value)
+        required(options, "options")?.options.set(name, value)
     })
 }
 

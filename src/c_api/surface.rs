@@ -43,8 +43,8 @@ fn axis_request(bins: usize, low: f64, high: f64, bandwidth: f64) -> AxisRequest
     }
 }
 
-/// Estimates the surface on up to three `axes`, of which `values` has a row for each sample of the ensemble. `bins` has a
-/// number for each axis. `ranges` has two and `bandwidths` one; either may be NULL, and NaN in them means automatic.
+/// Estimates the surface on up to three `axes`, of which `values` has a row for each sample of the ensemble. `bins` has
+/// a number for each axis. `ranges` has two and `bandwidths` one; either may be NULL, and NaN in them means automatic.
 /// A periodic axis covers one period. With 0 `blocks`, their number is automatic.
 ///
 /// # Safety
@@ -62,7 +62,7 @@ pub unsafe extern "C" fn lowlearner_surface_new(
 ) -> lowlearner_status_t {
     let make = || {
         let ensemble = &required(ensemble, "ensemble")?.ensemble;
-        let lowlearner_features_t(features) = required(axes, "axes")?;
+        let features = &required(axes, "axes")?.list;
         check_features(features)?;
         let count = ensemble.log_weights.len();
         let dim = features.len();

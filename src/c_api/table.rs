@@ -100,7 +100,8 @@ pub extern "C" fn lowlearner_table_column(
     })
 }
 
-/// Gives for each row the trajectory that it belongs to: each walker in a file has its own, and each run that starts over.
+/// Gives for each row the trajectory that it belongs to: each walker in a file has its own, and each run that starts
+/// over.
 #[unsafe(no_mangle)]
 pub extern "C" fn lowlearner_table_walkers(
     table: Option<&lowlearner_table_t>,

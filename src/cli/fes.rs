@@ -210,7 +210,8 @@ fn write_difference(
     terminal.deliver(&describe_difference(&difference, weighted, matches.get_flag("json")), None)
 }
 
-/// The text of a COLVAR file with the difference as it stood at earlier times. `members` says which samples each region has.
+/// The text of a COLVAR file with the difference as it stood at earlier times. `members` says which samples each region
+/// has.
 fn history_table(weighted: &Weighted, members: [&[bool]; 2]) -> String {
     let mut writer = ColvarWriter::new(vec!["difference".to_owned()]);
     for (time, difference) in running_difference(&weighted.ensemble, members, &weighted.table.times, TIMES_IN_HISTORY) {

@@ -69,7 +69,7 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let patterns = feature_patterns(matches, &inputs)?;
     request.threads = FitOptions::read(&options)?.threads;
 
-    let choose = |header: &[Feature]| Ok(expand_features(&patterns, header, &[])?.into());
+    let choose = |header: &[Feature]| Ok(expand_features(&patterns, header)?.into());
     let weighted = read_samples(&request, &inputs, &choose, terminal)?;
     let mut model = fit(&weighted.samples, &options, previous.as_ref(), terminal)?;
     model.units = inputs.runs.first().map(|run| run.units);

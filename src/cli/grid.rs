@@ -1,6 +1,7 @@
 //! Writes a free-energy surface in the grid format of `plumed sum_hills`.
 //!
-//! After the header, each point of the grid has a line: its position, the free energy, and its derivative along each axis.
+//! After the header, each point of the grid has a line: its position, the free energy, and its derivative along each
+//! axis.
 
 use crate::analysis::{Axis, Surface};
 use crate::data::tables::{bound, one_word, parse_bound};

@@ -1,6 +1,7 @@
 //! Finds the parts of a PLUMED installation, and the flags that it was compiled with. A plugin needs both.
 //!
-//! Its "root" is the folder that `plumed info --root` names: `lib/plumed` of an installation, or the top of a source tree.
+//! Its "root" is the folder that `plumed info --root` names: `lib/plumed` of an installation, or the top of a source
+//! tree.
 
 use crate::support::error::{Error, Result, fail};
 use std::env::consts::DLL_SUFFIX;
@@ -59,8 +60,8 @@ impl Plumed {
                 flags.push(word.as_str());
             }
         }
-        // conda-forge's PLUMED with MPI has `mpi.h` in such a folder, and its own compiler may not be installed. The folder
-        // is searched last, so that it hides none of the system's headers.
+        // conda-forge's PLUMED with MPI has `mpi.h` in such a folder, and its own compiler may not be installed. The
+        // folder is searched last, so that it hides none of the system's headers.
         for pair in self.compile_command.windows(2) {
             if pair[0] == "-isystem" {
                 flags.extend(["-idirafter", &pair[1]]);

@@ -1,4 +1,5 @@
-//! All that the command prints. Results go to standard output; warnings, and on a terminal progress bars, to standard error.
+//! All that the command prints. Results go to standard output; warnings, and on a terminal progress bars, to standard
+//! error.
 
 use crate::rust_api::respell;
 use crate::support::error::{Error, Result};

@@ -174,7 +174,7 @@ fn states() {
         let options = format!("{options} stride=2 barrier=30 temp=300 file=/dev/null state={}", path.display());
         let features = vec![Feature::new("d"), Feature::periodic("t", std::f64::consts::TAU)];
         let mut learner =
-            Learner::new(Options::parse(&options).0, features, Host { restart: true, ..Host::default() })?;
+            Learner::new(Options::parse(&options).given, features, Host { restart: true, ..Host::default() })?;
         let mut outputs = [0.0; 5];
         let mut jacobian = [0.0; 10];
         for step in 100..103 {

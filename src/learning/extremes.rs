@@ -4,11 +4,11 @@
 //! samples. Its errors on the landmarks, where the CVs are known, say how far off an estimate may be. Only the samples
 //! that could then be among the outermost are computed exactly, and on those the sketch is checked again.
 
-use super::ranks::nth_largest;
 use super::sketch::{Estimates, PIVOTS, Sketch};
 use crate::data::samples::Points;
 use crate::model::Mapping;
 use crate::support::numerics::matrix::blocks;
+use crate::support::numerics::order::nth_largest;
 use crate::support::numerics::{Matrix, parallel};
 use crate::support::progress::Progress;
 

@@ -2,7 +2,6 @@
 //!
 //! [`fit()`] is the way in. `stages` shows the whole flow, and `methods` has the part that differs between methods.
 
-mod ranks;
 mod options;
 pub mod kernel;
 pub mod landmarks;

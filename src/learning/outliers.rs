@@ -5,10 +5,10 @@
 //! other samples in the features.
 
 use super::extremes::{End, Ends};
-use super::ranks::nth_smallest;
 use crate::data::samples::{Points, Samples};
 use crate::model::Model;
 use crate::support::numerics::order::ascending;
+use crate::support::numerics::order::nth_smallest;
 use crate::support::numerics::parallel;
 use crate::support::numerics::simd::{squared_distance, vectorized};
 use crate::support::numerics::weights::{largest, quantile, smallest};

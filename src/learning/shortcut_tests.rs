@@ -33,7 +33,7 @@ impl Progress for Recorder {
 
 fn fit(samples: &Samples, options: &str) -> (Model, Vec<Stage>) {
     let recorder = Recorder::default();
-    let model = super::fit(samples, &Options::parse(options).0, None, &recorder).unwrap();
+    let model = super::fit(samples, &Options::parse(options).given, None, &recorder).unwrap();
     (model, recorder.stages.into_inner().unwrap())
 }
 

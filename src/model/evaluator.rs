@@ -1,7 +1,7 @@
 //! CVs and their derivatives at one point: what runs on every step of a simulation.
 //!
-//! The preprocessing turns features into coordinates, the mapping turns those into raw CVs, and the scaling brings these
-//! into their range. The derivatives follow by the chain rule.
+//! The preprocessing turns features into coordinates, the mapping turns those into raw CVs, and the scaling brings
+//! these into their range. The derivatives follow by the chain rule.
 
 use super::mapping::MappingEvaluator;
 use super::{Model, Scaling};

@@ -1,11 +1,11 @@
 //! The extension of eigenvectors to new points: an average over the landmarks that a point would jump to.
 //!
-//! Landmarks are the samples that the map was fitted to. Landmark `l` lies at `x_l`, has the reweighting factor `r_l`, and
-//! has the entry `psi(l)` in an eigenvector. For a point `x`, its logit is `log r_l - |x - x_l|^2 / epsilon`. The softmax
-//! turns logits into probabilities `p_l`, in proportion to their exponentials. An output is `sum_l p_l psi(l)`.
+//! Landmarks are the samples that the map was fitted to. Landmark `l` lies at `x_l`, has the reweighting factor `r_l`,
+//! and has the entry `psi(l)` in an eigenvector. For a point `x`, its logit is `log r_l - |x - x_l|^2 / epsilon`. The
+//! softmax turns logits into probabilities `p_l`, in proportion to their exponentials. An output is `sum_l p_l psi(l)`.
 //!
-//! The term in `|x|^2` is the same in all logits and cancels. What is left is linear in `x`, and stays finite however far
-//! away the point is.
+//! The term in `|x|^2` is the same in all logits and cancels. What is left is linear in `x`, and stays finite however
+//! far away the point is.
 
 use crate::support::numerics::dense::{Dense, padded};
 use crate::support::numerics::simd::{add_scaled, dot, scale, softmax, vectorized};
@@ -44,8 +44,8 @@ impl KernelMap {
             && self.epsilon > 0.0
     }
 
-    /// Rounds many landmarks to single precision, before they are fitted, if that hardly moves any kernel. They then take
-    /// half as much of the cache that every step of a simulation shares with the engine.
+    /// Rounds many landmarks to single precision, before they are fitted, if that hardly moves any kernel. They then
+    /// take half as much of the cache that every step of a simulation shares with the engine.
     pub fn compact(landmarks: &Matrix, epsilon: f64) -> Matrix {
         let are_many = landmarks.values().len() > MOST_CACHED_NUMBERS;
         let are_near = landmarks.each_row().all(|row| dot(row, row) < FARTHEST_ROUNDED_LANDMARK * epsilon);

@@ -1,9 +1,9 @@
 //! The kernel map for a Mahalanobis kernel, in which each landmark measures distances by a matrix of its own.
 //!
-//! Landmarks are the samples that the map was fitted to. Landmark `l` lies at `x_l`, has the reweighting factor `r_l` and
-//! the precision matrix `P_l`, and has the entry `psi(l)` in an eigenvector. For a point `x`, its pull is `P_l (x - x_l)`,
-//! and its logit is `log r_l - (x - x_l) . P_l (x - x_l) / epsilon`. The probabilities `p_l` are in proportion to the
-//! exponentials of the logits, and an output is `sum_l p_l psi(l)`.
+//! Landmarks are the samples that the map was fitted to. Landmark `l` lies at `x_l`, has the reweighting factor `r_l`
+//! and the precision matrix `P_l`, and has the entry `psi(l)` in an eigenvector. For a point `x`, its pull is
+//! `P_l (x - x_l)`, and its logit is `log r_l - (x - x_l) . P_l (x - x_l) / epsilon`. The probabilities `p_l` are in
+//! proportion to the exponentials of the logits, and an output is `sum_l p_l psi(l)`.
 
 use super::kernel_map::{KernelMap, average};
 use crate::support::numerics::Matrix;
@@ -73,7 +73,8 @@ impl LocalMap {
         self.kernel.is_valid(inputs) && self.precisions.is_valid(self.kernel.log_factors.len(), inputs * inputs)
     }
 
-    /// A logit is a quadratic in the point. This has a row for each landmark, with the factor of each of the [`monomials`].
+    /// A logit is a quadratic in the point. This has a row for each landmark, with the factor of each of the
+    /// [`monomials`].
     fn logit_polynomials(&self) -> Matrix {
         let KernelMap { landmarks, log_factors, epsilon, .. } = &self.kernel;
         let width = landmarks.columns();
@@ -96,7 +97,8 @@ impl LocalMap {
         Matrix::from_values(monomial_count(width), factors)
     }
 
-    /// A function that takes a block of points, a row each, and gives a row of outputs for each. It needs no work space.
+    /// A function that takes a block of points, a row each, and gives a row of outputs for each. It needs no work
+    /// space.
     pub(super) fn projector(&self) -> impl Fn(Matrix, &mut Matrix) -> Matrix + Sync {
         let polynomials = self.logit_polynomials();
         let coefficients = &self.kernel.coefficients;

@@ -19,7 +19,7 @@ mod feature_choice;
 mod learner;
 
 pub use feature_choice::{AtomLists, FirstFrame};
-pub use host::Host;
+pub use host::{Host, same_temperature};
 pub use learner::{Frame, Learner};
 pub use mpi::{Communicator, Members};
 pub use options::ALL_OPTIONS;

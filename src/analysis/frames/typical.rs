@@ -1,7 +1,7 @@
 //! Finds a typical frame of each state in trajectories: the one that is nearest to the state's centre.
 //!
-//! The states were found in samples, which are the rows of a table. If the features are made from atoms, a frame is placed
-//! by its own features. Otherwise it stands for the sample of the same time.
+//! The states were found in samples, which are the rows of a table. If the features are made from atoms, a frame is
+//! placed by its own features. Otherwise it stands for the sample of the same time.
 
 use super::features::{FrameFeatures, FrameRequest};
 use crate::analysis::states::Presentation;
@@ -33,7 +33,8 @@ impl Nearest {
     }
 }
 
-/// For each state its typical frame, with its unit of length, if the trajectories in `paths` have a frame of that state.
+/// For each state its typical frame, with its unit of length, if the trajectories in `paths` have a frame of that
+/// state.
 ///
 /// `run` gives the units, if the samples come from a run of LOWLEARNER.
 pub fn typical_frames(
@@ -74,7 +75,8 @@ fn by_features(paths: &[PathBuf], features: &mut FrameFeatures, states: &Present
             }
         }
     }
-    // The trajectories may have no frame of a state. The nearest then belongs to another, as the sample beside it shows.
+    // The trajectories may have no frame of a state. The nearest then belongs to another, as the sample beside it
+    // shows.
     let state_of_sample = census.partition.labels();
     for (state, best) in nearest.iter_mut().enumerate() {
         let Some(frame) = &best.frame else { continue };

@@ -18,9 +18,19 @@ fn parse_bound_or(text: &str, if_empty: f64) -> Option<f64> {
     if text.is_empty() { Some(if_empty) } else { parse_bound(text) }
 }
 
-/// A list of conditions that must all hold. Each is the name of a column, with its low and its high bound.
+/// A column must lie between two bounds.
 #[derive(Clone)]
-pub struct Region(pub Vec<(String, (f64, f64))>);
+pub struct Condition {
+    pub column: String,
+    low: f64,
+    high: f64,
+}
+
+/// The rows for which all conditions hold.
+#[derive(Clone)]
+pub struct Region {
+    pub conditions: Vec<Condition>,
+}
 
 impl Region {
     pub fn parse(text: &str) -> Result<Self, String> {
@@ -29,24 +39,24 @@ impl Region {
             let Some((name, range)) = condition.rsplit_once('=') else {
                 return Err("write a region as COLUMN=LOW:HIGH, with commas between several".into());
             };
-            conditions.push((name.to_owned(), parse_range(range)?));
+            let (low, high) = parse_range(range)?;
+            conditions.push(Condition { column: name.to_owned(), low, high });
         }
-        Ok(Self(conditions))
+        Ok(Self { conditions })
     }
 
     /// Whether each row is inside. `column` takes a name, and gives the feature of that name with its values.
     pub fn contains(&self, column: impl Fn(&str) -> (Feature, Vec<f64>)) -> Vec<bool> {
-        let Self(conditions) = self;
         let mut is_inside = Vec::new();
-        for (number, (name, (low, high))) in conditions.iter().enumerate() {
-            let (feature, values) = column(name);
+        for (number, condition) in self.conditions.iter().enumerate() {
+            let (feature, values) = column(&condition.column);
             if number == 0 {
                 is_inside = vec![true; values.len()];
             }
             // A row that has no value in this column is not in the region.
             is_inside.truncate(values.len());
             for (is_inside, &value) in is_inside.iter_mut().zip(&values) {
-                *is_inside &= is_in_range(value, *low, *high, feature.period);
+                *is_inside &= is_in_range(value, condition.low, condition.high, feature.period);
             }
         }
         is_inside

@@ -1,6 +1,7 @@
 //! A ranking of features as it is reported: the selected ones, and then all with their scores.
 //!
-//! A feature's score is the share of the slow motions that it explains. It is "related" if it has to do with them at all.
+//! A feature's score is the share of the slow motions that it explains. It is "related" if it has to do with them at
+//! all.
 
 use crate::analysis::ranking::Ranking;
 use crate::data::features::Feature;

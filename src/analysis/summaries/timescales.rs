@@ -1,4 +1,5 @@
-//! The slowest relaxation times as they are reported: with the doubts about them, and with errors only where those hold.
+//! The slowest relaxation times as they are reported: with the doubts about them, and with errors only where those
+//! hold.
 
 use crate::analysis::timescales::Timescales;
 use serde_json::{Value, json};

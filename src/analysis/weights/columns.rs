@@ -1,7 +1,7 @@
 //! Decides from a file's header which columns are read, in two stages.
 //!
-//! [`Names::choose`] names the columns, by what each is needed for. [`Names::place`] then gives each its position in the
-//! table that will be read, where a column that is needed for several things stands only once.
+//! [`Names::choose`] names the columns, by what each is needed for. [`Names::place`] then gives each its position in
+//! the table that will be read, where a column that is needed for several things stands only once.
 
 use super::inputs::Inputs;
 use super::metadynamics::Companions;
@@ -73,7 +73,7 @@ impl Names {
         let header_with_weights = with_role_of_weight(header, &weights);
         let biased = match &setup.window_list {
             Some(list) => restrained_names(request, list, header)?,
-            None => expand_features(&request.biased, &header_with_weights, &[])?,
+            None => expand_features(&request.biased, &header_with_weights)?,
         };
         let Columns { required: features, mut optional } = choose_features(&header_with_weights)?;
         let unread_features: Vec<Feature> = features.iter().map(|name| Feature::new(name)).collect();
@@ -156,8 +156,8 @@ fn warn_of_unused_biases(setup: &Setup, header: &[Feature]) {
     }
 }
 
-/// The columns that help to correct or check the biases: what their actions print beside them, the CVs of the hills, and
-/// whatever may be the energy of a window. The header need not have them.
+/// The columns that help to correct or check the biases: what their actions print beside them, the CVs of the hills,
+/// and whatever may be the energy of a window. The header need not have them.
 fn helpful_names(setup: &Setup, biases: &[String], header: &[Feature]) -> Vec<String> {
     let mut names = Vec::new();
     for bias in biases {

@@ -32,7 +32,7 @@ pub fn read_features(
     let choose = |header: &[Feature]| {
         let required = match choice {
             FeatureChoice::All => all_features(inputs, header)?,
-            FeatureChoice::Named(patterns) => expand_features(patterns, header, &[])?,
+            FeatureChoice::Named(patterns) => expand_features(patterns, header)?,
             FeatureChoice::OfModel(model) => model.input_names(),
         };
         Ok(Columns { required, optional: vec!["step".into(), "walker".into()] })
@@ -46,7 +46,7 @@ fn all_features(inputs: &Inputs, header: &[Feature]) -> Result<Vec<String>> {
     if let Some(names) = inputs.feature_names() {
         return Ok(names);
     }
-    let mut names = expand_features(&["*".into()], header, &[])?;
+    let mut names = expand_features(&["*".into()], header)?;
     if names.iter().any(|name| !name.contains(MARK_OF_LEARNED_CV)) {
         names.retain(|name| !name.contains(MARK_OF_LEARNED_CV));
     }

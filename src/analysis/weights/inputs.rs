@@ -6,13 +6,11 @@
 use crate::data::features::Feature;
 use crate::data::samples::Samples;
 use crate::model::Model;
-use crate::simulation::Recording;
+use crate::simulation::{Recording, same_temperature};
 use crate::support::error::{Result, fail};
 use std::collections::HashSet;
 use std::path::PathBuf;
 
-/// Two values of kT count as one if they differ by no more than this share.
-const SAME_TEMPERATURE: f64 = 1e-5;
 /// Runs are walkers of one simulation if more than one sample in this many is in both. Independent runs may have a few
 /// in common, since they may start from one frame.
 const SHARED_ONE_IN: usize = 4;
@@ -106,7 +104,7 @@ impl Inputs {
 fn have_same_conditions(first: &Recording, second: &Recording) -> bool {
     if let Some(first_energy) = first.thermal_energy
         && let Some(second_energy) = second.thermal_energy
-        && (first_energy / second_energy - 1.0).abs() > SAME_TEMPERATURE
+        && !same_temperature(first_energy, second_energy)
     {
         return false;
     }

@@ -56,7 +56,7 @@ impl Projection {
 
     /// The names of the quantities that the names and globs in `axes` stand for.
     pub fn names_of(&self, axes: &[String]) -> Result<Vec<String>> {
-        expand_features(axes, &self.quantities, &[])
+        expand_features(axes, &self.quantities)
     }
 
     /// The quantity with this name or label, and its values. The last one is taken, so a CV hides a column of its name.
@@ -91,12 +91,12 @@ fn names_to_read(
         available.push(Feature::new(name));
     }
     let mut bounded = Vec::new();
-    for Region(conditions) in regions {
-        for (name, _range) in conditions {
-            bounded.push(name.clone());
+    for region in regions {
+        for condition in &region.conditions {
+            bounded.push(condition.column.clone());
         }
     }
-    let mut needed = expand_features(axes, &available, &[])?;
+    let mut needed = expand_features(axes, &available)?;
     needed.extend(expand_names(&bounded, &available)?);
     for name in needed {
         if !names.contains(&name) && !cv_names.contains(&name) {

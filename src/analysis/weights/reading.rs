@@ -1,4 +1,5 @@
-//! The whole way from files to weighted samples: choose the columns, read the rows, weigh them, and split the features off.
+//! The whole way from files to weighted samples: choose the columns, read the rows, weigh them, and split the features
+//! off.
 
 use super::columns::{ChooseFeatures, Names, Positions, Setup};
 use super::inputs::Inputs;

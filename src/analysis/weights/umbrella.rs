@@ -17,10 +17,11 @@ const CORRELATION_OF_MULTIPLE: f64 = 0.999;
 /// The factor between them may differ from 1 by this much.
 const FACTOR_TOLERANCE: f64 = 0.02;
 
-/// The names of the columns that the windows restrain: those that the user gives, or else the only ones that can be meant.
+/// The names of the columns that the windows restrain: those that the user gives, or else the only ones that can be
+/// meant.
 pub fn restrained_names(request: &Request, list: &WindowList, header: &[Feature]) -> Result<Vec<String>> {
     if !request.biased.is_empty() {
-        return expand_features(&request.biased, header, &[]);
+        return expand_features(&request.biased, header);
     }
     let mut names = Vec::new();
     for column in header {
@@ -59,7 +60,8 @@ pub fn windows(
 }
 
 /// The positions of the columns in which the files have printed the energy of their own restraints. It is looked for in
-/// the `named_biases`, and in all that look like weights. A multiple of it shows a mistake in the list, and is an error.
+/// the `named_biases`, and in all that look like weights. A multiple of it shows a mistake in the list, and is an
+/// error.
 pub fn columns_of_restraints(
     windows: &Windows,
     runs: &Runs,

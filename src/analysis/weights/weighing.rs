@@ -113,8 +113,8 @@ fn has_term_free_of_offset(table: &Table, positions: &Positions) -> bool {
     terms.iter().any(|&column| metadynamics::is_free_of_offset(&table.columns[column].name))
 }
 
-/// The columns that the files may have been biased on: those that the user has named, or else the features, and then the
-/// other coordinates that have a number in every row.
+/// The columns that the files may have been biased on: those that the user has named, or else the features, and then
+/// the other coordinates that have a number in every row.
 fn candidates<'a>(table: &'a Table, positions: &Positions, is_normalized: bool) -> Candidates<'a> {
     let are_named = !positions.biased.is_empty();
     let mut columns = positions.biased.clone();

@@ -126,7 +126,8 @@ impl Graph {
         None
     }
 
-    /// A number for each atom, which is equal for atoms of one kind whose surroundings are alike, however many bonds out.
+    /// A number for each atom, which is equal for atoms of one kind whose surroundings are alike, however many bonds
+    /// out.
     ///
     /// `kinds` has a number for each atom, such as one for its element. Each round splits the classes by the classes of
     /// their atoms' neighbours, until none splits.

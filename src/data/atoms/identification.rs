@@ -1,7 +1,7 @@
 //! Tells the element of each atom from its mass, or else from its name, or else from its distances to others.
 //!
-//! Two habits of force fields make this hard. Virtual sites and Drude particles, here both called sites, are no atoms and
-//! sit very close to one. Repartitioning moves mass from a heavy atom, the parent, to its hydrogens.
+//! Two habits of force fields make this hard. Virtual sites and Drude particles, here both called sites, are no atoms
+//! and sit very close to one. Repartitioning moves mass from a heavy atom, the parent, to its hydrogens.
 //!
 //! Lengths are in nm and masses in Da. `neighbours` has a list for each atom, with the nearest first.
 

@@ -2,6 +2,7 @@
 //!
 //! A column `x` is periodic if the keys `min_x` and `max_x` give its bounds.
 
+use super::numbers::parse_number;
 use crate::data::features::Feature;
 use crate::support::error::{Result, fail};
 use std::collections::HashMap;
@@ -66,9 +67,9 @@ pub fn parse_bound(text: &str) -> Option<f64> {
     let numerator = match factor_of_pi {
         Some("" | "+") => PI,
         Some("-") => -PI,
-        Some(factor) => factor.parse::<f64>().ok()? * PI,
-        None => numerator.parse().ok()?,
+        Some(factor) => parse_number(factor)? * PI,
+        None => parse_number(numerator)?,
     };
-    let value = numerator / denominator.parse::<f64>().ok()?;
+    let value = numerator / parse_number(denominator)?;
     if value.is_finite() { Some(value) } else { None }
 }

@@ -80,7 +80,7 @@ pub fn is_walker(name: &str) -> bool {
 }
 
 /// Whether a column looks like a bias or a log-weight.
-pub fn is_bias(name: &str) -> bool {
+fn is_bias(name: &str) -> bool {
     let plain = plain(name);
     let mut words = plain.split(['.', '_', ' ', '-']);
     let says_so = words.any(|word| ["bias", "rbias", "logweight", "logweights"].contains(&word));

@@ -68,10 +68,10 @@ impl<'a> Index<'a> {
 }
 
 /// Which columns a glob may give.
-#[derive(Clone, Copy)]
-enum Wanted<'a> {
+#[derive(Clone, Copy, PartialEq)]
+enum Wanted {
     Any,
-    Coordinates { except: &'a [String] },
+    Coordinates,
 }
 
 /// The names of the columns that `patterns` stand for, each once. A glob gives its matches in the file's order.
@@ -79,9 +79,9 @@ pub fn expand_names(patterns: &[String], columns: &[Feature]) -> Result<Vec<Stri
     expand(patterns, columns, Wanted::Any)
 }
 
-/// As [`expand_names`], but a glob matches only columns in the role of a coordinate, and none of those in `except`.
-pub fn expand_features(patterns: &[String], columns: &[Feature], except: &[String]) -> Result<Vec<String>> {
-    expand(patterns, columns, Wanted::Coordinates { except })
+/// As [`expand_names`], but a glob matches only columns in the role of a coordinate.
+pub fn expand_features(patterns: &[String], columns: &[Feature]) -> Result<Vec<String>> {
+    expand(patterns, columns, Wanted::Coordinates)
 }
 
 fn expand(patterns: &[String], columns: &[Feature], wanted: Wanted) -> Result<Vec<String>> {
@@ -93,8 +93,8 @@ fn expand(patterns: &[String], columns: &[Feature], wanted: Wanted) -> Result<Ve
             // A column that is named in full is taken whatever its role, if it is there.
             index.find(pattern)?;
             names.push(pattern);
-        } else if let Wanted::Coordinates { except } = wanted {
-            names.extend(coordinates_among(&matches, pattern, except)?);
+        } else if wanted == Wanted::Coordinates {
+            names.extend(coordinates_among(&matches, pattern)?);
         } else {
             names.extend(matches.iter().map(|column| column.name.as_str()));
         }
@@ -109,13 +109,13 @@ fn expand(patterns: &[String], columns: &[Feature], wanted: Wanted) -> Result<Ve
     Ok(distinct)
 }
 
-/// The names of the coordinates among the `matches` of a glob. Columns that only look like bookkeeping are left out with
-/// a note, unless there are no others.
-fn coordinates_among<'a>(matches: &[&'a Feature], glob: &str, except: &[String]) -> Result<Vec<&'a str>> {
+/// The names of the coordinates among the `matches` of a glob. Columns that only look like bookkeeping are left out
+/// with a note, unless there are no others.
+fn coordinates_among<'a>(matches: &[&'a Feature], glob: &str) -> Result<Vec<&'a str>> {
     let mut coordinates = Vec::new();
     let mut doubtful = Vec::new();
     for column in matches {
-        if column.role != Role::Coordinate || except.contains(&column.name) {
+        if column.role != Role::Coordinate {
             continue;
         }
         if column.likely_role() == Role::Coordinate {
@@ -147,7 +147,7 @@ mod tests {
             Vec::from(["time", "d1", "E_pair", "E_bond"].map(|name| Feature::new(name).in_role_of_name()));
         columns.push(Feature::new("d2").in_role(Role::Recorded));
         columns.push(Feature::new("E_wall").in_role(Role::Recorded));
-        let features = |pattern: &str| expand_features(&[pattern.into()], &columns, &[]);
+        let features = |pattern: &str| expand_features(&[pattern.into()], &columns);
         assert_eq!(features("*").unwrap(), ["d1"]);
         assert_eq!(features("E_*").unwrap(), ["E_pair", "E_bond"]);
         assert_eq!(features("d2").unwrap(), ["d2"]);

@@ -99,8 +99,8 @@ fn errors_name_the_line_and_the_cause() {
 
 #[test]
 fn globs_never_take_bookkeeping() {
-    let columns = ["time", "q.node-0", "rg.1", "walker", "@12.bias", "metad.rct", "w"].map(Feature::new);
-    let expand = |pattern: &str| expand_features(&[pattern.into()], &columns, &["w".into()]);
+    let columns = ["time", "q.node-0", "rg.1", "walker", "@12.bias", "metad.rct"].map(Feature::new);
+    let expand = |pattern: &str| expand_features(&[pattern.into()], &columns);
     assert_eq!(expand("*").unwrap(), ["q.node-0", "rg.1"]);
     assert_eq!(expand("@12.bias").unwrap(), ["@12.bias"]);
     assert!(expand("rg1").unwrap_err().to_string().contains("did you mean 'rg.1'?"));

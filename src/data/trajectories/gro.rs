@@ -27,7 +27,13 @@ impl FrameReader for Gro {
         let mut frame = Frame { time: time_in(&title), length_unit: Some(NANOMETRE), ..Frame::default() };
         for _ in 0..self.text.number_of_atoms(&count_line)? {
             let line = self.text.needed_line()?;
-            frame.positions.push(self.text.three_numbers(&line, POSITION_START, coordinate_width(&line))?);
+            let width = coordinate_width(&line);
+            frame.positions.push(self.text.three_numbers(
+                &line,
+                POSITION_START,
+                width,
+                "an atom, with its position",
+            )?);
             frame.names.push(name_of_atom(&line));
         }
         let box_line = self.text.needed_line()?;

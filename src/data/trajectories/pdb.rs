@@ -38,8 +38,8 @@ impl Pdb {
     }
 
     fn read_cell(&self, line: &str) -> io::Result<[f64; 9]> {
-        let lengths = self.text.three_numbers(line, LENGTHS_START, LENGTH_WIDTH)?;
-        let degrees = self.text.three_numbers(line, ANGLES_START, ANGLE_WIDTH)?;
+        let lengths = self.text.three_numbers(line, LENGTHS_START, LENGTH_WIDTH, "the lengths of the cell")?;
+        let degrees = self.text.three_numbers(line, ANGLES_START, ANGLE_WIDTH, "the angles of the cell")?;
         if lengths == LENGTHS_WITHOUT_CRYSTAL {
             return Ok(NO_CELL);
         }
@@ -49,7 +49,8 @@ impl Pdb {
     fn add_atom(&self, line: &str, frame: &mut Frame) -> io::Result<()> {
         // The file states no number of atoms, so the limit is checked as they come.
         atom_count(frame.positions.len() as i64 + 1)?;
-        frame.positions.push(self.text.three_numbers(line, POSITION_START, COORDINATE_WIDTH)?);
+        let position = self.text.three_numbers(line, POSITION_START, COORDINATE_WIDTH, "an atom, with its position")?;
+        frame.positions.push(position);
         frame.names.push(Name {
             atom: field_at(line, ATOM_NAME).into(),
             residue: field_at(line, RESIDUE_NAME).into(),

@@ -59,14 +59,15 @@ impl Text {
     }
 
     /// Three numbers of the latest line that stand side by side from the byte `start` on, each `width` bytes wide.
-    pub fn three_numbers(&self, line: &str, start: usize, width: usize) -> io::Result<[f64; 3]> {
+    /// `what` says what the line should have, for the error.
+    pub fn three_numbers(&self, line: &str, start: usize, width: usize, what: &str) -> io::Result<[f64; 3]> {
         let mut numbers = [0.0; 3];
         for (index, number) in numbers.iter_mut().enumerate() {
             let field_start = start + index * width;
             let field = line.get(field_start..field_start + width).unwrap_or_default();
             match parse_number(field.trim()) {
                 Some(value) => *number = value,
-                None => return Err(self.lacks("an atom, with its position in the usual columns")),
+                None => return Err(self.lacks(&format!("{what} in the usual columns"))),
             }
         }
         Ok(numbers)

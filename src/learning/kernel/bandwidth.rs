@@ -7,9 +7,9 @@
 
 use super::PointCloud;
 use crate::data::samples::Points;
-use crate::learning::ranks::nth_smallest;
 use crate::support::error::{Result, fail};
 use crate::support::numerics::matrix::blocks;
+use crate::support::numerics::order::nth_smallest;
 use crate::support::numerics::random::{Purpose, stream};
 use crate::support::numerics::simd::squared_distance;
 use crate::support::numerics::{Matrix, parallel};

@@ -10,8 +10,8 @@
 
 use super::patches::{Member, Patches};
 use crate::data::samples::Points;
-use crate::learning::ranks::nth_largest;
 use crate::support::numerics::matrix::blocks;
+use crate::support::numerics::order::nth_largest;
 use crate::support::numerics::parallel;
 use crate::support::numerics::simd::{dot, fold_lanes, vectorized};
 use crate::support::progress::Progress;

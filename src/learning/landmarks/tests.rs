@@ -12,7 +12,7 @@ use proptest::prelude::*;
 
 fn select(samples: &Samples, options: &str) -> Landmarks {
     let points = Points::measure(samples, false);
-    let options = FitOptions::read(&Options::parse(options).0).unwrap();
+    let options = FitOptions::read(&Options::parse(options).given).unwrap();
     with_threads(Some(2), || Landmarks::select(&points, &samples.log_weights, &options, 100_000, &())).unwrap()
 }
 

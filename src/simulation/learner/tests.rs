@@ -9,12 +9,13 @@ use std::path::Path;
 
 pub fn learner(folder: &Path, options: &str) -> Result<Learner> {
     let host = Host { label: folder.join("ll").display().to_string(), ..Host::default() };
-    Learner::new(Options::parse(options).0, double_well(0, 0).features, host)
+    Learner::new(Options::parse(options).given, double_well(0, 0).features, host)
 }
 
 pub fn outputs(learner: &mut Learner, values: &[f64]) -> Vec<f64> {
     let count = learner.components().len();
-    let (mut outputs, mut jacobian) = (vec![f64::NAN; count], vec![f64::NAN; count * values.len()]);
+    let mut outputs = vec![f64::NAN; count];
+    let mut jacobian = vec![f64::NAN; count * values.len()];
     learner.evaluate(values, &mut outputs, &mut jacobian).unwrap();
     [outputs, jacobian].concat()
 }
@@ -35,7 +36,8 @@ fn drive(learner: &mut Learner, samples: &Samples, steps: std::ops::Range<usize>
 
 #[test]
 fn a_fit_takes_effect_on_the_next_step_and_equals_a_fit_to_the_same_samples() {
-    let (folder, samples) = (tempfile::tempdir().unwrap(), double_well(102, 1));
+    let folder = tempfile::tempdir().unwrap();
+    let samples = double_well(102, 1);
     let mut learner = learner(folder.path(), "stride=1 refit=100").unwrap();
     let history = drive(&mut learner, &samples, 0..102);
     assert!(history[..101].iter().flatten().all(|&value| value == 0.0));
@@ -49,7 +51,8 @@ fn a_fit_takes_effect_on_the_next_step_and_equals_a_fit_to_the_same_samples() {
 
 #[test]
 fn a_repeated_step_is_sampled_once() {
-    let (folder, samples) = (tempfile::tempdir().unwrap(), double_well(30, 1));
+    let folder = tempfile::tempdir().unwrap();
+    let samples = double_well(30, 1);
     let mut learner = learner(folder.path(), "stride=5").unwrap();
     drive(&mut learner, &samples, 0..11);
     drive(&mut learner, &samples, 10..30);
@@ -58,12 +61,13 @@ fn a_repeated_step_is_sampled_once() {
 
 #[test]
 fn a_sample_knows_its_step_walker_and_epoch_also_after_a_restart() {
-    let (folder, samples) = (tempfile::tempdir().unwrap(), double_well(60, 1));
+    let folder = tempfile::tempdir().unwrap();
+    let samples = double_well(60, 1);
     let open = |walker: u32, restart: bool| {
         let pool = folder.path().join("pool");
         let options = format!("stride=2 refit=30 walkers_dir={} walkers_id={walker}", pool.display());
         let host = Host { label: folder.path().join("ll").display().to_string(), restart, ..Host::default() };
-        Learner::new(Options::parse(&options).0, samples.features.clone(), host).unwrap()
+        Learner::new(Options::parse(&options).given, samples.features.clone(), host).unwrap()
     };
     drive(&mut open(0, false), &samples, 0..5);
     drive(&mut open(1, false), &samples, 10..51);
@@ -78,7 +82,8 @@ fn a_sample_knows_its_step_walker_and_epoch_also_after_a_restart() {
 
 #[test]
 fn a_failed_fit_keeps_the_previous_model() {
-    let (folder, samples) = (tempfile::tempdir().unwrap(), double_well(100, 1));
+    let folder = tempfile::tempdir().unwrap();
+    let samples = double_well(100, 1);
     let start = folder.path().join("start.model");
     fit(&samples, &Options::default(), None).unwrap().save(&start).unwrap();
     let mut learner = learner(folder.path(), &format!("stride=1 refit=5 model={}", start.display())).unwrap();
@@ -92,7 +97,8 @@ fn a_failed_fit_keeps_the_previous_model() {
 
 #[test]
 fn later_samples_count_more_in_the_bias_also_after_thinning_and_rebuilding() {
-    let (folder, start) = (tempfile::tempdir().unwrap(), tempfile::NamedTempFile::new().unwrap());
+    let folder = tempfile::tempdir().unwrap();
+    let start = tempfile::NamedTempFile::new().unwrap();
     fit(&double_well(100, 1), &Options::default(), None).unwrap().save(start.path()).unwrap();
     let basins = [[-1.0, 0.0], [1.0, 0.0]];
     for options in ["refit=5000", "refit=300", "refit=300 sample_memory=0.003"] {

@@ -1,7 +1,8 @@
 //! Recognises amino acids in the bond graph, so that their torsions get the usual atoms and names.
 //!
 //! The backbone of a residue is its nitrogen, its alpha carbon and its carbonyl carbon. Phi turns about the first of
-//! those two bonds, psi about the second, omega about a peptide bond, and chi1, chi2, ... about those of the side chain.
+//! those two bonds, psi about the second, omega about a peptide bond, and chi1, chi2, ... about those of the side
+//! chain.
 
 use super::bonds::{axis_of, ordered};
 use crate::data::atoms::{Element, Topology};

@@ -84,8 +84,8 @@ fn rotor_of_bond(topology: &Topology, peptides: &Peptides, classes: &[usize], bo
     })
 }
 
-/// In the ring of proline, the bonds of the side chain keep their names. That of the backbone is not phi here, since its
-/// torsion has other atoms.
+/// In the ring of proline, the bonds of the side chain keep their names. That of the backbone is not phi here, since
+/// its torsion has other atoms.
 fn rotor_of_ring(topology: &Topology, peptides: &Peptides, atoms: [usize; 4]) -> Rotor {
     let axis = axis_of(&atoms);
     let label = match peptides.convention(axis) {
@@ -99,7 +99,8 @@ fn label_by_atoms(prefix: &str, topology: &Topology, axis: [usize; 2]) -> String
     format!("{prefix}:{}-{}", topology.describe(axis[0]), topology.describe(axis[1]))
 }
 
-/// Moves an end outwards while the chain goes straight on: the groups on both sides of a triple bond turn about one axis.
+/// Moves an end outwards while the chain goes straight on: the groups on both sides of a triple bond turn about one
+/// axis.
 fn past_linear_atoms(topology: &Topology, mut end: End) -> End {
     if topology.bead_spacing.is_some() {
         return end;

@@ -2,9 +2,9 @@
 //!
 //! Contacts are chosen between parts that are many bonds apart, or in different molecules. A site is an atom that
 //! stands for its part of a molecule, and a separation is a number of bonds. Sites are spread over a molecule from
-//! coarse to fine, each as far from the earlier ones as can be. A site is paired only with those within a few times that
-//! separation. Near parts are so resolved finely and far ones coarsely, and the number of pairs grows linearly with the
-//! molecule.
+//! coarse to fine, each as far from the earlier ones as can be. A site is paired only with those within a few times
+//! that separation. Near parts are so resolved finely and far ones coarsely, and the number of pairs grows linearly
+//! with the molecule.
 
 use super::torsions;
 use crate::data::atoms::Topology;

@@ -1,8 +1,9 @@
 //! Sorted coordination numbers, which do not change when identical atoms swap places.
 //!
 //! A cluster is a set of identical atoms. The coordination number of one of them is the sum of
-//! `1 / (1 + (distance / radius)^8)` over the others. The feature of rank 1 is the lowest of these numbers, whichever atom
-//! has it, and so on. `coordination.2/1-3+9@1.5` is the second lowest among the atoms 1, 2, 3 and 9, at a radius of 1.5.
+//! `1 / (1 + (distance / radius)^8)` over the others. The feature of rank 1 is the lowest of these numbers, whichever
+//! atom has it, and so on. `coordination.2/1-3+9@1.5` is the second lowest among the atoms 1, 2, 3 and 9, at a radius
+//! of 1.5.
 
 use crate::data::atoms::{Element, Topology};
 use crate::data::features::atom_list::{format_atom_list, parse_atom_list};

@@ -7,8 +7,8 @@
 
 use super::transitions::fill_logits;
 use crate::learning::kernel::PointCloud;
-use crate::learning::ranks::nth_smallest;
 use crate::support::numerics::matrix::blocks;
+use crate::support::numerics::order::nth_smallest;
 use crate::support::numerics::simd::{dot, maximum, sum, vectorized};
 use crate::support::numerics::{Matrix, Real, parallel};
 use crate::support::progress::Progress;

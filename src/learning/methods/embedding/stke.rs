@@ -14,9 +14,9 @@ use crate::learning::kernel::{Bandwidth, BandwidthOptions, log_densities, median
 use crate::learning::landmarks::farthest_first;
 use crate::learning::method::{Defaults, Embedding, Method, Training};
 use crate::learning::options::Reweighting;
-use crate::learning::ranks::nth_smallest;
 use crate::support::error::Result;
 use crate::support::numerics::Matrix;
+use crate::support::numerics::order::nth_smallest;
 use crate::support::options::kinds::Switch;
 use crate::support::options::{Declaration, declare_options};
 

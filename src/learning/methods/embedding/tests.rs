@@ -28,7 +28,7 @@ const TARGETS: [(&str, &str); 3] =
 
 /// The coordinates of some landmarks, and the transitions between them.
 fn transitions_of(samples: &Samples, indices: Vec<usize>, options: &str) -> (Matrix, Transitions) {
-    let mut given = Options::parse(options).0;
+    let mut given = Options::parse(options).given;
     apply_method_defaults(&mut given).unwrap();
     let options = FitOptions::read(&given).unwrap();
     let points = Points::measure(samples, false);
