@@ -25,6 +25,7 @@ pub fn read_bonds(path: &Path, structure: &Structure) -> Result<Graph> {
     parse(&String::from_utf8_lossy(&bytes), structure).map_err(|error| error.at(path.display()))
 }
 
+/// The graph of the bonds in a text. `place_of` turns an atom's number into its index in the structure, if it is there.
 fn parse(text: &str, structure: &Structure) -> Result<Graph> {
     let text = text.trim_start_matches(BYTE_ORDER_MARK).replace("\r\n", "\n");
     let mut bonds = Vec::new();

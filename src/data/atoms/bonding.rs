@@ -36,7 +36,8 @@ pub fn find_bonds(structure: &Structure, elements: &[Element], neighbours: &[Vec
     bonds
 }
 
-/// Across a small ring, an atom can be within reach of `partner`, but both are much nearer to one of its `others`.
+/// Whether one of an atom's neighbours, `others`, is much nearer to both the atom and its `partner` than they are to
+/// each other. Across a small ring, two atoms can be within reach although they are not bonded.
 fn has_atom_between(structure: &Structure, partner: &Neighbour, others: &[Neighbour]) -> bool {
     others.iter().any(|third| {
         let longer_leg = third.distance.max(structure.distance(third.atom, partner.atom));

@@ -109,6 +109,7 @@ impl Element {
     }
 }
 
+/// The element of an ion, from CHARMM's name for it or from its symbol.
 fn of_ion(name: &str) -> Option<Element> {
     for &(charmm_name, symbol) in ION_NAMES {
         if name == charmm_name {

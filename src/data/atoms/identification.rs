@@ -86,7 +86,8 @@ fn overlapping(near: &[Neighbour]) -> Vec<usize> {
     near.iter().filter(|neighbour| neighbour.distance < OVERLAP).map(|neighbour| neighbour.atom).collect()
 }
 
-/// For each particle, whether it is a site that overlaps with an atom.
+/// For each particle, whether it is a site that overlaps with an atom. An atom whose mass was moved to such sites gets
+/// it back in `masses`.
 fn find_sites(structure: &Structure, neighbours: &[Vec<Neighbour>], masses: &mut [Option<f64>]) -> Vec<bool> {
     let mut is_site = vec![false; masses.len()];
     // GROMACS can move the whole mass of a methyl carbon to two equal dummies beside it. The atom gets it back.
@@ -142,12 +143,14 @@ fn seems_hydrogen(atom: usize, mass: Option<f64>, by_name: Option<Element>, neig
     }
 }
 
+/// Whether the nearest neighbour is within a bond to hydrogen, and the second is too far for one.
 fn has_one_close_neighbour(near: &[Neighbour]) -> bool {
     near.first().is_some_and(|nearest| nearest.distance < LONGEST_BOND_TO_HYDROGEN)
         && near.get(1).is_none_or(|second| second.distance > NEAREST_SECOND_NEIGHBOUR)
 }
 
-/// Of the two atoms of a very short bond, the hydrogen is the one whose other neighbours are farther away.
+/// Whether distances alone show an atom to be a hydrogen. Its bond must be too short for two heavy atoms, and of the
+/// two atoms of that bond, it must be the one whose other neighbours are farther away.
 fn is_placed_like_hydrogen(atom: usize, neighbours: &[Vec<Neighbour>]) -> bool {
     let Some(&Neighbour { atom: parent, distance: bond_length }) = neighbours[atom].first() else { return false };
     let has_four_bonds = neighbours[parent].get(3).is_some_and(|fourth| fourth.distance < LONGEST_SINGLE_BOND);

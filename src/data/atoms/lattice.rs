@@ -55,7 +55,7 @@ impl Lattice {
         vector - self.basis * (self.inverse * vector).map(f64::round)
     }
 
-    /// With reduced edges, the shortest image is the wrapped one, or one in the 26 boxes around it.
+    /// Finds the shortest image. With reduced edges, it is the wrapped one, or one in the 26 boxes around it.
     fn search(&self, vector: Vector) -> Vector {
         let wrapped = self.wrapped(vector);
         if wrapped.norm_squared() <= self.safe_squared_length {

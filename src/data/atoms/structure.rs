@@ -75,7 +75,7 @@ impl Structure {
         self.atoms.binary_search_by_key(&number, |atom| atom.number).ok()
     }
 
-    /// Takes the nearest image, so a molecule may be broken across the box.
+    /// The vector from one atom to the nearest image of another, so a molecule may be broken across the box.
     fn vector(&self, from: usize, to: usize) -> Vector {
         let vector = self.atoms[to].position - self.atoms[from].position;
         match &self.lattice {
@@ -114,7 +114,7 @@ impl Structure {
         neighbours
     }
 
-    /// In a periodic box, this is quicker to tell than the distance.
+    /// Whether two atoms are closer than `reach`. In a periodic box, that is quicker to tell than their distance.
     fn are_within(&self, first: usize, second: usize, reach: f64) -> bool {
         let vector = self.atoms[second].position - self.atoms[first].position;
         match &self.lattice {

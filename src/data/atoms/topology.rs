@@ -67,6 +67,7 @@ pub struct Topology {
 }
 
 impl Topology {
+    /// Tells the element of each atom from its mass, name or surroundings, and takes the bonds from `source`.
     pub fn new(structure: Structure, source: &BondSource) -> Result<Self> {
         let neighbours = structure.neighbours(LONGEST_BOND);
         let graph = match source {
@@ -77,7 +78,8 @@ impl Topology {
         Ok(Self::with_given_bonds(structure, graph, &neighbours))
     }
 
-    /// The user's bonds are trusted, so elements that cannot be told are no error. Beads have no elements.
+    /// The topology with the user's bonds. They are trusted, so elements that cannot be told are no error. Long bonds
+    /// show that the particles are beads, which have no elements.
     fn with_given_bonds(structure: Structure, graph: Graph, neighbours: &[Vec<Neighbour>]) -> Self {
         let lengths: Vec<f64> = graph.bonds().map(|[first, second]| structure.distance(first, second)).collect();
         let bead_spacing = median(&lengths).filter(|&typical| typical > LONGEST_TYPICAL_BOND);
@@ -118,7 +120,8 @@ impl Topology {
         Ok(())
     }
 
-    /// Atoms that are all far apart are a cluster, unless they are the beads of a molecule whose bonds were not found.
+    /// Checks a structure in which no bond was found. It passes as free atoms or ions, or as a cluster of identical
+    /// particles, and is refused if it may be the beads of a molecule.
     fn check_cluster(&self) -> Result<()> {
         let can_be_free = |element: &Element| !element.can_bond() || HALOGENS.contains(&element.symbol);
         if self.elements.iter().all(can_be_free) {
@@ -142,7 +145,7 @@ impl Topology {
             && self.graph.neighbours(first).len() == self.graph.neighbours(second).len()
     }
 
-    /// AR for an atom called AR12.
+    /// An atom's name without the digits at its end: AR for an atom called AR12.
     fn name_without_number(&self, atom: usize) -> Option<&str> {
         let name = self.structure.atoms[atom].name.as_ref()?;
         Some(name.atom.trim_end_matches(char::is_numeric))

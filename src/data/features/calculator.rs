@@ -1,6 +1,8 @@
 //! What computes the features of one kind on every step, and a ready-made way for the commonest sort of feature.
 //!
 //! A link is the vector from one atom to another. An atom's place is its index among the positions of a step.
+//!
+//! The virial is minus the sum of position times gradient, from which an engine gets the pressure of a bias.
 
 use super::links::{Link, Snapshot, Virial};
 

@@ -11,6 +11,7 @@ pub const MAX_FEATURES: usize = 20_000;
 /// The atoms to choose for. Here an atom is given by its index in the topology.
 pub struct Request<'a> {
     pub topology: &'a Topology,
+    /// The amino acids that were recognised among the atoms.
     pub peptides: &'a Peptides,
     /// The length in nm of the unit that positions will be given in. A radius must be converted to it.
     pub length_unit: f64,

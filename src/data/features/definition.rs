@@ -7,8 +7,8 @@
 const SMALLEST_RADIUS: f64 = 1e-30;
 const LARGEST_RADIUS: f64 = 1e30;
 
-/// The default has no kind and no atoms. It stands for a value that someone else computes: an argument of the action,
-/// or a column of a file.
+/// What a feature measures. The default has no kind and no atoms, and stands for a value that someone else computes: an
+/// argument of the action, or a column of a file.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Definition {
     /// The noun of its kind, such as `torsion`.
@@ -44,6 +44,7 @@ pub fn parse_chain(text: &str, length: usize) -> Option<Vec<usize>> {
     if atoms.len() == length { Some(atoms) } else { None }
 }
 
+/// Reads the radius in a name, if it is a number that can be computed with.
 pub fn parse_radius(text: &str) -> Option<f64> {
     let radius = text.parse().ok()?;
     if (SMALLEST_RADIUS..LARGEST_RADIUS).contains(&radius) { Some(radius) } else { None }
@@ -54,7 +55,7 @@ pub fn rounded(radius: f64) -> f64 {
     format!("{radius:.2e}").parse().unwrap_or(radius)
 }
 
-/// The difference that is nearest to 0 among those that the period of a feature makes equal.
+/// Shifts a difference by whole periods until it is within half a period of 0. Without a period, it stays as it is.
 #[inline(always)]
 pub fn wrap(difference: f64, period: Option<f64>) -> f64 {
     match period {

@@ -28,7 +28,8 @@ pub struct Feature {
     /// The kind that the definition names, so that it is looked up only once.
     #[serde(skip_serializing)]
     pub(crate) kind: Option<&'static dyn FeatureSet>,
-    /// Models and runs hold only coordinates, so their files do not say.
+    /// Whether it is a coordinate, a weight or only recorded. Models and runs hold only coordinates, so their files do
+    /// not say.
     #[serde(skip_serializing)]
     pub(crate) role: Role,
 }
@@ -59,7 +60,8 @@ impl Feature {
         Self::named(name, Some(period))
     }
 
-    /// Whatever is not exactly the name of a feature of atoms is a value that someone else computes.
+    /// The feature with this name. If the name spells a feature of atoms exactly, it gets that definition, and
+    /// otherwise it is a value that someone else computes.
     pub(crate) fn named(name: &str, period: Option<f64>) -> Self {
         if let Some(of_atoms) = Self::spelled_by(name) {
             return Self { period, ..of_atoms };
@@ -93,7 +95,8 @@ impl Feature {
         self.label.as_deref().unwrap_or(&self.name)
     }
 
-    /// A value of this feature on a scale on which a well is a real one, for the search for states.
+    /// A value on the scale that the search for states uses. A contact, for one, crowds all short distances near 1,
+    /// which would look like a well of the free energy, and its kind undoes that. Other values stay as they are.
     pub(crate) fn straightened(&self, value: f64) -> f64 {
         match self.kind {
             Some(kind) => kind.straightened(value),

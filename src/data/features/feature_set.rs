@@ -35,7 +35,8 @@ pub enum InputForm {
     Listed,
 }
 
-/// A kind of feature. Every feature refers to its kind, so the bounds are those that a model must meet.
+/// A kind of feature. Every feature of a model refers to its kind, so a kind must be as safe to share between threads,
+/// and to use after a caught panic, as a model is.
 pub trait FeatureSet: Debug + Sync + RefUnwindSafe {
     /// Its word in `FEATURES`, such as `torsions`.
     fn word(&self) -> &'static str;
@@ -72,7 +73,8 @@ pub trait FeatureSet: Debug + Sync + RefUnwindSafe {
         None
     }
 
-    /// Whether its features are worked out from the same links, so that one calculator must have them all.
+    /// Whether its features are worked out from the same links (vectors between atoms), so that one calculator must
+    /// have them all.
     fn shares_links(&self) -> bool {
         false
     }
@@ -93,7 +95,8 @@ pub trait FeatureSet: Debug + Sync + RefUnwindSafe {
         self.word()
     }
 
-    /// A value on a scale on which a well of the free energy is a real one, for the search for states.
+    /// A value on the scale that the search for states uses. A kind whose formula crowds many configurations into a
+    /// narrow range of values undoes that here, since the crowd would look like a well of the free energy.
     fn straightened(&self, value: f64) -> f64 {
         value
     }

@@ -9,6 +9,7 @@ use super::links::{Snapshot, Virial};
 use crate::data::atoms::Lattice;
 use crate::support::error::{Result, fail};
 
+/// A list of features of atoms, ready to be computed at each step.
 pub struct Geometry {
     /// The atoms whose positions are needed, by their numbers in the simulation, each once and in rising order.
     pub atoms: Vec<usize>,
@@ -26,7 +27,8 @@ struct Batch<'a> {
 }
 
 impl Geometry {
-    /// It takes the positions of the features' atoms, and of `more_atoms` although it does not use them.
+    /// Prepares to compute the features. It will take the positions of their atoms, and also those of `more_atoms`,
+    /// which it does not use.
     pub fn new(features: Vec<Feature>, more_atoms: &[usize]) -> Result<Self> {
         let mut atoms = more_atoms.to_vec();
         for feature in &features {

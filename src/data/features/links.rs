@@ -20,6 +20,7 @@ pub struct Snapshot<'a> {
     pub lattice: Option<&'a Lattice>,
 }
 
+/// The vector between two atoms, with the derivative of a feature with respect to it.
 #[derive(Clone)]
 pub struct Link {
     /// The place of the atom where the link starts.
@@ -47,7 +48,8 @@ impl Link {
         };
     }
 
-    /// Gives the switching function `1 / (1 + (length / radius)^POWER)` for an even power, and sets `gradient` to its.
+    /// Gives the switching function `1 / (1 + (length / radius)^POWER)` for an even power, and sets `gradient` to the
+    /// derivative of that function.
     #[inline(always)]
     pub fn switch<const POWER: i32>(&mut self, radius: f64) -> f64 {
         let squared = self.vector.norm_squared() / (radius * radius);
@@ -57,7 +59,8 @@ impl Link {
         value
     }
 
-    /// The chain rule: adds `slope` times the gradient to the derivatives of the two atoms, and to the virial.
+    /// The chain rule: adds `slope` times the gradient to the derivatives of the two atoms, and to the virial. `slope`
+    /// is the derivative of the final quantity, such as a CV, with respect to the feature.
     #[inline(always)]
     pub fn pull_back(&self, slope: f64, by_atom: &mut [[f64; 3]], virial: &mut Virial) {
         let gradient = self.gradient * slope;

@@ -38,6 +38,7 @@ pub fn listed_features(group: &[usize], torsion_atoms: &[usize]) -> Result<Vec<F
     Ok(features)
 }
 
+/// The feature of this kind on these atoms. Distances and torsions have no parameters, so that list is empty.
 fn feature_of(kind: &'static dyn FeatureSet, atoms: &[usize]) -> Feature {
     Feature::defined(kind, Definition::new(kind.noun(), atoms, &[]))
 }

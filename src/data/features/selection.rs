@@ -19,7 +19,8 @@ pub struct Selection {
     pub notes: Vec<String>,
 }
 
-/// The features will be computed from positions whose unit is `length_unit` nm.
+/// Lets each wanted kind choose its features in turn. They will be computed from positions whose unit is `length_unit`
+/// nm.
 ///
 /// It fails if there are none at all, or if a kind that the user has listed finds none.
 pub fn choose_features(topology: &Topology, wanted: &Kinds, length_unit: f64) -> Result<Selection> {
@@ -63,6 +64,7 @@ fn interchangeable_atoms(topology: &Topology, kinds: &[&dyn FeatureSet]) -> Vec<
     is_interchangeable
 }
 
+/// Makes a feature of a choice. A group that looks the same several times in a turn gets a period that much shorter.
 fn feature_of(kind: &'static dyn FeatureSet, chosen: &Chosen) -> Feature {
     let mut feature = Feature::defined(kind, chosen.definition.clone());
     feature.label = Some(chosen.label.clone());

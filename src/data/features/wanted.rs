@@ -46,7 +46,7 @@ impl Kinds {
         }
     }
 
-    /// The values that choose features from the bonds, in words.
+    /// Words for a message that list the values of `FEATURES` other than the default.
     pub fn range_without_distances() -> String {
         let words = listable_words();
         let (last, others) = words.split_last().expect("some kinds can be listed");
@@ -76,6 +76,7 @@ impl Kind for Kinds {
             return Some(Self::Automatic);
         }
         let mut words = Vec::new();
+        // `Several` splits the text at its commas. Each part must be the word of a kind.
         for given in Several(Text("a kind of feature")).parse(text)? {
             words.push(listable_words().into_iter().find(|word| word.eq_ignore_ascii_case(&given))?);
         }

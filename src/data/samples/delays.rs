@@ -1,4 +1,6 @@
 //! Delay coordinates: each sample joined with the ones before it.
+//!
+//! A *walker* is one trajectory, and a *stretch* is a part of it in which no sample is missing.
 
 use super::training_set::{Samples, check_size};
 use crate::data::features::Feature;
@@ -19,7 +21,7 @@ pub fn with_history<'a>(values: &'a Matrix, trajectories: &[u32], delays: usize)
     for (row, trajectory) in trajectories.iter().enumerate() {
         let own = values.row(row);
         let history = match latest_rows.insert(trajectory, row) {
-            // The joined row before has all that is needed, and one row more at its end.
+            // The trajectory's previous joined row is this row's history, once its oldest part is cut off.
             Some(before) => joined.row(before)[..width * delays].to_vec(),
             None => own.repeat(delays),
         };

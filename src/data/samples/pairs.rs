@@ -1,4 +1,7 @@
 //! Pairs of samples that one walker took some time apart, with nothing but its own motion in between.
+//!
+//! A *walker* is one trajectory, and a *stretch* is a part of it without missing samples or swaps of replicas. The
+//! *lag* is the time between the samples of a pair. A [`Source`] has a sample's walker, stretch and time.
 
 use super::sources::Source;
 use crate::support::numerics::Matrix;
@@ -42,7 +45,8 @@ pub fn sampling_interval(sources: &[Source]) -> Option<f64> {
     if !(median > 0.0 && median.is_finite()) {
         return None;
     }
-    // The rounding of the times cancels in a mean. In the median it would add up over a lag of many intervals.
+    // The usual intervals are averaged, since the rounding of printed times cancels in a mean. The median would keep
+    // its error, which adds up over a lag of many intervals.
     intervals.retain(|interval| (interval - median).abs() <= ROUNDING_OF_INTERVALS * median);
     Some(intervals.iter().sum::<f64>() / intervals.len() as f64)
 }
@@ -63,6 +67,7 @@ pub fn lagged_pairs(sources: &[Source], lag: f64) -> Vec<Pair> {
             }
             let latest_time = source.time - lag + interval / 2.0;
             let is_far_enough = |earlier: &usize| sources[*earlier].time <= latest_time;
+            // Of the candidates that are far enough back, only the latest is needed from now on.
             while candidates.get(1).is_some_and(is_far_enough) {
                 candidates.pop_front();
             }
@@ -83,8 +88,9 @@ pub fn pairs_across_intervals(sources: &[Source], intervals: usize) -> Vec<Pair>
     }
 }
 
-/// The combinations of some functions that change least within pairs. The functions have a row for each sample. There
-/// are no modes if the pairs are too few.
+/// The *modes*: the linear combinations of some functions that change least within pairs for their variance, the
+/// slowest first, as in TICA. `functions` has a row for each sample and a column for each function. There are no modes
+/// if the pairs are too few.
 ///
 /// A pair has the geometric mean of its two weights, which undoes a bias to first order in the lag.
 pub fn lagged_modes(functions: &Matrix, pairs: &[Pair], weights: &[f64]) -> Vec<Mode> {
@@ -102,6 +108,7 @@ pub fn lagged_modes(functions: &Matrix, pairs: &[Pair], weights: &[f64]) -> Vec<
             *change = (functions[(later, function)] - functions[(earlier, function)]) * factor;
         }
     }
+    // This solves the eigenproblem `change v = rate covariance v`, with nothing added to either diagonal.
     slowest_modes(&weighted_covariance_matrix(functions, weights), &column_products(&changes), Ridge::NONE)
 }
 

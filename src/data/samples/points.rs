@@ -16,13 +16,14 @@ pub struct Points<'a> {
 }
 
 impl<'a> Points<'a> {
-    /// Chooses the preprocessing from the samples, of which there must be at least one.
+    /// Makes points of the samples, of which there must be at least one, and chooses their centre and scale from them.
+    /// With `standardize`, each coordinate gets the variance 1.
     pub fn measure(samples: &'a Samples, standardize: bool) -> Self {
         let expanded = expand_all(&samples.features, &samples.values);
         Self { preprocessing: Preprocessing::measure(&samples.features, &expanded, standardize), expanded }
     }
 
-    /// Uses the preprocessing of a model.
+    /// Makes points of rows of values, with the centre and scale that a model already has.
     pub fn new(features: &[Feature], values: &'a Matrix, preprocessing: &Preprocessing) -> Self {
         Self { expanded: expand_all(features, values), preprocessing: preprocessing.clone() }
     }
@@ -42,7 +43,8 @@ impl<'a> Points<'a> {
         self.preprocessing.normalize(self.expanded.row(index), coordinates);
     }
 
-    /// Brings scattered samples into the cache. With nothing else to do, the processor waits for many at once.
+    /// Reads scattered samples only to bring them into the processor's cache before they are used. With nothing else to
+    /// do in this loop, the processor waits for many of them at once.
     pub fn fetch(&self, indices: impl Iterator<Item = usize>) {
         const PER_CACHE_LINE: usize = 8;
         // One number is read from each line of the cache. They are combined so that the compiler keeps the reads.

@@ -9,7 +9,8 @@ use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 use std::f64::consts::TAU;
 
-/// It is added to each variance when groups are balanced, so that one that has hardly moved has no noise blown up.
+/// It is added to each variance when groups are balanced, so that the noise of a group that has hardly moved is not
+/// blown up.
 const VARIANCE_FLOOR: f64 = 0.01;
 /// A column is constant if its deviation is within this share of its value, which rounding could cause.
 const RELATIVE_ROUNDING: f64 = 1e-12;
@@ -169,7 +170,7 @@ impl Preprocessing {
         }
     }
 
-    /// Each feature is one coordinate then, and the loops over them vectorise.
+    /// Whether no feature is periodic. Each feature is one coordinate then, and the loops over them vectorise.
     fn has_no_angles(&self, features: &[Feature]) -> bool {
         self.width() == features.len()
     }
@@ -184,7 +185,8 @@ impl Preprocessing {
         }
     }
 
-    /// Turns a gradient with respect to the coordinates into one with respect to the features.
+    /// Turns a gradient with respect to the coordinates into one with respect to the features, by the chain rule.
+    /// `expanded` has the sines and cosines that [`Self::apply`] left there.
     pub fn pull_back(&self, features: &[Feature], expanded: &[f64], by_coordinate: &[f64], by_feature: &mut [f64]) {
         if self.has_no_angles(features) {
             for (derivative, (slope, factor)) in by_feature.iter_mut().zip(by_coordinate.iter().zip(&self.factors)) {

@@ -16,7 +16,7 @@ pub struct Row {
     pub epoch: u32,
     /// Whether the walker's sample before it is missing, or another replica's configuration has been swapped in since.
     pub follows_gap: bool,
-    /// What undoes all the biases together.
+    /// The logarithm of the weight that undoes all the biases together.
     pub log_weight: f64,
     /// Older files have none.
     pub energies: Option<Energies>,

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Source {
-    /// The step on its walker's clock. A sample that comes from no simulation has its row.
+    /// The step on its walker's clock. A sample that comes from no simulation has the number of its row here.
     pub step: i64,
     /// In the unit of the file that it was read from. A simulation counts in steps, and a bare array in rows.
     pub time: f64,

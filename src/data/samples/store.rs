@@ -4,6 +4,9 @@
 //! Thinning is a knockout tournament: at level L, one block out of each 2^L consecutive ones survives, chosen by coin
 //! tosses that ignore values and weights. Old and new samples survive with the same probability, so their weights need
 //! no correction. The tosses depend only on the step and the walker, so a sample that loses needs no record at all.
+//!
+//! A *walker* is one of the simulations that share the store. A *stretch* is a run of its samples with no gap between
+//! them, and pairs are taken only within one.
 
 use super::row::{Energies, Row};
 use super::sources::{Source, StretchCounter, gaps};
@@ -21,7 +24,8 @@ use std::ops::Range;
 const FEWEST_BLOCKS: usize = 16;
 /// A block lasts this many of the longest lags, so that three quarters of the pairs lie within one.
 const LAGS_PER_BLOCK: u64 = 4;
-/// The number of a toss has its round above this many bits, and its contestants within them. That limits the level too.
+/// Each toss has a number of its own. This many low bits of it say which two contestants meet, and the higher ones say
+/// in which round. The same number limits the rounds.
 const BITS_OF_CONTESTANTS: u32 = 56;
 const MAX_LEVEL: u32 = BITS_OF_CONTESTANTS;
 /// The seed of a toss has the walker above this many bits.
@@ -66,9 +70,10 @@ pub struct Store {
 }
 
 impl Store {
+    /// An empty store, with as much room as the plan's memory gives and with blocks that suit its longest lag.
     pub fn new(features: Vec<Feature>, plan: StorePlan) -> Result<Self> {
-        // Only the values, the log-weight and the walker count. If more did, a stored run would be thinned otherwise
-        // when it restarts.
+        // Only the values, the log-weight and the walker are counted. Counting more would change the capacity, and a
+        // saved run would then be thinned differently when it restarts.
         let bytes_per_sample = (features.len() + 1) * size_of::<f64>() + size_of::<u32>();
         let room = (plan.megabytes * BYTES_PER_MEGABYTE) as usize / bytes_per_sample;
         // Even, so that every sample has an opponent when the store is full.
@@ -136,7 +141,8 @@ impl Store {
         Ok(())
     }
 
-    /// Has a store that is about to be thinned for the first time drop single samples, as state format 1 did.
+    /// If the store is about to be thinned for the first time, shrinks its blocks to single samples. A state file of
+    /// format 1 was thinned in that way, and must be read back alike.
     pub fn thin_singly_if_full(&mut self) {
         if self.thinning.level == 0 && self.is_full() {
             self.thinning.block = 1;
@@ -161,6 +167,7 @@ impl Store {
 
     /// Whether offering a sample would change anything: it would be kept, or it would start a round of thinning.
     pub fn is_changed_by(&self, row: &Row) -> bool {
+        // Each 2^L consecutive blocks play one tournament. A full store is thinned when the next one begins.
         let begins_tournament = self.block_of(row.step).is_multiple_of(self.multiplicity());
         self.survives(row.step, row.walker) || (self.is_full() && begins_tournament)
     }
@@ -188,15 +195,19 @@ impl Store {
         sampled_steps.take(MOST_SAMPLES_TRIED).any(|step| self.survives(step, 0))
     }
 
+    /// The number of the block that the sample of a step is in.
     fn block_of(&self, step: i64) -> u64 {
         step.max(0) as u64 / self.stride / self.thinning.block
     }
 
+    /// Whether a sample's block has won every round so far.
     fn survives(&self, step: i64, walker: u32) -> bool {
         (0..self.thinning.level).all(|round| self.wins(step, walker, round))
     }
 
-    /// Whether a sample's block beats its neighbour in a round. The two share one toss, and call it differently.
+    /// Whether a sample's block wins in a round. A contestant is a group of 2^round consecutive blocks, and each even
+    /// one meets the next. Both get the same toss, since `stream` gives the same random numbers for the same seed and
+    /// toss number, so exactly one of them wins.
     fn wins(&self, step: i64, walker: u32, round: u32) -> bool {
         let contestant = self.block_of(step) >> round;
         let seed = self.seed ^ (u64::from(walker) << BITS_BELOW_WALKER);
@@ -237,7 +248,8 @@ impl Store {
         let block = self.block_of(step);
         let block_before = self.latest_blocks.insert(walker, block);
         let has_skipped = block_before.is_some_and(|before| block > before + 1);
-        // Single samples would all follow gaps, and a lag that has grown is better than no pairs.
+        // If blocks are single samples, nearly every one would begin a stretch and no pairs would be left. A lag that
+        // has grown is the lesser harm, so dropped blocks then make no gap.
         let is_broken = has_skipped && self.thinning.block > 1;
         self.stretches.next(walker, follows_gap || is_broken)
     }

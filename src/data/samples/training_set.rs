@@ -1,4 +1,6 @@
 //! A set of samples, each with its log-weight and its source.
+//!
+//! A *source* says when a sample was taken, and by which *walker*, that is, in which trajectory.
 
 use super::pairs::sampling_interval;
 use super::sources::Source;

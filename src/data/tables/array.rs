@@ -10,6 +10,7 @@ use crate::support::numerics::Matrix;
 use npyz::{NpyFile, Order};
 use std::io::{self, BufReader, Read};
 
+/// Where the version and the length of the header stand, in bytes from the start of the file.
 const VERSION_POSITION: usize = 6;
 const LENGTH_POSITION: usize = 8;
 /// Where the header starts in version 1.
@@ -21,7 +22,7 @@ const MAX_BRACKETS: usize = 4;
 const MAX_ENTRIES: f64 = 1e18;
 const MAX_COLUMNS: usize = 1_000_000;
 
-/// `start` holds a copy of the first bytes of `bytes`.
+/// Reads a whole file into a matrix. `start` is a copy of its first bytes, in which the header is checked beforehand.
 pub fn read(start: &[u8], bytes: impl Read) -> Result<Matrix> {
     check_header(start)?;
     let file = NpyFile::new(BufReader::new(bytes)).map_err(damaged)?;
@@ -74,6 +75,7 @@ fn check_header(start: &[u8]) -> Result<()> {
     Ok(())
 }
 
+/// The numbers of rows and of columns. An array of one dimension is a single column.
 fn rows_and_columns(shape: &[u64]) -> Result<(usize, usize)> {
     match *shape {
         [rows] => Ok((rows as usize, 1)),
@@ -84,7 +86,8 @@ fn rows_and_columns(shape: &[u64]) -> Result<(usize, usize)> {
     }
 }
 
-/// Tries each type of number in turn. `try_data` hands the file back if its entries have another.
+/// Appends all entries to `values`. It tries each type of number in turn: `try_data` hands the file back if its entries
+/// have another.
 fn read_entries(file: NpyFile<impl Read>, values: &mut Vec<f64>) -> Result<()> {
     let kind = file.dtype().descr();
     let file = match file.try_data::<f64>() {

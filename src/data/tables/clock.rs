@@ -20,6 +20,7 @@ impl EvenTimes {
         (self.last - self.first) / (self.count - 1).max(1) as f64
     }
 
+    /// Whether `time` comes one spacing after the last time. Any time that is not earlier continues a single one.
     fn is_continued_by(&self, time: f64) -> bool {
         if self.count == 1 {
             return time >= self.last;
@@ -45,8 +46,8 @@ impl EvenTimes {
         }
     }
 
-    /// The count for a `limit` that lies inside the series. It is first moved by `nudge` spacings, which settles on
-    /// which side a time falls that is about equal to it.
+    /// How many times come before a `limit` that lies inside the series. The limit is first moved by `nudge` spacings:
+    /// a time that is about equal to it is counted if `nudge` is positive, and not if it is negative.
     fn count_within(&self, limit: f64, nudge: f64) -> usize {
         let position = (limit - self.first) / self.spacing() + nudge;
         (position as usize + 1).min(self.count - 1)
@@ -69,6 +70,7 @@ pub struct Forgotten {
     pub eligible: usize,
 }
 
+/// The times of one trajectory's rows, stored as series of evenly spaced ones.
 #[derive(Default)]
 pub struct Clock {
     /// In the order of time. A new one begins wherever the spacing changes.
@@ -76,6 +78,7 @@ pub struct Clock {
 }
 
 impl Clock {
+    /// Adds the time of the next row.
     pub fn push(&mut self, time: f64) {
         if let Some(series) = self.series.last_mut()
             && series.is_continued_by(time)
@@ -95,7 +98,8 @@ impl Clock {
         Some(self.series.last()?.last)
     }
 
-    /// Forgets the times after `time`. Rows are kept from the time `kept_from` on.
+    /// Forgets the times after `time`, and returns how many they were. `kept_from` is the earliest time whose rows the
+    /// user wants, and serves only to count the eligible ones.
     pub fn rewind(&mut self, time: f64, kept_from: f64) -> Forgotten {
         let mut forgotten = Forgotten::default();
         while let Some(mut series) = self.series.pop_if(|series| series.last > time) {

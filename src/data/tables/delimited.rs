@@ -196,7 +196,8 @@ impl Dialect {
         !starts_with_digit && split_names(line, self.delimiter).starts_with(&self.names)
     }
 
-    /// Whether a row can be read as it is, which is many times as fast as rewriting it. If so, its points are noted.
+    /// Whether a row can be read as it is, which is many times as fast as rewriting it. If so, it also notes whether
+    /// the row has a decimal point, since [`Self::rewrite`] will not see it.
     pub fn passes_unchanged(&mut self, line: &[u8]) -> bool {
         let needs_rewriting = self.delimiter != b' '
             || self.has_commas
@@ -236,6 +237,7 @@ impl Dialect {
         Ok(fields.join(" "))
     }
 
+    /// Notes which decimal mark a number has, and refuses a table that has used both.
     fn note_decimal_mark(&mut self, field: &str) -> Result<()> {
         self.has_points |= field.contains('.');
         self.has_commas |= field.contains(',');

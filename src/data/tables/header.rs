@@ -16,7 +16,7 @@ pub struct Header {
 }
 
 impl Header {
-    /// The columns, each with its period, and in the role that its name gives it.
+    /// The columns, each with its period, and marked as bookkeeping if its name is one such as `time` or `metad.bias`.
     pub fn columns(&self) -> Result<Vec<Feature>> {
         let mut columns = Vec::with_capacity(self.names.len());
         for name in &self.names {

@@ -10,10 +10,13 @@ use crate::support::error::{Result, fail};
 use crate::support::numerics::matrix::retain_positions;
 use crate::support::numerics::simd::{all_finite, vectorized};
 
+/// The record of which rows one file has added to a table. A *walker* is one of several simulations that wrote to the
+/// file side by side, and each has its own trajectories.
 pub struct KeptRows {
     pub sieve: Sieve,
     /// Whether every required value so far was finite. That is cheap to see while a row is at hand.
     pub is_finite: bool,
+    /// One row in this many is kept.
     stride: usize,
     /// How many rows the table had from earlier files.
     first_row: usize,
@@ -35,7 +38,8 @@ impl KeptRows {
         }
     }
 
-    /// Adds a row to the table if the sieve lets it through.
+    /// Adds a row to the table if the sieve lets it through, and marks the rows that it abandons. `stamp` has the row's
+    /// line, time and walker.
     pub fn offer(&mut self, table: &mut Table, stamp: Stamp, values: &[f64]) -> Result<()> {
         let fate = self.sieve.take(stamp);
         let mut origin = fate.origin;
@@ -87,7 +91,8 @@ impl KeptRows {
         if self.sieve.stands_still() {
             self.thin_first_rows();
         }
-        // In either case, the rows that shared a time have turned out to be no walkers.
+        // Rows that share a time were taken for those of different walkers. That was wrong if the time never advanced,
+        // or repeated irregularly, so all rows then go into one trajectory.
         if self.sieve.stands_still() || self.sieve.is_irregular {
             for origin in &mut table.origins[self.first_row..] {
                 origin.trajectory = self.first_trajectory;
@@ -103,8 +108,8 @@ impl KeptRows {
         self.lines.into_iter().flatten().collect()
     }
 
-    /// Where the time stands still, each of the first rows was taken for the first of another walker, and so escaped
-    /// the stride. This applies it to them.
+    /// Applies the stride to the first rows of a file in which all rows have the same time. The sieve took each of them
+    /// for the first row of another walker, and so kept them all.
     fn thin_first_rows(&mut self) {
         let unthinned = self.sieve.walker_count().min(self.lines.len());
         for row in 0..unthinned {

@@ -27,7 +27,8 @@ pub struct LineParser {
 }
 
 impl LineParser {
-    /// How other threads can read the next rows ahead of time. They can only in forms whose rows need no rewriting.
+    /// Which field of a row goes to which column, so that other threads can read the next rows ahead of time. There is
+    /// none unless the form's rows need no rewriting.
     pub fn layout(&self, reader: &Reader) -> Option<Layout> {
         let rows_are_plain = matches!(self.form, Some(Form::Colvar | Form::Xvg(_)));
         if rows_are_plain && !self.has_ended { reader.layout() } else { None }
@@ -74,8 +75,8 @@ impl LineParser {
         take_data(form, line, reader)
     }
 
-    /// A restart, or a file that was appended, brings a new header, which may name other columns. Other comments are
-    /// passed over.
+    /// Passes over a comment, unless it begins a new header, after which the form is worked out anew. A restart, or a
+    /// file that was appended, brings such a header, which may name other columns.
     fn take_comment(&mut self, line: &[u8], reader: &mut Reader) -> Result<()> {
         let text = String::from_utf8_lossy(line);
         if is_fields_line(&text) && self.has_no_header {
@@ -89,8 +90,8 @@ impl LineParser {
         self.take_while_form_is_unknown(line, reader)
     }
 
-    /// In an `.xvg` file, any line with `@` begins a header. Elsewhere, a comment does that starts with the name of the
-    /// first column.
+    /// Whether a comment is the start of a new header. In an `.xvg` file, that is any line with `@`. Elsewhere, it is a
+    /// comment that starts with the name of the first column.
     fn begins_header(&self, comment: &str) -> bool {
         let Some(form) = &self.form else { return false };
         if matches!(form, Form::Xvg(_)) {
@@ -101,8 +102,9 @@ impl LineParser {
         !self.has_no_header && first_word == first_name.map(String::as_str)
     }
 
+    /// Gives a line to the preamble, and begins to read rows if that line reveals the form.
     fn take_while_form_is_unknown(&mut self, line: &[u8], reader: &mut Reader) -> Result<()> {
-        // The preamble holds rows back without naming a form only if no header fits them.
+        // Rows that the preamble already holds back are numbers that no header fitted.
         let has_no_header = !self.preamble.held.is_empty();
         match self.preamble.take(reader.line, line) {
             Ok(Some(form)) => self.begin(form, has_no_header, reader),
@@ -114,7 +116,8 @@ impl LineParser {
         }
     }
 
-    /// Makes an error about the form name the line at which the data seem to begin.
+    /// Sets the reader's line to where the data seem to begin, so that an error about the form names that line. A
+    /// *title* is a line above the data that is no comment.
     fn point_to_start(&self, reader: &mut Reader) {
         if let Some(first_row) = self.preamble.held.first() {
             reader.line = first_row.number;
@@ -153,6 +156,7 @@ impl LineParser {
         if let Some(Form::Lammps(rows)) = &self.form
             && let Some(unfinished_row) = rows.unfinished_row()
         {
+            // LAMMPS writes several lines for a step, and the last step lacks some. Its row is given as not whole.
             return reader.take_row(unfinished_row.as_bytes(), false);
         }
         Ok(())
@@ -160,6 +164,9 @@ impl LineParser {
 }
 
 /// Gives a line of data to the reader as fields between blanks.
+///
+/// The second argument of `take_row` says that the row is whole, and so cannot have been cut short by a killed job. A
+/// row that was rewritten or joined here always counts as whole.
 fn take_data(form: &mut Form, line: &[u8], reader: &mut Reader) -> Result<()> {
     let is_whole = line.ends_with(b"\n");
     match form {

@@ -119,7 +119,8 @@ fn suggested_role(name: &str) -> Role {
 }
 
 impl Feature {
-    /// The same as a column of a file: a coordinate, unless its name leaves no doubt that it is bookkeeping.
+    /// This feature with the role that it has as a column of a file: it is a coordinate, unless its name leaves no
+    /// doubt that it is bookkeeping.
     pub(crate) fn in_role_of_name(self) -> Self {
         let role = if is_surely_bookkeeping(&self.name) { suggested_role(&self.name) } else { Role::Coordinate };
         self.in_role(role)

@@ -1,4 +1,7 @@
 //! Pieces of text that other threads parse, and that come back in the order in which they were given.
+//!
+//! A piece is a run of whole lines. Its *layout* says which field of a row goes to which column, and is unknown until a
+//! header has been read. Parsing finds the lines, and with a layout also reads their numbers.
 
 use super::pieces::Piece;
 use crate::support::numerics::threads::available_cores;
@@ -33,7 +36,7 @@ pub struct ParsingQueue {
 }
 
 impl Helper {
-    /// Gives nothing if the system refuses a thread. The thread ends when the helper is dropped.
+    /// Starts a thread, which ends when the helper is dropped. Gives nothing if the system refuses one.
     fn start<'scope>(scope: &'scope Scope<'scope, '_>) -> Option<Self> {
         let (unparsed, inbox) = channel();
         let (outbox, parsed) = channel();
@@ -42,6 +45,7 @@ impl Helper {
     }
 }
 
+/// The work of a helper's thread: it parses each piece and sends it back, until the queue is gone.
 fn parse_until_closed(inbox: Receiver<Piece>, outbox: Sender<Piece>) {
     for mut piece in inbox {
         piece.parse();

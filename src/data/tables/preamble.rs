@@ -123,9 +123,11 @@ impl Preamble {
         }
     }
 
-    /// The form, if `line` is a row that fits a header above it. `text` is the same line, trimmed.
+    /// The form, if `line` is a row that fits a header above it. `text` is the same line, trimmed. The headers of
+    /// GROMACS, LAMMPS and Colvars are tried in turn, and then that of a delimited table.
     fn form_with_header(&self, text: &str, line: &[u8]) -> Result<Option<Form>> {
         let Some(header) = self.above.last() else { return Ok(None) };
+        // The title that LAMMPS's `fix print` writes is no header, since it names no columns.
         if is_lammps_title(header) {
             return Ok(None);
         }
@@ -193,11 +195,12 @@ fn looks_like_header(line: &str, delimiter: u8) -> bool {
     delimiter != b' ' && names.count() > 1
 }
 
+/// Whether the numbers are 0, 1, 2 and so on.
 fn counts_from_zero(numbers: &[f64]) -> bool {
     numbers.iter().enumerate().all(|(index, &number)| number == index as f64)
 }
 
-/// It takes three rows to tell.
+/// Whether the first column grows by the same step from row to row, as a time does. It takes three rows to tell.
 fn first_column_rises_evenly(rows: &[NumberRow]) -> bool {
     let steps: Vec<f64> = rows.windows(2).map(|pair| pair[1].numbers[0] - pair[0].numbers[0]).collect();
     steps.len() > 1 && steps.iter().all(|&step| step > 0.0 && (step / steps[0] - 1.0).abs() < EVEN_STEP_TOLERANCE)

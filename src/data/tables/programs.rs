@@ -78,7 +78,7 @@ pub fn without_vectors(row: &[u8]) -> Vec<u8> {
     row.iter().map(|byte| if b"(),".contains(byte) { b' ' } else { *byte }).collect()
 }
 
-/// The first line of `fix print` in LAMMPS, which names no columns.
+/// Whether this is the first line of `fix print` in LAMMPS, which names no columns.
 pub fn is_lammps_title(line: &str) -> bool {
     line.to_lowercase().starts_with("# fix print output")
 }

@@ -2,6 +2,9 @@
 //!
 //! Whatever its form, a text arrives here as headers, which name the fields, and as rows of fields between blanks.
 //! Only the fields of chosen columns are read as numbers. An array arrives whole.
+//!
+//! A *walker* is one of several simulations that wrote to a file side by side, and a *stretch* is a part of its
+//! trajectory without gaps. A text tells of no gaps, so all its rows are in stretch 0.
 
 use super::header::Header;
 use super::kept_rows::KeptRows;
@@ -25,12 +28,15 @@ struct ShortRow {
     field_count: usize,
 }
 
+/// Takes the headers and rows of one file in their order, and fills the table.
 pub struct Reader<'a, 'b> {
     /// The number of the current line, or of the current row of an array.
     pub line: usize,
     table: &'a mut Table,
     path: &'a Path,
     choose: Choose<'b>,
+    /// It adds to the table those rows that pass its *sieve*, which sorts them by walker, follows restarts and applies
+    /// the user's first time and stride.
     kept: KeptRows,
     is_array: bool,
     /// The latest header.
@@ -71,6 +77,7 @@ impl<'a, 'b> Reader<'a, 'b> {
         self.path
     }
 
+    /// Begins a new header with these names. A short row just before it was cut off by a killed job, and is dropped.
     pub fn take_header(&mut self, names: Vec<String>) {
         self.drop_short_row();
         self.header = Header { names, ..Header::default() };
@@ -110,6 +117,8 @@ impl<'a, 'b> Reader<'a, 'b> {
         Ok(())
     }
 
+    /// Copies the chosen fields of a row to their columns, and offers it to the table. `stamp` has the row's number,
+    /// time and walker.
     fn take_row_of_array(&mut self, targets: &[Target], fields: &[f64], stamp: Stamp) -> Result<()> {
         self.line = stamp.line;
         for (target, &value) in targets.iter().zip(fields) {
@@ -132,7 +141,8 @@ impl<'a, 'b> Reader<'a, 'b> {
         find_targets(self.table, header)
     }
 
-    /// Takes a row of text. `is_whole` says that it came with its newline.
+    /// Takes a row of text, and offers it to the table. `is_whole` says that it came with its newline. A row that looks
+    /// cut short is only noted, since what follows decides whether that is an error.
     pub fn take_row(&mut self, row: &[u8], is_whole: bool) -> Result<()> {
         if self.targets.is_none() {
             self.targets = Some(self.prepare_for(&self.header.columns()?)?);
@@ -142,6 +152,7 @@ impl<'a, 'b> Reader<'a, 'b> {
         if let Some(ShortRow { line, field_count: found }) = self.short_row {
             fail!(Data, "the row before, on line {line}, has {found} of {expected} fields; complete or remove it");
         }
+        // The scan writes the row's numbers into `values`, and notes its time, its walker and any unreadable field.
         let scan = RowScan::new(row, is_whole, targets, self.table, &mut self.values)?;
         let found = scan.field_count;
         if found > expected {
@@ -171,8 +182,8 @@ impl<'a, 'b> Reader<'a, 'b> {
         self.kept.offer(self.table, stamp, &self.values)
     }
 
-    /// How other threads can read the next rows ahead of time. They can't before the first row under a header, after a
-    /// short row, or if a field names the walker or repeats another.
+    /// Which field goes to which column, so that other threads can read the next rows ahead of time. They can't before
+    /// the first row under a header, after a short row, or if a field names the walker or repeats another.
     pub fn layout(&self) -> Option<Layout> {
         let targets = self.targets.as_ref()?;
         if self.short_row.is_some() || targets.iter().any(|target| target.is_walker || target.is_repeat) {
@@ -192,7 +203,7 @@ impl<'a, 'b> Reader<'a, 'b> {
         self.kept.offer(self.table, stamp, values)
     }
 
-    /// In a file without times, a row has the number of rows before it.
+    /// The time of the next row in a file that has no times: the number of rows before it.
     fn time_without_clock(&self) -> f64 {
         self.kept.sieve.rows as f64
     }
@@ -228,6 +239,7 @@ impl<'a, 'b> Reader<'a, 'b> {
         Ok(())
     }
 
+    /// Tells the user what the sieve has made of times that go back or repeat.
     fn log_restarts_and_walkers(&self) {
         let sieve = &self.kept.sieve;
         let path = self.path.display();

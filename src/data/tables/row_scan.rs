@@ -2,6 +2,9 @@
 //!
 //! Little is an error here. A row with a fault may be the last one of a job that was killed, and the caller judges
 //! that.
+//!
+//! A *target* says of one field which column of the table it fills, whether it is the time or names the walker, and
+//! whether it repeats an earlier field of the same name. The table's required columns come first.
 
 use super::fields::Fields;
 use super::numbers::parse_number;
@@ -70,7 +73,7 @@ impl<'a> RowScan<'a> {
     }
 }
 
-/// Walkers may have words for names, and a checksum then stands for the word.
+/// The number that stands for a walker: its name if that is a number, and otherwise a checksum of the name.
 fn number_for_walker(name: &[u8]) -> f64 {
     match parse_number(name) {
         Some(number) => number,

@@ -1,6 +1,8 @@
 //! From the names that a user gives to the columns of a file.
 //!
 //! A pattern is a column's name, its label (what a chemist calls it), or a glob, in which `*` and `?` are wildcards.
+//!
+//! A column's *role* says whether it is a coordinate of the system, or bookkeeping such as the time or a bias.
 
 use super::names::plain;
 use crate::data::features::{Feature, Role};
@@ -84,6 +86,7 @@ pub fn expand_features(patterns: &[String], columns: &[Feature]) -> Result<Vec<S
     expand(patterns, columns, Wanted::Coordinates)
 }
 
+/// Replaces each glob or label by the names that it matches, checks that other names exist, and drops repeats.
 fn expand(patterns: &[String], columns: &[Feature], wanted: Wanted) -> Result<Vec<String>> {
     let index = Index::new(columns);
     let mut names: Vec<&str> = Vec::new();

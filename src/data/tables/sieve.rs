@@ -39,7 +39,7 @@ struct Walker {
     clock: Clock,
     /// How many of its rows were late enough to be kept. The stride counts these.
     eligible_rows: usize,
-    /// How often its time has gone back.
+    /// How often its time has gone back, which is the number of the job that wrote its last row.
     job: u32,
     /// How many headers came before its last row.
     headers: usize,
@@ -58,8 +58,10 @@ struct Group {
     size: usize,
 }
 
+/// What has been seen of one file's walkers and restarts so far.
 #[derive(Default)]
 pub struct Sieve {
+    /// The user's choice of rows: the earliest time, the stride, and whether abandoned rows are dropped.
     filter: RowFilter,
     walkers: Vec<Walker>,
     /// The position in `walkers` for the bits of each value in a column that names the walker.
@@ -85,6 +87,7 @@ impl Sieve {
         Self { filter, ..Self::default() }
     }
 
+    /// Notes that a header has come, which is a sign of a restart if the time then goes back.
     pub fn take_header(&mut self) {
         self.headers += 1;
     }
@@ -124,7 +127,8 @@ impl Sieve {
         position
     }
 
-    /// Walkers that write to one file in turn repeat each time, so a row's place in its group tells its walker.
+    /// The position of the walker of a row that names none. Walkers that write to one file in turn repeat each time, so
+    /// the row's place in its group tells it. A row past the size of the first group goes to the first walker.
     fn place_among_equals(&mut self, time: f64) -> usize {
         let mut size = 1;
         if let Some(group) = self.latest_group {
@@ -160,6 +164,7 @@ impl Sieve {
             return false;
         }
 
+        // The clock forgets the times after this one, and says how many they were and how many the stride had counted.
         let forgotten = walker.clock.rewind(stamp.time, self.filter.from);
         let abandons_rows = match self.filter.overlap {
             Overlap::Auto => follows_header,
@@ -193,7 +198,8 @@ impl Sieve {
     /// Counts a row among those of its walker, and returns whether it is kept.
     fn count_row(&mut self, position: usize, time: f64) -> bool {
         let walker = &mut self.walkers[position];
-        // The earlier row has the bias that the sample was drawn under; the repeat has one hill more.
+        // Of a repeated row, the earlier copy is kept. It has the bias that the sample was drawn under, while in the
+        // repeat, metadynamics has added one hill more.
         if walker.repeated_time == Some(time) {
             self.dropped += 1;
             return false;

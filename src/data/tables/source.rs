@@ -80,7 +80,7 @@ impl Source {
     }
 }
 
-/// A pipe has no size.
+/// The size of a file in bytes. A pipe has none.
 fn size_of_file(path: &Path) -> Option<usize> {
     let metadata = path.metadata().ok()?;
     if metadata.is_file() { Some(metadata.len() as usize) } else { None }
@@ -97,7 +97,8 @@ fn encoding_of(start: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-/// Old Macs, and some spreadsheets still, end lines with a carriage return alone.
+/// The byte that ends lines, judged from the start of a text. Old Macs, and some spreadsheets still, use a carriage
+/// return alone.
 fn terminator_of_lines(start: &[u8]) -> u8 {
     // A newline may yet follow a carriage return in the very last place.
     let all_but_last = &start[..start.len().saturating_sub(1)];

@@ -66,7 +66,7 @@ pub struct Origin {
     pub trajectory: u32,
     /// How often its walker's time has gone back in its file, as at a restart.
     pub job: u32,
-    /// Which unbroken stretch of its trajectory it is in. Only a run knows of gaps, so a file has one.
+    /// Which unbroken stretch of its trajectory it is in. A text file tells of no gaps, so its rows all have 0.
     pub stretch: u32,
 }
 

@@ -41,6 +41,7 @@ fn read_pieces<'scope>(
     let mut last_outcome = Ok(());
     loop {
         let layout = parser.layout(reader);
+        // While the layout is unknown nothing can be read ahead, so pieces come one at a time.
         let wanted_length = if layout.is_some() { PIECES_AHEAD } else { 1 };
         while !has_ended && queue.length() < wanted_length {
             let mut piece = spare_pieces.pop().unwrap_or_default();
@@ -70,7 +71,8 @@ fn take_piece(piece: &Piece, parser: &mut LineParser, reader: &mut Reader) -> Re
     for (index, line) in piece.lines.iter().enumerate() {
         reader.line += 1;
         let numbers = if line.is_plain { plain_rows.next() } else { None };
-        // The last of a series of plain rows is taken as text: the reader judges by it whether the next was cut short.
+        // The last of a series of plain rows is taken as text, since the reader compares its digits with those of the
+        // next row to tell whether that was cut short.
         let next_is_plain = piece.lines.get(index + 1).is_some_and(|next| next.is_plain);
         if line.is_plain && next_is_plain && !layout_is_confirmed {
             layout_is_confirmed = parser.layout(reader) == piece.layout;

@@ -39,7 +39,7 @@ impl FrameReader for Gro {
         let box_line = self.text.needed_line()?;
         frame.cell = match numbers_in(&box_line)[..] {
             [a, b, c] => rectangular_cell(a, b, c),
-            // The diagonal comes first.
+            // These are the components of the box vectors a, b and c. The file has the diagonal first.
             [ax, by, cz, ay, az, bx, bz, cx, cy] => [ax, ay, az, bx, by, bz, cx, cy, cz],
             _ => return Err(self.text.lacks("the box")),
         };
@@ -47,7 +47,8 @@ impl FrameReader for Gro {
     }
 }
 
-/// Coordinates may have any precision. Their width shows in the distance between the first two decimal points.
+/// The width of a coordinate in bytes. It varies with the precision, and shows in the distance between the first two
+/// decimal points.
 fn coordinate_width(line: &str) -> usize {
     let mut points = (POSITION_START..line.len()).filter(|&place| line.as_bytes()[place] == b'.');
     if let Some(first) = points.next()

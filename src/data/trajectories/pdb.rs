@@ -37,6 +37,7 @@ impl Pdb {
         Self { text, cell: NO_CELL }
     }
 
+    /// The three box vectors, from the lengths and angles of a `CRYST1` record.
     fn read_cell(&self, line: &str) -> io::Result<[f64; 9]> {
         let lengths = self.text.three_numbers(line, LENGTHS_START, LENGTH_WIDTH, "the lengths of the cell")?;
         let degrees = self.text.three_numbers(line, ANGLES_START, ANGLE_WIDTH, "the angles of the cell")?;
@@ -46,6 +47,7 @@ impl Pdb {
         Ok(cell_from_cosines(lengths, degrees.map(|angle| angle.to_radians().cos())))
     }
 
+    /// Adds to the frame the position, the name and the element's mass in an `ATOM` or `HETATM` record.
     fn add_atom(&self, line: &str, frame: &mut Frame) -> io::Result<()> {
         // The file states no number of atoms, so the limit is checked as they come.
         atom_count(frame.positions.len() as i64 + 1)?;

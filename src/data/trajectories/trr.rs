@@ -49,6 +49,7 @@ impl<File: BufRead> FrameReader for Trr<File> {
     }
 }
 
+/// Reads and checks the header of a frame, and works out from it where the frame's numbers are.
 fn read_header(file: &mut impl BufRead) -> io::Result<Layout> {
     let mut header = Vec::new();
     read_more(file, HEADER_WORDS * WORD_BYTES, &mut header)?;
@@ -57,7 +58,8 @@ fn read_header(file: &mut impl BufRead) -> io::Result<Layout> {
     }
     let atoms = atom_count(integer(&header, ATOMS_WORD))?;
     let part_bytes = SIZE_WORDS.map(|word| integer(&header, word).unsigned_abs() as usize);
-    // The precision is not stated, but shows in the bytes that the parts take for their numbers.
+    // The precision is not stated, but shows in the bytes that the parts take for their numbers. The first three parts
+    // are 3 by 3 matrices, and the others have a vector for each atom.
     let part_numbers = [9, 9, 9, 3 * atoms, 3 * atoms, 3 * atoms];
     for number_bytes in [SINGLE, DOUBLE] {
         let mut parts = part_bytes.iter().zip(part_numbers);
@@ -69,7 +71,7 @@ fn read_header(file: &mut impl BufRead) -> io::Result<Layout> {
 }
 
 impl Layout {
-    /// A part starts after the time, lambda and the parts before it.
+    /// The byte at which a part starts: after the time, lambda and the parts before it.
     fn start_of(&self, part: usize) -> usize {
         2 * self.number_bytes + self.part_bytes[..part].iter().sum::<usize>()
     }
@@ -78,9 +80,11 @@ impl Layout {
         self.start_of(self.part_bytes.len())
     }
 
+    /// Makes a frame of the bytes that follow its header.
     fn frame(&self, bytes: &[u8]) -> Frame {
         let mut time = self.numbers(&bytes[..self.number_bytes])[0];
         if self.number_bytes == SINGLE {
+            // This gives 0.1 as the user wrote it, and not 0.10000000149.
             time = as_written(time as f32);
         }
         let coordinates = self.numbers_of_part(POSITIONS, bytes);
@@ -100,6 +104,7 @@ impl Layout {
         self.numbers(&bytes[start..start + self.part_bytes[part]])
     }
 
+    /// Decodes big-endian numbers in the precision of the frame.
     fn numbers(&self, bytes: &[u8]) -> Vec<f64> {
         if self.number_bytes == SINGLE {
             let (numbers, _) = bytes.as_chunks::<SINGLE>();

@@ -8,8 +8,8 @@ const ATOM_NUMBERS: usize = 100_000;
 const RESIDUE_NUMBERS: i64 = 10_000;
 const ATOM_NAME_WIDTH: usize = 4;
 
-/// Leaves out the solvent if names tell it. Each atom takes the image nearest to the one before, which mends molecules
-/// that are broken across the box.
+/// The text of a PDB file, without the solvent if names tell it. Each atom takes the image nearest to the one before,
+/// which mends molecules that are broken across the box.
 pub fn format_pdb(frame: &Frame, title: &str) -> String {
     let mut text = match frame.time {
         Some(time) => format!("TITLE     {title} t= {time}\n"),
@@ -33,7 +33,7 @@ pub fn format_pdb(frame: &Frame, title: &str) -> String {
     text + "END\n"
 }
 
-/// The line ends with an occupancy of 1 and a temperature factor of 0.
+/// The `ATOM` record for a position in angstrom. It ends with an occupancy of 1 and a temperature factor of 0.
 fn line_of_atom(number: usize, name: &Name, position: Vector) -> String {
     let serial = number % ATOM_NUMBERS;
     // By custom, a shorter name starts in the second of its columns.

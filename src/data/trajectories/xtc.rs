@@ -54,7 +54,8 @@ fn decode(bytes: &[u8]) -> Option<molly::Frame> {
     Some(frame)
 }
 
-/// Measures out the next frame and checks its counts, so that the decoder never sizes its memory by a damaged one.
+/// Reads the bytes of the next frame and checks its counts, so that the decoder never sizes its memory by a damaged
+/// one. `read_more` appends a number of bytes, and `integer` reads the word at a position.
 fn bytes_of_frame(file: &mut impl BufRead) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     read_more(file, HEADER_WORDS * WORD_BYTES, &mut bytes)?;

@@ -60,7 +60,7 @@ fn cell_of_plumed(comment: &str) -> Option<[f64; 9]> {
     }
 }
 
-/// More may follow them on the line, such as forces.
+/// Reads the line of an atom. What follows the position, such as a force, is passed over.
 fn element_and_position(line: &str) -> Option<(&str, [f64; 3])> {
     let mut words = line.split_whitespace();
     let element = words.next()?;

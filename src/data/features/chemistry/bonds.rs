@@ -31,7 +31,8 @@ pub fn is_planar(topology: &Topology, atom: usize) -> bool {
     angle_sum > PLANAR_ANGLE_SUM
 }
 
-/// Only between carbons. In doubt a bond counts as single, since a needless torsion does less harm than a missing one.
+/// Whether a bond joins two unsaturated carbons, and is short enough to be a double one. In doubt it counts as single,
+/// since a needless torsion does less harm than a missing one.
 pub fn is_double_bond(topology: &Topology, [first, second]: [usize; 2]) -> bool {
     if !is_unsaturated_carbon(topology, first) || !is_unsaturated_carbon(topology, second) {
         return false;

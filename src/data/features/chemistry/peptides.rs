@@ -41,6 +41,7 @@ pub struct Peptides {
 }
 
 impl Peptides {
+    /// Finds the residues, and names the torsions of each after its number.
     pub fn find(topology: &Topology) -> Self {
         let atom_count = topology.elements.len();
         let residues: Vec<Residue> = (0..atom_count).filter_map(|atom| residue_at(topology, atom)).collect();
@@ -52,7 +53,8 @@ impl Peptides {
             is_in_backbone[residue.carbon] = true;
         }
 
-        // Without names, residues are counted, and a cap, such as an acetyl group, counts as one.
+        // A residue has the number that the structure's file gives it. Failing that, residues are counted, and a cap,
+        // such as an acetyl group, counts as one.
         let is_cap = |neighbour: Option<usize>| neighbour.is_some_and(|atom| !is_in_backbone[atom]);
         let mut count = 0;
         for residue in &residues {
@@ -157,6 +159,7 @@ fn carbonyl_on(topology: &Topology, atom: usize) -> Option<usize> {
     topology.heavy_neighbours(atom).find(|&other| is_carbonyl(topology, other))
 }
 
+/// Whether an atom is a carbon with three neighbours, one of which is an oxygen on a double bond.
 fn is_carbonyl(topology: &Topology, atom: usize) -> bool {
     // Among united atoms, only the length of its bond tells such an oxygen from that of an alcohol.
     let is_double_bonded_oxygen = |other: usize| {

@@ -21,6 +21,7 @@ pub struct Rings {
 }
 
 impl Rings {
+    /// Finds the rings, and the torsions of those that pucker. A bond that a flat ring shares cannot turn.
     pub fn find(topology: &Topology) -> Self {
         let mut bonds = HashSet::new();
         let mut bonds_of_flat_rings = HashSet::new();

@@ -1,6 +1,8 @@
 //! Finds the bonds that can turn, and for each the four atoms whose torsion shows how far it has.
 //!
 //! The axis of a torsion joins its two middle atoms. Atoms are given by their indices in the topology.
+//!
+//! A bead is a particle of a coarse-grained model. Only such a model has a `bead_spacing`.
 
 use super::bonds::{axis_of, is_double_bond, is_planar};
 use super::peptides::Peptides;
@@ -62,6 +64,7 @@ pub fn has_straight_beads(topology: &Topology) -> bool {
 }
 
 /// The rotor of a bond outside all rings. A double bond has none, and neither has one whose turning shows on no atom.
+/// `classes` comes from [`symmetry_classes`]. In an amino acid, the rotor gets its usual name and atoms.
 fn rotor_of_bond(topology: &Topology, peptides: &Peptides, classes: &[usize], bond: [usize; 2]) -> Option<Rotor> {
     let near_end = past_linear_atoms(topology, End { atom: bond[0], inner: bond[1] });
     let far_end = past_linear_atoms(topology, End { atom: bond[1], inner: bond[0] });
@@ -84,8 +87,8 @@ fn rotor_of_bond(topology: &Topology, peptides: &Peptides, classes: &[usize], bo
     })
 }
 
-/// In the ring of proline, the bonds of the side chain keep their names. That of the backbone is not phi here, since
-/// its torsion has other atoms.
+/// The rotor for a torsion of a ring's puckering. In the ring of proline, the bonds of the side chain keep their names
+/// chi. The bond of the backbone is not called phi here, since the ring's torsion about it has other atoms.
 fn rotor_of_ring(topology: &Topology, peptides: &Peptides, atoms: [usize; 4]) -> Rotor {
     let axis = axis_of(&atoms);
     let label = match peptides.convention(axis) {
@@ -143,6 +146,7 @@ fn symmetry_classes(topology: &Topology) -> Vec<usize> {
             first_of_element.push(topology.elements.iter().position(|&other| other == element).unwrap_or(atom));
         }
     }
+    // The graph then splits these classes until the atoms of each have alike surroundings.
     topology.graph.symmetry_classes(first_of_element)
 }
 

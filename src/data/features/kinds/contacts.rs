@@ -52,6 +52,7 @@ struct Resolution {
 const FOR_ATOMS: Resolution = Resolution { site_separation: 3, contact_separation: 9, radius: 0.75 };
 
 impl Resolution {
+    /// The resolution for a model. A coarse-grained one, which has a `bead_spacing`, takes every bead as a site.
     fn of(topology: &Topology) -> Self {
         match topology.bead_spacing {
             Some(bond_length) => Self { site_separation: 1, contact_separation: 4, radius: 2.0 * bond_length },
@@ -87,6 +88,7 @@ impl FeatureSet for Contacts {
         Some(Definition::new(self.noun(), &parse_chain(atoms, 2)?, &[parse_radius(radius)?]))
     }
 
+    /// A contact for each pair of sites. Under `auto`, a single small molecule that has torsions gets none.
     fn choose(&self, request: &Request, _: &mut Vec<String>) -> Result<Vec<Chosen>> {
         let molecules = distinct_molecules(request);
         let pairs = pair_sites(request, &molecules)?;
@@ -122,13 +124,17 @@ impl FeatureSet for Contacts {
         Offer::Automatic
     }
 
-    /// Below the radius, a contact goes on along its tangent, and so follows the distance. Its switching function
-    /// gathers all short distances near 1, which makes a false state of the tail of any well. It gathers the long ones
-    /// near 0 too, and that is kept: an unfolded state is too broad to show as a well in a distance.
+    /// The value that the search for states uses. Below the radius, the switching function is replaced by its tangent
+    /// at the radius, and so follows the distance.
+    ///
+    /// The function itself gathers all short distances near 1, which makes a false state of the tail of any well. It
+    /// gathers the long ones near 0 too, and that is kept: an unfolded state is too broad to show as a well in a
+    /// distance.
     fn straightened(&self, value: f64) -> f64 {
         if value <= HALF_MADE {
             return value;
         }
+        // This inverts the switching function 1 / (1 + x^POWER), whose slope at x = 1 is -POWER / 4.
         let distance_over_radius = (value.recip() - 1.0).max(0.0).powf(1.0 / f64::from(POWER));
         let steepness_at_radius = f64::from(POWER) / 4.0;
         HALF_MADE + steepness_at_radius * (1.0 - distance_over_radius)
@@ -196,13 +202,15 @@ fn spread_sites(
     let mut sites: Vec<usize> = Vec::new();
     // For each atom, its separation from the nearest site so far.
     let mut to_nearest_site = vec![usize::MAX; topology.elements.len()];
+    // The first site is at an end of the molecule. It has no earlier site, so its separation counts as endless.
     let mut site = farthest(candidates, &topology.graph.separations(candidates[0]));
     while to_nearest_site[site] >= resolution.site_separation {
         let separations = topology.graph.separations(site);
         let reach = to_nearest_site[site].saturating_mul(REACH);
         for &other in &sites {
             if (resolution.contact_separation..=reach).contains(&separations[other]) {
-                // A site that stands for a longer stretch touches from farther away, as the size of a globule grows.
+                // A site that stands for a longer stretch of the chain touches from farther away. The radius grows with
+                // the cube root of that length, as the size of a globule does.
                 let stretch = separations[other] as f64 / (REACH * resolution.site_separation) as f64;
                 let radius = resolution.radius * stretch.cbrt().max(1.0);
                 pairs.push(Pair { atoms: ordered([site, other]), radius });

@@ -4,6 +4,8 @@
 //! `1 / (1 + (distance / radius)^8)` over the others. The feature of rank 1 is the lowest of these numbers, whichever
 //! atom has it, and so on. `coordination.2/1-3+9@1.5` is the second lowest among the atoms 1, 2, 3 and 9, at a radius
 //! of 1.5.
+//!
+//! A link is the vector between two atoms, and its `switch` gives their term of that sum.
 
 use crate::data::atoms::{Element, Topology};
 use crate::data::features::atom_list::{format_atom_list, parse_atom_list};
@@ -81,6 +83,7 @@ impl FeatureSet for Coordination {
         "no three free atoms are identical"
     }
 
+    /// Groups the features by their atoms and radius, so that each cluster is worked out once for all its ranks.
     fn calculator(&self, tasks: &[Task]) -> Box<dyn Calculator> {
         let mut clusters: Vec<Cluster> = Vec::new();
         for task in tasks {
@@ -189,6 +192,7 @@ struct ClusterCalculator {
 }
 
 impl Calculator for ClusterCalculator {
+    /// Sums the coordination number of each atom, sorts the atoms by it, and gives each feature the one of its rank.
     fn compute(&mut self, snapshot: Snapshot, values: &mut [f64]) {
         for cluster in &mut self.clusters {
             for link in &mut cluster.links {
@@ -209,6 +213,8 @@ impl Calculator for ClusterCalculator {
         }
     }
 
+    /// The chain rule: the derivative with respect to a feature goes to the atom that held its rank at the last step,
+    /// and from there along that atom's links to the positions and the virial.
     fn pull_back(&self, by_feature: &[f64], by_atom: &mut [[f64; 3]], virial: &mut Virial) {
         // A local copy can stay in the processor's registers.
         let mut sum = *virial;

@@ -34,6 +34,8 @@ impl FeatureSet for Torsions {
         Some(Definition::new(self.noun(), &parse_chain(text, 4)?, &[]))
     }
 
+    /// A torsion for each rotor: a bond that can turn, or one that shows how a ring puckers. A coarse-grained chain
+    /// whose beads lie in a line gets none.
     fn choose(&self, request: &Request, notes: &mut Vec<String>) -> Result<Vec<Chosen>> {
         if has_straight_beads(request.topology) {
             const CAUSE: &str = "some beads lie in a line, where the force on a torsion diverges";
@@ -92,12 +94,15 @@ struct Dihedral {
 }
 
 impl ChainFormula<3> for Dihedral {
+    /// Gives the angle from the vectors of the three bonds, and sets its exact gradient with respect to each.
     #[inline]
     fn evaluate(&self, [first, axis, last]: &mut [Link; 3]) -> f64 {
         // The angle is that between the normals of two planes, which meet in the axis.
         let first_normal = first.vector.cross(&axis.vector);
         let last_normal = axis.vector.cross(&last.vector);
         let axis_length = axis.vector.norm();
+        // An outer bond changes the angle only by leaving its plane, at a rate of one over its tip's distance from the
+        // axis. That distance is the length of the normal over that of the axis. `reciprocal` gives 0 for 0.
         first.gradient = first_normal * (axis_length * reciprocal(first_normal.norm_squared()));
         last.gradient = last_normal * (axis_length * reciprocal(last_normal.norm_squared()));
 
@@ -106,6 +111,8 @@ impl ChainFormula<3> for Dihedral {
         let last_along_axis = last.vector.dot(&axis.vector) * reciprocal(axis_length * axis_length);
         axis.gradient = -(first.gradient * first_along_axis) - last.gradient * last_along_axis;
 
+        // Both carry the product of the normals' lengths, which cancels in `atan2`. `wrap` then shifts the angle to
+        // within half of the shorter period, if there is one.
         let scaled_sine = axis_length * first.vector.dot(&last_normal);
         let scaled_cosine = first_normal.dot(&last_normal);
         wrap(scaled_sine.atan2(scaled_cosine), self.shorter_period)
