@@ -2,6 +2,9 @@
 //!
 //! Steps here are on the learner's own *clock*, which runs on when an engine counts from 0 again. The names of the
 //! fields and variants are those of the file format.
+//!
+//! A *walker* is one of several simulations that pool their samples. One that shares through a folder is known by its
+//! *token*, a random number in its file. *Thinning* drops a random part of the samples once their store is full.
 
 use crate::data::samples::{Energies, Row, Thinning};
 use crate::model::Model;
@@ -24,6 +27,7 @@ pub struct Sample {
     pub energies: Option<Energies>,
 }
 
+/// Lets serde leave a flag out of the file unless it is set.
 fn is_false(flag: &bool) -> bool {
     !flag
 }
@@ -51,7 +55,8 @@ pub enum Event {
     Segment { step: i64, offset: i64 },
     /// This step's sample, from each replica that shares through MPI. Those that thinning drops at once are left out.
     Taken { step: i64, rows: Vec<Row> },
-    /// The same from the file of another walker, which has this token, and has now been read up to `position`.
+    /// Samples from another walker's file, which has the token `walker` and has now been read up to the byte
+    /// `position`.
     Imported { step: i64, walker: u64, position: u64, rows: Vec<Row> },
     /// A fit began on a worker thread. The next `Fit` is its result.
     Launch { step: i64 },

@@ -55,7 +55,7 @@ impl Exchanges {
     }
 }
 
-/// Between two lists of values. A periodic feature takes the shorter way round.
+/// The squared distance between two lists of feature values. A periodic feature takes the shorter way round.
 fn squared_distance(features: &[Feature], values: &[f64], others: &[f64]) -> f64 {
     let mut sum = 0.0;
     for ((feature, value), other) in features.iter().zip(values).zip(others) {

@@ -28,7 +28,7 @@ pub struct AtomLists {
     pub names: HashMap<usize, Name>,
 }
 
-/// In the host's units, with an entry for each of [`AtomLists::all`].
+/// The frame that features are chosen from, in the host's units. It has an entry for each of [`AtomLists::all`].
 pub struct FirstFrame<'a> {
     pub positions: &'a [[f64; 3]],
     /// In Da. NaN where it is not known.
@@ -37,6 +37,7 @@ pub struct FirstFrame<'a> {
     pub cell: &'a [f64; 9],
 }
 
+/// Where the features of the atoms come from.
 pub enum Source {
     /// All distances, and the torsions that are listed.
     Input(Vec<Feature>),
@@ -97,6 +98,7 @@ impl AtomLists {
         Ok(Source::FirstFrame)
     }
 
+    /// The torsions that `TORSIONS` lists. No group is passed, so there are no distances among them.
     fn listed(&self) -> Result<Vec<Feature>> {
         listed_features(&[], &self.torsions)
     }
@@ -105,6 +107,7 @@ impl AtomLists {
     fn adopt(&self, mut features: Vec<Feature>, kinds: &Kinds) -> Result<Vec<Feature>> {
         let listed = self.listed()?;
         let group = self.sorted_group();
+        // Only the chosen ones are kept: not those that the host computes, which have no atoms, nor the listed ones.
         features.retain(|feature| !feature.definition.atoms().is_empty() && !listed.contains(feature));
         for feature in &features {
             let name = &feature.name;
@@ -133,6 +136,10 @@ impl AtomLists {
         outcome.map_err(Error::Data)
     }
 
+    /// Finds the bonds, writes them if `WRITE_BONDS` asks, and chooses features from them, without the other processes.
+    ///
+    /// A walker takes over the choice of the first in its folder. The listed torsions come last, and each replaces a
+    /// chosen one about the same bond.
     fn choose_alone(&self, frame: &FirstFrame, options: &RunOptions, host: &Host) -> Result<Selection> {
         let topology = Topology::new(self.structure(frame, host.units.length)?, &options.bonds)?;
         if let Some(name) = &options.write_bonds {

@@ -31,13 +31,14 @@ pub struct Host {
     pub threads: usize,
     /// Whether this run continues an earlier one.
     pub restart: bool,
-    /// Whether features from atoms ignore the periodic box, if there are any.
+    /// Whether features from atoms ignore the periodic box. It is `None` if there are no such features.
     pub ignores_box: Option<bool>,
     /// The atoms that features were chosen for, if any were.
     pub chosen_for: Option<Vec<usize>>,
     /// The other processes of the run.
     pub group: Group,
-    /// The analysis builds on the simulation, so the front end has to hand this in. Without it, no verdict is logged.
+    /// What tells whether the run has converged. It belongs to the analysis, which this module may not import, so the
+    /// front end hands it in. Without it, no verdict is logged.
     pub judge: Option<Judge>,
 }
 

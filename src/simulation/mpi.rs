@@ -3,6 +3,8 @@
 //!
 //! All ranks keep the same samples and bias. One of them fits, so that all get the same model to the last bit.
 //! All ranks must also log the same messages, because writing to the log of PLUMED is a collective operation.
+//!
+//! The *leader* is the first rank of the first replica. It makes the fits for all processes that share a model.
 
 use crate::support::error::{Result, fail};
 use crate::support::storage::{decode, encode};
@@ -12,17 +14,19 @@ use std::sync::Arc;
 
 /// Collective operations, which all members call in the same order.
 pub trait Communicator: Send + Sync {
-    /// Gives all members the bytes of the first.
+    /// Overwrites `bytes` on every member with those of member 0, as `MPI_Bcast` does.
     fn broadcast(&self, bytes: &mut [u8]) -> Result<()>;
-    /// Fills `all` with the bytes of each member in turn.
+    /// Fills `all` on every member with the `own` bytes of member 0, then those of member 1, and so on, as
+    /// `MPI_Allgather` does. It returns only once all members have called it.
     fn gather(&self, own: &[u8], all: &mut [u8]) -> Result<()>;
 }
 
 /// Two or more processes that talk to each other.
 #[derive(Clone)]
 pub struct Members {
-    /// The number of this one, from 0.
+    /// The number of this process among the members, from 0.
     pub rank: usize,
+    /// How many members there are.
     pub size: usize,
     pub communicator: Arc<dyn Communicator>,
 }
@@ -30,8 +34,10 @@ pub struct Members {
 /// Whom this process works with. By default it is alone, and every operation just gives back what it was given.
 #[derive(Clone, Default)]
 pub struct Group {
+    /// The ranks of this replica. It is `None` if the replica has only one.
     pub ranks: Option<Members>,
-    /// Only the first rank of each replica can reach the other replicas.
+    /// The replicas that share a model, or `None` if this one shares with no other. Otherwise it is `Some` on every
+    /// rank, with the number of that rank's replica, but only the first rank of each replica may use the communicator.
     pub replicas: Option<Members>,
 }
 
@@ -41,7 +47,7 @@ impl Group {
         self.ranks.as_ref().is_none_or(|ranks| ranks.rank == 0)
     }
 
-    /// Whether it is that of the first replica, which makes the fits for all.
+    /// Whether this process is the leader: the first rank of the first replica.
     pub fn leads(&self) -> bool {
         self.writes() && self.replicas.as_ref().is_none_or(|replicas| replicas.rank == 0)
     }
@@ -49,11 +55,13 @@ impl Group {
     /// Waits for the other ranks of this replica.
     pub fn wait_for_ranks(&self) -> Result<()> {
         let Some(ranks) = &self.ranks else { return Ok(()) };
-        // Nobody gets past a gathering until all have given their byte.
+        // This serves as a barrier: no rank gets past it until all have given a byte, whose value does not matter.
         ranks.communicator.gather(&[0], &mut vec![0; ranks.size])
     }
 
     /// Gives every process the leader's value. What the others pass is dropped.
+    ///
+    /// The value goes to the first rank of each replica, and from there to that replica's other ranks.
     pub fn share<T: Serialize + DeserializeOwned>(&self, mut value: T) -> Result<T> {
         if self.writes()
             && let Some(replicas) = &self.replicas
@@ -63,7 +71,7 @@ impl Group {
         self.share_with_ranks(value)
     }
 
-    /// Gives every rank the value of its replica's first.
+    /// Gives every rank the value that the first rank of its replica has passed.
     pub fn share_with_ranks<T: Serialize + DeserializeOwned>(&self, value: T) -> Result<T> {
         match &self.ranks {
             Some(ranks) => ranks.broadcast(value),
@@ -71,7 +79,9 @@ impl Group {
         }
     }
 
-    /// Gives every process the numbers of every replica in turn. Each replica must give as many.
+    /// Gives every process the numbers of replica 0, then those of replica 1, and so on. Each must give equally many.
+    ///
+    /// The first ranks gather the numbers among themselves, and each passes them on to the other ranks of its replica.
     pub fn gather(&self, own: Vec<f64>) -> Result<Vec<f64>> {
         let Some(replicas) = &self.replicas else { return Ok(own) };
         let mut own_bytes = Vec::new();
@@ -113,7 +123,7 @@ impl Members {
         }
     }
 
-    /// The length goes ahead, so that the others can make room.
+    /// Gives all members the bytes of the first. Their length is sent ahead, so that the others can make room.
     fn broadcast_bytes(&self, mut bytes: Vec<u8>) -> Result<Vec<u8>> {
         let mut length = bytes.len().to_ne_bytes();
         self.communicator.broadcast(&mut length)?;

@@ -1,4 +1,8 @@
 //! A run as data: what a state file or a folder of walkers holds. Reading changes nothing, so the run may go on.
+//!
+//! A state file lists the events of one run. *Walkers* are runs that pool their samples, each through a file of its own
+//! in one folder. A sample's *source* says when and by which walker it was taken, and in which unbroken *stretch* of
+//! that trajectory. A *gap*, such as a swap of replicas, starts a new stretch.
 
 use super::host::Host;
 use super::settings::{RunHeader, Settings};
@@ -18,6 +22,8 @@ use std::path::Path;
 
 /// What every state file begins with, whatever its version.
 const START_OF_STATE: &[u8] = b"LOWLEARNER state ";
+/// The files in a folder of walkers are read whatever their names begin with.
+const ANY_PREFIX: &str = "";
 
 pub struct Recording {
     pub samples: Samples,
@@ -42,7 +48,7 @@ pub fn load_model(path: &Path) -> Result<Model> {
 }
 
 impl Recording {
-    /// There is none if the path is neither a state file nor a folder.
+    /// Reads the run in a state file or a folder of walkers. It gives `None` if the path is neither.
     pub fn open(path: &Path) -> Result<Option<Self>> {
         if path.is_dir() {
             Self::of_walkers(path).map(Some)
@@ -53,6 +59,7 @@ impl Recording {
         }
     }
 
+    /// Reads a state file. If it is damaged, this warns and gives the run up to the damage.
     fn of_state(path: &Path) -> Result<Self> {
         let (header, mut history) = History::open(path)?;
         let recording = Self::of_events(&header, &mut history).map_err(|error| error.at(path.display()))?;
@@ -83,8 +90,10 @@ impl Recording {
     }
 
     /// The samples of all walkers in a folder, one walker after the other. The first file gives all else.
+    ///
+    /// A walker with other features, units or temperature is an error, and a copy of a file is passed over.
     fn of_walkers(folder: &Path) -> Result<Self> {
-        let files = files_in(folder, "", ".walker");
+        let files = files_in(folder, ANY_PREFIX, ".walker");
         let Some(first_file) = files.first() else {
             fail!(
                 Data,
@@ -152,6 +161,7 @@ impl Recording {
     }
 }
 
+/// Whether this is a regular file that begins as a state file does.
 fn is_state(path: &Path) -> bool {
     // A pipe would lose what is read from it here.
     if !path.is_file() {
@@ -162,7 +172,7 @@ fn is_state(path: &Path) -> bool {
     was_read && start == START_OF_STATE
 }
 
-/// Adds all that is whole in a walker's file.
+/// Adds the samples in a walker's file, up to its end or its first damaged record.
 fn add_walker(samples: &mut Samples, walker: u32, mut reader: WalkerReader, file: &Path) -> Result<()> {
     let mut stretches = StretchCounter::default();
     loop {
@@ -190,7 +200,7 @@ fn warn_of_damage(file: &Path, cause: &str, position: u64) {
 /// Of the models that the walkers have left in their folder, the one that was fitted to the most samples.
 fn best_model_in(folder: &Path, features: &[Feature]) -> Option<Model> {
     let mut models = Vec::new();
-    for file in files_in(folder, "", ".model") {
+    for file in files_in(folder, ANY_PREFIX, ".model") {
         if let Ok(model) = Model::load(file)
             && model.check_takes(features).is_ok()
         {

@@ -1,4 +1,6 @@
 //! Makes a fit that is due, and reports on it. Of the processes that share a model, only the leading one fits.
+//!
+//! The *recipe* has the user's options for the built-in bias. There is none if that bias is off.
 
 use super::bias::Bias;
 use super::schedule::keeps_starting_model;
@@ -20,9 +22,9 @@ pub type FitWorker = Worker<Result<Outcome>>;
 /// What the process that fits tells the others.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Outcome {
-    /// There is none if the CVs are to stay as they are.
+    /// The fit. There is none if the CVs are to stay as they are.
     pub attempt: Option<Attempt>,
-    /// Only a worker builds one. Otherwise each process builds its own afterwards.
+    /// The bias on the new CVs, if a worker has built it. Otherwise each process builds its own afterwards.
     pub bias: Option<Bias>,
 }
 
@@ -80,9 +82,12 @@ pub fn launch_fit(settings: &Settings, state: &State, step: i64) -> Result<FitWo
 }
 
 impl Attempt {
+    /// Fits CVs to the samples, aligned with those of the `previous` model, and times that. An error is kept as text,
+    /// so that it can be sent to the other processes.
     fn make(samples: &Samples, given: &GivenOptions, previous: Option<&Model>) -> Self {
         let started = Instant::now();
-        let model = fit(samples, given, previous, &()).map_err(|error| error.to_string());
+        let no_progress_reports = &();
+        let model = fit(samples, given, previous, no_progress_reports).map_err(|error| error.to_string());
         Self { model, seconds: started.elapsed().as_secs_f64() }
     }
 

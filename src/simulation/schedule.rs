@@ -1,16 +1,20 @@
 //! When fits are made, and when they stop.
+//!
+//! Unless `REFIT` sets an interval, fits become rarer as the run grows. The numbers here only set that pace. A sample
+//! is taken every `stride` steps, and `BARRIER` switches the built-in bias on.
 
 use super::options::RunOptions;
 use crate::model::Model;
 
 /// The least steps between fits, with neither `REFIT` nor `BARRIER`.
 const DEFAULT_REFIT: i64 = 50_000;
-/// A fit that can wait does so until the run has grown by one part in this many.
+/// An interval that grows with the run is the run's length so far, divided by this.
 const GROWTH: i64 = 4;
 /// Under `BARRIER`, fits are at least this many samples apart.
 const SHORTEST_WAIT: i64 = 20;
-/// They are at most this many apart, until that is less than one part in [`SLOW_GROWTH`] of the run.
+/// Under `BARRIER`, fits are at most this many samples apart, until [`SLOW_GROWTH`] gives a longer interval.
 const LONGEST_EARLY_WAIT: i64 = 200;
+/// In a long run under `BARRIER`, the interval is the run's length so far, divided by this.
 const SLOW_GROWTH: i64 = 50;
 /// This many refits in a row must be stable for `FREEZE_CHANGE`.
 const STABLE_FITS: usize = 3;
@@ -50,6 +54,8 @@ fn samples_between_fits(samples: i64) -> i64 {
 }
 
 /// Whether the CVs stay as they are from `step` on, after this many `fits`, which led to `model`.
+///
+/// They do past the step `FREEZE`, or once the last few fits have each changed them by less than `FREEZE_CHANGE`.
 pub fn is_frozen(options: &RunOptions, step: i64, fits: u32, model: Option<&Model>) -> bool {
     let Some(model) = model else { return false };
     if options.freeze.is_some_and(|freeze| step > freeze) {
@@ -61,7 +67,9 @@ pub fn is_frozen(options: &RunOptions, step: i64, fits: u32, model: Option<&Mode
     fits >= STABLE_FITS as u32 && recent_changes.iter().all(|&change| change < limit)
 }
 
-/// Whether the model that the run started from still knows more than the run's own `samples` do.
+/// Whether a fit is skipped because the run has fewer `samples` than the model that it started from was fitted to.
+///
+/// That holds only before the run's first fit, and never if the user has set `REFIT`.
 pub fn keeps_starting_model(options: &RunOptions, fits: u32, model: Option<&Model>, samples: usize) -> bool {
     let Some(model) = model else { return false };
     options.refit.is_none() && fits == 0 && samples < model.summary.samples.min(ENOUGH_SAMPLES)

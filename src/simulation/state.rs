@@ -2,6 +2,9 @@
 //!
 //! An event changes the store at once. The CVs and the bias follow only on a later step, so that every force within one
 //! step comes from the same potential. Until then, what they are to take in is *pending*.
+//!
+//! The *store* holds the samples. When it is full it is *thinned*: a random half is dropped, and each sample that is
+//! left stands for twice as many. That number is its *multiplicity*.
 
 use super::bias::{Bias, NewSample, Recipe};
 use super::events::{Event, Position, Sample, walker_number};
@@ -31,7 +34,7 @@ pub struct State {
     pub launched: Option<i64>,
     /// The bias that comes with the result of that fit. It must be here before the `Fit` event is applied.
     pub delivered: Option<Bias>,
-    /// The samples that this bias lacks.
+    /// The samples that have come in since that fit began, which its bias therefore lacks.
     since_launch: Vec<NewSample>,
     /// How many samples each other walker has given in format version 1, which does not have their steps.
     undated_samples: HashMap<u64, i64>,
@@ -55,6 +58,7 @@ struct Pending {
     bias: NextBias,
 }
 
+/// Where the bias of the next step comes from.
 enum NextBias {
     Same,
     /// Built from all the stored samples.
@@ -69,7 +73,8 @@ impl Pending {
     }
 }
 
-/// The bias that follows from the stored samples and the CVs that a model gives them.
+/// The bias that follows from the stored samples and the CVs that a model gives them. `recipe` has the user's options
+/// for it.
 pub fn build_bias(recipe: &Recipe, store: &Store, model: &Model, threads: usize) -> Result<Bias> {
     let cvs = with_threads(Some(threads), || Ok(model.project(&store.samples().values)))?;
     Ok(Bias::new(recipe, store, &cvs))
@@ -116,7 +121,7 @@ impl State {
         }
     }
 
-    /// A sample that reaches the run now, and that this walker took at this step.
+    /// Makes a sample ready for the store, by adding who took it, at which step, and how many fits there have been.
     pub fn row(&self, step: i64, walker: u32, sample: Sample) -> Row {
         let Sample { values, log_weight, swapped, energies } = sample;
         Row { step, walker, epoch: self.position.fits, follows_gap: swapped, log_weight, energies, values }
@@ -169,12 +174,15 @@ impl State {
         Ok(())
     }
 
+    /// Notes that from `step` on, the learner's steps are the engine's plus `offset`. The first segment starts the run,
+    /// and schedules its first fit.
     fn begin_segment(&mut self, settings: &Settings, step: i64, offset: i64) {
         self.position.segment_start = step;
         self.position.offset = offset;
         if self.position.start.is_none() {
             self.position.start = Some(step);
-            self.next_fit = next_fit(&settings.options, step, step, false);
+            let store_is_full = false;
+            self.next_fit = next_fit(&settings.options, step, step, store_is_full);
         }
     }
 
@@ -198,7 +206,8 @@ impl State {
         Ok(())
     }
 
-    /// The same for a sample from a file of format version 1, which must be thinned as it was then.
+    /// As [`Self::take`], for a sample from a file of format version 1. Those runs thinned single samples rather than
+    /// blocks of them, and a replay must keep the same ones.
     fn take_as_version_1(&mut self, settings: &Settings, step: i64, row: Row) -> Result<()> {
         self.store.thin_singly_if_full();
         self.take(settings, step, row)
@@ -247,7 +256,8 @@ impl State {
         Ok(())
     }
 
-    /// The same, but without the refresh of the bias. That is the costly part, and a replay needs only the last.
+    /// Lets all events before `step` take effect, but does not refresh the bias for its new samples. That is the costly
+    /// part, and a restart that replays many events needs it only after the last.
     pub fn absorb(&mut self, settings: &Settings, step: i64) -> Result<()> {
         if step <= self.pending.step {
             return Ok(());
@@ -276,7 +286,7 @@ impl State {
 }
 
 impl Current {
-    /// Logs what the new bias has found.
+    /// Puts a newly built bias to use, and logs what it has found.
     fn replace_bias(&mut self, bias: Bias, store: &Store) {
         for line in bias.describe(&store.samples().features) {
             log::info!("{line}");
@@ -285,6 +295,7 @@ impl Current {
         self.is_stale = false;
     }
 
+    /// Gives the bias new samples with their CVs. It is then stale until it has been refreshed.
     fn add_to_bias(&mut self, samples: &[NewSample]) -> Result<()> {
         let Some(bias) = &mut self.bias else { return Ok(()) };
         if samples.is_empty() {

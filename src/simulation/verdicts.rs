@@ -2,6 +2,8 @@
 //!
 //! That takes a search for states, which lasts seconds. So only the first rank of a replica makes it, and tells the
 //! others. Under `FIT_DELAY` it is a job for a worker, as a fit is, and is logged that many steps later.
+//!
+//! Samples are counted by `Store::represented`, which includes those that were dropped to save memory.
 
 use super::settings::Settings;
 use super::worker::Worker;
@@ -14,9 +16,9 @@ const FEWEST_SAMPLES: u64 = 1000;
 const GROWTH: u64 = 2;
 
 pub struct Verdicts {
-    /// How many samples the latest was on, counting those that they stand for.
+    /// How many samples the run had when the latest verdict was begun.
     judged_samples: u64,
-    /// The step from which the one that is under way may be logged.
+    /// The step from which the verdict that is under way may be logged.
     due_step: Option<i64>,
     worker: Worker<String>,
 }
@@ -51,6 +53,7 @@ impl Verdicts {
         Ok(())
     }
 
+    /// Works out a verdict while the simulation waits, and logs it. `writes` is true only on the first rank.
     fn judge_now(&mut self, settings: &Settings, store: &Store) -> Result<()> {
         self.judged_samples = store.represented();
         let mut verdict = None;
@@ -60,6 +63,7 @@ impl Verdicts {
         announce(settings, verdict)
     }
 
+    /// Has the first rank start a verdict on a copy of the samples, on one worker thread. It is logged at `due_step`.
     fn launch(&mut self, settings: &Settings, store: &Store, due_step: i64) -> Result<()> {
         self.judged_samples = store.represented();
         self.due_step = Some(due_step);

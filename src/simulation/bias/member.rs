@@ -13,6 +13,9 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 /// What the bias acts on: the values of the keyword `PROBE`.
+///
+/// Besides the CVs, there are *scouts*, which each push on one periodic feature, and a bias that makes the *states* of
+/// those features equally likely.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Probe {
     All,
@@ -81,7 +84,8 @@ pub trait Member: Sendable {
     /// Fills in each term at a point.
     fn evaluate(&mut self, point: &Point, terms: &mut [f64]);
 
-    /// Adds the gradient of each term, times its entry in `parts`, at the point that was last evaluated.
+    /// Adds the gradient of each term, times its entry in `parts`, at the point that was last evaluated. A term's part
+    /// is the fraction of the mixture that it makes up at that point.
     fn add_gradient(&mut self, parts: &[f64], gradient: &mut Gradient);
 
     /// A constant that the component `bias` gets beyond the log-weight.

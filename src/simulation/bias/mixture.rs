@@ -3,6 +3,9 @@
 //! Each exponential averages about 1 at equilibrium. So the run samples the ensemble of each term for that term's share
 //! of the time, and W is the log-weight. A weight is at most 1/share times what one term alone would give it, so a poor
 //! term costs its share of the time and cannot spoil the others.
+//!
+//! A *member* is one way of biasing, such as OPES on the CVs. It makes one or more *terms*, each a bias in its own
+//! right. A term's *share* is the same everywhere, and its *part* is its fraction of the sum at one point.
 
 use super::member::{Arrival, Gradient, Ingredients, Member, Point, Recipe};
 use super::members::MEMBER_KINDS;
@@ -58,6 +61,8 @@ impl Bias {
     pub fn new(recipe: &Recipe, store: &Store, cvs: &Matrix) -> Self {
         let mut log_weights = Vec::with_capacity(cvs.rows());
         for (row, &log_weight) in store.samples().log_weights.iter().enumerate() {
+            // Each stored sample stands for `multiplicity` of the run's, which gives its place in the run. Samples
+            // count in proportion to that, since the early ones know only the first basin.
             let number = store.multiplicity().saturating_mul(row as u64 + 1);
             log_weights.push(favor_recent(log_weight, number));
         }
@@ -76,6 +81,7 @@ impl Bias {
         Self { seats: Vec::new(), log_shares: Vec::new(), parts: Vec::new() }
     }
 
+    /// Adds a member to the mixture. Its terms follow those that are there already.
     fn seat(&mut self, kind: usize, member: Box<dyn Member>) {
         let first_term = self.parts.len();
         let terms = first_term..first_term + member.needs().len();
@@ -83,6 +89,7 @@ impl Bias {
         self.seats.push(Seat { member, kind, terms });
     }
 
+    /// Asks the members what each term needs time for, and divides the time among the terms by that.
     fn share_time(&mut self) {
         let mut needs = Vec::new();
         for seat in &self.seats {
@@ -131,6 +138,7 @@ impl Bias {
         for (term, log_share) in self.parts.iter_mut().zip(&self.log_shares) {
             *term = log_share - *term;
         }
+        // This turns the logarithms into fractions that add up to 1, and gives the logarithm of the sum, which is -W.
         let log_sum = vectorized!(softmax(&mut self.parts));
         // Unlike a plain minus, this never gives a negative zero, which would be printed with its sign.
         0.0 - log_sum
@@ -144,6 +152,7 @@ impl Bias {
         for seat in &mut self.seats {
             seat.member.add_gradient(&self.parts[seat.terms.clone()], &mut gradient);
         }
+        // The chain rule carries the slopes by the CVs on to the features.
         let gradients_of_cvs = model.jacobian.chunks_exact(by_feature.len());
         vectorized!(for (slope, of_cv) in by_cv.into_iter().zip(gradients_of_cvs) {
             add_scaled(by_feature, slope, of_cv);

@@ -2,6 +2,9 @@
 //!
 //! Reserved time comes off the top. Of what is left, the terms that push get what they ask for, within limits, and the
 //! terms that rest get the remainder.
+//!
+//! The bias is a mixture of *terms*, each a bias in its own right. A term's *share* is the fraction of the run that
+//! samples its ensemble. The terms that *push* are those that explore or cross barriers.
 
 use super::tuning::{CROSSING_SHARE, MAX_PUSHING_SHARE};
 
@@ -64,7 +67,8 @@ pub fn share_time(needs: &[Need]) -> Vec<f64> {
     scaled_to_one(shares)
 }
 
-/// Time is left over if no term rests, and short if too much is reserved. If nobody wants any, all get the same.
+/// Scales the shares so that they add up to 1. They fall short of that if no term rests, and exceed it if too much is
+/// reserved. If all are 0, all get the same.
 fn scaled_to_one(shares: Vec<f64>) -> Vec<f64> {
     let total: f64 = shares.iter().sum();
     if total == 0.0 {

@@ -1,7 +1,10 @@
-//! Smooth curves through values at the nodes of a domain, by uniform cubic B-splines.
+//! Smooth curves from values at the nodes of a domain, by uniform cubic B-splines.
 //!
 //! Such a curve is positive if the values are, and has continuous second derivatives. So a force from it is exact and
 //! smooth. Past the ends of an interval it levels off.
+//!
+//! A *domain* is an interval or a circle with evenly spaced nodes. The curve is a weighted mean of the values at nearby
+//! nodes, so it need not pass exactly through them.
 
 use crate::support::numerics::domain::Domain;
 
@@ -23,6 +26,7 @@ pub struct Reading {
 }
 
 impl Spline {
+    /// The four nodes around `value`, with the share of each in the curve there and the slope of that share.
     #[inline(always)]
     pub fn at(domain: &Domain, value: f64) -> Self {
         // The point lies between the second node and the third: `t` of the way from one, and `s` from the other.
@@ -42,7 +46,7 @@ impl Spline {
         spline
     }
 
-    /// The curve that has these values at the nodes of the domain.
+    /// The value and the slope at this point of a curve, which is given by its values at the nodes of the domain.
     #[inline(always)]
     pub fn read(&self, curve: &[f64]) -> Reading {
         let mut reading = Reading::default();

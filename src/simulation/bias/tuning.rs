@@ -1,6 +1,11 @@
 //! Every number that tunes the built-in bias. Any bias gives right weights, so these only set the pace.
 //!
 //! Energies are in kT, and the CVs span -1 to 1. `docs/internals/bias.md` describes the parts that are named here.
+//!
+//! The bias mixes several parts, each of which acts for a *share* of the time. One is OPES, a sum of Gaussian *kernels*
+//! on the CVs. One *levels* the *states*, which makes them equally likely. They are clusters in the *slow modes*, the
+//! combinations of periodic features that change most slowly. And each such feature has a *scout*, which pushes along
+//! it by its *profile*, the density of that feature. The formulas here are rules of thumb.
 
 use std::f64::consts::TAU;
 
@@ -22,8 +27,9 @@ pub const MAX_RISE_OF_LOG_WEIGHT: f64 = 50.0;
 
 // The shares of the time.
 
-/// The share of the bias on the CVs, if every feature has a scout and if some have none. Only the CVs can move those.
+/// The share of the bias on the CVs, if every feature has a scout.
 pub const SHARE_OF_CVS_BESIDE_SCOUTS: f64 = 0.1;
+/// The same if some features have none. It is larger, since only the CVs can move those.
 pub const SHARE_OF_CVS_ON_THEIR_OWN: f64 = 0.5;
 /// The share for crossing known barriers, once one of them needs all the help that it can get.
 pub const CROSSING_SHARE: f64 = 0.7;
@@ -92,7 +98,7 @@ pub struct Slowness {
 pub const SLOW: Slowness = Slowness { lag: 8, autocorrelation: 0.6 };
 /// For when the bias has made every mode fast. The states must stay levelled, or the high ones get few samples.
 pub const BARELY_SLOW: Slowness = Slowness { lag: 1, autocorrelation: 0.5 };
-/// That is so when no autocorrelation across the lag of [`SLOW`] is above this.
+/// [`BARELY_SLOW`] is used when no autocorrelation across the lag of [`SLOW`] is above this.
 pub const CLEARLY_SLOW: f64 = 0.7;
 /// The fewest pairs of samples that give slow modes.
 pub const FEWEST_PAIRS: usize = 90;
@@ -115,7 +121,8 @@ pub const MAX_CLUSTERS: usize = 3 * MAX_STATES;
 pub const HIGHEST_STATE: f64 = 12.0;
 /// The most that the bias favours a state by. It is a little more, so that the highest states are still made level.
 pub const MAX_STATE_DEPTH: f64 = HIGHEST_STATE + 2.0;
-/// The width of the border between two states, as a bandwidth over their squared radius.
+/// How wide the borders between states are. A point belongs to a state in proportion to `exp(-distance^2 / (SOFTNESS
+/// radius^2))`.
 pub const SOFTNESS: f64 = 0.15;
 
 /// The radius of a state, in standard deviations of the slow modes. Each mode adds its thermal noise to it.
@@ -148,7 +155,8 @@ pub fn profile_width(samples: f64) -> f64 {
     falling.clamp(LAST_IN_RADIANS, FIRST_IN_RADIANS) * PROFILE_NODES as f64 / TAU
 }
 
-/// From 0 to 1, how much a point counts as on a barrier if it is this far above the basins to both sides.
+/// From 0 to 1, how much a point counts as on a barrier if it is this far above the basins to both sides. It is a
+/// smooth switch, which is 0 in a basin and 1/2 at the height `HALFWAY`.
 pub fn on_barrier(height: f64) -> f64 {
     const HALFWAY: f64 = 2.0;
     height * height / (height * height + HALFWAY * HALFWAY)

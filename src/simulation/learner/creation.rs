@@ -25,6 +25,7 @@ impl Learner {
         Self::with_atoms(given, features, AtomLists::default(), host)
     }
 
+    /// A learner whose features are the host's `arguments`, followed by those that it computes from `atoms`.
     pub fn with_atoms(given: GivenOptions, arguments: Vec<Feature>, atoms: AtomLists, mut host: Host) -> Result<Self> {
         choose_walkers(&given, &mut host)?;
         let source = atoms.source(&given, &host)?;
@@ -45,7 +46,8 @@ impl Learner {
         Ok(learner)
     }
 
-    /// With a placeholder for the features, all else in the input is checked now, and the components are known.
+    /// A learner that waits for the first frame. It has a placeholder for its features, so that all else in the input
+    /// is checked now, and the host can learn the names of the outputs.
     fn waiting_for_frame(request: Request) -> Result<Self> {
         // It is periodic, so that an input which needs such a feature is not refused yet.
         let placeholder = Feature::periodic("", 1.0);
@@ -56,7 +58,7 @@ impl Learner {
         Ok(learner)
     }
 
-    /// Ends the wait for the first frame.
+    /// Ends the wait for the first frame: chooses the features from it, and makes the learner again with them.
     pub fn choose_features(&mut self, frame: &FirstFrame) -> Result<()> {
         let Some(request) = &self.waiting else { fail!(Usage, "the learner has its features already") };
         let selection = request.atoms.choose(frame, &RunOptions::read(&request.given)?, &request.host)?;
@@ -68,11 +70,14 @@ impl Learner {
         Ok(())
     }
 
+    /// A learner for the host's arguments and these features of the atoms.
     fn for_features(request: &Request, of_atoms: Vec<Feature>) -> Result<Self> {
         let features = [request.arguments.as_slice(), &of_atoms].concat();
         Self::assemble(request, features, Geometry::new(of_atoms, &request.atoms.all())?)
     }
 
+    /// Settles the options, checks them against a saved state and the other replicas, and makes a learner that has had
+    /// no step yet. `geometry` computes those of the `features` that come from atoms.
     fn assemble(request: &Request, features: Vec<Feature>, geometry: Geometry) -> Result<Self> {
         let Request { given, host, .. } = request;
         let options = RunOptions::read(given)?;
@@ -82,6 +87,7 @@ impl Learner {
         if options.learns() {
             host.group
                 .check_agreement(&header.shared_part(), "its options, features or temperature; give all the same")?;
+            // All replicas start from the model that the first has read.
             header.model = host.group.share(header.model)?;
         }
         let settings = Settings::new(given.clone(), host.clone(), &header)?;
@@ -138,7 +144,8 @@ impl Learner {
         self.geometry.atoms.len()
     }
 
-    /// For a host that computes the features of the atoms itself. It has none while the learner waits.
+    /// What computes the features of the atoms, for a host that does so itself. It has no features while the learner
+    /// waits for the first frame.
     pub fn copy_of_geometry(&self) -> Result<Geometry> {
         Geometry::new(self.geometry.features.clone(), &self.geometry.atoms)
     }

@@ -1,6 +1,9 @@
 //! What a learner does when a fit is due.
 //!
 //! Under `FIT_DELAY` a fit is due twice: it is launched on a worker thread, and installed that many steps later.
+//!
+//! Of the MPI processes that share a model, only the *leader* fits. Its *outcome* has the new model, if there is one,
+//! and under `FIT_DELAY` also the bias that follows from it.
 
 use super::parts::Learner;
 use crate::model::Model;
@@ -36,8 +39,8 @@ impl Learner {
         self.state.delivered = outcome.bias;
         self.record(Event::Fit { step, model: model.map(Box::new) })?;
         if let Some(file) = &mut self.state_file {
-            // If this fails, the run can go on with the longer file, and the next fit tries again. No warning is
-            // possible, since only this rank knows, and all must log together.
+            // This shortens the state file. If it fails, the run can go on with the longer file, and the next fit tries
+            // again. No warning is possible, since only this rank knows, and all must log together.
             let _ = file.compact(&self.settings, &self.state);
         }
         if has_new_model && self.state.is_frozen(&self.settings, self.state.next_fit) {
@@ -46,7 +49,7 @@ impl Learner {
         Ok(())
     }
 
-    /// Only the first rank of a replica writes.
+    /// Saves a new model to its file, and to the walkers' folder if there is one. Only a replica's first rank writes.
     fn save_model(&self, model: &Model) -> Result<()> {
         if !self.settings.host.group.writes() {
             return Ok(());

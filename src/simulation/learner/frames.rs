@@ -85,7 +85,8 @@ impl Learner {
         Ok(&self.last_frame.outputs)
     }
 
-    /// At the last frame, the derivatives by the inputs of the sum of the outputs, each times its factor.
+    /// Fills `by_input` with the gradient of `sum_i factors[i] * output[i]` at the last frame. If each factor is the
+    /// force on an output, this chain rule gives the force on each input.
     ///
     /// The sum is made among the features. So there is one pass over the atoms, however many outputs have a force on
     /// them. The nine numbers for the box are minus the sum of position times gradient, as PLUMED has it for the
@@ -122,6 +123,7 @@ impl Learner {
         Ok(())
     }
 
+    /// The engine's step at the frame that was last calculated. It fails if there has been none.
     fn step_of_last_frame(&self) -> Result<i64> {
         let Some(step) = self.last_frame.step else {
             fail!(Usage, "the learner has had no frame; calculate one first")

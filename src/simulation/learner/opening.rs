@@ -2,6 +2,9 @@
 //!
 //! This also sets the learner's *clock*, which is the engine's step plus an offset. The offset lets the clock run on
 //! when a restarted engine counts from 0 again.
+//!
+//! All processes (*ranks*) of a replica go through this together. `group.writes()` is true on the first, which alone
+//! writes files.
 
 use super::parts::{Learner, Opening};
 use crate::simulation::events::Event;
@@ -13,7 +16,7 @@ use crate::support::error::{Result, fail};
 use std::path::Path;
 
 impl Learner {
-    /// Does nothing after the first call.
+    /// Starts or resumes the state file, joins the walkers' folder, and sets the clock. Only the first call does that.
     pub(super) fn open(&mut self, engine_step: i64) -> Result<()> {
         let Some(opening) = self.opening.take() else { return Ok(()) };
         self.clock = engine_step;
@@ -76,8 +79,9 @@ impl Learner {
 
         let Some(file) = &mut self.state_file else { return Ok(()) };
         file.roll_back(&replayed.point, replayed.index)?;
-        // A job's last checkpoint is never announced. Only what is older than the last few is ever summarised, so
-        // without this one, a chain of short jobs would let the file grow for ever.
+        // The engine has restarted from a checkpoint here, but a job's last checkpoint is never announced, so it is
+        // added now. The file can be shortened only before its last few checkpoints, so a chain of short jobs would
+        // otherwise let it grow for ever.
         if file.last_checkpoint().is_some_and(|last| last < self.clock) {
             file.append(&Event::Checkpoint { step: self.clock }, &self.state)?;
         }
@@ -90,7 +94,8 @@ impl Learner {
         Ok(())
     }
 
-    /// Replicas that share a model must sample and fit on the same steps, or they would wait for each other for ever.
+    /// Fails unless all replicas that share a model are at the same point. They must sample and fit on the same steps,
+    /// or they would wait for each other for ever.
     fn check_replicas_are_in_step(&self) -> Result<()> {
         let state = &self.state;
         let progress = format!(

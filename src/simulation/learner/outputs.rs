@@ -1,5 +1,8 @@
 //! The *components* that a learner gives on every step: the CVs, `epoch`, and with the built-in bias `bias` and
 //! `logweight`.
+//!
+//! `epoch` is the number of fits behind the CVs. `bias` is an energy in the host's unit. `logweight` is the logarithm
+//! of the weight that undoes it, which is `bias` / kT up to a constant.
 
 use super::parts::Learner;
 use crate::data::features::check_values;
@@ -14,7 +17,7 @@ const BIAS: usize = 1;
 const LOG_WEIGHT: usize = 2;
 
 impl Learner {
-    /// Their names, in the order in which [`Self::evaluate`] gives them.
+    /// The names of the components, in the order in which [`Self::evaluate`] gives them.
     pub fn components(&self) -> Vec<String> {
         let mut names: Vec<String> = Model::cv_names(self.settings.fit.dim).collect();
         names.push("epoch".into());

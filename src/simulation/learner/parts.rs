@@ -18,7 +18,7 @@ use crate::support::options::GivenOptions;
 use std::path::PathBuf;
 
 pub struct Learner {
-    /// Kept until the first frame, if the features are chosen from that.
+    /// The input, while the learner waits for a first frame to choose its features from.
     pub(super) waiting: Option<Box<Request>>,
     /// How many features, from the first on, the host computes.
     pub(super) arguments: usize,
@@ -29,13 +29,15 @@ pub struct Learner {
     pub(super) state: State,
     /// Where that is saved, if it is.
     pub(super) state_path: Option<PathBuf>,
-    /// There is none once the first step has begun.
+    /// What the first step has to do. There is none once that step has begun.
     pub(super) opening: Option<Opening>,
     /// Only the first rank of a replica has these two.
     pub(super) state_file: Option<StateFile>,
     pub(super) walker_files: Option<WalkerFiles>,
     pub(super) fit_worker: FitWorker,
+    /// Logs from time to time whether the run has converged.
     pub(super) verdicts: Verdicts,
+    /// Notices when replica exchange has swapped another configuration in.
     pub(super) exchanges: Exchanges,
     /// The latest step.
     pub(super) clock: i64,
@@ -69,8 +71,9 @@ pub struct Calculation {
     pub step: Option<i64>,
     /// One for each feature.
     pub values: Vec<f64>,
-    /// One for each component, and a row with its derivative by each feature.
+    /// One for each component: the CVs, `epoch`, and perhaps `bias` and `logweight`.
     pub outputs: Vec<f64>,
+    /// A row for each component, with its derivative by each feature.
     pub jacobian: Vec<f64>,
     /// Room for a weighted sum of those rows.
     pub by_feature: Vec<f64>,
@@ -91,7 +94,8 @@ impl Learner {
 
     /// Saves an event and applies it. Saving comes first, so that the state is never ahead of its file.
     pub(super) fn record(&mut self, mut event: Event) -> Result<()> {
-        // Samples that thinning drops at once are not saved, or the file would grow with the run.
+        // A store that has run out of room keeps only a random part of the new samples. Those that it would drop at
+        // once are not saved, or the file would grow with the run.
         let mut is_worth_saving = true;
         if let Event::Taken { rows, .. } | Event::Imported { rows, .. } = &mut event {
             rows.retain(|row| self.state.store.is_changed_by(row));

@@ -11,12 +11,14 @@ use crate::support::error::Result;
 const NUMBERS_BEFORE_VALUES: usize = 4;
 
 impl Learner {
-    /// Stores this step's sample, and that of each replica. `external_log_weight` undoes all but the built-in bias.
+    /// Stores this step's sample, and that of each replica. `values` has one for each feature, and
+    /// `external_log_weight` undoes all but the built-in bias.
     pub(super) fn take_sample(&mut self, step: i64, values: &[f64], external_log_weight: f64) -> Result<()> {
         let built_in = self.built_in_energy(values)?;
         let log_weight = built_in.log_weight + external_log_weight;
         let energies = Energies { built_in: built_in.bias, external: external_log_weight };
         let swapped = self.exchanges.take_swap();
+        // Every process gets the packed samples of all replicas, one after the other.
         let all_numbers = self.settings.host.group.gather(pack(log_weight, swapped, energies, values))?;
         let samples: Vec<Sample> = all_numbers.chunks_exact(NUMBERS_BEFORE_VALUES + values.len()).map(unpack).collect();
         // They are checked after the gathering, so that all replicas stop together.

@@ -24,7 +24,8 @@ pub struct Plan {
 }
 
 impl Learner {
-    /// Lets a host skip the steps on which nothing happens. A fixed model needs none.
+    /// Tells what the learner needs of a step, so that a host can skip those on which nothing happens. A fixed model
+    /// needs no step.
     pub fn plan(&self, engine_step: i64) -> Plan {
         if !self.settings.options.learns() {
             return Plan::default();
@@ -80,7 +81,8 @@ impl Learner {
                 log::info!("`SAMPLE_MEMORY` is used up: keeping one sample in {multiplicity}");
             }
         }
-        // One fit may end on the step on which the next begins.
+        // A fit on a worker thread is due twice: to begin and to be installed. One may be installed on the step on
+        // which the next begins, hence the loop.
         while plan.run && step >= self.state.next_due(&self.settings) {
             self.refit(step)?;
         }
@@ -95,7 +97,8 @@ impl Learner {
         self.exchanges.note_attempt(engine_step, values);
     }
 
-    /// Makes sure that the run can return to this step. The first rank may call it alone.
+    /// Marks this step in the state file as one that a restart may return to, and waits for the disk. It involves no
+    /// other MPI rank, so the first may call it alone.
     pub fn checkpoint(&mut self) -> Result<()> {
         if let Some(file) = &mut self.state_file
             && file.last_checkpoint() != Some(self.clock)

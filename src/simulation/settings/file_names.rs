@@ -8,7 +8,7 @@ use std::path::PathBuf;
 /// What users give in place of a file that they do not want.
 const NOWHERE: &str = "/dev/null";
 
-/// The action's label with an extension. Walkers with a `WALKERS_ID` may work in one folder, so that follows.
+/// The action's label with an extension. A `WALKERS_ID` is appended, since such walkers may work in one folder.
 fn default_name(options: &RunOptions, host: &Host, extension: &str) -> String {
     match &options.walkers_id {
         Some(id) => format!("{}.{extension}.{id}", host.label),

@@ -32,7 +32,8 @@ const FREE_ON_RESTART: &[&str] = &[
     "bonds",
     "write_bonds",
 ];
-/// Those of them that decide on the next fit or bias, so that replicas which share these must agree on them.
+/// The options in [`FREE_ON_RESTART`] that decide on the next fit or bias. Replicas that share a model must agree on
+/// them.
 const SHARED_BY_REPLICAS: &[&str] = &["freeze", "freeze_change", "probe"];
 /// Further options that may differ between such replicas. Each may name other biases, and only the first reads a model.
 const OWN_TO_A_REPLICA: &[&str] = &["bias", "logweights", "model"];
@@ -137,7 +138,8 @@ impl RunHeader {
         }
     }
 
-    /// Two spellings of one value, such as 5e4 and 50000, count as the same.
+    /// Fails if an option has changed that a restart must keep. Two spellings of one value, such as 5e4 and 50000,
+    /// count as the same.
     fn check_same_options(&self, given: &GivenOptions) -> Result<()> {
         let original = self.given()?;
         for option in ALL_OPTIONS.iter() {
@@ -151,6 +153,7 @@ impl RunHeader {
     }
 }
 
+/// Whether replicas that share a model must all give this option alike.
 fn must_agree_between_replicas(option: &str) -> bool {
     if FREE_ON_RESTART.contains(&option) {
         SHARED_BY_REPLICAS.contains(&option)

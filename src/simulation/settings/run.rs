@@ -29,7 +29,8 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// `header` has what the run was first started with.
+    /// Settles the defaults, and refuses options that do not go together. `header` has what the run was first started
+    /// with.
     pub fn new(mut given: GivenOptions, host: Host, header: &RunHeader) -> Result<Self> {
         let options = RunOptions::read(&given)?;
         // An option keeps the first value that it gets: the user's, the starting model's, or the one that suits a bias.
@@ -67,12 +68,13 @@ impl Settings {
         self.fit.threads.unwrap_or(1)
     }
 
-    /// What the built-in bias is made by, if it is on.
+    /// The user's options for the built-in bias, if it is on.
     pub fn recipe(&self) -> Option<Recipe> {
         Some(Recipe { barrier: self.barrier?, width: self.options.sigma, probe: self.options.probe })
     }
 
-    /// How the samples are stored. Pairs of them must survive across the lag at which the bias looks for slow modes.
+    /// How the samples are stored. When memory runs out, the store drops whole blocks of them. These must be long
+    /// enough to keep pairs that lie `SLOW.lag` samples apart, from which the bias finds the slow motions.
     pub fn store_plan(&self) -> StorePlan {
         let stride = self.options.stride;
         StorePlan {

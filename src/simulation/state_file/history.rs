@@ -59,6 +59,7 @@ impl History {
     }
 }
 
+/// Whether every step and offset in an event is within [`STEP_LIMIT`], and no step is negative.
 fn has_valid_steps(event: &Event) -> bool {
     let further_steps_are_valid = match event {
         Event::Segment { offset, .. } => is_valid_offset(*offset),

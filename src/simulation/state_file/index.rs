@@ -3,6 +3,9 @@
 //! The file grows by a model with every fit, and by samples that are later thinned away. *Compaction* replaces all
 //! before one fit by a summary of the state at that point. The price is that a restart can then roll the run back only
 //! to the steps after that fit, so recent fits are kept.
+//!
+//! In a *round of thinning*, a full store drops a random half of its samples. A *checkpoint* is a step that the engine
+//! can restart from.
 
 use crate::data::samples::Row;
 use crate::simulation::events::Event;
@@ -40,11 +43,11 @@ struct Fit {
 
 #[derive(Default)]
 pub struct Index {
-    /// Those that the file has, the oldest first.
+    /// The fits that the file has, the oldest first.
     fits: Vec<Fit>,
-    /// That of a fit that is under way.
+    /// The beginning of the fit that is under way on a worker thread, if there is one.
     launched: Option<Beginning>,
-    /// The steps of the last few, the oldest first.
+    /// The steps of the last few checkpoints, the oldest first.
     checkpoints: Vec<i64>,
 }
 
@@ -81,7 +84,8 @@ impl Index {
     ///
     /// `megabytes` is `SAMPLE_MEMORY`, and `multiplicity` is that of the store now.
     pub fn obsolete_up_to(&self, length: u64, megabytes: f64, multiplicity: u64) -> Option<u64> {
-        // Each of these is the number of a fit that would become the oldest. `None` counts as the least.
+        // Each of these is the position in `fits` of the fit that would become the oldest. Dropping is wanted to save
+        // room for models or to be rid of thinned samples, whichever drops more. `None` counts as the least.
         let wanted = self.newest_fit_without_room(megabytes).max(self.first_fit_of_last_round(multiplicity))?;
         let allowed_by_checkpoints = self.last_fit_before_checkpoints()?;
         let allowed_by_count = self.fits.len().checked_sub(FEWEST_FITS)?;
@@ -106,8 +110,8 @@ impl Index {
         None
     }
 
-    /// The first fit that at most one round of thinning has followed. From there on, the samples that lost stay in the
-    /// file, so that about half of the run can be rolled back.
+    /// The first fit that at most one round of thinning has followed. From there on, the file keeps even the samples
+    /// that were thinned away, so that about half of the run can be rolled back.
     fn first_fit_of_last_round(&self, multiplicity: u64) -> Option<usize> {
         self.fits.iter().position(|fit| 2 * fit.beginning.multiplicity >= multiplicity)
     }

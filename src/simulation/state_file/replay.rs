@@ -2,6 +2,9 @@
 //!
 //! The file holds samples and models, but no bias. That is built again from the very samples that it was first built
 //! from, so that the run goes on exactly as it would have.
+//!
+//! Under `FIT_DELAY`, a fit has two events: `Launch`, when a *worker* thread begins it on a copy of the samples, and
+//! `Fit`, when its model and bias are installed. Otherwise it has only the second.
 
 use super::history::History;
 use super::index::Index;
@@ -39,11 +42,14 @@ pub fn replay(path: &Path, settings: &Settings, state: &mut State, engine_step: 
         if let Some(model) = event.model() {
             model.check_takes(&state.store.samples().features).map_err(|error| error.at(path.display()))?;
         }
-        // Only the last bias is needed, so the earlier ones are never built.
+        // `absorb` lets the events so far take effect, which builds the bias after a fit. Only the last bias is needed,
+        // so this is skipped up to the last fit.
         if point.last_fit.is_none_or(|fit| event.step() > fit) {
             state.absorb(settings, event.step())?;
         }
         if let Event::Launch { step } = event {
+            // A fit that was still under way at the restart point is begun again. For one whose bias may still be
+            // needed, the samples are kept as its worker had them.
             if point.open_launch == Some(end) {
                 worker = launch_fit(settings, state, step)?;
             } else if settings.barrier.is_some() && end > point.launches_from {

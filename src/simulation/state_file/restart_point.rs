@@ -3,6 +3,9 @@
 //! An engine restarts from its last checkpoint, so the file usually goes on past that, and the run is rolled back. Some
 //! engines instead count from 0 again, and then the run goes on from the end of the file. The steps in the file are on
 //! the learner's *clock*, which is the engine's step plus an offset.
+//!
+//! A *segment* is a part of the run with one offset. In a *compacted* file, a *summary* has replaced the oldest events.
+//! A fit that runs on a worker thread has a *launch* event some steps before its own.
 
 use super::history::History;
 use crate::simulation::events::Event;

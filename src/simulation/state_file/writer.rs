@@ -45,7 +45,7 @@ impl StateFile {
         self.journal.raise_version(&FORMAT)
     }
 
-    /// `state` is as it was before the event.
+    /// Writes an event at the end of the file, and notes its place in the index. `state` is as it was before the event.
     pub fn append(&mut self, event: &Event, state: &State) -> Result<()> {
         let start = self.journal.length();
         self.journal.append(event)?;

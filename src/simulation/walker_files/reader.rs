@@ -88,10 +88,11 @@ impl<'a> Pool<'a> {
         Self { first, tokens: vec![first.token] }
     }
 
-    /// Whether a walker is new to the pool. A copy of a file is not, and must not count twice. A walker that samples
-    /// something else is an error.
+    /// Adds a walker to the pool, and says whether it is new. A copy of a file is not, and must not count twice. A
+    /// walker with other features, units or temperature is an error.
     pub fn admit(&mut self, other: &WalkerHeader) -> Result<bool> {
-        if check_same_features(&self.first.features, &other.features, false).is_err() {
+        let ignore_names = false;
+        if check_same_features(&self.first.features, &other.features, ignore_names).is_err() {
             fail!(Data, "it has other features");
         }
         let temperatures_agree = match (self.first.thermal_energy, other.thermal_energy) {

@@ -1,4 +1,7 @@
 //! A running walker's part in a shared folder: it adds its samples to its own file, and collects those of the others.
+//!
+//! A *walker* is one of several simulations that pool their samples. Its file is known by a random *token* in its
+//! header, under which the others remember how far they have read.
 
 use super::reader::{FORMAT, Next, Pool, WalkerHeader, WalkerReader, files_in};
 use crate::data::Units;
@@ -41,7 +44,7 @@ struct OwnFile {
 pub struct News {
     /// One for each walker that has new samples.
     pub events: Vec<Event>,
-    /// Why a file cannot be used, for those that could before.
+    /// Why a file cannot be used. Each file is reported only once.
     pub troubles: Vec<String>,
 }
 
@@ -120,7 +123,8 @@ impl OwnFile {
     }
 }
 
-/// The samples in another walker's file that `state` lacks, as an event of this `step`. There is none if it lacks none.
+/// The samples in another walker's file that `state` lacks, as an event of this `step`. There is none if it lacks none,
+/// or if `pool` has seen a copy of the file. It fails if the walker's features, units or temperature differ.
 fn import(file: &Path, pool: &mut Pool, step: i64, state: &State) -> Result<Option<Event>> {
     let mut reader = WalkerReader::open(file)?;
     if !pool.admit(&reader.header).map_err(|error| error.at(file.display()))? {
@@ -150,6 +154,7 @@ fn import(file: &Path, pool: &mut Pool, step: i64, state: &State) -> Result<Opti
     Ok(Some(Event::Imported { step, walker: token, position, rows }))
 }
 
+/// Whether the store would accept the values and the weight of a sample.
 fn is_sound(sample: &Sample, header: &WalkerHeader) -> bool {
     check_sample(&header.features, &sample.values, sample.log_weight).is_ok()
 }

@@ -1,4 +1,8 @@
 //! The member that pushes on the learned CVs. Its one term is OPES, which fills the basins that the CVs tell apart.
+//!
+//! The built-in bias is a mixture of such *members*. Each gives one or more *terms*: biases in kT, offset so that
+//! `exp(-term)` averages about 1 at equilibrium. Each term acts for a *share* of the time. Another member has *scouts*,
+//! which each push along one periodic feature, called its `Line`.
 
 use crate::simulation::bias::member::{Arrival, Gradient, Ingredients, Member, MemberKind, Point, Probe};
 use crate::simulation::bias::opes::{MAX_DIM, Opes};
@@ -19,6 +23,8 @@ struct Cvs {
 }
 
 impl Member for Cvs {
+    /// Builds OPES from the stored samples. Its share is larger if some features have no scout, since only the CVs can
+    /// move those.
     fn build(ingredients: &Ingredients) -> Option<Self> {
         let Ingredients { recipe, store, cvs, log_weights } = *ingredients;
         let width = recipe.width.unwrap_or_else(|| automatic_width(cvs.columns(), store.represented_per_walker()));
@@ -56,13 +62,15 @@ impl Member for Cvs {
         self.by_cv = by_cv;
     }
 
+    /// Adds the gradient at the last point, times the part that this term has in the mixture there.
     fn add_gradient(&mut self, parts: &[f64], gradient: &mut Gradient) {
         for (total, own) in gradient.by_cv.iter_mut().zip(self.by_cv) {
             *total += parts[0] * own;
         }
     }
 
-    /// With this, `bias` is just the OPES bias while this member acts alone, and so never lies below `-BARRIER`.
+    /// What was taken off the term, which the component `bias` gets back. So `bias` is just the OPES bias while this
+    /// member acts alone, and then never lies below `-BARRIER`.
     fn offset(&self) -> f64 {
         self.opes.offset()
     }

@@ -6,6 +6,10 @@
 //!
 //! So one scout acts at a time. A sum of their biases would push on all features at once, and dig traps so deep that
 //! their samples weigh nothing.
+//!
+//! A *term* is one of the biases that the built-in bias mixes, in kT. A scout makes its biases from its *profile*, the
+//! density of its feature. A point's *memberships* say how far it belongs to each state. A barrier may be higher in
+//! some states, so by *conditioning* on them a scout learns a *gain* for each: how much harder to push there.
 
 use crate::data::features::Feature;
 use crate::data::samples::Samples;
@@ -35,6 +39,8 @@ struct Scouts {
 }
 
 impl Member for Scouts {
+    /// Finds the states and makes a scout for each periodic feature, from the stored samples. There is no member if
+    /// scouts are not wanted, if no feature is periodic, or if there are too few samples yet.
     fn build(ingredients: &Ingredients) -> Option<Self> {
         let Ingredients { recipe, store, log_weights, .. } = *ingredients;
         let samples = store.samples();
@@ -63,6 +69,7 @@ impl Member for Scouts {
         Some(member)
     }
 
+    /// Adds the samples of one step to the profiles, the conditioning and the weights of the states.
     fn add(&mut self, samples: &[Arrival]) {
         for sample in samples {
             let features = sample.point.features;
@@ -81,6 +88,7 @@ impl Member for Scouts {
         }
     }
 
+    /// Works out the biases and the gains of each scout from the samples so far.
     fn refresh(&mut self) {
         self.refresh_profiles();
         if let Some(states) = &self.states {
@@ -91,7 +99,7 @@ impl Member for Scouts {
         }
     }
 
-    /// The term of the states alone comes first. The two of each scout follow.
+    /// What each term wants time for. The term of the states alone comes first, and the two of each scout follow.
     fn needs(&self) -> Vec<Need> {
         let exploring = exploring_share(self.samples, self.scouts.len()) / self.scouts.len() as f64;
         let mut needs = vec![Need::Resting];
@@ -102,6 +110,7 @@ impl Member for Scouts {
         needs
     }
 
+    /// Fills in each term at a point, in the order of [`Self::needs`].
     fn evaluate(&mut self, point: &Point, terms: &mut [f64]) {
         let mut of_states = 0.0;
         let mut memberships: &[f64] = &[];
@@ -118,6 +127,7 @@ impl Member for Scouts {
         });
     }
 
+    /// Adds the gradient of each term at the last point, times its entry in `parts`, which is its part in the mixture.
     fn add_gradient(&mut self, parts: &[f64], gradient: &mut Gradient) {
         let (of_scouts, _) = parts[1..].as_chunks::<2>();
         for (scout, &[exploring, crossing]) in self.scouts.iter().zip(of_scouts) {
@@ -147,7 +157,8 @@ impl Member for Scouts {
 }
 
 impl Scouts {
-    /// Gives the scouts the stored samples, each with a row of `values`.
+    /// Gives the scouts the stored samples, each with a row of `values`. The same pass sets the offset of the states'
+    /// bias, so that `exp(-bias)` averages 1 at equilibrium.
     fn fill_profiles(&mut self, values: &Matrix, weights: &[f64]) {
         let mut levelled_total = 0.0;
         for (features, &weight) in values.each_row().zip(weights) {
@@ -190,7 +201,8 @@ impl Scouts {
         });
     }
 
-    /// The sample must be the last that the states have located.
+    /// Counts a sample towards the population of its states, overall and along each scout's feature. It must be the
+    /// last that went through [`Self::levelled_weight`], whose memberships are used.
     fn add_to_conditioning(&mut self, features: &[f64], levelled_weight: f64) {
         let Some(states) = &mut self.states else { return };
         states.add_levelled(levelled_weight);
@@ -199,6 +211,7 @@ impl Scouts {
         });
     }
 
+    /// Smooths each profile, by a kernel that narrows as samples come in, and makes the scout's two biases from it.
     fn refresh_profiles(&mut self) {
         let kernel = profile_kernel(self.samples);
         for scout in &mut self.scouts {
@@ -207,12 +220,14 @@ impl Scouts {
     }
 }
 
+/// Finds the slow modes of the features in `lines`, and clusters the samples in them. It gives `None` if none is slow.
 fn find_states(lines: &[Line], samples: &Samples, weights: &[f64], barrier: f64) -> Option<States> {
     let modes = SlowModes::find(lines, samples)?;
     Some(States::find(modes, &samples.values, weights, barrier.min(MAX_STATE_DEPTH)))
 }
 
-/// Keeps sums finite. A sample that is cut down here counts in full when the bias is next rebuilt.
+/// The weight for a log-weight, within limits that keep sums finite. A sample that is cut down here counts in full when
+/// the bias is next rebuilt.
 fn bounded_weight(log_weight: f64) -> f64 {
     log_weight.clamp(-LOG_WEIGHT_RANGE, MAX_RISE_OF_LOG_WEIGHT).exp()
 }

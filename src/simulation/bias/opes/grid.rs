@@ -32,7 +32,8 @@ struct Bump {
 }
 
 impl Grid {
-    /// The Gaussians have the standard deviation `width`, and are cut off at `cutoff` times that.
+    /// An empty grid for `dim` CVs, which lie within `CV_LIMIT` of 0. The Gaussians have the standard deviation
+    /// `width`, and are cut off at `cutoff` times that. The nodes are `GRID_SPACING` widths apart.
     pub fn new(dim: usize, width: f64, cutoff: f64) -> Self {
         let spacing = width * GRID_SPACING;
         // There is room for the nodes of a spline at both limits of the CVs.
@@ -69,6 +70,7 @@ impl Grid {
         });
     }
 
+    /// The factor along one axis of the Gaussian that is centred on `cvs`. On an unused axis it is 1.
     fn bump(&self, cvs: &[f64], axis: usize) -> Bump {
         if axis >= self.dim {
             return Bump { first_node: 0, values: vec![1.0] };
@@ -81,7 +83,8 @@ impl Grid {
         Bump { first_node, values }
     }
 
-    /// The density at a point, and its gradient.
+    /// The density at a point, and its gradient. It is a sum over the nearby nodes, each of which counts by the product
+    /// of its shares in a cubic B-spline along each axis. A derivative takes that axis's slopes in place of its shares.
     pub fn read(&self, cvs: &[f64]) -> (f64, [f64; MAX_DIM]) {
         let x = self.spline(cvs, 0);
         let y = self.spline(cvs, 1);
@@ -105,7 +108,8 @@ impl Grid {
         if axis < self.dim { SUPPORT } else { 1 }
     }
 
-    /// On an unused axis, the single node counts in full.
+    /// The nodes along an axis that count at a point, with their shares. On an unused axis, the one node counts in
+    /// full.
     fn spline(&self, cvs: &[f64], axis: usize) -> Spline {
         if axis < self.dim {
             Spline::at(&self.domain, cvs[axis])

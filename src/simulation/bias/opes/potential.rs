@@ -2,6 +2,9 @@
 //!
 //! P is the weighted density of the samples, which estimates that at equilibrium. So V is high where the system would
 //! otherwise dwell. Z is the mean of P over the region that has been explored.
+//!
+//! This is the bias of Invernizzi and Parrinello, J. Phys. Chem. Lett. 11, 2731 (2020). The *prefactor* is `1 -
+//! 1/barrier`, and the *floor* keeps V above minus the barrier where there are no samples.
 
 use super::grid::{Grid, MAX_DIM};
 use super::tempering::Tempering;
@@ -30,10 +33,12 @@ pub struct Opes {
 }
 
 impl Opes {
-    /// `barrier` is the highest to cross, and `width` that of the Gaussians. `cvs` has a row for each sample, which
-    /// stands for `multiplicity` of those that will be added later.
+    /// Builds the bias from the samples so far. `barrier` is the highest to cross, and `width` that of the Gaussians.
+    ///
+    /// `cvs` has a row for each sample. If only one in `multiplicity` has been kept, each counts that many times.
     pub fn new(barrier: f64, cvs: &Matrix, log_weights: &[f64], multiplicity: u64, width: f64) -> Self {
         let tempering = Tempering::for_barrier(barrier);
+        // In widths, this is where `exp(-cutoff^2 / 2)` has fallen to the margin under the floor.
         let cutoff = (2.0 * (MARGIN_UNDER_FLOOR - tempering.log_floor)).sqrt();
         let mut opes = Self {
             tempering,
@@ -52,6 +57,7 @@ impl Opes {
 
     /// Adds a sample. Call [`Self::normalize`] before the bias is used again.
     pub fn add(&mut self, cvs: &[f64], log_weight: f64) {
+        // A far heavier sample becomes the new reference, and all sums are rescaled, so that they cannot overflow.
         if log_weight > self.reference + MAX_RISE_OF_LOG_WEIGHT {
             let factor = (self.reference - log_weight).exp();
             scale(&mut self.grid.densities, factor);

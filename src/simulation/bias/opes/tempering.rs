@@ -1,4 +1,7 @@
 //! How OPES turns a density P into a bias: `V = prefactor log(P / Z + floor)`, where Z is a typical value of P.
+//!
+//! The formulas are those of Invernizzi and Parrinello, J. Phys. Chem. Lett. 11, 2731 (2020), with the barrier in kT as
+//! the bias factor.
 
 use crate::simulation::bias::tuning::MAX_BARRIER;
 use serde::{Deserialize, Serialize};
@@ -16,7 +19,7 @@ pub struct Tempering {
 }
 
 impl Tempering {
-    /// `barrier` is the highest to cross, in kT.
+    /// The constants for crossing barriers up to `barrier`, in kT. The floor is such that V is `-barrier` where P is 0.
     pub fn for_barrier(barrier: f64) -> Self {
         let prefactor = 1.0 - 1.0 / barrier;
         let log_floor = (-barrier / prefactor).max(LOWEST_LOG_FLOOR);

@@ -15,6 +15,8 @@ struct Clusters {
 }
 
 /// A row with the centre of each cluster that is heavy enough to be a state, the heaviest first. There is at least one.
+///
+/// Heavy enough means that its free energy, `-log(its weight / all weight)`, is under `HIGHEST_STATE` kT.
 pub fn heavy_clusters(points: &Matrix, weights: &[f64], radius: f64) -> Matrix {
     let mut clusters = Clusters { centers: Matrix::zeros(0, points.columns()), weights: Vec::new() };
     for row in descending(weights) {
@@ -33,6 +35,7 @@ pub fn heavy_clusters(points: &Matrix, weights: &[f64], radius: f64) -> Matrix {
 }
 
 impl Clusters {
+    /// The cluster whose centre is nearest to a point, if any is closer than `radius`.
     fn nearest_within(&self, radius: f64, point: &[f64]) -> Option<usize> {
         let mut nearest = None;
         let mut least = radius * radius;

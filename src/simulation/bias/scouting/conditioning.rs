@@ -5,6 +5,10 @@
 //! on the barrier: `(1 + floor) / (enrichment + floor)`. The enrichment of a state is `P(state | x) / P(state)`.
 //!
 //! A point belongs to each state in part, by its *memberships*, and has the mean of their gains.
+//!
+//! A *scout* is a bias on one feature, and its *profile* is the density of that feature. The *states* are the basins of
+//! all the slow features together. The *floor* limits the gain of a state that never gets to x, and the numerator makes
+//! the gain 1 at an enrichment of 1. Functions of x are kept at evenly spaced nodes, and read through splines.
 
 use crate::simulation::bias::spline::{Reading, SUPPORT, Spline};
 use crate::simulation::bias::tuning::CONDITIONING_NODES;
@@ -24,19 +28,20 @@ pub struct Conditioning {
     fine_domain: Domain,
     /// Each state has only some of the samples, so fewer nodes can be told apart here.
     domain: Domain,
-    /// A row per node and a column per state.
+    /// The weight of the samples, and the gain that follows from it. Each has a row per node and a column per state.
     weights: Matrix,
     gains: Matrix,
 }
 
 impl Conditioning {
+    /// Starts without samples, for this many `states`. `flattening` has a value for each node of `fine_domain`.
     pub fn new(fine_domain: Domain, flattening: Vec<f64>, states: usize) -> Self {
         let domain = fine_domain.with_nodes(CONDITIONING_NODES);
         let zeros = Matrix::zeros(domain.nodes(), states);
         Self { flattening, fine_domain, domain, weights: zeros.clone(), gains: zeros }
     }
 
-    /// Adds a sample at which x has this value.
+    /// Adds a sample at which x has this value. Its weight is shared among the nearby nodes, and among its states.
     #[inline(always)]
     pub fn add(&mut self, value: f64, memberships: &[f64], weight: f64) {
         let flattening = Spline::at(&self.fine_domain, value).read(&self.flattening).value;

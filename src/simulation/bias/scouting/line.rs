@@ -1,4 +1,4 @@
-//! The features that a scout can push along.
+//! The features that a scout can push along. A *scout* is a bias on one feature, which finds and crosses its barriers.
 
 use crate::data::features::Feature;
 use crate::simulation::bias::tuning::PROFILE_NODES;

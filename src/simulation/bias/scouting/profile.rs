@@ -1,4 +1,8 @@
 //! The density of one feature, and the two biases that its scout makes of it. Each has a value at every node, in kT.
+//!
+//! A *scout* pushes along one feature, whose range is cut into evenly spaced *nodes*. Its exploring bias is that of
+//! OPES, `prefactor log(density / typical + floor)`. `Tempering` has the prefactor, which is a little under 1, and the
+//! floor, which limits how deep the bias gets where there are no samples.
 
 use crate::simulation::bias::opes::Tempering;
 use crate::simulation::bias::tuning::{PROFILE_NODES, on_barrier, profile_width};
@@ -41,6 +45,8 @@ impl Profile {
     }
 
     /// Works out both biases from the histogram, each so that `exp(-bias)` averages 1 at equilibrium.
+    ///
+    /// `kernel` smooths the histogram, and `highest_barrier` is the highest that the user wants crossed, in kT.
     pub fn refresh(&mut self, kernel: &Kernel, highest_barrier: f64) {
         let domain = self.histogram.domain;
         let tempering = Tempering::for_barrier(highest_barrier);
@@ -50,7 +56,8 @@ impl Profile {
         let heights = heights_above_basins(&domain, &log_density);
         self.barrier = largest(&heights);
 
-        // The exploring bias makes the density flat, so taking the logarithm of a target off it gives that target.
+        // The exploring bias makes the density about flat. Taking the logarithm of a target density off that bias then
+        // makes the feature follow the target.
         let log_targets = logarithms(barrier_targets(domain, &heights));
         for node in 0..domain.nodes() {
             self.exploring[node] = tempering.prefactor * log_density[node];
@@ -118,6 +125,7 @@ fn heights_above_basins(domain: &Domain, log_density: &[f64]) -> Vec<f64> {
     };
     let mut path: Vec<usize> = path.map(|position| domain.node_or_end(position)).collect();
 
+    // The path is walked both ways. Each walk measures a node against the deepest basin that it has passed.
     let mut heights = vec![f64::INFINITY; domain.nodes()];
     for _direction in 0..2 {
         let mut densest_so_far = f64::NEG_INFINITY;

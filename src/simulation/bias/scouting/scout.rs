@@ -64,12 +64,13 @@ impl Scout {
         need_of_help(self.profile.barrier)
     }
 
+    /// Adds a sample to the histogram of its feature. `features` has the values of all features.
     #[inline(always)]
     pub fn add_to_profile(&mut self, features: &[f64], weight: f64) {
         self.profile.histogram.add(features[self.line.feature], weight);
     }
 
-    /// Works out both biases from the samples so far.
+    /// Works out both biases from the samples so far, smoothed by `kernel`. `highest_barrier` limits their depth.
     pub fn refresh_profile(&mut self, kernel: &Kernel, highest_barrier: f64) {
         self.profile.refresh(kernel, highest_barrier);
         self.crosses = self.need_of_help() > 0.0;
@@ -80,6 +81,7 @@ impl Scout {
         self.conditioning = Some(Conditioning::new(self.line.domain, self.profile.exploring.clone(), states));
     }
 
+    /// Notes which states a sample belongs to at its value of the feature, if this scout learns gains.
     #[inline(always)]
     pub fn add_to_conditioning(&mut self, features: &[f64], memberships: &[f64], weight: f64) {
         if let Some(conditioning) = &mut self.conditioning {
@@ -124,7 +126,8 @@ impl Scout {
         by_feature[self.line.feature] += slope;
     }
 
-    /// Adds `factor` times the slope of the crossing bias by each membership.
+    /// Adds `factor` times the slope of the crossing bias by each membership, at the last point. The bias has
+    /// `-log(gain)`, so that is the slope of the gain times `-1 / gain`.
     #[inline(always)]
     pub fn add_slopes_by_membership(&self, factor: f64, by_membership: &mut [f64]) {
         if self.crosses

@@ -2,6 +2,9 @@
 //!
 //! Each feature is expanded in *waves*: the sines and cosines of its phase, and of small multiples of that. A mode is a
 //! sum of waves that changes little across a lag. No weights are used, so this finds what is still slow under the bias.
+//!
+//! This is time-lagged independent component analysis (TICA) of the waves. A *line* is a periodic feature with its
+//! circle, and a *scout* is a bias along one. A *pair* is two samples of one trajectory that lie a lag apart.
 
 use super::line::Line;
 use crate::data::samples::{Pair, Samples, pairs_across_intervals};
@@ -37,7 +40,10 @@ struct Candidates {
 }
 
 impl SlowModes {
-    /// There are none if nothing is slow, or if the run is too short to tell.
+    /// Finds the slow modes of these lines. There are none if nothing is slow, or if the run is too short to tell.
+    ///
+    /// The long lag of `SLOW` is tried first. If no mode is clearly slow across it, as when the bias has made them all
+    /// fast, the shorter one of `BARELY_SLOW` is used.
     pub fn find(lines: &[Line], samples: &Samples) -> Option<Self> {
         let candidates = Candidates::across(SLOW.lag, lines, samples)?;
         if autocorrelation(candidates.modes.first()?) > CLEARLY_SLOW {
@@ -78,6 +84,7 @@ impl SlowModes {
                 let sine = index * WAVES_PER_LINE + 2 * harmonic;
                 let cosine = sine + 1;
                 let multiple = (harmonic + 1) as f64;
+                // The derivative of sin(n phase) is n cos(n phase), and that of cos(n phase) is -n sin(n phase).
                 by_phase +=
                     multiple * (self.by_wave[sine] * self.waves[cosine] - self.by_wave[cosine] * self.waves[sine]);
             }
@@ -87,7 +94,7 @@ impl SlowModes {
 }
 
 impl Candidates {
-    /// The lag is in sampling intervals. There are none if too few pairs of samples lie that far apart.
+    /// Finds the modes across a lag, in sampling intervals. There are none if too few pairs lie that far apart.
     fn across(lag: usize, lines: &[Line], samples: &Samples) -> Option<Self> {
         let pairs = evenly_thinned(pairs_across_intervals(&samples.sources, lag));
         if pairs.len() < FEWEST_PAIRS {
@@ -95,11 +102,14 @@ impl Candidates {
         }
         let lines = slowest_lines(lines, &samples.values, &pairs);
         let motion = Motion::of_waves(&lines, &samples.values, &pairs);
+        // This solves `change v = rate spread v`. The ridge is added to both diagonals, as if each wave had some noise,
+        // so that one which hardly varies cannot seem slow by chance.
         let modes = slowest_modes(&motion.spread, &motion.change, Ridge::of_noise(RIDGE));
         Some(Self { lines, modes })
     }
 
-    /// Those that are slow enough, if there are any.
+    /// Keeps the modes whose autocorrelation is above that of `slowness`, up to `MAX_MODES`. It gives `None` if none
+    /// is.
     fn keep(self, slowness: Slowness) -> Option<SlowModes> {
         let waves = WAVES_PER_LINE * self.lines.len();
         let mut coefficients = Matrix::zeros(0, waves);
@@ -115,6 +125,8 @@ impl Candidates {
     }
 }
 
+/// The autocorrelation of a mode across the lag. Its rate is half its mean squared change over its variance, which is 1
+/// minus that.
 fn autocorrelation(mode: &Mode) -> f64 {
     1.0 - mode.rate
 }
@@ -135,7 +147,7 @@ fn fill_waves(lines: &[Line], features: &[f64], waves: &mut [f64]) {
     }
 }
 
-/// At most [`MOST_PAIRS`], spread over the whole run.
+/// Keeps at most [`MOST_PAIRS`] of the pairs, evenly spread over the whole run.
 fn evenly_thinned(pairs: Vec<Pair>) -> Vec<Pair> {
     let kept = pairs.len().min(MOST_PAIRS);
     (0..kept).map(|index| pairs[index * pairs.len() / kept]).collect()
@@ -146,7 +158,7 @@ fn slowest_lines(lines: &[Line], values: &Matrix, pairs: &[Pair]) -> Vec<Line> {
     if lines.len() <= MAX_MODE_FEATURES {
         return lines.to_vec();
     }
-    // The first harmonic is enough to tell.
+    // The first harmonic is enough to tell. This adds the diagonal entries of its sine and cosine, each with the ridge.
     let of_first_harmonic = |matrix: &DMatrix<f64>| matrix[(0, 0)] + matrix[(1, 1)] + 2.0 * RIDGE;
     let mut rates = Vec::new();
     for &line in lines {
@@ -168,6 +180,7 @@ struct Motion {
 }
 
 impl Motion {
+    /// Measures the waves of these lines on the pairs. The covariance is taken over the later sample of each pair.
     fn of_waves(lines: &[Line], values: &Matrix, pairs: &[Pair]) -> Self {
         let mut later_waves = Matrix::zeros(pairs.len(), WAVES_PER_LINE * lines.len());
         let mut changes = later_waves.clone();

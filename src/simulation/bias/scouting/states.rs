@@ -4,6 +4,9 @@
 //! `softmax_j(-|z - z_j|^2 / bandwidth)`, which is near 1 around the centre z_j and falls smoothly at the borders. A
 //! state's *level* is `log(its weight / the largest weight + exp(-depth))`, and the bias is the mean of the levels
 //! under the memberships. So the bias is flat inside a state, and takes no grid however many modes there are.
+//!
+//! The *slow modes* are the combinations of the periodic features that change most slowly. To *locate* a point is to
+//! work out its memberships, which are kept for the calls that follow.
 
 use super::clusters::heavy_clusters;
 use super::slow_modes::SlowModes;
@@ -30,13 +33,15 @@ pub struct States {
     /// The offset if the borders between states were sharp, and what their softness adds to it.
     sharp_offset: f64,
     offset_correction: f64,
-    /// Those of the last point, and room for a gradient with respect to them.
+    /// The memberships of the last point, and room for a gradient with respect to them.
     memberships: Vec<f64>,
     by_membership: Vec<f64>,
 }
 
 impl States {
-    /// Takes a row of features and a weight for each sample. No state is favoured by more than `depth`.
+    /// Clusters the samples in the slow modes, and sets the level of each state from its weight.
+    ///
+    /// It takes a row of features and a weight for each sample. No state is favoured by more than `depth`.
     pub fn find(mut modes: SlowModes, values: &Matrix, weights: &[f64], depth: f64) -> Self {
         let mut points = Matrix::zeros(values.rows(), modes.count());
         vectorized!(for (features, point) in values.each_row().zip(points.each_row_mut()) {
@@ -76,7 +81,7 @@ impl States {
         &self.modes
     }
 
-    /// Those of the last point that was located. They add up to 1.
+    /// The memberships of the last point that was located. They add up to 1.
     #[inline(always)]
     pub fn memberships(&self) -> &[f64] {
         &self.memberships
