@@ -7,7 +7,8 @@
 use crate::support::numerics::order::ascending;
 use std::ops::Range;
 
-/// The correlation in time is judged from the first number of blocks, and from each halving down to the second.
+/// The correlation in time is tested with up to this many blocks, and then with half as many again and again, down to
+/// the fewest.
 const MOST_TESTED_BLOCKS: usize = 1024;
 const FEWEST_TESTED_BLOCKS: usize = 16;
 /// More blocks would give a steadier error, but could miss a weak slow motion.
@@ -15,7 +16,7 @@ const MOST_BLOCKS: usize = 256;
 const FEWEST_BLOCKS: usize = 4;
 /// The chosen blocks are this many times as long as the longest that still show a correlation.
 const LENGTH_MARGIN: usize = 4;
-/// A correlation counts if it is over this many standard deviations of chance.
+/// The significance of a correlation is its size in standard deviations of chance. It counts if that is over this.
 const LEAST_SIGNIFICANCE: f64 = 2.5;
 /// A true correlation shows in blocks of half the length too, so the two significances must add up to more than this.
 const LEAST_JOINT_SIGNIFICANCE: f64 = 4.4;
@@ -79,7 +80,7 @@ impl Timeline {
         blocks
     }
 
-    /// The sum in each of `count` blocks of what the values differ by from the mean of their run.
+    /// Takes the mean of its run off each row's value, and sums what is left in each of `count` blocks.
     pub fn sums(&self, values: &[f64], count: usize) -> Vec<f64> {
         let blocks = self.blocks(count);
         let mut sums = vec![0.0; count];
@@ -100,6 +101,7 @@ impl Timeline {
         let Some(longest) = longest_correlated_blocks(self.sums(values, finest_count)) else {
             let fewest = FEWEST_BLOCKS.min(finest_count);
             let count = (finest_count / LENGTH_MARGIN).clamp(fewest, MOST_BLOCKS);
+            // No length of block shows a correlation, so there is none to correct for, and no drift.
             return Blocking::automatic(count, 0.0, false);
         };
         let count = (longest.count / LENGTH_MARGIN).min(MOST_BLOCKS);
@@ -128,7 +130,8 @@ fn longest_correlated_blocks(mut sums: Vec<f64>) -> Option<CorrelatedBlocks> {
     longest
 }
 
-/// The correlation of each sum with the next. The sums add up to 0, which lowers it by one over their number.
+/// The correlation of each sum with the next. The sums add up to 0, which lowers the plain estimate by one over their
+/// number, so that is added back.
 fn correlation_of_neighbours(sums: &[f64]) -> f64 {
     let products: f64 = sums.windows(2).map(|pair| pair[0] * pair[1]).sum();
     let squares: f64 = sums.iter().map(|sum| sum * sum).sum();
@@ -146,10 +149,11 @@ impl Blocking {
     fn automatic(count: usize, correlation: f64, drifts: bool) -> Self {
         let freedom = (count - 1) as f64;
         let student = 1.0 + STUDENT_FIRST_ORDER / freedom + STUDENT_SECOND_ORDER / (freedom * freedom);
+        // Each block has two neighbours, so a correlation c between them multiplies the variance of a sum by 1 + 2c.
         Self { count, factor: student * (1.0 + 2.0 * correlation).sqrt(), drifts }
     }
 
-    /// The same with at most `count` blocks.
+    /// The same with at most `count` blocks. If that makes them longer, their correlation is taken to be 0.
     pub fn at_most(self, count: usize) -> Self {
         if count < self.count { Self::automatic(count, 0.0, self.drifts) } else { self }
     }
@@ -158,6 +162,7 @@ impl Blocking {
     pub fn error(&self, parts: &[f64]) -> f64 {
         let count = self.count as f64;
         let squares: f64 = parts.iter().map(|part| part * part).sum();
+        // The variance of one part is squares / (count - 1), and that of the total is `count` times as much.
         self.factor * (squares * count / (count - 1.0)).sqrt()
     }
 }

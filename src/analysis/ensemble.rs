@@ -3,6 +3,10 @@
 //! Runs under different biases are matched by MBAR, which gives each run an offset: its free energy under its bias. The
 //! offsets are estimated from the rows, so they add to the error of every result. The influence of a row is how much it
 //! moves a result, to first order. An error is the scatter of the influences, summed over blocks of time.
+//!
+//! MBAR fixes the offsets so that each run's probabilities, summed over all rows, give its number of samples. The
+//! `response` of a mixture is the matrix that turns a chance excess in those sums into the shift of the offsets, with
+//! the opposite sign. It is the inverse of MBAR's Hessian.
 
 use super::blocks::Timeline;
 use super::runs::{Matched, Mixture};
@@ -65,9 +69,11 @@ impl Ensemble {
     /// runs, and with them the weights of all rows.
     pub(super) fn add_influence_of_matching(&self, influences: &mut [f64]) {
         let Some(mixture) = &self.mixture else { return };
-        // How the result depends on the offset of each run, and then on each run's probability at a single row.
+        // Raising a run's offset lowers the log-weight of each row by that run's probability there. Summed with the
+        // influences, this gives how fast the result falls with each offset.
         let mut by_offset = DVector::zeros(mixture.runs.count());
         mixture.each_row(|row, probabilities, _| add_scaled(by_offset.as_mut_slice(), influences[row], probabilities));
+        // A row adds its probabilities to the sums, which lowers the offsets by the response. The two signs cancel.
         let by_probability = &mixture.response * by_offset;
         mixture.each_row(|row, probabilities, _| influences[row] += dot(by_probability.as_slice(), probabilities));
     }
@@ -104,6 +110,7 @@ impl Ensemble {
         description
     }
 
+    /// For each matched run: its samples, its free energy and the error of that in the files' unit, and its overlap.
     fn describe_runs(&self, mixture: &Mixture, thermal_energy: f64) -> Vec<Value> {
         // The blocks are chosen for the last run, whose offset has usually come through all the others.
         let response_of_last = mixture.response.column(mixture.runs.count() - 1);
@@ -129,8 +136,9 @@ impl Ensemble {
     }
 }
 
-/// The number of samples in a run is no matter of chance, so only what they differ by from the run's mean counts.
-/// `blocks` has the block of each row of the run.
+/// Takes off each block's sums the part that one run would add if all its rows were like its mean. The number of
+/// samples in a run is fixed, so only their scatter about that mean is chance. `blocks` has the block of each row of
+/// the run.
 fn subtract_mean_of_run(sums_of_blocks: &mut Matrix, blocks: &[usize], sums_of_run: &[f64]) {
     for stretch in blocks.chunk_by(|block, next| block == next) {
         let share_of_run = stretch.len() as f64 / blocks.len() as f64;

@@ -14,11 +14,12 @@ use std::path::Path;
 /// The three box vectors of a system that is not periodic.
 const NO_BOX: [f64; 9] = [0.0; 9];
 
-/// What the user says about the frames, against what their file says.
+/// What the user says about the frames. It overrules what their file says.
 #[derive(Clone, Copy)]
 pub struct FrameRequest {
     /// The unit of the positions, in nm.
     pub length_unit: Option<f64>,
+    /// Whether the system is taken as not periodic, even if the frames have a box.
     pub ignores_box: bool,
 }
 
@@ -32,9 +33,10 @@ impl FrameRequest {
 /// Computes features from frames, in the units of the run that the features belong to.
 pub(super) struct FrameFeatures {
     request: FrameRequest,
+    /// It lists the atoms that the features need, and computes the features from their positions.
     geometry: Geometry,
     units: Units,
-    /// Those of the latest frame.
+    /// The values of the features in the latest frame.
     values: Vec<f64>,
 }
 
@@ -42,6 +44,7 @@ impl FrameFeatures {
     /// Fails unless every feature is defined by atoms.
     pub fn new(request: FrameRequest, features: &[Feature], units: Units) -> Result<Self> {
         let no_atoms = "a trajectory needs a model that was made from ATOMS or TORSIONS, so give a COLVAR file";
+        // The empty list says that no atoms are needed besides those of the features.
         let geometry = Geometry::new(features.to_vec(), &[]).map_err(|error| error.at(no_atoms))?;
         Ok(Self { request, geometry, units, values: vec![0.0; features.len()] })
     }

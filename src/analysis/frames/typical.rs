@@ -25,6 +25,7 @@ struct Nearest {
 }
 
 impl Nearest {
+    /// Keeps this frame if it is the first, or nearer than the best so far.
     fn offer(&mut self, frame: &Frame, distance: f64) {
         if self.frame.is_none() || distance < self.distance {
             self.frame = Some(frame.clone());
@@ -61,7 +62,8 @@ pub fn typical_frames(
     Ok(frames)
 }
 
-/// Compares the frames' own features with those of the states, which needs no times.
+/// For each state, the frame whose own features are nearest to the state's means, with each feature measured in its
+/// spread. This needs no times.
 fn by_features(paths: &[PathBuf], features: &mut FrameFeatures, states: &Presentation) -> Result<Vec<Nearest>> {
     let census = states.census;
     let samples = census.run.samples;
@@ -75,11 +77,12 @@ fn by_features(paths: &[PathBuf], features: &mut FrameFeatures, states: &Present
             }
         }
     }
-    // The trajectories may have no frame of a state. The nearest then belongs to another, as the sample beside it
-    // shows.
+    // The trajectories may have no frame of a state, and its nearest frame then belongs to another. So a frame is kept
+    // only if the sample that is most like it lies in the state.
     let state_of_sample = census.partition.labels();
     for (state, best) in nearest.iter_mut().enumerate() {
         let Some(frame) = &best.frame else { continue };
+        // The path only names a file in an error, and this frame has passed once already.
         let values = features.of(frame, &paths[0])?;
         let sample = nearest_sample(samples, values, &census.states[state].traits.spreads);
         if state_of_sample[sample] != state {
@@ -103,7 +106,8 @@ fn nearest_sample(samples: &Samples, values: &[f64], spreads: &[f64]) -> usize {
     position_of_smallest(&squared_distances)
 }
 
-/// Takes a frame for the sample of the same time. With several walkers, each has the trajectory of its number.
+/// For each state, the frame whose sample is nearest to the state's centre. A frame's sample is that of the same time.
+/// With several walkers, `paths` has one trajectory for each, in their order.
 ///
 /// `time_unit` is that of the samples, in ps.
 fn by_times(paths: &[PathBuf], time_unit: f64, states: &Presentation) -> Result<Vec<Nearest>> {

@@ -65,7 +65,7 @@ impl Axis {
         slopes
     }
 
-    /// On a periodic axis, this goes the shorter way round.
+    /// How many bandwidths a point lies above `center`. On a periodic axis, this goes the shorter way round.
     fn offset_in_bandwidths(&self, point: usize, center: f64) -> f64 {
         wrap(self.position(point) - center, self.period()) / self.bandwidth
     }
@@ -78,7 +78,7 @@ impl Axis {
     }
 }
 
-/// The offset is in bandwidths.
+/// The Gaussian of height 1, at an offset in bandwidths from its centre.
 fn kernel_at(offset: f64) -> f64 {
     if offset.abs() < KERNEL_REACH { (-0.5 * offset * offset).exp() } else { 0.0 }
 }

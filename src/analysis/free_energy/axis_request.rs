@@ -31,6 +31,9 @@ impl AxisRequest {
     }
 
     /// The axis for these values of a feature, in a surface of `dim` axes.
+    ///
+    /// Unless a bandwidth is given, it starts from Silverman's rule of thumb for a single basin. It is then narrowed on
+    /// a fine histogram of the samples, until it no longer flattens a well or a barrier.
     pub fn axis(&self, feature: &Feature, values: &[f64], log_weights: &[f64], dim: usize) -> Result<Axis> {
         self.check(&feature.name, values)?;
         let weights = relative(log_weights);
@@ -63,6 +66,7 @@ impl AxisRequest {
         Ok(axis)
     }
 
+    /// Refuses constant values, too few bins, and a bandwidth that is not a positive number.
     fn check(&self, name: &str, values: &[f64]) -> Result<()> {
         let (least, most) = bounds(values.iter().copied());
         if most - least < SMALLEST_SPAN {
@@ -75,8 +79,8 @@ impl AxisRequest {
         Ok(())
     }
 
-    /// The axis on which bandwidths are tried, with the first to try. It covers a period, or else the samples with a
-    /// margin of `silverman`, which is the bandwidth by Silverman's rule.
+    /// An axis with many points, on which bandwidths are tried. Its own bandwidth is the first to try. It covers a
+    /// period, or else the samples with a margin of `silverman`, which is the bandwidth by Silverman's rule.
     fn fine_axis(&self, feature: &Feature, values: &[f64], silverman: f64) -> Axis {
         let (least, most) = bounds(values.iter().copied());
         let mut low = least - silverman;

@@ -26,12 +26,13 @@ const NOISE_MARGIN: f64 = 1.5;
 
 /// Silverman's rule for one axis of a surface that has `dim` of them, with the width of a basin for the spread.
 pub fn silverman_bandwidth(values: &[f64], weights: &[f64], effective_samples: f64, dim: usize) -> f64 {
+    // For n samples of a Gaussian in d dimensions, the best bandwidth is (n (d + 2) / 4)^(-1 / (d + 4)) of its spread.
     let shrinkage = (effective_samples * (dim + 2) as f64 / 4.0).powf(-1.0 / (dim + 4) as f64);
     basin_width(values, weights) * shrinkage
 }
 
-/// The standard deviation of the Gaussian in which two samples coincide as often as these do. Unlike that of the
-/// samples, it does not grow with the distance between basins.
+/// The width of a basin: the standard deviation of the Gaussian in which two samples share a bin as often as these do.
+/// Unlike the standard deviation of the samples, it does not grow with the distance between basins.
 fn basin_width(values: &[f64], weights: &[f64]) -> f64 {
     let (least, most) = bounds(values.iter().copied());
     let domain = Domain::interval(least, (most - least) / BASIN_BINS as f64, BASIN_BINS);
@@ -71,6 +72,9 @@ impl FineHistogram {
     }
 
     /// Lowers a bandwidth until it keeps the wells and barriers.
+    ///
+    /// The width shrinks in steps for as long as halving it makes a change that shows above the noise. Each such change
+    /// also predicts the width at which it would be down to the tolerance, and the least prediction is taken.
     pub fn narrowed(&self, bandwidth: f64) -> f64 {
         let spacing = self.weights.domain.spacing();
         let mut width = bandwidth / spacing;
@@ -78,11 +82,11 @@ impl FineHistogram {
         while width > NARROWEST_WIDTH
             && let Some(change) = self.change_by_halving(width)
         {
-            // The change falls with the square of the width, also where the noise comes to hide it.
+            // Smoothing changes a density in proportion to the square of the width, even once the noise hides that.
             tolerable_width = tolerable_width.min(width * (TOLERANCE / change).sqrt());
             width *= FRAC_1_SQRT_2;
         }
-        // That foresight is trusted down to half the width at which the change was lost in the noise.
+        // The prediction is kept between the width at which the steps ended and half of that.
         tolerable_width.clamp(0.5 * width, width) * spacing
     }
 
@@ -103,6 +107,7 @@ impl FineHistogram {
         let mut largest_change = None;
         for bin in 1..narrow_density.len() - 1 {
             let density = narrow_density[bin];
+            // The density has a maximum if it is above both neighbours, and a minimum if it is above neither.
             let is_well_or_barrier = (density > narrow_density[bin - 1]) == (density > narrow_density[bin + 1]);
             let noise = narrow_variance[bin].sqrt() / density;
             let change = (density / wide_density[bin]).ln().abs();

@@ -2,6 +2,9 @@
 //!
 //! A visit is an unbroken stay in one region, and a crossing is the step from one visit to the next. Rows that lie in
 //! neither region are skipped. Effective visits are the number of equal visits that would carry as much information.
+//!
+//! Several runs under different biases may have been matched by MBAR. The ensemble then has a `mixture`, which gives
+//! for each row the probability that each run could have made it.
 
 use crate::analysis::ensemble::Ensemble;
 use crate::support::numerics::simd::add_scaled;
@@ -45,6 +48,7 @@ pub fn doubt_about_crossings(ensemble: &Ensemble, first: &[bool], second: &[bool
     None
 }
 
+/// Counts the visits and crossings of every trajectory in the runs that should cross.
 fn count_traffic(ensemble: &Ensemble, first: &[bool], second: &[bool]) -> Traffic {
     // Rows that are in both regions count for the smaller one.
     let is_in_smaller = if count_rows(first) <= count_rows(second) { first } else { second };
@@ -74,9 +78,10 @@ fn count_rows(region: &[bool]) -> usize {
     region.iter().filter(|&&is_inside| is_inside).count()
 }
 
+/// How much a visit counts towards the effective visits: the summed weight of its rows, or their number.
 fn weight_of_visit(ensemble: &Ensemble, rows: &[usize]) -> f64 {
     if ensemble.mixture.is_some() {
-        // The weights of matched runs differ by orders of magnitude, although each run counts. So its length stands in.
+        // The weights of matched runs differ by orders of magnitude, which would hide the visits of all but a few runs.
         return rows.len() as f64;
     }
     rows.iter().map(|&row| ensemble.weights[row]).sum()

@@ -20,13 +20,13 @@ pub struct Cut {
     /// The position of its axis among the axes, and the value at which that is cut.
     pub axis: usize,
     pub at: f64,
-    /// Between the samples above it and those below.
+    /// The free energy of the samples above it minus that of those below, with its error and any doubt about it.
     pub difference: Difference,
 }
 
 impl Cut {
-    /// The cuts across all axes that have samples on both sides. `values` has a row for each sample, and a column for
-    /// each axis.
+    /// Cuts each axis at each of the places, and keeps the cuts that have samples on both sides. `values` has a row for
+    /// each sample, and a column for each axis.
     pub fn across(axes: &[Axis], values: &Matrix, ensemble: &Ensemble) -> Vec<Self> {
         let mut cuts = Vec::new();
         for (index, axis) in axes.iter().enumerate() {
@@ -37,6 +37,7 @@ impl Cut {
                 let at = low + share * (high - low);
                 let above: Vec<bool> = column.iter().map(|&value| is_above(axis, at, value)).collect();
                 let below: Vec<bool> = above.iter().map(|is_above| !is_above).collect();
+                // No number of blocks is given for the error, so that it follows the correlation in time.
                 if let Ok(difference) = Difference::new(ensemble, [&above, &below], None) {
                     cuts.push(Self { axis: index, at, difference });
                 }
@@ -54,7 +55,7 @@ impl Cut {
     }
 }
 
-/// On a periodic axis, the upper side ends half a period above the cut.
+/// Whether a value is on the upper side of a cut. On a periodic axis, that side ends half a period above the cut.
 fn is_above(axis: &Axis, cut: f64, value: f64) -> bool {
     wrap(value - cut, axis.period()) > 0.0
 }

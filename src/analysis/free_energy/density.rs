@@ -32,7 +32,8 @@ impl Density<'_> {
         self.sum_kernels(rows, Some(axis))
     }
 
-    /// Along `derived_axis`, if there is one, the kernel's derivative takes the place of the kernel.
+    /// The sum of the weighted kernels of these samples, at each point. Along `derived_axis`, if there is one, the
+    /// kernel's derivative takes the place of the kernel.
     fn sum_kernels(&self, rows: &[usize], derived_axis: Option<usize>) -> Vec<f64> {
         let first_points = self.axes[0].points;
         let other_points: usize = self.axes[1..].iter().map(|axis| axis.points).product();
@@ -45,6 +46,7 @@ impl Density<'_> {
                 along_first.extend(&self.factors_along(0, row, derived_axis));
                 along_others.extend(&self.weighted_factors_along_others(row, derived_axis));
             }
+            // sums += 1.0 * transpose(along_others) * along_first, which sums over the samples of the batch.
             f64::gemm(sums.view_mut(), Accum::Add, along_others.view().transpose(), along_first.view(), 1.0);
         }
         sums.values().to_vec()

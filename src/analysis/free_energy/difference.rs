@@ -24,7 +24,8 @@ pub struct Difference {
 }
 
 impl Difference {
-    /// Without `blocks`, their number follows the correlation in time.
+    /// The difference between two regions, neither of which may be empty. `blocks` is the number of blocks for the
+    /// error. Without it, that number follows the correlation in time.
     pub fn new(ensemble: &Ensemble, [first, second]: [&[bool]; 2], blocks: Option<usize>) -> Result<Self> {
         check_has_rows(first, "first")?;
         check_has_rows(second, "second")?;
@@ -33,10 +34,13 @@ impl Difference {
         let first_total: f64 = first_weights.iter().sum();
         let second_total: f64 = second_weights.iter().sum();
 
+        // A row moves the logarithm of a region's weight by its share of that weight. The sign is left aside, since
+        // only the scatter counts.
         let mut influences = Vec::with_capacity(first_weights.len());
         for (in_first, in_second) in first_weights.iter().zip(&second_weights) {
             influences.push(in_first / first_total - in_second / second_total);
         }
+        // If several runs were matched, a row also moves their free energies, and with those all weights.
         ensemble.add_influence_of_matching(&mut influences);
         let automatic = ensemble.timeline.blocking(&influences);
         let blocking = match blocks {
@@ -72,6 +76,7 @@ fn weights_inside(ensemble: &Ensemble, region: &[bool]) -> Vec<f64> {
     ensemble.weights.iter().zip(region).map(|(&weight, &is_inside)| if is_inside { weight } else { 0.0 }).collect()
 }
 
+/// Says so if a region has too few effective samples, by Kish's sum(w)^2 / sum(w^2).
 fn doubt_about_samples(first_weights: &[f64], second_weights: &[f64]) -> Option<String> {
     let effective = kish(first_weights).min(kish(second_weights));
     if effective < FEWEST_SAMPLES {

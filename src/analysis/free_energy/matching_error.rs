@@ -15,13 +15,16 @@ const FAINTEST_FACTOR: f64 = 1e-12;
 /// This is added to a density, so that a point that no sample comes near gets no change instead of 0/0.
 const DENSITY_FLOOR: f64 = 1e-300;
 
-/// What each block changes the logarithm of the density by through the offsets: a row for each block, and a column for
-/// each point. Samples are moved to the nearest point for this, which is close enough for an error.
+/// How much each block changes the logarithm of the density by moving the offsets: a row for each block, and a column
+/// for each point. That is the weighted mean change in the log-weights of the samples around the point. Samples are
+/// moved to the nearest point for this, which is close enough for an error. Without matched runs, all changes are 0.
 ///
 /// `values` has a row for each sample, and a column for each axis.
 pub fn changes_by_matching(axes: &[Axis], values: &Matrix, ensemble: &Ensemble, blocks: usize) -> Matrix {
     let points = axes.iter().map(|axis| axis.points).product();
     let Some(mixture) = &ensemble.mixture else { return Matrix::zeros(blocks, points) };
+    // A row for each block, with how far it lowers the offset of each run. A sample's log-weight rises by the mean of
+    // those shifts, in which each run counts by the probability that it made the sample.
     let shifts_of_offsets = ensemble.shifts_of_offsets(mixture, blocks);
 
     // For each point and block, the weighted sum of what the block changes the log-weights of the samples there by.
@@ -87,11 +90,12 @@ fn smooth_along(axis: &Axis, stride: usize, grid: &mut [f64]) {
     }
 }
 
-/// The kernel of an axis, for a value that lies on one of its points.
+/// The Gaussian of an axis, as factors for the points from `reach` below its centre to `reach` above.
 fn kernel_on_points(axis: &Axis) -> Kernel {
     let by_distance = axis.kernel(axis.low);
     let mut reach = by_distance.iter().take_while(|&&factor| factor > FAINTEST_FACTOR).count() - 1;
     if axis.periodic {
+        // The two tails must not meet round the circle, or a point would count twice.
         reach = reach.min((axis.points - 1) / 2);
     }
     let factors: Vec<f64> = (0..=2 * reach).map(|index| by_distance[index.abs_diff(reach)]).collect();

@@ -33,6 +33,7 @@ pub struct Region {
 }
 
 impl Region {
+    /// Reads conditions of the form `COLUMN=LOW:HIGH`, with commas between them.
     pub fn parse(text: &str) -> Result<Self, String> {
         let mut conditions = Vec::new();
         for condition in text.split(',') {
@@ -63,8 +64,8 @@ impl Region {
     }
 }
 
-/// With a period, the range goes upward from `low` until it meets `high`, and so may wrap round. That does not hold for
-/// a range of a whole period or more, such as one with an infinite bound.
+/// Whether a value lies between two bounds. With a period, the range goes upward from `low` until it meets `high`, and
+/// so may wrap round. A range of a whole period or more, such as one with an infinite bound, does not wrap.
 fn is_in_range(value: f64, low: f64, high: f64, period: Option<f64>) -> bool {
     if let Some(period) = period
         && (high - low).abs() < period

@@ -41,10 +41,12 @@ struct BlockedDensity {
 }
 
 impl Surface {
-    /// `values` has a row per sample and a column per axis. Without `blocks`, their number follows the correlation in
-    /// time.
+    /// The surface of the samples in `values`, which has a row for each sample and a column for each axis. `blocks` is
+    /// the number of blocks for the errors. Without it, that number follows the correlation in time.
     pub fn estimate(axes: &[Axis], values: &Matrix, ensemble: &Ensemble, blocks: Option<usize>) -> Result<Self> {
         let points = count_points(axes, blocks)?;
+        // A cut divides the samples in two at a value on one axis. The free-energy difference between its sides shows
+        // how long the blocks must be, and whether the run crosses there often enough.
         let cuts = Cut::across(axes, values, ensemble);
         let blocking = match blocks {
             Some(count) => Blocking::given(count),
@@ -109,6 +111,7 @@ fn blocking_of_slowest(cuts: &[Cut]) -> Blocking {
     }
 }
 
+/// The rows that lie in each of `count` blocks of time.
 fn rows_of_blocks(ensemble: &Ensemble, count: usize) -> Vec<Vec<usize>> {
     let mut rows = vec![Vec::new(); count];
     for (row, block) in ensemble.timeline.blocks(count).into_iter().enumerate() {
@@ -117,7 +120,8 @@ fn rows_of_blocks(ensemble: &Ensemble, count: usize) -> Vec<Vec<usize>> {
     rows
 }
 
-/// The derivative of the free energy is minus that of the density, over the density.
+/// The derivatives of the free energy, with a row for each axis. Each is minus that of the density, over the density
+/// itself, which is `total`.
 fn gradients(density: &Density, rows: &[usize], total: &[f64]) -> Matrix {
     let mut gradients = Matrix::with_room(density.axes.len(), total.len());
     for axis in 0..density.axes.len() {
@@ -173,6 +177,7 @@ impl BlockedDensity {
         errors
     }
 
+    /// Whether the density at a point comes from enough blocks. Kish's sum(w)^2 / sum(w^2) is their effective number.
     fn is_seen_by_several_blocks(&self, point: usize) -> bool {
         kish(&self.parts.column(point)) >= FEWEST_BLOCKS_AT_POINT
     }

@@ -23,6 +23,7 @@ pub fn explained_by_groups(target: &[f64], groups: &[usize], weights: &[f64]) ->
 }
 
 /// The share of the slow modes that a feature with these values explains by itself. Each mode counts by its timescale.
+/// The spectrum has the slow modes of a diffusion map, each as its value at every sample.
 pub fn score(values: &[f64], spectrum: &Spectrum, weights: &[f64]) -> f64 {
     let bins = bins_by_rank(values);
     let mut explained_time = 0.0;
@@ -32,7 +33,8 @@ pub fn score(values: &[f64], spectrum: &Spectrum, weights: &[f64]) -> f64 {
     explained_time / spectrum.timescales.iter().sum::<f64>()
 }
 
-/// The bin of each value. Equal values share a bin, or a constant would be binned by the time.
+/// The bin of each value, by its rank. Equal values share a bin. Otherwise a constant feature would be binned in the
+/// order of time, and would seem to explain the slow modes.
 fn bins_by_rank(values: &[f64]) -> Vec<usize> {
     let order = ascending(values);
     let mut bins = Vec::with_capacity(values.len());

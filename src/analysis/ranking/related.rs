@@ -1,4 +1,4 @@
-//! Sets aside the features that are noise. A kernel on all features would be blind if most of them were.
+//! Sets aside the features that are noise. If most are, they swamp the distances that a diffusion map is built on.
 //!
 //! This works on columns, of which an angle has two: its sine and its cosine. The memory of a column is its correlation
 //! with itself one sample later. A seed is a column that differs between the states or, if there is only one state,
@@ -34,6 +34,7 @@ pub fn related_features(samples: &Samples) -> Vec<bool> {
         return vec![true; samples.features.len()];
     }
     let mut is_related = vec![false; samples.features.len()];
+    // `origins` gives the feature that each column comes from.
     for (column, feature) in origins(&samples.features).enumerate() {
         if seeds.contains(&column) || columns.follows_a_seed(column, &seeds) {
             is_related[feature] = true;
@@ -43,21 +44,26 @@ pub fn related_features(samples: &Samples) -> Vec<bool> {
 }
 
 impl Columns {
+    /// Makes the columns of the features, and measures the memory of each.
     fn of(samples: &Samples) -> Self {
+        // Points are the samples with each angle as its sine and cosine. They are not standardized (`false`), since
+        // their scale does not matter to a correlation.
         let series = Points::measure(samples, false).gather(0..samples.count()).transposed();
         let pairs = successive_pairs(&samples.sources);
         let memories = series.each_row().map(|values| memory(values, &pairs)).collect();
         Self { series, memories, equal_weights: vec![1.0; samples.count()] }
     }
 
+    /// The positions of the columns that are seeds. The partition divides the samples into metastable states.
     fn seeds(&self, partition: &Partition) -> Vec<usize> {
         let states = partition.labels();
         let mut seeds = Vec::new();
         for (column, values) in self.series.each_row().enumerate() {
             let is_seed = if partition.states.len() == 1 {
-                // A memory is tested against values that have none.
+                // The question is whether there is any memory, so chance is that of a column whose memory is 0.
                 self.is_beyond_chance(self.memories[column], 0.0)
             } else {
+                // The share of the variance that lies between the states is the square of a correlation.
                 let correlation_with_state = explained_by_groups(values, &states, &self.equal_weights).sqrt();
                 self.is_beyond_chance(correlation_with_state, self.memories[column])
             };
@@ -68,6 +74,7 @@ impl Columns {
         seeds
     }
 
+    /// Whether a column is correlated with one of the seeds, beyond chance.
     fn follows_a_seed(&self, column: usize, seeds: &[usize]) -> bool {
         for &seed in seeds.iter().take(MOST_SEEDS_COMPARED) {
             let strength = correlation(self.series.row(column), self.series.row(seed), &self.equal_weights).abs();
@@ -83,13 +90,15 @@ impl Columns {
     /// chance more easily.
     fn is_beyond_chance(&self, correlation: f64, memory: f64) -> bool {
         let memory = memory.max(0.0);
+        // If the memory m decays exponentially, n samples are worth n (1 - m) / (1 + m) independent ones. By chance, a
+        // correlation has a standard deviation of one over the root of that number.
         let independent_values = self.series.columns() as f64 * (1.0 - memory) / (1.0 + memory);
         let limit_of_chance = LEAST_SIGNIFICANCE / independent_values.sqrt();
         correlation > WEAKEST_CORRELATION.max(limit_of_chance).min(SURE_CORRELATION)
     }
 }
 
-/// `pairs` has the row of each sample with that of the next.
+/// The correlation of a column with itself one sample later. `pairs` has the row of each sample with that of the next.
 fn memory(values: &[f64], pairs: &[Pair]) -> f64 {
     let before: Vec<f64> = pairs.iter().map(|&[earlier, _]| values[earlier]).collect();
     let after: Vec<f64> = pairs.iter().map(|&[_, later]| values[later]).collect();

@@ -14,8 +14,9 @@ const MOST_SELECTED: usize = 20;
 pub struct Target {
     pub samples: Samples,
     pub weights: Vec<f64>,
+    /// The modes to keep, with their timescales.
     pub spectrum: Spectrum,
-    /// The size of every map that is fitted to these samples.
+    /// The number of landmarks, which are the samples that a map is built on, in every map of these samples.
     landmarks: usize,
 }
 
@@ -33,7 +34,8 @@ impl Target {
         Ok(Self { weights: relative(&samples.log_weights), samples, spectrum, landmarks })
     }
 
-    /// Gives nothing if no map can be fitted to these features.
+    /// Fits a map to these features, and measures how far its modes and timescales are from those of the target. Gives
+    /// nothing if no map can be fitted.
     fn try_features(&self, features: &[usize]) -> Option<Selection> {
         let dim = self.spectrum.modes.rows();
         let spectrum = Spectrum::of(&self.samples, features, dim, self.landmarks).ok()?;
@@ -61,7 +63,7 @@ impl Target {
 
 impl Selection {
     /// Adds candidates until the modes of `exact` are kept. If they never are, this gives the best selection on the
-    /// way.
+    /// way. Each candidate is chosen on `rough`, which has fewer samples and is quicker.
     pub fn find(mut candidates: Vec<usize>, rough: &Target, exact: &Target) -> Result<Self> {
         let mut selected = Vec::new();
         let mut best: Option<Self> = None;

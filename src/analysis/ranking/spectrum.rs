@@ -24,7 +24,7 @@ pub struct Spectrum {
 }
 
 impl Spectrum {
-    /// Fits a map with `dim` modes to the features at these positions.
+    /// Fits a map with `dim` modes to the features at these positions. It is built on at most `landmarks` samples.
     pub fn of(samples: &Samples, features: &[usize], dim: usize, landmarks: usize) -> Result<Self> {
         let chosen_features = features.iter().map(|&feature| samples.features[feature].clone()).collect();
         let chosen_values = samples.values.select_columns(features);
@@ -33,6 +33,7 @@ impl Spectrum {
         options.set(&FIT_OPTIONS, "dim", &dim.to_string())?;
         options.set(&FIT_OPTIONS, "landmarks", &landmarks.to_string())?;
         options.set(&FIT_OPTIONS, "scale", "none")?;
+        // The default method is the diffusion map. There is no previous model to align with, and no progress to show.
         let model = fit(&chosen, &options, None, &())?;
 
         let modes = model.project(&chosen.values).transposed();
@@ -45,12 +46,13 @@ impl Spectrum {
     /// weights.
     ///
     /// A mode is kept if its timescale is the same, and if this map's modes together explain it. Each of the two misses
-    /// is measured in its tolerance.
+    /// is divided by its tolerance, and the mismatch is the root of the sum of their squares.
     pub fn mismatch(&self, reference: &Self, weights: &[f64]) -> f64 {
         let mut worst: f64 = 0.0;
         for (mode, wanted) in reference.modes.each_row().enumerate() {
             let ratio = self.timescales[mode] / reference.timescales[mode];
             let miss_in_timescale = ratio.ln().abs() / TIMESCALE_TOLERANCE.ln();
+            // The modes of a map are orthogonal, so the shares of the variance that they explain add up.
             let explained: f64 = self.modes.each_row().map(|own| correlation(own, wanted, weights).powi(2)).sum();
             let miss_in_shape = (1.0 - explained).max(0.0) / (1.0 - LEAST_EXPLAINED);
             worst = worst.max(miss_in_timescale.hypot(miss_in_shape));

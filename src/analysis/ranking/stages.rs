@@ -40,6 +40,7 @@ pub struct Ranking {
 }
 
 impl Ranking {
+    /// Scores all features. It then selects among the best, adding one at a time until their own map keeps the modes.
     pub fn of(samples: &Samples, progress: &dyn Progress) -> Result<Self> {
         let few_samples = thinned(samples, ROUGH_ROWS);
         let many_samples = thinned(samples, EXACT_ROWS);
@@ -48,6 +49,7 @@ impl Ranking {
         let is_related = related_features(&many_samples);
         let related: Vec<usize> = (0..is_related.len()).filter(|&feature| is_related[feature]).collect();
         let dim = count_slow_modes(&many_samples, &related)?;
+        // A target holds some samples, and the slow modes that the map of all related features finds in them.
         let rough = Target::new(few_samples, &related, dim, ROUGH_LANDMARKS)?;
         let exact = Target::new(many_samples, &related, dim, EXACT_LANDMARKS)?;
         let mut scores = Vec::new();
@@ -76,6 +78,7 @@ fn thinned(samples: &Samples, most: usize) -> Samples {
 
 /// The number of modes before the widest gap in the spectrum of these features.
 fn count_slow_modes(samples: &Samples, features: &[usize]) -> Result<usize> {
+    // A map with 1 mode is enough, since a fit reports the eigenvalues of further modes too.
     let spectrum = Spectrum::of(samples, features, 1, COUNTING_LANDMARKS)?;
     Ok(suggested_dim(&spectrum.eigenvalues).unwrap_or(1).min(MOST_MODES))
 }

@@ -22,8 +22,10 @@ pub fn decorrelation_times(subject: &Subject, cvs: &Matrix, states: &[usize]) ->
     let equal_weights = vec![1.0; cvs.rows()];
 
     let mut timescales = Vec::new();
+    // The modes are the combinations of the functions that change least from each sample to the next, as in time-lagged
+    // independent component analysis (TICA). A mode's time is that in which its autocorrelation falls by a factor of e.
     for mode in lagged_modes(&functions, &pairs, &equal_weights).iter().take(MOST_TIMES) {
-        // No time can be told that is longer than the run.
+        // The pairs have a lag of 1 sample. No time can be told that is longer than the run.
         let in_samples = mode.timescale(1.0).min(cvs.rows() as f64);
         let median_interval = quantile(&intervals, 0.5);
         timescales.push(in_samples * median_interval);

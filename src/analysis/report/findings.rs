@@ -25,14 +25,15 @@ const MIDDLE_HALF: Range<f64> = 0.25..0.75;
 /// A CV with a lower standard deviation there is flat.
 const SMALLEST_CENTRAL_SPREAD: f64 = 0.002;
 
-/// The number of modes before the widest gap between eigenvalues. They come the largest first, and the first is
-/// trivial.
+/// The number of slow modes of a diffusion map, which are those before the widest gap between its eigenvalues. The
+/// eigenvalues come the largest first. The first is always 1, and is no mode.
 pub fn suggested_dim(eigenvalues: &[f64]) -> Option<usize> {
     let gaps: Vec<f64> = eigenvalues.windows(2).skip(1).map(|pair| pair[0] - pair[1]).collect();
     if gaps.is_empty() { None } else { Some(position_of_largest(&gaps) + 1) }
 }
 
-/// Whether the CVs are the slowest combinations of many eigenvectors. The spectrum then says nothing of them.
+/// Whether the CVs are the slowest combinations of many eigenvectors, as with `MODES=slow`. The spectrum then says
+/// nothing of them.
 pub fn chooses_slow_modes(model: &Model) -> bool {
     let diagnostics = &model.summary.diagnostics;
     let has_measured_timescales = !diagnostics.kinetic_timescales.is_empty();
@@ -70,6 +71,7 @@ fn check_effective_samples(model: &Model, samples: &Samples) -> Option<String> {
     None
 }
 
+/// Warns if the model was fitted to reweighted samples, but the samples of the report have no weights.
 fn check_weights_are_given(model: &Model, samples: &Samples) -> Option<String> {
     let was_weighted = model.summary.effective_samples < SHARE_WITHOUT_WEIGHTS * model.summary.samples as f64;
     let has_no_weights = samples.log_weights.iter().all(|&value| value == 0.0);
@@ -79,6 +81,7 @@ fn check_weights_are_given(model: &Model, samples: &Samples) -> Option<String> {
     None
 }
 
+/// Warns if the spectrum shows more slow modes than the model has CVs.
 fn check_number_of_cvs(model: &Model) -> Option<String> {
     let slow_modes = suggested_dim(&model.summary.diagnostics.eigenvalues)?;
     let kept = model.dim();
@@ -98,7 +101,7 @@ fn check_last_refit(model: &Model) -> Option<String> {
     None
 }
 
-/// Only a network has a loss.
+/// Warns if a network was at its best in the last epoch, so that more training might help. Other models have no loss.
 fn check_end_of_training(model: &Model) -> Option<String> {
     let loss = model.summary.diagnostics.loss.as_ref()?;
     let was_last_epoch_best = loss.best_epoch + 1 == loss.validation.len();

@@ -34,7 +34,8 @@ const SCRIPTS: [&str; 5] = [
     include_str!("page.js"),
 ];
 
-/// Runs on the current thread pool. `spell` turns the options in messages into those of the front end.
+/// The text of the HTML page, computed on the current thread pool. `spell` rewrites the names of options in a warning
+/// as the user would type them, such as flags for the command.
 pub fn page(subject: &Subject, spell: fn(&str) -> String) -> Result<String> {
     // Without a '<', nothing in the data can end its element.
     let data = data_of_page(subject, spell)?.to_string().replace('<', "\\u003c");
@@ -113,7 +114,7 @@ impl ShownRows {
     }
 }
 
-/// Five digits keep the page small.
+/// Rounds to five significant digits, which keeps the page small.
 fn rounded(value: f64) -> f64 {
     format!("{value:.4e}").parse().unwrap_or(f64::NAN)
 }
@@ -128,6 +129,7 @@ fn surface_on_first_cvs(subject: &Subject, cv_features: &[Feature], cvs: &Matrix
     for (cv, feature) in cv_features[..dim].iter().enumerate() {
         axes.push(request.axis(feature, &first_cvs.column(cv), &subject.samples.log_weights, dim)?);
     }
+    // No number of blocks is given for the errors, so that it follows the correlation in time.
     let surface = Surface::estimate(&axes, &first_cvs, subject.ensemble, None)?;
     Ok((axes, surface))
 }

@@ -19,10 +19,11 @@ const LOWEST: usize = 0;
 pub struct State {
     /// Above the lowest state.
     pub free_energy: f64,
-    /// There is none if the run cannot tell it.
+    /// The standard error of that free energy, if the run can tell it.
     pub error: Option<f64>,
     /// Its share of the weight of all states.
     pub population: f64,
+    /// How often the run entered its core, at the start or coming from another state.
     pub visits: usize,
     pub effective_visits: f64,
     pub effective_samples: f64,
@@ -44,11 +45,11 @@ pub struct State {
 pub struct Census<'a> {
     pub run: Run<'a>,
     pub partition: Partition,
-    /// The lowest first, here and in the partition.
+    /// The figures of each state. The lowest comes first, here and in the partition.
     pub states: Vec<State>,
     /// The share of each trajectory that is left out at its start.
     pub transient: f64,
-    /// The weight of each row, with zeros there.
+    /// The weight of each row, which is 0 in the transient.
     pub weights: Vec<f64>,
     /// How far each row is through its trajectory, from 0 to 1.
     pub progress: Vec<f64>,
@@ -76,6 +77,7 @@ impl<'a> Census<'a> {
         (self.weight_within(LOWEST, start, end) / self.weight_within(state, start, end)).ln()
     }
 
+    /// The summed weight of a state's rows between two shares of the run, whether or not they are in the transient.
     fn weight_within(&self, state: usize, start: f64, end: f64) -> f64 {
         let mut weight = 0.0;
         for &row in &self.partition.states[state] {
@@ -86,7 +88,8 @@ impl<'a> Census<'a> {
         weight
     }
 
-    /// The weight of each state. One that was seen only in the transient has nothing but its weight from there.
+    /// The weight of each state after the transient. For a state that was seen only in the transient, it is its weight
+    /// there.
     fn weights_of_states(&self) -> Vec<f64> {
         let mut weights = Vec::new();
         for rows in &self.partition.states {
@@ -136,13 +139,14 @@ impl<'a> Census<'a> {
         states
     }
 
-    /// The error of a state's free energy above the lowest.
+    /// The error of a state's free energy above the lowest, from its scatter between blocks of time.
     fn error(&self, state: usize) -> Option<f64> {
         if state == LOWEST {
             return Some(0.0);
         }
         let own_rows = self.counted_rows(state);
         let lowest_rows = self.counted_rows(LOWEST);
+        // No number of blocks is given, so that it follows the correlation in time.
         match Difference::new(self.run.ensemble, [&own_rows, &lowest_rows], None) {
             Ok(difference) => difference.error,
             // One of the two was seen only in the transient.
@@ -159,7 +163,7 @@ impl<'a> Census<'a> {
         is_counted
     }
 
-    /// The halves are those of what follows the transient.
+    /// Halves the run after the transient, and gives a state's free energy in the second half minus that in the first.
     fn drift(&self, state: usize) -> f64 {
         let middle = (1.0 + self.transient) / 2.0;
         self.free_energy_within(state, middle, 1.0) - self.free_energy_within(state, self.transient, middle)
@@ -170,12 +174,14 @@ impl<'a> Census<'a> {
         rows[position_of_smallest(&progress)]
     }
 
+    /// The one of these rows that is nearest to the state's means, with each feature measured in its spread.
     fn most_typical(&self, rows: &[usize], traits: &Traits) -> usize {
         let samples = self.run.samples;
         let distances: Vec<f64> = rows.iter().map(|&row| traits.distance(samples, samples.values.row(row))).collect();
         rows[position_of_smallest(&distances)]
     }
 
+    /// Gives each state the few features that tell it from all the others.
     fn choose_marks(&mut self) {
         for state in 0..self.states.len() {
             let mut others: Vec<&Traits> = self.states.iter().map(|other| &other.traits).collect();

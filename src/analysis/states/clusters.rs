@@ -19,6 +19,7 @@ struct Nearest {
 }
 
 impl Clusters {
+    /// Makes `count` clusters. In each round, every centre moves to the mean of the points that are nearest to it.
     pub fn find(points: &Matrix, count: usize) -> Self {
         let mut centers = spread_centers(points, count);
         for _ in 0..ROUNDS {
@@ -58,7 +59,7 @@ fn means_of_nearest_points(points: &Matrix, centers: &Matrix) -> Matrix {
     means
 }
 
-/// Of centres that are equally near, it is the first.
+/// The centre that is nearest to a point. The first wins a tie.
 fn nearest(centers: &Matrix, point: &[f64]) -> Nearest {
     let mut best = Nearest { cluster: 0, squared_distance: f64::INFINITY };
     for (cluster, center) in centers.each_row().enumerate() {

@@ -35,7 +35,7 @@ struct Steps {
 }
 
 impl Steps {
-    /// Takes steps evenly from all that `rows` make.
+    /// Pairs each of `rows` with the next, and keeps at most [`MOST_ROWS`] of those pairs, evenly spread.
     fn among(rows: &[usize]) -> Self {
         let mut steps = Self { rows: Vec::new(), next_rows: Vec::new() };
         for pair in rows.windows(2).step_by(rows.len().div_ceil(MOST_ROWS)) {
@@ -65,7 +65,10 @@ fn table_of_terms(samples: &Samples, terms: &[Term], rows: &[usize]) -> Matrix {
     Matrix::from_fn(rows.len(), terms.len(), |position, term| terms[term].at(samples, rows[position]))
 }
 
-/// The coefficients of the combinations that change least from each point to its next.
+/// The coefficients of the combinations that change least from each point to its next, for their variance.
+///
+/// Half the mean squared change over the variance is 1 minus the autocorrelation. `slowest_modes` finds the
+/// combinations with the lowest such ratio, as time-lagged independent component analysis (TICA) does.
 fn slowest_directions(points: &Matrix, next_points: Matrix) -> Vec<DVector<f64>> {
     let mut changes = next_points;
     add_scaled(changes.values_mut(), -1.0, points.values());
@@ -131,6 +134,7 @@ fn on_a_line(samples: &Samples, feature: usize, rows: &[usize], weights: &[f64])
     if let Some(period) = term.period {
         let values = Coordinate::of_feature(samples, feature).values(samples, rows);
         let gap = Profile::new(&values, weights, term.period).gap()?;
+        // A term is cut open half a period from its origin, so this puts the cut in the gap.
         term.origin = gap + period / 2.0;
     }
     Some(term)

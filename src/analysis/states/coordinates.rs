@@ -25,7 +25,8 @@ pub struct Coordinate {
 impl Term {
     /// Its value at one sample.
     pub fn at(&self, samples: &Samples, row: usize) -> f64 {
-        // A contact is taken on a scale on which its switching function makes no false well.
+        // Straightening changes only a contact. Its switching function gathers all short distances near 1, which would
+        // look like a well, so those are spread out again. `wrap` takes an angle to within half a period of 0.
         let value = samples.features[self.feature].straightened(samples.values[(row, self.feature)]);
         self.factor * wrap(value - self.origin, self.period)
     }

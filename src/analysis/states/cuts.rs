@@ -19,17 +19,17 @@ pub struct Cut {
     pub coordinate: Coordinate,
     profile: Profile,
     barriers: Vec<Barrier>,
-    /// That of the highest barrier, in kT.
+    /// The height of the highest barrier, in kT.
     pub height: f64,
 }
 
 impl Cut {
-    /// No basin has this number or a higher one.
+    /// The most basins that the barriers can make. A line has this many, and a circle one fewer.
     pub fn most_basins(&self) -> usize {
         self.barriers.len() + 1
     }
 
-    /// The basin of each of these rows, and whether it is in the core of that.
+    /// The basin of each of these rows, and whether the row is in its core, which is the part that is on no barrier.
     pub fn places(&self, samples: &Samples, rows: &[usize]) -> Vec<Place> {
         let values = self.coordinate.values(samples, rows);
         values.iter().map(|&value| self.profile.locate(&self.barriers, value)).collect()
@@ -70,8 +70,8 @@ impl<'a> Search<'a> {
             }
         }
         let mut cut = best?;
-        // A lower barrier on the same line may show better along another, once this cut is made. A circle keeps all its
-        // barriers, since one alone does not divide it.
+        // A line is cut only at its highest barrier, since a lower one may show better along another coordinate once
+        // this cut is made. A periodic coordinate keeps all its barriers, since one alone does not divide a circle.
         if cut.coordinate.period.is_none() {
             cut.barriers.retain(|barrier| barrier.height == cut.height);
         }
@@ -93,7 +93,7 @@ impl<'a> Search<'a> {
         false
     }
 
-    /// There is no cut if the coordinate has no barrier. `weights` are those of `rows`.
+    /// The cut at all barriers of the free energy along one coordinate, if it has any. `weights` are those of `rows`.
     fn cut_along(&self, coordinate: Coordinate, rows: &[usize], weights: &[f64]) -> Option<Cut> {
         let profile = Profile::new(&coordinate.values(self.samples, rows), weights, coordinate.period);
         let barriers = profile.barriers(self.lightest);

@@ -37,14 +37,19 @@ const NARROWEST_BIN: f64 = 1e-100;
 pub struct Sums {
     /// The sum of their weights, which is the density.
     pub weight: f64,
-    /// The variance of that sum.
+    /// The variance of that sum, which is estimated by the sum of its squared terms.
     variance: f64,
     /// The number of samples.
     count: f64,
 }
 
 impl Sums {
-    /// The least that the density at a peak can be. It is far lower if one sample carries the peak.
+    /// The least that the density at a peak can be, given its noise. It is 0 if the peak has too few samples.
+    ///
+    /// The relative noise r is the standard deviation of the logarithm of the density. So the margin is taken off the
+    /// logarithm, which gives the factor exp(-2r) and keeps the bound positive. That holds only for a small r. The
+    /// further factor 1 + r is a rule of thumb: it changes little where many samples share the weight, and doubles the
+    /// margin where one sample carries the peak, since r is then 1.
     pub fn at_least(&self) -> f64 {
         if self.count < FEWEST_AT_PEAK {
             return 0.0;
@@ -56,8 +61,11 @@ impl Sums {
     /// The most that the density in a gap beside `peak` can be, given that one more sample might have fallen there.
     /// That sample would weigh as much as those nearby, but no more than those at the peak.
     pub fn at_most(&self, peak: &Self) -> f64 {
+        // The variance sums the squared weights, so this is sum(w^2) / sum(w): the weight of a typical sample at the
+        // peak, if samples are picked by their weight.
         let mut weight_of_one_more = peak.variance / peak.weight;
         if self.count > FEWEST_FOR_MEAN_WEIGHT {
+            // This is the mean weight of the samples around the gap.
             weight_of_one_more = weight_of_one_more.min(self.weight / self.count);
         }
         self.weight + NOISE_MARGIN * self.variance.sqrt() + weight_of_one_more
@@ -71,6 +79,7 @@ pub struct Density {
 }
 
 impl Density {
+    /// Bins the samples, each with its value and weight, and smooths the sums with a Gaussian kernel.
     pub fn new(values: &[f64], weights: &[f64], period: Option<f64>) -> Self {
         let domain = match period {
             Some(period) => Domain::circle(-period / 2.0, period, BINS),
@@ -112,8 +121,10 @@ impl Density {
         self.domain.node(bin as isize + offset)
     }
 
-    /// How many steps up lead from one bin to another. On a line, none lead to a lower bin.
+    /// How many steps up lead from one bin to another. On a line, this gives `None` if `to` is below `from`.
     pub fn steps_up(&self, from: usize, to: usize) -> Option<usize> {
+        // The way is as long as that from bin 0 to the bin at this difference, whose number is thus the answer. The
+        // domain takes a negative difference round a circle, and has no node for it on a line.
         self.domain.node(to as isize - from as isize)
     }
 
@@ -122,8 +133,9 @@ impl Density {
         position_of_largest(&densities)
     }
 
-    /// The emptiest bin on the way up from one bin to another, or round a circle to the same. Of several that are
-    /// equally empty, it is the middle one.
+    /// The emptiest bin on the way up from `first` to `last`, both of which are left out. If they are the same, the way
+    /// goes once round a circle. Of several bins that are equally empty, this gives the middle one. If no bin lies
+    /// between the two, it gives `last`.
     pub fn emptiest_between(&self, first: usize, last: usize) -> usize {
         let mut least = f64::INFINITY;
         let mut emptiest = Vec::new();
@@ -166,6 +178,7 @@ fn line_through(values: &[f64]) -> Domain {
     Domain::interval(low, spacing.max(ROUNDING * low.abs() + NARROWEST_BIN), BINS)
 }
 
+/// The Gaussian that smooths the bins. It is wider for fewer samples, whose density is noisier.
 fn kernel_for(samples: usize) -> Kernel {
     let widening = (AMPLE_SAMPLES / samples as f64).powf(SILVERMAN_POWER);
     let width = (NARROWEST_KERNEL * widening).clamp(NARROWEST_KERNEL, WIDEST_KERNEL);

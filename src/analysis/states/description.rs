@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 const PARTS: u32 = 40;
 
 pub struct Presentation<'a> {
+    /// The states with their figures, in kT. Its `transient` is the share of the run that is left out at the start.
     pub census: &'a Census<'a>,
     pub verdict: &'a Verdict,
     /// The file that the samples came from. It has their times, and perhaps their steps and walkers.
@@ -41,6 +42,7 @@ impl Presentation<'_> {
         self.census.run.samples.features[feature].title()
     }
 
+    /// The verdict, the states, and the amount of sampling. Kish's formula gives the effective number of samples.
     pub fn to_json(&self) -> Value {
         let states: Vec<Value> = self.census.states.iter().map(|state| self.state_as_json(state)).collect();
         json!({
@@ -135,6 +137,7 @@ impl Presentation<'_> {
         text
     }
 
+    /// One row of the table of states.
     fn state_as_line(&self, number: usize, state: &State) -> String {
         let free_energy = self.in_unit(state.free_energy);
         let energy = match state.error {

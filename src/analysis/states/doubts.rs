@@ -29,8 +29,8 @@ const FEWEST_EFFECTIVE_SAMPLES: f64 = 10.0;
 pub const LARGEST_ERROR: f64 = 1.0;
 /// What the two halves of the run may differ by. A smaller drift shows in the error.
 const LARGEST_DRIFT: f64 = 2.0;
-/// The same in errors of the whole. Chance alone sets the halves two errors apart, and twice that in some one of many
-/// states.
+/// The halves may also differ by this many times the error of the whole run's free energy. By chance alone, their
+/// difference has a standard deviation of two such errors, and one of many states will show twice that.
 const LARGEST_DRIFT_IN_ERRORS: f64 = 6.0;
 
 /// An angle has not turned if the samples keep away from more than this share of its circle.
@@ -38,8 +38,8 @@ const LARGEST_UNSEEN_SHARE: f64 = 0.25;
 /// How deep a bias went is the range of its log-weights between these quantiles.
 const DEEP_QUANTILE: f64 = 0.001;
 const SHALLOW_QUANTILE: f64 = 0.9;
-/// A bias is at its limit if it went to within this many kT of it. Each part of the bias has only a share of the time,
-/// which takes a few kT off how low its weights go.
+/// A bias is at its limit if its depth came within this many kT of it. The parts of the built-in bias share the time of
+/// the run, so the log-weights span a few kT less than the limit even then.
 const DEPTH_MARGIN: f64 = 6.0;
 /// A state that lies within this many kT below the limit of the bias could only just be reached.
 const REACH_MARGIN: f64 = 2.0;
@@ -74,6 +74,8 @@ pub fn was_found_late(state: &State) -> bool {
     state.first_seen > LATEST_DISCOVERY
 }
 
+/// Whether too few transitions tie the state to the lowest, or too few visits carry its weight. Its `link` is the
+/// number of direct transitions that all paths between the two are worth.
 pub fn was_seldom_visited(state: &State) -> bool {
     state.link < FEWEST_LINKS || state.effective_visits < FEWEST_EFFECTIVE_VISITS
 }
@@ -82,7 +84,8 @@ pub fn has_few_samples(state: &State) -> bool {
     state.effective_samples < FEWEST_EFFECTIVE_SAMPLES
 }
 
-/// A drift is infinite, or no number, if a half of the run lacks this state or the lowest.
+/// Whether the state's free energy differs too much between the halves of the run. That includes a half which lacks
+/// this state or the lowest, since the drift is then infinite or no number.
 pub fn drifts(state: &State) -> bool {
     let error = state.error.unwrap_or(0.0);
     let largest_drift = LARGEST_DRIFT.max(LARGEST_DRIFT_IN_ERRORS * error);
@@ -106,6 +109,7 @@ pub fn angles_that_never_turned<'a>(run: &Run<'a>) -> Vec<&'a str> {
             continue;
         }
         let profile = Profile::new(&run.samples.values.column(index), &run.ensemble.weights, feature.period);
+        // The 0 is the least density that a well must have, so the barriers to even the lightest well count.
         if profile.empty_share() > LARGEST_UNSEEN_SHARE && profile.barriers(0.0).is_empty() {
             names.push(feature.title());
         }

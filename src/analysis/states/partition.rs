@@ -32,6 +32,7 @@ struct Part {
 }
 
 impl Partition {
+    /// Divides the samples into their states.
     pub fn find(samples: &Samples) -> Self {
         let search = Search::new(samples);
         let mut in_core = vec![true; samples.count()];
@@ -62,7 +63,7 @@ impl Partition {
 }
 
 impl Part {
-    /// Also looks for its next cut.
+    /// Makes a part of these rows, and looks for the best cut within it.
     fn new(search: &Search, rows: Vec<usize>, history: Vec<Coordinate>) -> Self {
         let next_cut = if rows.len() >= FEWEST_ROWS_TO_CUT { search.best_cut(&rows) } else { None };
         Self { rows, history, next_cut }
@@ -126,6 +127,7 @@ fn join_parts(search: &Search, parts: Vec<Part>) -> Vec<Vec<usize>> {
     rows_of_states
 }
 
+/// Whether no barrier divides two parts, along any coordinate of the cuts that made them.
 fn belong_together(search: &Search, first: &Part, second: &Part) -> bool {
     let coordinates = [first.history.as_slice(), second.history.as_slice()].concat();
     !search.are_apart(&first.rows, &second.rows, &coordinates)

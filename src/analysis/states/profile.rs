@@ -23,7 +23,7 @@ const UP: isize = 1;
 
 #[derive(Clone, Copy)]
 pub struct Barrier {
-    /// In kT above the shallower side, less what chance could explain.
+    /// In kT above the shallower side, less what chance could explain. At least 1 kT is taken off.
     pub height: f64,
     /// The bin of its top.
     top: usize,
@@ -50,7 +50,7 @@ impl Profile {
         Self { density: Density::new(values, weights, period) }
     }
 
-    /// On a circle, a value that the samples avoid, if there is one.
+    /// The value on a circle that the samples avoid most, if they avoid any. An angle can be cut open there.
     pub fn gap(&self) -> Option<f64> {
         let peak = self.density.densest_bin();
         let emptiest = self.density.emptiest_between(peak, peak);
@@ -98,6 +98,7 @@ impl Profile {
         Place { basin, is_in_core: !is_on_barrier }
     }
 
+    /// Whether a bin is the top of a barrier, or on one of its flanks.
     fn is_on(&self, barrier: &Barrier, bin: usize) -> bool {
         let is_on_lower_flank =
             self.density.steps_up(bin, barrier.top).is_some_and(|steps| steps <= barrier.lower_flank);
@@ -110,7 +111,7 @@ impl Profile {
         self.density.sums[bin].weight
     }
 
-    /// Past the end of a line, it is 0.
+    /// The density in the next bin in a direction. Past the end of a line, it is 0.
     fn density_beside(&self, bin: usize, direction: isize) -> f64 {
         match self.density.shifted(bin, direction) {
             Some(neighbour) => self.density_at(neighbour),
@@ -118,7 +119,7 @@ impl Profile {
         }
     }
 
-    /// A plateau has its peak in its first bin.
+    /// Whether the density has a maximum here that is surely over `lightest`. A plateau has its peak in its first bin.
     fn is_peak(&self, bin: usize, lightest: f64) -> bool {
         let own = self.density_at(bin);
         let is_highest = own > self.density_beside(bin, DOWN) && own >= self.density_beside(bin, UP);
@@ -142,13 +143,15 @@ impl Profile {
         let top = self.density.emptiest_between(lower_peak, upper_peak);
         let gap = &self.density.sums[top];
         let sides = [self.density.sums[lower_peak], self.density.sums[upper_peak]];
+        // The apparent height takes the densities as they are. The certain one sets the least that a peak's density can
+        // be, given its noise, against the most that the gap's can be. Both are measured from the shallower side.
         let apparent_height = smallest(&sides.map(|peak| (peak.weight / gap.weight).ln()));
         let certain_height = smallest(&sides.map(|peak| (peak.at_least() / gap.at_most(&peak)).ln()));
-        // Shifted so, the height reaches the lowest certain barrier only if the apparent one reaches the lowest
-        // barrier.
+        // Each of the two has its own limit. The apparent height is lowered by the difference between the limits, so
+        // that one comparison with LOWEST_CERTAIN_BARRIER tests both.
         let height = certain_height.min(apparent_height - LOWEST_BARRIER + LOWEST_CERTAIN_BARRIER);
 
-        // A core ends halfway up a low barrier.
+        // A core ends CORE_DEPTH above the bottom of its basin, or halfway up the barrier if that is lower.
         let core_depth = CORE_DEPTH.min(apparent_height / 2.0);
         let share_at_edge = (-core_depth).exp();
         let lower_flank = self.flank(top, DOWN, self.density_at(lower_peak) * share_at_edge);

@@ -10,10 +10,12 @@ use crate::data::samples::Samples;
 ///
 /// `barrier` is the limit of the built-in bias in kT, if that drove the run.
 pub fn review(samples: &Samples, barrier: Option<f64>) -> String {
-    // The weights of one run are on one scale already, so there is nothing to match.
+    // An ensemble takes weights that were matched between runs. Those of one run are on one scale already, and go in as
+    // they are.
     let matched = Matched { log_weights: samples.log_weights.clone(), ..Matched::default() };
     let walkers = samples.sources.iter().map(|source| source.walker).collect();
     let ensemble = Ensemble::new(matched, walkers);
+    // The census finds the states and measures them. It leaves out the start of a biased run, as nobody has trimmed it.
     let census = Census::take(Run { samples, ensemble: &ensemble, barrier, is_trimmed: false });
     let outcome = match Verdict::of(&census).reasons.as_slice() {
         [] => "converged".into(),

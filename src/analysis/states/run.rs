@@ -12,7 +12,7 @@ pub struct Run<'a> {
     pub samples: &'a Samples,
     /// The weights of the samples, and their order in time.
     pub ensemble: &'a Ensemble,
-    /// The limit of the built-in bias in kT, if that drove the run.
+    /// The most that LowLearner's own bias may lift the run, in kT, if that bias drove it.
     pub barrier: Option<f64>,
     /// Whether the user has left the start out already.
     pub is_trimmed: bool,

@@ -41,7 +41,7 @@ impl Column<'_> {
         sum / self.total_weight
     }
 
-    /// For an angle, it is the direction of the mean of its points on a circle.
+    /// The weighted mean. For an angle, it is the direction of the mean of its points on a circle.
     fn mean(&self) -> f64 {
         let Some(period) = self.period else { return self.average(&|value| value) };
         let radian = period / TAU;
@@ -50,6 +50,7 @@ impl Column<'_> {
         radian * mean_sine.atan2(mean_cosine)
     }
 
+    /// The weighted standard deviation, which is never quite 0. An angle's offsets go the shorter way round.
     fn spread_around(&self, mean: f64) -> f64 {
         let variance = self.average(&|value| wrap(value - mean, self.period).powi(2));
         variance.sqrt().max(ROUNDING * mean.abs() + SMALLEST_SPREAD)
@@ -57,7 +58,7 @@ impl Column<'_> {
 }
 
 impl Traits {
-    /// `rows` are those of the state. `weights` has the weight of every row of the samples.
+    /// Measures the state that has these `rows`. `weights` has the weight of every row of the samples.
     pub fn measure(samples: &Samples, rows: &[usize], weights: &[f64]) -> Self {
         let weights: Vec<f64> = rows.iter().map(|&row| weights[row]).collect();
         let total_weight = weights.iter().sum();

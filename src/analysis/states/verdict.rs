@@ -1,6 +1,7 @@
 //! Whether a run has converged, and if not, why and what to do.
 //!
 //! The tests and their limits are in [`doubts`]. This file says which of them apply to a run, and puts them in words.
+//! A state is judged only if its free energy is under [`MATTERS`], or for some tests under the higher [`MAY_MATTER`].
 
 use super::census::{Census, State};
 use super::doubts::{self, LARGEST_ERROR, MATTERS, MAY_MATTER};
@@ -53,7 +54,8 @@ impl Verdict {
     /// Judges each state that was found. It is named once, for the first fault that it has.
     fn judge_states(&mut self, census: &Census) {
         let mut roll = RollCall { states: &census.states, is_named: vec![false; census.states.len()] };
-        // Matched runs are tied together by their overlap, and need not move between states.
+        // A mixture is several runs that MBAR has matched. Their overlap ties them together, so they need not move
+        // between states.
         let needs_transitions = census.run.ensemble.mixture.is_none() && census.states.len() > 1;
         if needs_transitions {
             let once = "entered only once, which gives no free energy; run for longer, or raise BARRIER";
@@ -94,7 +96,8 @@ impl Verdict {
         }
     }
 
-    /// For a run that the built-in bias drove, which was limited to `barrier` kT.
+    /// Fails a run whose built-in bias has reached its limit of `barrier` kT, if there are signs of states beyond that.
+    /// `stiff_angles` names the angles that never turned.
     fn judge_reach_of_bias(&mut self, census: &Census, stiff_angles: &[&str], barrier: f64) {
         let may_hide_states = doubts::has_state_near_limit(census, barrier)
             || doubts::may_be_held_in_one_state(census, barrier)
@@ -109,7 +112,8 @@ impl Verdict {
         }
     }
 
-    /// A single state may be all there is. It fails the run only if an angle shows that something was left unexplored.
+    /// Warns of a run without the built-in bias that saw only one state. That may be all there is, so it fails the run
+    /// only if an angle that never turned shows that something was left unexplored.
     fn judge_reach_without_bias(&mut self, census: &Census, stiff_angles: &[&str]) {
         if census.states.len() != 1 {
             return;

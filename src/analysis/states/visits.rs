@@ -17,7 +17,8 @@ pub struct Visits {
 }
 
 impl Visits {
-    /// `trajectories` has the rows of each, in the order of time. `weights` has the weight of each row.
+    /// Follows each trajectory, and records its visits and transitions. A trajectory is a list of rows in the order of
+    /// time. `weights` has the weight of each row.
     pub fn count(partition: &Partition, trajectories: &[&[usize]], weights: &[f64]) -> Self {
         let labels = partition.labels();
         let states = partition.states.len();

@@ -37,6 +37,8 @@ impl RankingSummary<'_> {
         [related, unrelated].concat()
     }
 
+    /// The timescales are those of the slow modes of a diffusion map, in its steps. They are given for the map of all
+    /// related features, and for that of the selected ones.
     pub fn to_json(&self) -> Value {
         let ranking = self.ranking;
         let mut features = Vec::new();

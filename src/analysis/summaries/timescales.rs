@@ -24,6 +24,7 @@ pub struct TimescaleSummary {
 }
 
 impl TimescaleSummary {
+    /// Gathers the doubts, and withholds the error of each time that one of them touches.
     pub fn new(timescales: Timescales, is_diffusion_given: bool) -> Self {
         let mut doubts = Vec::new();
         if let Some(doubt) = &timescales.doubt {

@@ -4,6 +4,8 @@
 //! mean is 0. The first average is called its dissipation. The slowest modes are the combinations of the functions of a
 //! basis at which that rate has its lowest stationary values. No time lag enters, so a biased run serves better than an
 //! unbiased one, because it covers the barriers.
+//!
+//! The functions of the basis are soft cells, each of which is near 1 in one region. D is constant within a cell.
 
 use super::basis::Basis;
 use crate::support::numerics::Matrix;
@@ -37,7 +39,8 @@ pub struct SampledMode {
 }
 
 impl<'a> Averages<'a> {
-    /// `all_weights` has the weight of every sample, which is 0 for those that do not count.
+    /// Chooses the samples to average over. `all_weights` has the weight of every sample, which is 0 for those that do
+    /// not count.
     pub fn new(basis: Basis<'a>, tensors: Vec<DMatrix<f64>>, all_weights: &[f64]) -> Self {
         let stride = all_weights.len().div_ceil(MOST_ROWS);
         let rows: Vec<usize> = (0..all_weights.len()).step_by(stride).filter(|&row| all_weights[row] > 0.0).collect();
@@ -56,7 +59,8 @@ impl<'a> Averages<'a> {
         }
     }
 
-    /// The slowest first.
+    /// The slowest modes with their rates, the slowest first. They solve the eigenvalue problem `dissipation v = rate
+    /// covariance v`, whose two matrices have an entry for each two functions of the basis.
     pub fn slowest_modes(&self) -> Vec<Mode> {
         let count = self.basis.count();
         let roots: Vec<DMatrix<f64>> = self.tensors.iter().map(square_root).collect();
@@ -65,8 +69,8 @@ impl<'a> Averages<'a> {
         // An entry for each two functions.
         let mut dissipation = DMatrix::zeros(count, count);
         for (rows, weights) in self.rows.chunks(ROWS_AT_ONCE).zip(self.weights.chunks(ROWS_AT_ONCE)) {
-            // Each gradient carries the roots of its tensor and its weight, so their plain products are the
-            // dissipation.
+            // Each gradient is multiplied by the square roots of its tensor and of its weight. The dot product of two
+            // such gradients is then the sample's part of the dissipation.
             let mut scaled_gradients = Matrix::zeros(0, count);
             for (&row, weight) in rows.iter().zip(weights) {
                 let functions = self.basis.at(row);
@@ -83,6 +87,7 @@ impl<'a> Averages<'a> {
         modes
     }
 
+    /// Evaluates a mode, and its part `weight * grad f . D grad f` of the rate, at each sample.
     pub fn sample(&self, mode: &Mode) -> SampledMode {
         let coefficients = mode.coefficients.as_slice();
         let mut sampled = SampledMode { values: Vec::new(), parts_of_rate: Vec::new() };

@@ -68,11 +68,13 @@ pub struct Functions {
 }
 
 impl Cells {
+    /// The value and the gradient of each cell at a point.
     fn at(&self, point: &[f64]) -> CellValues {
         let mut values = Vec::with_capacity(self.centers.rows());
         for center in self.centers.each_row() {
             values.push(-squared_distance(center, point) / self.bandwidth);
         }
+        // This takes the exponentials, and divides them by their sum.
         softmax(&mut values);
         // A cell rises in the direction in which its centre lies from the mean of all centres, weighted by their
         // values.
@@ -90,10 +92,14 @@ impl Cells {
 impl<'a> Basis<'a> {
     /// Covers the samples with the first cells. `diffusion` has the diffusion coefficient of each feature.
     pub fn cover(samples: &'a Samples, diffusion: &[f64]) -> Self {
+        // The coordinates are not standardized (`false`), since they are scaled by their diffusion instead.
         let mut preprocessing = Points::measure(samples, false).preprocessing;
         preprocessing.factors = factors_for_equal_diffusion(samples, diffusion);
         let points = Points::new(&samples.features, &samples.values, &preprocessing);
         let most_cells = MOST_CELLS.min(MOST_CELLS_PER_FEATURE * diffusion.len());
+        // Each centre is the sample that is farthest from those before it. No least distance is asked for (0), and no
+        // progress is shown (`&()`). The result has the nearest centre of each sample as `membership`, and a distance
+        // that no two centres are within as `radius`.
         let found = farthest_first(&points, most_cells.min(samples.count() / SAMPLES_PER_CELL), 0.0, &());
 
         let mut samples_in_cell = vec![0; found.centers.len()];
@@ -132,6 +138,7 @@ impl<'a> Basis<'a> {
         self.along_modes.push(CellsAlongMode { coefficients: coefficients.to_vec(), cells });
     }
 
+    /// The values and gradients of all functions at one sample: the first cells, and then those along each mode.
     pub fn at(&self, row: usize) -> Functions {
         let features = &self.samples.features;
         // The features with each angle as its sine and cosine, and the coordinates that are scaled from those.
@@ -143,6 +150,7 @@ impl<'a> Basis<'a> {
         let mut gradients = DMatrix::zeros(features.len(), self.count());
         let columns = gradients.as_mut_slice().chunks_exact_mut(features.len());
         for (by_coordinate, by_feature) in by_coordinates.each_row().zip(columns) {
+            // The chain rule turns a gradient with respect to the coordinates into one with respect to the features.
             self.preprocessing.pull_back(features, &expanded, by_coordinate, by_feature);
         }
         let mut functions = Functions { cell: position_of_largest(&values), values, gradients };
@@ -156,6 +164,7 @@ impl<'a> Basis<'a> {
 /// For each coordinate, the factor with which all diffuse equally fast. One that never moves gets 0.
 fn factors_for_equal_diffusion(samples: &Samples, diffusion: &[f64]) -> Vec<f64> {
     let mut factors = Vec::new();
+    // `origins` gives the feature that each coordinate comes from, and so an angle twice.
     for feature in origins(&samples.features) {
         // An angle goes round a circle whose circumference is its period.
         let radius = match samples.features[feature].period {
@@ -168,7 +177,8 @@ fn factors_for_equal_diffusion(samples: &Samples, diffusion: &[f64]) -> Vec<f64>
 }
 
 impl CellsAlongMode {
-    /// Adds these cells to functions that begin with the first cells, and that have columns for the gradients.
+    /// Appends the values of these cells to `functions`, and fills in their columns of the gradients. The first cells
+    /// must be there already, since the mode is made of them.
     fn append_to(&self, functions: &mut Functions) {
         let mode_value = self.coefficients.iter().zip(&functions.values).map(|(factor, value)| factor * value).sum();
         let mode_gradient = functions.gradient_of_combination(&self.coefficients);

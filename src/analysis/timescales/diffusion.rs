@@ -10,7 +10,8 @@ use crate::support::numerics::Matrix;
 use crate::support::numerics::covariance::column_products;
 use nalgebra::DMatrix;
 
-/// The mean squared step across two intervals, over that across one: what it is for diffusion, and what it may be.
+/// The growth is the mean squared step across two intervals, over that across one. Diffusion has this growth, and one
+/// between the two limits below passes for it.
 const DIFFUSIVE_GROWTH: f64 = 2.0;
 const LEAST_GROWTH: f64 = 1.5;
 const MOST_GROWTH: f64 = 2.5;
@@ -31,7 +32,8 @@ pub fn mean_tensor(samples: &Samples, pairs: &[Pair], interval: f64) -> DMatrix<
     column_products(&steps(samples, pairs)) / (2.0 * interval * pairs.len() as f64)
 }
 
-/// The tensor in each cell of the basis, from the steps that start there. `overall` is that of the whole run.
+/// The tensor in each cell, from the steps that start there. The cells are the regions into which the basis divides the
+/// samples. `overall` is the tensor of the whole run.
 pub fn local_tensors(basis: &Basis, pairs: &[Pair], interval: f64, overall: &DMatrix<f64>) -> Vec<DMatrix<f64>> {
     let mut sums = vec![overall * STEPS_OF_OVERALL_TENSOR; basis.cells()];
     let mut counts = vec![STEPS_OF_OVERALL_TENSOR; basis.cells()];

@@ -31,14 +31,14 @@ pub struct Timescales {
 struct Motion<'a> {
     basis: Basis<'a>,
     tensors: Vec<DMatrix<f64>>,
-    /// As in [`Timescales`].
+    /// The diffusion coefficient of each feature, and any doubt that the features diffuse.
     diffusion: Vec<f64>,
     doubt: Option<String>,
 }
 
 impl Timescales {
-    /// `times` has the time of each sample, and `given` a diffusion coefficient for each feature. Runs on the current
-    /// thread pool.
+    /// Estimates the slowest times of a run, on the current thread pool. `times` has the time of each sample. `given`
+    /// has a diffusion coefficient for each feature, and without it they are measured.
     pub fn estimate(run: Run, times: &[f64], given: Option<&[f64]>) -> Result<Self> {
         let pairs = successive_pairs(&run.samples.sources);
         check_size(run.samples.features.len(), pairs.len())?;
@@ -46,6 +46,8 @@ impl Timescales {
             Some(diffusion) => Motion::given(run.samples, diffusion)?,
             None => Motion::measure(run.samples, &pairs, times)?,
         };
+        // A mode's rate is its mean squared gradient, weighted by the diffusion tensor, over its variance. Sharpening
+        // finds rough modes from those two averages, and adds cells along them so that the final ones are more exact.
         let mut averages = Averages::new(motion.basis, motion.tensors, &run.counted_weights());
         averages.sharpen_basis();
         let mut relaxations = Vec::new();
@@ -70,7 +72,7 @@ fn check_size(features: usize, steps: usize) -> Result<()> {
 }
 
 impl<'a> Motion<'a> {
-    /// Each feature diffuses by itself, and equally fast everywhere.
+    /// The motion with the user's coefficients: each feature diffuses by itself, and equally fast everywhere.
     fn given(samples: &'a Samples, diffusion: &[f64]) -> Result<Self> {
         let mut tensor = DMatrix::zeros(diffusion.len(), diffusion.len());
         for (feature, &coefficient) in diffusion.iter().enumerate() {

@@ -9,22 +9,23 @@ use crate::support::numerics::modes::Mode;
 use crate::support::numerics::simd::dot;
 use crate::support::numerics::weights::{kish, largest, smallest};
 
-/// Fewer effective samples on its barrier give no time.
+/// A time with fewer effective samples on its barrier is in doubt.
 const FEWEST_ON_BARRIER: f64 = 20.0;
-/// Nor does a higher relative error.
+/// A time with a higher relative error is in doubt.
 const LARGEST_ERROR: f64 = 0.5;
 /// A sample is on the barrier if it is in the middle one of this many equal parts of the mode's range.
 const PARTS_OF_RANGE: f64 = 3.0;
 
 pub struct Relaxation {
     pub time: f64,
-    /// It is relative, and leaves out that of the diffusion tensor.
+    /// The relative error of the time. It leaves out the error of the diffusion tensor.
     pub error: f64,
     pub doubt: Option<String>,
 }
 
 impl Relaxation {
-    /// The error comes from the scatter between blocks of time.
+    /// The time of a mode, which is one over its rate. The error comes from the scatter of the rows' influences between
+    /// blocks of time. `averages` has the rows and the weights that the mode was found from.
     pub(super) fn of_mode(mode: &Mode, averages: &Averages, ensemble: &Ensemble) -> Self {
         let sampled = averages.sample(mode);
         let influences = influences(&sampled, mode.rate, averages, ensemble.weights.len());
@@ -43,8 +44,8 @@ impl Relaxation {
     }
 }
 
-/// What each row of the run changes the logarithm of the rate by: its share of the rate, less its share of the
-/// variance.
+/// The influence of each row of the run, which is how much it moves the logarithm of the rate. The rate is a ratio, so
+/// that is the row's share of the squared gradient, less its share of the variance.
 fn influences(sampled: &SampledMode, rate: f64, averages: &Averages, all_rows: usize) -> Vec<f64> {
     let mean = dot(&sampled.values, &averages.weights);
     let mut influences = vec![0.0; all_rows];
