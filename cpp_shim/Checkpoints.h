@@ -11,7 +11,8 @@ namespace PLMD::lowlearner {
 
 class Checkpoints {
 public:
-  /// Call it at the start of every step, also of those that the action sits out.
+  /// Whether a checkpoint has been announced since the last look. It first lowers a flag that is left from an earlier
+  /// step. Call it at the start of every step, also of those that the action sits out.
   bool isNewAtStart(PlumedMain& plumed) {
     if (isSpent_) {
       const int off = 0;
@@ -21,21 +22,24 @@ public:
     return isNew(plumed);
   }
 
-  /// Patched engines raise the flag in the middle of a step.
+  /// The same for the action's update(), since patched engines raise the flag in the middle of a step.
   bool isNewAtUpdate(PlumedMain& plumed) {
     isSpent_ = plumed.getCPT();
     return isNew(plumed);
   }
 
 private:
+  /// Whether the flag is up now, and was down at the last look.
   bool isNew(PlumedMain& plumed) {
     const bool wasKnown = isKnown_;
     isKnown_ = plumed.getCPT();
     return isKnown_ && !wasKnown;
   }
 
+  /// Whether the flag was up at the last look.
   bool isKnown_ = false;
-  /// All actions have had an update under the flag, after which later versions of PLUMED lower it themselves.
+  /// Whether the flag was up during the last update. All actions have then seen it, and it may be lowered, as later
+  /// versions of PLUMED do themselves.
   bool isSpent_ = false;
 };
 

@@ -45,7 +45,7 @@ public:
   void calculateNumericalDerivatives(ActionWithValue*) override { error("there are no numerical derivatives"); }
 
 protected:
-  /// One per element of the arguments; with atoms, three for each and nine for the box follow.
+  /// The number of derivatives: one per element of the arguments, and with atoms, three for each and nine for the box.
   std::size_t derivativeCount() const { return elements_ + (hasAtoms_ ? 3 * getNumberOfAtoms() + 9 : 0); }
 
   bool hasAtoms() const { return hasAtoms_; }
@@ -82,7 +82,7 @@ protected:
     return atoms;
   }
 
-  /// Takes a force per derivative.
+  /// Adds forces to the arguments, the atoms and the box. They are in the order of derivativeCount().
   void applyToInputs(const std::vector<double>& forces) {
     std::size_t next = 0;
     for (Value* argument : arguments_) {
@@ -102,6 +102,7 @@ protected:
   bool ignoresBox_ = false;
 
 private:
+  /// Copies the present value of each element of the arguments to values_.
   void readArguments() {
     std::size_t next = 0;
     for (const Value* argument : arguments_) {
@@ -112,6 +113,7 @@ private:
     if (next != elements_) error("an argument has shrunk; give vectors of a fixed length");
   }
 
+  /// Checks the values in ARG, and adds a feature for each of their elements. A period of 0 means none.
   void describeArguments() {
     arguments_ = getArguments();
     if (!arguments_.empty() && std::all_of(arguments_.begin(), arguments_.end(), versions::isConstant)) {
@@ -137,6 +139,7 @@ private:
     values_.resize(elements_);
   }
 
+  /// The numbers of the atoms that a keyword lists, counted from 1.
   std::vector<std::size_t> parseSerials(const std::string& keyword) {
     std::vector<AtomNumber> atoms;
     parseAtomList(keyword, atoms);
@@ -145,6 +148,7 @@ private:
     return serials;
   }
 
+  /// Reads ATOMS, TORSIONS and NOPBC, and passes on the names that MOLINFO has for the atoms in ATOMS.
   void describeAtoms() {
     const auto group = parseSerials("ATOMS"), torsions = parseSerials("TORSIONS");
     parseFlag("NOPBC", ignoresBox_);

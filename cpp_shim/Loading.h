@@ -16,11 +16,13 @@ inline void* libraryOf(void* code) {
   return dladdr(code, &library) ? library.dli_fbase : nullptr;
 }
 
-/// Call it while the plugin is being loaded. The PLUMED that loads it is then among the callers.
+/// Prints a warning, and returns true, if the PLUMED that the plugin is linked to is not among the callers on the
+/// stack. Call it while the plugin is being loaded, when the PLUMED that loads it is one of them.
 inline bool warnOfSecondPlumed() {
   Dl_info linked;
   if (!dladdr(reinterpret_cast<void*>(&actionRegister), &linked)) return false;
-  // backtrace() would open a library of its own, which memory checkers then report.
+  // This visits each caller, and clears `missing` on finding one in that library. backtrace() would open a library of
+  // its own, which memory checkers then report.
   const auto visit = [](_Unwind_Context* frame, void* sought) {
     void*& library = *static_cast<void**>(sought);
     if (libraryOf(reinterpret_cast<void*>(_Unwind_GetIP(frame))) == library) library = nullptr;

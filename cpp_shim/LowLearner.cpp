@@ -1,4 +1,8 @@
 // The LOWLEARNER action. It parses, passes numbers and applies forces; the library decides everything else.
+//
+// On each step PLUMED asks onStep() whether the action must run. If it does, PLUMED calls prepare(), calculate(),
+// apply() and update(), in that order. check() turns a failure of the library into an error of PLUMED, and while a
+// LogScope lives, the library's messages go to PLUMED's log.
 #include "Checkpoints.h"
 #include "Groups.h"
 #include "Inputs.h"
@@ -51,13 +55,16 @@ private:
   void warnOfAdaptiveBiases();
 
   Owned<lowlearner_learner_t> learner_;
+  /// The values of other actions that BIAS and LOGWEIGHTS name.
   WeightSources biases_;
   WeightSources logWeights_;
   std::vector<Value*> components_;
+  /// The components of these names. They exist only with the built-in bias.
   Value* bias_ = nullptr;
   Value* logWeight_ = nullptr;
+  /// The log-weight that undoes the built-in bias alone.
   double ownLogWeight_ = 0.0;
-  /// The step of the last calculation. Hosts such as i-PI have counted on by the time of its update.
+  /// The step of the last calculation. Hosts such as i-PI have advanced PLUMED's counter before update() is called.
   long long step_ = 0;
   mutable Checkpoints checkpoints_;
   bool started_ = false;
@@ -119,11 +126,12 @@ LowLearner::LowLearner(const ActionOptions& options)
 }
 
 LowLearner::~LowLearner() {
-  // No engine asks for the final jobs.
+  // Engines never call runFinalJobs(), so their runs end here.
   const LogScope scope(*this);
   if (started_ && !finished_) lowlearner_learner_finish(learner_.get(), getStep());
 }
 
+/// Hands each keyword that is given to the library, and notes the names in BIAS and LOGWEIGHTS.
 Owned<lowlearner_options_t> LowLearner::parseOptions() {
   auto options = create<lowlearner_options_t>(*this, lowlearner_options_new);
   for (const auto& option : declaredOptions()) {
@@ -147,6 +155,7 @@ Owned<lowlearner_options_t> LowLearner::parseOptions() {
   return options;
 }
 
+/// Tells the library of the simulation: its units, temperature, time step, threads, restart and processes.
 Owned<lowlearner_host_t> LowLearner::describeHost() {
   auto host = create<lowlearner_host_t>(*this, lowlearner_host_new, getLabel().c_str(), plumed.getSuffix().c_str());
   const Units& units = versions::units(plumed);
@@ -161,6 +170,7 @@ Owned<lowlearner_host_t> LowLearner::describeHost() {
   return host;
 }
 
+/// Makes a component for each of the learner's outputs.
 void LowLearner::addComponents() {
   std::size_t count = 0;
   check(*this, lowlearner_learner_component_count(learner_.get(), &count));
@@ -192,18 +202,21 @@ void LowLearner::turnOnDerivatives() {
   givesDerivatives_ = true;
 }
 
+/// What the learner needs on a step, as a sum of LOWLEARNER_PLAN_ flags.
 uint32_t LowLearner::plan(long long step) const {
   uint32_t needs = 0;
   check(*this, lowlearner_learner_plan(learner_.get(), step, &needs));
   return needs;
 }
 
+/// The log-weight that undoes the other biases: the sum of BIAS over kT, plus the sum of LOGWEIGHTS.
 double LowLearner::externalLogWeight() const {
   double logWeight = 0.0;
   check(*this, lowlearner_learner_weigh(learner_.get(), biases_.sum(), logWeights_.sum(), &logWeight));
   return logWeight;
 }
 
+/// Warns of each bias that builds up over time and depends on this action, directly or through others.
 void LowLearner::warnOfAdaptiveBiases() {
   std::set<const Action*> dependents{this};
   for (const auto& action : plumed.getActionSet()) {
@@ -225,6 +238,7 @@ bool LowLearner::onStep() const {
   return needs & LOWLEARNER_PLAN_RUN;
 }
 
+/// Also activates the sources of the weights, on steps that need their values.
 void LowLearner::activate() {
   if (isActive()) return;
   Action::activate();
@@ -262,6 +276,7 @@ void LowLearner::calculate() {
   }
   if (logWeight_) {
     ownLogWeight_ = logWeight_->get();
+    // If some sources are calculated after this action, the sum is not known until apply().
     logWeight_->set(biases_.comeLater() || logWeights_.comeLater() ? NAN : ownLogWeight_ + externalLogWeight());
   }
 }
@@ -303,6 +318,7 @@ void LowLearner::apply() {
   bool isPushed = false;
   for (std::size_t row = 0; row < components_.size(); ++row) {
     const Value* component = components_[row];
+    // The built-in bias is an energy, so the force on it is -1.
     const double force = component->getForce() - (component == bias_ ? 1.0 : 0.0);
     if (!std::isfinite(force)) error("the force on " + component->getName() + " is not finite; check what biases it");
     onOutputs_[row] = force;

@@ -12,6 +12,7 @@
 
 namespace PLMD::lowlearner {
 
+/// All options that the library has. It is asked for one after the other, until it knows no more.
 inline std::vector<lowlearner_option_info_t> declaredOptions() {
   std::vector<lowlearner_option_info_t> options;
   lowlearner_option_info_t option;
@@ -33,11 +34,12 @@ inline std::string evaluate(const std::string& expressions) {
   return values;
 }
 
+/// Sets an option from its text. If the library refuses that, it is tried again with its expressions worked out.
 inline void setOption(const Action& action, lowlearner_options_t* options, const char* keyword, const std::string& text) {
   const auto set = [&](const std::string& value) { return lowlearner_options_set(options, keyword, value.c_str()); };
   if (set(text) == LOWLEARNER_SUCCESS) return;
   const std::string values = evaluate(text);
-  // The error is about what the user wrote.
+  // The first attempt is repeated, so that the error quotes what the user wrote.
   if (values.empty() || set(values) != LOWLEARNER_SUCCESS) check(action, set(text));
 }
 

@@ -20,6 +20,10 @@
 
 namespace PLMD::lowlearner::versions {
 
+// Both branches define the same names. In 2.9 every value is a scalar; later ones may be vectors, of rank 1.
+// The macros give the parameters of clearDerivatives(), whether setGradientsIfNeeded() overrides a virtual function,
+// and whether masses may be asked for. Gradients are the derivatives with respect to atoms that METAD's ADAPTIVE=GEOM
+// needs: passesGradients() says whether they reach through an argument, and addGradientsOfArguments() adds those.
 #if PLUMED_VERSION_MINOR == 9
 
 #define LOWLEARNER_CLEAR_PARAMETERS

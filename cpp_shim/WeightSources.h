@@ -1,5 +1,8 @@
 // The values that BIAS or LOGWEIGHTS name. They may belong to actions that are defined later and that depend on
 // ours, so they cannot be arguments: PLUMED would not find them, or would recurse for ever.
+//
+// Below, the `user` is the LOWLEARNER action that reweights with a value, and the `owner` is the action that calculates
+// it.
 #ifndef LOWLEARNER_SHIM_WEIGHT_SOURCES_H
 #define LOWLEARNER_SHIM_WEIGHT_SOURCES_H
 
@@ -20,7 +23,8 @@ class WeightSources {
 public:
   std::vector<std::string> names;
 
-  /// Replaces each REWEIGHT_BIAS that sums the user's own bias by the other terms of that sum, which go to `energies`.
+  /// Keeps the user's own bias from counting twice. Each REWEIGHT_BIAS that sums it is taken off `names`, and the other
+  /// terms of that sum are added to `energies`.
   void leaveOut(const Value& ownBias, Action& user, WeightSources& energies) {
     const auto replace = [&](const std::string& name) {
       auto* sum = user.plumed.getActionSet().selectWithLabel<ActionWithArguments*>(name);
@@ -35,7 +39,7 @@ public:
     names.erase(std::remove_if(names.begin(), names.end(), replace), names.end());
   }
 
-  /// Looks the names up, once the whole input has been read.
+  /// Looks the names up, once the whole input has been read, and refuses values that cannot serve as weights.
   void resolve(Action& user) {
     const ActionSet& actions = user.plumed.getActionSet();
     for (std::string name : names) {
@@ -66,6 +70,7 @@ public:
                      ".rbias, with CALC_RCT");
       }
       sources_.push_back({owner, owner->copyOutput(name)});
+      // Actions run in the order of the input, so the owner comes later if the user is met first.
       for (const auto& action : actions) {
         if (action.get() == owner) break;
         comeLater_ |= action.get() == &user;
@@ -83,6 +88,7 @@ public:
   /// Whether some are calculated after the action that uses them, and so are known only in update().
   bool comeLater() const { return comeLater_; }
 
+  /// Fails unless every value was calculated on this step.
   void requireFresh(const Action& user) const {
     for (const Source& source : sources_) {
       if (!source.owner->isActive()) {

@@ -36,7 +36,8 @@ pub fn fit(samples: &Samples, options: &Options, previous: Option<&Model>) -> Re
     crate::learning::fit(samples, &options.given, previous, &())
 }
 
-/// Rewrites each `` `KEYWORD` `` in a message.
+/// Messages name an option as `` `KEYWORD` ``. This replaces each such name by the `spelling` of a front end, such as a
+/// flag of the command.
 pub(crate) fn respell(message: &str, spelling: impl Fn(&Declaration) -> String) -> String {
     let mut message = message.to_owned();
     for option in ALL_OPTIONS.iter() {

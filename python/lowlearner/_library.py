@@ -17,6 +17,7 @@ Array = NDArray[np.float64]
 
 _LIBRARY = ctypes.CDLL(str(native("lib", "liblowlearner.so")))
 _LIBRARY.lowlearner_last_error.restype = _LIBRARY.lowlearner_version.restype = ctypes.c_char_p
+# Two statuses and a level of the log, as lowlearner.h numbers them.
 _IO_ERROR, _INTERNAL_ERROR, _WARNING = 3, 255, 1
 _LogCallback = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int32, ctypes.c_char_p)
 
@@ -40,6 +41,7 @@ class _OptionInfo(ctypes.Structure):
 
 
 def _convert(argument: Any) -> Any:
+    """An argument as C takes it. Every int becomes a size_t, so other whole types must be given as ctypes values."""
     if isinstance(argument, str):
         if "\0" in argument:
             raise LowLearnerError(f"{argument!r} holds a NUL character; leave it out")
@@ -65,6 +67,7 @@ class Handle:
     """An object of the library, which is freed along with this one."""
 
     def __init__(self, kind: str, constructor: str, *inputs: Any) -> None:
+        """Calls `lowlearner_<kind>_<constructor>`. ctypes passes `_as_parameter_` wherever this object is given."""
         (address,) = call(f"{kind}_{constructor}", *inputs, outputs=(ctypes.c_void_p,))
         self._as_parameter_ = ctypes.c_void_p(address)
         self._finalizer = weakref.finalize(self, getattr(_LIBRARY, f"lowlearner_{kind}_free"), self._as_parameter_)
@@ -76,12 +79,16 @@ class Handle:
 
 
 def copy_array(address: int, shape: tuple[int, ...], kind: Any = ctypes.c_double) -> Any:
+    """A NumPy copy of an array that the library owns. `kind` is the ctypes type of its entries."""
     return np.ctypeslib.as_array(ctypes.cast(address, ctypes.POINTER(kind)), shape).copy()
 
 
 @contextmanager
 def forwarding_warnings() -> Iterator[None]:
-    """Raises the library's warnings and logs its other messages afterwards. An exception could not pass through it."""
+    """Collects the library's messages during the block, and then issues them as warnings or logs them.
+
+    They wait until the end because a warning may be turned into an exception, which could not pass through the library.
+    """
     messages: list[tuple[int, bytes]] = []
     callback = _LogCallback(lambda _, level, message: messages.append((level, message)))
     call("log_set_callback", callback, None)

@@ -6,6 +6,7 @@ PACKAGE = Path(__file__).resolve().parent
 
 
 def native(folder: str, name: str) -> Path:
+    """The path of the library or the command. `folder` is where an installed package keeps it."""
     for path in (PACKAGE / "native" / folder / name, PACKAGE.parent.parent / "target" / "release" / name):
         if path.exists():
             return path

@@ -17,7 +17,7 @@ Data = Table | Sequence[Table]
 
 
 def is_list_of_tables(data: Any) -> bool:
-    """A list of rows, each a list or an array of numbers, is one table."""
+    """Whether the data is several tables. A list of rows, each a list or an array of numbers, is only one."""
     return isinstance(data, list | tuple) and any(isinstance(part, Colvar) or np.ndim(part) == 2 for part in data[:1])
 
 
@@ -31,7 +31,7 @@ def matrix(data: Table) -> tuple[Array, list[str] | None]:
 
 
 def features_handle(periods: Mapping[str, float]) -> Handle:
-    """Takes the period of each feature in order, which is 0 if it has none."""
+    """The library's list of features, from the name and the period of each in order. A period of 0 means none."""
     features = Handle("features", "new")
     for name, period in periods.items():
         call("features_add", features, name, float(period))
@@ -44,11 +44,15 @@ class Samples:
 
     values: Array
     periods: dict[str, float]
+    """The name of every column in order, with its period or 0."""
     lengths: list[int]
+    """The number of rows of each table."""
     walkers: NDArray[np.uint32]
+    """The trajectory that each row belongs to. A table may hold several, which are called walkers."""
 
     @classmethod
     def of(cls, data: Any, periods: Mapping[Any, float] | None, walkers: Any) -> "Samples":
+        """Joins tables that have the same columns. `periods` goes by the names or the positions of columns."""
         tables = [_features_of(table) for table in (data if is_list_of_tables(data) else [data])]
         parts = [matrix(table) for table in tables]
         first, names = parts[0]
@@ -65,6 +69,7 @@ class Samples:
         lengths = [len(values) for values, _ in parts]
         if walkers is None:
             walkers = [_walkers_of(table, length) for table, length in zip(tables, lengths, strict=True)]
+        # Each pair of a table and a walker in it is one trajectory. The pairs are then numbered from 0.
         labels = np.unique(per_sample(walkers, lengths, "walkers", None), return_inverse=True)[1]
         pairs = np.repeat(np.arange(len(lengths)), lengths) * (labels.max(initial=0) + 1) + labels
         return cls(
@@ -76,18 +81,23 @@ class Samples:
 
 
 def _features_of(table: Table) -> Table:
+    """The table without its bookkeeping columns, such as times and biases, unless it has no others."""
     if isinstance(table, Colvar) and 0 < len(table.bookkeeping) < len(table.columns):
         return table.select(*(name for name in table.columns if name not in table.bookkeeping))
     return table
 
 
 def _walkers_of(table: Table, length: int) -> ArrayLike:
+    """The walker of each row, as the table states it. Otherwise all rows belong to walker 0."""
     walkers = table.walkers if isinstance(table, Colvar) else None
     return walkers if walkers is not None and len(walkers) == length else np.zeros(length, np.uint32)
 
 
 def per_sample(given: Any, lengths: list[int], name: str, kind: Any = np.float64, row: tuple[int, ...] = ()) -> Any:
-    """One array from one for all samples, or from a list with one for each table."""
+    """An array with an entry for each sample, from one such array or from a list with one for each table.
+
+    `row` is the shape of an entry, and `kind` its dtype, or None to keep the given one. `name` is for messages.
+    """
     if isinstance(given, list | tuple) and given and np.ndim(given[0]) > len(row):
         if [len(part) for part in given] != lengths:
             raise LowLearnerError(f"the parts of {name} differ in length from the trajectories; give one for each row")

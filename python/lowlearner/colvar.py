@@ -13,6 +13,7 @@ from ._library import Array, Handle, LowLearnerError, call, copy_array, forwardi
 
 
 def _is_bookkeeping(name: str) -> bool:
+    """Whether a column's name is that of a time, a bias or something else that is no feature."""
     return bool(call("column_is_bookkeeping", name, outputs=(c_bool,))[0])
 
 

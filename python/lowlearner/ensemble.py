@@ -18,6 +18,8 @@ _MATCHINGS = ("auto", "always", "never")
 
 
 class _Runs(ctypes.Structure):
+    """`lowlearner_runs_t` of the C header. `matching` is a position in `_MATCHINGS`."""
+
     _fields_ = (
         ("runs", c_size_t),
         *((name, c_void_p) for name in ("lengths", "values", "log_weights", "walkers", "biases", "centers", "springs")),
@@ -42,6 +44,7 @@ class Surface:
 
 
 def _each(values: ArrayLike, shape: tuple[int, ...], name: str) -> Array:
+    """The values repeated to fill `shape`, as a contiguous array. `name` is for the message if they do not fit."""
     try:
         return np.ascontiguousarray(np.broadcast_to(np.asarray(values, dtype=np.float64), shape))
     except ValueError:
@@ -49,6 +52,7 @@ def _each(values: ArrayLike, shape: tuple[int, ...], name: str) -> Array:
 
 
 def _per_window(values: ArrayLike, shape: tuple[int, int], name: str) -> Array:
+    """A row for each umbrella window and a column for each feature. With one feature, a flat list will do."""
     return _each(np.reshape(values, (-1, 1)) if shape[1] == 1 else values, shape, name)
 
 
@@ -80,6 +84,7 @@ class Ensemble:
         samples = Samples.of(runs, periods, walkers)
         self._samples, self.kt, lengths = samples, kt, samples.lengths
         shape = len(lengths), len(samples.periods)
+        # These are in the order of the fields of `_Runs`, with energies in kT.
         arrays = [
             np.array(lengths, dtype=np.uintp),
             samples.values,
@@ -153,6 +158,7 @@ class Ensemble:
         with forwarding_warnings():
             surface = Handle("surface", "new", self._handle, features_handle(named), np.column_stack(columns), *options)
         grid = [call("surface_axis", surface, index, outputs=(c_size_t, c_void_p, c_double)) for index in range(dim)]
+        # The library's first axis runs fastest, so its arrays are read with the axes reversed, and then transposed.
         shape = tuple(points for points, _, _ in reversed(grid))
         energies, errors = (
             self.kt * copy_array(at, shape).T for at in call("surface_values", surface, outputs=(c_void_p,) * 2)

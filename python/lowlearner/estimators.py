@@ -18,11 +18,15 @@ _OPTIONS = {name: details for name, details in fit_options().items() if name != 
 
 
 def _text(value: Any) -> str:
+    """An option's value as the library reads it. A list is joined by commas, and an empty one is `none`."""
     return ",".join(map(str, value)) or "none" if isinstance(value, list | tuple | np.ndarray) else str(value)
 
 
 def _with_history(values: Array, walkers: ArrayLike | None, delays: int) -> Array:
-    """Each row and the ones before it in its trajectory, whose first row stands in for those before the start."""
+    """Appends to each row the `delays` rows before it in its trajectory, the latest first.
+
+    The first row of a trajectory stands in for those before its start.
+    """
     labels = np.zeros(len(values)) if walkers is None else np.asarray(walkers)
     earlier = np.empty((len(values), delays + 1), np.intp)
     for label in np.unique(labels):
@@ -43,6 +47,7 @@ class Estimator:
     method: ClassVar[str | None] = None
 
     def __init_subclass__(cls) -> None:
+        """Adds the general description and the list of options to the docstring of each subclass."""
         lines = [f"{name} (default {default}): {text}" for name, (default, text) in _OPTIONS.items()]
         cls.__doc__ = "\n\n".join([cls.__doc__ or "", Estimator.__doc__ or "", "\n".join(lines)])
 
@@ -55,11 +60,13 @@ class Estimator:
         return dict(self._parameters)
 
     def set_params(self, **parameters: Any) -> Self:
+        # This only checks them, so that a wrong option is refused at once.
         self._options(parameters)
         self._parameters |= parameters
         return self
 
     def _options(self, parameters: Mapping[str, Any]) -> Handle:
+        """The parameters as the library's options. It refuses those that are unknown, out of range or not for a fit."""
         options = Handle("options", "new")
         for name, value in parameters.items():
             if name != "periods" and value is not None:
@@ -91,9 +98,11 @@ class Estimator:
             return self._adopt(Handle("model", "fit_walkers", options, *data, start))
 
     def _adopt(self, model: Handle) -> Self:
+        """Takes a model of the library as this estimator's, and fills the attributes that describe it."""
         self._model = model
         self.info_: dict[str, Any] = json.loads(call("model_describe", model, outputs=(c_char_p,))[0])
         features = self.info_["features"]
+        # With delays, the model's features are those of a sample and then a copy for each earlier sample.
         self.feature_names_in_ = np.array(features[: len(features) // (self.info_["delays"] + 1)], dtype=object)
         self.n_features_in_ = len(self.feature_names_in_)
         count, rows, weights, stationary = call("model_landmarks", model, outputs=(c_size_t, *[c_void_p] * 3))
@@ -108,10 +117,12 @@ class Estimator:
         return self._model
 
     def _evaluate(self, data: Any, with_jacobians: bool) -> Array:
+        """The CVs of the data, or else their Jacobians."""
         if is_list_of_tables(data):
             return np.concatenate([self._evaluate(table, with_jacobians) for table in data])
         evaluator = Handle("evaluator", "new", self._fitted())
         (values, names), features = matrix(data), list(self.feature_names_in_)
+        # A model that was fitted to unnamed columns calls them x0, x1 and so on, and takes columns in their order.
         if names and features != [f"x{index}" for index in range(len(features))]:
             if missing := [name for name in features if name not in names]:
                 raise LowLearnerError(f"the data has no column {missing[0]!r}; the model takes {', '.join(features)}")
@@ -157,6 +168,7 @@ class Estimator:
         return f"{type(self).__name__}({', '.join(given)})"
 
     def __getstate__(self) -> tuple[dict[str, Any], bytes | None]:
+        """For pickle: the parameters, and the bytes of the model's file if there is a model."""
         if self._model is None:
             return self._parameters, None
         with tempfile.TemporaryDirectory() as folder:

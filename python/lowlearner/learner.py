@@ -15,6 +15,8 @@ _BOLTZMANN = 0.008314462618
 
 
 class _Frame(ctypes.Structure):
+    """`lowlearner_frame_t` of the C header: one configuration."""
+
     _fields_ = (
         ("arguments", ctypes.c_void_p),
         ("positions", ctypes.c_void_p),
@@ -72,6 +74,7 @@ class Learner:
         call("host_set_units", host, *units, _BOLTZMANN / energy_unit if energy_unit else 0.0)
         call("host_set_time_step", host, float(time_step))
         call("host_set_restart", host, ctypes.c_bool(restart))
+        # The last two arguments are an empty list of torsions.
         group = Handle("atoms", "new", numbers.astype(np.uintp), len(numbers), None, 0)
         with forwarding_warnings():
             self._learner = Handle("learner", "new_with_atoms", settings, Handle("features", "new"), group, host)
@@ -109,6 +112,7 @@ class Learner:
         if masses is not None:
             own_masses = _shaped(masses, (len(system),), "masses")[self._rows]
         box = np.zeros((3, 3)) if cell is None else _shaped(cell, (3, 3), "cell")
+        # All features come from atoms, so there are no arguments, and the frame is no trial of a replica exchange.
         frame = _Frame(None, own_positions.ctypes.data, own_masses.ctypes.data, box.ctypes.data, False)
 
         outputs = np.empty(len(self._names))
@@ -150,6 +154,7 @@ class Learner:
 
 
 def _shaped(values: ArrayLike, shape: tuple[int, ...], name: str) -> Array:
+    """The values as a contiguous array, which must have this shape. `name` is for the message."""
     array = np.ascontiguousarray(values, dtype=np.float64)
     if array.shape != shape:
         raise LowLearnerError(f"{name} has the shape {array.shape}; give {shape}")

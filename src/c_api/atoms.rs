@@ -1,4 +1,11 @@
 //! A learner that makes its features from atoms, as the option FEATURES says.
+//!
+//! A learner collects samples during a simulation and fits CVs to them. Its plan is the set of flags that says what it
+//! needs on a step.
+//!
+//! `guard` turns an error or a panic into a status. `required` refuses NULL, and `create` hands a new object to C.
+//! `numbers` views a C array of so many rows and columns as a slice, and `numbers_or` copies one, or repeats a default
+//! if it is NULL.
 
 use super::features::lowlearner_features_t;
 use super::geometry::lowlearner_geometry_t;
@@ -118,6 +125,7 @@ pub unsafe extern "C" fn lowlearner_learner_choose_features(
         let count = learner.atom_count();
         // SAFETY: the caller passes NULL or arrays of these sizes.
         unsafe {
+            // NaN stands for a mass that is not known.
             let masses = numbers_or(f64::NAN, masses, count, "masses")?;
             let positions = positions_of(positions, count)?;
             let cell = cell_of(cell)?;

@@ -2,6 +2,10 @@
 //!
 //! To match runs under different biases is to shift the log-weights of each, so that all are on one scale. An ensemble
 //! is the samples of all runs with those weights.
+//!
+//! `guard` turns an error or a panic into a status. `required` refuses NULL, and `create` hands a new object to C.
+//! `numbers` views a C array of so many rows and columns as a slice, and `numbers_or` copies one, or repeats a default
+//! if it is NULL.
 
 use super::features::lowlearner_features_t;
 use super::guard::{c_text, guard, lowlearner_status_t};
@@ -68,6 +72,8 @@ struct Arrays {
     springs: Option<Matrix>,
 }
 
+/// Copies the caller's arrays. Log-weights and walkers that are left out are 0.
+///
 /// # Safety
 /// Each array in `data` is NULL or has the stated size, for `width` features.
 unsafe fn copy_arrays(data: &lowlearner_runs_t, width: usize) -> Result<Arrays> {
@@ -112,6 +118,7 @@ unsafe fn optional_matrix(values: *const f64, rows: usize, columns: usize, name:
     Ok(Some(Matrix::from_values(columns, values.to_vec())))
 }
 
+/// What one of the `LOWLEARNER_MATCH_` constants stands for.
 fn chosen_matching(constant: i32) -> Result<Matching> {
     match constant {
         LOWLEARNER_MATCH_AUTO => Ok(Matching::Auto),
@@ -130,6 +137,7 @@ fn make_ensemble(features: &[Feature], mut arrays: Arrays, matching: i32) -> Res
     warn_of_odd_columns(features, &arrays.values, 0..features.len());
 
     let runs = Runs::of_lengths(&arrays.lengths);
+    // Each walker of each run is a trajectory of its own.
     let trajectories = runs.trajectories(&arrays.walkers);
     let matching = chosen_matching(matching)?;
     let matched = with_threads(None, || match_runs(features, arrays, runs, matching))?;
@@ -173,6 +181,7 @@ pub unsafe extern "C" fn lowlearner_ensemble_new(
         // SAFETY: the caller passes NULL or arrays of the stated sizes.
         let arrays = unsafe { copy_arrays(data, features.len()) }?;
         let ensemble = make_ensemble(features, arrays, data.matching)?;
+        // Energies are in units of kT here.
         let thermal_energy = 1.0;
         let description = c_text(&ensemble.describe(thermal_energy).to_string());
         Ok(lowlearner_ensemble_t { ensemble, description })
@@ -209,7 +218,8 @@ pub extern "C" fn lowlearner_ensemble_describe(
     })
 }
 
-/// The number of blocks of time that errors come from. There is none for 0, which leaves it to the data.
+/// The number of blocks of time into which the samples are cut to estimate errors. 0 gives `None`, which leaves the
+/// number to the data.
 pub(super) fn chosen_blocks(blocks: usize) -> Result<Option<usize>> {
     match blocks {
         0 => Ok(None),

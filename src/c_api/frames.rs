@@ -1,4 +1,11 @@
 //! A step of a learner, from positions to forces: in one call, or in its three parts.
+//!
+//! A learner collects samples during a simulation, fits CVs to them, and may bias them with its built-in bias. Its
+//! outputs, also called components, are the CVs and such values as that bias. The host is the program that calls it,
+//! and the plan is the set of flags from `lowlearner_learner_plan` that says what it needs on a step.
+//!
+//! `guard` turns an error or a panic into a status. `required` refuses NULL. `numbers` and `numbers_mut` view a C array
+//! of so many rows and columns as a slice.
 
 use super::guard::{guard, lowlearner_status_t};
 use super::learner::lowlearner_learner_t;

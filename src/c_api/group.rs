@@ -1,4 +1,7 @@
 //! The host's communicators, as callbacks. The library itself never links MPI.
+//!
+//! The host is the program that runs the simulation. A replica is one copy of the simulated system, and its ranks are
+//! the processes that share its work. `guard` turns an error or a panic into a status. `required` refuses NULL.
 
 use super::guard::{guard, lowlearner_status_t};
 use super::host::lowlearner_host_t;

@@ -40,7 +40,7 @@ pub fn guard(call: impl FnOnce() -> Result<()>) -> lowlearner_status_t {
     }
 }
 
-/// Keeps the message of an error or of a panic, and gives its status.
+/// Keeps the message of a failure, and gives its status. `Ok` holds an error that the call returned, and `Err` a panic.
 fn report(failure: std::thread::Result<Error>) -> lowlearner_status_t {
     let (status, message) = match failure {
         Ok(Error::Data(message)) => (LOWLEARNER_BAD_DATA, message),

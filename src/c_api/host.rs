@@ -1,4 +1,7 @@
 //! The description of the program that runs a learner.
+//!
+//! A learner collects samples during a simulation and fits CVs to them. `guard` turns an error or a panic into a
+//! status. `required` refuses NULL, and `create` hands a new object to C.
 
 use super::guard::{guard, lowlearner_status_t};
 use super::pointers::{create, required, text};
@@ -37,6 +40,7 @@ pub unsafe extern "C" fn lowlearner_host_new(
         let label = unsafe { text(label, "label") }?.into();
         // SAFETY: as above.
         let suffix = unsafe { text(suffix, "suffix") }?.into();
+        // `review` writes the line for the log that says whether the run's free energies have converged.
         Ok(lowlearner_host_t { host: Host { label, suffix, judge: Some(review), ..Host::default() } })
     };
     guard(|| create(host, "host", make))

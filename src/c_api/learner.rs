@@ -1,4 +1,10 @@
 //! Learning inside a simulation.
+//!
+//! The host is the program that runs the simulation. A learner's outputs, also called components, are its CVs and such
+//! values as its built-in bias. A plan is a set of flags that says what the learner needs on a step.
+//!
+//! `guard` turns an error or a panic into a status. `required` refuses NULL, and `create` hands a new object to C.
+//! `numbers` and `numbers_mut` view a C array of so many rows and columns as a slice.
 
 use super::features::lowlearner_features_t;
 use super::guard::{c_text, guard, lowlearner_status_t};
@@ -25,6 +31,7 @@ pub const LOWLEARNER_PLAN_CHOOSE: u32 = 8;
 /// step learns takes effect on a later one. After a failed call, only free it.
 pub struct lowlearner_learner_t {
     pub(super) learner: Learner,
+    /// The names of the outputs, kept here so that C can point to them.
     components: Vec<CString>,
 }
 
@@ -152,6 +159,7 @@ pub extern "C" fn lowlearner_learner_weigh(
     guard(|| {
         let log_weight = required(log_weight, "log_weight")?;
         let learner = &required(learner, "learner")?.learner;
+        // This is `bias_sum / kT + logweights_sum`.
         log_weight.write(learner.external_log_weight(bias_sum, logweights_sum));
         Ok(())
     })

@@ -1,4 +1,11 @@
 //! Fitting, saving and evaluating models.
+//!
+//! A model maps features to `dim` collective variables (CVs). Its landmarks are the samples that stood for all in its
+//! fit.
+//!
+//! `guard` turns an error or a panic into a status. `required` refuses NULL, and `create` hands a new object to C.
+//! `numbers` views a C array of so many rows and columns as a slice, and `numbers_or` copies one, or repeats a default
+//! if it is NULL.
 
 use super::features::lowlearner_features_t;
 use super::guard::{c_text, guard, lowlearner_status_t};
@@ -19,6 +26,7 @@ use std::ptr::null;
 /// Learned CVs. A model never changes, so threads may share it.
 pub struct lowlearner_model_t {
     model: Model,
+    /// The model as JSON, kept here so that C can point to it.
     description: CString,
 }
 
@@ -106,6 +114,7 @@ pub unsafe extern "C" fn lowlearner_model_load(
     let make = || {
         // SAFETY: the caller passes NULL or a string that lasts for the call.
         let path = unsafe { text(path, "path") }?;
+        // The path may also be that of a run's state, which gives its newest model.
         Ok(load_model(path.as_ref())?.into())
     };
     guard(|| create(model, "model", make))

@@ -1,4 +1,7 @@
 //! Options, and the list of those that exist.
+//!
+//! `guard` turns an error or a panic into a status. `required` refuses NULL, and `create` hands a new object to C.
+//! `c_text` makes a C string.
 
 use super::guard::{c_text, guard, lowlearner_status_t};
 use super::pointers::{create, required, text};

@@ -17,7 +17,8 @@ fn null_error(name: &str) -> Error {
     Error::Usage(format!("the argument '{name}' is NULL"))
 }
 
-/// Hands a new object to C, if there is a place for it.
+/// Calls `make`, moves its object to the heap, and stores the address in `out` for C, which must free it later. If
+/// `out` is NULL, nothing is made.
 pub fn create<T>(out: Option<&mut MaybeUninit<*mut T>>, name: &str, make: impl FnOnce() -> Result<T>) -> Result<()> {
     let out = required(out, name)?;
     let object = Box::new(make()?);

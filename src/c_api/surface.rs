@@ -1,6 +1,12 @@
 //! For C: free-energy surfaces, from an ensemble of weighted samples.
 //!
 //! Each sample is spread over the grid by a Gaussian kernel, whose standard deviation along an axis is its bandwidth.
+//!
+//! `guard` turns an error or a panic into a status. `required` refuses NULL, and `create` hands a new object to C.
+//! `numbers` views a C array of so many rows and columns as a slice, and `numbers_or` copies one, or repeats a default
+//! if it is NULL.
+//!
+//! Errors are estimated by cutting the samples into `blocks` of time.
 
 use super::ensemble::{chosen_blocks, lowlearner_ensemble_t};
 use super::features::lowlearner_features_t;
@@ -38,6 +44,7 @@ fn axis_request(bins: usize, low: f64, high: f64, bandwidth: f64) -> AxisRequest
     AxisRequest {
         bins,
         range: (low, high),
+        // A periodic axis ignores the range. It begins here, and covers one period.
         start: if low.is_finite() { Some(low) } else { None },
         bandwidth: if bandwidth.is_nan() { None } else { Some(bandwidth) },
     }

@@ -1,4 +1,7 @@
 //! Reading data files from C. A table is read whole, and then lends out pointers to what it holds.
+//!
+//! A walker is one of several trajectories whose rows share a file. `guard` turns an error or a panic into a status.
+//! `required` refuses NULL, and `create` hands a new object to C.
 
 use super::guard::{c_text, guard, lowlearner_status_t};
 use super::pointers::{create, required, text};
@@ -42,6 +45,7 @@ pub unsafe extern "C" fn lowlearner_table_read(
     guard(|| create(table, "table", make))
 }
 
+/// Reads the columns that match the names and globs in `columns`, in the rows that `filter` keeps.
 fn read_table(path: &Path, columns: &str, filter: RowFilter) -> Result<lowlearner_table_t> {
     if filter.stride == 0 {
         fail!(Usage, "the stride is 0; give 1 to keep every row");

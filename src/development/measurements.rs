@@ -11,8 +11,9 @@ use crate::support::numerics::{Matrix, Real, parallel};
 use std::hint::black_box;
 use std::time::Instant;
 
-/// A list of this many numbers fits into no cache, and a thread reads this many at a time.
+/// A list of this many numbers fits into no cache.
 const NUMBERS_IN_MEMORY: usize = 1 << 26;
+/// A thread reads this many of them at a time.
 const NUMBERS_PER_JOB: usize = 1 << 20;
 /// How often a short piece of work is timed, and a long one.
 const MANY_RUNS: usize = 5;
@@ -30,8 +31,10 @@ pub fn best_time<T>(runs: usize, mut work: impl FnMut() -> T) -> f64 {
     best
 }
 
-/// Multiply-adds per second on one core, with everything in registers. `CHAINS` sets of lanes are worked on side by
-/// side.
+/// Multiply-adds per second on one core, with everything in registers.
+///
+/// A chain is [`LANES`] numbers that go through vector instructions together. Each of its multiply-adds must wait for
+/// the one before, so `CHAINS` independent chains run side by side to keep the core busy.
 fn peak_rate<T: Real, const CHAINS: usize>() -> f64 {
     const ROUNDS: usize = 20_000_000;
     let spin = || {
@@ -66,7 +69,8 @@ pub fn machine_limits() -> Result<[f64; 3]> {
     Ok([single, double, bandwidth])
 }
 
-/// The seconds that it takes to compute the Gaussian kernel of all samples, and to multiply a block of vectors by it.
+/// The seconds that it takes to compute the Gaussian kernel between all samples, and to multiply `BLOCK` vectors by
+/// that matrix. `epsilon` is the kernel's bandwidth, as a squared distance.
 pub fn kernel_times(samples: &Samples, epsilon: f64) -> Result<[f64; 2]> {
     let points = Points::measure(samples, false).gather(0..samples.count());
     let vectors = Matrix::from_fn(BLOCK, points.rows(), |_, _| 1.0);

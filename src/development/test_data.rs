@@ -25,7 +25,7 @@ pub fn double_well(count: usize, seed: u64) -> Samples {
     samples_of(2, (0..count).map(row))
 }
 
-/// A row for each sample, from the evaluator that a simulation uses.
+/// The CVs of each sample, a row each, from the evaluator that a simulation uses.
 pub fn cvs(model: &Model, samples: &Samples) -> Matrix {
     let mut evaluator = model.evaluator();
     let values = samples.values.each_row().flat_map(|row| evaluator.evaluate(row).unwrap().cvs.to_vec());

@@ -23,6 +23,8 @@ impl Activation {
         match self {
             Self::Tanh => {
                 for (value, slope) in pairs {
+                    // `tanh |x| = (1 - exp(-2 |x|)) / (1 + exp(-2 |x|))`, and `at_least` gives the larger of two
+                    // numbers.
                     let size = value.at_least(-*value);
                     let decay = (-(size * T::of(2.0))).fast_exp();
                     let magnitude = (T::ONE - decay) / (T::ONE + decay);

@@ -1,4 +1,7 @@
 //! A model in words and figures, for people and for scripts.
+//!
+//! Landmarks are the samples that stood for all in the fit, and `epsilon` is the bandwidth of a diffusion map's kernel.
+//! Each figure is explained at its field in `summary.rs`.
 
 use super::Model;
 use serde_json::{Value, json};
@@ -9,7 +12,8 @@ impl Model {
         self.describe().to_string()
     }
 
-    /// The object of [`Self::to_json`]. Figures that the method does not have are left out, but for `epsilon`.
+    /// The object of [`Self::to_json`]. Figures that the method does not have are left out, except that `epsilon` is
+    /// then null.
     pub(crate) fn describe(&self) -> Value {
         let diagnostics = &self.summary.diagnostics;
         let labels: Vec<&str> = self.features.iter().map(|feature| feature.title()).collect();

@@ -59,7 +59,8 @@ impl Evaluator {
         }
     }
 
-    /// Takes one value per feature.
+    /// Gives the CVs and their derivatives, from one value per feature. It fails if the values cannot be used, or if a
+    /// result is not finite.
     pub fn evaluate(&mut self, values: &[f64]) -> Result<Evaluation<'_>> {
         check_values(&self.features, values)?;
         self.preprocessing.apply(&self.features, values, &mut self.expanded, &mut self.coordinates);
@@ -70,6 +71,7 @@ impl Evaluator {
             is_finite &= cv.is_finite();
             let scaled = self.scaling.apply(index, *cv);
             *cv = scaled.value;
+            // The chain rule turns derivatives with respect to coordinates into those with respect to features.
             self.preprocessing.pull_back(&self.features, &self.expanded, self.by_coordinate.row(index), by_feature);
             scale(by_feature, scaled.slope);
             is_finite &= all_finite(by_feature);

@@ -1,4 +1,8 @@
 //! Model files: a signature line and one checksummed record.
+//!
+//! The signature states the kind of file and the version of its format. The record is the serialized model: the
+//! preprocessing of its features, the learned mapping to raw CVs, their scaling, and a table of its landmarks, which
+//! are the samples that stood for all in the fit.
 
 use super::{MAX_DIM, Mapping, Model};
 use crate::data::features::{Feature, check_features, check_same_features};
@@ -6,7 +10,7 @@ use crate::support::error::{Error, Result, fail};
 use crate::support::storage::{Format, Record, RecordReader, encode_record, write_atomically};
 use std::path::Path;
 
-/// The newest format. Version 2 only adds the local mapping.
+/// The newest format. Version 2 only adds [`Mapping::Local`], in which each landmark has its own measure of distance.
 pub const FORMAT: Format = Format { kind: "model", version: 2 };
 
 impl Model {
@@ -41,7 +45,8 @@ impl Model {
         Ok(model)
     }
 
-    /// As [`Self::check`], for a model that will be given these features. Their number and periods must fit.
+    /// Refuses a model from outside whose parts do not fit together, or that cannot take these features. Their number
+    /// and periods must be those that it was fitted to, but their names may differ.
     pub(crate) fn check_takes(&self, features: &[Feature]) -> Result<()> {
         self.check()?;
         let ignore_names = true;
@@ -51,6 +56,7 @@ impl Model {
     /// Checks a model from outside, so that using it cannot panic.
     fn check(&self) -> Result<()> {
         check_features(&self.features)?;
+        // Each landmark has an index among the samples, a log-weight, and an equilibrium (`stationary`) probability.
         let landmarks = &self.landmarks;
         let is_sound = self.preprocessing.is_valid(&self.features)
             && self.mapping.is_valid(self.preprocessing.width())

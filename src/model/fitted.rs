@@ -46,7 +46,8 @@ impl Model {
         self.features.iter().map(|feature| feature.name.clone()).collect()
     }
 
-    /// How many earlier samples join each one. Their features follow those of the sample itself.
+    /// The option `DELAYS`: how many earlier samples of a trajectory are appended to each sample. The model's features
+    /// are then those of the sample itself, followed by a copy for each earlier one.
     pub(crate) fn delays(&self) -> usize {
         let Some(text) = self.options.get("delays") else { return 0 };
         // An option is kept as it was given, and a whole number may be written as 1e1.
@@ -56,7 +57,7 @@ impl Model {
         if fits { stated } else { 0 }
     }
 
-    /// The features of one sample, without those of the earlier samples that join it.
+    /// The features of one sample, without the copies for earlier samples.
     pub(crate) fn inputs(&self) -> &[Feature] {
         &self.features[..self.features.len() / (self.delays() + 1)]
     }

@@ -1,4 +1,5 @@
-//! The extension of eigenvectors to new points: an average over the landmarks that a point would jump to.
+//! Extends the eigenvectors of a diffusion map to new points. The value at a point is an average over the landmarks
+//! that the map's random walk would jump to from there.
 //!
 //! Landmarks are the samples that the map was fitted to. Landmark `l` lies at `x_l`, has the reweighting factor `r_l`,
 //! and has the entry `psi(l)` in an eigenvector. For a point `x`, its logit is `log r_l - |x - x_l|^2 / epsilon`. The
@@ -44,12 +45,14 @@ impl KernelMap {
             && self.epsilon > 0.0
     }
 
-    /// Rounds many landmarks to single precision, before they are fitted, if that hardly moves any kernel. They then
-    /// take half as much of the cache that every step of a simulation shares with the engine.
+    /// The landmarks, rounded to single precision if there are many and that hardly moves any kernel, and otherwise as
+    /// they are. It is called before the fit. Rounded landmarks take half as much of the cache that every step of a
+    /// simulation shares with the engine.
     pub fn compact(landmarks: &Matrix, epsilon: f64) -> Matrix {
         let are_many = landmarks.values().len() > MOST_CACHED_NUMBERS;
         let are_near = landmarks.each_row().all(|row| dot(row, row) < FARTHEST_ROUNDED_LANDMARK * epsilon);
         if are_many && are_near && (SMALLEST_ROUNDED_EPSILON..LARGEST_ROUNDED_EPSILON).contains(&epsilon) {
+            // `scaled(1.0)` only converts: first to single precision, and then back.
             let in_single_precision: Matrix<f32> = landmarks.scaled(1.0);
             in_single_precision.scaled(1.0)
         } else {
@@ -127,7 +130,7 @@ pub struct KernelEvaluator {
     coefficients: Matrix,
     /// The point times `factor`.
     scaled_point: Vec<f64>,
-    /// It holds the logits first.
+    /// One for each landmark. It holds the logits until they are turned into probabilities.
     probabilities: Vec<f64>,
     /// A row per output, with its derivative with respect to each logit.
     by_logit: Matrix,
@@ -150,6 +153,7 @@ impl KernelEvaluator {
                     *slope = probability * (coefficient - output);
                 }
             }
+            // The chain rule leads from the logits back to the scaled point, and from there to the point.
             self.to_logits.pull_back(&self.by_logit, jacobian);
             scale(jacobian.values_mut(), self.factor);
         });

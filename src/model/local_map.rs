@@ -3,7 +3,8 @@
 //! Landmarks are the samples that the map was fitted to. Landmark `l` lies at `x_l`, has the reweighting factor `r_l`
 //! and the precision matrix `P_l`, and has the entry `psi(l)` in an eigenvector. For a point `x`, its pull is
 //! `P_l (x - x_l)`, and its logit is `log r_l - (x - x_l) . P_l (x - x_l) / epsilon`. The probabilities `p_l` are in
-//! proportion to the exponentials of the logits, and an output is `sum_l p_l psi(l)`.
+//! proportion to the exponentials of the logits, and an output is `sum_l p_l psi(l)`. `average` does those last two
+//! steps: it replaces the logits by the probabilities, and writes the outputs.
 
 use super::kernel_map::{KernelMap, average};
 use crate::support::numerics::Matrix;
@@ -21,10 +22,11 @@ pub struct LocalMap {
 /// A local map with its work space.
 pub struct LocalEvaluator {
     map: LocalMap,
+    /// `x - x_l` for the landmark at hand.
     offset: Vec<f64>,
-    /// A row per landmark.
+    /// A row per landmark, with its pull.
     pulls: Matrix,
-    /// It holds the logits first.
+    /// One for each landmark. It holds the logits until they are turned into probabilities.
     probabilities: Vec<f64>,
 }
 
@@ -41,7 +43,7 @@ pub fn local_distance(point: &[f64], center: &[f64], precision: &[f64], offset: 
     short_dot(offset, pull)
 }
 
-/// There are few coordinates, for which a plain loop beats vector instructions.
+/// The dot product. There are few coordinates, for which a plain loop beats vector instructions.
 #[inline]
 fn short_dot(left: &[f64], right: &[f64]) -> f64 {
     left.iter().zip(right).map(|(left, right)| left * right).sum()
@@ -73,8 +75,11 @@ impl LocalMap {
         self.kernel.is_valid(inputs) && self.precisions.is_valid(self.kernel.log_factors.len(), inputs * inputs)
     }
 
-    /// A logit is a quadratic in the point. This has a row for each landmark, with the factor of each of the
-    /// [`monomials`].
+    /// Each logit as a polynomial in the point, so that one matrix product gives the logits of many points. There is a
+    /// row for each landmark, with the factor of each of the [`monomials`].
+    ///
+    /// The factors follow from `(x - x_l) . P (x - x_l) = x . P x - 2 x . P x_l + x_l . P x_l`. At the origin, the pull
+    /// is `-P x_l` and the squared distance is `x_l . P x_l`.
     fn logit_polynomials(&self) -> Matrix {
         let KernelMap { landmarks, log_factors, epsilon, .. } = &self.kernel;
         let width = landmarks.columns();

@@ -1,6 +1,7 @@
 //! The learned function from coordinates to raw CVs, whatever method has learned it.
 //!
-//! Coordinates are the features after preprocessing. The outputs are the CVs before they are scaled.
+//! Coordinates are the features after preprocessing. The outputs are the CVs before they are scaled. To project
+//! points is to compute their outputs. Landmarks are the samples that a map was fitted to.
 
 use super::kernel_map::{KernelEvaluator, KernelMap};
 use super::local_map::{LocalEvaluator, LocalMap};
@@ -76,7 +77,8 @@ impl Mapping {
         }
     }
 
-    /// `project_block` takes a block of points and some work space, and gives their outputs.
+    /// The outputs for the chosen points, with blocks of them shared out among the threads. `project_block` takes the
+    /// coordinates of a block and some work space, and gives its outputs.
     fn project_blocks(
         &self,
         points: &Points,

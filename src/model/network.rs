@@ -67,6 +67,7 @@ impl Network {
     /// Keeps the function of the features the same while the coordinates change from `old` to `new`.
     ///
     /// A refit starts from the last network, but centres and scales anew. The first layer takes up the difference.
+    /// A coordinate is `(value - center) * factor`, and a constant one has the factor 0.
     pub fn change_coordinates(&mut self, old: &Preprocessing, new: &Preprocessing) {
         let Layer { weights, biases } = &mut self.layers[0];
         for (row, bias) in weights.each_row_mut().zip(biases) {
@@ -175,13 +176,15 @@ impl NetworkEvaluator {
                     *entry *= slope;
                 }
             }
+            // Multiplying by this layer's weights gives the derivatives with respect to its inputs.
             stage.affine.pull_back(&stage.gradients, gradients_of_last(below, jacobian));
             remaining = below;
         }
     }
 }
 
-/// Where the layer after `stages` leaves the derivatives for its inputs. Those of the first layer are the Jacobian.
+/// The place for the derivatives with respect to the outputs of the last of `stages`. If there are no stages, the
+/// derivatives have reached the coordinates, and their place is the Jacobian.
 #[inline(always)]
 fn gradients_of_last<'a>(stages: &'a mut [Stage], jacobian: &'a mut Matrix) -> &'a mut Matrix {
     match stages.last_mut() {

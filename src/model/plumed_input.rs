@@ -18,6 +18,7 @@ impl Model {
         let for_each_cv = |value: f64| vec![value.to_string(); dim].join(",");
         let components: Vec<String> = Self::cv_names(dim).map(|name| format!("ll.{name}")).collect();
         let cvs = components.join(",");
+        // Scaled CVs never reach plus or minus `CV_LIMIT`, so they cannot leave this grid.
         let grid = if self.scaling.bounded {
             format!("GRID_MIN={} GRID_MAX={} CALC_RCT", for_each_cv(-CV_LIMIT), for_each_cv(CV_LIMIT))
         } else {
@@ -37,6 +38,9 @@ impl Model {
 }
 
 /// The keywords that give the action these features.
+///
+/// A feature that is not computed from atoms is named in `ARG`. The others are torsions listed in `TORSIONS`, distances
+/// between all pairs of `ATOMS`, or were chosen automatically, in which case `FEATURES=auto` takes them from the model.
 fn feature_keywords(features: &[Feature]) -> String {
     let mut arguments = Vec::new();
     let mut paired_atoms = Vec::new();
@@ -70,7 +74,8 @@ fn feature_keywords(features: &[Feature]) -> String {
     keywords.join(" ")
 }
 
-/// Atoms stay in the order in which they first appear, since the order of their pairs follows from it.
+/// Appends the atoms that are not yet known. They stay in the order in which they first appear, since the order of
+/// their pairs follows from it.
 fn add_new_atoms(known: &mut Vec<usize>, atoms: &[usize]) {
     for atom in atoms {
         if !known.contains(atom) {

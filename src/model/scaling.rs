@@ -17,6 +17,7 @@ const LARGEST_EXCESS: f64 = 1e100;
 /// The range of each raw CV in the training data, and whether CVs are scaled to it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Scaling {
+    /// Whether the CVs are scaled. If not, the raw CVs are the final ones.
     pub bounded: bool,
     /// The lowest and the highest value of each.
     pub ranges: Vec<(f64, f64)>,
@@ -44,7 +45,8 @@ impl Scaling {
         Ok(scaling)
     }
 
-    /// Gives all CVs the width of the widest about their own middles, so that scaling keeps the ratios of distances.
+    /// Widens each range about its middle until it is as wide as the widest. All CVs are then scaled by the same
+    /// factor, which keeps the ratios of distances.
     pub fn equalize(&mut self) {
         let widths: Vec<f64> = self.ranges.iter().map(|(low, high)| high - low).collect();
         let widest = largest(&widths);

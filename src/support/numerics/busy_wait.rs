@@ -65,6 +65,8 @@ fn lead(work: &mut (dyn FnMut() + Send)) {
 }
 
 /// The result of `job` for each item, in their order. This thread stays awake while it waits for the last.
+///
+/// `map_by` numbers the items and collects the results, and [`run_awake`] runs the job of each number.
 pub fn map<I: Send, T: Send>(items: impl IntoIterator<Item = I>, job: impl Fn(I) -> T + Sync) -> Vec<T> {
     map_by(run_awake, items, job)
 }

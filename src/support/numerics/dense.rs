@@ -6,8 +6,8 @@
 use super::simd::LANES;
 use super::{Matrix, Real};
 
-/// Outputs are worked out [`LANES`] at a time. Gradients are worked out in pairs, so half as many inputs fill the
-/// registers.
+/// Outputs are worked out in groups of [`LANES`], the number of sums that run side by side in the vector registers.
+/// Gradients are worked out two at a time, so a group of inputs is half as large.
 const HALF: usize = LANES / 2;
 
 /// Weights that are used together, aligned to cache lines.
@@ -24,7 +24,8 @@ pub enum Dense {
     Double(Panels<f64>),
 }
 
-/// Each direction streams through its own copy of `W`, so that its sums never leave the registers.
+/// The weights in the precision `T`. [`Dense::forward`] and [`Dense::pull_back`] each stream through their own copy of
+/// `W`, so that their sums never leave the registers.
 pub struct Panels<T> {
     inputs: usize,
     outputs: usize,
@@ -41,7 +42,8 @@ pub fn padded(count: usize) -> usize {
 }
 
 impl Dense {
-    /// `weights` has a row per output. Outputs in the padding are `filler`.
+    /// `weights` has a row per output. The outputs are padded to a whole number of groups, and the added ones always
+    /// have the value `filler`.
     pub fn new(weights: &Matrix, biases: &[f64], filler: f64) -> Self {
         let fits_single_precision = weights.values().iter().all(|&value| f64::from(value as f32) == value);
         if fits_single_precision {
@@ -51,7 +53,7 @@ impl Dense {
         }
     }
 
-    /// Fills `output`, which has the [`padded`] length.
+    /// Writes `W input + b` to `output`, which has the [`padded`] length.
     #[inline(always)]
     pub fn forward(&self, input: &[f64], output: &mut [f64]) {
         match self {
@@ -60,7 +62,8 @@ impl Dense {
         }
     }
 
-    /// Row by row, turns gradients with respect to the outputs into gradients with respect to the inputs.
+    /// Row by row, turns gradients with respect to the outputs into gradients with respect to the inputs. By the chain
+    /// rule, that is `by_input = by_output W`.
     #[inline(always)]
     pub fn pull_back(&self, by_output: &Matrix, by_input: &mut Matrix) {
         match self {
@@ -71,6 +74,7 @@ impl Dense {
 }
 
 impl<T: Real> Panels<T> {
+    /// Copies each weight to its place in both orders. Places past the last input or output stay 0.
     fn new(weights: &Matrix, biases: &[f64], filler: f64) -> Self {
         let inputs = weights.columns();
         let outputs = biases.len();

@@ -1,4 +1,6 @@
 //! Weights summed at the nodes of a domain, and smoothed with a kernel.
+//!
+//! A domain is a circle or an interval with evenly spaced points, its nodes.
 
 use super::domain::Domain;
 use super::simd::vectorized;
@@ -29,16 +31,18 @@ impl Kernel {
         Self { factors: offsets.map(|offset| gaussian(offset, width)).collect() }
     }
 
-    /// Takes an odd number of factors.
+    /// A kernel with these factors. Their number must be odd, and the middle one is that of the offset 0.
     pub fn of_factors(factors: &[f64]) -> Self {
         Self { factors: factors.to_vec() }
     }
 
-    /// With this, a histogram of squared weights gives the variance of a smoothed histogram of the weights.
+    /// The kernel with each factor squared. Smoothing a histogram of squared weights with it gives the variance of the
+    /// smoothed histogram of the weights.
     pub fn squared(&self) -> Self {
         Self { factors: self.factors.iter().map(|factor| factor * factor).collect() }
     }
 
+    /// The largest offset that has a factor.
     fn reach(&self) -> isize {
         self.factors.len() as isize / 2
     }
@@ -52,6 +56,8 @@ impl Histogram {
     /// Shares a weight between the nodes on both sides of a value. The nearer one gets more.
     #[inline(always)]
     pub fn add(&mut self, value: f64, weight: f64) {
+        // `before` is the position of the node below the value, and `beyond` the share of the way to the next. Past the
+        // end of an interval, the node at that end takes the weight.
         let (before, beyond) = self.domain.locate(value);
         self.weights[self.domain.node_or_end(before)] += weight * (1.0 - beyond);
         self.weights[self.domain.node_or_end(before + 1)] += weight * beyond;

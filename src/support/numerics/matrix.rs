@@ -20,7 +20,7 @@ impl<T: Real> Matrix<T> {
         Self { columns, values: vec![T::ZERO; rows * columns] }
     }
 
-    /// Without rows, but with room for that many.
+    /// An empty matrix that has allocated room for `rows` rows.
     pub fn with_room(rows: usize, columns: usize) -> Self {
         Self { columns, values: Vec::with_capacity(rows * columns) }
     }
@@ -45,6 +45,7 @@ impl<T: Real> Matrix<T> {
     /// `left * right`.
     pub fn product(left: MatRef<T>, right: MatRef<T>) -> Self {
         let mut out = Self::zeros(left.nrows(), right.ncols());
+        // This overwrites `out` with the product, times a factor of 1.
         T::gemm(out.view_mut(), Accum::Replace, left, right, T::ONE);
         out
     }
@@ -94,7 +95,7 @@ impl<T: Real> Matrix<T> {
         self.each_row().map(|row| row[column]).collect()
     }
 
-    /// Makes room for one more row, or says that there is no memory for it.
+    /// Makes room for one more row. Returns false if there is no memory for it.
     pub fn reserve_row(&mut self) -> bool {
         self.values.try_reserve(self.columns).is_ok()
     }

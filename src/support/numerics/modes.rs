@@ -17,7 +17,7 @@ const LOWEST_RATE: f64 = 1e-30;
 const HIGHEST_RATE: f64 = 1.0 - 1e-15;
 
 pub struct Mode {
-    /// Its change over its variance. Across a lag, that is 1 minus its autocorrelation.
+    /// How fast the mode changes, divided by its variance. Across a lag, that is 1 minus its autocorrelation.
     pub rate: f64,
     /// One for each function, scaled so that the mode has the variance 1.
     pub coefficients: DVector<f64>,
@@ -54,6 +54,7 @@ pub fn slowest_modes(spread: &DMatrix<f64>, change: &DMatrix<f64>, ridge: Ridge)
     if !is_finite {
         return Vec::new();
     }
+    // In a basis whose spread is the identity matrix, this is an ordinary symmetric eigenproblem.
     let Some(whitening) = whitening(&with_ridge(spread, ridge.spread)) else { return Vec::new() };
     let whitened_change = whitening.transpose() * with_ridge(change, ridge.change) * &whitening;
     let Some(eigen) = diagonalize(whitened_change) else { return Vec::new() };
@@ -73,10 +74,11 @@ fn with_ridge(matrix: &DMatrix<f64>, ridge: f64) -> DMatrix<f64> {
     sum
 }
 
-/// A column for each combination of the functions in a set that is uncorrelated and has the variance 1.
+/// A basis of combinations of the functions that are uncorrelated and have the variance 1, with a column of
+/// coefficients for each. There is none if all functions are constant, or if the eigensolver fails.
 fn whitening(spread: &DMatrix<f64>) -> Option<DMatrix<f64>> {
-    // Each function is scaled first. One that marks a rare state has a tiny variance, and is no rounding error for
-    // that.
+    // Each function is first scaled to the variance 1. One that marks a rare state has a tiny variance, and would
+    // otherwise be dropped as rounding error.
     let scales = DMatrix::from_diagonal(&spread.diagonal().map(inverse_deviation));
     let correlations = diagonalize(&scales * spread * &scales)?;
     let variances = &correlations.eigenvalues;
@@ -90,7 +92,7 @@ fn whitening(spread: &DMatrix<f64>) -> Option<DMatrix<f64>> {
     Some(scales * axes * DMatrix::from_diagonal(&lengths))
 }
 
-/// A constant gets 0, and so drops out.
+/// One over the standard deviation. A constant gets 0, and so drops out.
 fn inverse_deviation(variance: f64) -> f64 {
     if variance > 0.0 { variance.sqrt().recip() } else { 0.0 }
 }

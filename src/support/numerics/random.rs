@@ -21,6 +21,7 @@ pub fn stream(seed: u64, purpose: Purpose, index: u64) -> Generator {
     Generator::seed_from_u64(scrambled(of_purpose) ^ index)
 }
 
+/// A hash of the number: close numbers give unrelated results.
 fn scrambled(number: u64) -> u64 {
     SplitMix64::seed_from_u64(number).next_u64()
 }

@@ -26,8 +26,10 @@ pub trait Real:
     /// with the result stay clear of the slow subnormal numbers.
     const EXP_CUTOFF: Self;
 
-    /// From double precision, and to it.
+    /// Converts from double precision.
     fn of(value: f64) -> Self;
+
+    /// Converts to double precision.
     fn double(self) -> f64;
 
     /// `self * factor + term`, as one instruction with one rounding.
@@ -60,7 +62,8 @@ const INVERSE_FACTORIALS: [f64; 13] = {
     table
 };
 
-/// The same code serves both precisions. `degree` is the last power in the series of the exponential.
+/// The same code serves both precisions. `cutoff` is [`Real::EXP_CUTOFF`]. `degree` is the last power in the series of
+/// the exponential, and the series of the logarithm has two terms fewer than `degree`.
 ///
 /// A floating-point number is `mantissa * 2^exponent`. Its bits hold the exponent plus a constant, called biased, above
 /// those of the mantissa's fraction. Both functions here read or write those bits directly, which needs no branch.

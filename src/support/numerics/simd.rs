@@ -14,8 +14,8 @@ static INSTRUCTION_SET: Lazy<pulp::Arch> = Lazy::new(pulp::Arch::new);
 
 /// Runs a closure that has been compiled for each instruction set. Use it through [`vectorized`].
 ///
-/// The bound makes the closure `FnOnce` itself. An adapter that the compiler made would not be inlined, and stay
-/// scalar.
+/// The `FnOnce` bound matters. For a closure of another kind the compiler would add an adapter, which would not be
+/// inlined, and so the loop would use no vector instructions.
 #[inline(always)]
 pub fn dispatch<R>(kernel: impl FnOnce() -> R) -> R {
     INSTRUCTION_SET.dispatch(kernel)
@@ -122,7 +122,8 @@ pub fn exponentiate<T: Real>(values: &mut [T], offset: T) -> T {
     sum(values)
 }
 
-/// Turns logarithms into probabilities that add up to 1, and returns the logarithm of their former sum.
+/// Replaces each value by a probability in proportion to its exponential. Returns `log(sum(exp(values)))` of the values
+/// that it was given.
 #[inline(always)]
 pub fn softmax<T: Real>(values: &mut [T]) -> f64 {
     let largest = maximum(values);

@@ -17,6 +17,7 @@ pub fn with_threads<T: Send>(threads: Option<usize>, work: impl FnOnce() -> Resu
     outcome.expect("the work has run")
 }
 
+/// Starts a pool, runs `work` in it, and waits until its threads have ended, even if the work panics.
 fn run_in_pool(threads: usize, work: &mut (dyn FnMut() + Send)) -> Result<()> {
     // The threads are started here, since rayon would keep no handle by which to join them.
     let mut handles = Vec::new();

@@ -39,7 +39,7 @@ pub fn log_add(a: f64, b: f64) -> f64 {
     log_sum([a, b].into_iter())
 }
 
-/// The weights divided by the largest, within [`LOG_WEIGHT_RANGE`].
+/// The weights themselves, divided by the largest. None is smaller than `exp(-LOG_WEIGHT_RANGE)`.
 pub fn relative(log_weights: &[f64]) -> Vec<f64> {
     let heaviest = largest(log_weights);
     log_weights.iter().map(|log_weight| (log_weight - heaviest).max(-LOG_WEIGHT_RANGE).exp()).collect()
@@ -50,7 +50,7 @@ pub fn effective_size(log_weights: &[f64]) -> f64 {
     kish(&relative(log_weights))
 }
 
-/// The same from the weights themselves. It is 0 if they all are.
+/// As [`effective_size`], from weights that are not logarithms. It is 0 if all weights are 0.
 pub fn kish(weights: &[f64]) -> f64 {
     let heaviest = largest(weights);
     if heaviest <= 0.0 {
@@ -67,7 +67,7 @@ pub fn kish(weights: &[f64]) -> f64 {
     sum * sum / sum_of_squares
 }
 
-/// The value below which a share of the values lie. There must be at least one.
+/// The value below which `share` of the values lie, so that 0.5 gives the median. `values` must not be empty.
 pub fn quantile(values: &[f64], share: f64) -> f64 {
     let rank = (share * (values.len() - 1) as f64).round() as usize;
     let mut copy = values.to_vec();

@@ -37,7 +37,8 @@ pub struct Declaration {
 }
 
 impl Declaration {
-    /// `kind` says how its value is read.
+    /// Declares an option for all methods. `kind` parses its text and describes its range, as a whole number between
+    /// two bounds or a choice of words does.
     pub fn new<K>(name: &'static str, default: &'static str, scope: Scope, help: &str, kind: K) -> Self
     where
         K: Kind<Value: Debug> + Send + Sync + 'static,

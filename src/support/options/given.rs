@@ -1,4 +1,6 @@
 //! The options that a user has set, as text.
+//!
+//! A `Declaration` has an option's name, default and range. A `Kind` parses its text into a value.
 
 use super::declaration::Declaration;
 use super::kinds::Kind;
@@ -23,6 +25,7 @@ impl GivenOptions {
             let hint = suggestion(name, known.iter().map(|option| option.name));
             fail!(Usage, "there is no option '{name}'{hint}");
         };
+        // A text has no normal form if it cannot be parsed or is out of range.
         if option.normal_form(text.trim()).is_none() {
             return Err(out_of_range(option.name, &option.range, text));
         }

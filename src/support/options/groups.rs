@@ -2,7 +2,9 @@
 
 /// Makes a struct with a field per option, its `declarations()`, and `read()`, which fills it from what was given.
 ///
-/// Each option is its help text as a doc comment, and then `Scope name: Type = "default", Kind;`.
+/// Each option is its help text as a doc comment, and then `Scope name: Type = "default", Kind;`. The scope
+/// says where the option applies: to a fit, to its resources or to the action. The kind parses its text, as
+/// `Number(0.0, 1.0)` does for a number from 0 to 1.
 macro_rules! declare_options {
     (
         $(#[doc = $summary:literal])+

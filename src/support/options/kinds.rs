@@ -8,11 +8,12 @@ const LARGEST_EXACT_DECIMAL: f64 = 9e15;
 const SMALLEST_POSITIVE: f64 = 1e-100;
 const LARGEST_POSITIVE: f64 = 1e100;
 
+/// A way to turn the text of an option into a value.
 pub trait Kind {
     type Value;
     /// A switch needs no value: naming it turns it on.
     const IS_SWITCH: bool = false;
-    /// There is none if the text is no value of this kind.
+    /// The value that the text stands for, or `None` if it is malformed or out of range.
     fn parse(&self, text: &str) -> Option<Self::Value>;
     /// What may be given, as words that follow "must be".
     fn range(&self) -> String;
@@ -37,7 +38,7 @@ impl<T: Copy + PartialOrd + std::fmt::Display + TryFrom<u64>> Kind for Whole<T> 
     }
 }
 
-/// People also write whole numbers as 5e4.
+/// Reads a whole number that is not negative. It may also be written as a decimal one, such as 5e4.
 fn parse_whole(text: &str) -> Option<u64> {
     if let Ok(whole) = text.parse() {
         return Some(whole);
@@ -148,7 +149,8 @@ impl Kind for Text {
     }
 }
 
-/// A word that stands for "no value", or a value of another kind.
+/// A word that stands for "no value", or a value of another kind. So `Or("auto", Positive)` reads `auto` as the value
+/// `None`, and `2` as `Some(2.0)`.
 pub struct Or<K>(pub &'static str, pub K);
 
 impl<K: Kind> Kind for Or<K> {
@@ -190,7 +192,7 @@ impl<K: Kind> Kind for Several<K> {
     }
 }
 
-/// PLUMED also lets a list in braces have spaces between its items.
+/// Splits at commas and at spaces, since PLUMED lets a list in braces have spaces between its items.
 fn split_list(text: &str) -> Vec<&str> {
     text.split([',', ' ']).filter(|item| !item.is_empty()).collect()
 }
@@ -213,7 +215,8 @@ impl<K: Kind + Copy> Kind for List<K> {
     }
 }
 
-/// An [`Or`] with a meaning for each of its cases: what its word stands for, and what becomes of any other value.
+/// An [`Or`] that gives a `T` in both of its cases. The second field is the `T` that its word stands for, and the third
+/// makes a `T` of any other value.
 pub struct Named<K: Kind, T>(pub Or<K>, pub T, pub fn(K::Value) -> T);
 
 impl<K: Kind, T: Copy> Kind for Named<K, T> {

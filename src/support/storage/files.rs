@@ -50,7 +50,8 @@ fn write_and_rename(partial: &Path, bytes: &[u8], target: &Path) -> io::Result<(
     fs::rename(partial, target)
 }
 
-/// Writes a file whole, unless it exists. Of several processes that try at once, exactly one succeeds.
+/// Writes a file whole, unless it exists, which is no error. Of several processes that try at once, exactly one writes
+/// it.
 pub fn write_unless_present(path: &Path, bytes: &[u8]) -> Result<()> {
     match write_new(path, bytes) {
         Err(cause) if !path.exists() => Err(Error::io("write", path)(cause)),
@@ -69,7 +70,8 @@ fn write_new(path: &Path, bytes: &[u8]) -> io::Result<()> {
     Ok(())
 }
 
-/// Has a file's new name reach the disk. Not every file system can do that, and the file is whole either way.
+/// Flushes the folder of a file, so that the file's new name reaches the disk. A failure is ignored: not every file
+/// system can do that, and the file is whole either way.
 pub fn sync_folder_of(path: &Path) {
     let folder = path.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
     if let Ok(folder) = File::open(folder) {
@@ -130,7 +132,7 @@ pub fn back_up(path: &Path) -> Result<()> {
 pub fn keep_last_copy(path: &Path) -> Result<()> {
     let copy = sibling(path, "bck.last.", "");
     if copy.exists() && backup_limit() != 0 {
-        // A limit would end a long chain of jobs.
+        // Each restart may add a copy, so a limit on their number would stop a long chain of jobs.
         fs::rename(&copy, free_backup_name(path, NO_LIMIT)?).map_err(Error::io("back up", &copy))?;
     }
     let cannot_write = Error::io("write", &copy);

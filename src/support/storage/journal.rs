@@ -1,7 +1,8 @@
 //! A file of records that is appended to, so that saving costs in proportion to what is new.
 //!
-//! The file begins with the *signature* of its format. It is locked for as long as it is open, so that two runs cannot
-//! write into each other.
+//! The file begins with the *signature* of its format, a line that states its kind and version. Each *record* after
+//! that is one serialized value with its length and checksums. The file is locked for as long as it is open, so that
+//! two runs cannot write into each other.
 
 use super::files::{back_up, sibling, sync_folder_of, write_atomically};
 use super::records::{Format, encode_record};
@@ -47,13 +48,13 @@ impl Journal {
         Ok(Self { path: path.to_owned(), file, length, buffer: Vec::new() })
     }
 
-    /// In bytes.
+    /// The size of the file in bytes.
     pub fn length(&self) -> u64 {
         self.length
     }
 
-    /// Replaces all before the byte `kept` by the records that `write` appends. The file is at all times either
-    /// the old one or the new one, and locked.
+    /// Rewrites the file as the signature, then the records that `write` appends, and then the old file from the offset
+    /// `kept` on. The file is at all times either the old one or the new one, and locked.
     pub fn replace_start(
         &mut self,
         kept: u64,

@@ -2,6 +2,8 @@
 //!
 //! A record is its length, the CRC-32 of its payload and the CRC-32 of those eight bytes (each four bytes,
 //! little-endian), then the payload. The second checksum tells a damaged length from a file that is cut short.
+//!
+//! The payload is one value in CBOR, a binary counterpart of JSON.
 
 use crate::support::error::{Error, Result, fail};
 use serde::Serialize;
@@ -75,6 +77,7 @@ pub fn encode_record(value: &impl Serialize, bytes: &mut Vec<u8>) -> Result<()> 
     fill_header(header, payload)
 }
 
+/// Writes the length of the payload and the two checksums into the header.
 fn fill_header(header: &mut [u8], payload: &[u8]) -> Result<()> {
     if payload.len() > MAX_RECORD_BYTES {
         fail!(Data, "{} bytes are past the limit of {MAX_RECORD_BYTES} for a model; lower `LANDMARKS`", payload.len());
@@ -93,7 +96,7 @@ pub enum Record<T> {
     End,
     /// The file ends within the record, or has only zeros from there on.
     Cut,
-    /// With the cause.
+    /// The record is there but cannot be used. The text says why.
     Damaged(String),
 }
 
@@ -101,7 +104,7 @@ pub struct RecordReader {
     path: PathBuf,
     reader: BufReader<File>,
     position: u64,
-    /// That of the file when it was opened. What is added later is not read.
+    /// The size of the file when it was opened. What is added later is not read.
     length: u64,
 }
 
@@ -179,15 +182,17 @@ impl RecordReader {
         Ok(Record::Whole(payload))
     }
 
-    /// What it means that the bytes just read have the wrong checksum.
+    /// Tells whether bytes with a wrong checksum belong to a record that was cut short or to a damaged one.
     ///
-    /// After a power cut, what had not reached the disk reads as zeros. If only those follow, the file was cut short.
+    /// After a power cut, what had not reached the disk reads as zeros. So if the bytes end in a zero and only zeros
+    /// follow, the file was cut short.
     fn cut_or_damaged(&mut self, just_read: &[u8]) -> Record<Vec<u8>> {
         let mut rest = (&mut self.reader).bytes();
         let is_cut = just_read.last() == Some(&0) && rest.all(|byte| byte.is_ok_and(|byte| byte == 0));
         if is_cut { Record::Cut } else { Record::Damaged("a checksum does not match".into()) }
     }
 
+    /// Reads the next `count` bytes.
     fn take(&mut self, count: usize) -> Result<Vec<u8>> {
         let mut bytes = vec![0; count];
         self.reader.read_exact(&mut bytes).map_err(|cause| Error::io("read", &self.path)(cause))?;
