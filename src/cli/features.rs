@@ -1,4 +1,5 @@
-//! `lowlearner features`: what `FEATURES` would choose for a structure.
+//! `lowlearner features`: shows the features that the keyword `FEATURES` of the PLUMED action would choose for a
+//! structure.
 
 use super::arguments::{check_output, flag, json_argument, path_argument, value, values};
 use super::terminal::Terminal;
@@ -38,7 +39,7 @@ fn parse_atoms(text: &str) -> std::result::Result<Vec<usize>, &'static str> {
     parse_atom_list(text, ',', MOST_LISTED_ATOMS).ok_or("it must be a list such as 1-42,50")
 }
 
-/// Distances are refused, since there is nothing to choose about them.
+/// Reads the kinds of feature to choose. Distances are refused, since there is nothing to choose about them.
 fn parse_kinds(text: &str) -> std::result::Result<Kinds, String> {
     match Kinds::default().parse(text) {
         Some(kinds) if !kinds.are_distances() => Ok(kinds),
@@ -50,6 +51,7 @@ fn parse_bonds(text: &str) -> std::result::Result<BondSource, &'static str> {
     BondSource::default().parse(text).ok_or("it must be a file, none or auto")
 }
 
+/// Reads the first frame of the file, finds its bonds, and prints the features that are chosen from them.
 pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let bond_file = matches.get_one::<PathBuf>("write-bonds");
     if let Some(file) = bond_file {
@@ -68,6 +70,7 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let selection = choose_features(&topology, value(matches, "features"), NANOMETRE)?;
     let atoms = format_atom_list(&numbers, ",");
     let text = if matches.get_flag("json") { as_json(&atoms, &selection) } else { as_text(&atoms, &selection) };
+    // Without a file, the text goes to standard output.
     terminal.deliver(&(text + "\n"), None)
 }
 
@@ -88,6 +91,7 @@ fn structure(frame: &Frame, numbers: &[usize], matches: &ArgMatches) -> Result<S
             name: frame.names.get(index).cloned(),
         });
     }
+    // The cell is the three box vectors, and zeros stand for no periodic box.
     let cell = if matches.get_flag("nopbc") { [0.0; 9] } else { frame.cell.map(|length| length * unit) };
     Structure::new(atoms, &cell)
 }

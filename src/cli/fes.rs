@@ -67,6 +67,8 @@ fn region_arguments() -> Vec<Arg> {
     ]
 }
 
+/// Reads and weighs the data, and writes a surface, a difference between regions, or both. Without `--model`, a run's
+/// own model gives the CVs.
 pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let request = weights::request(matches);
     let files_read = [request.all_files()?, values(matches, "model")].concat();
@@ -112,7 +114,8 @@ fn energy_factor(weighted: &Weighted) -> f64 {
     weighted.thermal_energy.unwrap_or(1.0)
 }
 
-/// `patterns` has the names and globs of the axes.
+/// Estimates the free energy on a grid, from a weighted kernel density of the samples, and writes it. `patterns` has
+/// the names and globs of the axes.
 fn write_surface(
     matches: &ArgMatches,
     projection: &Projection,
@@ -138,6 +141,7 @@ fn write_surface(
     }
 
     let external_label = matches.get_one::<String>("external");
+    // EXTERNAL looks for a column named after its label. `file.free` is the name that `plumed sum_hills` writes.
     let energy_name = match external_label {
         Some(label) => format!("{label}.bias"),
         None => "file.free".into(),
@@ -223,6 +227,7 @@ fn history_table(weighted: &Weighted, members: [&[bool]; 2]) -> String {
     writer.finish()
 }
 
+/// The difference and its error in the unit of the output, as a line of text or of JSON.
 fn describe_difference(difference: &Difference, weighted: &Weighted, as_json: bool) -> String {
     let factor = energy_factor(weighted);
     let value = difference.value * factor;

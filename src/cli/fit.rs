@@ -14,7 +14,8 @@ use crate::support::error::{Result, fail};
 use crate::support::options::{Declaration, GivenOptions, Scope};
 use clap::{Arg, ArgMatches, Command};
 
-/// The options of the PLUMED action that are flags here too. Its others mean nothing for files, or have a counterpart.
+/// Of the options that belong to the PLUMED action, these are flags here too. The others mean nothing for files, or
+/// this command has an argument of its own for them.
 const SHARED_WITH_ACTION: &[&str] = &["model", "ignore_names"];
 
 /// The options that this command has a flag for.
@@ -56,6 +57,7 @@ pub fn command() -> Command {
     command
 }
 
+/// Checks that the outputs can be written, reads and weighs the samples, fits a model to them, and writes the results.
 pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let options = given_options(matches)?;
     let mut request = weights::request(matches);
@@ -76,6 +78,7 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     write_results(matches, &model, &weighted, terminal)
 }
 
+/// The options of the fit that the user has given as flags.
 fn given_options(matches: &ArgMatches) -> Result<GivenOptions> {
     let mut options = GivenOptions::default();
     for option in offered_options() {
@@ -105,6 +108,7 @@ fn feature_patterns(matches: &ArgMatches, inputs: &Inputs) -> Result<Vec<String>
     }
 }
 
+/// Writes the model and the tables that were asked for, and describes the model on standard output.
 fn write_results(matches: &ArgMatches, model: &Model, weighted: &Weighted, terminal: &Terminal) -> Result<()> {
     for warning in &model.summary.warnings {
         log::warn!("{warning}");
@@ -137,7 +141,8 @@ fn sample_table(weighted: &Weighted) -> String {
     writer.finish()
 }
 
-/// The same with a row for each landmark. The landmarks are the samples that the fit was made on.
+/// The text of a COLVAR file with a row for each landmark: its CVs, its log-weight and its equilibrium probability. The
+/// landmarks are the samples that the fit was made on.
 fn landmark_table(model: &Model, weighted: &Weighted) -> Result<String> {
     let mut names: Vec<String> = Model::cv_names(model.dim()).collect();
     names.push("logweight".into());
@@ -145,6 +150,7 @@ fn landmark_table(model: &Model, weighted: &Weighted) -> Result<String> {
     let mut writer = ColvarWriter::new(names);
     let mut evaluator = model.evaluator();
     let landmarks = &model.landmarks;
+    // A model with delays also takes the features of that many earlier samples.
     let samples = weighted.samples.delayed(model.delays())?;
     for (landmark, &sample) in landmarks.indices.iter().enumerate() {
         let mut row = evaluator.evaluate(samples.values.row(sample))?.cvs.to_vec();

@@ -20,7 +20,7 @@ pub struct Grid<'a> {
     pub thermal_energy: f64,
     /// The name of the column of free energies.
     pub energy_name: &'a str,
-    /// The errors are one more column, which PLUMED does not accept.
+    /// Whether the errors are written, as one more column. PLUMED does not accept a grid that has it.
     pub with_errors: bool,
 }
 
@@ -60,7 +60,10 @@ impl Grid<'_> {
         text
     }
 
-    /// PLUMED compares the bounds of a periodic grid with those of its argument as text, so they are kept as they came.
+    /// The text for the bound `value` of an axis, where `end` is `min` or `max`.
+    ///
+    /// PLUMED compares the bounds of a periodic grid with those of its argument as text. So a bound that the data's
+    /// header has too is spelled as it is there.
     fn spell_bound(&self, end: &str, name: &str, value: f64) -> String {
         if let Some(text) = bound(self.settings, end, name)
             && let Some(given) = parse_bound(text)

@@ -21,12 +21,14 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     for warning in &model.summary.warnings {
         log::warn!("{warning}");
     }
+    // Without a file, the text goes to standard output.
     terminal.deliver(&describe(&model, matches.get_flag("json")), None)
 }
 
 /// The options, the features and the figures of a model's fit.
 pub fn describe(model: &Model, as_json: bool) -> String {
     if as_json {
+        // The warnings in it name options, which are spelled as flags of the command here.
         return with_flags(&model.to_json()) + "\n";
     }
     let mut options = Vec::new();

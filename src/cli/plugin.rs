@@ -43,16 +43,19 @@ pub fn command() -> Command {
         .arg(output_argument("Where to put the plugin").default_value("LowLearner.so"))
 }
 
+/// Compiles the plugin in a temporary folder, puts it in place once it is known to load, and prints its `LOAD` line.
 pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let output = value::<PathBuf>(matches, "output");
     if output.extension().is_none_or(|extension| extension != "so") {
         fail!(Usage, "PLUMED loads only names that end in .so; change {}", output.display());
     }
-    check_output(output, &[])?;
+    let no_inputs = &[];
+    check_output(output, no_inputs)?;
     let plumed = Plumed::find(&plumed_program(matches))?;
 
     let folder = tempfile::tempdir().map_err(Error::io("create a folder in", &std::env::temp_dir()))?;
-    terminal.start("compiling", None);
+    let unknown_length = None;
+    terminal.start("compiling", unknown_length);
     let plugin = compile(&plumed, folder.path())?;
     check_loads(&plumed, &plugin, folder.path())?;
 
@@ -93,8 +96,8 @@ fn compile(plumed: &Plumed, folder: &Path) -> Result<PathBuf> {
     let kernel_folder = plumed.kernel.with_file_name("");
     command.arg(&plumed.kernel);
     command.arg(format!("-Wl,-rpath,{}", kernel_folder.display()));
-    // Thread-local destructors may run after PLUMED has closed the plugin, so `nodelete` keeps it mapped. The rest keeps
-    // it small, and the symbols of the static library to itself.
+    // Thread-local destructors may run after PLUMED has closed the plugin, so `nodelete` keeps it mapped. The rest
+    // keeps it small, and the symbols of the static library to itself.
     command.arg("-Wl,-z,nodelete,--gc-sections,--exclude-libs,ALL,--strip-debug");
     command.args(["-pthread", "-ldl", "-lm"]);
     run_program(&mut command, "a C++17 compiler; install one, or name it in CXX")?;
@@ -110,7 +113,8 @@ fn check_loads(plumed: &Plumed, plugin: &Path, folder: &Path) -> Result<()> {
     plumed.parse(folder, &input).map_err(|error| error.at("the plugin compiled, but does not load"))
 }
 
-/// The library lies beside the command after a build, and in `lib` beside `bin` after an installation.
+/// The path of this crate's static library. It lies beside the command after a build, and in `lib` beside `bin` after
+/// an installation.
 fn static_library() -> Result<PathBuf> {
     let program = std::env::current_exe().map_err(Error::io("find", Path::new("this program")))?;
     let built = program.with_file_name("liblowlearner.a");

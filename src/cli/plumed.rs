@@ -38,8 +38,9 @@ impl Plumed {
         })
     }
 
-    /// That of the variable `CXX`, or else PLUMED's own compiler if this machine has it: with MPI, that one knows where
-    /// `mpi.h` is. Either may be several words, as in `ccache g++`.
+    /// The command of the C++ compiler for a plugin. It is that of the variable `CXX`, or else PLUMED's own if this
+    /// machine has it, or else `c++`. With MPI, PLUMED's own knows where `mpi.h` is. A compiler may be several words,
+    /// as in `ccache g++`.
     pub fn compiler(&self) -> Command {
         let variable = std::env::var("CXX").unwrap_or_default();
         // The path of a file may have blanks in it.
@@ -60,8 +61,9 @@ impl Plumed {
                 flags.push(word.as_str());
             }
         }
-        // conda-forge's PLUMED with MPI has `mpi.h` in such a folder, and its own compiler may not be installed. The
-        // folder is searched last, so that it hides none of the system's headers.
+        // The folders that follow `-isystem` are passed on too. conda-forge's PLUMED with MPI has `mpi.h` in one, and
+        // its own compiler may not be installed. `-idirafter` has them searched last, so that they hide none of the
+        // system's headers.
         for pair in self.compile_command.windows(2) {
             if pair[0] == "-isystem" {
                 flags.extend(["-idirafter", &pair[1]]);
@@ -71,7 +73,7 @@ impl Plumed {
         flags
     }
 
-    /// Has PLUMED read an input in `folder`, and returns its output if that fails.
+    /// Writes an input into `folder`, and has PLUMED read it. If that fails, the error holds what PLUMED printed.
     pub fn parse(&self, folder: &Path, input: &str) -> Result<()> {
         let file = folder.join("plumed.dat");
         std::fs::write(&file, input).map_err(Error::io("write", &file))?;
@@ -91,6 +93,7 @@ fn installed_name(root: &Path) -> String {
     }
 }
 
+/// The first folder that has PLUMED's headers, of those where they may be.
 fn find_headers(program: &Path, root: &Path, name: &str) -> Result<PathBuf> {
     let installed = root.join("../../include").join(name);
     let in_source_tree = root.join("src/include/plumed");
@@ -110,6 +113,7 @@ fn find_headers(program: &Path, root: &Path, name: &str) -> Result<PathBuf> {
     )
 }
 
+/// The full path of PLUMED's kernel library, in an installation or in a source tree.
 fn find_kernel(root: &Path, name: &str) -> Result<PathBuf> {
     let library = format!("lib{name}Kernel{DLL_SUFFIX}");
     let installed = root.join("..").join(&library);
@@ -122,7 +126,7 @@ fn find_kernel(root: &Path, name: &str) -> Result<PathBuf> {
     fail!(Data, "the PLUMED in {} has no {library}; build it with shared libraries", root.display())
 }
 
-/// PLUMED keeps the command in a script, as a line `compile='g++ -c ...'`.
+/// The words of the command that compiled PLUMED. It keeps them in a script, as a line `compile='g++ -c ...'`.
 fn read_compile_command(root: &Path) -> Result<Vec<String>> {
     let file = root.join("src/config/compile_options.sh");
     let script = std::fs::read_to_string(&file).map_err(Error::io("read", &file))?;

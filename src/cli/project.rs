@@ -25,11 +25,14 @@ pub fn command() -> Command {
         )
         .arg(model_argument())
         .args(row_arguments())
+        // The data files may be left out, since the model may come from a run that has its own samples.
         .mut_arg("colvar", |argument| argument.required(false))
         .args(frame_arguments())
         .arg(output_argument("Where to write the CVs, instead of the standard output"))
 }
 
+/// Gets the model's features, from the atoms of trajectories or from the columns of tables, and writes their CVs as a
+/// COLVAR file.
 pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let model_file: &PathBuf = value(matches, "model");
     let mut files: Vec<PathBuf> = values(matches, "colvar");

@@ -12,6 +12,7 @@ pub fn command() -> Command {
     subject::with_arguments(Command::new("rank").about(about).arg(json_argument()))
 }
 
+/// Reads and weighs the data, ranks its features, and prints the ranking.
 pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let samples = subject::read(matches, terminal)?.weighted.samples;
     let ranking = Ranking::of(&samples, terminal)?;
@@ -20,5 +21,6 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
         log::warn!("{doubt}");
     }
     let text = if matches.get_flag("json") { format!("{}\n", summary.to_json()) } else { summary.to_text() };
+    // Without a file, the text goes to standard output.
     terminal.deliver(&text, None)
 }

@@ -29,6 +29,7 @@ pub fn command() -> Command {
     weights::with_weights(command).mut_arg("colvar", |argument| argument.required_unless_present("model"))
 }
 
+/// Reads the model and its weighted samples, finds their states, and writes the page.
 pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let output: &PathBuf = value(matches, "output");
     let file: &PathBuf = value(matches, "model");
@@ -44,9 +45,11 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let weighted = read_samples(&request, &inputs, &choose, terminal)?;
     check_model_columns(&model, &weighted.samples.features, &weighted.samples.values)?;
 
+    // The census finds and measures the metastable states, and the verdict says whether the run has converged.
     let census = Census::take(weighted.run());
-    let samples = weighted.samples.delayed(model.delays())?;
     let verdict = Verdict::of(&census);
+    // A model with delays also takes the features of that many earlier samples.
+    let samples = weighted.samples.delayed(model.delays())?;
     // A run saves its model beside its state file.
     let model_file = if is_run { file.with_extension("model") } else { file.clone() };
     let subject = report::Subject {
@@ -61,7 +64,8 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     };
     // Advice on a run is for its PLUMED input, and advice on a model file is for `lowlearner fit`.
     let spell_options = if is_run { with_keywords } else { with_flags };
-    let page = with_threads(None, || report::page(&subject, spell_options))?;
+    let on_every_core = None;
+    let page = with_threads(on_every_core, || report::page(&subject, spell_options))?;
     terminal.deliver(&page, Some(output))
 }
 
@@ -71,7 +75,8 @@ fn model_of_run(inputs: &Inputs, file: &Path, terminal: &Terminal) -> Result<Mod
         return Ok(model.clone());
     }
     log::info!("{} has no model, so one is fitted for this page", file.display());
-    fit(&inputs.runs[0].samples, &GivenOptions::default(), None, terminal)
+    let no_previous_model = None;
+    fit(&inputs.runs[0].samples, &GivenOptions::default(), no_previous_model, terminal)
 }
 
 /// The names of the first columns, each once, which the page offers for its plots.

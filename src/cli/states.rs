@@ -27,6 +27,8 @@ pub fn command() -> Command {
     subject::with_arguments(command)
 }
 
+/// Reads and weighs the data, finds its states, writes the files that were asked for, and describes the states on
+/// standard output.
 pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let mut files_read = weights::request(matches).all_files()?;
     files_read.append(&mut values(matches, "trajectory"));
@@ -37,6 +39,7 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     }
 
     let Subject { inputs, weighted } = subject::read(matches, terminal)?;
+    // The census finds and measures the states, and the verdict says whether the run has converged.
     let census = Census::take(weighted.run());
     let verdict = Verdict::of(&census);
     let states = weighted.presentation(&census, &verdict);
@@ -64,7 +67,8 @@ fn state_table(states: &Presentation) -> String {
     writer.finish()
 }
 
-/// If structures were asked for, `structure_files` has the file of each state for which one was found.
+/// Describes the states as one JSON object. If structures were asked for, `structure_files` has the file of each state
+/// for which one was found.
 fn as_json(states: &Presentation, structure_files: Option<Vec<Option<String>>>) -> String {
     let mut description = states.to_json();
     for (state, file) in structure_files.unwrap_or_default().into_iter().enumerate() {

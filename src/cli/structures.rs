@@ -11,7 +11,8 @@ use crate::support::storage::{back_up, write_atomically};
 use clap::ArgMatches;
 use std::path::{Path, PathBuf};
 
-/// Gives the name of each state's file, if the trajectories have a frame of it. None of `files_read` is written over.
+/// Writes a typical frame of each state to `PREFIX-1.pdb`, `PREFIX-2.pdb` and so on. Returns the name of each state's
+/// file, or `None` for a state of which the trajectories have no frame. None of `files_read` is written over.
 pub fn write_structures(
     matches: &ArgMatches,
     inputs: &Inputs,
@@ -47,7 +48,7 @@ pub fn write_structures(
     Ok(files)
 }
 
-/// The user did not choose this name, so a file that has it already is backed up.
+/// Writes one frame. The user did not choose this name, so a file that has it already is backed up.
 fn write_pdb(file: &Path, frame: &Frame, title: &str, files_read: &[PathBuf]) -> Result<()> {
     check_output(file, files_read)?;
     back_up(file)?;

@@ -32,6 +32,7 @@ pub fn given_model(matches: &ArgMatches) -> Result<Option<Model>> {
     }
 }
 
+/// Reads and weighs the features of `--model` or of `--arg`, or without either, all features of the data.
 pub fn read(matches: &ArgMatches, terminal: &Terminal) -> Result<Subject> {
     let model = given_model(matches)?;
     let patterns: Vec<String> = values(matches, "arg");

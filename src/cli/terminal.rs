@@ -25,7 +25,7 @@ pub fn with_flags(message: &str) -> String {
     respell(message, |declaration| format!("--{}", declaration.flag()))
 }
 
-/// Spells them as in a PLUMED input, for advice about the next run.
+/// Spells each option in a message as its keyword in a PLUMED input, for advice about the next run.
 pub fn with_keywords(message: &str) -> String {
     respell(message, |declaration| declaration.keyword())
 }

@@ -24,6 +24,7 @@ pub fn command() -> Command {
     subject::with_arguments(command)
 }
 
+/// Reads and weighs the data, estimates the relaxation times, and prints them.
 pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let Subject { inputs, weighted } = subject::read(matches, terminal)?;
     let diffusion = given_diffusion(matches, weighted.samples.features.len())?;
@@ -31,11 +32,14 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
         log::warn!("this run does not record its time step, so its times are in steps");
     }
     let estimate = || Timescales::estimate(weighted.run(), &weighted.table.times, diffusion.as_deref());
-    let summary = TimescaleSummary::new(with_threads(None, estimate)?, diffusion.is_some());
+    let on_every_core = None;
+    let timescales = with_threads(on_every_core, estimate)?;
+    let summary = TimescaleSummary::new(timescales, diffusion.is_some());
     for doubt in &summary.doubts {
         log::warn!("{doubt}");
     }
     let text = if matches.get_flag("json") { format!("{}\n", summary.to_json()) } else { summary.to_text() };
+    // Without a file, the text goes to standard output.
     terminal.deliver(&text, None)
 }
 

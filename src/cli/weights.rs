@@ -1,4 +1,7 @@
-//! The arguments that say how rows are weighted, and the request that they make up.
+//! The arguments that say how the rows of data files are weighted, so as to undo the bias of the simulation.
+//!
+//! They are declared here for clap, the parser of the command line. What the user gave for them becomes a `Request`, by
+//! which the core reads and weighs the rows. The argument called "colvar" is the list of data files.
 
 use super::arguments::{flag, names_flag, number_flag, path, path_flag, value, values};
 use super::parsers::{Choice, energy_unit, one_of, positive};
@@ -105,10 +108,13 @@ pub fn request(matches: &ArgMatches) -> Request {
         run_biases: values(matches, "run-biases"),
         biased: values(matches, "biased"),
         matching: *value(matches, "match"),
+        // No argument here sets the number of threads, so every core is used. Only `fit` fills this in, from
+        // `--threads`.
         threads: None,
     }
 }
 
+/// The temperature from `--kt` or `--temp`, if either is given.
 fn temperature(matches: &ArgMatches) -> Option<Temperature> {
     if let Some(&thermal_energy) = matches.get_one("kt") {
         return Some(Temperature::ThermalEnergy(thermal_energy));

@@ -1,8 +1,13 @@
-//! Gives each row of a metadynamics run its offset c(t), by finding out which hills had been laid before it.
+//! Gives each row of a metadynamics run its offset c(t), by finding out which hills had been laid before it. The offset
+//! is the general rise of the bias up to then, which has to be taken off the row's log-weight.
 //!
-//! Times alone do not tell: jobs restart, clocks start over, and walkers share hills. So each way to pair rows with
-//! hills is tried on some of the rows, and the one is taken whose hills add up to the bias that those rows have. The
-//! *mismatch* of a pairing is the root mean square, in kT, by which they fail to.
+//! A *pairing* says how many hills each row *felt*, that is, how many were laid before it. It is made *by clock*, from
+//! the times of rows and hills, or *by bias*, from how many hills it takes to reach the bias of a row. A *job* is a
+//! part of a run between two restarts, and its *checks* are some of its rows whose CVs are known.
+//!
+//! Times alone do not tell: jobs restart, clocks start over, and walkers share hills. So several orders of the hills
+//! are tried, and the pairing is taken whose hills add up to the bias of the checks. The *mismatch* of a pairing is the
+//! root mean square, in kT, by which they fail to.
 
 use super::file::Hills;
 use super::offsets::offsets;
@@ -99,7 +104,8 @@ fn best_pairing(rows: &Rows, file: usize, jobs: &[Job], files: &[Hills]) -> Resu
     Ok(by_clock)
 }
 
-/// The likeliest come first: those of the rows' own HILLS file, if they have one, and then those of all files together.
+/// The orders in which the hills may have been laid, the likeliest first: those of the rows' own HILLS file, if they
+/// have one, and then those of all files together. `own_hills` is the position of that file.
 fn orders_to_try(own_hills: Option<usize>, file_count: usize) -> Vec<Order> {
     let mut orders =
         vec![Order { file: own_hills, rule: Rule::JobByJob }, Order { file: own_hills, rule: Rule::ByTime }];
@@ -111,6 +117,7 @@ fn orders_to_try(own_hills: Option<usize>, file_count: usize) -> Vec<Order> {
     orders
 }
 
+/// The pairing by clock with the least mismatch among these orders, or the first one that is perfect.
 fn best_by_clock(rows: &Rows, jobs: &[Job], files: &[Hills], orders: &[Order]) -> Pairing {
     let mut best = pair_by_clock(rows, jobs, files, orders[0]);
     for &order in &orders[1..] {
@@ -125,6 +132,8 @@ fn best_by_clock(rows: &Rows, jobs: &[Job], files: &[Hills], orders: &[Order]) -
     best
 }
 
+/// The pairing by bias with the least mismatch, among these orders and all columns that may be the bias of the hills.
+/// There is none if a job has too few checks.
 fn best_by_bias(rows: &Rows, jobs: &[Job], files: &[Hills], orders: &[Order]) -> Option<Pairing> {
     let mut best: Option<Pairing> = None;
     for &order in orders {

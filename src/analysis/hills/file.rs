@@ -1,4 +1,6 @@
 //! The hills of a HILLS file: the Gaussians that metadynamics has added to its bias, in the space of its CVs.
+//!
+//! They are read to work out c(t), the general rise of that bias with time.
 
 use crate::data::features::{Feature, wrap};
 use crate::data::tables::{Overlap, RowFilter, Table};
@@ -48,7 +50,8 @@ impl Hill {
     }
 }
 
-/// The two factors of the bias in the formula for c(t). They follow from the bias factor g of the run.
+/// The factors of the bias V in `c(t) = log(sum exp(numerator V) / sum exp(denominator V))`, where the sums run over
+/// the space of the CVs. They follow from the bias factor g of the run.
 #[derive(Clone, Copy)]
 pub struct Exponents {
     /// g / (g - 1).
@@ -127,6 +130,7 @@ impl HillColumns {
         row[self.names.len() - 1]
     }
 
+    /// The matrix of [`Hill::shape`], from the sigmas in a row of the file.
     fn shape(&self, row: &[f64]) -> Vec<f64> {
         let mut shape = vec![0.0; self.cv_count * self.cv_count];
         for (&place, &sigma) in self.places_in_shape.iter().zip(&row[self.cv_count..]) {
@@ -137,16 +141,18 @@ impl HillColumns {
 }
 
 impl Hills {
-    /// `thermal_energy` is kT in the file's unit of energy.
+    /// Reads a HILLS file, and turns its heights into kT. `thermal_energy` is kT in the file's unit of energy.
     pub fn read(path: &Path, thermal_energy: f64) -> Result<Self> {
         let mut columns = HillColumns::default();
+        // The reader calls this with the header, to learn which columns to read.
         let mut choose = |header: &[Feature]| {
             columns = HillColumns::find(header)?;
             Ok(columns.names.clone().into())
         };
         // PLUMED reads back the hills that a restart abandoned, so they all count.
         let filter = RowFilter { overlap: Overlap::Keep, ..RowFilter::default() };
-        let table = Table::read(&[path.into()], &mut choose, filter, &())?;
+        let no_progress_bar = &();
+        let table = Table::read(&[path.into()], &mut choose, filter, no_progress_bar)?;
 
         let cv_count = columns.cv_count;
         let bias_factor = columns.bias_factor(table.values.row(0));
@@ -166,7 +172,8 @@ impl Hills {
                     path.display()
                 );
             }
-            // The file holds tempered heights multiplied by g / (g - 1).
+            // The file holds tempered heights multiplied by g / (g - 1). Dividing by 1 - pedestal gives a stretched
+            // hill its full height at the centre.
             let height = columns.height(row) / exponents.numerator / thermal_energy / (1.0 - pedestal);
             let center = row[..cv_count].to_vec();
             hills.push(Hill { time, job: table.origins[index].job, center, shape, height, pedestal });

@@ -50,12 +50,14 @@ impl GridSum {
         Self { exponent, logarithm: (nodes as f64).ln(), gain: 0.0 }
     }
 
+    /// Notes that the present hill has raised the bias at one node.
     fn raise_node(&mut self, bias_before: f64, bias_after: f64) {
         let share_before = (self.exponent * bias_before - self.logarithm).exp();
         let share_after = (self.exponent * bias_after - self.logarithm).exp();
         self.gain += share_after - share_before;
     }
 
+    /// Multiplies the sum by `1 + gain`, in logarithms, and so gets ready for the next hill.
     fn finish_hill(&mut self) {
         self.logarithm = log_add(self.logarithm, self.logarithm + self.gain.max(0.0).ln());
         self.gain = 0.0;

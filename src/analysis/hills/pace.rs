@@ -1,9 +1,13 @@
-//! Pairs the rows of a job with the hills of metadynamics without a clock.
+//! Finds how many hills of metadynamics had been laid before each row of data, from the bias of the rows alone. This is
+//! needed when the times in the data file and in the HILLS file do not agree.
 //!
-//! A row's bias tells about how many hills had been laid before it: its *count*. Rows and hills each come at an even
-//! pace, so the count is a straight line in the row's *progress*, which runs from 0 to 1 through the job. A rough line
-//! is drawn through the counts of the *checks*, which are some rows whose CVs are known. Then its ends are moved until
-//! the hills add up best to the biases of those rows.
+//! That number of hills is the row's *count*. It is found for one *job* at a time, which is a part of a run between two
+//! restarts. Rows and hills each come at an even pace, so the count is a straight line in the row's *progress*, which
+//! runs from 0 to 1 through the job.
+//!
+//! The *checks* are some rows whose CVs are known. The hills can be summed at those CVs, and the number of hills at
+//! which the sum reaches the row's bias is about its count. A rough line is drawn through these counts. Then its ends
+//! are moved until the hills add up best to the biases of the checks.
 
 use super::rows::Check;
 use super::sequence::Sequence;
@@ -12,7 +16,7 @@ use crate::support::numerics::weights::quantile;
 
 /// How many hills the rough line may be off by at either end.
 const MAX_SHIFT: usize = 8;
-/// In how many steps per hill that is searched.
+/// Each end is moved in steps of one hill divided by this.
 const STEPS_PER_HILL: usize = 4;
 /// In kT, how far a printed bias may be from the sum of its hills.
 const BIAS_TOLERANCE: f64 = 0.02;
@@ -20,6 +24,7 @@ const BIAS_TOLERANCE: f64 = 0.02;
 const FEWEST_SLOPES: usize = 3;
 const MEDIAN: f64 = 0.5;
 
+/// The counts on the line that fits best.
 pub struct Pace {
     /// The count of each row.
     pub counts: Vec<usize>,
@@ -40,6 +45,7 @@ impl Line {
         Self { start: self.start + early, slope: self.slope + late - early }
     }
 
+    /// The count on the line at this progress, as a whole number from 0 to `all_hills`.
     fn count(self, progress: f64, all_hills: usize) -> usize {
         let count = (self.start + self.slope * progress).round() as usize;
         count.min(all_hills)
@@ -56,12 +62,15 @@ struct NearbySums {
     sums: Vec<f64>,
 }
 
-/// `biases` has the bias of each row of the job, in kT. Gives nothing if there are too few checks.
+/// Returns the count of each row of a job, and how well those counts fit, or `None` if there are too few checks.
+///
+/// `sequence` has the hills in the order in which they were laid, and `biases` the bias of each row of the job, in kT.
 pub fn even_pace(sequence: &Sequence, checks: &[Check], biases: &[f64]) -> Option<Pace> {
     let all_hills = sequence.hills.len();
     let rough = rough_line(sequence, checks, biases)?;
     let nearby: Vec<NearbySums> = checks.iter().map(|check| nearby_sums(sequence, check, biases, rough)).collect();
 
+    // Every shift of the start is tried with every shift of the end.
     let mut shifts = Vec::new();
     for step in 0..=2 * MAX_SHIFT * STEPS_PER_HILL {
         shifts.push(step as f64 / STEPS_PER_HILL as f64 - MAX_SHIFT as f64);
@@ -78,6 +87,7 @@ pub fn even_pace(sequence: &Sequence, checks: &[Check], biases: &[f64]) -> Optio
     Some(Pace { counts, mismatch: mismatches[best] })
 }
 
+/// The share of the job that lies before a row. `biases` only gives the number of rows.
 fn progress(row: usize, biases: &[f64]) -> f64 {
     row as f64 / biases.len() as f64
 }
@@ -105,14 +115,18 @@ fn rough_line(sequence: &Sequence, checks: &[Check], biases: &[f64]) -> Option<L
     Some(Line { start: quantile(&starts, MEDIAN), slope })
 }
 
-/// The bias at a point stands still while hills are laid elsewhere, so many counts give it. This is the middle one.
+/// Estimates the count of a row that has this bias, and whose CVs are at `point`.
+///
+/// The bias at a point stands still while hills are laid elsewhere, so many counts may fit. This is the middle one.
 fn rough_count(sequence: &Sequence, point: &[f64], bias: f64) -> f64 {
+    // Entry n is the sum of the first n hills at the point.
     let growth = sequence.growth(point);
     let first_that_fits = growth.partition_point(|&sum| sum < bias - BIAS_TOLERANCE);
     let first_too_high = growth.partition_point(|&sum| sum < bias + BIAS_TOLERANCE);
     ((first_that_fits + first_too_high) as f64 - 1.0) / 2.0
 }
 
+/// Sums the hills at a check once, for the counts around the rough line, so that each trial line only looks them up.
 fn nearby_sums(sequence: &Sequence, check: &Check, biases: &[f64], rough: Line) -> NearbySums {
     // Rounding may take a count one further than the shift.
     let reach = MAX_SHIFT + 1;

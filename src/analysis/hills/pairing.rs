@@ -2,6 +2,7 @@
 //!
 //! One compares the times of rows and hills. The other, for files whose clocks differ, goes by the bias of the rows.
 //! A *job* is a part of a run between two restarts, and its *checks* are some of its rows whose CVs are known.
+//! The values of those CVs are the row's *point*. A `Sequence` has the hills in the order in which they were laid.
 
 use super::file::Hills;
 use super::pace::even_pace;
@@ -32,7 +33,7 @@ struct Partner {
     mismatch: f64,
 }
 
-/// Goes by time, within the job of the hills that fits each job of the rows best.
+/// Pairs the rows with the hills by their times, within the job of the hills that fits each job of the rows best.
 pub fn pair_by_clock(rows: &Rows, jobs: &[Job], files: &[Hills], order: Order) -> Pairing {
     let sequence = Sequence::new(files, order);
     let mut pairing = Pairing { order, felt: Vec::new(), mismatch: 0.0 };
@@ -52,13 +53,15 @@ pub fn pair_by_clock(rows: &Rows, jobs: &[Job], files: &[Hills], order: Order) -
     pairing
 }
 
-/// Tries each job of the hills with each column that may be their bias.
+/// Tries each job of the hills with each column that may be their bias. Returns the two for which the sums of the felt
+/// hills come closest to the bias of the checks.
 fn best_partner(rows: &Rows, job: &Job, sequence: &Sequence) -> Partner {
     let column_count = rows.biases.len();
     // A row for each job of the hills, with an entry for each column.
     let mut mean_squares = vec![0.0; sequence.jobs.len() * column_count];
     for check in &job.checks {
         let row = job.rows[check.position];
+        // Entry n is the sum of the first n hills at the point.
         let growth = sequence.growth(&check.point);
         for (job_of_hills, of_columns) in mean_squares.chunks_mut(column_count).enumerate() {
             let sum_of_hills = growth[sequence.felt(job_of_hills, rows.table.times[row])];
@@ -71,9 +74,11 @@ fn best_partner(rows: &Rows, job: &Job, sequence: &Sequence) -> Partner {
     Partner { job: best / column_count, column: rows.biases[best % column_count], mismatch: mean_squares[best].sqrt() }
 }
 
-/// A job's first row may repeat the last step of the job before, and then it feels the hills of that very step. Its
-/// bias tells whether it does. A hill of its own step would lie right on it, so if the bias cannot tell, the hill is an
-/// earlier job's, and was felt.
+/// How many hills the first row of a job felt.
+///
+/// A row does not usually feel the hills of its own step. But a first row may repeat the last step of the job before,
+/// which has laid them already. So the count is taken whose hills add up best to the row's bias. If the bias cannot
+/// tell, the hills count as felt: one that this job laid would lie right on the row, and would make a clear difference.
 fn felt_by_first_row(rows: &Rows, job: &Job, sequence: &Sequence, partner: &Partner) -> usize {
     let row = job.rows[0];
     let time = rows.table.times[row];
@@ -83,12 +88,14 @@ fn felt_by_first_row(rows: &Rows, job: &Job, sequence: &Sequence, partner: &Part
     sequence.best_count(after_step, before_step..=after_step, point, rows.bias(row, partner.column))
 }
 
-/// Ignores the clocks, and goes by the bias in `column`. Gives nothing if a job has too few checks for that.
+/// Pairs the rows with the hills by the bias in `column`, and ignores the times. Gives nothing if a job has too few
+/// checks for that.
 pub fn pair_by_bias(rows: &Rows, jobs: &[Job], files: &[Hills], order: Order, column: usize) -> Option<Pairing> {
     let sequence = Sequence::new(files, order);
     let mut pairing = Pairing { order, felt: Vec::new(), mismatch: 0.0 };
     for job in jobs {
         let biases: Vec<f64> = job.rows.iter().map(|&row| rows.bias(row, column)).collect();
+        // The number of hills is taken to rise evenly from row to row, along the line that fits the checks best.
         let mut pace = even_pace(&sequence, &job.checks, &biases)?;
         // Among the first hills, each row's own bias may correct its count by one.
         for (position, point) in job.first_points.iter().enumerate() {

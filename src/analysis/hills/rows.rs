@@ -2,7 +2,9 @@
 //! checked.
 //!
 //! A *job* is a part of a run between two restarts. A *point* is the values of the hills' CVs in a row. Where that is
-//! known, the hills can be summed there and compared with the bias that the row has.
+//! known, the hills can be summed there and compared with the bias that the row has. That is a
+//! *check* of the *pairing*, which says how many hills were laid before each row. The pairing is needed for c(t), the
+//! general rise of the bias up to a row.
 
 use super::file::{Hill, Hills};
 use crate::data::tables::Table;
@@ -97,6 +99,7 @@ enum Points<'a> {
 }
 
 impl<'a> Points<'a> {
+    /// Uses the file's columns if it has all CVs of the hills in every row, and else the centres of the hills.
     fn find(table: &'a Table, file: usize, own_hills: &'a Hills) -> Self {
         let rows = &table.files[file];
         let mut columns = Vec::new();
@@ -109,6 +112,7 @@ impl<'a> Points<'a> {
         Self::Printed { columns, first_row: rows.start }
     }
 
+    /// Lists the hills by job and time. A hill is centred where the run was when it laid it.
     fn under_hills(table: &'a Table, own_hills: &'a Hills) -> Self {
         let mut hills = HashMap::new();
         for hill in &own_hills.hills {
@@ -119,6 +123,7 @@ impl<'a> Points<'a> {
         Self::UnderHills { table, hills }
     }
 
+    /// The point of a row of the table, if it is known.
     fn of_row(&self, row: usize) -> Option<Vec<f64>> {
         match self {
             Self::Printed { columns, first_row } => {

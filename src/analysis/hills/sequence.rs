@@ -45,6 +45,7 @@ impl Rule {
     }
 }
 
+/// The hills in one order, job after job, and by time within each job.
 pub struct Sequence<'a> {
     pub hills: Vec<&'a Hill>,
     /// The positions in `hills` of each job.
@@ -53,7 +54,7 @@ pub struct Sequence<'a> {
 }
 
 impl<'a> Sequence<'a> {
-    /// All files must have the same CVs.
+    /// Puts the hills of the files in this order. All files must have the same CVs.
     pub fn new(files: &'a [Hills], order: Order) -> Self {
         let chosen_files = match order.file {
             Some(only) => &files[only..=only],
@@ -82,14 +83,16 @@ impl<'a> Sequence<'a> {
         Self { hills, jobs, cvs: &files[0].cvs }
     }
 
-    /// How many hills a row felt that has this time within a job. It was printed before the hill of its own step.
+    /// How many hills were felt by a row at `time` in the job at position `job`: all those of earlier jobs, and the
+    /// earlier ones of this job. A hill of the same time does not count, since a row is printed before the hill of its
+    /// step.
     pub fn felt(&self, job: usize, time: f64) -> usize {
         let positions = self.jobs[job].clone();
         let just_before = time - RELATIVE_ROUNDING * time.abs() - ABSOLUTE_ROUNDING;
         positions.start + self.hills[positions].partition_point(|hill| hill.time < just_before)
     }
 
-    /// The bias at a point before the first hill, and after each.
+    /// How the bias grows at a point, which has a value for each CV. Entry n is the sum of the first n hills, in kT.
     pub fn growth(&self, point: &[f64]) -> Vec<f64> {
         let mut biases = Vec::with_capacity(self.hills.len() + 1);
         let mut bias = 0.0;
@@ -101,7 +104,8 @@ impl<'a> Sequence<'a> {
         biases
     }
 
-    /// Of some numbers of hills, the one whose sum at a point comes closest to `bias`. In doubt, that is `expected`.
+    /// The number of hills, among `counts`, whose sum at a point comes closest to `bias`. If several fit about equally
+    /// well, `expected` is preferred.
     pub fn best_count(&self, expected: usize, counts: RangeInclusive<usize>, point: &[f64], bias: f64) -> usize {
         let mut best_count = expected;
         let mut smallest_miss = f64::INFINITY;

@@ -31,13 +31,16 @@ const ROWS_FOR_WIDTH: usize = 200;
 /// The bias of each run on cells in the features of `samples`. With `standardize`, all features count alike in the
 /// shape of the cells, whatever their units.
 pub fn on_cells(samples: &Samples, runs: &Runs, standardize: bool) -> Result<Biases> {
+    // A row for each sample, with coordinates in which plain distances hold, also for periodic features.
     let points = Points::measure(samples, standardize).gather(0..samples.count());
     let (mut cell_of_row, ordinary_cells) = divide(&points, runs);
-    // Each run has one more cell to itself. There, its rows that were written off take no part in the matching.
+    // Some rows may have been *written off*: given a negligible weight on purpose, which is not their bias. Each run
+    // has one more cell to itself for those, so that they do not affect how the runs are weighed against each other.
     let cell_count = ordinary_cells + runs.count();
     check_size(cell_count, runs.count())?;
     let mut table = Matrix::from_values(runs.count(), vec![f64::INFINITY; cell_count * runs.count()]);
     for (run, rows) in runs.rows.iter().enumerate() {
+        // The rows with a lower log-weight than this were written off.
         let floor = written_off_below(&samples.log_weights[rows.clone()]);
         let mut log_weights_in_cell = vec![Vec::new(); cell_count];
         for row in rows.clone() {
@@ -55,7 +58,7 @@ pub fn on_cells(samples: &Samples, runs: &Runs, standardize: bool) -> Result<Bia
     Ok(Biases::Cells { table, cell_of_row })
 }
 
-/// The cell of each row, and the number of cells.
+/// Halves the points until no part is worth cutting. Returns the cell of each row, and the number of cells.
 fn divide(points: &Matrix, runs: &Runs) -> (Vec<u32>, usize) {
     let mut cell_of_row = vec![0; points.rows()];
     let mut cell_count = 0;
@@ -105,10 +108,11 @@ fn widest_axis(points: &Matrix, rows: &[usize]) -> usize {
     position_of_largest(&variances)
 }
 
-/// Whether a cell with these sorted rows should be halved at `cut`. All cells together have `all_rows`.
+/// Whether a cell with these sorted rows should be halved at `cut`. `all_rows` is the number of rows in all cells.
 fn is_worth_cutting(rows: &[usize], cut: usize, runs: &Runs, all_rows: usize) -> bool {
     let halves = Halves::compare(rows, cut, runs);
     let per_visit = rows.len() / halves.visiting_runs;
+    // A half is large if it has more rows than each of `ENOUGH_CELLS` equal cells would.
     let halves_are_large = rows.len() * ENOUGH_CELLS > 2 * all_rows;
     if per_visit >= SAMPLES_PER_VISIT && halves_are_large {
         return true;

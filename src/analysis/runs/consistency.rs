@@ -2,7 +2,9 @@
 //!
 //! A wrong unit or temperature scales all biases by one factor. That shows in the *gap* of two runs at a sample, which
 //! is the second run's bias minus the first's, in kT. If the biases are right, the log-odds that a sample comes from
-//! the first run rise with its gap at a slope of exactly 1.
+//! the first run rise with its gap at a slope of exactly 1. That is because each run samples in proportion to
+//! `exp(-bias)`, so the ratio of their densities is `exp(gap)` times a constant. Biases that are stated too strong by
+//! some factor give a slope of 1 over that factor.
 
 use super::biases::Biases;
 use super::set::{Runs, spread};
@@ -97,7 +99,7 @@ fn wrong_factor(biases: &Biases, runs: &Runs) -> Option<f64> {
     if are_too_strong || are_too_weak { Some(median) } else { None }
 }
 
-/// The nearest other run that is not too near to measure a slope with.
+/// The other run whose gaps lie nearest to this run's, of those that are far enough away to measure a slope with.
 fn partner_of(run: usize, biases: &Biases, runs: &Runs) -> Option<usize> {
     let mut candidates = Vec::new();
     let mut separations = Vec::new();
@@ -118,6 +120,7 @@ struct Gaps {
 }
 
 impl Gaps {
+    /// Takes the gaps at up to `rows_of_each` evenly spaced rows of each run.
     fn between(first: usize, second: usize, biases: &Biases, runs: &Runs, rows_of_each: usize) -> Self {
         let gaps_in = |run: usize| {
             let rows = spread(runs.rows[run].clone(), rows_of_each);
@@ -165,8 +168,9 @@ struct Line {
     slope: f64,
 }
 
-/// The change that takes a line of log-odds towards the likeliest one. The first `count_in_first` of the gaps come from
-/// the first run, and the rest from the second.
+/// One step of Newton's method for the logistic regression: the change that takes a line of log-odds towards the
+/// likeliest one. There is none if the curvature has no inverse. The first `count_in_first` of the gaps come from the
+/// first run, and the rest from the second.
 fn newton_step(log_odds: Line, gaps: &[f64], count_in_first: usize) -> Option<Line> {
     // The gradient of the log-likelihood, by the intercept and by the slope.
     let mut by_intercept = 0.0;

@@ -1,4 +1,7 @@
 //! Finds out what the biases of several runs are, when each sample comes with that of its own run only.
+//!
+//! That is needed to *match* the runs, which is to put their weights on one scale. A sample's log-weight is its bias in
+//! kT. A *window* is a run of umbrella sampling, whose bias is a parabola. `spread` picks evenly spaced rows.
 
 use super::harmonic_fit::find_windows;
 use super::neighbours::Neighbours;
@@ -31,7 +34,7 @@ pub struct Candidates<'a> {
     pub columns: Vec<usize>,
     /// Whether the user has named them, so that there is no need to search among them.
     pub are_named: bool,
-    /// Whether the weights of each run average about 1, as those from `rbias` do. Such runs may be pooled.
+    /// Whether the weights of each run average about 1, as those from PLUMED's `rbias` do. Such runs are on one scale.
     pub is_normalized: bool,
 }
 
@@ -70,8 +73,8 @@ pub struct Finding {
     pub is_shared: bool,
 }
 
-/// Tries the simplest kinds of bias first: a constant for each run, then a parabola, and then any function of a few
-/// columns. Runs on the current thread pool.
+/// Finds out what kind of bias the runs had, and on which columns. Tries the simplest kinds first: a constant for each
+/// run, then a parabola, and then any function of a few columns. Runs on the current thread pool.
 pub fn examine(data: &RunData, candidates: &Candidates) -> Finding {
     if data.runs.rows.iter().all(|rows| range_of(&data.log_weights[rows.clone()]) < CONSTANT_RANGE) {
         return Finding { windows: None, columns: candidates.columns.clone(), is_explained: true, is_shared: false };
@@ -80,6 +83,8 @@ pub fn examine(data: &RunData, candidates: &Candidates) -> Finding {
         let is_shared = are_all_the_same(&windows, data);
         return Finding { windows: Some(windows), columns, is_explained: true, is_shared };
     }
+    // Rows that are close in the biased columns have the same bias. So the nearest neighbours of rows show which
+    // columns those are, and, across runs, whether the runs share their bias.
     let neighbours = Neighbours::new(data);
     let columns =
         if candidates.are_named { candidates.columns.clone() } else { neighbours.biased_columns(&candidates.columns) };

@@ -1,7 +1,10 @@
 //! Recognises umbrella windows: runs whose bias is a parabola in a few columns of the data.
 //!
 //! Each run gives its bias only at its own samples. Once that is found to be a parabola, it is known at the samples of
-//! all runs, which is what MBAR needs.
+//! all runs, which is what MBAR needs to put their weights on one scale.
+//!
+//! A parabola is `constant + sum spring (x - center)^2 / 2` in kT, summed over the restrained columns x, or *axes*. It
+//! is fitted by least squares to a run's log-weights, which are its bias. `spread` picks evenly spaced rows or runs.
 
 use super::parabola::Parabola;
 use super::run_data::RunData;
@@ -88,7 +91,8 @@ fn misfit(data: &RunData, columns: &[usize]) -> f64 {
     (mean_squares / tried_runs.len() as f64).sqrt()
 }
 
-/// What a run's bias has on top of its springs, if that is indeed the same in all of its rows.
+/// The constant of a run's parabola: the mean of what its bias has on top of the springs. There is none if that varies
+/// from row to row by more than the tolerance. The run's constant in `windows` must still be 0.
 fn constant_of(run: usize, windows: &Windows, data: &RunData) -> Option<f64> {
     let rows = data.runs.rows[run].clone();
     let count = rows.len() as f64;
@@ -98,7 +102,8 @@ fn constant_of(run: usize, windows: &Windows, data: &RunData) -> Option<f64> {
     if squares > TOLERANCE * TOLERANCE * count { None } else { Some(mean) }
 }
 
-/// A parabola is known to hold only about where its run went, and a weak one may not have let it go further.
+/// The offsets from its centre between which each parabola is trusted: the range that its run visited, and a margin.
+/// Nothing is known of the bias further out, where something else than the parabola may have held the run back.
 fn trusted_limits(windows: &Windows, runs: &Runs) -> Limits {
     let axes = windows.periods.len();
     let mut limits = Limits { lowest: Matrix::zeros(axes, runs.count()), highest: Matrix::zeros(axes, runs.count()) };

@@ -1,5 +1,8 @@
 //! Matches runs whose biases are known at all samples: puts their weights on one scale by MBAR, and judges their
 //! overlap.
+//!
+//! MBAR treats the samples of all runs as one *mixture*, and finds the free energy of each run under its bias. Runs
+//! overlap as far as they *share* samples, that is, have samples that could have come from either.
 
 use super::biases::Biases;
 use super::consistency::doubts_about;
@@ -25,9 +28,11 @@ pub struct Matched {
     pub doubts: Vec<String>,
 }
 
-/// `others` are each sample's log-weight from whatever biased all runs alike. Runs on the current thread pool.
+/// Returns the log-weights that undo the `biases`, on one scale for all runs. `others` has each sample's log-weight
+/// from whatever biased all runs alike, which is added. Runs on the current thread pool.
 pub fn match_known(runs: Runs, biases: Biases, others: Vec<f64>) -> Result<Matched> {
     runs.check_size()?;
+    // The doubts are signs that the samples cannot have come from these biases, as after a wrong unit.
     let mut matched = Matched { log_weights: others, doubts: doubts_about(&biases, &runs), ..Matched::default() };
     if runs.count() == 1 {
         for (row, log_weight) in matched.log_weights.iter_mut().enumerate() {
@@ -37,13 +42,14 @@ pub fn match_known(runs: Runs, biases: Biases, others: Vec<f64>) -> Result<Match
     }
     let mixture = Mixture::solve(runs, biases)?;
     judge_overlap(&mixture, &mut matched)?;
-    mixture.each_row(|row, _, log_weight| matched.log_weights[row] += log_weight);
+    mixture.each_row(|row, _probabilities, log_weight| matched.log_weights[row] += log_weight);
     matched.mixture = Some(mixture);
     Ok(matched)
 }
 
 /// Adds a note on how well the runs overlap. Little overlap is also a doubt, and none is an error.
 fn judge_overlap(mixture: &Mixture, matched: &mut Matched) -> Result<()> {
+    // The runs come closest to falling into two groups at `run`, and those groups share this many samples.
     let WeakestLink { shared, run } = mixture.weakest_link();
     let label = &mixture.runs.labels[run];
     if shared < FEWEST_SHARED_TO_MATCH {

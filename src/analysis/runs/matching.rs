@@ -1,7 +1,9 @@
 //! Decides whether and how to match runs of which only each one's own bias is known, and says what was decided.
 //!
 //! To *match* runs is to put their weights on one scale. Runs that share one bias, as walkers do, are on one scale
-//! already, and are *pooled*: their weights are used as they are.
+//! already, and are *pooled*: their weights are used as they are. Others are matched by MBAR, which needs every run's
+//! bias at the samples of all runs. So each bias is first modelled as a function of some columns of the data. Those
+//! columns *explain* the bias if they determine it within each run.
 
 use super::biases::Biases;
 use super::cells::on_cells;
@@ -26,7 +28,10 @@ pub enum Matching {
     Never,
 }
 
-/// `log_weights` has the bias of each sample under its own run, in kT. Runs on the current thread pool.
+/// Returns the log-weights of all samples on one scale, with notes and doubts for the user.
+///
+/// `log_weights` has the bias of each sample under its own run, in kT. `candidates` are the columns on which the runs
+/// may have been biased. Runs on the current thread pool.
 pub fn match_unknown(
     runs: Runs,
     log_weights: Vec<f64>,
@@ -38,17 +43,21 @@ pub fn match_unknown(
         return Ok(Matched { log_weights, ..Matched::default() });
     }
     runs.check_size()?;
+    // This drops the unlikeliest candidates, and any that is only a copy of the bias.
     candidates.narrow(&log_weights);
     let data =
         RunData { features: candidates.features, values: candidates.values, log_weights: &log_weights, runs: &runs };
+    // This finds the biased columns, whether the biases are parabolas in them, and whether all runs share one bias.
     let finding = examine(&data, &candidates);
     if matching == Matching::Auto && finding.is_shared {
+        // The weights of normalized runs each average about 1, so they are on one scale whatever was biased.
         let is_certain = finding.is_explained || candidates.is_normalized;
         return Ok(pool_as_walkers(log_weights, is_certain));
     }
     match_as_found(runs, log_weights, &candidates, finding)
 }
 
+/// Leaves the weights as they are. It says so in a note if the runs are certain to share a bias, and else in a doubt.
 fn pool_as_walkers(log_weights: Vec<f64>, is_certain: bool) -> Matched {
     let mut pooled = Matched { log_weights, ..Matched::default() };
     if is_certain {
@@ -90,6 +99,7 @@ fn match_as_found(runs: Runs, log_weights: Vec<f64>, candidates: &Candidates, fi
     Ok(matched)
 }
 
+/// Divides the space of `columns` into small regions, or cells, and takes each run's bias to be constant in each.
 fn model_on_cells(runs: &Runs, log_weights: &[f64], candidates: &Candidates, columns: &[usize]) -> Result<Biases> {
     let features = columns.iter().map(|&column| candidates.features[column].clone()).collect();
     let samples = Samples::from_parts(features, candidates.values.select_columns(columns), log_weights.to_vec())?;

@@ -3,7 +3,8 @@
 //!
 //! If run k has the bias u_k at a sample, in kT, then the sample's weight is `1 / sum_j exp(f_j - u_j)`. It came from
 //! run k with the probability `exp(f_k - u_k)` times that weight. The *offsets* f are those at which each run's
-//! probabilities add up to its number of samples.
+//! probabilities add up to its number of samples. They minimise a convex function, and `Problem::minimize` finds them
+//! by Newton's method. The *Hessian* is the matrix of that function's second derivatives by all offsets but the first.
 
 use super::biases::Biases;
 use super::mbar_solver::{Problem, probabilities};
@@ -40,7 +41,8 @@ pub struct WeakestLink {
 }
 
 impl Mixture {
-    /// Runs on the current thread pool. Each sample's own bias must be finite.
+    /// Finds the offsets, and fails if the runs overlap too little for that. Each sample's own bias must be finite.
+    /// Runs on the current thread pool.
     pub fn solve(runs: Runs, biases: Biases) -> Result<Self> {
         let mut offsets = rough_offsets(&runs, &biases);
         let mut problem = Problem { biases: &biases, rows: Vec::new(), counts: Vec::new() };
@@ -74,6 +76,7 @@ impl Mixture {
 
     /// Writes the probability of each run at a row into `of_runs`, and returns the row's log-weight.
     fn weigh(&self, row: usize, of_runs: &mut [f64]) -> f64 {
+        // `probabilities` returns `log(sum_j exp(f_j - u_j))`. The macro only lets it use vector instructions.
         -vectorized!(probabilities(&self.biases, &self.offsets, row, of_runs))
     }
 
@@ -112,7 +115,8 @@ impl Mixture {
     }
 }
 
-/// The offsets from a few rows of each run, which start from the run's mean bias.
+/// A first guess of the offsets, with the first at 0. It solves MBAR for a few rows of each run, starting from each
+/// run's mean bias.
 fn rough_offsets(runs: &Runs, biases: &Biases) -> Vec<f64> {
     let mut problem = Problem { biases, rows: Vec::new(), counts: Vec::new() };
     let mut offsets = Vec::new();

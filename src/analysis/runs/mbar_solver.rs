@@ -5,6 +5,8 @@
 //! probabilities add up to its number of samples, its *count*. They minimise a convex function, the *objective*
 //! `sum_samples log(sum_j exp(f_j - u_j)) - sum_k count_k f_k`, and Newton's method finds them. The first offset is
 //! held fixed. No table of all biases at all samples is ever stored.
+//!
+//! `add_scaled(a, factor, b)` does `a += factor * b` for slices, and `vectorized!` lets a loop use vector instructions.
 
 use super::biases::Biases;
 use crate::support::numerics::matrix::blocks;
@@ -58,6 +60,7 @@ pub fn probabilities(biases: &Biases, offsets: &[f64], row: usize, of_runs: &mut
     for (value, offset) in of_runs.iter_mut().zip(offsets) {
         *value = offset - *value;
     }
+    // This takes the exponentials, divides them by their sum, and returns the logarithm of that sum.
     softmax(of_runs)
 }
 

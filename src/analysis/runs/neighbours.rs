@@ -2,6 +2,9 @@
 //!
 //! Samples that are close in the biased columns have the same bias. If they also do when they come from different
 //! runs, those runs share it. The *gap* of two rows is how much their biases differ, in kT. All distances are squared.
+//!
+//! To save time, only some rows of a run are used. Its *queries* are the rows that look for a neighbour, and a *pool*
+//! has the rows among which they look. `spread` picks evenly spaced members of a range.
 
 use super::run_data::{RunData, written_off_below};
 use super::set::spread;
@@ -93,9 +96,11 @@ fn thin(rows: &[usize], count: usize) -> Vec<usize> {
 }
 
 impl<'a> Neighbours<'a> {
+    /// Chooses the pool of each run, and measures the scale of each column.
     pub fn new(data: &'a RunData<'a>) -> Self {
         let mut pools = Vec::new();
         for rows in &data.runs.rows {
+            // Rows below this floor were given a negligible weight on purpose, which is not their bias.
             let floor = written_off_below(&data.log_weights[rows.clone()]);
             let usable_rows: Vec<usize> = rows.clone().filter(|&row| data.log_weights[row] >= floor).collect();
             pools.push(thin(&usable_rows, OWN_POOL));
@@ -113,6 +118,7 @@ impl<'a> Neighbours<'a> {
         wrap(self.data.values[(a, column)] - self.data.values[(b, column)], self.data.features[column].period)
     }
 
+    /// The squared distance of two rows in these columns, each in units of its spread.
     fn distance(&self, columns: &[usize], a: usize, b: usize) -> f64 {
         columns.iter().map(|&column| (self.scales[column] * self.offset(column, a, b)).powi(2)).sum()
     }
@@ -121,7 +127,7 @@ impl<'a> Neighbours<'a> {
         (self.data.log_weights[a] - self.data.log_weights[b]).abs()
     }
 
-    /// It is 0 if the row has no neighbour.
+    /// The gap between a row and the neighbour that was found for it, or 0 if none was.
     fn gap_to(&self, row: usize, nearest: &Nearest) -> f64 {
         match nearest.row {
             Some(neighbour) => self.gap(row, neighbour),
@@ -167,6 +173,7 @@ impl<'a> Neighbours<'a> {
         columns
     }
 
+    /// The matrix of the distances between each two of the rows.
     fn distances_among(&self, rows: &[usize], columns: &[usize]) -> Matrix {
         Matrix::from_fn(rows.len(), rows.len(), |a, b| self.distance(columns, rows[a], rows[b]))
     }
@@ -201,7 +208,8 @@ impl<'a> Neighbours<'a> {
         }
     }
 
-    /// Sets the gaps to neighbours in other runs against those within the run, which are its noise.
+    /// Finds out whether a run has the bias of the others. It does if enough of its queries have a close neighbour in
+    /// another run, and the gaps to those are not much larger than the gaps within the run, which are its noise.
     fn compare_run(&self, run: usize, columns: &[usize], common_pool: &[usize]) -> RunComparison {
         let own_pool = &self.pools[run];
         let own_rows = &self.data.runs.rows[run];
@@ -218,9 +226,10 @@ impl<'a> Neighbours<'a> {
             own_gaps.push(self.gap_to(row, &nearest));
         }
         let close_distance = CLOSE_FACTOR * quantile(&own_distances, CLOSE_QUANTILE);
+        let no_skipped_rows = 0;
         let mut foreign_gaps = Vec::new();
         for &row in &queries {
-            let nearest = self.nearest(columns, row, &foreign_pool, 0);
+            let nearest = self.nearest(columns, row, &foreign_pool, no_skipped_rows);
             if nearest.distance <= close_distance {
                 foreign_gaps.push(self.gap_to(row, &nearest));
             }

@@ -21,7 +21,7 @@ pub struct Parabola {
     /// One for each axis.
     pub centers: Vec<f64>,
     pub springs: Vec<f64>,
-    /// The mean square of what it leaves of the bias.
+    /// The mean square of the differences between the bias and the parabola.
     pub mean_square: f64,
 }
 
@@ -45,7 +45,7 @@ impl ScaledAxis {
     }
 }
 
-/// For periodic values, this is the direction of their mean on the circle.
+/// The mean of the values. For periodic ones, this is the direction of their mean on the circle.
 fn mean_of(values: &[f64], period: Option<f64>) -> f64 {
     let Some(period) = period else { return values.iter().sum::<f64>() / values.len() as f64 };
     let sines: f64 = values.iter().map(|value| (value * TAU / period).sin()).sum();
@@ -53,11 +53,13 @@ fn mean_of(values: &[f64], period: Option<f64>) -> f64 {
     sines.atan2(cosines) * period / TAU
 }
 
-/// The fit is linear in its terms: first a constant, and then `z` and `z^2 / 2` for each scaled axis z.
+/// The position of the term `z` of an axis. The fit is linear in its terms: first a constant, and then `z` and `z^2 /
+/// 2` for each scaled axis z.
 fn linear_term(axis: usize) -> usize {
     1 + 2 * axis
 }
 
+/// The position of the term `z^2 / 2` of an axis.
 fn square_term(axis: usize) -> usize {
     2 + 2 * axis
 }
@@ -79,6 +81,7 @@ impl Parabola {
             }
         }
         let biases = DVector::from_vec(rows.iter().map(|&row| data.log_weights[row]).collect());
+        // A singular value decomposition solves the least squares. Both `true`s ask for its singular vectors.
         let decomposition = terms.clone().try_svd(true, true, SVD_TOLERANCE, MAX_SVD_ITERATIONS)?;
         let coefficients = decomposition.solve(&biases, SMALLEST_SINGULAR_VALUE).ok()?;
         let residuals = terms * &coefficients - biases;
@@ -92,6 +95,7 @@ impl Parabola {
                 centers.push(mean);
                 springs.push(0.0);
             } else {
+                // `slope z + spring z^2 / 2` has its vertex at `z = -slope / spring`. Both go back to the units of x.
                 centers.push(mean - scale * slope / spring);
                 springs.push(spring / (scale * scale));
             }

@@ -24,8 +24,9 @@ pub struct RunData<'a> {
 
 /// The log-weight below which the rows of a run were *written off*, or minus infinity if none were.
 ///
-/// Released versions gave the rows of their probes a negligible weight on purpose. Such a weight says nothing about the
-/// bias. It shows as a wide gap among the sorted log-weights, and this finds the highest such gap.
+/// Earlier versions of LowLearner gave some rows, those of the probes of the built-in bias, a negligible weight on
+/// purpose. Such a weight says nothing about the bias. It shows as a wide gap among the sorted log-weights, and this
+/// returns the upper edge of the highest such gap.
 pub fn written_off_below(log_weights: &[f64]) -> f64 {
     let mut sorted = log_weights.to_vec();
     sorted.sort_by(f64::total_cmp);
@@ -37,8 +38,8 @@ pub fn written_off_below(log_weights: &[f64]) -> f64 {
         let below = pair[0];
         let above = pair[1];
         if below < negligible && above - below > IMPOSSIBLE_GAP {
-            // The few heaviest rows of a run that has not converged may stand apart as well, so a quarter must be
-            // above.
+            // The few heaviest rows of a run that has not converged may stand apart as well. So the gap counts only if
+            // at least a quarter of the rows are above it.
             let upper_quartile = sorted[count * 3 / 4];
             return if above <= upper_quartile { above } else { f64::NEG_INFINITY };
         }

@@ -1,4 +1,8 @@
-//! Which rows of a table each of several simulations has.
+//! Keeps track of which rows of a table belong to which run.
+//!
+//! A *run* is one simulation, and the table has the rows of several runs, one run after the other. They are told apart
+//! so that they can be *matched*: the weights of runs under different biases have to be put on one scale. A run may
+//! have several *walkers*, which are copies of the system that share its bias, each with a trajectory of its own.
 
 use crate::support::error::{Result, fail};
 use std::collections::HashMap;
@@ -8,14 +12,15 @@ const MAX_RUNS: usize = 4000;
 
 #[derive(Clone)]
 pub struct Runs {
-    /// Consecutive ranges, none of them empty.
+    /// The rows of each run. The ranges follow each other, and none of them is empty.
     pub rows: Vec<Range<usize>>,
-    /// For messages, such as "file 2".
+    /// What each run is called in messages, such as "file 2".
     pub labels: Vec<String>,
 }
 
 impl Runs {
-    /// Leaves out the empty ranges. Labels are `noun` with a number, counted from `first`.
+    /// Makes a run of each range that is not empty. Its label is `noun` and the number of its range, counted from
+    /// `first`.
     pub fn new(rows: &[Range<usize>], noun: &str, first: usize) -> Self {
         let mut runs = Self { rows: Vec::new(), labels: Vec::new() };
         for (index, range) in rows.iter().enumerate() {
@@ -27,7 +32,7 @@ impl Runs {
         runs
     }
 
-    /// Runs that follow each other, labelled by their positions.
+    /// Runs with these numbers of rows, one after the other. They are labelled "run 0", "run 1" and so on.
     pub fn of_lengths(lengths: &[usize]) -> Self {
         let mut rows = Vec::new();
         let mut start = 0;
@@ -38,8 +43,9 @@ impl Runs {
         Self::new(&rows, "run", 0)
     }
 
-    /// A number for each row's trajectory. `walkers` has each row's walker within its run, so two runs may use the same
-    /// numbers there, but never share a trajectory.
+    /// Numbers the trajectories of all runs from 0, and returns the number for each row. `walkers` has each row's
+    /// walker within its run. Walkers of different runs are different trajectories, even if they have the same number
+    /// there.
     pub fn trajectories(&self, walkers: &[u32]) -> Vec<u32> {
         let mut trajectories = Vec::with_capacity(walkers.len());
         let mut of_earlier_runs = 0;
@@ -58,12 +64,13 @@ impl Runs {
         self.rows.len()
     }
 
-    /// The position of the run that a row belongs to.
+    /// The run that a row belongs to, as an index into `rows` and `labels`.
     pub fn run_of(&self, row: usize) -> usize {
+        // A binary search counts the runs that end before this row.
         self.rows.partition_point(|rows| rows.end <= row)
     }
 
-    /// Matching needs a matrix with an entry for each two runs, so their number is limited.
+    /// Refuses too many runs, since matching them needs a matrix with an entry for each pair of runs.
     pub fn check_size(&self) -> Result<()> {
         let count = self.count();
         if count > MAX_RUNS {

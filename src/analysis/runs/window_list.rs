@@ -31,7 +31,8 @@ struct Window {
 }
 
 impl Window {
-    /// Its last possible number, if it restrains `dim` coordinates.
+    /// The temperature, if the line has one. It follows the `dim` centres, as many force constants, and the correlation
+    /// time.
     fn temperature(&self, dim: usize) -> Option<f64> {
         self.numbers.get(2 * dim + 1).copied()
     }
@@ -50,6 +51,7 @@ impl WindowList {
         Ok(list)
     }
 
+    /// Adds the window that a line of the list describes, if it describes one. `line` is its number.
     fn take_line(&mut self, line: usize, text: &str) -> Result<()> {
         let before_comment = text.split('#').next().unwrap_or_default();
         let text = before_comment.trim().trim_end_matches([',', ';']);
@@ -79,7 +81,8 @@ impl WindowList {
         Ok(())
     }
 
-    /// A name holds from the current folder, as in WHAM, or else from that of the list.
+    /// The path of a window's file. It is looked for from the current folder, as in WHAM, and then from that of the
+    /// list.
     fn locate(&self, name: &str) -> PathBuf {
         let beside_list = self.path.with_file_name("").join(name);
         if Path::new(name).exists() || !beside_list.exists() { name.into() } else { beside_list }

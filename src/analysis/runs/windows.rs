@@ -27,7 +27,8 @@ pub struct Limits {
 }
 
 impl Windows {
-    /// `centers` and `springs` have a row per window here.
+    /// Windows with constants of 0 and no limits. Unlike the fields, `centers` and `springs` have a row per window
+    /// here.
     pub fn new(coordinates: Matrix, periods: Vec<Option<f64>>, centers: &Matrix, springs: &Matrix) -> Self {
         Self {
             coordinates,

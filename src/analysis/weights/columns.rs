@@ -2,6 +2,10 @@
 //!
 //! [`Names::choose`] names the columns, by what each is needed for. [`Names::place`] then gives each its position in
 //! the table that will be read, where a column that is needed for several things stands only once.
+//!
+//! The *features* are the columns that will be analysed. The others serve to weigh the rows, and to *match* several
+//! files, which is to put their weights on one scale. A *run* is the state file of a LOWLEARNER action, and a *window*
+//! is a file of umbrella sampling.
 
 use super::inputs::Inputs;
 use super::metadynamics::Companions;
@@ -39,7 +43,7 @@ pub struct Names {
     run_biases: Vec<String>,
     /// The coordinates that the biases are known to have acted on.
     biased: Vec<String>,
-    /// What helps if it is there.
+    /// Columns that help, but are read only if the file has them.
     optional: Vec<String>,
     /// Coordinates that are no features, but that the biases may have acted on.
     maybe_biased: Vec<String>,
@@ -57,11 +61,13 @@ pub struct Positions {
 }
 
 impl Names {
+    /// Expands the names and globs of the request against the header, and adds the columns that are needed unasked.
     pub fn choose(setup: &Setup, choose_features: ChooseFeatures, header: &[Feature]) -> Result<Self> {
         let request = setup.request;
         let biases = expand_names(&request.biases, header)?;
         let mut log_weights = expand_names(&request.log_weights, header)?;
         let run_biases = expand_names(&request.run_biases, header)?;
+        // A biased run has stored its own log-weights.
         if log_weights.is_empty() && setup.inputs.has_biased_run() {
             log_weights.push("logweight".into());
         }
@@ -76,6 +82,7 @@ impl Names {
             None => expand_features(&request.biased, &header_with_weights)?,
         };
         let Columns { required: features, mut optional } = choose_features(&header_with_weights)?;
+        // The list of features is checked by their names, before any row is read.
         let unread_features: Vec<Feature> = features.iter().map(|name| Feature::new(name)).collect();
         check_features(&unread_features)?;
         optional.extend(helpful_names(setup, &biases, header));
@@ -142,7 +149,7 @@ fn names_likely_in(role: Role, header: &[Feature]) -> Vec<String> {
     names
 }
 
-/// For a request that names no weights. Windows and runs need none.
+/// Warns if the header seems to have a bias, for a request that names no weights. Windows and runs bring their own.
 fn warn_of_unused_biases(setup: &Setup, header: &[Feature]) {
     if setup.window_list.is_some() || !setup.inputs.runs.is_empty() {
         return;

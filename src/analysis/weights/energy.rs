@@ -25,7 +25,7 @@ pub(super) struct EnergyScale {
 }
 
 impl Temperature {
-    /// `energy_unit` is that of the files, in kJ/mol.
+    /// kT at this temperature. `energy_unit` is the size of the files' unit, in kJ/mol.
     pub(super) fn scale(self, energy_unit: f64) -> EnergyScale {
         match self {
             Self::Kelvin(kelvin) => {

@@ -40,8 +40,10 @@ pub fn read_features(
     read_samples(request, inputs, &choose, progress)
 }
 
+/// The names of a run's own features, or else of all coordinates in the header.
+///
 /// Learned CVs are left out, unless there is nothing else. They change their meaning at each fit, and would show states
-/// that are none.
+/// that do not exist.
 fn all_features(inputs: &Inputs, header: &[Feature]) -> Result<Vec<String>> {
     if let Some(names) = inputs.feature_names() {
         return Ok(names);

@@ -17,7 +17,7 @@ const SHARED_ONE_IN: usize = 4;
 
 pub struct Inputs {
     pub paths: Vec<PathBuf>,
-    /// One for each path, or none at all.
+    /// The run at each path. It is empty if the paths are other files.
     pub runs: Vec<Recording>,
 }
 
@@ -54,7 +54,8 @@ impl Inputs {
         Ok(inputs)
     }
 
-    /// Of two runs that hold the same samples, only the fuller one is kept, so that no sample counts twice.
+    /// Adds a run, which must have the units and the temperature of the first. Of two runs that hold the same samples,
+    /// only the fuller one is kept, so that no sample counts twice.
     fn add_run(&mut self, path: PathBuf, run: Recording) -> Result<()> {
         if let Some(first) = self.runs.first()
             && !have_same_conditions(first, &run)
@@ -89,7 +90,7 @@ impl Inputs {
         self.runs.iter().filter_map(|run| run.model.as_ref()).max_by_key(|model| model.summary.samples)
     }
 
-    /// The highest limit of the built-in bias in kT, if that drove any of the runs.
+    /// The highest limit, in kT, of the bias that LOWLEARNER itself applied in any of the runs, if it applied one.
     pub fn barrier(&self) -> Option<f64> {
         self.runs.iter().filter_map(|run| run.barrier).max_by(f64::total_cmp)
     }

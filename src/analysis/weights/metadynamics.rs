@@ -16,7 +16,8 @@ const LOWEST_SUM_OF_HILLS: f64 = -1e-3;
 /// To see whether a bias grows, a file of at least this many rows is cut into so many parts.
 const FEWEST_ROWS: usize = 100;
 const PARTS: usize = 5;
-/// The rise of its highest value, in kT, from each part to the next and from the first to the last.
+/// It grows if its highest value rises by more than these, in kT: from each part to the next, and from the first to the
+/// last.
 const RISE_PER_PART: f64 = 0.3;
 const TOTAL_RISE: f64 = 3.0;
 
@@ -84,8 +85,8 @@ pub fn subtract_offsets(rows: &Rows, hills: &[Hills], ranges: &[(f64, f64)], log
     Ok(has_offset)
 }
 
-/// Does so for the bias in one column, in each file that has printed its c(t), and warns of the files that should have.
-/// Returns the name of the column that gave c(t) first.
+/// Takes c(t) / kT off the log-weights for the bias in one column, in each file that has printed its c(t). Warns of the
+/// other files if their bias grows. Returns the name of the column that gave c(t) first, if any did.
 fn subtract_printed_offsets(rows: &Rows, column: usize, log_weights: &mut [f64]) -> Option<String> {
     let table = rows.table;
     let name = &table.columns[column].name;
@@ -117,7 +118,8 @@ struct PrintedOffsets {
     offsets: Vec<f64>,
 }
 
-/// `bias` has the values of the column `name` in these `rows`.
+/// c(t) from the `rbias` that was printed beside a bias, or else from its `rct`, if these `rows` have either. `bias`
+/// has the values of the column `name` in those rows.
 fn printed_offsets(table: &Table, name: &str, bias: &[f64], rows: Range<usize>) -> Option<PrintedOffsets> {
     let companions = Companions::of(name)?;
     if let Some(rbias) = table.complete_column(&companions.rbias, rows.clone()) {
@@ -132,6 +134,7 @@ fn printed_offsets(table: &Table, name: &str, bias: &[f64], rows: Range<usize>) 
     Some(PrintedOffsets { source: companions.rct, offsets })
 }
 
+/// Whether a bias is never negative beyond rounding, as a sum of hills must be.
 fn could_be_hills(bias: &[f64]) -> bool {
     bias.iter().all(|&value| value > LOWEST_SUM_OF_HILLS)
 }

@@ -25,7 +25,8 @@ pub struct Projection {
 }
 
 impl Projection {
-    /// Reads the columns that the names and globs in `axes`, the `regions` and the `model` need.
+    /// Reads and weighs the columns that the names and globs in `axes`, the `regions` and the `model` need, and
+    /// computes the CVs of the model.
     pub fn read(
         request: &Request,
         inputs: &Inputs,
@@ -40,7 +41,8 @@ impl Projection {
         let mut quantities = Vec::new();
         let mut values = Vec::new();
         for (column, feature) in samples.features.iter().enumerate() {
-            // A bias may have been read for a region. A glob for the axes must not take it.
+            // A bias may have been read for a region. Its name marks it as no coordinate again, so that a glob for the
+            // axes does not take it.
             quantities.push(feature.clone().in_role_of_name());
             values.push(samples.values.column(column));
         }
@@ -60,6 +62,7 @@ impl Projection {
     }
 
     /// The quantity with this name or label, and its values. The last one is taken, so a CV hides a column of its name.
+    /// An unknown name has no values.
     pub fn quantity(&self, name: &str) -> (Feature, Vec<f64>) {
         match self.quantities.iter().rposition(|quantity| quantity.name == name || quantity.title() == name) {
             Some(position) => (self.quantities[position].clone(), self.values[position].clone()),
@@ -113,8 +116,10 @@ fn cvs_of(samples: &Samples, model: &Model) -> Result<Matrix> {
     let mut inputs = samples.values.clone();
     inputs.truncate_columns(input_count);
     let trajectories: Vec<u32> = samples.sources.iter().map(|source| source.walker).collect();
+    // A model with delays also takes the features of that many earlier rows of the same trajectory.
     let inputs = with_history(&inputs, &trajectories, model.delays())?;
-    with_threads(None, || Ok(model.project(&inputs)))
+    let on_every_core = None;
+    with_threads(on_every_core, || Ok(model.project(&inputs)))
 }
 
 /// Checks that the columns which were read for a model have the periods of its features. A file that states no period
@@ -130,6 +135,7 @@ pub fn check_model_columns(model: &Model, columns: &[Feature], values: &Matrix) 
         }
         completed.push(column);
     }
+    // This warns if the values of a column do not fit the period that it got from the model.
     warn_of_odd_columns(&completed, values, with_borrowed_period.into_iter());
     let ignore_names = false;
     check_same_features(model.inputs(), &completed, ignore_names)

@@ -38,7 +38,8 @@ impl Weighted {
         Run { samples: &self.samples, ensemble: &self.ensemble, barrier: self.barrier, is_trimmed: self.is_trimmed }
     }
 
-    /// The states that were found in these samples, with the times and units of the files.
+    /// Bundles the states that were found in these samples, and the verdict on their convergence, with the times and
+    /// units of the files, so that they can be printed.
     pub fn presentation<'a>(&'a self, census: &'a Census<'a>, verdict: &'a Verdict) -> Presentation<'a> {
         Presentation { census, verdict, table: &self.table, thermal_energy: self.thermal_energy, unit: self.unit }
     }
@@ -53,6 +54,7 @@ pub fn read_samples(
 ) -> Result<Weighted> {
     let scale = request.energy_scale(inputs)?;
     let known_thermal_energy = scale.map(|scale| scale.thermal_energy);
+    // kT can be unknown only if no energy has to be divided by it.
     let thermal_energy = known_thermal_energy.unwrap_or(1.0);
     let window_list = request.window_list()?;
     let hills = read_hills(request, thermal_energy)?;
@@ -61,6 +63,7 @@ pub fn read_samples(
     let (mut table, positions) = read_columns(&setup, choose_features, progress)?;
     warn_of_odd_coordinates(&table, &positions);
     let feature_count = positions.feature_count;
+    // This sums the biases of each row into a log-weight, and puts those of different files on one scale.
     let matched = weigh(&setup, &table, positions)?;
     let ensemble = Ensemble::new(matched, table.trajectories());
     let samples = split_off_samples(&mut table, feature_count, ensemble.log_weights.clone())?;
@@ -110,6 +113,7 @@ fn split_off_samples(table: &mut Table, feature_count: usize, log_weights: Vec<f
     // What the user has named as a feature is a coordinate, whatever the file calls it.
     let features = table.columns.drain(..feature_count).map(|column| column.in_role(Role::Coordinate)).collect();
     let mut samples = Samples::from_parts(features, values, log_weights)?;
+    // The sources say where and when each row was taken.
     samples.set_sources(table.sources());
     Ok(samples)
 }

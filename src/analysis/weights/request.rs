@@ -17,9 +17,9 @@ pub struct Request {
     pub biases: Vec<String>,
     /// The columns that already are log-weights.
     pub log_weights: Vec<String>,
-    /// Without it, a run has its own.
+    /// Without it, the temperature that a run has recorded is used.
     pub temperature: Option<Temperature>,
-    /// That of the files, in kJ/mol.
+    /// The size of the files' energy unit, in kJ/mol.
     pub energy_unit: f64,
     /// The HILLS files of metadynamics, from which the growth of its bias is worked out.
     pub hills: Vec<PathBuf>,
@@ -35,7 +35,7 @@ pub struct Request {
     pub biased: Vec<String>,
     /// When the weights of several files are put on one scale.
     pub matching: Matching,
-    /// Without a number, every core is used.
+    /// How many threads put the weights of several files on one scale. Without a number, every core is used.
     pub threads: Option<usize>,
 }
 

@@ -37,6 +37,7 @@ impl RowRequest {
 
 /// Reads the columns that `choose` picks from the first header.
 pub fn read_table(request: &RowRequest, inputs: &Inputs, choose: Choose, progress: &dyn Progress) -> Result<Table> {
+    // A run, which is the state file of a LOWLEARNER action, is in memory already. Only other files are opened.
     let rows_of_run = |position: usize| inputs.runs.get(position).map(Recording::rows);
     let mut table = Table::read_with(&inputs.paths, &rows_of_run, choose, request.filter, progress)?;
     for periodic in &request.periodic {
@@ -45,6 +46,7 @@ pub fn read_table(request: &RowRequest, inputs: &Inputs, choose: Choose, progres
     Ok(table)
 }
 
+/// Gives the columns that match the pattern their period: the declared one, or else that of angles.
 fn set_period(table: &mut Table, periodic: &Periodic) -> Result<()> {
     let patterns = std::slice::from_ref(&periodic.pattern);
     let names = expand_names(patterns, &table.columns).map_err(|error| error.at("--periodic"))?;
@@ -64,7 +66,7 @@ fn set_period(table: &mut Table, periodic: &Periodic) -> Result<()> {
     Ok(())
 }
 
-/// Tells radians from degrees by the size of the values in the columns at `positions`.
+/// Returns 2 pi or 360. It tells radians from degrees by the size of the values in the columns at `positions`.
 fn period_of_angles(pattern: &str, table: &Table, positions: &[usize]) -> Result<f64> {
     let bounds = column_bounds(&table.values);
     let mut largest: f64 = 0.0;

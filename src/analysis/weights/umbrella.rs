@@ -60,8 +60,8 @@ pub fn windows(
 }
 
 /// The positions of the columns in which the files have printed the energy of their own restraints. It is looked for in
-/// the `named_biases`, and in all that look like weights. A multiple of it shows a mistake in the list, and is an
-/// error.
+/// the columns at `named_biases`, and in all whose names suggest a bias or a weight. A column that is another multiple
+/// of that energy shows a mistake in the list, and is an error.
 pub fn columns_of_restraints(
     windows: &Windows,
     runs: &Runs,
@@ -78,6 +78,7 @@ pub fn columns_of_restraints(
         }
         let values = table.values.column(position);
         if correlation(&values, &energies, &equal_weights) > CORRELATION_OF_MULTIPLE {
+            // The slope of a straight line through the column against the energies in kT. It is kT if they agree.
             let variance = covariance(&energies, &energies, &equal_weights);
             let slope = covariance(&values, &energies, &equal_weights) / variance;
             check_factor(&column.name, slope / thermal_energy)?;
@@ -98,6 +99,7 @@ fn own_energies(windows: &Windows, runs: &Runs) -> Vec<f64> {
     energies
 }
 
+/// Fails unless `factor`, the ratio of a printed energy to that of the listed windows, is about 1.
 fn check_factor(name: &str, factor: f64) -> Result<()> {
     if (factor - 1.0).abs() > FACTOR_TOLERANCE {
         fail!(

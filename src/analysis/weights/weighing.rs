@@ -18,6 +18,7 @@ const MOST_FEATURES_SEARCHED: usize = 2 * MOST_EXTRA_COLUMNS;
 
 /// Gives the matched log-weights. `positions` says which columns of the table have which part in them.
 pub fn weigh(setup: &Setup, table: &Table, mut positions: Positions) -> Result<Matched> {
+    // Each file is a run, which messages call "file 1", "file 2" and so on.
     let runs = Runs::new(&table.files, "file", 1);
     let known_biases = biases_of_all_files(setup, table, &runs, &mut positions)?;
 
@@ -30,7 +31,10 @@ pub fn weigh(setup: &Setup, table: &Table, mut positions: Positions) -> Result<M
     check_rows(table, positions.feature_count, &log_weights)?;
 
     let request = setup.request;
+    // Weights that have had their offset taken off, or that come from LOWLEARNER's own bias, average about 1 in each
+    // file. That helps to decide whether the files need matching.
     let is_normalized = has_offset || setup.inputs.barrier().is_some() || has_term_free_of_offset(table, &positions);
+    // Both match the files by MBAR. If the biases are not known at all rows, they are first worked out from the data.
     with_threads(request.threads, || match known_biases {
         Some(biases) => match_known(runs, biases, log_weights),
         None => match_unknown(runs, log_weights, candidates(table, &positions, is_normalized), request.matching),
@@ -59,6 +63,7 @@ fn biases_of_all_files(setup: &Setup, table: &Table, runs: &Runs, positions: &mu
     Ok(Some(Biases::Windows(windows)))
 }
 
+/// Checks that `--run-biases` names one column for each file, and none that is in `--bias` too.
 fn check_run_biases(table: &Table, positions: &Positions) -> Result<()> {
     let columns = positions.run_biases.len();
     let files = table.files.len();
@@ -107,7 +112,8 @@ fn check_rows(table: &Table, feature_count: usize, log_weights: &[f64]) -> Resul
     Ok(())
 }
 
-/// Whether a bias or log-weight was printed with its offset taken off. The weights of a file then average about 1.
+/// Whether a bias or log-weight was printed with its offset taken off, as PLUMED's `rbias` is. The weights of a file
+/// then average about 1.
 fn has_term_free_of_offset(table: &Table, positions: &Positions) -> bool {
     let terms = [positions.biases.as_slice(), &positions.log_weights].concat();
     terms.iter().any(|&column| metadynamics::is_free_of_offset(&table.columns[column].name))
