@@ -62,6 +62,7 @@ pub fn following(outputs: &Matrix, previous: &Matrix, block_sizes: &[usize], sta
         }
     }
     let equal_weights = vec![1.0; outputs.columns()];
+    // Last, a CV is negated if it runs against the previous one.
     let new_cvs = outputs.mix_rows(&mixing);
     for cv in 0..previous.rows() {
         if covariance(new_cvs.row(cv), previous.row(cv), &equal_weights) < 0.0 {
@@ -79,7 +80,8 @@ struct Pairing {
     block: usize,
 }
 
-/// Gives each previous CV to a block, the best matches first. `outputs` and `previous` have a column for each landmark.
+/// Gives each previous CV to the block that will continue it, the best matches first, and returns the blocks. `outputs`
+/// and `previous` have a column for each landmark.
 fn share_out(outputs: &Matrix, previous: &Matrix, block_sizes: &[usize], weights: &[f64]) -> Vec<Block> {
     let dim = previous.rows();
     let mut blocks = Vec::new();
@@ -120,6 +122,7 @@ fn share_out(outputs: &Matrix, previous: &Matrix, block_sizes: &[usize], weights
 /// This is the orthogonal Procrustes problem. If `overlap = U S V'` with a diagonal S, the solution is `U V'`.
 fn nearest_rotation(overlap: DMatrix<f64>) -> DMatrix<f64> {
     let (rows, columns) = overlap.shape();
+    // Dividing by the largest absolute entry changes neither U nor V.
     let largest = overlap.amax();
     if largest > 0.0
         && largest.is_finite()

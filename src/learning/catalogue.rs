@@ -40,6 +40,7 @@ declare_options! {
 /// Every option of a fit, each once. The list is made when it is first used.
 pub static FIT_OPTIONS: Lazy<Vec<Declaration>> = Lazy::new(all_options);
 
+/// Collects the shared options and those of each method, and adds the methods' defaults to their help.
 fn all_options() -> Vec<Declaration> {
     let mut all = [MethodOption::declarations(), FitOptions::declarations()].concat();
     // An option that not all methods share notes which ones read it.
@@ -88,7 +89,7 @@ pub fn apply_biasing_defaults(given: &mut GivenOptions) -> Result<()> {
     apply_defaults(given, chosen_method(given)?.defaults_for_biasing(), |text| text.is_none())
 }
 
-/// Sets each option of `defaults` that `is_open` finds unsettled, from the text that it has so far.
+/// Sets each option of `defaults` that is still open. `is_open` decides that from the option's text so far, if any.
 fn apply_defaults(given: &mut GivenOptions, defaults: Defaults, is_open: fn(Option<&str>) -> bool) -> Result<()> {
     let has_radius = FitOptions::read(given)?.radius.is_some();
     for (name, text) in defaults {

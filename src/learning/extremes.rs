@@ -13,7 +13,8 @@ use crate::support::numerics::{Matrix, parallel};
 use crate::support::progress::Progress;
 
 const SAMPLES_PER_JOB: usize = 96;
-/// Screening pays if the landmarks are this many times the few that a sketch has, and the samples as many times those.
+/// Screening pays if the landmarks outnumber the sketch's own few points, its pivots, by this factor, and the samples
+/// outnumber the landmarks by the same.
 const WORTHWHILE_RATIO: usize = 8;
 /// A sample is allowed this many times the largest error on the landmarks.
 const SAFETY: f64 = 2.0;
@@ -71,7 +72,11 @@ pub fn screen(
     Some(Ends { samples, cvs })
 }
 
-/// The sketch gives each point a doubt, with which its error grows. This is the factor between the two, for each CV.
+/// For each CV, the factor that turns a doubt into an error bar: the largest ratio of error to doubt on the landmarks,
+/// with a margin.
+///
+/// The sketch gives each point a doubt, which is large where few landmarks are near. Its error is taken to grow in
+/// proportion. `estimates` and `exact` are the CVs of the landmarks.
 fn allowed_errors_per_doubt(estimates: &Estimates, exact: &Matrix) -> Vec<f64> {
     let mut factors = Vec::new();
     for cv in 0..estimates.outputs.columns() {
@@ -85,6 +90,7 @@ fn allowed_errors_per_doubt(estimates: &Estimates, exact: &Matrix) -> Vec<f64> {
     factors
 }
 
+/// The sketch's estimates of the `dim` CVs of all samples, computed in parallel.
 fn estimate_all(sketch: &Sketch, points: &Points, dim: usize) -> Estimates {
     let jobs = blocks(points.count(), SAMPLES_PER_JOB);
     let parts = parallel::map_with_space(jobs, |space, samples| sketch.estimate(&points.gather(samples), space));

@@ -45,6 +45,8 @@ pub fn fit(
     with_threads(threads, || fit_without_outliers(samples, given, previous, progress))
 }
 
+/// Fits all samples, and if that shows outliers, fits again without them.
+///
 /// Outliers are a few frames so far from all others that a CV is spent on them. Only a first fit can show them.
 fn fit_without_outliers(
     samples: &Samples,
@@ -53,11 +55,13 @@ fn fit_without_outliers(
     progress: &dyn Progress,
 ) -> Result<Model> {
     let Fitted { model, ends } = stages::run(samples, given.clone(), previous, progress)?;
-    // To a bias that explores, a frame that is far from all others is the first sight of a new state.
+    // `BARRIER` turns on the built-in bias, which explores. To it, a frame that is far from all others is the first
+    // sight of a new state, and must be kept.
     let explores = given.get("barrier").is_some_and(|barrier| !barrier.eq_ignore_ascii_case("none"));
     if explores {
         return Ok(model);
     }
+    // `ends` has the outermost samples of each CV, which are the only ones that can be outliers.
     let outliers = outliers::find(&model, samples, &ends);
     if outliers.is_empty() {
         return Ok(model);

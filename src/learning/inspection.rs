@@ -9,7 +9,7 @@ use crate::support::numerics::weights::{LOG_WEIGHT_RANGE, effective_size, larges
 const FEWEST_EFFECTIVE_SAMPLES: f64 = 10.0;
 const SMALLEST_EFFECTIVE_SHARE: f64 = 0.1;
 
-/// Gives the warnings. `points` are the coordinates of the same samples.
+/// Gives the warnings, or fails if every feature is constant. `points` are the coordinates of the same samples.
 pub fn inspect(samples: &Samples, points: &Points) -> Result<Vec<String>> {
     let mut warnings = Vec::new();
     let constant = points.preprocessing.constant_features(&samples.features);
@@ -20,6 +20,7 @@ pub fn inspect(samples: &Samples, points: &Points) -> Result<Vec<String>> {
     if !constant.is_empty() {
         warnings.push(format!("these features are constant, and the model ignores them: {names}"));
     }
+    // The effective sample size is `(sum w)^2 / sum w^2`, for the statistical weights w.
     let effective = effective_size(&samples.log_weights);
     if effective < FEWEST_EFFECTIVE_SAMPLES.min(SMALLEST_EFFECTIVE_SHARE * samples.count() as f64) {
         warnings.push(format!(

@@ -18,9 +18,9 @@ pub const MAX_OUTLIERS: usize = 3;
 const SAMPLES_PER_OUTLIER: usize = 100;
 /// A gap is wide if it takes up more than this share of the CV's range.
 const WIDE_GAP: f64 = 0.5;
-/// This many samples show the usual distance to the nearest neighbour,
-/// which is the one that this share of them are within.
+/// The distance to the nearest neighbour is measured for this many samples, evenly spread in time.
 const COMPARED: usize = 100;
+/// The usual distance is the one that this share of them stay within.
 const USUAL_SHARE: f64 = 0.95;
 /// An outlier's nearest neighbour is more than this many times as far away.
 const UNUSUAL_FACTOR: f64 = 2.0;
@@ -58,7 +58,7 @@ pub fn find(model: &Model, samples: &Samples, ends: &Ends) -> Vec<usize> {
 
 /// The samples that a wide gap cuts off at one end of a CV, if there are no more than `most`.
 fn beyond_wide_gap(ends: &Ends, end: End, most: usize) -> Vec<usize> {
-    // With this sign, the outermost sample has the smallest depth.
+    // `end.sign` is 1 for the upper end and -1 for the lower. So the outermost sample has the smallest depth.
     let depth_of = |row: usize| -end.sign * ends.cvs[(row, end.cv)];
     let mut depths: Vec<f64> = (0..ends.cvs.rows()).map(depth_of).collect();
     let wide_gap = WIDE_GAP * (largest(&depths) - smallest(&depths));
@@ -76,7 +76,8 @@ fn beyond_wide_gap(ends: &Ends, end: End, most: usize) -> Vec<usize> {
     Vec::new()
 }
 
-/// The `suspects` do not count as neighbours, or a few stray frames could vouch for each other.
+/// The squared distance from a sample to its nearest neighbour. The `suspects` do not count as neighbours, or a few
+/// stray frames could vouch for each other.
 fn squared_distance_to_nearest(points: &Points, sample: usize, suspects: &[usize]) -> f64 {
     let mut own = vec![0.0; points.width()];
     points.copy_to(sample, &mut own);

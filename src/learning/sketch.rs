@@ -2,6 +2,8 @@
 //!
 //! An output of that map at a point x is a weighted mean over all landmarks l, and so a ratio of two sums of Gaussians:
 //! `sum_l r_l c_l G(x, l) / sum_l r_l G(x, l)`. The r are reweighting factors, and the c are the output's coefficients.
+//! G is the Gaussian `exp(-|x - l|^2 / epsilon)`, with the bandwidth `epsilon`.
+//!
 //! The sketch replaces each sum by one over a few landmarks, the pivots, with coefficients that make it exact there.
 
 use super::kernel::PointCloud;
@@ -35,7 +37,8 @@ pub struct Estimates {
 }
 
 impl Sketch {
-    /// Gives nothing if the equations for the coefficients cannot be solved.
+    /// Takes evenly spaced landmarks of the map as pivots, and solves for their coefficients. Gives nothing if those
+    /// equations cannot be solved.
     pub fn new(map: &KernelMap) -> Option<Self> {
         let to_unit_bandwidth = map.epsilon.sqrt().recip();
         let count = map.landmarks.rows();
@@ -56,7 +59,7 @@ impl Sketch {
         Some(Self { to_unit_bandwidth, pivots, coefficients: Matrix::from(&solution).transposed() })
     }
 
-    /// `points` has a row of coordinates for each, and `gaussians` is work space.
+    /// Estimates the map's outputs at some `points`, which have a row of coordinates each. `gaussians` is work space.
     pub fn estimate(&self, points: &Matrix, gaussians: &mut Matrix) -> Estimates {
         let count = points.rows();
         let dim = self.coefficients.rows() - 1;

@@ -45,7 +45,8 @@ pub fn run(
     progress: &dyn Progress,
 ) -> Result<Fitted> {
     let method = chosen_method(&given)?;
-    // Both are about what the user gave, so they come before the defaults.
+    // The model stores the options that were given, and unused ones get a warning. Both must see only what the user
+    // gave, so they come before the defaults.
     let mut stored_options = given.stored(FIT_OPTIONS.iter().filter(|option| option.scope == Scope::Fit));
     let mut warnings = unused_options(&given, method.name());
     apply_method_defaults(&mut given)?;
@@ -124,11 +125,13 @@ fn check_enough_landmarks(count: usize, dim: usize) -> Result<()> {
     Ok(())
 }
 
-/// Mixes the outputs of the embedding's mapping, so that it gives the raw CVs from then on.
+/// Mixes the outputs of the embedding's mapping, so that it gives the raw CVs from then on. Returns those CVs on the
+/// landmarks and on the outermost samples.
 fn align(training: &Training, embedding: &mut Embedding) -> RawCvs {
     let points = training.points;
     let mapping = &mut embedding.mapping;
     // The range of the CVs needs the outputs of all samples, unless screening can find the outermost more cheaply.
+    // Screening estimates all roughly, and computes exactly only those that could be at an end.
     let mut on_samples = embedding.outputs.take();
     if on_samples.is_none() && !extremes::is_worth_screening(mapping, points.count()) {
         on_samples = Some(mapping.project(points, training.progress));
@@ -137,6 +140,8 @@ fn align(training: &Training, embedding: &mut Embedding) -> RawCvs {
         Some(on_samples) => on_samples.select_rows(&training.landmarks.indices),
         None => mapping.project_some(points, &training.landmarks.indices, &()),
     };
+    // This has a row for each CV, with its coefficient for each output. A refit matches the previous CVs, and a first
+    // fit only settles the signs.
     let mixing = match training.previous_coordinates {
         Some(previous) => alignment::following(&outputs, previous, &embedding.blocks, &embedding.stationary),
         None => alignment::conventional(&outputs, training.coordinates, training.options.dim),

@@ -41,7 +41,8 @@ const MAX_POINTS: usize = 5000;
 const SMALLEST_MEDIAN: f64 = 1e-12;
 /// The number of random pairs that give the bracket.
 const RANDOM_PAIRS: usize = 20_000;
-/// The ranks of its ends among them. It misses the median only if they mislead by over five standard errors.
+/// The bracket reaches from the 48th to the 52nd percentile of those pairs. It misses the true median only if they
+/// mislead by over five standard errors.
 const LOW_RANK: usize = RANDOM_PAIRS * 48 / 100;
 const HIGH_RANK: usize = RANDOM_PAIRS * 52 / 100;
 /// Each end is moved out by this share of itself, since the pass over all pairs rounds its distances differently.
@@ -87,6 +88,7 @@ pub fn median_squared_distance(points: &Points) -> Result<f64> {
 /// A narrow range around the median of some random pairs.
 fn likely_bracket(points: &Matrix) -> Bracket {
     let count = points.rows();
+    // The seed is fixed at 0. The pairs only decide how quickly the median is found.
     let mut generator = stream(0, Purpose::Bandwidth, 0);
     let mut distances = Vec::with_capacity(RANDOM_PAIRS);
     for _ in 0..RANDOM_PAIRS {
@@ -116,7 +118,7 @@ fn median_within(cloud: &PointCloud, bracket: Bracket) -> Option<f64> {
     Some((lower_middle + upper_middle) / 2.0)
 }
 
-/// Goes through the pairs of a point in `rows` and any later point. `tile` is work space.
+/// Tallies the squared distances between each point in `rows` and every later point. `tile` is work space.
 fn tally_rows(cloud: &PointCloud, rows: Range<usize>, bracket: Bracket, tile: &mut Matrix) -> Tally {
     let mut tally = Tally::default();
     for columns in blocks(cloud.count(), TILE) {
@@ -133,6 +135,7 @@ fn tally_rows(cloud: &PointCloud, rows: Range<usize>, bracket: Bracket, tile: &m
 }
 
 impl Tally {
+    /// Counts the distances below the bracket, and keeps those inside it.
     fn add(&mut self, distances: &[f64], bracket: Bracket) {
         self.below += distances.iter().filter(|&&distance| distance < bracket.low).count();
         // The bits of positive numbers sort as they do, and a distance below the bracket wraps round to a huge offset.

@@ -34,18 +34,19 @@ struct Piece {
 /// A few chosen landmarks, with what is needed to compute their rows of the remainder.
 struct Chosen {
     points: PointCloud,
-    /// A row with each one's column of L, and then a zero, since a matrix without columns would lose its rows.
+    /// A row for each landmark, with its column of L and then a zero. The zero is there for the rank 0, since a matrix
+    /// without columns would lose its rows.
     padded_factor: Matrix,
 }
 
 impl Chosen {
-    /// A row with each one's column of L.
+    /// A row for each chosen landmark, with its column of L.
     fn factor(&self) -> MatRef<'_, f64> {
         let rank = self.padded_factor.columns() - 1;
         self.padded_factor.view().subcols(0, rank)
     }
 
-    /// The remainder between each two of them.
+    /// The remainder between each two chosen landmarks. `gaussians` fills in G, from which `L'L` is then taken.
     fn remainder_among(&self) -> Matrix {
         let count = self.points.count();
         let mut remainder = Matrix::default();
@@ -68,7 +69,8 @@ pub struct CholeskyFactor {
 }
 
 impl CholeskyFactor {
-    /// `points` are the landmarks, scaled to the bandwidth 1.
+    /// Adds pivots until L has `max_rank` rows, or no landmark is left that is worth one. `points` are the landmarks,
+    /// scaled to the bandwidth 1.
     pub fn new(points: &PointCloud, max_rank: usize) -> Self {
         let mut pieces = Vec::new();
         for landmarks in blocks(points.count(), PIECE) {

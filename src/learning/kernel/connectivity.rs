@@ -41,7 +41,7 @@ pub fn spanning_links(count: usize, distance_between: impl Fn(usize, usize) -> f
     links
 }
 
-/// Of several that are equally near, it gives the first.
+/// The position of the outsider that is nearest to the tree. Of several that are equally near, it gives the first.
 fn position_of_nearest(outsiders: &[Outsider]) -> usize {
     let positions = 0..outsiders.len();
     positions.min_by(|&a, &b| outsiders[a].to_tree.total_cmp(&outsiders[b].to_tree)).unwrap_or(0)
@@ -53,8 +53,8 @@ pub fn check_connected(landmarks: &Matrix, epsilon: f64) -> Result<()> {
     check_links(&links, epsilon)
 }
 
-/// The same from the result of [`spanning_links`].
-/// The error has the sizes of the parts, and a bandwidth that joins them.
+/// Fails if a link that [`spanning_links`] found is too long for this bandwidth. The error has the sizes of the parts,
+/// and a bandwidth that joins them.
 pub fn check_links(links: &[f64], epsilon: f64) -> Result<()> {
     // Prim's algorithm finishes each part before it takes a long link to the next.
     let mut sizes = Vec::new();

@@ -26,7 +26,7 @@ const TOLERANCE: f64 = 1e-5;
 /// Lower log-weights are raised to this, which is still finite in single precision.
 const LOWEST_LOG_WEIGHT: f64 = -1e30;
 
-/// Whether [`log_densities`] would gain from groups.
+/// Whether there are so many pairs of a landmark and a sample that [`log_densities`] would gain from groups.
 pub fn wants_groups(landmarks: usize, samples: usize) -> bool {
     landmarks * samples > MAX_DOUBLE_PAIRS
 }
@@ -104,7 +104,7 @@ impl WeightedSamples<'_> {
         sums.iter().map(LogSum::logarithm).collect()
     }
 
-    /// The densities, where each landmark leaves out the groups of samples that provably add next to nothing.
+    /// The log-densities, where each landmark leaves out the groups of samples that provably add next to nothing.
     fn sum_by_group(&self, landmarks: &[usize], groups: &[u32], progress: &dyn Progress) -> Vec<f64> {
         let members = members_of_groups(groups);
         // A landmark's home is the group that it is in.
@@ -115,6 +115,7 @@ impl WeightedSamples<'_> {
             let at_home: Vec<usize> = (0..landmarks.len()).filter(|&position| homes[position] == group).collect();
             self.add_group(&mut densities, landmarks, &at_home, samples, &());
         }
+        // Any other group is added to a landmark only if its ceiling, the most that it could add, is not negligible.
         let centres = parallel::map(&members, |samples| self.centre(samples));
         let coordinates = self.coordinates_of::<f64>(landmarks);
         let log_negligible_share = (TOLERANCE / members.len() as f64).ln();
@@ -163,7 +164,8 @@ impl WeightedSamples<'_> {
         mean
     }
 
-    /// The ceiling of the group that has these `samples` and this `centre`, given the `centres` of all groups.
+    /// Builds the [`Ceiling`] of the group that has these `samples` and this `centre`, given the `centres` of all
+    /// groups.
     fn ceiling(&self, samples: &[usize], centre: &[f64], centres: &[Vec<f64>]) -> Ceiling {
         let gaps = Matrix::from_fn(centres.len(), centre.len(), |home, axis| centres[home][axis] - centre[axis]);
         let mut sums = vec![LogSum::empty(); gaps.rows()];
@@ -238,6 +240,7 @@ fn add_tile<T: Real>(sums: &mut [LogSum<T>], tile: &mut Matrix<T>, log_weights: 
         }
         let largest = maximum(exponents).at_least(sum.largest);
         let earlier_terms = sum.total * (sum.largest - largest).double().fast_exp();
+        // `exponentiate` replaces each exponent by `exp(exponent - largest)`, and gives the sum of those.
         sum.total = earlier_terms + exponentiate(exponents, largest).double();
         sum.largest = largest;
     });

@@ -39,7 +39,7 @@ impl<T: Real> PointCloud<T> {
         self.fill_tile(rows, other, columns, tile, |distance| distance);
     }
 
-    /// The same with `exp(-distance^2)`. Points are scaled beforehand, so that the bandwidth is 1.
+    /// As [`Self::distances`], but fills in `exp(-distance^2)`. The points must be scaled so that the bandwidth is 1.
     pub fn gaussians(&self, rows: Range<usize>, other: &Self, columns: Range<usize>, tile: &mut Matrix<T>) {
         self.fill_tile(
             rows,

@@ -14,8 +14,8 @@ pub const MANY_LANDMARKS: usize = 4096;
 const MAX_SINGLE_REACH: f64 = 30.0;
 /// Single precision drops an entry whose `distance^2 / epsilon` is larger.
 const SINGLE_CUTOFF: f64 = 60.0;
-/// Such an entry stays negligible while the logarithms of the weights that it is multiplied by differ by
-/// less than this.
+/// A dropped entry stays negligible while the logarithms of the landmarks' weights, which it is multiplied by, differ
+/// by less than this.
 const HARMLESS_LOG_RANGE: f64 = 35.0;
 /// The relative accuracy of eigenvectors that each precision allows.
 const SINGLE_ACCURACY: f64 = 1e-7;
@@ -44,7 +44,8 @@ pub fn suits_single_precision(landmarks: &Matrix, epsilon: f64, log_range: f64) 
         largest_square = largest_square.max(squared_length);
     }
     let reach = largest_square / epsilon;
-    // Two landmarks are at most twice as far from each other as the outermost is from the centre, and this is a square.
+    // Two landmarks are at most twice as far from each other as the outermost is from the centre. So no
+    // `distance^2 / epsilon` exceeds 4 times the reach.
     let drops_no_entry = 4.0 * reach < SINGLE_CUTOFF;
     let keeps_what_matters = drops_no_entry || log_range < HARMLESS_LOG_RANGE;
     landmarks.rows() > MANY_LANDMARKS && reach < MAX_SINGLE_REACH && keeps_what_matters
@@ -62,7 +63,7 @@ impl GaussianKernel {
         Self { storage }
     }
 
-    /// From the squared distance between each two landmarks.
+    /// Builds the kernel from a table of the squared distance between each two landmarks, and stores all of it.
     pub fn from_distances(distances: &Matrix, epsilon: f64) -> Self {
         let mut entries = distances.clone();
         for entry in entries.values_mut() {

@@ -16,7 +16,8 @@ use crate::support::numerics::simd::{add_scaled, dot, scale, sum, vectorized};
 use crate::support::numerics::{Matrix, Real};
 use faer::Accum;
 
-/// L gets a row for this many landmarks, within the two limits, so that it costs a part of what one exact product does.
+/// L gets one row for every so many landmarks, within the two limits below. Building it then costs only a part of what
+/// one exact product does.
 const LANDMARKS_PER_RANK: usize = 64;
 const LOWEST_RANK: usize = 192;
 const HIGHEST_RANK: usize = 320;
@@ -41,6 +42,7 @@ const SMALLEST_NEW_SHARE: f64 = 1e-20;
 pub struct LowRankKernel {
     /// The landmarks, scaled to the bandwidth 1.
     points: Matrix,
+    /// L. Its `remainders` are the diagonal of E.
     factor: CholeskyFactor,
     /// The landmarks that are probes, and their rows of E.
     probes: Vec<usize>,
@@ -89,7 +91,9 @@ impl LowRankKernel {
 
     /// Estimates the largest eigenvalue of `diag(scales) E diag(scales)`.
     ///
-    /// A row of E over the root of its diagonal entry is a part of E of rank 1. Its eigenvalue is its squared length.
+    /// A probe's row e of E, with its diagonal entry d, gives `e' e / d`, which is a part of E of rank 1. After the
+    /// scaling, the one eigenvalue of that part is the squared length of the scaled e, over d. The result is the
+    /// largest of those.
     pub fn largest_remainder(&self, scales: &[f64]) -> f64 {
         let mut largest: f64 = 0.0;
         for (row, &probe) in self.probed_rows.each_row().zip(&self.probes) {
@@ -114,7 +118,9 @@ impl LowRankKernel {
         self.correction = Some(Correction { basis, remainders, halves });
     }
 
-    /// For each row of `vectors`. They leave out the rounding of single precision, which the whole kernel has too.
+    /// Estimates the error of the kernel's product with each row of `vectors`.
+    ///
+    /// The estimates leave out the rounding of single precision, which the whole kernel has too.
     pub fn error_bounds(&self, vectors: &Matrix) -> Vec<ErrorBounds> {
         // Only the part of a vector v that lies outside the basis has an error. With u = (1 - P) v, it is Eu - P'Eu.
         // The correction knows the second term, and the probes measure the first at some landmarks.
@@ -126,7 +132,8 @@ impl LowRankKernel {
             known_errors = Matrix::product(overlaps(&outside, remainders).view(), basis.duals.view());
         }
         let probed_errors = Matrix::product(outside.view(), self.probed_rows.view().transpose());
-        // No entry of E exceeds the product of two of these, so a landmark's error is taken to grow with its root.
+        // No entry `E(k, l)` exceeds `sqrt(E(k, k)) sqrt(E(l, l))`. So the error at a landmark is taken to be in
+        // proportion to the root of its diagonal entry, with a factor that the probes measure.
         let roots: Vec<f64> = self.factor.remainders.iter().map(|value| (value + REMAINDER_FLOOR).sqrt()).collect();
 
         let mut bounds = Vec::new();
@@ -138,13 +145,15 @@ impl LowRankKernel {
             for (root, known) in roots.iter().zip(known_errors.row(row)) {
                 of_entries.push(root * error_per_root + known.abs() + rounding);
             }
+            // The error of `v' G v` is `u' E u`, which is at most the sum of `|u|` times the error of each entry of Eu.
             let summed_roots: f64 = outside.row(row).iter().zip(&roots).map(|(value, root)| value.abs() * root).sum();
             bounds.push(ErrorBounds { of_entries, of_square: summed_roots * error_per_root });
         }
         bounds
     }
 
-    /// `errors` has an entry for each probe, and `roots` one for each landmark.
+    /// The largest ratio, among the probes, of the error to the root of E's diagonal entry. `errors` has an entry for
+    /// each probe, and `roots` one for each landmark.
     fn largest_error_per_root(&self, errors: &[f64], roots: &[f64]) -> f64 {
         let mut largest: f64 = 0.0;
         for (error, &probe) in errors.iter().zip(&self.probes) {
@@ -170,6 +179,7 @@ impl Kernel for LowRankKernel {
     }
 }
 
+/// The landmarks whose rows of E are computed exactly: those where `L'L` is worst, and a draw that favours bad ones.
 fn choose_probes(factor: &CholeskyFactor) -> Vec<usize> {
     let remainders = &factor.remainders;
     let mut probes: Vec<usize> = (0..remainders.len()).collect();

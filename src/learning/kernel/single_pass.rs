@@ -2,7 +2,8 @@
 //!
 //! None of the kernel is stored. The landmarks x are cut into bands, and the square tile of the kernel between two
 //! bands is computed, used and forgotten. G is symmetric, so a tile above the diagonal serves for its mirror image too.
-//! `gemm` is a matrix product.
+//!
+//! `gemm(target, Accum::Replace, a, b, factor)` sets `target` to `factor` times the matrix product of a and b.
 
 use crate::support::numerics::matrix::blocks;
 use crate::support::numerics::simd::{add_scaled, dot, vectorized};
@@ -35,7 +36,7 @@ struct Band {
 }
 
 impl Band {
-    /// Each of `vectors` is divided by its entry in `units`.
+    /// Prepares the band of these `landmarks`. Each row of `vectors` is divided by its entry in `units`.
     fn new(landmarks: Range<usize>, points: &Matrix, vectors: &Matrix, units: &[f64]) -> Self {
         let width = points.columns();
         let mut left = Matrix::zeros(landmarks.len(), width + 2);
@@ -133,7 +134,7 @@ fn compute_tile(row_band: &Band, column_band: &Band, tile: &mut Matrix<f32>) {
     });
 }
 
-/// Sums over many tiles are kept in double precision, so that their rounding errors do not pile up.
+/// Adds one tile's `product` to `sums`. Those are in double precision, so that rounding errors do not pile up.
 fn add(sums: &mut Matrix, product: &Matrix<f32>) {
     vectorized!(for (sum, value) in sums.values_mut().iter_mut().zip(product.values()) {
         *sum += value.double();

@@ -49,7 +49,8 @@ impl<T: Real> Tiles<T> {
         tiles
     }
 
-    /// The first tiles of a row. Each row caches the same fraction, so that all threads have to recompute alike.
+    /// Computes the tiles that a row caches: a `fraction` of them, from the diagonal on. Each row caches the same
+    /// fraction, so that all threads have about as much to recompute.
     fn compute_start_of_row(&self, row: usize, fraction: f64) -> Vec<Matrix<T>> {
         let from_diagonal = self.ranges.len() - row;
         let count = (from_diagonal as f64 * fraction) as usize;
@@ -102,7 +103,7 @@ impl<T: Real> Tiles<T> {
     }
 }
 
-/// Gives what the share of some number adds to the product with a block.
+/// A function that takes a block of vectors and the number of a share, and gives what that share adds to the product.
 type MultiplyShare<'a> = dyn Fn(&[Entries], usize) -> Vec<Entries> + Sync + 'a;
 
 /// Takes the rows of `vectors` block by block, spreads the shares over the threads, and adds up their results.

@@ -29,7 +29,7 @@ const EFFORT_OF_FETCHING: usize = 64;
 const GROUP: usize = 16;
 /// A batch is drawn from about this many of the farthest samples.
 const CANDIDATES: usize = 65_536;
-/// One sample in this many is looked at to tell how far those are.
+/// To estimate the distance that those candidates reach, one sample in this many is looked at.
 const SURVEY_STEP: usize = 61;
 /// A distance under this share of the outermost sample's is rounding error, and the two samples are duplicates.
 const ROUNDING_SHARE: f64 = 1e-13;
@@ -56,6 +56,8 @@ pub fn farthest_first(points: &Points, count: usize, radius: f64, progress: &dyn
     let least_distance = (radius * radius).max(rounding);
     let mut cells =
         Cells { centers: vec![outermost.sample], membership: vec![0; points.count()], radius: f64::INFINITY };
+    // The patches keep each sample's nearest landmark, and its distance from it, in `members`. `assign` is the pass
+    // that brings those up to date with the new landmarks.
     let mut patches = Patches::new(points.count(), SIDES_OF_TRIANGLE * rounding.sqrt());
     // How many landmarks all samples have been compared with. A batch that adds none ends the selection.
     let mut assigned = 0;
@@ -81,7 +83,7 @@ struct Outermost {
     distance: f64,
 }
 
-/// Of several that are equally far, it gives the first.
+/// Finds the sample that is farthest from the mean. Of several that are equally far, it gives the first.
 fn outermost(points: &Points) -> Outermost {
     let mut best = Outermost { sample: 0, distance: 0.0 };
     for found in parallel::map(blocks(points.count(), SAMPLES_PER_JOB), |samples| outermost_among(points, samples)) {
@@ -114,7 +116,7 @@ struct Candidate {
     distance_bits: u64,
     /// Of two that are equally far, the earlier sample wins.
     sample: Reverse<u32>,
-    /// How many landmarks of the batch its distance allows for.
+    /// How many landmarks of the batch it has been compared with.
     compared: u32,
 }
 
@@ -180,6 +182,7 @@ struct Batch {
 }
 
 impl Batch {
+    /// Adds the coordinates of a new landmark, in the next free place of the last group.
     fn push(&mut self, landmark: &[f64]) {
         let group = self.count / GROUP;
         let place = self.count % GROUP;

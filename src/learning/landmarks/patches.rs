@@ -58,7 +58,8 @@ struct NewLandmarks {
 }
 
 impl Patches {
-    /// At first, no sample has a landmark within any distance.
+    /// Starts with no landmarks, so that each of the `samples` is infinitely far from its nearest. `slack` is the
+    /// rounding error to allow for in the triangle inequality.
     pub fn new(samples: usize, slack: f64) -> Self {
         let mut members = Vec::with_capacity(samples);
         for sample in 0..samples as u32 {
@@ -101,6 +102,7 @@ impl Patches {
     }
 }
 
+/// The coordinates of some samples, in the form whose `distances` fills a table with squared distances.
 fn cloud_of(points: &Points, samples: &[usize]) -> PointCloud {
     PointCloud::new(points.gather(samples.iter().copied()))
 }

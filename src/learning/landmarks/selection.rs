@@ -24,7 +24,10 @@ pub struct Landmarks {
 }
 
 impl Landmarks {
-    /// Takes at most `limit`. With a `RADIUS`, the options may leave the kind of selection and the count open.
+    /// Chooses the landmarks as the options ask, and fails if they ask for more than the method's `limit`.
+    ///
+    /// `log_weights` has an entry for each sample. With a `RADIUS`, the options may leave the kind of selection and the
+    /// count open. The selection is then by distance, and goes on up to the limit.
     pub fn select(
         points: &Points,
         log_weights: &[f64],
@@ -49,11 +52,12 @@ impl Landmarks {
             return Ok(Self::from_all(total, log_weights));
         }
         if selection == Selection::Tempered {
-            // The power 0 gives all samples the same chance.
+            // A sample's chance grows as its weight to this power. The power 0 gives all samples the same chance.
             let power = if options.reweighting == Reweighting::None { 0.0 } else { 1.0 / options.tau };
             let drawn = tempered::draw(log_weights, power, count, options.seed);
             return Ok(Self::from_draw(&drawn, log_weights));
         }
+        // Each new landmark is the sample farthest from those before it. Without a radius, only the count stops that.
         let cells = farthest_first(points, count, options.radius.unwrap_or(0.0), progress);
         Ok(Self::from_cells(&cells, log_weights))
     }
@@ -102,8 +106,10 @@ impl Landmarks {
         self.log_counts.push(log_count);
     }
 
-    /// The log-weights that a fit should use, after `REWEIGHTING` and `WEIGHT_POWER`.
-    /// Reported ones are always the true ones.
+    /// The log-weights that a fit should use, after `REWEIGHTING` and `WEIGHT_POWER`. The latter raises the weights to
+    /// a power: the default 1 describes equilibrium, and 0 treats all landmarks alike.
+    ///
+    /// The weights that a model reports stay the true ones.
     pub fn training_log_weights(&self, options: &FitOptions) -> Vec<f64> {
         // Without reweighting all samples count alike, so a landmark weighs as much as their number.
         let source = if options.reweighting == Reweighting::None { &self.log_counts } else { &self.log_weights };

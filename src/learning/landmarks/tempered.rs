@@ -20,6 +20,7 @@ pub struct Drawn {
 /// The chance of a sample is `min(1, c * weight^power)`, where the factor c makes the chances add up to `count`.
 pub fn draw(log_weights: &[f64], power: f64, count: usize, seed: u64) -> Vec<Drawn> {
     let heaviest = largest(log_weights);
+    // These are the logarithms of the tempered weights, of which the largest is 1.
     let tempered: Vec<f64> = log_weights.iter().map(|value| (value - heaviest) * power).collect();
     let log_factor = log_normalizer(&tempered, count);
     let log_chance = |sample: usize| (tempered[sample] + log_factor).min(0.0);

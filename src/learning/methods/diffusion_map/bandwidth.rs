@@ -1,6 +1,10 @@
 //! Chooses the bandwidth `epsilon` of a diffusion map's kernel, `exp(-distance^2 / epsilon)`.
 //!
 //! The user may give a number, or ask for the median squared distance. Otherwise the choice depends on the kind of map.
+//!
+//! `Modes::Leading` takes the map's first eigenvectors, its modes, as the CVs. `Modes::Slow` combines them into CVs for
+//! biasing. A local metric is the Mahalanobis distance. The other metrics that are not Euclidean give kinetic maps,
+//! whose CVs are scaled by their timescales.
 
 use super::mahalanobis::LocalMetric;
 use super::options::{DiffusionMapOptions, Metric, Modes};
@@ -21,8 +25,9 @@ const WIDEST_GAP: f64 = 3.0;
 /// The share of the pairs that lie within the median.
 const HALF: f64 = 0.5;
 
-/// `local_metric` has the distances between landmarks, if those are not Euclidean.
+/// Gives the bandwidth. `local_metric` has the distances between landmarks, if those are not Euclidean.
 pub fn choose(training: &Training, options: &DiffusionMapOptions, local_metric: Option<&LocalMetric>) -> Result<f64> {
+    // This is `None` if the user left the choice to the method.
     let asked = BandwidthOptions::read(training.given)?.epsilon;
     if let Some(metric) = local_metric {
         return for_local_metric(metric, asked, options.modes);
@@ -37,7 +42,9 @@ pub fn choose(training: &Training, options: &DiffusionMapOptions, local_metric: 
     }
 }
 
-/// It fails if the landmarks fall apart into separate groups at that bandwidth.
+/// The bandwidth for a local metric. Fails if the landmarks fall apart into separate groups at that bandwidth.
+///
+/// `quantile` gives the squared distance within which a share of the pairs of landmarks lie.
 fn for_local_metric(metric: &LocalMetric, asked: Option<Bandwidth>, modes: Modes) -> Result<f64> {
     // These are the squared lengths of the shortest links that join all landmarks.
     let links = spanning_links(metric.distances.rows(), |a, b| metric.distances[(a, b)]);

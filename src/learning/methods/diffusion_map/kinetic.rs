@@ -21,7 +21,7 @@ const SMALLEST_FACTOR: f64 = 1e-3;
 pub struct KineticCvs {
     /// A row of CVs for each sample.
     pub outputs: Matrix,
-    /// Those of all combinations, the slowest first, even of those that are no CVs.
+    /// The timescales of all combinations, the slowest first, even of those that do not become CVs.
     pub timescales: Vec<f64>,
 }
 
@@ -40,6 +40,8 @@ pub fn scale(training: &Training, mapping: &mut Mapping, metric: Metric, lag: us
     } else {
         pairs_across_intervals(training.sources, measured_lag)
     };
+    // This is time-lagged independent component analysis. It gives the combinations of the modes that stay most alike
+    // between the two samples of a pair, the slowest first.
     let combinations = lagged_modes(&outputs, &pairs, &weights);
     if combinations.len() < dim {
         fail!(
@@ -60,6 +62,7 @@ pub fn scale(training: &Training, mapping: &mut Mapping, metric: Metric, lag: us
     Ok(KineticCvs { outputs: outputs.mix_columns(&mixing), timescales })
 }
 
+/// What a combination with this timescale is multiplied by, in a commute map or else in a kinetic one.
 fn scale_factor(metric: Metric, timescale: f64, lag: usize) -> f64 {
     let factor = if metric == Metric::Commute { (timescale / 2.0).sqrt() } else { (-(lag as f64) / timescale).exp() };
     factor.max(SMALLEST_FACTOR)

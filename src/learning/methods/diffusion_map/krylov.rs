@@ -6,7 +6,8 @@
 //!
 //! Directions are added a block at a time. Blocks resolve the clusters of eigenvalues that deep wells cause, which a
 //! single-vector method finds only by luck, and they read the kernel once for eight vectors.
-//! `gemm` is a matrix product.
+//!
+//! `gemm(target, Accum::Replace, a, b, factor)` sets `target` to `factor` times the matrix product of a and b.
 
 use super::markov::{MarkovOperator, overlap};
 use crate::learning::kernel::BLOCK;
@@ -22,11 +23,11 @@ const KEPT_AT_RESTART: usize = 48;
 const MAX_ITERATIONS: usize = 2000;
 /// The residual, and so the greatest possible error, of an eigenvalue whose vector is not needed.
 const EIGENVALUE_TOLERANCE: f64 = 1e-6;
-/// With a rough operator, such an eigenvalue need only be this many times as accurate as a vector could be.
+/// If the operator is itself inexact, that tolerance is widened to the operator's accuracy divided by this.
 const EIGENVALUE_GAIN: f64 = 10.0;
 /// A residual of this length is rounding error, and gives no direction.
 const ROUNDING: f64 = 1e-14;
-/// So no residual has to be shorter than this.
+/// No residual has to be shorter than this, which is just above rounding error.
 const STRICTEST_TOLERANCE: f64 = 2e-14;
 
 /// Eigenvalues in descending order, with a row for each vector and for its product with the operator.
@@ -70,6 +71,7 @@ pub fn solve(
     guesses: Option<Matrix>,
     progress: &dyn Progress,
 ) -> Option<Eigenpairs> {
+    // The random directions come from a fixed seed, 0, so the same operator always gives the same result.
     let mut generator = stream(0, Purpose::Eigensolver, 0);
     let mut space = Subspace::new(operator.size());
     let mut directions = Vec::new();
@@ -102,7 +104,9 @@ struct Verdict {
     directions: Vec<Vec<f64>>,
 }
 
-/// Checks the first `count` pairs. The first `needed_vectors` of them must have the relative `accuracy`.
+/// Says whether the first `count` pairs have converged, and which residuals should extend the basis.
+///
+/// The first `needed_vectors` pairs must have the relative `accuracy`. Of the others, only the eigenvalue must hold.
 fn judge(pairs: &Eigenpairs, count: usize, needed_vectors: usize, accuracy: f64) -> Verdict {
     let mut has_converged = pairs.values.len() >= count;
     let mut directions = Vec::new();
@@ -138,13 +142,13 @@ struct Subspace {
 }
 
 impl Subspace {
-    /// An empty one, for vectors with `size` entries.
+    /// An empty subspace, for vectors with `size` entries.
     fn new(size: usize) -> Self {
         let empty = Matrix::zeros(0, size);
         Self { basis: empty.clone(), products: empty, projection: Matrix::zeros(MAX_BASIS, MAX_BASIS) }
     }
 
-    /// One whose basis is the vectors of these pairs.
+    /// The subspace whose basis is the vectors of these pairs.
     fn restarted(pairs: Eigenpairs) -> Self {
         let mut projection = Matrix::zeros(MAX_BASIS, MAX_BASIS);
         let count = pairs.values.len();
@@ -156,7 +160,8 @@ impl Subspace {
     /// Adds the first [`BLOCK`] directions that are new. If they are too few, random ones fill up the block.
     fn expand(&mut self, operator: &MarkovOperator, directions: Vec<Vec<f64>>, generator: &mut Generator) {
         let old_count = self.basis.rows();
-        // The basis never holds the operator's trivial eigenvector, so it has room for one vector fewer than there are.
+        // The operator has a known eigenvector, the trivial one, which is kept out of the basis. So the basis can hold
+        // one vector fewer than a vector has entries.
         let wanted = (old_count + BLOCK).min(operator.size() - 1);
         let attempts = directions.len() + BLOCK;
         let mut directions = directions.into_iter();
@@ -165,11 +170,13 @@ impl Subspace {
             if self.basis.rows() == wanted {
                 break;
             }
+            // This adds the part of the direction that is orthogonal to the basis, if there is one.
             operator.extend_basis(&mut self.basis, &mut direction);
         }
         let count = self.basis.rows();
         let new_vectors = self.basis.select_rows(&Vec::from_iter(old_count..count));
         let new_products = operator.apply(&new_vectors);
+        // Entry (i, j) of the projection is `b_i.S b_j`, for the basis vectors b. Only the new rows are computed.
         let new_rows = self.projection.view_mut().submatrix_mut(old_count, 0, count - old_count, count);
         f64::gemm(new_rows, Accum::Replace, new_products.view(), self.basis.view().transpose(), 1.0);
         self.products.extend(new_products.values());

@@ -25,8 +25,9 @@ const BASE_STEPS: usize = 20;
 const STEPS_PER_COORDINATE: usize = 4;
 /// The run must have this many times that minimum, or nothing about the covariances would be local.
 const FEWEST_NEIGHBOURHOODS: usize = 2;
-/// In a long run, a landmark takes one in this many of all steps, up to a multiple of the minimum.
+/// In a long run, a landmark's covariance uses the number of all steps divided by this.
 const NEIGHBOURHOODS: usize = 300;
+/// It never uses more than this many times the minimum.
 const LARGEST_MULTIPLE: usize = 10;
 /// A step between unrelated samples has 4 times the variance of its middle. From this ratio on, steps are not short.
 const UNRELATED_VARIANCE_RATIO: f64 = 3.0;
@@ -42,6 +43,8 @@ pub struct LocalMetric {
 }
 
 impl LocalMetric {
+    /// Finds each landmark's precision, and the distances between landmarks. Fails if the data is too large for that,
+    /// or if its steps are too few or too long.
     pub fn estimate(training: &Training) -> Result<Self> {
         let landmarks = training.coordinates;
         let width = training.points.width();
@@ -69,6 +72,10 @@ impl LocalMetric {
     }
 }
 
+/// The squared distance between each two landmarks.
+///
+/// `local_distance` gives `(y - x).P(y - x)` with the precision of x alone. The mean of both directions is symmetric,
+/// as a kernel must be.
 fn mutual_distances(landmarks: &Matrix, precisions: &Matrix) -> Matrix {
     let count = landmarks.rows();
     // These two are work space.
@@ -99,7 +106,7 @@ struct Nearness {
 }
 
 impl Steps {
-    /// Fails if the steps are too few or too long.
+    /// Gathers the steps between successive samples of each walker. Fails if they are too few or too long.
     fn collect(training: &Training) -> Result<Self> {
         let all_pairs = successive_pairs(training.sources);
         let mut starts = Vec::new();
@@ -136,7 +143,8 @@ impl Steps {
     /// The entries of the inverse covariance of the steps that are nearest to a landmark.
     fn precision_near(&self, landmark: &[f64]) -> Vec<f64> {
         let width = landmark.len();
-        // Short steps have a mean of nearly 0, so none is taken off.
+        // These are the sums over the steps of the products of each two coordinates' changes. Short steps have a mean
+        // of nearly 0, so none is taken off.
         let sums = column_products(&self.changes.select_rows(&self.nearest_to(landmark)));
         let covariance = DMatrix::from_fn(width, width, |row, column| {
             let ridge = if row == column { RIDGE * self.variances[row] } else { 0.0 };

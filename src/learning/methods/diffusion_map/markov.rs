@@ -27,6 +27,7 @@ pub struct MarkovOperator<'a> {
 }
 
 impl<'a> MarkovOperator<'a> {
+    /// `factors` has the r of each landmark.
     pub fn new(kernel: &'a dyn Kernel, factors: &[f64]) -> Self {
         // The weights of all jumps from landmark k add up to `r_k sums_k`, and pi is in proportion to that.
         let sums = kernel.multiply_one(factors);
@@ -50,7 +51,7 @@ impl<'a> MarkovOperator<'a> {
         self.kernel.accuracy()
     }
 
-    /// pi.
+    /// The stationary distribution pi, with an entry for each landmark.
     pub fn stationary(&self) -> Vec<f64> {
         self.trivial.iter().map(|root| root * root).collect()
     }

@@ -88,8 +88,10 @@ fn candidate_count(options: &DiffusionMapOptions) -> Option<usize> {
     }
 }
 
-/// Finds the modes with the cheapest form of the kernel that is accurate enough.
-/// `megabytes` may be spent on caching it.
+/// Finds the modes with the cheapest form of the kernel that is accurate enough. `megabytes` may be spent on caching
+/// it.
+///
+/// A `local_metric` has Mahalanobis distances between the landmarks, which then replace the Euclidean ones.
 fn find_spectrum(
     problem: &Problem,
     landmarks: &Matrix,
@@ -115,8 +117,8 @@ fn find_spectrum(
     problem.solve(&kernel, is_euclidean)
 }
 
-/// A mapping with an output for each mode.
-/// At any point, that is the mode's mean over the landmarks that it would jump to.
+/// Turns the spectrum into a mapping with an output for each mode. At any point, that output is the mode's mean over
+/// the landmarks that the walk would jump to from there.
 fn embed_by_modes(
     problem: &Problem,
     spectrum: Spectrum,
@@ -124,8 +126,10 @@ fn embed_by_modes(
     local_metric: Option<LocalMetric>,
 ) -> Embedding {
     let Spectrum { factors, stationary, mut eigenvalues, modes } = spectrum;
+    // A block is a group of modes with nearly the same eigenvalue, which a refit may rotate into each other.
     let blocks = degenerate_blocks(&eigenvalues[..modes.rows()], problem.training.options.dim);
     let outputs = known_outputs(problem, &eigenvalues, &modes);
+    // A jump to a landmark has the weight of the kernel times that landmark's reweighting factor.
     let log_factors = factors.iter().map(|factor| factor.ln()).collect();
     let kernel = KernelMap { landmarks, log_factors, epsilon: problem.epsilon, coefficients: modes };
     let mapping = match local_metric {

@@ -6,6 +6,10 @@
 //! That error is made of modes with smaller eigenvalues, so multiplying by S again and again removes it. A Chebyshev
 //! polynomial of S, the filter, does so with far fewer products. After each filter the vectors are separated again, by
 //! Gram-Schmidt and Jacobi rotations. Those keep each entry's relative accuracy, which a general eigensolver would not.
+//!
+//! `Eigenpairs` holds the eigenvalues in descending order, the vectors v as rows, and their products `S v`. The
+//! residual `S v - value v` is the error of a pair. `largest_value` of a vector is its largest absolute entry after the
+//! division by `sqrt(pi)`.
 
 use super::krylov::Eigenpairs;
 use super::markov::{MarkovOperator, overlap};
@@ -19,8 +23,8 @@ const MAX_PRODUCTS: usize = 20_000;
 const MAX_DEGREE: usize = 100;
 /// A filter may favour the first mode by at most this factor, or the later ones would drown in it.
 const MAX_GAIN: f64 = 1e6;
-/// Further modes speed the iteration up.
-/// But with an eigenvalue under this share of the last wanted one, they are noise.
+/// Modes past the wanted ones are carried along, since they speed the iteration up. But those with an eigenvalue under
+/// this share of the last wanted one are noise, and are dropped.
 const FAINTEST_HELPER: f64 = 1e-3;
 /// A filter damps all modes up to a margin below the last eigenvalue, as a share of it. A wide margin is quick on
 /// distant modes, and a narrow one reaches close ones, so these take turns.
@@ -55,6 +59,7 @@ pub fn refine(
         }
         let last_value = pairs.values[pairs.values.len() - 1];
         let edge = (1.0 - margin) * last_value;
+        // The degree is that which would remove the excess from the last wanted mode, as far as the limits allow.
         let degree_needed = excess.ln() / log_gain_per_degree(pairs.values[count - 1], edge);
         let degree_allowed = MAX_GAIN.ln() / log_gain_per_degree(pairs.values[0], edge);
         let degree = (degree_needed.min(degree_allowed) as usize).min(MAX_DEGREE);
@@ -82,6 +87,8 @@ fn largest_excess(operator: &MarkovOperator, pairs: &Eigenpairs, count: usize) -
 }
 
 /// The logarithm of the factor by which each degree of the filter favours a mode over those below `edge`.
+///
+/// Past x = 1, the Chebyshev polynomial of degree n is `cosh(n acosh(x))`, which grows as `exp(n acosh(x))`.
 fn log_gain_per_degree(eigenvalue: f64, edge: f64) -> f64 {
     (2.0 * eigenvalue / edge - 1.0).acosh()
 }
@@ -104,7 +111,7 @@ fn chebyshev_filter(operator: &MarkovOperator, vectors: Matrix, edge: f64, degre
     current
 }
 
-/// Gives nothing if a row is a combination of those before it.
+/// Makes the rows orthonormal by the Gram-Schmidt method. Gives nothing if one is a combination of those before it.
 fn orthonormal_basis(operator: &MarkovOperator, mut vectors: Matrix) -> Option<Matrix> {
     let mut basis = Matrix::zeros(0, operator.size());
     for vector in vectors.each_row_mut() {
@@ -147,6 +154,7 @@ fn decouple(vectors: &mut Matrix, products: &mut Matrix, first: usize, second: u
     rotate_rows(products, first, second, angle);
 }
 
+/// Turns two rows in their plane by `angle`, in radians.
 fn rotate_rows(matrix: &mut Matrix, first: usize, second: usize, angle: f64) {
     let (sine, cosine) = angle.sin_cos();
     for column in 0..matrix.columns() {

@@ -26,9 +26,9 @@ const PAIRS_PER_MODE: usize = 10;
 const DISCOUNT: f64 = 0.85;
 /// Every score starts at this, which leaves the choice to the order if no output has a new direction.
 const BASE_SCORE: f64 = 1e-3;
-/// These are added to squared lengths, so that nothing is divided by 0: that of a gradient, and that of what is left of
-/// a unit vector.
+/// This is added to the squared length of a gradient, so that nothing is divided by 0.
 const GRADIENT_GUARD: f64 = 1e-300;
+/// The same for what is left of a gradient of length 1, once other directions are taken out of it.
 const DIRECTION_GUARD: f64 = 1e-12;
 
 /// Replaces the outputs of `mapping` by `DIM` combinations of them, and gives those in a row for each sample.
@@ -65,6 +65,8 @@ fn slowest_first(outputs: &Matrix, sources: &[Source]) -> Option<DMatrix<f64>> {
     // Both are sums over the samples, and not means.
     let spread = covariance_matrix(outputs) * outputs.rows() as f64;
     let change = column_products(&changes);
+    // This solves `change c = rate spread c` for the coefficients c of each combination, the smallest rate first. A
+    // ridge is added to the diagonal of its matrix.
     let modes = slowest_modes(&spread, &change, Ridge { spread: 0.0, change: RIDGE * spread.trace() });
     if modes.len() < count {
         return None;
@@ -79,8 +81,8 @@ fn slowest_first(outputs: &Matrix, sources: &[Source]) -> Option<DMatrix<f64>> {
     Some(mixing)
 }
 
-/// Chooses `dim` outputs: the first, and then each time the one whose gradient stands most across those of
-/// the chosen ones.
+/// Chooses `dim` outputs, and gives their positions. It takes the first, and then each time the one whose gradient is
+/// most nearly perpendicular to those of the chosen ones, with a preference for early outputs.
 fn independent_outputs(mapping: &Mapping, landmarks: &Matrix, dim: usize) -> Vec<usize> {
     let mut chosen = vec![0];
     while chosen.len() < dim {

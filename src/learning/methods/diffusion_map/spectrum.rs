@@ -4,6 +4,9 @@
 //! each landmark. A mode is one of its eigenvectors, and relaxes in `-1 / log(eigenvalue)` jumps, which is its
 //! timescale. The trivial mode, which is constant and has the eigenvalue 1, is never counted here.
 //! `dim` is the number of CVs.
+//!
+//! The eigensolver works on the operator, which is a symmetric matrix with the same eigenvalues. `Eigenpairs` is what
+//! it finds: eigenvalues in descending order, with the operator's eigenvectors.
 
 use super::krylov::{self, Eigenpairs};
 use super::markov::MarkovOperator;
@@ -36,13 +39,13 @@ const MAX_GUESSES: usize = BLOCK / 2;
 /// All that defines a diffusion map, except the form in which its kernel is computed.
 pub struct Problem<'a> {
     pub training: &'a Training<'a>,
-    /// Those of the landmarks, as the fit uses them.
+    /// The logarithms of the landmarks' statistical weights, as the fit uses them.
     pub log_weights: Vec<f64>,
     /// The anisotropy: the power of the density that the reweighting factors divide by.
     pub alpha: f64,
     /// The kernel's bandwidth.
     pub epsilon: f64,
-    /// How many modes there may be, if the CVs are combined from them.
+    /// If the CVs are combinations of modes, the most modes that they may be combined from.
     pub candidates: Option<usize>,
 }
 
@@ -69,8 +72,8 @@ impl Spectrum {
 impl Problem<'_> {
     /// Finds the spectrum, or says why there is none.
     ///
-    /// With `is_euclidean`, the kernel is that of the plain coordinates,
-    /// which can then show whether it joins all landmarks.
+    /// `is_euclidean` says that the kernel uses the plain distances between the coordinates. Only then can those be
+    /// used to check whether the landmarks fall apart into separate groups.
     pub fn solve(&self, kernel: &dyn Kernel, is_euclidean: bool) -> Result<Spectrum> {
         let epsilon = self.epsilon;
         let factors = self.factors(kernel);
@@ -103,6 +106,9 @@ impl Problem<'_> {
     }
 
     /// The logarithms of the weights whose kernel density goes into the factors.
+    ///
+    /// The approximation uses the density of the samples as they were drawn, so there a landmark weighs as much as the
+    /// number of samples that it stands for.
     pub fn density_log_weights(&self) -> &[f64] {
         match self.training.options.reweighting {
             Reweighting::Exact | Reweighting::None => &self.log_weights,
@@ -110,7 +116,10 @@ impl Problem<'_> {
         }
     }
 
-    /// The reweighting factor of each landmark. Without reweighting, `log_weights` only count samples.
+    /// The reweighting factor of each landmark. The exact one is its weight over its kernel density to the power
+    /// `alpha`.
+    ///
+    /// Without reweighting the same formula serves, since `log_weights` then only count samples.
     pub fn factors(&self, kernel: &dyn Kernel) -> Vec<f64> {
         match self.training.options.reweighting {
             Reweighting::Exact | Reweighting::None => reweighting::exact(kernel, &self.log_weights, self.alpha),
@@ -128,6 +137,9 @@ impl Problem<'_> {
     }
 
     /// How many of the eigenvectors the CVs are made from.
+    ///
+    /// Combined CVs take all candidates that are not too faint. Otherwise they take the first `dim` modes, and spare
+    /// ones that cannot be told apart from the last of those.
     fn needed(&self, eigenvalues: &[f64]) -> usize {
         let dim = self.training.options.dim;
         if self.candidates.is_some() {
@@ -145,6 +157,7 @@ impl Problem<'_> {
         krylov::solve(operator, self.reported(), &|values| self.needed(values), guesses, self.training.progress)
     }
 
+    /// The values of the previous model's CVs on the landmarks, as vectors for the operator, a row each.
     fn previous_cvs_as_guesses(&self, operator: &MarkovOperator) -> Option<Matrix> {
         let cvs = self.training.previous_coordinates?;
         let first_cvs = Vec::from_iter(0..cvs.columns().min(MAX_GUESSES));
@@ -156,7 +169,8 @@ impl Problem<'_> {
         refinement::refine(operator, pairs, self.needed(&pairs.values), self.training.progress)
     }
 
-    /// A disconnected graph has an eigenvalue of 1 besides the trivial one.
+    /// Whether the first eigenvalue is so near 1 that the landmarks may fall apart into groups with no jumps between
+    /// them. Such a graph has an eigenvalue of 1 besides the trivial one.
     pub fn may_be_disconnected(pairs: &Eigenpairs) -> bool {
         pairs.values[0] > 1.0 - SUSPICIOUS_GAP
     }

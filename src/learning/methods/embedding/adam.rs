@@ -35,12 +35,13 @@ struct Part<'a> {
 }
 
 impl Adam {
+    /// `penalties` has the weight decay of each parameter.
     pub fn new(penalties: Vec<f32>) -> Self {
         let zeros = vec![0.0; penalties.len()];
         Self { penalties, mean_slopes: zeros.clone(), mean_squares: zeros, steps_taken: 0 }
     }
 
-    /// `gradient` has the slope of the loss for each parameter, without the penalty.
+    /// Moves the `parameters` one step downhill. `gradient` has the slope of the loss for each, without the penalty.
     pub fn step(&mut self, parameters: &mut [f32], gradient: &[f32], learning_rate: f32) {
         self.steps_taken = self.steps_taken.saturating_add(1);
         // The running means start at 0, so they are too small at first. These two make up for that.
@@ -61,7 +62,8 @@ impl Adam {
 }
 
 impl Part<'_> {
-    /// `slopes` and `penalties` start at this part's first parameter.
+    /// Updates the running means of this part, and moves its parameters. `slopes` and `penalties` start at its first
+    /// parameter.
     fn step(self, slopes: &[f32], penalties: &[f32], rate: f32, square_correction: f32) {
         let means = self.mean_slopes.iter_mut().zip(self.mean_squares);
         let entries = self.parameters.iter_mut().zip(means).zip(slopes.iter().zip(penalties));

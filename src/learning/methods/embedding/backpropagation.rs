@@ -31,8 +31,8 @@ struct Placement {
 }
 
 impl Placement {
-    /// Whether the weights of each output lie together, and not those of each input.
-    /// Products are fastest along the side that lies together, so that is the longer one.
+    /// Whether the weights are stored output by output, and not input by input. Products are fastest along consecutive
+    /// values, so the order with the longer runs is taken.
     fn is_by_output(&self) -> bool {
         self.outputs < self.inputs
     }
@@ -165,6 +165,8 @@ pub struct Pass<T> {
 }
 
 impl<T: Real> Pass<T> {
+    /// Sends `points`, a row of inputs each, through the network. It keeps each layer's outputs and the slopes of its
+    /// activation, which the backward pass needs.
     pub fn forward(&mut self, layout: &Layout, parameters: &[T], points: Matrix<T>) {
         let depth = layout.layers.len();
         self.values.resize_with(depth + 1, Matrix::default);

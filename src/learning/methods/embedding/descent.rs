@@ -19,7 +19,8 @@ const MIN_HELD_OUT: usize = 20;
 /// By default, a new network is trained for this many steps, and one that starts from the previous network for fewer.
 const STEPS: usize = 3000;
 const REFIT_STEPS: usize = STEPS / 4;
-/// An epoch counts as at most this many of those steps, so that very many landmarks still get several epochs.
+/// In turning those steps into epochs, an epoch counts as at most this many steps. So very many landmarks still get
+/// several epochs.
 const MOST_COUNTED_STEPS: usize = 150;
 /// The default patience lasts for the default steps divided by this, but at least for some epochs.
 const PATIENCE_DIVISOR: usize = 10;
@@ -31,7 +32,7 @@ const DIVERGED_FACTOR: f64 = 1.2;
 const DIVERGED_MARGIN: f64 = 0.05;
 
 pub struct Trained {
-    /// Those with the lowest held-out loss, which may be those that training started from.
+    /// The parameters with the lowest held-out loss, which may be those that training started from.
     pub parameters: Vec<f32>,
     pub curve: LossCurve,
 }
@@ -55,7 +56,11 @@ impl Schedule {
     }
 }
 
-/// Trains from the given `parameters` on. `is_refit` says that they are those of the previous network.
+/// Trains from the given `parameters` on, and gives the best ones with the history of the loss. Fails if training
+/// diverges.
+///
+/// `objective` gives the loss of a batch, and its gradient. `is_refit` says that the parameters are those of the
+/// previous network.
 pub fn descend(
     mut objective: Objective<f32>,
     mut parameters: Vec<f32>,
@@ -110,7 +115,8 @@ pub fn descend(
     Ok(Trained { parameters: best_parameters, curve })
 }
 
-/// Takes a share of the landmarks off their end. If that would be too few, it takes none, and gives a copy of all.
+/// Removes a share of the landmarks from the end of the list, and gives those. If that would be too few, it removes
+/// none, and gives a copy of all.
 fn hold_out(landmarks: &mut Vec<usize>, share: f64) -> Vec<usize> {
     let count = (share * landmarks.len() as f64) as usize;
     if count >= MIN_HELD_OUT { landmarks.split_off(landmarks.len() - count) } else { landmarks.clone() }
@@ -136,7 +142,7 @@ fn mean_loss(objective: &mut Objective<f32>, parameters: &[f32], batches: &[&[us
     (batches.len() as f64).recip() * total
 }
 
-/// Takes the loss of one batch before and after the training.
+/// Fails if training has made the loss of one batch clearly worse than it was `before`.
 fn check_not_diverged(before: f64, after: f64) -> Result<()> {
     if !after.is_finite() || after > DIVERGED_FACTOR * before + DIVERGED_MARGIN {
         fail!(Data, "the training diverged: the loss went from {before:.3} to {after:.3e}; lower `LEARNING_RATE`");

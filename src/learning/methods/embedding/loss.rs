@@ -117,7 +117,10 @@ impl Loss {
         }
     }
 
-    /// `sum p log(p / q)`: equation 27. `log_sum` is the logarithm of what the kernel was divided by to give q.
+    /// Gives the divergence `sum p log(p / q)` of equation 27, or 0 unless `measure` is set. It leaves in `row` the
+    /// derivatives with respect to `-log(kernel)`, which are `p - q`.
+    ///
+    /// `log_sum` is the logarithm of what the kernel was divided by to give q.
     #[inline(always)]
     fn kullback_leibler<T: Real>(&self, target: &[T], row: &mut Row<T>, log_sum: f64, measure: bool) -> f64 {
         for ((slope, &p), &q) in row.slopes.iter_mut().zip(target).zip(&row.probabilities) {
@@ -137,7 +140,8 @@ impl Loss {
     }
 }
 
-/// `sum p log(p / m) / 2 + sum q log(q / m) / 2`, where m is the mean of p and q.
+/// Gives the divergence `sum p log(p / m) / 2 + sum q log(q / m) / 2`, where m is the mean of p and q. It leaves in
+/// `row` the derivatives with respect to `-log(kernel)`.
 #[inline(always)]
 fn jensen_shannon<T: Real>(target: &[T], row: &mut Row<T>) -> f64 {
     let half = T::of(0.5);

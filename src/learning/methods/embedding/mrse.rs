@@ -5,7 +5,8 @@
 //!
 //! Each landmark gets the bandwidth at which it has a given perplexity: the exponential of the entropy of its jumps, or
 //! the number of neighbours that it reaches in effect. The transitions are averaged over several perplexities, which is
-//! what multiscale means.
+//! what multiscale means. The reach is the perplexity at an infinite bandwidth: the number of landmarks, or fewer if
+//! their weights are uneven.
 
 use super::loss::LatentKernel;
 use super::options::NetworkOptions;
@@ -32,7 +33,8 @@ const SMALLEST_PERPLEXITY: f64 = 1.5;
 const LARGEST_GIVEN_SHARE: f64 = 0.9;
 /// A default perplexity may be the reach divided by this. With more, jumps would lead from one state into the next.
 const REACH_DIVISOR: f64 = 15.0;
-/// But a landmark needs some neighbours. So it may have this many, as long as the reach is some times as large.
+/// But a landmark needs some neighbours. So a default perplexity may always be this large, or the reach divided by
+/// [`SMALL_REACH_DIVISOR`] if that is less.
 const FEW_NEIGHBOURS: f64 = 20.0;
 const SMALL_REACH_DIVISOR: f64 = 4.0;
 
@@ -57,8 +59,10 @@ impl Method for Mrse {
     }
 
     fn learn(&self, training: &Training) -> Result<Embedding> {
+        // This comes first, since it refuses a network that is too large.
         let widths = widths(training)?;
         let Mixture { transitions, perplexities, warnings } = mixture(training, &MrseOptions::read(training.given)?);
+        // Between the network's outputs, a jump has the weight `1 / (1 + distance^2)`.
         let mut embedding = train(training, &widths, LatentKernel::Student, transitions)?;
         embedding.diagnostics.perplexities = perplexities;
         embedding.warnings.extend(warnings);
@@ -74,6 +78,8 @@ pub(super) struct Mixture {
     warnings: Vec<String>,
 }
 
+/// Describes the jumps that the network is to reproduce. It lowers the perplexities if the landmarks are too few for
+/// them, and then finds each landmark's bandwidth for each.
 pub(super) fn mixture(training: &Training, options: &MrseOptions) -> Mixture {
     // The paper's factor is sqrt(w_k w_l), of which w_k cancels among the jumps from k.
     let log_weights = training.landmarks.training_log_weights(training.options);
@@ -103,11 +109,12 @@ pub(super) fn mixture(training: &Training, options: &MrseOptions) -> Mixture {
     Mixture { transitions, perplexities, warnings }
 }
 
-/// The perplexity at an infinite bandwidth, where the jumps follow the weights alone and say nothing
-/// about the geometry.
+/// The perplexity at an infinite bandwidth, where the jumps follow the weights alone and say nothing about the
+/// geometry. `log_factors` has the logarithm of each landmark's `sqrt(w)`.
 fn reach(log_factors: &[f64]) -> f64 {
     let mut logits = log_factors.to_vec();
     let mut work = vec![0.0; log_factors.len()];
+    // This is the entropy of probabilities in proportion to `exp(logit)`.
     entropy(&mut logits, &mut work).exp()
 }
 

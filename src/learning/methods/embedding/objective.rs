@@ -6,8 +6,8 @@
 //! respect to the CVs then go back through the network (backward).
 //! A name like `by_cv` means the derivatives with respect to the CVs.
 //!
-//! Each stage runs in parallel. Work is cut into pieces by the sizes of the batch and the network alone, and their
-//! results are added in order, so the number of threads changes nothing.
+//! Each stage runs in parallel, through `busy_wait::map`. Work is cut into pieces by the sizes of the batch and the
+//! network alone, and their results are added in order, so the number of threads changes nothing.
 
 use super::backpropagation::{Layout, Pass};
 use super::loss::{Loss, Row, add_gradient};
@@ -134,7 +134,8 @@ impl<T: Real> Objective<'_, T> {
         });
     }
 
-    /// Compares all rows of a batch, which has these `landmarks` and `cvs`.
+    /// Compares all rows of a batch, which has these `landmarks` and `cvs`, and gives their mean loss with its
+    /// derivatives. Unless `measure` is set, only the derivatives are valid.
     fn compare(&self, landmarks: &[usize], cvs: &Matrix<T>, measure: bool) -> Comparison<T> {
         let batch = Batch {
             landmarks,
@@ -156,13 +157,17 @@ impl<T: Real> Objective<'_, T> {
     }
 
     /// Compares the rows of the landmarks at some positions in the batch.
+    ///
+    /// For each, `transitions.row` fills `target` with the wanted probabilities, and gives the logarithm of the row's
+    /// weight. `loss.compare` gives the divergence of the row in CV space from that target, and leaves in `row` what
+    /// `add_gradient` needs to add its derivatives to `by_cv`.
     fn compare_rows(&self, batch: &Batch<T>, rows: Range<usize>, measure: bool) -> Comparison<T> {
         let count = batch.landmarks.len();
         let mut distances = Matrix::default();
         let mut target = vec![T::ZERO; count];
         let mut work = vec![T::ZERO; count];
         let mut row = Row::new(count);
-        // Rows differ in weight only in the square-root approximation, but then so widely that a plain sum could
+        // Rows differ in weight only with the option `SQUARE_ROOT`, but then so widely that a plain sum could
         // overflow. So these three sums are in units of the weight of the heaviest row so far.
         let mut loss = 0.0;
         let mut by_cv = Matrix::zeros(batch.cvs.rows(), count);

@@ -23,7 +23,7 @@ const MAX_DOUBLINGS: usize = 40;
 const MAX_CUTS: usize = 100;
 /// The first guess looks at so few landmarks that about this many of them are neighbours.
 const SURVEYED_NEIGHBOURS: usize = 8;
-/// It gives the farthest neighbour this value of `precision * distance^2`.
+/// The first guess gives the farthest neighbour this value of `precision * distance^2`.
 const EXPONENT_AT_REACH: f64 = 3.0;
 
 pub struct Bandwidths {
@@ -33,7 +33,8 @@ pub struct Bandwidths {
     pub missed: usize,
 }
 
-/// `coordinates` has a row for each landmark, and `log_factors` its `a`.
+/// Finds the precision of each landmark for each of the `perplexities`. `coordinates` has a row for each landmark, and
+/// `log_factors` its `a`.
 pub fn find_bandwidths(
     coordinates: &Matrix,
     log_factors: &[f64],
@@ -108,6 +109,8 @@ fn first_guess(distances: &[f64], perplexity: f64, survey: &mut Vec<f64>) -> f64
 }
 
 /// The entropy of probabilities that are in proportion to `exp(logit)`. Both slices are overwritten.
+///
+/// With `p = weight / total`, the entropy `-sum p log(p)` is `log(total) - sum(weight * logit) / total`.
 #[inline(always)]
 pub fn entropy(logits: &mut [f64], weights: &mut [f64]) -> f64 {
     // Taking the largest logit out keeps the weights from overflowing.
@@ -128,9 +131,10 @@ struct Trial {
     excess: f64,
 }
 
-/// Looks for the trial without excess, and gives the best that it finds.
+/// Looks for the log-precision whose excess is 0, starting at `guess`, and gives the best trial that it finds.
+/// `attempt` tries one log-precision.
 ///
-/// Uneven weights can make the entropy rise in places, so nothing but a change of its sign is relied on.
+/// Uneven weights can make the entropy rise in places, so nothing but a change in the sign of the excess is relied on.
 fn find_root(attempt: &mut dyn FnMut(f64) -> Trial, guess: f64) -> Trial {
     let mut latest = attempt(guess);
     let mut previous = latest;

@@ -31,8 +31,9 @@ declare_options! {
 /// The automatic bandwidth lets a typical landmark reach this share of the others, so that it has
 /// neighbours in its batch however many landmarks there are.
 const NEIGHBOURHOOD: f64 = 0.04;
+/// Among very few landmarks, it still reaches this many.
 const FEWEST_NEIGHBOURS: f64 = 2.0;
-/// It is judged from at most this many landmarks.
+/// The automatic bandwidth is judged from at most this many landmarks.
 const PROBES: usize = 1000;
 /// Many samples are sorted into this many groups, so that a density can leave out the far ones.
 const GROUPS: usize = 64;
@@ -62,6 +63,7 @@ impl Method for Stke {
     }
 
     fn learn(&self, training: &Training) -> Result<Embedding> {
+        // This comes first, since it refuses a network that is too large.
         let widths = widths(training)?;
         let epsilon = match BandwidthOptions::read(training.given)?.epsilon {
             Some(Bandwidth::Given(epsilon)) => epsilon,
@@ -70,24 +72,31 @@ impl Method for Stke {
         };
         let square_root = StkeOptions::read(training.given)?.square_root;
         let transitions = transitions(training, epsilon, square_root);
+        // Between the network's outputs, a jump has the weight `exp(-distance^2)`.
         let mut embedding = train(training, &widths, LatentKernel::Gaussian, transitions)?;
         embedding.diagnostics.epsilon = Some(epsilon);
         Ok(embedding)
     }
 }
 
-/// The median of the bandwidths at which each landmark reaches its [`NEIGHBOURHOOD`].
+/// The automatic bandwidth: the median of those at which each landmark reaches its [`NEIGHBOURHOOD`].
+///
+/// The number of neighbours that a landmark reaches is its perplexity, the exponential of the entropy of its jumps.
 fn neighbourhood_bandwidth(landmarks: &Matrix) -> f64 {
     let count = landmarks.rows().min(PROBES);
     let evenly_spread: Vec<usize> = (0..count).map(|probe| probe * landmarks.rows() / count).collect();
     let probes = landmarks.select_rows(&evenly_spread);
     let neighbours = (NEIGHBOURHOOD * count as f64).max(FEWEST_NEIGHBOURS);
     let equal_log_weights = vec![0.0; count];
-    // A precision is 1 over a bandwidth.
+    // This gives each probe the precision, which is 1 over the bandwidth, at which it has that perplexity.
     let mut precisions = find_bandwidths(&probes, &equal_log_weights, &[neighbours], &()).precisions;
     nth_smallest(precisions.values_mut(), count / 2).recip()
 }
 
+/// Describes the jumps that the network is to reproduce, by the factor `sqrt(rho)` and the bandwidth of each landmark.
+///
+/// The density is `rho_l = sum_y w_y exp(-|x_l - y|^2 / epsilon)`, over all samples y with their statistical weights w.
+/// The weights of the jumps from k are divided by their sum, or with `square_root` by `sqrt(rho_k)`.
 pub(super) fn transitions(training: &Training, epsilon: f64, square_root: bool) -> Transitions {
     let options = training.options;
     let landmarks = &training.landmarks.indices;
@@ -95,12 +104,16 @@ pub(super) fn transitions(training: &Training, epsilon: f64, square_root: bool) 
     let log_weights = if options.reweighting == Reweighting::None { None } else { Some(training.log_weights) };
     let mut groups = None;
     if wants_groups(landmarks.len(), points.count()) {
-        // A group has the samples that are nearest to one of a few that lie far apart.
+        // The sum is costly, so the samples are grouped. A group has those that are nearest to one of a few centres,
+        // which are chosen to lie far apart.
         groups = Some(farthest_first(points, GROUPS, 0.0, &()).membership);
     }
     let log_densities = log_densities(landmarks, points, log_weights, groups.as_deref(), epsilon, training.progress);
-    // The paper's factor is sqrt(rho_k rho_l), of which rho_k cancels among the jumps from k.
+    // `WEIGHT_POWER` raises the density to a power: the default 1 describes equilibrium, and 0 treats landmarks alike.
+    // The paper's factor is sqrt(rho_k rho_l), of which rho_k cancels among the jumps from k. The root halves the
+    // power.
     let power = options.weight_power.unwrap_or(1.0) / 2.0;
+    // A precision is 1 over a bandwidth. Each landmark has a row of them, which here holds the same one for all.
     Transitions {
         log_factors: log_densities.iter().map(|log_density| log_density * power).collect(),
         precisions: Matrix::from_values(1, vec![epsilon.recip(); landmarks.len()]),

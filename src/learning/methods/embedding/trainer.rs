@@ -47,8 +47,8 @@ pub fn widths(training: &Training) -> Result<Vec<usize>> {
     Ok(widths)
 }
 
-/// Trains a network of these `widths`, so that the jumps that `kernel` gives between its outputs match the
-/// `transitions`.
+/// Trains a network of these `widths`, so that the jumps between its outputs match the `transitions`. `kernel` says how
+/// the weight of such a jump falls with the distance between the outputs.
 pub fn train(
     training: &Training,
     widths: &[usize],
@@ -64,10 +64,12 @@ pub fn train(
 
     let previous = previous_network(training, widths, activation);
     let is_refit = previous.is_some();
+    // `enter` changes a network that reads coordinates into one that reads whitened inputs. `leave` changes it back.
     let start = match previous {
         Some(network) => whitening.enter(network),
         None => random_network(widths, activation, &mut generator),
     };
+    // Training sees all weights and biases as one vector of parameters, and the layout says where each lies.
     let layout = Layout::new(widths, activation);
     let mut parameters = layout.flatten(&start);
     let mut objective = Objective {
@@ -81,6 +83,7 @@ pub fn train(
     if !is_refit && let Some(components) = whitening.leading_components(training.coordinates, training.options.dim) {
         pretrain(&mut objective, &mut parameters, &in_single_precision(&components), &mut generator);
     }
+    // The parallel jobs of a step are short, so the threads wait for the next one without going to sleep.
     let trained = keeping_threads_awake(|| {
         descend(objective, parameters, &options, is_refit, &mut generator, training.progress)
     })?;
@@ -89,6 +92,7 @@ pub fn train(
 }
 
 fn in_single_precision(matrix: &Matrix) -> Matrix<f32> {
+    // `scaled` also converts to the type of the result, and the factor 1 leaves only that.
     matrix.scaled(1.0)
 }
 
@@ -118,6 +122,7 @@ fn previous_network(training: &Training, widths: &[usize], activation: Activatio
     Some(network)
 }
 
+/// A network with random weights and biases, for a fit that has no previous one to start from.
 fn random_network(widths: &[usize], activation: Activation, generator: &mut Generator) -> Network {
     let mut layers = Vec::new();
     for pair in widths.windows(2) {
@@ -156,6 +161,7 @@ fn pretrain(objective: &mut Objective<f32>, parameters: &mut [f32], targets: &Ma
 fn embedding_of(training: &Training, network: Network, curve: LossCurve, is_refit: bool) -> Embedding {
     // The equilibrium probability of a landmark is its share of the weight.
     let mut stationary = training.landmarks.training_log_weights(training.options);
+    // This turns the logarithms of the weights into shares that add up to 1.
     softmax(&mut stationary);
     let mut warnings = Vec::new();
     // A refit may well keep the network that it started from, but a new network should have learned something.

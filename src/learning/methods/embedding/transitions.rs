@@ -17,17 +17,19 @@ pub struct Transitions {
     pub log_factors: Vec<f64>,
     /// A row per landmark, with its precisions.
     pub precisions: Matrix,
-    /// The square-root approximation: row k is divided by `exp(a_k)` instead of by its sum. It has a single precision.
+    /// Whether to use the square-root approximation, in which row k is divided by `exp(a_k)` instead of by its sum.
+    /// Each landmark then has just one precision.
     pub square_root: bool,
 }
 
 impl Transitions {
-    /// Fills `row` with the probabilities of jumps from `landmark` to each member of a batch,
-    /// in which it is at `position`.
+    /// Fills `row` with the probabilities of jumps from `landmark` to each member of a batch, in which it is at
+    /// `position`. The row always adds up to 1.
     ///
-    /// `log_factors` and the squared `distances` have an entry for each member, and `work` is work space. The row
-    /// always adds up to 1. The result is the logarithm of the sum that the method gives it,
-    /// which is its weight in the loss.
+    /// `log_factors` and the squared `distances` have an entry for each member, and `work` is work space.
+    ///
+    /// Returns the logarithm of the row's weight in the loss. That weight is 1, except in the square-root
+    /// approximation. There it is what the row would add up to: the sum of the jumps' weights, over `exp(a_k)`.
     #[inline(always)]
     pub fn row<T: Real>(
         &self,
@@ -47,6 +49,7 @@ impl Transitions {
         for &precision in precisions {
             fill_logits(work, log_factors, distances, T::of(precision), position);
             largest = maximum(work);
+            // This replaces each logit by `exp(logit - largest)`, and gives the sum of those.
             total = exponentiate(work, largest);
             add_scaled(row, T::ONE / (total * precision_count), work);
         }

@@ -32,7 +32,7 @@ struct PrincipalAxes {
 }
 
 impl Whitening {
-    /// `coordinates` has a row for each landmark.
+    /// Finds the principal axes and their factors. `coordinates` has a row for each landmark.
     pub fn new(coordinates: &Matrix) -> Self {
         if let Some(PrincipalAxes { axes, variances }) = principal_axes(coordinates) {
             return Self { axes: Some(axes), factors: whitening_factors(&variances) };
@@ -85,6 +85,7 @@ impl Whitening {
         }
     }
 
+    /// Rotates each row from components back to coordinates.
     fn back_from_axes(&self, rows: &Matrix) -> Matrix {
         match &self.axes {
             Some(axes) => Matrix::product(rows.view(), axes.view()),
@@ -93,12 +94,13 @@ impl Whitening {
     }
 }
 
-/// Gives nothing if the data is too wide, or the eigensolver fails.
+/// Diagonalises the covariance of the coordinates. Gives nothing if the data is too wide, or the eigensolver fails.
 fn principal_axes(coordinates: &Matrix) -> Option<PrincipalAxes> {
     let width = coordinates.columns();
     if width > MAX_WIDTH {
         return None;
     }
+    // These sums of the products of each two coordinates are the covariance times the number of rows.
     let sums = Matrix::from(&column_products(coordinates));
     let eigen = sums.view().self_adjoint_eigen(Side::Lower).ok()?;
     let eigenvectors = eigen.U();
