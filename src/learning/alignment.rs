@@ -124,9 +124,11 @@ fn nearest_rotation(overlap: DMatrix<f64>) -> DMatrix<f64> {
     let (rows, columns) = overlap.shape();
     // Dividing by the largest absolute entry changes neither U nor V.
     let largest = overlap.amax();
+    let wants_u = true;
+    let wants_v = true;
     if largest > 0.0
         && largest.is_finite()
-        && let Some(decomposition) = (overlap / largest).try_svd(true, true, SVD_TOLERANCE, SVD_ITERATIONS)
+        && let Some(decomposition) = (overlap / largest).try_svd(wants_u, wants_v, SVD_TOLERANCE, SVD_ITERATIONS)
         && let Some(u) = decomposition.u
         && let Some(v_transposed) = decomposition.v_t
     {

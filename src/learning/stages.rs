@@ -136,9 +136,10 @@ fn align(training: &Training, embedding: &mut Embedding) -> RawCvs {
     if on_samples.is_none() && !extremes::is_worth_screening(mapping, points.count()) {
         on_samples = Some(mapping.project(points, training.progress));
     }
+    let no_progress = &();
     let outputs = match &on_samples {
         Some(on_samples) => on_samples.select_rows(&training.landmarks.indices),
-        None => mapping.project_some(points, &training.landmarks.indices, &()),
+        None => mapping.project_some(points, &training.landmarks.indices, no_progress),
     };
     // This has a row for each CV, with its coefficient for each output. A refit matches the previous CVs, and a first
     // fit only settles the signs.

@@ -110,10 +110,12 @@ impl WeightedSamples<'_> {
         // A landmark's home is the group that it is in.
         let homes: Vec<usize> = landmarks.iter().map(|&landmark| groups[landmark] as usize).collect();
         let mut densities = vec![f64::NEG_INFINITY; landmarks.len()];
+        // Progress counts each sample once, in the second loop.
+        let no_progress = &();
         // The home comes first. It gives most of the density, and so shows how much is negligible.
         for (group, samples) in members.iter().enumerate() {
             let at_home: Vec<usize> = (0..landmarks.len()).filter(|&position| homes[position] == group).collect();
-            self.add_group(&mut densities, landmarks, &at_home, samples, &());
+            self.add_group(&mut densities, landmarks, &at_home, samples, no_progress);
         }
         // Any other group is added to a landmark only if its ceiling, the most that it could add, is not negligible.
         let centres = parallel::map(&members, |samples| self.centre(samples));

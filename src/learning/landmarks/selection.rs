@@ -58,7 +58,8 @@ impl Landmarks {
             return Ok(Self::from_draw(&drawn, log_weights));
         }
         // Each new landmark is the sample farthest from those before it. Without a radius, only the count stops that.
-        let cells = farthest_first(points, count, options.radius.unwrap_or(0.0), progress);
+        let minimum_distance = options.radius.unwrap_or(0.0);
+        let cells = farthest_first(points, count, minimum_distance, progress);
         Ok(Self::from_cells(&cells, log_weights))
     }
 

@@ -78,7 +78,8 @@ impl Problem<'_> {
         let epsilon = self.epsilon;
         let factors = self.factors(kernel);
         let operator = MarkovOperator::new(kernel, &factors);
-        let solution = self.eigenpairs(&operator, None);
+        let no_guesses = None;
+        let solution = self.eigenpairs(&operator, no_guesses);
         let is_suspect = match &solution {
             Some(pairs) => Self::may_be_disconnected(pairs),
             // A disconnected graph is also the likeliest reason for the solver to fail.

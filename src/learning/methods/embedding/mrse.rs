@@ -11,7 +11,7 @@
 use super::loss::LatentKernel;
 use super::options::NetworkOptions;
 use super::perplexity::{entropy, find_bandwidths};
-use super::trainer::{train, widths};
+use super::trainer::{layer_widths, train};
 use super::transitions::Transitions;
 use crate::learning::method::{Defaults, Embedding, Method, Training};
 use crate::support::error::Result;
@@ -60,7 +60,7 @@ impl Method for Mrse {
 
     fn learn(&self, training: &Training) -> Result<Embedding> {
         // This comes first, since it refuses a network that is too large.
-        let widths = widths(training)?;
+        let widths = layer_widths(training)?;
         let Mixture { transitions, perplexities, warnings } = mixture(training, &MrseOptions::read(training.given)?);
         // Between the network's outputs, a jump has the weight `1 / (1 + distance^2)`.
         let mut embedding = train(training, &widths, LatentKernel::Student, transitions)?;

@@ -68,7 +68,8 @@ impl<T: Real> Objective<'_, T> {
     /// The loss of a batch: the mean divergence of its rows.
     pub fn measure(&mut self, parameters: &[T], batch: &[usize]) -> f64 {
         let cvs = self.forward(parameters, batch);
-        self.compare(batch, &cvs, true).loss
+        let measure = true;
+        self.compare(batch, &cvs, measure).loss
     }
 
     /// Fills `gradient`. The result is the loss, but only if `measure` is set, since that takes longer.

@@ -8,7 +8,7 @@
 use super::loss::LatentKernel;
 use super::options::NetworkOptions;
 use super::perplexity::find_bandwidths;
-use super::trainer::{train, widths};
+use super::trainer::{layer_widths, train};
 use super::transitions::Transitions;
 use crate::learning::kernel::{Bandwidth, BandwidthOptions, log_densities, median_squared_distance, wants_groups};
 use crate::learning::landmarks::farthest_first;
@@ -64,7 +64,7 @@ impl Method for Stke {
 
     fn learn(&self, training: &Training) -> Result<Embedding> {
         // This comes first, since it refuses a network that is too large.
-        let widths = widths(training)?;
+        let widths = layer_widths(training)?;
         let epsilon = match BandwidthOptions::read(training.given)?.epsilon {
             Some(Bandwidth::Given(epsilon)) => epsilon,
             Some(Bandwidth::Median) => median_squared_distance(training.points)?,
@@ -88,8 +88,9 @@ fn neighbourhood_bandwidth(landmarks: &Matrix) -> f64 {
     let probes = landmarks.select_rows(&evenly_spread);
     let neighbours = (NEIGHBOURHOOD * count as f64).max(FEWEST_NEIGHBOURS);
     let equal_log_weights = vec![0.0; count];
+    let no_progress = &();
     // This gives each probe the precision, which is 1 over the bandwidth, at which it has that perplexity.
-    let mut precisions = find_bandwidths(&probes, &equal_log_weights, &[neighbours], &()).precisions;
+    let mut precisions = find_bandwidths(&probes, &equal_log_weights, &[neighbours], no_progress).precisions;
     nth_smallest(precisions.values_mut(), count / 2).recip()
 }
 
@@ -106,17 +107,21 @@ pub(super) fn transitions(training: &Training, epsilon: f64, square_root: bool) 
     if wants_groups(landmarks.len(), points.count()) {
         // The sum is costly, so the samples are grouped. A group has those that are nearest to one of a few centres,
         // which are chosen to lie far apart.
-        groups = Some(farthest_first(points, GROUPS, 0.0, &()).membership);
+        let no_minimum_distance = 0.0;
+        let no_progress = &();
+        groups = Some(farthest_first(points, GROUPS, no_minimum_distance, no_progress).membership);
     }
     let log_densities = log_densities(landmarks, points, log_weights, groups.as_deref(), epsilon, training.progress);
     // `WEIGHT_POWER` raises the density to a power: the default 1 describes equilibrium, and 0 treats landmarks alike.
+    let weight_power = options.weight_power.unwrap_or(1.0);
     // The paper's factor is sqrt(rho_k rho_l), of which rho_k cancels among the jumps from k. The root halves the
     // power.
-    let power = options.weight_power.unwrap_or(1.0) / 2.0;
+    let power = weight_power / 2.0;
     // A precision is 1 over a bandwidth. Each landmark has a row of them, which here holds the same one for all.
+    let precisions_per_landmark = 1;
     Transitions {
         log_factors: log_densities.iter().map(|log_density| log_density * power).collect(),
-        precisions: Matrix::from_values(1, vec![epsilon.recip(); landmarks.len()]),
+        precisions: Matrix::from_values(precisions_per_landmark, vec![epsilon.recip(); landmarks.len()]),
         square_root,
     }
 }

@@ -35,7 +35,7 @@ const PRETRAINING_RATE: f32 = 3e-3;
 /// The number of the network's inputs, and then of each layer's outputs.
 ///
 /// A method calls this before any costly step, since it refuses a network that is too large.
-pub fn widths(training: &Training) -> Result<Vec<usize>> {
+pub fn layer_widths(training: &Training) -> Result<Vec<usize>> {
     let mut widths = vec![training.coordinates.columns()];
     widths.extend(NetworkOptions::read(training.given)?.hidden);
     widths.push(training.options.dim);
