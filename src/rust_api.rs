@@ -33,7 +33,8 @@ impl Options {
 ///
 /// With a `previous` model, the new CVs are aligned with its CVs, and its options are the defaults.
 pub fn fit(samples: &Samples, options: &Options, previous: Option<&Model>) -> Result<Model> {
-    crate::learning::fit(samples, &options.given, previous, &())
+    let no_progress_bar = ();
+    crate::learning::fit(samples, &options.given, previous, &no_progress_bar)
 }
 
 /// Messages name an option as `` `KEYWORD` ``. This replaces each such name by the `spelling` of a front end, such as a

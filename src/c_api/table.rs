@@ -55,7 +55,8 @@ fn read_table(path: &Path, columns: &str, filter: RowFilter) -> Result<lowlearne
     // A run's state file or a walkers' folder gives its rows from memory. Any other path is read as a table.
     let run = Recording::open(path)?;
     let rows_of_run = |_| run.as_ref().map(Recording::rows);
-    let table = Table::read_with(&[path.into()], &rows_of_run, choose, filter, &())?;
+    let no_progress_bar = ();
+    let table = Table::read_with(&[path.into()], &rows_of_run, choose, filter, &no_progress_bar)?;
     let names = table.columns.iter().map(|column| c_text(&column.name)).collect();
     let walkers = table.trajectories();
     Ok(lowlearner_table_t { table, names, walkers })

@@ -72,10 +72,12 @@ pub fn machine_limits() -> Result<[f64; 3]> {
 /// The seconds that it takes to compute the Gaussian kernel between all samples, and to multiply `BLOCK` vectors by
 /// that matrix. `epsilon` is the kernel's bandwidth, as a squared distance.
 pub fn kernel_times(samples: &Samples, epsilon: f64) -> Result<[f64; 2]> {
-    let points = Points::measure(samples, false).gather(0..samples.count());
+    let standardize = false;
+    let points = Points::measure(samples, standardize).gather(0..samples.count());
     let vectors = Matrix::from_fn(BLOCK, points.rows(), |_, _| 1.0);
-    // In single precision, and with room to keep all of it.
-    let build = || GaussianKernel::new(&points, epsilon, true, usize::MAX);
+    let is_single_precision = true;
+    let bytes_to_cache = usize::MAX;
+    let build = || GaussianKernel::new(&points, epsilon, is_single_precision, bytes_to_cache);
     with_threads(None, || {
         let building = best_time(FEW_RUNS - 1, build);
         let kernel = build();
@@ -90,7 +92,8 @@ pub fn read_all(path: &str) -> Result<usize> {
         let names: Vec<String> = columns.iter().map(|column| column.name.clone()).collect();
         Ok(names.into())
     };
-    let table = Table::read(&[path.into()], &mut choose_all, RowFilter::default(), &())?;
+    let no_progress_bar = ();
+    let table = Table::read(&[path.into()], &mut choose_all, RowFilter::default(), &no_progress_bar)?;
     Ok(table.values.values().len())
 }
 

@@ -107,8 +107,9 @@ impl Network {
         for layer in hidden_layers {
             // Vector instructions want whole groups of outputs. The added ones are 0.
             let width = padded(layer.biases.len());
+            let filler = 0.0;
             hidden.push(Stage {
-                affine: Dense::new(&layer.weights, &layer.biases, 0.0),
+                affine: Dense::new(&layer.weights, &layer.biases, filler),
                 values: vec![0.0; width],
                 slopes: vec![0.0; width],
                 gradients: Matrix::zeros(self.outputs(), width),
