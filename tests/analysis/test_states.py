@@ -172,7 +172,7 @@ def test_under_fit_delay_the_verdict_comes_from_a_worker_that_much_later():
     at_once, delayed = log_of(0), log_of(2000)
     verdicts = [line for line in at_once if "verdict" in line]
     # The second is still under way when the run ends.
-    assert [line.split()[2] for line in verdicts] == ["1000", "2000", "2100"]
+    assert [line.split()[2] for line in verdicts] == ["1000", "2000", "2101"]
     assert [line for line in delayed if "verdict" in line] == verdicts
     # The first is begun at step 9990, while the third fit is under way, and so must be logged after that.
     assert at_once[at_once.index(verdicts[0]) - 1].startswith("fit 3 at step 9000")

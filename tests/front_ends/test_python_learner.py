@@ -10,7 +10,7 @@ from tools import LINES_PER_FRAME, TRAJECTORY, driver, events, read_colvar
 import lowlearner
 
 LINES = TRAJECTORY.read_text().splitlines()
-BOX = np.diag([float(length) for length in LINES[1].split()])
+BOX = np.array(LINES[1].split(), dtype=float).reshape(3, 3)
 FRAMES = np.array([line.split()[1:] for row, line in enumerate(LINES) if row % LINES_PER_FRAME > 1], dtype=float)
 FRAMES = FRAMES.reshape(-1, 6, 3)
 OPTIONS = {"stride": 1, "refit": 40, "barrier": 30, "temp": 300}
