@@ -106,6 +106,19 @@ def test_other_units_give_the_same_cvs():
     assert found == pytest.approx(expected, abs=1e-6)
 
 
+@pytest.mark.parametrize(
+    ("line", "content"),
+    [
+        ("CRYST1   30.000   thirty   30.000  90.00  90.00  90.00", "the lengths of the cell"),
+        ("CRYST1   30.000   30.000   30.000  90.00", "the angles of the cell"),
+        ("ATOM      1  CA  ALA A   1       0.000   0.000", "an atom, with its position"),
+    ],
+)
+def test_a_bad_line_of_a_pdb_file_is_told_what_it_lacks(line, content):
+    Path("bad.pdb").write_text(f"{line}\nEND\n")
+    assert f"line 1 should have {content}" in cli("features", "bad.pdb", status=1).stderr
+
+
 def test_walkers_from_different_frames_share_the_first_ones_features():
     for walker, swelling in enumerate([1, 1.1]):
         replay(f"{ACTION} WALKERS_DIR=shared WALKERS_ID={walker}", frames(swelling=swelling))
