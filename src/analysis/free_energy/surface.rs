@@ -1,7 +1,8 @@
 //! The free-energy surface on a grid, in kT: minus the logarithm of the weighted, smoothed density of the samples.
 //!
 //! Its errors come from blocks of time. Each block changes the logarithm of the density at a point through its own
-//! samples and, if several runs were matched, through their offsets. The scatter of those changes gives the error.
+//! samples. If several runs are combined, it also moves the free energies by which they were matched to each other.
+//! The scatter of those changes gives the error.
 
 use super::axis::Axis;
 use super::cuts::Cut;
@@ -16,7 +17,7 @@ use crate::support::numerics::weights::kish;
 
 const MAX_AXES: usize = 3;
 const FEWEST_BLOCKS: usize = 4;
-/// This keeps the surface finite where no kernel reaches. It lies about 200 kT above a single sample.
+/// This keeps the surface finite where no kernel reaches. Its free energy is about 200 kT above a single sample's.
 const DENSITY_FLOOR: f64 = 1e-87;
 /// The effective number of blocks that must have come near a point. One block alone can show no error.
 const FEWEST_BLOCKS_AT_POINT: f64 = 1.5;
@@ -62,6 +63,7 @@ impl Surface {
             gradients: gradients(&density, &rows_of_blocks.concat(), &blocked.total),
             doubts: Vec::new(),
         };
+        // Blocks measure only noise, and would understate the error of weights that may be wrong.
         if ensemble.doubts.is_empty() {
             surface.errors = blocked.errors(blocking, changes_by_matching(axes, values, ensemble, blocking.count));
         }

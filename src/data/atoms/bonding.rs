@@ -9,12 +9,12 @@ use super::structure::{Neighbour, Structure};
 pub const LONGEST_BOND: f64 = 0.28;
 /// How much longer than the sum of two radii a bond may be.
 const STRETCH: f64 = 0.04;
-/// Two atoms are not bonded if a third is nearer to both than this share of their distance.
+/// Two atoms are not bonded if a third, heavy one is nearer to both than this share of their distance.
 const MUCH_NEARER: f64 = 0.8;
 
 /// The bonds; one between heavy atoms comes twice. `neighbours` has a list for each atom, with the nearest first.
 ///
-/// A hydrogen is bonded only to its nearest heavy atom, and never to another hydrogen.
+/// A hydrogen is bonded only to the nearest heavy atom that qualifies, and never to another hydrogen.
 pub fn find_bonds(structure: &Structure, elements: &[Element], neighbours: &[Vec<Neighbour>]) -> Vec<[usize; 2]> {
     let mut bonds = Vec::new();
     for (atom, &element) in elements.iter().enumerate() {

@@ -1,4 +1,4 @@
-//! The coordinates of many samples, computed block by block so that the data is not held twice.
+//! The coordinates of many samples, centred and scaled only when they are asked for, which spares a copy.
 //!
 //! A point is a sample as a method sees it: with a sine and a cosine for each periodic feature, centred and scaled.
 

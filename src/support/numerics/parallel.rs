@@ -1,7 +1,7 @@
 //! Spreads jobs over the threads of the current pool.
 //!
-//! Rayon's iterators are compiled anew for each closure that they are given, which is slow. Here they are compiled
-//! once, and reach each job through a pointer. So a job should be a block of work, and not a single number.
+//! Rayon's iterators are compiled anew for each closure that they are given, which makes the build slow. Here they are
+//! compiled once, and reach each job through a pointer. So a job should be a block of work, and not a single number.
 
 use rayon::prelude::*;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -32,7 +32,8 @@ pub(super) fn map_by<I: Send, T: Send>(
     }
     runner(slots.len(), &|number| {
         let mut slot = lock(&slots[number]);
-        slot.result = slot.item.take().map(&job);
+        let item = slot.item.take();
+        slot.result = item.map(&job);
     });
     let mut results = Vec::with_capacity(slots.len());
     for slot in &slots {
@@ -41,7 +42,8 @@ pub(super) fn map_by<I: Send, T: Send>(
     results
 }
 
-/// As [`map`], and lends each job some work space, which an earlier job may have used.
+/// As [`map`], and lends each job some work space, which an earlier job may have used. A job must not
+/// depend on what it finds there.
 pub fn map_with_space<W: Default + Send, I: Send, T: Send>(
     items: impl IntoIterator<Item = I>,
     job: impl Fn(&mut W, I) -> T + Sync,
