@@ -20,9 +20,9 @@ XVG = '# made by gmx\n@    xaxis  label "Time (ps)"\n@TYPE xy\n@ s0 legend "x0"\
 GERMAN = CSV.replace(",", ";").replace(".", ",")
 
 
-def npy(array):
+def npy(array, version=None):
     buffer = io.BytesIO()
-    np.save(buffer, array)
+    np.lib.format.write_array(buffer, array, version)
     return buffer.getvalue()
 
 
@@ -62,6 +62,8 @@ FORMS = {
     "lammps-averages": f"# Time-averaged data for fix 2\n# TimeStep x0 x1\n{NUMBERS}".encode(),
     "npy": npy(ROWS[:, 1:]),
     "npy-fortran-big-endian-gzip": gzip.compress(npy(np.asfortranarray(ROWS[:, 1:].astype(">f8")))),
+    "npy-version-2": npy(ROWS[:, 1:], version=(2, 0)),
+    "npy-other-spelling": npy(ROWS[:, 1:]).replace(b"'descr': '<f8'", b'"descr" :"<f8"').replace(b"2), }", b"2,) }"),
 }
 
 
@@ -81,6 +83,15 @@ def test_each_form_gives_the_clean_result_from_a_file_and_from_a_pipe(clean, for
     # A redirected file could be rewound, which a pipe cannot.
     with subprocess.Popen(["cat", "data"], stdout=subprocess.PIPE) as cat:
         assert cli("project", "model", "-", stdin=cat.stdout).stdout == cli("project", "model", "clean").stdout
+
+
+@pytest.mark.parametrize("order", "<>")
+@pytest.mark.parametrize("kind", ["f8", "f4", "i8", "i4", "m8[ns]"])
+def test_each_type_of_array_gives_what_numpy_reads(kind, order):
+    array = (ROWS[:, 1:] * 1000).astype(int).astype(order + kind)
+    Path("data.npy").write_bytes(npy(array))
+    table = lowlearner.read_colvar("data.npy")
+    assert (np.column_stack([table["x0"], table["x1"]]) == array.astype(float)).all() and array.astype(float).min() < 0
 
 
 @pytest.mark.parametrize(
@@ -104,6 +115,9 @@ def test_each_form_gives_the_clean_result_from_a_file_and_from_a_pipe(clean, for
         (b"PK\3\4\0\0\0", "data, line 1: this is not text"),
         (npy(ROWS)[:-9], "data: the array is damaged or cut short"),
         (npy(ROWS.astype(complex)), "save it as float64"),
+        (npy(np.zeros(3, dtype=[("x0", float), ("x1", float)])), "the array is structured"),
+        (npy(ROWS).replace(b"shape", b"shapy"), "its header cannot be read"),
+        (npy(ROWS).replace(b"NUMPY\1", b"NUMPY\7"), "the unknown version 7"),
         (npy(np.zeros((3, 3, 3))), "the shape [3, 3, 3]"),
         (npy(ROWS * [1, np.nan, 1]), "data, row 0: 'x1' is NaN"),
     ],

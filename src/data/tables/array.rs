@@ -1,120 +1,139 @@
 //! Reads NumPy's `.npy` files, which have a row per sample.
 //!
 //! Such a file has a signature, a version, the length of its header, the header, and then the entries. The header is
-//! a Python dictionary, such as `{'descr': '<f8', 'fortran_order': False, 'shape': (100, 3)}`.
+//! a Python dictionary, such as `{'descr': '<f8', 'fortran_order': False, 'shape': (100, 3)}`. Only plain arrays of
+//! numbers are wanted, so those three values are read here. The crates for this format bring a parser of Python,
+//! which is slow to compile.
 
-use super::numbers::parse_number;
 use crate::data::samples::check_size;
 use crate::support::error::{Error, Result, fail};
 use crate::support::numerics::Matrix;
-use npyz::{NpyFile, Order};
-use std::io::{self, BufReader, Read};
+use std::io::{BufReader, Read};
 
-/// Where the version and the length of the header stand, in bytes from the start of the file.
-const VERSION_POSITION: usize = 6;
-const LENGTH_POSITION: usize = 8;
-/// Where the header starts in version 1.
-const HEADER_POSITION: usize = 10;
 const MAX_HEADER_BYTES: usize = 4000;
-/// A plain array's header opens two brackets. Deep nesting would exhaust the parser.
-const MAX_BRACKETS: usize = 4;
-/// A larger product of the numbers in the header could overflow the parser's count of the entries.
-const MAX_ENTRIES: f64 = 1e18;
 const MAX_COLUMNS: usize = 1_000_000;
 
-/// Reads a whole file into a matrix. `start` is a copy of its first bytes, in which the header is checked beforehand.
-pub fn read(start: &[u8], bytes: impl Read) -> Result<Matrix> {
-    check_header(start)?;
-    let file = NpyFile::new(BufReader::new(bytes)).map_err(damaged)?;
-    let (rows, columns) = rows_and_columns(file.shape())?;
-    check_size(rows, columns)?;
-    let mut values = Vec::new();
-    if values.try_reserve_exact(rows * columns).is_err() {
-        fail!(Data, "the array does not fit in memory; thin it");
+/// What the header says of the entries.
+struct Header {
+    /// NumPy's name for their type: `<` or `>` for the order of the bytes, `f` or `i`, and the number of bytes.
+    entry_type: String,
+    is_stored_by_column: bool,
+    shape: Vec<usize>,
+}
+
+/// Reads a whole file into a matrix.
+pub fn read(bytes: impl Read) -> Result<Matrix> {
+    let mut file = BufReader::new(bytes);
+    let text = read_header_text(&mut file)?;
+    // A structured array has a list of fields as its type.
+    if text.contains("[(") {
+        return Err(not_plain());
     }
-    let is_stored_by_column = file.order() == Order::Fortran;
-    read_entries(file, &mut values)?;
-    if is_stored_by_column && rows > 0 {
+    let header = parse_header(&text).ok_or_else(|| damaged("its header cannot be read"))?;
+    let (rows, columns) = rows_and_columns(&header.shape)?;
+    check_size(rows, columns)?;
+    let values = read_entries(&mut file, &header.entry_type, rows * columns)?;
+    if header.is_stored_by_column && rows > 0 {
         Ok(Matrix::from_values(rows, values).transposed())
     } else {
         Ok(Matrix::from_values(columns, values))
     }
 }
 
-fn damaged(cause: io::Error) -> Error {
+fn damaged(cause: impl std::fmt::Display) -> Error {
     Error::Data(format!("the array is damaged or cut short ({cause}); save it again"))
 }
 
-/// The length that the header is said to have. It takes two bytes in version 1, and four in later ones.
-fn header_length(start: &[u8]) -> Option<usize> {
-    let length_bytes = start.get(LENGTH_POSITION..)?;
-    if start[VERSION_POSITION] == 1 {
-        Some(u16::from_le_bytes(*length_bytes.first_chunk()?) as usize)
-    } else {
-        Some(u32::from_le_bytes(*length_bytes.first_chunk()?) as usize)
-    }
+fn not_plain() -> Error {
+    let remedy = "save a plain array of numbers, a row per sample";
+    Error::Data(format!("the array is structured, or past the limit of size; {remedy}"))
 }
 
-/// Refuses a header that the parser of the `npyz` crate might crash on.
-fn check_header(start: &[u8]) -> Result<()> {
-    let length = header_length(start).unwrap_or(0);
-    let header = &start[..start.len().min(HEADER_POSITION + length)];
-    let brackets = header.iter().filter(|byte| b"([{".contains(byte)).count();
-    let mut product_of_numbers = 1.0;
-    for digits in header.split(|byte| !byte.is_ascii_digit()) {
-        if let Some(number) = parse_number(digits) {
-            product_of_numbers *= number.max(1.0);
-        }
+fn next_bytes<const COUNT: usize>(file: &mut impl Read) -> Result<[u8; COUNT]> {
+    let mut bytes = [0; COUNT];
+    file.read_exact(&mut bytes).map_err(damaged)?;
+    Ok(bytes)
+}
+
+/// Reads from the start of the file up to the first entry, and returns the dictionary.
+fn read_header_text(file: &mut impl Read) -> Result<String> {
+    let _signature: [u8; 6] = next_bytes(file)?;
+    let [version, _minor_version] = next_bytes(file)?;
+    let length = match version {
+        1 => u16::from_le_bytes(next_bytes(file)?) as usize,
+        2 | 3 => u32::from_le_bytes(next_bytes(file)?) as usize,
+        _ => return Err(damaged(format!("it has the unknown version {version}"))),
+    };
+    if length > MAX_HEADER_BYTES {
+        return Err(not_plain());
     }
-    if length > MAX_HEADER_BYTES || brackets > MAX_BRACKETS || product_of_numbers > MAX_ENTRIES {
-        fail!(
-            Data,
-            "the array is structured, or past the limit of size; save a plain array of numbers, a row per sample"
-        );
+    let mut text = vec![0; length];
+    file.read_exact(&mut text).map_err(damaged)?;
+    Ok(String::from_utf8_lossy(&text).into_owned())
+}
+
+fn parse_header(text: &str) -> Option<Header> {
+    // Python allows blanks, and either kind of quote.
+    let text = text.replace(char::is_whitespace, "").replace('"', "'");
+    let is_stored_by_column = match between(&text, "'fortran_order':", &[',', '}'])? {
+        "True" => true,
+        "False" => false,
+        _ => return None,
+    };
+    let mut shape = Vec::new();
+    for length in between(&text, "'shape':(", &[')'])?.split_terminator(',') {
+        shape.push(length.parse().ok()?);
     }
-    Ok(())
+    Some(Header { entry_type: between(&text, "'descr':'", &['\''])?.to_owned(), is_stored_by_column, shape })
+}
+
+/// The text after `start`, up to the first of the `ends`.
+fn between<'a>(text: &'a str, start: &str, ends: &[char]) -> Option<&'a str> {
+    let (_, rest) = text.split_once(start)?;
+    let (value, _) = rest.split_once(ends)?;
+    Some(value)
 }
 
 /// The numbers of rows and of columns. An array of one dimension is a single column.
-fn rows_and_columns(shape: &[u64]) -> Result<(usize, usize)> {
+fn rows_and_columns(shape: &[usize]) -> Result<(usize, usize)> {
     match *shape {
-        [rows] => Ok((rows as usize, 1)),
-        [rows, columns] if (1..=MAX_COLUMNS as u64).contains(&columns) => Ok((rows as usize, columns as usize)),
+        [rows] => Ok((rows, 1)),
+        [rows, columns] if (1..=MAX_COLUMNS).contains(&columns) => Ok((rows, columns)),
         _ => {
             fail!(Data, "the array has the shape {shape:?}; give a row per sample, and from 1 to {MAX_COLUMNS} columns")
         }
     }
 }
 
-/// Appends all entries to `values`. It tries each type of number in turn: `try_data` hands the file back if its entries
-/// have another.
-fn read_entries(file: NpyFile<impl Read>, values: &mut Vec<f64>) -> Result<()> {
-    let kind = file.dtype().descr();
-    let file = match file.try_data::<f64>() {
-        Ok(entries) => return append(entries, values, |entry| entry),
-        Err(file) => file,
-    };
-    let file = match file.try_data::<f32>() {
-        Ok(entries) => return append(entries, values, f64::from),
-        Err(file) => file,
-    };
-    let file = match file.try_data::<i64>() {
-        Ok(entries) => return append(entries, values, |entry| entry as f64),
-        Err(file) => file,
-    };
-    match file.try_data::<i32>() {
-        Ok(entries) => append(entries, values, f64::from),
-        Err(_) => fail!(Data, "the array holds {kind}; save it as float64"),
+/// Reads `count` entries of this type.
+fn read_entries(file: &mut impl Read, entry_type: &str, count: usize) -> Result<Vec<f64>> {
+    // Dates and durations (`M` and `m`) are integers, with their unit in brackets.
+    let without_unit = entry_type.split('[').next().unwrap_or_default();
+    match without_unit {
+        "<f8" => read_each(file, count, f64::from_le_bytes),
+        ">f8" => read_each(file, count, f64::from_be_bytes),
+        "<f4" => read_each(file, count, |bytes| f32::from_le_bytes(bytes).into()),
+        ">f4" => read_each(file, count, |bytes| f32::from_be_bytes(bytes).into()),
+        "<i8" | "<M8" | "<m8" => read_each(file, count, |bytes| i64::from_le_bytes(bytes) as f64),
+        ">i8" | ">M8" | ">m8" => read_each(file, count, |bytes| i64::from_be_bytes(bytes) as f64),
+        "<i4" => read_each(file, count, |bytes| i32::from_le_bytes(bytes).into()),
+        ">i4" => read_each(file, count, |bytes| i32::from_be_bytes(bytes).into()),
+        _ => fail!(Data, "the array holds '{entry_type}'; save it as float64"),
     }
 }
 
-fn append<T>(
-    entries: impl Iterator<Item = io::Result<T>>,
-    values: &mut Vec<f64>,
-    convert: impl Fn(T) -> f64,
-) -> Result<()> {
-    for entry in entries {
-        values.push(convert(entry.map_err(damaged)?));
+/// Reads `count` entries of `SIZE` bytes each, which `convert` turns into numbers.
+fn read_each<const SIZE: usize>(
+    file: &mut impl Read,
+    count: usize,
+    convert: fn([u8; SIZE]) -> f64,
+) -> Result<Vec<f64>> {
+    let mut values = Vec::new();
+    if values.try_reserve_exact(count).is_err() {
+        fail!(Data, "the array does not fit in memory; thin it");
     }
-    Ok(())
+    for _ in 0..count {
+        values.push(convert(next_bytes(file)?));
+    }
+    Ok(values)
 }

@@ -30,9 +30,8 @@ impl Table {
                 Some(rows) => reader.take_named(rows),
                 None => match Source::open(path)? {
                     Source::Text(lines) => text::read(lines, &mut reader, progress),
-                    // This is a NumPy file. `start` is a copy of its first bytes, which hold the header.
-                    Source::Array(start, bytes) => {
-                        let values = array::read(&start, bytes).map_err(|error| error.at(path.display()))?;
+                    Source::Array(bytes) => {
+                        let values = array::read(bytes).map_err(|error| error.at(path.display()))?;
                         reader.take_array(&values)
                     }
                 },

@@ -26,8 +26,8 @@ type Bytes = Box<dyn Read>;
 /// An opened file: a source of bytes. It has nothing to do with `samples::Source`, which says where a sample was taken.
 pub enum Source {
     Text(Lines),
-    /// A NumPy file: a copy of its first bytes, and all of its bytes.
-    Array(Vec<u8>, Bytes),
+    /// A NumPy file.
+    Array(Bytes),
 }
 
 /// A stream whose first bytes can be looked at without using them up. The standard input cannot be rewound.
@@ -61,7 +61,7 @@ impl Source {
             size = None;
         }
         if stream.start.starts_with(NUMPY_SIGNATURE) {
-            return Ok(Self::Array(stream.start, stream.bytes));
+            return Ok(Self::Array(stream.bytes));
         }
         if let Some(encoding) = encoding_of(&stream.start) {
             let decoded = DecodeReaderBytesBuilder::new().encoding(Some(encoding)).strip_bom(true).build(stream.bytes);

@@ -25,7 +25,7 @@ impl Drop for CountDown<'_> {
 fn help_until_zero(count: &AtomicUsize) {
     let mut last_job = Instant::now();
     while count.load(Ordering::Acquire) > 0 {
-        if rayon::yield_now() == Some(rayon::Yield::Executed) {
+        if rayon_core::yield_now() == Some(rayon_core::Yield::Executed) {
             last_job = Instant::now();
         } else if last_job.elapsed() < SPIN_TIME {
             std::thread::yield_now();
@@ -46,10 +46,10 @@ pub fn keeping_threads_awake<T: Send>(work: impl FnOnce() -> T + Send) -> T {
 
 /// Calls all threads of the pool, and then runs `work` on this one while the others help.
 fn lead(work: &mut (dyn FnMut() + Send)) {
-    let absent_threads = &AtomicUsize::new(rayon::current_num_threads());
+    let absent_threads = &AtomicUsize::new(rayon_core::current_num_threads());
     let unfinished_work = &AtomicUsize::new(1);
-    rayon::scope(|scope| {
-        let leader = rayon::current_thread_index();
+    rayon_core::scope(|scope| {
+        let leader = rayon_core::current_thread_index();
         scope.spawn_broadcast(move |_, thread| {
             absent_threads.fetch_sub(1, Ordering::Release);
             if Some(thread.index()) != leader {
@@ -78,7 +78,7 @@ fn run_awake(count: usize, job: &(dyn Fn(usize) + Sync)) {
         return job(0);
     }
     let unfinished = &AtomicUsize::new(count);
-    rayon::scope(|scope| {
+    rayon_core::scope(|scope| {
         for number in 0..count {
             scope.spawn(move |_| {
                 let _count_down = CountDown(unfinished);

@@ -1,9 +1,9 @@
 //! Spreads jobs over the threads of the current pool.
 //!
-//! Rayon's iterators are compiled anew for each closure that they are given, which makes the build slow. Here they are
-//! compiled once, and reach each job through a pointer. So a job should be a block of work, and not a single number.
+//! The code that hands out jobs is compiled only once, and reaches each job through a pointer. So a job should be a
+//! block of work, and not a single number.
 
-use rayon::prelude::*;
+use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// An item that waits for its job, and then the job's result.
@@ -59,7 +59,19 @@ pub fn map_with_space<W: Default + Send, I: Send, T: Send>(
 
 /// Calls `job` with each number below `count`. Any thread may take any number, since jobs differ in length.
 fn run_numbered(count: usize, job: &(dyn Fn(usize) + Sync)) {
-    (0..count).into_par_iter().with_max_len(1).for_each(job);
+    run_halves(0..count, job);
+}
+
+/// Halves the numbers until one is left. An idle thread takes over a half that is waiting.
+fn run_halves(numbers: Range<usize>, job: &(dyn Fn(usize) + Sync)) {
+    match numbers.len() {
+        0 => {}
+        1 => job(numbers.start),
+        count => {
+            let middle = numbers.start + count / 2;
+            rayon_core::join(|| run_halves(numbers.start..middle, job), || run_halves(middle..numbers.end, job));
+        }
+    }
 }
 
 /// Rayon hands the panic of a job on to the caller, so a lock that it has poisoned needs no panic of its own.

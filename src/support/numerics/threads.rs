@@ -21,7 +21,7 @@ pub fn with_threads<T: Send>(threads: Option<usize>, work: impl FnOnce() -> Resu
 fn run_in_pool(threads: usize, work: &mut (dyn FnMut() + Send)) -> Result<()> {
     // The threads are started here, since rayon would keep no handle by which to join them.
     let mut handles = Vec::new();
-    let pool = rayon::ThreadPoolBuilder::new()
+    let pool = rayon_core::ThreadPoolBuilder::new()
         .num_threads(threads)
         .spawn_handler(|thread| {
             handles.push(std::thread::Builder::new().spawn(|| thread.run())?);
