@@ -211,7 +211,8 @@ typedef struct {
 typedef bool (*lowlearner_broadcast_t)(void *context, uint8_t *data, size_t size);
 
 /**
- * Fills `all` with the `size` bytes at `own` of each member in turn. It returns whether it succeeded, and must not throw.
+ * Fills `all` with the `size` bytes at `own` of each member in turn. It returns whether it succeeded, and must not
+ * throw.
  */
 typedef bool (*lowlearner_gather_t)(void *context, const uint8_t *own, size_t size, uint8_t *all);
 
@@ -417,10 +418,10 @@ lowlearner_status_t lowlearner_table_column(const lowlearner_table_t *table,
                                             double *period);
 
 /**
- * Gives for each row the trajectory that it belongs to: each walker in a file has its own, and each run that starts over.
+ * Gives for each row the trajectory that it belongs to: each walker in a file has its own, and each run that starts
+ * over.
  */
-lowlearner_status_t lowlearner_table_walkers(const lowlearner_table_t *table,
-                                             const uint32_t **walkers);
+lowlearner_status_t lowlearner_table_walkers(const lowlearner_table_t *table, const uint32_t **walkers);
 
 /**
  * Says whether a column's name is that of a time, a bias or other bookkeeping, which a glob for features leaves out.
@@ -572,8 +573,8 @@ lowlearner_status_t lowlearner_ensemble_difference(const lowlearner_ensemble_t *
 void lowlearner_ensemble_free(lowlearner_ensemble_t *ensemble);
 
 /**
- * Estimates the surface on up to three `axes`, of which `values` has a row for each sample of the ensemble. `bins` has a
- * number for each axis. `ranges` has two and `bandwidths` one; either may be NULL, and NaN in them means automatic.
+ * Estimates the surface on up to three `axes`, of which `values` has a row for each sample of the ensemble. `bins` has
+ * a number for each axis. `ranges` has two and `bandwidths` one; either may be NULL, and NaN in them means automatic.
  * A periodic axis covers one period. With 0 `blocks`, their number is automatic.
  *
  * # Safety
