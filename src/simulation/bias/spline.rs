@@ -29,8 +29,14 @@ impl Spline {
     /// The four nodes around `value`, with the share of each in the curve there and the slope of that share.
     #[inline(always)]
     pub fn at(domain: &Domain, value: f64) -> Self {
+        let (before, fraction) = domain.locate(value);
+        Self::past_node(domain, before, fraction)
+    }
+
+    /// The same for the point that is the fraction `t` of the way from the node `second` to the next.
+    #[inline(always)]
+    pub fn past_node(domain: &Domain, second: isize, t: f64) -> Self {
         // The point lies between the second node and the third: `t` of the way from one, and `s` from the other.
-        let (second, t) = domain.locate(value);
         let s = 1.0 - t;
         // The four cubic pieces of a B-spline, times 6, and their derivatives by `t`, times 2.
         let pieces = [s * s * s, 4.0 + t * t * (3.0 * t - 6.0), 4.0 + s * s * (3.0 * s - 6.0), t * t * t];

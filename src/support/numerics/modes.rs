@@ -97,7 +97,8 @@ fn inverse_deviation(variance: f64) -> f64 {
     if variance > 0.0 { variance.sqrt().recip() } else { 0.0 }
 }
 
-fn diagonalize(symmetric: DMatrix<f64>) -> Option<SymmetricEigen<f64, Dyn>> {
+/// The eigenvalues, in no order, and the eigenvectors. There are none if the iteration does not converge.
+pub fn diagonalize(symmetric: DMatrix<f64>) -> Option<SymmetricEigen<f64, Dyn>> {
     symmetric.try_symmetric_eigen(EIGEN_TOLERANCE, EIGEN_ITERATIONS)
 }
 

@@ -9,11 +9,10 @@ use crate::data::samples::{Source, pairs_across_intervals};
 use crate::learning::method::Training;
 use crate::model::Mapping;
 use crate::support::numerics::Matrix;
-use crate::support::numerics::covariance::{column_products, covariance_matrix};
-use crate::support::numerics::modes::{Ridge, slowest_modes};
-use crate::support::numerics::order::position_of_largest;
+use crate::support::numerics::modes::diagonalize;
+use crate::support::numerics::order::{descending, position_of_largest};
 use crate::support::numerics::simd::{add_scaled, dot, scale};
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVector};
 
 /// Changes are measured across this many sampling intervals.
 const LAG: usize = 2;
@@ -57,28 +56,38 @@ fn slowest_first(outputs: &Matrix, sources: &[Source]) -> Option<DMatrix<f64>> {
     if pairs.len() < PAIRS_PER_MODE * count {
         return None;
     }
-    let changes = Matrix::from_fn(pairs.len(), count, |pair, output| {
-        let [earlier, later] = pairs[pair];
-        outputs[(later, output)] - outputs[(earlier, output)]
-    });
-    // A slow combination has a small ratio of change to spread, its rate.
-    // Both are sums over the samples, and not means.
-    let spread = covariance_matrix(outputs) * outputs.rows() as f64;
-    let change = column_products(&changes);
-    // This solves `change c = rate spread c` for the coefficients c of each combination, the smallest rate first. A
-    // ridge is added to the diagonal of its matrix.
-    let modes = slowest_modes(&spread, &change, Ridge { spread: 0.0, change: RIDGE * spread.trace() });
-    if modes.len() < count {
-        return None;
+    let row = |sample: usize| DVector::from_column_slice(outputs.row(sample));
+    let mean = (0..outputs.rows()).map(row).sum::<DVector<f64>>() / outputs.rows() as f64;
+    // Both are sums of products over the samples, with an entry for each two outputs.
+    let mut spread = DMatrix::zeros(count, count);
+    for sample in 0..outputs.rows() {
+        add_products(&mut spread, &(row(sample) - &mean));
     }
-    // Each is scaled to the change 1, so that a slower one spans more.
-    let mut mixing = DMatrix::zeros(count, count);
-    for (rank, mode) in modes.iter().enumerate() {
-        for output in 0..count {
-            mixing[(rank, output)] = mode.coefficients[output] / mode.rate.sqrt();
-        }
+    let mut change = DMatrix::zeros(count, count);
+    for [earlier, later] in pairs {
+        add_products(&mut change, &(row(later) - row(earlier)));
     }
-    Some(mixing)
+    change += DMatrix::identity(count, count) * (RIDGE * spread.trace());
+    widest_per_change(spread, change)
+}
+
+/// Adds the product of each two entries of the vector to `sums`.
+fn add_products(sums: &mut DMatrix<f64>, vector: &DVector<f64>) {
+    sums.ger(1.0, vector, vector, 1.0);
+}
+
+/// A row of coefficients for each combination, by falling ratio of spread to change. Each has the change 1.
+///
+/// `numerics::modes` would drop outputs that depend on each other, as they do while a run dwells in one basin. Here
+/// there must be as many combinations as outputs. The ridge keeps `change` invertible, so that is what is divided out.
+fn widest_per_change(spread: DMatrix<f64>, change: DMatrix<f64>) -> Option<DMatrix<f64>> {
+    let count = spread.nrows();
+    // In a basis whose change is the identity matrix, the combinations are the eigenvectors of the spread.
+    let whitening = change.cholesky()?.l().try_inverse()?;
+    let eigen = diagonalize(&whitening * spread * whitening.transpose())?;
+    let order = descending(eigen.eigenvalues.as_slice());
+    let combinations = whitening.transpose() * eigen.eigenvectors;
+    Some(DMatrix::from_fn(count, count, |rank, output| combinations[(output, order[rank])]))
 }
 
 /// Chooses `dim` outputs, and gives their positions. It takes the first, and then each time the one whose gradient is
@@ -134,7 +143,6 @@ mod tests {
     use crate::Options;
     use crate::development::test_data::{cvs, samples_of};
     use crate::fit;
-    use crate::support::numerics::covariance::correlation;
 
     #[test]
     fn the_cvs_still_vary_in_a_basin_after_a_long_stay() {

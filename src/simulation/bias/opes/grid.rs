@@ -42,6 +42,13 @@ impl Grid {
         Self { dim, domain, reach: cutoff / GRID_SPACING, densities: vec![0.0; nodes.pow(dim as u32)] }
     }
 
+    /// How many spacings a CV lies beyond the first node, which is one spacing below the lower limit. A CV past its
+    /// limit counts as at it, so that its spline stays on the grid.
+    fn position(&self, cv: f64) -> f64 {
+        let above_limit = cv.clamp(-CV_LIMIT, CV_LIMIT) + CV_LIMIT;
+        above_limit / self.domain.spacing() + 1.0
+    }
+
     /// The place in `densities` of the node with these numbers along the axes.
     fn index(&self, x: usize, y: usize, z: usize) -> usize {
         (z * self.domain.nodes() + y) * self.domain.nodes() + x
@@ -51,7 +58,7 @@ impl Grid {
     pub fn nearest_node(&self, cvs: &[f64]) -> usize {
         let mut nodes = [0; MAX_DIM];
         for axis in 0..self.dim {
-            nodes[axis] = self.domain.node_or_end(self.domain.position(cvs[axis]).round() as isize);
+            nodes[axis] = self.domain.node_or_end(self.position(cvs[axis]).round() as isize);
         }
         let [x, y, z] = nodes;
         self.index(x, y, z)
@@ -75,11 +82,11 @@ impl Grid {
         if axis >= self.dim {
             return Bump { first_node: 0, values: vec![1.0] };
         }
-        let center = self.domain.position(cvs[axis]);
+        let center = self.position(cvs[axis]);
         let first_node = self.domain.node_or_end((center - self.reach).ceil() as isize);
         let last_node = self.domain.node_or_end((center + self.reach) as isize);
-        let width_in_nodes = 1.0 / GRID_SPACING;
-        let values = (first_node..=last_node).map(|node| gaussian(node as f64 - center, width_in_nodes)).collect();
+        let distance_in_widths = |node: usize| (node as f64 - center) * GRID_SPACING;
+        let values = (first_node..=last_node).map(|node| gaussian(distance_in_widths(node), 1.0)).collect();
         Bump { first_node, values }
     }
 
@@ -112,7 +119,8 @@ impl Grid {
     /// full.
     fn spline(&self, cvs: &[f64], axis: usize) -> Spline {
         if axis < self.dim {
-            Spline::at(&self.domain, cvs[axis])
+            let position = self.position(cvs[axis]);
+            Spline::past_node(&self.domain, position as isize, position.fract())
         } else {
             Spline { nodes: [0; SUPPORT], shares: [1.0, 0.0, 0.0, 0.0], slopes: [0.0; SUPPORT] }
         }
