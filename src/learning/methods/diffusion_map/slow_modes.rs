@@ -143,6 +143,7 @@ mod tests {
     use crate::Options;
     use crate::development::test_data::{cvs, samples_of};
     use crate::fit;
+    use crate::support::numerics::covariance::correlation;
 
     #[test]
     fn the_cvs_still_vary_in_a_basin_after_a_long_stay() {
