@@ -80,7 +80,13 @@ impl Axis {
 
 /// The Gaussian of height 1, at an offset in bandwidths from its centre.
 fn kernel_at(offset: f64) -> f64 {
-    if offset.abs() < KERNEL_REACH { (-0.5 * offset * offset).exp() } else { 0.0 }
+    if offset.abs() < KERNEL_REACH { bell_curve(offset) } else { 0.0 }
+}
+
+/// If this were inlined, the compiler would also work it out for the many points that are out of reach.
+#[inline(never)]
+fn bell_curve(offset: f64) -> f64 {
+    (-0.5 * offset * offset).exp()
 }
 
 #[cfg(test)]

@@ -130,25 +130,22 @@ fn add_batch(points: &Points, cells: &mut Cells, members: &[Member], count: usiz
     let mut queue = queue_of_candidates(members, least_distance);
     let mut batch = Batch::default();
     let mut point = vec![0.0; points.width()];
-    while cells.centers.len() < count && batch.effort < EFFORT_PER_SAMPLE * points.count() {
+    vectorized!(while cells.centers.len() < count && batch.effort < EFFORT_PER_SAMPLE * points.count() {
         let Some(mut farthest) = queue.pop() else { break };
         let Reverse(sample) = farthest.sample;
+        points.copy_to(sample as usize, &mut point);
         let is_up_to_date = farthest.compared as usize == batch.count;
         if is_up_to_date {
             cells.centers.push(sample as usize);
             cells.radius = f64::from_bits(farthest.distance_bits).sqrt();
-            points.copy_to(sample as usize, &mut point);
             batch.push(&point);
         } else {
-            vectorized!({
-                points.copy_to(sample as usize, &mut point);
-                batch.refresh(&mut farthest, &point);
-            });
+            batch.refresh(&mut farthest, &point);
             if f64::from_bits(farthest.distance_bits) >= least_distance {
                 queue.push(farthest);
             }
         }
-    }
+    });
 }
 
 /// A distance that about [`CANDIDATES`] samples reach, and at least one.
