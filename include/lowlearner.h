@@ -164,6 +164,24 @@ typedef struct {
 } lowlearner_option_info_t;
 
 /**
+ * Each array has an entry for each sample, or is NULL. The `table` functions give all three for a file.
+ */
+typedef struct {
+  /**
+   * The trajectory that a sample belongs to. The rows of each are in the order of time. NULL means only one.
+   */
+  const uint32_t *walkers;
+  /**
+   * A number that changes wherever that trajectory has a gap. NULL means no gaps.
+   */
+  const uint32_t *stretches;
+  /**
+   * The time, in any unit. NULL means even spacing.
+   */
+  const double *times;
+} lowlearner_order_t;
+
+/**
  * The samples of one or more runs, one run after the other. Energies are in kT. An array that may be left out is NULL.
  */
 typedef struct {
@@ -424,12 +442,26 @@ lowlearner_status_t lowlearner_table_column(const lowlearner_table_t *table,
 lowlearner_status_t lowlearner_table_walkers(const lowlearner_table_t *table, const uint32_t **walkers);
 
 /**
+ * Gives for each row the unbroken stretch of its trajectory that it is in. The number changes after each gap, as where
+ * a run has thinned its samples or swapped replicas.
+ */
+lowlearner_status_t lowlearner_table_stretches(const lowlearner_table_t *table, const uint32_t **stretches);
+
+/**
  * Says whether a column's name is that of a time, a bias or other bookkeeping, which a glob for features leaves out.
  *
  * # Safety
  * `name` is NUL-terminated.
  */
 lowlearner_status_t lowlearner_column_is_bookkeeping(const char *name, bool *is_bookkeeping);
+
+/**
+ * Says whether a column's name is that of a bias or log-weight whose weights average about 1, as `metad.rbias` is.
+ *
+ * # Safety
+ * `name` is NUL-terminated.
+ */
+lowlearner_status_t lowlearner_column_is_normalized(const char *name, bool *is_normalized);
 
 /**
  * Frees a table.
@@ -464,6 +496,21 @@ lowlearner_status_t lowlearner_model_fit_walkers(const lowlearner_options_t *opt
                                                  const double *values,
                                                  const double *log_weights,
                                                  const uint32_t *walkers,
+                                                 const lowlearner_model_t *previous,
+                                                 lowlearner_model_t **model);
+
+/**
+ * As `lowlearner_model_fit`, for samples that may be of several trajectories, have gaps, or be unevenly spaced.
+ *
+ * # Safety
+ * The arrays have the stated sizes.
+ */
+lowlearner_status_t lowlearner_model_fit_ordered(const lowlearner_options_t *options,
+                                                 const lowlearner_features_t *features,
+                                                 size_t samples,
+                                                 const double *values,
+                                                 const double *log_weights,
+                                                 const lowlearner_order_t *order,
                                                  const lowlearner_model_t *previous,
                                                  lowlearner_model_t **model);
 
@@ -541,6 +588,23 @@ void lowlearner_evaluator_free(lowlearner_evaluator_t *evaluator);
 lowlearner_status_t lowlearner_ensemble_new(const lowlearner_features_t *features,
                                             const lowlearner_runs_t *data,
                                             lowlearner_ensemble_t **ensemble);
+
+/**
+ * As `lowlearner_ensemble_new`, with what is known of the `log_weights` if there are neither `biases` nor windows.
+ *
+ * `biased` has the positions of the `count` features that the runs were biased on; with none, they are searched for.
+ * `is_normalized` says that each bias has had its offset taken off, as PLUMED's `rbias` has. That is also taken to
+ * hold if the weights of each run do average about 1.
+ *
+ * # Safety
+ * The arrays have the stated sizes.
+ */
+lowlearner_status_t lowlearner_ensemble_new_biased(const lowlearner_features_t *features,
+                                                   const lowlearner_runs_t *data,
+                                                   size_t count,
+                                                   const size_t *biased,
+                                                   bool is_normalized,
+                                                   lowlearner_ensemble_t **ensemble);
 
 /**
  * Gives the log-weight of each sample.

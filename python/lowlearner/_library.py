@@ -2,6 +2,7 @@
 
 import ctypes
 import logging
+import re
 import warnings
 import weakref
 from collections.abc import Iterator
@@ -83,6 +84,11 @@ def copy_array(address: int, shape: tuple[int, ...], kind: Any = ctypes.c_double
     return np.ctypeslib.as_array(ctypes.cast(address, ctypes.POINTER(kind)), shape).copy()
 
 
+def _with_arguments(message: bytes) -> str:
+    """A message with the command's flags for matching spelled as the arguments of an `Ensemble`."""
+    return re.sub(r"--match (\w+)", r'match="\1"', message.decode()).replace("--biased", "biased=[...]")
+
+
 @contextmanager
 def forwarding_warnings() -> Iterator[None]:
     """Collects the library's messages during the block, and then issues them as warnings or logs them.
@@ -98,9 +104,9 @@ def forwarding_warnings() -> Iterator[None]:
         call("log_set_callback", None, None)
     for level, message in messages:
         if level == _WARNING:
-            warnings.warn(message.decode(), LowLearnerWarning, stacklevel=4)
+            warnings.warn(_with_arguments(message), LowLearnerWarning, stacklevel=4)
         else:
-            logging.getLogger("lowlearner").info("%s", message.decode())
+            logging.getLogger("lowlearner").info("%s", _with_arguments(message))
 
 
 def fit_options() -> dict[str, tuple[str, str]]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -49,6 +49,10 @@ class Samples:
     """The number of rows of each table."""
     walkers: NDArray[np.uint32]
     """The trajectory that each row belongs to. A table may hold several, which are called walkers."""
+    stretches: NDArray[np.uint32]
+    """A number that changes wherever a row's trajectory has a gap."""
+    times: Array | None
+    """None unless every table has times."""
 
     @classmethod
     def of(cls, data: Any, periods: Mapping[Any, float] | None, walkers: Any) -> "Samples":
@@ -67,8 +71,11 @@ class Samples:
             raise LowLearnerError(f"periods names {unknown[0]!r}, which is no feature; they are {', '.join(names)}")
 
         lengths = [len(values) for values, _ in parts]
+        # The times belong to the walkers that the tables state, and need not run on within others.
+        times = _times_of(tables, lengths) if walkers is None else None
         if walkers is None:
-            walkers = [_walkers_of(table, length) for table, length in zip(tables, lengths, strict=True)]
+            walkers = [numbers_of(table, "walkers", length) for table, length in zip(tables, lengths, strict=True)]
+        stretches = [numbers_of(table, "stretches", length) for table, length in zip(tables, lengths, strict=True)]
         # Each pair of a table and a walker in it is one trajectory. The pairs are then numbered from 0.
         labels = np.unique(per_sample(walkers, lengths, "walkers", None), return_inverse=True)[1]
         pairs = np.repeat(np.arange(len(lengths)), lengths) * (labels.max(initial=0) + 1) + labels
@@ -77,6 +84,8 @@ class Samples:
             {name: given.get(index, given.get(name, 0)) for index, name in enumerate(names)},
             lengths,
             np.unique(pairs, return_inverse=True)[1].astype(np.uint32),
+            np.concatenate(stretches).astype(np.uint32),
+            times,
         )
 
 
@@ -87,10 +96,16 @@ def _features_of(table: Table) -> Table:
     return table
 
 
-def _walkers_of(table: Table, length: int) -> ArrayLike:
-    """The walker of each row, as the table states it. Otherwise all rows belong to walker 0."""
-    walkers = table.walkers if isinstance(table, Colvar) else None
-    return walkers if walkers is not None and len(walkers) == length else np.zeros(length, np.uint32)
+def numbers_of(table: Table, name: Literal["walkers", "stretches"], length: int) -> NDArray[np.uint32]:
+    """The walker or the stretch of each of the table's `length` rows, as it states them. Otherwise all are 0."""
+    numbers = getattr(table, name) if isinstance(table, Colvar) else None
+    return np.asarray(numbers) if numbers is not None and len(numbers) == length else np.zeros(length, np.uint32)
+
+
+def _times_of(tables: list[Table], lengths: list[int]) -> Array | None:
+    """The times of all rows, if each table has one for each of its own."""
+    times = [table.times for table in tables if isinstance(table, Colvar)]
+    return np.concatenate(times, dtype=np.float64) if [np.size(own) for own in times] == lengths else None
 
 
 def per_sample(given: Any, lengths: list[int], name: str, kind: Any = np.float64, row: tuple[int, ...] = ()) -> Any:

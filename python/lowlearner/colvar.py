@@ -19,7 +19,7 @@ def _is_bookkeeping(name: str) -> bool:
 
 @dataclass(frozen=True)
 class Colvar:
-    """Named columns. Estimators take the names, the periods and the walkers from it."""
+    """Named columns. Estimators take the names, the periods, the times, the walkers and the gaps from it."""
 
     columns: list[str]
     periods: dict[str, float]
@@ -29,6 +29,8 @@ class Colvar:
     """The trajectory that each row belongs to."""
     bookkeeping: tuple[str, ...] = ()
     """The times and biases that a glob has read. They can be looked up, but do not become features."""
+    stretches: NDArray[np.uint32] | None = None
+    """For each row, a number that changes wherever its trajectory has a gap, as after thinning or an exchange."""
 
     def __getitem__(self, name: str) -> Array:
         if name not in self.columns:
@@ -46,7 +48,7 @@ class Colvar:
             names += [name for name in features or matches if name not in names]
         periods = {name: period for name, period in self.periods.items() if name in names}
         values = self.values[:, [self.columns.index(name) for name in names]]
-        return Colvar(names, periods, self.times, values, self.walkers)
+        return Colvar(names, periods, self.times, values, self.walkers, stretches=self.stretches)
 
 
 def read_colvar(path: str | os.PathLike[str], columns: str = "*", start: float = -math.inf, stride: int = 1) -> Colvar:
@@ -62,4 +64,6 @@ def read_colvar(path: str | os.PathLike[str], columns: str = "*", start: float =
     names = [name.decode() for name, _ in described]
     walkers = copy_array(call("table_walkers", table, outputs=(c_void_p,))[0], (rows,), c_uint32)
     bookkeeping = tuple(name for name in names if name not in columns.split(",") and _is_bookkeeping(name))
-    return Colvar(names, periods, copy_array(times, (rows,)), copy_array(values, (rows, count)), walkers, bookkeeping)
+    stretches = copy_array(call("table_stretches", table, outputs=(c_void_p,))[0], (rows,), c_uint32)
+    times, values = copy_array(times, (rows,)), copy_array(values, (rows, count))
+    return Colvar(names, periods, times, values, walkers, bookkeeping, stretches)

@@ -4,15 +4,16 @@ import ctypes
 import json
 import math
 from collections.abc import Mapping, Sequence
-from ctypes import c_char_p, c_double, c_size_t, c_void_p
+from ctypes import c_bool, c_char_p, c_double, c_size_t, c_void_p
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ._library import Array, Handle, LowLearnerError, call, copy_array, forwarding_warnings
-from ._samples import Data, Samples, features_handle, per_sample
+from ._samples import Data, Samples, features_handle, is_list_of_tables, per_sample
+from .colvar import Colvar
 
 _MATCHINGS = ("auto", "always", "never")
 
@@ -56,12 +57,35 @@ def _per_window(values: ArrayLike, shape: tuple[int, int], name: str) -> Array:
     return _each(np.reshape(values, (-1, 1)) if shape[1] == 1 else values, shape, name)
 
 
+def _positions_of(columns: Sequence[str | int], names: list[str]) -> NDArray[np.uintp]:
+    """The positions among `names` of columns that are given by name or by position."""
+    if unknown := [column for column in columns if column not in names and column not in range(len(names))]:
+        raise LowLearnerError(f"biased names {unknown[0]!r}, which is no column; they are {', '.join(names)}")
+    return np.array([names.index(column) if isinstance(column, str) else column for column in columns], np.uintp)
+
+
+def _are_from_normalized_column(log_weights: Array, runs: Any) -> bool:
+    """Whether the log-weights are a multiple of a column that the command takes as normalized, such as `rbias`."""
+    tables = runs if is_list_of_tables(runs) else [runs]
+    if not all(isinstance(table, Colvar) for table in tables):
+        return False
+    for name in tables[0].columns:
+        if call("column_is_normalized", name, outputs=(c_bool,))[0] and all(name in table.columns for table in tables):
+            column = np.concatenate([table[name] for table in tables])
+            if np.allclose(column * np.linalg.norm(log_weights), log_weights * np.linalg.norm(column)):
+                return True
+    return False
+
+
 class Ensemble:
     """The samples of one run or of a list of runs, with their weights on one scale.
 
     `log_weights` is the bias over kT that each sample was drawn under. If the biases of the runs are known everywhere,
     give instead either `biases`, with a column for each run, or the `centers` and `springs` of umbrella windows, with a
     row for each run. `log_weights` then has only what biased all runs alike.
+
+    With only `log_weights`, `biased` may name the columns that the biases acted on. `normalized=True` says that each
+    has had its offset taken off, as `rbias` has, should neither the name of its column nor its values show that.
 
     `kt` is kT in the unit of `biases`, `springs` and all results. The rows of the results follow those of the runs.
     """
@@ -78,17 +102,23 @@ class Ensemble:
         periods: Mapping[Any, float] | None = None,
         kt: float = 1.0,
         match: Literal["auto", "always", "never"] = "auto",
+        biased: str | Sequence[str | int] = (),
+        normalized: bool = False,
     ) -> None:
         if match not in _MATCHINGS or not 0 < kt < math.inf:
             raise LowLearnerError(f"match must be one of {', '.join(_MATCHINGS)}, and kt a positive number")
         samples = Samples.of(runs, periods, walkers)
         self._samples, self.kt, lengths = samples, kt, samples.lengths
         shape = len(lengths), len(samples.periods)
+        weights = None if log_weights is None else per_sample(log_weights, lengths, "log_weights")
+        normalized = normalized or (weights is not None and _are_from_normalized_column(weights, runs))
+        positions = _positions_of(biased.split(",") if isinstance(biased, str) else biased, list(samples.periods))
+        knowledge = len(positions), positions, c_bool(normalized)
         # These are in the order of the fields of `_Runs`, with energies in kT.
         arrays = [
             np.array(lengths, dtype=np.uintp),
             samples.values,
-            None if log_weights is None else per_sample(log_weights, lengths, "log_weights"),
+            weights,
             samples.walkers,
             None if biases is None else per_sample(biases, lengths, "biases", row=shape[:1]) / kt,
             None if centers is None else _per_window(centers, shape, "centers"),
@@ -98,7 +128,9 @@ class Ensemble:
             len(lengths), *(None if array is None else array.ctypes.data for array in arrays), _MATCHINGS.index(match)
         )
         with forwarding_warnings():
-            self._handle = Handle("ensemble", "new", features_handle(samples.periods), ctypes.byref(data))
+            self._handle = Handle(
+                "ensemble", "new_biased", features_handle(samples.periods), ctypes.byref(data), *knowledge
+            )
         (address,) = call("ensemble_log_weights", self._handle, outputs=(c_void_p,))
         self.log_weights: Array = copy_array(address, (sum(lengths),))
         description = json.loads(call("ensemble_describe", self._handle, outputs=(c_char_p,))[0])

@@ -4,7 +4,7 @@ import json
 import os
 import tempfile
 from collections.abc import Mapping
-from ctypes import c_char_p, c_size_t, c_void_p
+from ctypes import Structure, byref, c_char_p, c_size_t, c_void_p
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
@@ -12,9 +12,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._library import Array, Handle, LowLearnerError, call, copy_array, fit_options, forwarding_warnings
-from ._samples import Data, Samples, features_handle, is_list_of_tables, matrix, per_sample
+from ._samples import Data, Samples, features_handle, is_list_of_tables, matrix, numbers_of, per_sample
 
 _OPTIONS = {name: details for name, details in fit_options().items() if name != "method"}
+
+
+class _Order(Structure):
+    """`lowlearner_order_t` of the C header."""
+
+    _fields_ = (("walkers", c_void_p), ("stretches", c_void_p), ("times", c_void_p))
 
 
 def _text(value: Any) -> str:
@@ -22,12 +28,13 @@ def _text(value: Any) -> str:
     return ",".join(map(str, value)) or "none" if isinstance(value, list | tuple | np.ndarray) else str(value)
 
 
-def _with_history(values: Array, walkers: ArrayLike | None, delays: int) -> Array:
-    """Appends to each row the `delays` rows before it in its trajectory, the latest first.
+def _with_history(values: Array, table: Any, delays: int) -> Array:
+    """Appends to each row the `delays` rows before it, the latest first. `table` is where the values come from.
 
-    The first row of a trajectory stands in for those before its start.
+    The first row of a trajectory, and the first after a gap, stands in for those before it.
     """
-    labels = np.zeros(len(values)) if walkers is None else np.asarray(walkers)
+    parts = np.column_stack([numbers_of(table, "walkers", len(values)), numbers_of(table, "stretches", len(values))])
+    labels = np.unique(parts, axis=0, return_inverse=True)[1].ravel()
     earlier = np.empty((len(values), delays + 1), np.intp)
     for label in np.unique(labels):
         rows = np.flatnonzero(labels == label)
@@ -93,9 +100,11 @@ class Estimator:
         samples = Samples.of(X, self._parameters["periods"], walkers)
         weights = None if log_weights is None else per_sample(log_weights, samples.lengths, "log_weights")
         options, start = self._options(self._parameters), previous._fitted() if previous else None
-        data = features_handle(samples.periods), len(samples.values), samples.values, weights, samples.walkers
+        data = features_handle(samples.periods), len(samples.values), samples.values, weights
+        times = None if samples.times is None else samples.times.ctypes.data
+        order = _Order(samples.walkers.ctypes.data, samples.stretches.ctypes.data, times)
         with forwarding_warnings():
-            return self._adopt(Handle("model", "fit_walkers", options, *data, start))
+            return self._adopt(Handle("model", "fit_ordered", options, *data, byref(order), start))
 
     def _adopt(self, model: Handle) -> Self:
         """Takes a model of the library as this estimator's, and fills the attributes that describe it."""
@@ -130,7 +139,7 @@ class Estimator:
         if delays := self.info_["delays"]:
             if with_jacobians:
                 raise LowLearnerError("a model with delays depends on earlier samples, so it has no Jacobian")
-            values = _with_history(values, getattr(data, "walkers", None), delays)
+            values = _with_history(values, data, delays)
         cvs = np.empty((len(values), self.info_["dim"]))
         jacobians = np.empty((*cvs.shape, len(features))) if with_jacobians else None
         call("evaluator_evaluate", evaluator, *values.shape, values, cvs, jacobians)

@@ -13,8 +13,10 @@ pub mod report;
 mod ranking;
 pub mod weights;
 pub mod frames;
+mod cv_series;
 mod summaries;
 
+pub use cv_series::CvSeries;
 pub use ensemble::Ensemble;
 pub use free_energy::{Axis, AxisRequest, Difference, Region, Surface, parse_range, running_difference};
 pub use ranking::Ranking;

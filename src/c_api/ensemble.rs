@@ -10,7 +10,9 @@
 use super::features::lowlearner_features_t;
 use super::guard::{c_text, guard, lowlearner_status_t};
 use super::pointers::{create, numbers, numbers_or, required};
-use crate::analysis::runs::{Biases, Candidates, Matched, Matching, Runs, Windows, match_known, match_unknown};
+use crate::analysis::runs::{
+    Biases, Candidates, Matched, Matching, Runs, Windows, are_normalized, match_known, match_unknown,
+};
 use crate::analysis::{Difference, Ensemble};
 use crate::data::features::{Feature, check_features, is_usable};
 use crate::data::samples::{Samples, check_size, warn_of_odd_columns};
@@ -20,6 +22,7 @@ use crate::support::numerics::threads::with_threads;
 use libc::c_char;
 use std::ffi::CString;
 use std::mem::MaybeUninit;
+use std::ptr::null;
 
 /// The most blocks of time that errors can be asked to come from.
 const MOST_BLOCKS: usize = 1000;
@@ -70,6 +73,13 @@ struct Arrays {
     biases: Option<Matrix>,
     centers: Option<Matrix>,
     springs: Option<Matrix>,
+}
+
+/// What the caller knows of biases of which each sample has only its own.
+struct Knowledge {
+    /// The positions of the features that were biased. It is empty if they are to be searched for.
+    biased: Vec<usize>,
+    is_normalized: bool,
 }
 
 /// Copies the caller's arrays. Log-weights and walkers that are left out are 0.
@@ -129,7 +139,7 @@ fn chosen_matching(constant: i32) -> Result<Matching> {
 }
 
 /// Checks the samples, and matches their runs. `matching` is one of the constants.
-fn make_ensemble(features: &[Feature], mut arrays: Arrays, matching: i32) -> Result<Ensemble> {
+fn make_ensemble(features: &[Feature], mut arrays: Arrays, matching: i32, knowledge: Knowledge) -> Result<Ensemble> {
     // Samples refuse numbers that are not finite. The arrays are only lent to them.
     let checked = Samples::from_parts(features.to_vec(), arrays.values, arrays.log_weights)?;
     arrays.values = checked.values;
@@ -140,12 +150,18 @@ fn make_ensemble(features: &[Feature], mut arrays: Arrays, matching: i32) -> Res
     // Each walker of each run is a trajectory of its own.
     let trajectories = runs.trajectories(&arrays.walkers);
     let matching = chosen_matching(matching)?;
-    let matched = with_threads(None, || match_runs(features, arrays, runs, matching))?;
+    let matched = with_threads(None, || match_runs(features, arrays, runs, matching, knowledge))?;
     Ok(Ensemble::new(matched, trajectories))
 }
 
 /// Matches the runs by what is known of their biases: their values, their umbrella windows, or neither.
-fn match_runs(features: &[Feature], arrays: Arrays, runs: Runs, matching: Matching) -> Result<Matched> {
+fn match_runs(
+    features: &[Feature],
+    arrays: Arrays,
+    runs: Runs,
+    matching: Matching,
+    knowledge: Knowledge,
+) -> Result<Matched> {
     let Arrays { values, log_weights, biases, centers, springs, .. } = arrays;
     match (biases, centers, springs) {
         (Some(biases), None, None) => match_known(runs, Biases::Given(biases), log_weights),
@@ -155,9 +171,10 @@ fn match_runs(features: &[Feature], arrays: Arrays, runs: Runs, matching: Matchi
             match_known(runs, Biases::Windows(windows), log_weights)
         }
         (None, None, None) => {
-            // Any of the features may be what the runs were biased on.
-            let columns = (0..features.len()).collect();
-            let candidates = Candidates { features, values: &values, columns, are_named: false, is_normalized: false };
+            let are_named = !knowledge.biased.is_empty();
+            let columns = if are_named { knowledge.biased } else { (0..features.len()).collect() };
+            let is_normalized = knowledge.is_normalized || are_normalized(&runs, &log_weights);
+            let candidates = Candidates { features, values: &values, columns, are_named, is_normalized };
             match_unknown(runs, log_weights, candidates, matching)
         }
         _ => fail!(Usage, "give either the biases, or both the centers and the springs"),
@@ -174,13 +191,40 @@ pub unsafe extern "C" fn lowlearner_ensemble_new(
     data: Option<&lowlearner_runs_t>,
     ensemble: Option<&mut MaybeUninit<*mut lowlearner_ensemble_t>>,
 ) -> lowlearner_status_t {
+    let is_normalized = false;
+    // SAFETY: the arrays are as the caller vouches for, and an empty one may be NULL.
+    unsafe { lowlearner_ensemble_new_biased(features, data, 0, null(), is_normalized, ensemble) }
+}
+
+/// As `lowlearner_ensemble_new`, with what is known of the `log_weights` if there are neither `biases` nor windows.
+///
+/// `biased` has the positions of the `count` features that the runs were biased on; with none, they are searched for.
+/// `is_normalized` says that each bias has had its offset taken off, as PLUMED's `rbias` has. That is also taken to
+/// hold if the weights of each run do average about 1.
+///
+/// # Safety
+/// The arrays have the stated sizes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lowlearner_ensemble_new_biased(
+    features: Option<&lowlearner_features_t>,
+    data: Option<&lowlearner_runs_t>,
+    count: usize,
+    biased: *const usize,
+    is_normalized: bool,
+    ensemble: Option<&mut MaybeUninit<*mut lowlearner_ensemble_t>>,
+) -> lowlearner_status_t {
     let make = || {
         let features = &required(features, "features")?.list;
         let data = required(data, "data")?;
         check_features(features)?;
         // SAFETY: the caller passes NULL or arrays of the stated sizes.
         let arrays = unsafe { copy_arrays(data, features.len()) }?;
-        let ensemble = make_ensemble(features, arrays, data.matching)?;
+        // SAFETY: as above.
+        let biased = unsafe { numbers(biased, count, 1, "biased") }?.to_vec();
+        if let Some(position) = biased.iter().find(|&&position| position >= features.len()) {
+            fail!(Usage, "'biased' holds {position}, but there are {} features; count from 0", features.len());
+        }
+        let ensemble = make_ensemble(features, arrays, data.matching, Knowledge { biased, is_normalized })?;
         // Energies are in units of kT here.
         let thermal_energy = 1.0;
         let description = c_text(&ensemble.describe(thermal_energy).to_string());

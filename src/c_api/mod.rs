@@ -11,6 +11,7 @@ mod options;
 mod features;
 mod geometry;
 mod table;
+mod order;
 mod model;
 mod ensemble;
 mod surface;

@@ -10,6 +10,7 @@
 use super::features::lowlearner_features_t;
 use super::guard::{c_text, guard, lowlearner_status_t};
 use super::options::lowlearner_options_t;
+use super::order::lowlearner_order_t;
 use super::pointers::{create, numbers, numbers_mut, numbers_or, required, text};
 use crate::data::features::check_features;
 use crate::data::samples::{Samples, check_size, warn_of_odd_columns};
@@ -78,6 +79,28 @@ pub unsafe extern "C" fn lowlearner_model_fit_walkers(
     previous: Option<&lowlearner_model_t>,
     model: Option<&mut MaybeUninit<*mut lowlearner_model_t>>,
 ) -> lowlearner_status_t {
+    let order = lowlearner_order_t { walkers, stretches: null(), times: null() };
+    // SAFETY: the arrays are as the caller vouches for, and NULL is allowed for the others.
+    unsafe {
+        lowlearner_model_fit_ordered(options, features, samples, values, log_weights, Some(&order), previous, model)
+    }
+}
+
+/// As `lowlearner_model_fit`, for samples that may be of several trajectories, have gaps, or be unevenly spaced.
+///
+/// # Safety
+/// The arrays have the stated sizes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lowlearner_model_fit_ordered(
+    options: Option<&lowlearner_options_t>,
+    features: Option<&lowlearner_features_t>,
+    samples: usize,
+    values: *const f64,
+    log_weights: *const f64,
+    order: Option<&lowlearner_order_t>,
+    previous: Option<&lowlearner_model_t>,
+    model: Option<&mut MaybeUninit<*mut lowlearner_model_t>>,
+) -> lowlearner_status_t {
     let make = || {
         let options = &required(options, "options")?.options;
         let features = &required(features, "features")?.list;
@@ -88,10 +111,10 @@ pub unsafe extern "C" fn lowlearner_model_fit_walkers(
         // SAFETY: as above.
         let log_weights = unsafe { numbers_or(0.0, log_weights, samples, "log_weights") }?;
         // SAFETY: as above.
-        let walkers = unsafe { numbers_or(0, walkers, samples, "walkers") }?;
+        let sources = unsafe { required(order, "order")?.sources(samples) }?;
         let values = Matrix::from_values(features.len(), values.to_vec());
         let mut samples = Samples::from_parts(features.clone(), values, log_weights)?;
-        samples.set_walkers(&walkers);
+        samples.set_sources(sources);
         warn_of_odd_columns(features, &samples.values, 0..features.len());
         let model = fit(&samples, options, previous.map(|previous| &previous.model))?;
         for warning in &model.summary.warnings {

@@ -5,6 +5,7 @@
 
 use super::guard::{c_text, guard, lowlearner_status_t};
 use super::pointers::{create, required, text};
+use crate::analysis::weights::is_free_of_offset;
 use crate::data::tables::{Choose, RowFilter, Table, expand_names, looks_like_bookkeeping};
 use crate::simulation::Recording;
 use crate::support::error::{Result, fail};
@@ -20,6 +21,8 @@ pub struct lowlearner_table_t {
     names: Vec<CString>,
     /// The number of each row's trajectory.
     walkers: Vec<u32>,
+    /// The number of each row's unbroken stretch within that.
+    stretches: Vec<u32>,
 }
 
 /// Reads any file that the command reads. `columns` has names and globs, separated by commas. Of the rows from the
@@ -59,7 +62,8 @@ fn read_table(path: &Path, columns: &str, filter: RowFilter) -> Result<lowlearne
     let table = Table::read_with(&[path.into()], &rows_of_run, choose, filter, &no_progress_bar)?;
     let names = table.columns.iter().map(|column| c_text(&column.name)).collect();
     let walkers = table.trajectories();
-    Ok(lowlearner_table_t { table, names, walkers })
+    let stretches = table.origins.iter().map(|origin| origin.stretch).collect();
+    Ok(lowlearner_table_t { table, names, walkers, stretches })
 }
 
 /// Gives the shape, the time of each row, and rows x columns values.
@@ -120,6 +124,21 @@ pub extern "C" fn lowlearner_table_walkers(
     })
 }
 
+/// Gives for each row the unbroken stretch of its trajectory that it is in. The number changes after each gap, as where
+/// a run has thinned its samples or swapped replicas.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_table_stretches(
+    table: Option<&lowlearner_table_t>,
+    stretches: Option<&mut MaybeUninit<*const u32>>,
+) -> lowlearner_status_t {
+    guard(|| {
+        let stretches = required(stretches, "stretches")?;
+        let table = required(table, "table")?;
+        stretches.write(table.stretches.as_ptr());
+        Ok(())
+    })
+}
+
 /// Says whether a column's name is that of a time, a bias or other bookkeeping, which a glob for features leaves out.
 ///
 /// # Safety
@@ -134,6 +153,24 @@ pub unsafe extern "C" fn lowlearner_column_is_bookkeeping(
         // SAFETY: the caller passes NULL or a string that lasts for the call.
         let name = unsafe { text(name, "name") }?;
         is_bookkeeping.write(looks_like_bookkeeping(name));
+        Ok(())
+    })
+}
+
+/// Says whether a column's name is that of a bias or log-weight whose weights average about 1, as `metad.rbias` is.
+///
+/// # Safety
+/// `name` is NUL-terminated.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lowlearner_column_is_normalized(
+    name: *const c_char,
+    is_normalized: Option<&mut MaybeUninit<bool>>,
+) -> lowlearner_status_t {
+    guard(|| {
+        let is_normalized = required(is_normalized, "is_normalized")?;
+        // SAFETY: the caller passes NULL or a string that lasts for the call.
+        let name = unsafe { text(name, "name") }?;
+        is_normalized.write(is_free_of_offset(name));
         Ok(())
     })
 }

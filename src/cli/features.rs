@@ -68,6 +68,9 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
         write_atomically(file, format_bonds(&topology.structure, &topology.graph).as_bytes())?;
     }
     let selection = choose_features(&topology, value(matches, "features"), NANOMETRE)?;
+    for warning in &selection.warnings {
+        log::warn!("{warning}");
+    }
     let atoms = format_atom_list(&numbers, ",");
     let text = if matches.get_flag("json") { as_json(&atoms, &selection) } else { as_text(&atoms, &selection) };
     // Without a file, the text goes to standard output.

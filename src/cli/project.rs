@@ -4,19 +4,19 @@ use super::arguments::{check_output, model_argument, output_argument, path, valu
 use super::rows::{row_arguments, row_request};
 use super::terminal::Terminal;
 use super::trajectories::{frame_arguments, frame_request};
-use crate::analysis::frames::read_frames;
-use crate::analysis::weights::{Inputs, check_model_columns, read_table};
-use crate::data::features::Feature;
-use crate::data::samples::with_history;
+use crate::analysis::CvSeries;
+use crate::analysis::weights::Inputs;
 use crate::data::tables::ColvarWriter;
 use crate::data::trajectories::is_trajectory;
 use crate::model::Model;
 use crate::simulation::load_model;
 use crate::support::error::{Result, fail};
-use crate::support::numerics::Matrix;
-use crate::support::progress::Progress;
 use clap::{ArgMatches, Command};
+use std::io::{self, Write};
 use std::path::PathBuf;
+
+/// The text of this many rows is written at a time.
+const ROWS_AT_ONCE: usize = 1000;
 
 pub fn command() -> Command {
     Command::new("project")
@@ -49,42 +49,25 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     }
 
     let rows = row_request(matches);
-    let mut writer = ColvarWriter::new(Vec::from_iter(Model::cv_names(model.dim())));
-    if files.iter().all(|file| is_trajectory(file)) {
-        for file in &files {
-            let frames = read_frames(file, frame_request(matches), rows.filter, &model, terminal)?;
-            let one_trajectory = vec![0; frames.times.len()];
-            write_cvs(&mut writer, &model, &frames.times, &frames.values, &one_trajectory, terminal)?;
-        }
+    let series = if files.iter().all(|file| is_trajectory(file)) {
+        CvSeries::of_trajectories(&model, &files, frame_request(matches), rows.filter, terminal)?
     } else if files.iter().any(|file| is_trajectory(file)) {
         fail!(Usage, "some of the files are trajectories and some are tables; project each kind by itself");
     } else {
         let inputs = Inputs::open_beside_model(model_file.clone(), files)?;
-        let mut choose = |_header: &[Feature]| Ok(model.input_names().into());
-        let table = read_table(&rows, &inputs, &mut choose, terminal)?;
-        check_model_columns(&model, &table.columns, &table.values)?;
-        write_cvs(&mut writer, &model, &table.times, &table.values, &table.trajectories(), terminal)?;
-    }
-    terminal.deliver(&writer.finish(), output)
+        CvSeries::of_tables(&model, &inputs, &rows, terminal)?
+    };
+    terminal.deliver_in_parts(&|file| write_series(&series, file), output)
 }
 
-/// Writes the time and the CVs of each row of `features`. A model may also take earlier rows of the same trajectory, so
-/// `trajectories` says which one each row is in.
-fn write_cvs(
-    writer: &mut ColvarWriter,
-    model: &Model,
-    times: &[f64],
-    features: &Matrix,
-    trajectories: &[u32],
-    terminal: &Terminal,
-) -> Result<()> {
-    terminal.start("projecting", Some(times.len()));
-    let inputs = with_history(features, trajectories, model.delays())?;
-    let mut evaluator = model.evaluator();
-    for (&time, row) in times.iter().zip(inputs.each_row()) {
-        let point = evaluator.evaluate(row).map_err(|error| error.at(format_args!("time {time}")))?;
-        writer.row(time, point.cvs.iter().copied());
-        terminal.advance(1);
+/// Writes a COLVAR file with the time and the CVs of each row.
+fn write_series(series: &CvSeries, file: &mut dyn Write) -> io::Result<()> {
+    let mut writer = ColvarWriter::new(Vec::from_iter(Model::cv_names(series.cvs.columns())));
+    for (row, cvs) in series.cvs.each_row().enumerate() {
+        writer.row(series.times[row], cvs.iter().copied());
+        if row.is_multiple_of(ROWS_AT_ONCE) {
+            file.write_all(writer.take().as_bytes())?;
+        }
     }
-    Ok(())
+    file.write_all(writer.finish().as_bytes())
 }

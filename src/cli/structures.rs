@@ -2,7 +2,7 @@
 
 use super::arguments::{check_output, path, value, values};
 use super::trajectories::frame_request;
-use crate::analysis::frames::typical_frames;
+use crate::analysis::frames::{mismatch, typical_frames};
 use crate::analysis::states::Presentation;
 use crate::analysis::weights::Inputs;
 use crate::data::trajectories::{Frame, Trajectory, format_pdb};
@@ -22,11 +22,21 @@ pub fn write_structures(
     let prefix: &PathBuf = value(matches, "output");
     let trajectories: Vec<PathBuf> = values(matches, "trajectory");
     // Most trajectories do not name their atoms.
-    let frame_with_names = match path(matches, "structure") {
+    let mut frame_with_names = match path(matches, "structure") {
         Some(file) => Trajectory::open(file)?.read()?,
         None => None,
     };
-    let frames = typical_frames(&trajectories, frame_request(matches), inputs.runs.first(), states)?;
+    let frames = typical_frames(&trajectories, frame_request(matches), &inputs.runs, states)?;
+    if let Some(structure) = &frame_with_names
+        && let Some(frame) = frames.iter().flatten().next()
+        && let Some(cause) = mismatch(structure, frame)
+    {
+        log::warn!("the structure {cause}; give --structure a PDB or GRO file of this system, or names may be wrong");
+        // The trajectory's own names are certain to be right.
+        if !frame.names.is_empty() {
+            frame_with_names = None;
+        }
+    }
 
     let mut files = Vec::new();
     for (state, frame) in frames.into_iter().enumerate() {

@@ -4,7 +4,7 @@
 use crate::rust_api::respell;
 use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
-use crate::support::storage::write_atomically;
+use crate::support::storage::{Fill, fill_atomically};
 use indicatif::{ProgressBar, ProgressStyle};
 use log::{Level, LevelFilter, Log, Metadata, Record};
 use once_cell::sync::Lazy;
@@ -47,12 +47,17 @@ impl Terminal {
 
     /// Writes a result to a file, or else to standard output.
     pub fn deliver(&self, text: &str, file: Option<&PathBuf>) -> Result<()> {
+        self.deliver_in_parts(&|output| output.write_all(text.as_bytes()), file)
+    }
+
+    /// The same for a result that is too long to be held as one text.
+    pub fn deliver_in_parts(&self, fill: Fill, file: Option<&PathBuf>) -> Result<()> {
         self.clear();
         if let Some(file) = file {
-            return write_atomically(file, text.as_bytes());
+            return fill_atomically(file, fill);
         }
         let mut stdout = std::io::stdout();
-        match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+        match fill(&mut stdout).and_then(|()| stdout.flush()) {
             // A reader such as `head` has seen enough.
             Err(cause) if cause.kind() == ErrorKind::BrokenPipe => Ok(()),
             outcome => outcome.map_err(Error::io("write", Path::new("the standard output"))),

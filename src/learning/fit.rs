@@ -55,10 +55,8 @@ fn fit_without_outliers(
     progress: &dyn Progress,
 ) -> Result<Model> {
     let Fitted { model, ends } = stages::run(samples, given.clone(), previous, progress)?;
-    // `BARRIER` turns on the built-in bias, which explores. To it, a frame that is far from all others is the first
-    // sight of a new state, and must be kept.
-    let explores = given.get("barrier").is_some_and(|barrier| !barrier.eq_ignore_ascii_case("none"));
-    if explores {
+    // To the built-in bias, a frame that is far from all others is the first sight of a new state, and must be kept.
+    if stages::explores(&given) {
         return Ok(model);
     }
     // `ends` has the outermost samples of each CV, which are the only ones that can be outliers.

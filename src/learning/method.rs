@@ -34,6 +34,11 @@ pub trait Method: Sync + std::fmt::Debug {
         100_000
     }
 
+    /// Whether these options ask it for the CVs that are slowest in time, and not for those that the geometry shows.
+    fn seeks_slow_motions(&self, _given: &GivenOptions) -> bool {
+        false
+    }
+
     /// Learns the mapping. It runs on the fit's thread pool.
     fn learn(&self, training: &Training) -> Result<Embedding>;
 }

@@ -13,6 +13,7 @@ mod sketch;
 mod extremes;
 mod outliers;
 mod inspection;
+mod drowning;
 mod stages;
 mod fit;
 #[cfg(test)]

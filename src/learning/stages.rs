@@ -7,6 +7,7 @@
 
 use super::alignment;
 use super::catalogue::{FIT_OPTIONS, apply_method_defaults, chosen_method, unused_options};
+use super::drowning::Drowning;
 use super::extremes::{self, Ends};
 use super::inspection::inspect;
 use super::landmarks::Landmarks;
@@ -54,8 +55,13 @@ pub fn run(
     stored_options.insert("method".into(), method.name().into());
     stored_options.insert("dim".into(), options.dim.to_string());
 
-    let points = Points::measure(samples, options.standardize);
+    let mut points = Points::measure(samples, options.standardize);
     warnings.extend(inspect(samples, &points)?);
+    if let Some(drowning) = Drowning::find(samples, &points) {
+        // A run that explores has yet to see how wide its features are, and its CVs must not jump between scalings.
+        let may_rescale = method.seeks_slow_motions(&given) && !explores(&given);
+        warnings.push(if may_rescale { drowning.undo(samples, &mut points) } else { drowning.warning(samples) });
+    }
     let landmarks = Landmarks::select(&points, &samples.log_weights, &options, method.max_landmarks(), progress)?;
     check_enough_landmarks(landmarks.indices.len(), options.dim)?;
     let coordinates = points.gather(landmarks.indices.iter().copied());
@@ -116,6 +122,11 @@ pub fn run(
         landmarks: landmark_table,
     };
     Ok(Fitted { model, ends })
+}
+
+/// Whether `BARRIER` has turned on the built-in bias, which explores along the CVs.
+pub fn explores(given: &GivenOptions) -> bool {
+    given.get("barrier").is_some_and(|barrier| !barrier.eq_ignore_ascii_case("none"))
 }
 
 fn check_enough_landmarks(count: usize, dim: usize) -> Result<()> {

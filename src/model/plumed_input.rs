@@ -1,7 +1,7 @@
 //! A PLUMED input that biases a model's CVs with metadynamics, for people to start from.
 
 use super::{CV_LIMIT, Model};
-use crate::data::features::{Feature, InputForm, format_atom_list};
+use crate::data::features::{Feature, InputForm, format_atom_list, listed_features};
 
 /// Metadynamics fills more dimensions too slowly.
 const MOST_BIASED_CVS: usize = 3;
@@ -33,45 +33,61 @@ impl Model {
             "...".into(),
             format!("PRINT ARG={cvs},metad.* STRIDE=500 FILE=COLVAR.biased"),
         ];
-        lines.join("\n") + "\n"
+        let mut input = lines.join("\n") + "\n";
+        if !self.features.is_sorted_by_key(|feature| feature.input_form().is_some()) {
+            input +=
+                "# The action takes ARG before the features of atoms. Fit again with the features in that order.\n";
+        }
+        input
     }
 }
 
 /// The keywords that give the action these features.
 ///
-/// A feature that is not computed from atoms is named in `ARG`. The others are torsions listed in `TORSIONS`, distances
-/// between all pairs of `ATOMS`, or were chosen automatically, in which case `FEATURES=auto` takes them from the model.
+/// A feature that is not computed from atoms is named in `ARG`. Of the others, `FEATURES=auto` takes any from the
+/// model. It is not needed for distances between all pairs of `ATOMS`, nor for torsions that `TORSIONS` lists.
 fn feature_keywords(features: &[Feature]) -> String {
     let mut arguments = Vec::new();
-    let mut paired_atoms = Vec::new();
-    let mut listed_atoms = Vec::new();
-    let mut atoms_of_chosen = Vec::new();
+    let mut of_atoms = Vec::new();
     for feature in features {
-        let atoms = feature.definition.atoms();
         match feature.input_form() {
             None => arguments.push(without_element(&feature.name)),
-            Some(InputForm::FromModel) => atoms_of_chosen.extend_from_slice(atoms),
-            Some(InputForm::Listed) => listed_atoms.extend_from_slice(atoms),
-            Some(InputForm::AllPairs) => add_new_atoms(&mut paired_atoms, atoms),
+            Some(_) => of_atoms.push(feature),
         }
     }
     arguments.dedup();
-    atoms_of_chosen.sort_unstable();
-    atoms_of_chosen.dedup();
+    // The action puts the listed torsions last, so only those at the end can be listed.
+    let is_listed = |feature: &&Feature| matches!(feature.input_form(), Some(InputForm::Listed));
+    let listed_count = of_atoms.iter().copied().rev().take_while(is_listed).count();
+    let listed = of_atoms.split_off(of_atoms.len() - listed_count);
 
     let mut keywords = Vec::new();
     if !arguments.is_empty() {
         keywords.push(format!("ARG={}", arguments.join(",")));
     }
-    if !atoms_of_chosen.is_empty() {
-        keywords.push(format!("ATOMS={} FEATURES=auto", format_atom_list(&atoms_of_chosen, ",")));
-    } else if !paired_atoms.is_empty() {
-        keywords.push(format!("ATOMS={}", with_commas(&paired_atoms)));
+    if !of_atoms.is_empty() {
+        keywords.push(atoms_keywords(&of_atoms));
     }
-    if !listed_atoms.is_empty() {
-        keywords.push(format!("TORSIONS={}", with_commas(&listed_atoms)));
+    if !listed.is_empty() {
+        let atoms: Vec<usize> = listed.iter().flat_map(|feature| feature.definition.atoms()).copied().collect();
+        keywords.push(format!("TORSIONS={}", with_commas(&atoms)));
     }
     keywords.join(" ")
+}
+
+/// `ATOMS` for these features, with `FEATURES=auto` unless they are just what `ATOMS` gives by itself.
+fn atoms_keywords(features: &[&Feature]) -> String {
+    let mut atoms = Vec::new();
+    for feature in features {
+        add_new_atoms(&mut atoms, feature.definition.atoms());
+    }
+    let no_torsions = [];
+    let all_pairs = listed_features(&atoms, &no_torsions).unwrap_or_default();
+    if all_pairs.iter().eq(features.iter().copied()) {
+        return format!("ATOMS={}", with_commas(&atoms));
+    }
+    atoms.sort_unstable();
+    format!("ATOMS={} FEATURES=auto", format_atom_list(&atoms, ","))
 }
 
 /// Appends the atoms that are not yet known. They stay in the order in which they first appear, since the order of

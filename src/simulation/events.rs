@@ -6,6 +6,7 @@
 //! A *walker* is one of several simulations that pool their samples. One that shares through a folder is known by its
 //! *token*, a random number in its file. *Thinning* drops a random part of the samples once their store is full.
 
+use super::timetable::{TimeStep, Timetable};
 use crate::data::samples::{Energies, Row, Thinning};
 use crate::model::Model;
 use serde::{Deserialize, Serialize};
@@ -25,6 +26,9 @@ pub struct Sample {
     /// Older files have none, and older releases pass over them.
     #[serde(default)]
     pub energies: Option<Energies>,
+    /// The latest change of its walker's time step, if a restart has made one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub time_step: Option<TimeStep>,
 }
 
 /// Lets serde leave a flag out of the file unless it is set.
@@ -46,18 +50,56 @@ pub struct Position {
     pub last_sample: Option<i64>,
     /// For the token of each other walker's file, up to which byte that has been read.
     pub read_up_to: BTreeMap<u64, u64>,
+    /// For the same tokens, who those walkers are. Only the analysis needs this and the next, which older files lack.
+    #[serde(default)]
+    pub senders: BTreeMap<u64, Sender>,
+    /// The changes that restarts have made to the run's own time step.
+    #[serde(default)]
+    pub changes_of_time_step: Timetable,
+}
+
+/// Another walker, from whose file samples have come.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Sender {
+    /// The names of its file, and of that of the walker who has read it. Walkers are counted in the order of these.
+    pub name: String,
+    pub name_of_reader: String,
+    pub timetable: Timetable,
+}
+
+impl Position {
+    /// Adds to what is known of the walker whose file has this token.
+    pub fn note_sender(&mut self, token: u64, sender: Sender) {
+        let known = self.senders.entry(token).or_default();
+        known.name = sender.name;
+        known.name_of_reader = sender.name_of_reader;
+        known.timetable.note_all(&sender.timetable);
+    }
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Event {
-    /// From this step on, the clock is the engine's step plus `offset`.
-    Segment { step: i64, offset: i64 },
+    /// From this step on, the clock is the engine's step plus `offset`. With a `time_step`, the engine counts on as it
+    /// did, and only the length of a step changes.
+    Segment {
+        step: i64,
+        offset: i64,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        time_step: Option<f64>,
+    },
     /// This step's sample, from each replica that shares through MPI. Those that thinning drops at once are left out.
     Taken { step: i64, rows: Vec<Row> },
     /// Samples from another walker's file, which has the token `walker` and has now been read up to the byte
     /// `position`.
-    Imported { step: i64, walker: u64, position: u64, rows: Vec<Row> },
+    Imported {
+        step: i64,
+        walker: u64,
+        position: u64,
+        rows: Vec<Row>,
+        #[serde(default)]
+        sender: Option<Sender>,
+    },
     /// A fit began on a worker thread. The next `Fit` is its result.
     Launch { step: i64 },
     /// A fit was due. There is no model if it failed or the CVs are frozen; the bias is rebuilt all the same.

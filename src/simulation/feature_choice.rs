@@ -147,7 +147,8 @@ impl AtomLists {
             back_up(&path)?;
             write_atomically(&path, format_bonds(&topology.structure, &topology.graph).as_bytes())?;
         }
-        let Selection { mut features, mut notes } = choose_features(&topology, &options.features, host.units.length)?;
+        let Selection { mut features, mut notes, warnings } =
+            choose_features(&topology, &options.features, host.units.length)?;
         if let Some(folder) = &options.walkers_dir {
             let file = Path::new(folder).join(self.name_of_walkers_file(&options.features, host));
             let agreed = agree_on_features(&file, features, host.units)?;
@@ -158,7 +159,7 @@ impl AtomLists {
         let listed = self.listed()?;
         features.retain(|chosen| !listed.iter().any(|feature| feature.follows_the_motion_of(chosen)));
         features.extend(listed);
-        Ok(Selection { features, notes })
+        Ok(Selection { features, notes, warnings })
     }
 
     /// The file in which the first walker leaves its choice for the others. Its name has a checksum of what was asked

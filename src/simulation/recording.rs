@@ -5,10 +5,12 @@
 //! that trajectory. A *gap*, such as a swap of replicas, starts a new stretch.
 
 use super::host::Host;
+use super::roster::{Member, Roster};
 use super::settings::{RunHeader, Settings};
 use super::state::State;
 use super::state_file::History;
-use super::walker_files::{Next, Pool, WalkerReader, files_in};
+use super::timetable::Timetable;
+use super::walker_files::{Next, Pool, Walker, WalkerReader, files_in, walkers_in};
 use crate::data::Units;
 use crate::data::features::{Feature, Role};
 use crate::data::samples::{Samples, Source, StretchCounter, gaps};
@@ -22,20 +24,19 @@ use std::path::Path;
 
 /// What every state file begins with, whatever its version.
 const START_OF_STATE: &[u8] = b"LOWLEARNER state ";
-/// The files in a folder of walkers are read whatever their names begin with.
-const ANY_PREFIX: &str = "";
 
 pub struct Recording {
     pub samples: Samples,
     pub units: Units,
     /// kT, if the run knew it.
     pub thermal_energy: Option<f64>,
-    /// Files from before it was recorded have none, and their times are steps.
+    /// The one that the run began with. Files from before it was recorded have none, and their times are steps.
     pub time_step: Option<f64>,
     /// The limit of the built-in bias in kT, if that was on.
     pub barrier: Option<f64>,
     /// The newest, if there has been a fit.
     pub model: Option<Model>,
+    roster: Roster,
 }
 
 /// A model from its own file, or the newest of a run.
@@ -81,6 +82,7 @@ impl Recording {
         }
         Ok(Self {
             model: state.newest_model().cloned(),
+            roster: Roster::of_state(&state.store.samples().sources, &state.position, header.time_step),
             samples: state.store.into_samples(),
             units: header.units,
             thermal_energy: header.known_thermal_energy.or(settings.used_thermal_energy()),
@@ -91,36 +93,47 @@ impl Recording {
 
     /// The samples of all walkers in a folder, one walker after the other. The first file gives all else.
     ///
-    /// A walker with other features, units or temperature is an error, and a copy of a file is passed over.
+    /// A walker with other features, units or temperature is an error.
     fn of_walkers(folder: &Path) -> Result<Self> {
-        let files = files_in(folder, ANY_PREFIX, ".walker");
-        let Some(first_file) = files.first() else {
+        let walkers = walkers_in(folder)?;
+        let Some(first) = walkers.first() else {
             fail!(
                 Data,
                 "{} is a folder without walkers; give a file, or the folder of `WALKERS_DIR`",
                 folder.display()
             );
         };
-        let names: Vec<&str> = files.iter().filter_map(|file| file.file_name()?.to_str()).collect();
-        let first = WalkerReader::open(first_file)?.header;
-        let mut pool = Pool::around(&first);
-        let mut samples = Samples::new(first.features.clone()).map_err(|error| error.at(first_file.display()))?;
-        for (walker, file) in files.iter().enumerate() {
-            let reader = WalkerReader::open(file)?;
-            let place = format!("{}, beside {}", file.display(), names[0]);
-            if walker == 0 || pool.admit(&reader.header).map_err(|error| error.at(place))? {
-                add_walker(&mut samples, walker as u32, reader, file)?;
+        let header = &first.header;
+        let mut pool = Pool::around(header);
+        let mut samples = Samples::new(header.features.clone()).map_err(|error| error.at(first.file.display()))?;
+        let mut members = Vec::new();
+        let mut names = Vec::new();
+        for walker in &walkers {
+            let place = format!("{}, beside {}", walker.file.display(), first.file.display());
+            pool.admit(&walker.header).map_err(|error| error.at(place))?;
+            let number = members.len() as u32;
+            let count_before = samples.count();
+            let timetable = add_walker(&mut samples, number, &walker.file)?;
+            if samples.count() > count_before {
+                members.push(Member { number, timetable });
+                names.push(walker.name.as_str());
             }
         }
         log::info!("the walkers, counted from 0, are {}", listing(names));
         Ok(Self {
             samples,
-            units: first.units,
-            thermal_energy: first.thermal_energy,
-            time_step: first.time_step,
-            barrier: first.barrier,
-            model: best_model_in(folder, &first.features),
+            units: header.units,
+            thermal_energy: header.thermal_energy,
+            time_step: header.time_step,
+            barrier: header.barrier,
+            model: best_model_in(folder, &walkers),
+            roster: Roster { members, is_in_known_order: true },
         })
+    }
+
+    /// Whether the walkers are counted as their names or replicas are, and not in an order of chance.
+    pub fn has_walkers_in_known_order(&self) -> bool {
+        self.roster.is_in_known_order
     }
 
     /// The run as a table. Its columns are `time`, `walker`, `step`, `after_gap`, `logweight`, and then the features.
@@ -133,7 +146,7 @@ impl Recording {
         columns.push(Feature::new("logweight").in_role(Role::Weight));
         columns.extend_from_slice(&samples.features);
 
-        let sources = self.sources_for_users();
+        let sources = self.roster.for_users(&samples.sources);
         let follow_gaps = gaps(&sources);
         let mut values = Matrix::with_room(samples.count(), columns.len());
         let mut line = Vec::new();
@@ -145,19 +158,6 @@ impl Recording {
             values.extend(&line);
         }
         NamedRows { columns, values, sources }
-    }
-
-    /// The sources with times in the run's unit, and with the walkers counted from 0 in the order of their numbers.
-    fn sources_for_users(&self) -> Vec<Source> {
-        let mut walkers: Vec<usize> = self.samples.sources.iter().map(|source| source.walker as usize).collect();
-        walkers.sort_unstable();
-        walkers.dedup();
-        let mut sources = self.samples.sources.clone();
-        for source in &mut sources {
-            source.time = source.step as f64 * self.time_step.unwrap_or(1.0);
-            source.walker = walkers.partition_point(|&other| other < source.walker as usize) as u32;
-        }
-        sources
     }
 }
 
@@ -172,22 +172,27 @@ fn is_state(path: &Path) -> bool {
     was_read && start == START_OF_STATE
 }
 
-/// Adds the samples in a walker's file, up to its end or its first damaged record.
-fn add_walker(samples: &mut Samples, walker: u32, mut reader: WalkerReader, file: &Path) -> Result<()> {
+/// Adds the samples in a walker's file, up to its end or its first damaged record. Gives the times of their steps.
+fn add_walker(samples: &mut Samples, walker: u32, file: &Path) -> Result<Timetable> {
+    let mut reader = WalkerReader::open(file)?;
+    let mut timetable = Timetable::starting_with(reader.header.time_step);
     let mut stretches = StretchCounter::default();
     loop {
         match reader.next()? {
             Next::Sample { step, sample } => {
+                if let Some(change) = sample.time_step {
+                    timetable.note(change);
+                }
                 let stretch = stretches.next(walker, sample.swapped);
                 let source = Source { step, time: step as f64, walker, stretch, epoch: 0 };
                 samples
                     .push_from(source, &sample.values, sample.log_weight)
                     .map_err(|error| error.at(file.display()))?;
             }
-            Next::End => return Ok(()),
+            Next::End => return Ok(timetable),
             Next::Damaged { cause } => {
                 warn_of_damage(file, &cause, reader.position());
-                return Ok(());
+                return Ok(timetable);
             }
         }
     }
@@ -197,14 +202,18 @@ fn warn_of_damage(file: &Path, cause: &str, position: u64) {
     log::warn!("{} is damaged ({cause}), and is read only up to byte {position}", file.display());
 }
 
-/// Of the models that the walkers have left in their folder, the one that was fitted to the most samples.
-fn best_model_in(folder: &Path, features: &[Feature]) -> Option<Model> {
+/// Of the models that these walkers have left in their folder, the one that was fitted to the most samples.
+fn best_model_in(folder: &Path, walkers: &[Walker]) -> Option<Model> {
+    let mut labels: Vec<&str> = walkers.iter().map(Walker::label).collect();
+    labels.dedup();
     let mut models = Vec::new();
-    for file in files_in(folder, ANY_PREFIX, ".model") {
-        if let Ok(model) = Model::load(file)
-            && model.check_takes(features).is_ok()
-        {
-            models.push(model);
+    for label in labels {
+        for file in files_in(folder, &format!("{label}."), ".model") {
+            if let Ok(model) = Model::load(file)
+                && model.check_takes(&walkers[0].header.features).is_ok()
+            {
+                models.push(model);
+            }
         }
     }
     models.into_iter().max_by_key(|model| model.summary.samples)

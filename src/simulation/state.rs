@@ -10,6 +10,7 @@ use super::bias::{Bias, NewSample, Recipe};
 use super::events::{Event, Position, Sample, walker_number};
 use super::schedule::{is_frozen, next_fit};
 use super::settings::Settings;
+use super::timetable::TimeStep;
 use crate::data::features::Feature;
 use crate::data::samples::{Row, Store};
 use crate::model::{Evaluator, Model};
@@ -123,22 +124,28 @@ impl State {
 
     /// Makes a sample ready for the store, by adding who took it, at which step, and how many fits there have been.
     pub fn row(&self, step: i64, walker: u32, sample: Sample) -> Row {
-        let Sample { values, log_weight, swapped, energies } = sample;
+        let Sample { values, log_weight, swapped, energies, .. } = sample;
         Row { step, walker, epoch: self.position.fits, follows_gap: swapped, log_weight, energies, values }
     }
 
     /// Takes note of an event. The CVs and the bias change only in [`Self::advance`].
     pub fn apply(&mut self, settings: &Settings, event: Event) -> Result<()> {
         match event {
-            Event::Segment { step, offset } => self.begin_segment(settings, step, offset),
+            Event::Segment { step, offset, time_step: None } => self.begin_segment(settings, step, offset),
+            Event::Segment { step, time_step: Some(length), .. } => {
+                self.position.changes_of_time_step.note(TimeStep { from: step, length });
+            }
             Event::Taken { step, rows } => {
                 self.position.last_sample = Some(step);
                 for row in rows {
                     self.take(settings, step, row)?;
                 }
             }
-            Event::Imported { step, walker, position, rows } => {
+            Event::Imported { step, walker, position, rows, sender } => {
                 self.position.read_up_to.insert(walker, position);
+                if let Some(sender) = sender {
+                    self.position.note_sender(walker, sender);
+                }
                 for row in rows {
                     self.take(settings, step, row)?;
                 }

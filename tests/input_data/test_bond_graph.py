@@ -1,5 +1,6 @@
 """The bonds that are found and the features that are chosen from them, against RDKit."""
 
+import re
 from collections import Counter
 from math import pi
 from pathlib import Path
@@ -19,7 +20,8 @@ from molecules import (
 )
 from rdkit import Chem
 from rdkit.Chem import Lipinski
-from tools import cli
+from scipy.spatial.distance import cdist
+from tools import cli, driver
 
 
 def numbered(pairs):
@@ -183,3 +185,60 @@ def test_a_bad_file_of_bonds_is_explained(text, message):
 def test_a_rigid_molecule_has_nothing_to_choose():
     path = write_xyz([embed("c1ccccc1")[1]], ["C"] * 6 + ["H"] * 6)
     assert "no bond can turn" in cli("features", path, status=1).stderr
+
+
+def write_molecules(molecule, positions):
+    return write_xyz([positions], [atom.GetSymbol() for atom in molecule.GetAtoms()])
+
+
+def warnings_with_bonds(path, bonds):
+    Path("given").write_text("".join(f"{first} {second}\n" for first, second in bonds))
+    return cli("features", path, "--bonds", "given").stderr
+
+
+def test_a_file_that_lacks_bonds_gets_a_warning_with_their_atoms():
+    molecule, positions = embed("C1CCCCC1CCO")
+    path, bonds = write_molecules(molecule, positions), bonds_of(molecule)
+    assert warnings_with_bonds(path, bonds) == ""
+    assert "lack bonds of the atoms 1,6," in warnings_with_bonds(path, bonds - {(1, 6)})
+    assert "lack bonds of the atoms 9,25," in warnings_with_bonds(path, bonds - {(9, 25)})
+    links = [(bead, bead + 1) for bead in range(1, 12)]
+    assert warnings_with_bonds(chain(12), links) == ""
+    assert "lack bonds of the atoms 10,11,12," in warnings_with_bonds(chain(12), links[:8])
+    log = driver("LOWLEARNER ATOMS=1-12 FEATURES=auto BONDS=given", trajectory=chain(12))
+    assert re.search("WARNING.*lack bonds of the atoms 10,11,12,", log)
+
+
+def test_a_molecule_of_hydrogen_has_a_bond_and_hydrogens_that_clash_are_refused():
+    molecule, positions = embed("CCCC.[H][H]")
+    first, second = Chem.GetMolFrags(molecule)[1]
+    positions[second] = positions[first] + [0.074, 0, 0]
+    cli("features", write_molecules(molecule, positions), "--write-bonds", "bonds")
+    assert read_bonds() == bonds_of(molecule)
+    positions[second] = positions[first] + [0.04, 0, 0]
+    assert "only 0.040 nm apart" in cli("features", write_molecules(molecule, positions), status=1).stderr
+    # Two methanes, head on.
+    clash = [(0, 0, 0), (0.109, 0, 0), (0.183, 0, 0), (0.292, 0, 0)]
+    assert "only 0.074 nm apart" in cli("features", write_xyz([clash], list("CHHC")), status=1).stderr
+
+
+@pytest.mark.parametrize(
+    ("smiles", "may_react"),
+    [
+        ("CBr.[Cl-]", True),
+        ("C=CC=C.C=C", True),
+        ("CCCO.O", False),
+        ("CCCO.CCCO", False),
+        ("CCCO.[Na+]", False),
+        ("CC(=O)NC(C)C(=O)NC.[Cl-]", False),
+    ],
+)
+def test_small_unlike_molecules_that_touch_are_told_that_no_feature_follows_a_reaction(smiles, may_react):
+    molecule, positions = embed(smiles)
+    assert cli("features", write_molecules(molecule, positions)).stderr == ""
+    first, second = map(list, Chem.GetMolFrags(molecule))
+    positions[second] += positions[first].mean(axis=0) - positions[second].mean(axis=0) + [1.5, 0, 0]
+    reach = np.array([Chem.GetPeriodicTable().GetRvdw(atom.GetAtomicNum()) / 10 for atom in molecule.GetAtoms()])
+    while (cdist(positions[first], positions[second]) > np.add.outer(reach[first], reach[second])).all():
+        positions[second, 0] -= 0.005
+    assert ("follow no reaction" in cli("features", write_molecules(molecule, positions)).stderr) == may_react

@@ -55,6 +55,16 @@ def test_a_compacted_state_rolls_back_exactly_as_far_as_it_has_fits():
     assert (part == rows[170:]).all(), "nothing that was learned is lost"
 
 
+def test_a_state_that_cannot_be_compacted_gets_one_warning_and_the_run_goes_on():
+    log, rows = replay(COMPACTED)
+    assert "could not be compacted" not in log and "summary" in read_records("ll.state")[1]
+    Path(".ll.state.partial").mkdir()
+    log, same_rows = replay(COMPACTED)
+    (warning,) = [line for line in log.splitlines() if "could not be compacted" in line]
+    assert "WARNING" in warning and ".ll.state.partial" in warning
+    assert (same_rows == rows).all()
+
+
 def wait_for(path, process, size=0):
     while process.poll() is None:
         with suppress(FileNotFoundError):

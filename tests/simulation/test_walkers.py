@@ -1,10 +1,11 @@
 """Walkers that share a folder. examples/mueller_brown/walkers.sh runs four at once, and kills one."""
 
+import json
 import shutil
 from pathlib import Path
 
 import pytest
-from tools import ROOT, driver, info, write_frames
+from tools import ROOT, cli, driver, fit, info, write_frames
 
 FEATURES = "d: DISTANCE ATOMS=1,6\nt: TORSION ATOMS=1,2,3,4\n"
 ACTION = "ll: LOWLEARNER ARG=d,t STRIDE=1 REFIT=50 BARRIER=30 TEMP=300 WALKERS_DIR=shared WALKERS_RSTRIDE=10"
@@ -63,6 +64,29 @@ def test_a_copy_of_a_walkers_file_adds_no_sample(copied):
     walk(1)
     shutil.copy(f"shared/ll.{copied}.walker", "shared/ll.copy.walker")
     assert walk(1, 50, 100, restart=True)[1] == 101 + 51
+
+
+def test_a_stale_copy_does_not_hide_what_a_walker_adds_later():
+    walk(0)
+    shutil.copy("shared/ll.0.walker", "shared/ll.0-saved.walker")
+    walk(0, 50, 100, restart=True)
+    assert walk(1)[1] == 101 + 51 == fit("shared")["samples"]
+
+
+def test_two_actions_that_share_a_folder_count_each_frame_once():
+    for walker in range(2):
+        keywords = f"ARG=d,t STRIDE=1 WALKERS_DIR=shared WALKERS_ID={walker}"
+        frames = write_frames(50 * walker, 50 * walker + 49)
+        driver(f"{FEATURES}a: LOWLEARNER {keywords}\nb: LOWLEARNER {keywords}", trajectory=frames)
+    result = cli("fit", "shared", "--json")
+    assert json.loads(result.stdout)["samples"] == 100 and "the labels a,b" in result.stderr
+
+
+def test_walkers_that_merely_have_other_labels_are_all_read():
+    for walker, label in enumerate("ab"):
+        driver(f"{FEATURES}{label}: LOWLEARNER ARG=d,t STRIDE=1 WALKERS_DIR=shared WALKERS_ID={walker}")
+    result = cli("fit", "shared", "--json")
+    assert json.loads(result.stdout)["samples"] == 400 and "label" not in result.stderr
 
 
 def test_a_stored_walker_file_of_each_format_is_still_read():

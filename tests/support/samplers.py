@@ -29,3 +29,8 @@ def difference(log_weights, first, second=None):
     return np.logaddexp.reduce(log_weights[~first if second is None else second]) - np.logaddexp.reduce(
         log_weights[first]
     )
+
+
+def hopping(generator, chance, count):
+    """0 or 1, which changes with this chance in each row. Its relaxation time is 1 / (2 chance) rows."""
+    return np.cumsum(generator.random(count) < chance) % 2

@@ -112,3 +112,11 @@ def assert_same_up_to_sign(actual, expected, tolerance):
     for found, wanted in zip(actual.T, expected.T, strict=True):
         error = min(abs(found - wanted).max(), abs(found + wanted).max())
         assert error <= tolerance * abs(wanted).max()
+
+
+def replay_columns(action, *arguments, restart=False, **table):
+    """Runs an action on these columns, with one step per row, and returns PLUMED's log."""
+    write_colvar("in", **table)
+    lines = [f"{name}: READ FILE=in VALUES={name} IGNORE_TIME" for name in table]
+    write_input("\n".join(["RESTART" * restart, *lines, action]))
+    return run("plumed", "driver", "--noatoms", *arguments).output

@@ -2,12 +2,10 @@
 
 use crate::data::Units;
 use crate::data::features::{Feature, Geometry};
-use crate::data::samples::check_size;
 use crate::data::tables::RowFilter;
 use crate::data::trajectories::{Frame, Trajectory};
 use crate::model::Model;
 use crate::support::error::{Result, fail};
-use crate::support::numerics::Matrix;
 use crate::support::progress::Progress;
 use std::path::Path;
 
@@ -72,26 +70,19 @@ impl FrameFeatures {
     }
 }
 
-/// A model's features along a trajectory.
-pub struct FrameRows {
-    /// In the model's unit. A frame without a time has its number.
-    pub times: Vec<f64>,
-    /// A row for each frame.
-    pub values: Matrix,
-}
-
-/// Computes a model's features in the frames that the filter keeps.
-pub fn read_frames(
+/// Computes a model's features in each frame that the filter keeps, and gives them to `visit` after the frame's time.
+/// That is in the model's unit, and a frame without a time has its number. Only one frame is held at a time.
+pub fn visit_frames(
     path: &Path,
     request: FrameRequest,
     filter: RowFilter,
     model: &Model,
     progress: &dyn Progress,
-) -> Result<FrameRows> {
+    visit: &mut dyn FnMut(f64, &[f64]) -> Result<()>,
+) -> Result<()> {
     let units = model.units.unwrap_or_default();
     let mut features = FrameFeatures::new(request, model.inputs(), units)?;
     let mut trajectory = Trajectory::open(path)?;
-    let mut rows = FrameRows { times: Vec::new(), values: Matrix::zeros(0, model.inputs().len()) };
     let mut frames_read = 0;
     let mut frames_late_enough = 0;
     progress.start("reading frames", None);
@@ -105,15 +96,13 @@ pub fn read_frames(
             continue;
         }
         if frames_late_enough % filter.stride == 0 {
-            check_size(rows.times.len() + 1, rows.values.columns())?;
-            rows.values.extend(features.of(&frame, path)?);
-            rows.times.push(time);
+            visit(time, features.of(&frame, path)?)?;
         }
         frames_late_enough += 1;
         progress.advance(1);
     }
-    if rows.times.is_empty() {
+    if frames_late_enough == 0 {
         fail!(Data, "{} has no frame that late; lower --from", path.display());
     }
-    Ok(rows)
+    Ok(())
 }

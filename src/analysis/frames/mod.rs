@@ -1,7 +1,10 @@
 //! The frames of trajectories: their features, and which of them is typical of each state.
 
 mod features;
+mod walkers;
 mod typical;
+mod naming;
 
-pub use features::{FrameRequest, read_frames};
+pub use features::{FrameRequest, visit_frames};
+pub use naming::mismatch;
 pub use typical::typical_frames;

@@ -4,13 +4,14 @@
 //! placed by its own features. Otherwise it stands for the sample of the same time.
 
 use super::features::{FrameFeatures, FrameRequest};
+use super::walkers::rows_of_trajectories;
 use crate::analysis::states::Presentation;
 use crate::data::features::wrap;
 use crate::data::samples::Samples;
 use crate::data::trajectories::{Frame, Trajectory};
 use crate::simulation::Recording;
 use crate::support::error::{Result, fail};
-use crate::support::numerics::order::{ascending, position_of_smallest, rearranged};
+use crate::support::numerics::order::position_of_smallest;
 use std::path::PathBuf;
 
 /// Trajectories have their times in single precision, so a time may be off by this share.
@@ -37,20 +38,20 @@ impl Nearest {
 /// For each state its typical frame, with its unit of length, if the trajectories in `paths` have a frame of that
 /// state.
 ///
-/// `run` gives the units, if the samples come from a run of LOWLEARNER.
+/// `runs` has those of LOWLEARNER that the samples come from, if they do.
 pub fn typical_frames(
     paths: &[PathBuf],
     request: FrameRequest,
-    run: Option<&Recording>,
+    runs: &[Recording],
     states: &Presentation,
 ) -> Result<Vec<Option<Frame>>> {
-    let units = run.map(|run| run.units).unwrap_or_default();
+    let units = runs.first().map(|run| run.units).unwrap_or_default();
     let nearest = if let Ok(mut features) = FrameFeatures::new(request, &states.census.run.samples.features, units) {
         by_features(paths, &mut features, states)?
-    } else if run.is_some_and(|run| run.time_step.is_none()) {
+    } else if runs.iter().any(|run| run.time_step.is_none()) {
         fail!(Data, "this run does not record its time step, so no frame can be found for it; give its COLVAR file")
     } else {
-        by_times(paths, units.time, states)?
+        by_times(paths, runs, units.time, states)?
     };
     let mut frames = Vec::new();
     for Nearest { mut frame, .. } in nearest {
@@ -110,19 +111,13 @@ fn nearest_sample(samples: &Samples, values: &[f64], spreads: &[f64]) -> usize {
 /// With several walkers, `paths` has one trajectory for each, in their order.
 ///
 /// `time_unit` is that of the samples, in ps.
-fn by_times(paths: &[PathBuf], time_unit: f64, states: &Presentation) -> Result<Vec<Nearest>> {
+fn by_times(paths: &[PathBuf], runs: &[Recording], time_unit: f64, states: &Presentation) -> Result<Vec<Nearest>> {
     let census = states.census;
     let samples = census.run.samples;
     let times = &states.table.times;
-    let walkers = (0..times.len()).map(|row| states.walker(row)).max().unwrap_or(0) + 1;
-    if walkers > 1 && paths.len() as i64 != walkers {
-        fail!(Usage, "there are {walkers} walkers and {} trajectories; give one for each, in their order", paths.len());
-    }
     let state_of_sample = census.partition.labels();
     let mut nearest = vec![Nearest::default(); census.states.len()];
-    for (number, path) in paths.iter().enumerate() {
-        let walker = if walkers == 1 { None } else { Some(number as i64) };
-        let rows = rows_in_order_of_time(states, walker);
+    for (path, rows) in paths.iter().zip(rows_of_trajectories(paths, runs, states)?) {
         let mut trajectory = Trajectory::open(path)?;
         while let Some(frame) = trajectory.read()? {
             let Some(picoseconds) = frame.time else {
@@ -137,19 +132,6 @@ fn by_times(paths: &[PathBuf], time_unit: f64, states: &Presentation) -> Result<
         }
     }
     Ok(nearest)
-}
-
-/// The rows of one walker, or else all rows.
-fn rows_in_order_of_time(states: &Presentation, walker: Option<i64>) -> Vec<usize> {
-    let mut rows = Vec::new();
-    let mut times = Vec::new();
-    for (row, &time) in states.table.times.iter().enumerate() {
-        if walker.is_none_or(|walker| states.walker(row) == walker) {
-            rows.push(row);
-            times.push(time);
-        }
-    }
-    rearranged(rows, &ascending(&times))
 }
 
 /// The first of `rows`, which are in the order of their `times`, that has this time.

@@ -1,6 +1,6 @@
 //! How much of the variance of one series is explained by knowing another, whether or not the relation is linear.
 
-use super::spectrum::Spectrum;
+use crate::support::numerics::Matrix;
 use crate::support::numerics::covariance::covariance;
 use crate::support::numerics::order::ascending;
 
@@ -23,19 +23,19 @@ pub fn explained_by_groups(target: &[f64], groups: &[usize], weights: &[f64]) ->
 }
 
 /// The share of the slow modes that a feature with these values explains by itself. Each mode counts by its timescale.
-/// The spectrum has the slow modes of a diffusion map, each as its value at every sample.
-pub fn score(values: &[f64], spectrum: &Spectrum, weights: &[f64]) -> f64 {
+/// `modes` has a row for each, with its value at every sample.
+pub fn score(values: &[f64], modes: &Matrix, timescales: &[f64], weights: &[f64]) -> f64 {
     let bins = bins_by_rank(values);
     let mut explained_time = 0.0;
-    for (mode, timescale) in spectrum.modes.each_row().zip(&spectrum.timescales) {
+    for (mode, timescale) in modes.each_row().zip(timescales) {
         explained_time += timescale * explained_by_groups(mode, &bins, weights);
     }
-    explained_time / spectrum.timescales.iter().sum::<f64>()
+    explained_time / timescales.iter().sum::<f64>()
 }
 
 /// The bin of each value, by its rank. Equal values share a bin. Otherwise a constant feature would be binned in the
 /// order of time, and would seem to explain the slow modes.
-fn bins_by_rank(values: &[f64]) -> Vec<usize> {
+pub fn bins_by_rank(values: &[f64]) -> Vec<usize> {
     let order = ascending(values);
     let mut bins = Vec::with_capacity(values.len());
     for &value in values {
@@ -48,7 +48,6 @@ fn bins_by_rank(values: &[f64]) -> Vec<usize> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::support::numerics::Matrix;
 
     #[test]
     fn groups_explain_the_variance_of_their_means() {
@@ -59,9 +58,8 @@ mod tests {
     #[test]
     fn a_feature_scores_by_the_timescales_of_the_modes_that_it_tells() {
         let modes = Matrix::from_values(4, vec![1.0, 1.0, -1.0, -1.0, 1.0, -1.0, 1.0, -1.0]);
-        let spectrum = Spectrum { eigenvalues: Vec::new(), timescales: vec![3.0, 1.0], modes };
-        assert_eq!(score(&[5.0, 5.0, 9.0, 9.0], &spectrum, &[1.0; 4]), 0.75);
-        assert_eq!(score(&[5.0, 9.0, 5.0, 9.0], &spectrum, &[1.0; 4]), 0.25);
-        assert_eq!(score(&[5.0; 4], &spectrum, &[1.0; 4]), 0.0);
+        assert_eq!(score(&[5.0, 5.0, 9.0, 9.0], &modes, &[3.0, 1.0], &[1.0; 4]), 0.75);
+        assert_eq!(score(&[5.0, 9.0, 5.0, 9.0], &modes, &[3.0, 1.0], &[1.0; 4]), 0.25);
+        assert_eq!(score(&[5.0; 4], &modes, &[3.0, 1.0], &[1.0; 4]), 0.0);
     }
 }

@@ -3,7 +3,10 @@
 mod spectrum;
 mod explained;
 mod related;
+mod shapes;
+mod motions;
 mod selection;
+mod carriers;
 mod stages;
 
 pub use stages::Ranking;

@@ -8,7 +8,7 @@ use crate::data::samples::Samples;
 use crate::support::error::{Result, fail};
 use crate::support::numerics::weights::relative;
 
-const MOST_SELECTED: usize = 20;
+pub const MOST_SELECTED: usize = 20;
 
 /// Some samples, and the modes in them that a selection has to keep.
 pub struct Target {
@@ -62,18 +62,16 @@ impl Target {
 }
 
 impl Selection {
-    /// Adds candidates until the modes of `exact` are kept. If they never are, this gives the best selection on the
-    /// way. Each candidate is chosen on `rough`, which has fewer samples and is quicker.
-    pub fn find(mut candidates: Vec<usize>, rough: &Target, exact: &Target) -> Result<Self> {
-        let mut selected = Vec::new();
-        let mut best: Option<Self> = None;
-        while selected.len() < MOST_SELECTED {
+    /// Adds candidates to the features that are `selected` already, until the modes of `exact` are kept. If they never
+    /// are, this gives the best selection on the way. Each candidate is chosen on `rough`, which has fewer samples and
+    /// is quicker.
+    pub fn find(mut selected: Vec<usize>, mut candidates: Vec<usize>, rough: &Target, exact: &Target) -> Result<Self> {
+        candidates.retain(|candidate| !selected.contains(candidate));
+        let mut best = if selected.is_empty() { None } else { exact.try_features(&selected) };
+        while selected.len() < MOST_SELECTED && !best.as_ref().is_some_and(Self::keeps_the_modes) {
             let Some(position) = rough.most_helpful(&selected, &candidates) else { break };
             selected.push(candidates.remove(position));
             let Some(selection) = exact.try_features(&selected) else { continue };
-            if selection.keeps_the_modes() {
-                return Ok(selection);
-            }
             if best.as_ref().is_none_or(|best| selection.mismatch < best.mismatch) {
                 best = Some(selection);
             }

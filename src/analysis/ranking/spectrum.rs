@@ -10,7 +10,7 @@ use crate::support::options::GivenOptions;
 /// The factor by which the timescale of a mode that is kept may be off.
 const TIMESCALE_TOLERANCE: f64 = 1.1;
 /// The share of its variance that the other map's modes must explain.
-const LEAST_EXPLAINED: f64 = 0.9;
+pub const LEAST_EXPLAINED: f64 = 0.9;
 /// Up to this mismatch, the modes are kept.
 pub const TOLERATED_MISMATCH: f64 = 1.0;
 

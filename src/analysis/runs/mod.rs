@@ -18,6 +18,7 @@ mod harmonic_fit;
 mod neighbours;
 mod finding;
 mod matching;
+mod normalization;
 #[cfg(test)]
 mod tests;
 
@@ -26,6 +27,7 @@ pub use finding::Candidates;
 pub use matched::{Matched, match_known};
 pub use matching::{Matching, match_unknown};
 pub use mbar::Mixture;
+pub use normalization::are_normalized;
 pub use set::Runs;
 pub use window_list::WindowList;
 pub use windows::Windows;

@@ -17,6 +17,12 @@ pub struct RankingSummary<'a> {
 impl RankingSummary<'_> {
     /// What speaks against the selection, if anything does.
     pub fn doubt(&self) -> Option<&'static str> {
+        if !self.ranking.follows_time {
+            return Some(
+                "no feature is correlated from row to row, so the ranking follows their spreads, in whatever units, and \
+                 not their slowness; give rows in the order of time, and close enough in it",
+            );
+        }
         if self.ranking.is_kept {
             return None;
         }

@@ -1,11 +1,13 @@
 //! The diffusion tensor, from the steps between samples. Over a short step, no force or bias changes their size.
 //!
 //! The tensor has an entry for each two features: the mean product of their steps, over twice the time that a step
-//! takes. That time is called the interval. A pair is the rows at the start and at the end of a step.
+//! takes. That time is called the interval, and steps with about the same one form a pace. A pair is the rows at the
+//! start and at the end of a step.
 
 use super::basis::Basis;
+use super::steps::Pace;
 use crate::data::features::wrap;
-use crate::data::samples::{Pair, Samples, lagged_pairs};
+use crate::data::samples::{Pair, Samples};
 use crate::support::numerics::Matrix;
 use crate::support::numerics::covariance::column_products;
 use nalgebra::DMatrix;
@@ -28,19 +30,26 @@ fn steps(samples: &Samples, pairs: &[Pair]) -> Matrix {
 }
 
 /// The tensor of the whole run.
-pub fn mean_tensor(samples: &Samples, pairs: &[Pair], interval: f64) -> DMatrix<f64> {
-    column_products(&steps(samples, pairs)) / (2.0 * interval * pairs.len() as f64)
+pub fn mean_tensor(samples: &Samples, paces: &[Pace]) -> DMatrix<f64> {
+    let mut sum = DMatrix::zeros(samples.features.len(), samples.features.len());
+    for pace in paces {
+        sum += column_products(&steps(samples, &pace.pairs)) / (2.0 * pace.interval);
+    }
+    let count: usize = paces.iter().map(|pace| pace.pairs.len()).sum();
+    sum / count as f64
 }
 
 /// The tensor in each cell, from the steps that start there. The cells are the regions into which the basis divides the
 /// samples. `overall` is the tensor of the whole run.
-pub fn local_tensors(basis: &Basis, pairs: &[Pair], interval: f64, overall: &DMatrix<f64>) -> Vec<DMatrix<f64>> {
+pub fn local_tensors(basis: &Basis, paces: &[Pace], overall: &DMatrix<f64>) -> Vec<DMatrix<f64>> {
     let mut sums = vec![overall * STEPS_OF_OVERALL_TENSOR; basis.cells()];
     let mut counts = vec![STEPS_OF_OVERALL_TENSOR; basis.cells()];
-    for (&[earlier, _], step) in pairs.iter().zip(steps(basis.samples, pairs).each_row()) {
-        let cell = basis.at(earlier).cell;
-        add_products(&mut sums[cell], 0.5 / interval, step);
-        counts[cell] += 1.0;
+    for pace in paces {
+        for (&[earlier, _], step) in pace.pairs.iter().zip(steps(basis.samples, &pace.pairs).each_row()) {
+            let cell = basis.at(earlier).cell;
+            add_products(&mut sums[cell], 0.5 / pace.interval, step);
+            counts[cell] += 1.0;
+        }
     }
     sums.into_iter().zip(counts).map(|(sum, count)| sum / count).collect()
 }
@@ -55,13 +64,12 @@ fn add_products(tensor: &mut DMatrix<f64>, factor: f64, step: &[f64]) {
 }
 
 /// Names the first feature whose steps do not grow with time as those of diffusion do. Its coefficient means nothing.
-pub fn doubt_about_steps(samples: &Samples, overall: &DMatrix<f64>, interval: f64) -> Option<String> {
-    let longer_pairs = lagged_pairs(&samples.sources, 2.0 * interval);
-    let longer_squares = column_products(&steps(samples, &longer_pairs));
+pub fn doubt_about_steps(samples: &Samples, pace: &Pace) -> Option<String> {
+    let double_steps = pace.double_steps();
+    let single_squares = column_products(&steps(samples, &pace.pairs)) / pace.pairs.len() as f64;
+    let double_squares = column_products(&steps(samples, &double_steps)) / double_steps.len() as f64;
     for (index, feature) in samples.features.iter().enumerate() {
-        // The mean squared step across one interval is 2 D times the interval.
-        let diffusion = overall[(index, index)];
-        let growth = longer_squares[(index, index)] / diffusion / (2.0 * interval * longer_pairs.len() as f64);
+        let growth = double_squares[(index, index)] / single_squares[(index, index)];
         if !growth.is_finite() || (LEAST_GROWTH..MOST_GROWTH).contains(&growth) {
             continue;
         }
@@ -95,8 +103,12 @@ mod tests {
         samples
     }
 
+    fn pace(samples: &Samples) -> Pace {
+        Pace { pairs: successive_pairs(&samples.sources), interval: 1.0 }
+    }
+
     fn tensor(samples: &Samples) -> DMatrix<f64> {
-        mean_tensor(samples, &successive_pairs(&samples.sources), 1.0)
+        mean_tensor(samples, &[pace(samples)])
     }
 
     #[test]
@@ -106,7 +118,7 @@ mod tests {
 
     #[test]
     fn steps_that_follow_or_undo_each_other_are_no_diffusion() {
-        let doubt = |steps: &[f64]| doubt_about_steps(&walk(steps), &tensor(&walk(steps)), 1.0);
+        let doubt = |steps: &[f64]| doubt_about_steps(&walk(steps), &pace(&walk(steps)));
         assert_eq!(doubt(&[10.0, 10.0, -10.0, -10.0]), None);
         assert!(doubt(&[10.0]).unwrap().contains("4.0-fold across two: it has inertia"));
         assert!(doubt(&[10.0, -10.0]).unwrap().contains("0.0-fold across two: the samples are too far apart"));

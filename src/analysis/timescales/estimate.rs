@@ -7,10 +7,10 @@ use super::averages::Averages;
 use super::basis::{Basis, SAMPLES_PER_CELL};
 use super::diffusion::{doubt_about_steps, local_tensors, mean_tensor};
 use super::relaxation::Relaxation;
+use super::steps::Pace;
 use crate::analysis::states::Run;
 use crate::data::samples::{Pair, Samples, successive_pairs};
 use crate::support::error::{Result, fail};
-use crate::support::numerics::weights::quantile;
 use nalgebra::DMatrix;
 
 /// Cells cannot resolve a barrier in more dimensions.
@@ -84,17 +84,51 @@ impl<'a> Motion<'a> {
 
     /// Takes the tensors from the steps between the samples of each pair.
     fn measure(samples: &'a Samples, pairs: &[Pair], times: &[f64]) -> Result<Self> {
-        let intervals: Vec<f64> = pairs.iter().map(|&[earlier, later]| times[later] - times[earlier]).collect();
-        let median_interval = quantile(&intervals, 0.5);
-        if median_interval <= 0.0 {
-            fail!(Data, "the time does not run on from row to row; give --diffusion");
-        }
-        let overall = mean_tensor(samples, pairs, median_interval);
+        let Evidence { paces, doubt } = Evidence::choose(samples, Pace::sort(pairs, times)?);
+        let overall = mean_tensor(samples, &paces);
         let diffusion: Vec<f64> = (0..overall.nrows()).map(|feature| overall[(feature, feature)]).collect();
         let basis = cover(samples, &diffusion)?;
-        let tensors = local_tensors(&basis, pairs, median_interval, &overall);
-        let doubt = doubt_about_steps(samples, &overall, median_interval);
+        let tensors = local_tensors(&basis, &paces, &overall);
         Ok(Self { basis, tensors, diffusion, doubt })
+    }
+}
+
+/// The steps that the diffusion is measured from, by the time that they take.
+struct Evidence {
+    paces: Vec<Pace>,
+    doubt: Option<String>,
+}
+
+impl Evidence {
+    /// Takes the paces that have enough steps to show that they are diffusion, and do. If there are none, it takes all
+    /// with a doubt.
+    fn choose(samples: &Samples, paces: Vec<Pace>) -> Self {
+        let mut diffusive = Vec::new();
+        let mut others = Vec::new();
+        let mut doubt = None;
+        for pace in paces {
+            if pace.pairs.len() < FEWEST_STEPS {
+                others.push(pace);
+            } else if let Some(own_doubt) = doubt_about_steps(samples, &pace) {
+                doubt.get_or_insert(own_doubt);
+                others.push(pace);
+            } else {
+                diffusive.push(pace);
+            }
+        }
+        if diffusive.is_empty() {
+            let too_uneven =
+                "the rows are too unevenly spaced in time to show diffusion; run for longer, or give --diffusion";
+            return Self { paces: others, doubt: doubt.or(Some(too_uneven.into())) };
+        }
+        if doubt.is_some() {
+            let intervals: Vec<String> = diffusive.iter().map(|pace| format!("{:.2e}", pace.interval)).collect();
+            log::info!(
+                "only rows that are {} apart show diffusion, so it is measured on those",
+                intervals.join(" or ")
+            );
+        }
+        Self { paces: diffusive, doubt: None }
     }
 }
 

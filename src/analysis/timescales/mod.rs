@@ -1,6 +1,7 @@
 //! The slowest relaxation times at equilibrium, from a run that may be biased.
 
 mod basis;
+mod steps;
 mod diffusion;
 mod averages;
 mod relaxation;

@@ -17,6 +17,7 @@ mod tests;
 pub use energy::{Temperature, energy_unit_named};
 pub use features::{FeatureChoice, read_features};
 pub use inputs::Inputs;
+pub use metadynamics::is_free_of_offset;
 pub use projection::{Projection, check_model_columns};
 pub use reading::{Weighted, read_samples};
 pub use request::Request;

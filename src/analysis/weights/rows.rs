@@ -33,6 +33,14 @@ impl RowRequest {
     pub(super) fn is_trimmed(&self) -> bool {
         self.filter.from.is_finite()
     }
+
+    /// Gives the columns of a table the periods that the user has declared.
+    pub fn set_periods(&self, table: &mut Table) -> Result<()> {
+        for periodic in &self.periodic {
+            set_period(table, periodic)?;
+        }
+        Ok(())
+    }
 }
 
 /// Reads the columns that `choose` picks from the first header.
@@ -40,9 +48,7 @@ pub fn read_table(request: &RowRequest, inputs: &Inputs, choose: Choose, progres
     // A run, which is the state file of a LOWLEARNER action, is in memory already. Only other files are opened.
     let rows_of_run = |position: usize| inputs.runs.get(position).map(Recording::rows);
     let mut table = Table::read_with(&inputs.paths, &rows_of_run, choose, request.filter, progress)?;
-    for periodic in &request.periodic {
-        set_period(&mut table, periodic)?;
-    }
+    request.set_periods(&mut table)?;
     Ok(table)
 }
 

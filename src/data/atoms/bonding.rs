@@ -12,9 +12,9 @@ const STRETCH: f64 = 0.04;
 /// Two atoms are not bonded if a third, heavy one is nearer to both than this share of their distance.
 const MUCH_NEARER: f64 = 0.8;
 
-/// The bonds; one between heavy atoms comes twice. `neighbours` has a list for each atom, with the nearest first.
+/// The bonds, of which some come twice. `neighbours` has a list for each atom, with the nearest first.
 ///
-/// A hydrogen is bonded only to the nearest heavy atom that qualifies, and never to another hydrogen.
+/// A hydrogen is bonded only to the nearest heavy atom that qualifies. Two that have none may form H2.
 pub fn find_bonds(structure: &Structure, elements: &[Element], neighbours: &[Vec<Neighbour>]) -> Vec<[usize; 2]> {
     let mut bonds = Vec::new();
     for (atom, &element) in elements.iter().enumerate() {
@@ -33,7 +33,25 @@ pub fn find_bonds(structure: &Structure, elements: &[Element], neighbours: &[Vec
             }
         }
     }
+    add_hydrogen_molecules(&mut bonds, elements, neighbours);
     bonds
+}
+
+/// Joins two hydrogens that have no other bond, are within reach, and are each other's nearest neighbour.
+fn add_hydrogen_molecules(bonds: &mut Vec<[usize; 2]>, elements: &[Element], neighbours: &[Vec<Neighbour>]) {
+    let mut is_free_hydrogen: Vec<bool> = elements.iter().map(|&element| element == Element::HYDROGEN).collect();
+    for &[atom, _] in bonds.iter() {
+        is_free_hydrogen[atom] = false;
+    }
+    let nearest_to = |atom: usize| neighbours[atom].iter().find(|other| elements[other.atom] != Element::SITE);
+    for atom in 0..elements.len() {
+        let Some(partner) = nearest_to(atom) else { continue };
+        let is_mutual = nearest_to(partner.atom).is_some_and(|other| other.atom == atom);
+        let is_in_reach = partner.distance < 2.0 * Element::HYDROGEN.radius + STRETCH;
+        if is_free_hydrogen[atom] && is_free_hydrogen[partner.atom] && is_mutual && is_in_reach {
+            bonds.push([atom, partner.atom]);
+        }
+    }
 }
 
 /// Whether one of an atom's neighbours, `others`, is much nearer to both the atom and its `partner` than they are to

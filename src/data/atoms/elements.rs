@@ -43,6 +43,8 @@ const TABLE: &[Element] = &[
 const ION_NAMES: &[(&str, &str)] = &[("SOD", "Na"), ("POT", "K"), ("CLA", "Cl"), ("CAL", "Ca"), ("CES", "Cs")];
 /// The names of atoms that mean an element of two letters. In any other name, only the first letter counts.
 const TWO_LETTER_NAMES: &[&str] = &["CL", "BR", "SI", "SE", "FE", "ZN", "MG", "MN", "CU", "AR", "KR", "XE", "AU", "AG"];
+/// Elements that are never found without a bond beside molecules. X is an unknown one.
+const ALWAYS_BONDED: [&str; 7] = ["H", "B", "C", "N", "P", "S", "X"];
 /// Force fields round masses, but not by more than this, in Da.
 const MASS_TOLERANCE: f64 = 0.15;
 /// A united atom is a carbon that includes its hydrogens: CH, CH2 or CH3.
@@ -69,6 +71,10 @@ impl Element {
 
     pub fn can_bond(self) -> bool {
         self.most_bonds > 0
+    }
+
+    pub fn is_always_bonded(self) -> bool {
+        ALWAYS_BONDED.contains(&self.symbol)
     }
 
     /// Whether it is a real atom other than hydrogen.

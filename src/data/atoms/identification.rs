@@ -9,8 +9,9 @@ use super::elements::Element;
 use super::structure::{Atom, Neighbour, Structure};
 use crate::support::error::{Result, fail};
 
-/// No two real atoms are closer than this.
+/// No two real atoms are closer than this, except in H2, whose bond of 0.074 may shrink to the second length.
 const OVERLAP: f64 = 0.08;
+const SHORTEST_BOND_OF_H2: f64 = 0.06;
 /// A particle that is lighter is a site.
 const LIGHTEST_ATOM: f64 = 0.9;
 /// With repartitioned masses, a hydrogen weighs up to four times as much as it should.
@@ -18,6 +19,8 @@ const HEAVIEST_HYDROGEN: f64 = 4.6;
 /// Helium is the one element that is as light as that.
 const HELIUM_MASS: f64 = 4.003;
 const HELIUM_TOLERANCE: f64 = 0.01;
+/// Within this, a mass is that of hydrogen and not the 1 of reduced units.
+const HYDROGEN_TOLERANCE: f64 = 0.002;
 /// How the names of sites start in the common force fields.
 const SITE_PREFIXES: [&str; 5] = ["M", "LP", "EP", "D", "V"];
 
@@ -35,7 +38,6 @@ const SHORTEST_SINGLE_BOND: f64 = 0.125;
 pub fn identify(structure: &Structure, neighbours: &[Vec<Neighbour>]) -> Result<Vec<Element>> {
     let mut masses = telling_masses(structure);
     let is_site = find_sites(structure, neighbours, &mut masses);
-    refuse_overlaps(structure, neighbours, &is_site)?;
     let mut neighbours = neighbours.to_vec();
     for near in &mut neighbours {
         near.retain(|neighbour| !is_site[neighbour.atom]);
@@ -48,6 +50,7 @@ pub fn identify(structure: &Structure, neighbours: &[Vec<Neighbour>]) -> Result<
         by_name.push(named);
         is_hydrogen.push(!is_site[atom] && seems_hydrogen(atom, masses[atom], named, &neighbours));
     }
+    refuse_overlaps(structure, &neighbours, &is_site, &is_hydrogen)?;
     undo_repartitioning(&mut masses, &is_hydrogen, &neighbours);
 
     let mut elements = Vec::new();
@@ -69,7 +72,9 @@ fn telling_masses(structure: &Structure) -> Vec<Option<f64>> {
     let masses: Vec<Option<f64>> = structure.atoms.iter().map(|atom| atom.mass).collect();
     let has_heavy_atom = masses.iter().any(|mass| mass.is_some_and(|mass| mass > HEAVIEST_HYDROGEN));
     let is_helium = masses.iter().all(|mass| mass.is_some_and(|mass| (mass - HELIUM_MASS).abs() < HELIUM_TOLERANCE));
-    if has_heavy_atom || is_helium { masses } else { vec![None; masses.len()] }
+    let is_of_hydrogen = |mass: f64| (mass - Element::HYDROGEN.mass).abs() < HYDROGEN_TOLERANCE;
+    let is_hydrogen = masses.iter().all(|mass| mass.is_some_and(is_of_hydrogen));
+    if has_heavy_atom || is_helium || is_hydrogen { masses } else { vec![None; masses.len()] }
 }
 
 fn is_too_light(mass: Option<f64>) -> bool {
@@ -116,14 +121,22 @@ fn find_sites(structure: &Structure, neighbours: &[Vec<Neighbour>], masses: &mut
     is_site
 }
 
-/// Two real atoms that overlap mean a broken structure, or the wrong unit of length.
-fn refuse_overlaps(structure: &Structure, neighbours: &[Vec<Neighbour>], is_site: &[bool]) -> Result<()> {
+/// Two real atoms that overlap mean a broken structure, or the wrong unit of length. `neighbours` has no sites.
+fn refuse_overlaps(
+    structure: &Structure,
+    neighbours: &[Vec<Neighbour>],
+    is_site: &[bool],
+    is_hydrogen: &[bool],
+) -> Result<()> {
+    // Hydrogens of two molecules that clash each have a second close neighbour.
+    let may_be_in_h2 = |atom: usize| is_hydrogen[atom] && has_one_close_neighbour(&neighbours[atom]);
     for (atom, near) in neighbours.iter().enumerate() {
         for other in overlapping(near) {
-            if !is_site[atom] && !is_site[other] {
+            let distance = structure.distance(atom, other);
+            let is_h2 = may_be_in_h2(atom) && may_be_in_h2(other) && distance >= SHORTEST_BOND_OF_H2;
+            if !is_site[atom] && !is_h2 {
                 let first = structure.atoms[atom].number;
                 let second = structure.atoms[other].number;
-                let distance = structure.distance(atom, other);
                 fail!(Data, "the atoms {first} and {second} are only {distance:.3} nm apart");
             }
         }

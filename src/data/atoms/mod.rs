@@ -7,6 +7,7 @@ mod graph;
 mod identification;
 mod bond_file;
 mod bonding;
+mod missing_bonds;
 mod topology;
 
 pub use bond_file::format_bonds;

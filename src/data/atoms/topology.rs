@@ -7,6 +7,7 @@ use super::bonding::{LONGEST_BOND, find_bonds};
 use super::elements::Element;
 use super::graph::Graph;
 use super::identification::identify;
+use super::missing_bonds;
 use super::structure::{Neighbour, Structure, median};
 use crate::support::error::{Error, Result, fail};
 use crate::support::options::kinds::Kind;
@@ -14,8 +15,6 @@ use std::path::PathBuf;
 
 /// Bonds that are typically longer join beads.
 const LONGEST_TYPICAL_BOND: f64 = 0.22;
-/// Elements that are never found without a bond beside molecules. X is an unknown one.
-const ALWAYS_BONDED: [&str; 7] = ["H", "B", "C", "N", "P", "S", "X"];
 /// Elements that form bonds, but are also common as free ions.
 const HALOGENS: [&str; 4] = ["F", "Cl", "Br", "I"];
 
@@ -64,6 +63,8 @@ pub struct Topology {
     pub graph: Graph,
     /// The typical length of a bond, if the model is coarse-grained.
     pub bead_spacing: Option<f64>,
+    /// It says so if the user's file seems to lack bonds.
+    pub warning: Option<String>,
 }
 
 impl Topology {
@@ -82,12 +83,16 @@ impl Topology {
     /// show that the particles are beads, which have no elements.
     fn with_given_bonds(structure: Structure, graph: Graph, neighbours: &[Vec<Neighbour>]) -> Self {
         let lengths: Vec<f64> = graph.bonds().map(|[first, second]| structure.distance(first, second)).collect();
-        let bead_spacing = median(&lengths).filter(|&typical| typical > LONGEST_TYPICAL_BOND);
-        let elements = match identify(&structure, neighbours) {
-            Ok(elements) if bead_spacing.is_none() => elements,
-            _ => vec![Element::UNKNOWN; structure.atoms.len()],
-        };
-        Self { structure, elements, graph, bead_spacing }
+        let typical_length = median(&lengths);
+        let bead_spacing = typical_length.filter(|&typical| typical > LONGEST_TYPICAL_BOND);
+        let known_elements = identify(&structure, neighbours).ok().filter(|_| bead_spacing.is_none());
+        // Without any bond, the user has said that there are none.
+        let warning = typical_length.and_then(|length| match &known_elements {
+            Some(elements) => missing_bonds::among_atoms(&structure, elements, &graph, neighbours),
+            None => missing_bonds::among_beads(&structure, &graph, length),
+        });
+        let elements = known_elements.unwrap_or(vec![Element::UNKNOWN; structure.atoms.len()]);
+        Self { structure, elements, graph, bead_spacing, warning }
     }
 
     /// Finds the bonds, and refuses a result that makes no chemical sense.
@@ -95,7 +100,7 @@ impl Topology {
         let elements = identify(&structure, neighbours)?;
         let bonds = find_bonds(&structure, &elements, neighbours);
         let graph = Graph::new(elements.len(), &bonds);
-        let topology = Self { structure, elements, graph, bead_spacing: None };
+        let topology = Self { structure, elements, graph, bead_spacing: None, warning: None };
         if bonds.is_empty() {
             topology.check_cluster()?;
         } else {
@@ -113,7 +118,7 @@ impl Topology {
             if bonds > element.most_bonds {
                 fail!(Data, "atom {number} ({name}) would have {bonds} bonds");
             }
-            if bonds == 0 && ALWAYS_BONDED.contains(&element.symbol) {
+            if bonds == 0 && element.is_always_bonded() {
                 fail!(Data, "atom {number} ({name}) is too far from all others to have a bond");
             }
         }

@@ -29,8 +29,6 @@ pub enum Offer {
 pub enum InputForm {
     /// Its atoms are in `ATOMS`, and `FEATURES=auto` takes the feature from the model.
     FromModel,
-    /// Its atoms are in `ATOMS`, all of whose pairs give a feature.
-    AllPairs,
     /// Its atoms are listed in `TORSIONS`.
     Listed,
 }

@@ -1,6 +1,6 @@
 //! Lets each wanted kind choose its features for some atoms, and puts the choice into words.
 
-use super::chemistry::Peptides;
+use super::chemistry::{Peptides, likely_reactants};
 use super::choice::{Chosen, Request, check_feature_count};
 use super::feature::Feature;
 use super::feature_set::FeatureSet;
@@ -17,6 +17,8 @@ pub struct Selection {
     pub features: Vec<Feature>,
     /// What was found, for the log.
     pub notes: Vec<String>,
+    /// Why these may not be the features that the user needs.
+    pub warnings: Vec<String>,
 }
 
 /// Lets each wanted kind choose its features in turn. They will be computed from positions whose unit is `length_unit`
@@ -31,6 +33,7 @@ pub fn choose_features(topology: &Topology, wanted: &Kinds, length_unit: f64) ->
     let description = describe_topology(topology);
 
     let mut notes = vec![description.clone()];
+    let mut warnings = warnings_about(topology, peptides);
     let mut earlier = Vec::new();
     let mut features = Vec::new();
     let mut reasons_for_none = Vec::new();
@@ -47,10 +50,27 @@ pub fn choose_features(topology: &Topology, wanted: &Kinds, length_unit: f64) ->
     }
     if features.is_empty() || (!is_automatic && !reasons_for_none.is_empty()) {
         let reasons = reasons_for_none.join(", and ");
-        fail!(Data, "among {description}, {reasons}; give other atoms, or other `FEATURES`");
+        let error = format!("among {description}, {reasons}; give other atoms, or other `FEATURES`");
+        // A warning may name the true cause.
+        warnings.insert(0, error);
+        fail!(Data, "{}", warnings.join("; "));
     }
     check_feature_count(features.len())?;
-    Ok(Selection { features, notes })
+    Ok(Selection { features, notes, warnings })
+}
+
+/// What speaks against choosing features from these bonds.
+fn warnings_about(topology: &Topology, peptides: &Peptides) -> Vec<String> {
+    if let Some(warning) = &topology.warning {
+        return vec![warning.clone()];
+    }
+    let Some([first, second]) = likely_reactants(topology, &peptides.is_alpha_carbon) else { return Vec::new() };
+    vec![format!(
+        "two small molecules touch at {} and {}, but features that are chosen from the bonds follow no reaction; if \
+         bonds are to break or form, take all distances among the atoms that react, as the action does by default",
+        topology.describe(first),
+        topology.describe(second)
+    )]
 }
 
 /// For each atom, whether one of the kinds treats it as one of several identical atoms.

@@ -37,11 +37,11 @@ impl Kinds {
         self.each().iter().map(|kind| kind.word()).collect()
     }
 
-    /// Whether a feature of a saved model or run is acceptable. `auto` accepts every kind that can be listed.
+    /// Whether a feature of a saved model or run is acceptable. `auto` accepts every kind.
     pub fn include(&self, feature: &Feature) -> bool {
         let Some(kind) = feature.kind else { return false };
         match self {
-            Self::Automatic => kind.offer() != Offer::ByDefault,
+            Self::Automatic => true,
             _ => self.each().contains(&kind),
         }
     }

@@ -9,23 +9,41 @@ use crate::support::numerics::Matrix;
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-/// Each row, followed by `delays` earlier ones of its trajectory. The first row stands in for those before the start.
+/// The latest samples of one trajectory.
+pub struct DelayLine {
+    delays: usize,
+    /// The latest first.
+    joined: Vec<f64>,
+}
+
+impl DelayLine {
+    pub fn new(delays: usize) -> Self {
+        Self { delays, joined: Vec::new() }
+    }
+
+    /// Takes the next sample, and gives it followed by `delays` earlier ones. The first stands in for those before it.
+    pub fn join(&mut self, values: &[f64]) -> &[f64] {
+        if self.joined.is_empty() {
+            self.joined = values.repeat(self.delays + 1);
+        }
+        self.joined.rotate_right(values.len());
+        self.joined[..values.len()].copy_from_slice(values);
+        &self.joined
+    }
+}
+
+/// Each row, followed by `delays` earlier ones of its trajectory.
 pub fn with_history<'a>(values: &'a Matrix, trajectories: &[u32], delays: usize) -> Result<Cow<'a, Matrix>> {
     if delays == 0 {
         return Ok(Cow::Borrowed(values));
     }
-    let width = values.columns();
-    check_size(values.rows(), width * (delays + 1))?;
-    let mut joined = Matrix::zeros(0, width * (delays + 1));
-    let mut latest_rows = HashMap::new();
-    for (row, trajectory) in trajectories.iter().enumerate() {
-        let own = values.row(row);
-        let history = match latest_rows.insert(trajectory, row) {
-            // The trajectory's previous joined row is this row's history, once its oldest part is cut off.
-            Some(before) => joined.row(before)[..width * delays].to_vec(),
-            None => own.repeat(delays),
-        };
-        joined.extend(&[own, &history].concat());
+    let width = values.columns() * (delays + 1);
+    check_size(values.rows(), width)?;
+    let mut joined = Matrix::zeros(0, width);
+    let mut histories = HashMap::new();
+    for (row, trajectory) in values.each_row().zip(trajectories) {
+        let history = histories.entry(trajectory).or_insert_with(|| DelayLine::new(delays));
+        joined.extend(history.join(row));
     }
     Ok(Cow::Owned(joined))
 }

@@ -10,9 +10,9 @@ mod delays;
 mod row;
 mod store;
 
-pub use delays::with_history;
+pub use delays::{DelayLine, with_history};
 pub use inspection::{column_bounds, warn_of_odd_columns};
-pub use pairs::{Pair, lagged_modes, lagged_pairs, pairs_across_intervals, successive_pairs};
+pub use pairs::{Pair, lagged_modes, pairs_across_intervals, successive_pairs};
 pub use points::Points;
 pub use preprocessing::{Preprocessing, origins};
 pub use row::{Energies, Row};

@@ -257,7 +257,7 @@ impl Store {
 
 #[cfg(test)]
 mod tests {
-    use super::super::lagged_pairs;
+    use super::super::pairs::lagged_pairs;
     use super::*;
 
     const STRIDE: i64 = 5;

@@ -56,6 +56,7 @@ impl Samples {
     }
 
     /// Says which trajectory each sample belongs to. Each of them counts as evenly sampled.
+    #[cfg(test)]
     pub(crate) fn set_walkers(&mut self, walkers: &[u32]) {
         for (source, &walker) in self.sources.iter_mut().zip(walkers) {
             source.walker = walker;

@@ -2,7 +2,7 @@
 
 use super::reader::Reader;
 use super::source::Source;
-use super::table::{Choose, NamedRows, RowFilter, Table};
+use super::table::{Choose, Digest, NamedRows, RowFilter, Table};
 use super::{array, text};
 use crate::support::error::{Result, fail};
 use crate::support::progress::Progress;
@@ -22,10 +22,34 @@ impl Table {
         filter: RowFilter,
         progress: &dyn Progress,
     ) -> Result<Self> {
+        Self::read_all(paths, in_memory, choose, filter, None, progress)
+    }
+
+    /// As [`Self::read_with`], but the table holds only what `digest` makes of each row.
+    pub fn read_digested(
+        paths: &[PathBuf],
+        in_memory: &dyn Fn(usize) -> Option<NamedRows>,
+        choose: Choose,
+        filter: RowFilter,
+        digest: Digest,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
+        Self::read_all(paths, in_memory, choose, filter, Some(digest), progress)
+    }
+
+    fn read_all(
+        paths: &[PathBuf],
+        in_memory: &dyn Fn(usize) -> Option<NamedRows>,
+        choose: Choose,
+        filter: RowFilter,
+        mut digest: Option<Digest>,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
         let mut table = Self::default();
         for (position, path) in paths.iter().enumerate() {
             let first_row = table.times.len();
-            let mut reader = Reader::new(&mut table, path, choose, filter);
+            let lent_digest = digest.as_mut().map(|digest| Digest { width: digest.width, compute: digest.compute });
+            let mut reader = Reader::new(&mut table, path, choose, filter, lent_digest);
             let outcome = match in_memory(position) {
                 Some(rows) => reader.take_named(rows),
                 None => match Source::open(path)? {

@@ -4,37 +4,47 @@
 //! going back to an earlier time. Those are marked, and taken out at the end of the file.
 
 use super::sieve::{Sieve, Stamp};
-use super::table::{RowFilter, Table};
+use super::table::{Digest, RowFilter, Table};
 use crate::data::samples::check_size;
-use crate::support::error::{Result, fail};
+use crate::support::error::{Error, Result, fail};
 use crate::support::numerics::matrix::retain_positions;
 use crate::support::numerics::simd::{all_finite, vectorized};
 
 /// The record of which rows one file has added to a table. A *walker* is one of several simulations that wrote to the
 /// file side by side, and each has its own trajectories.
-pub struct KeptRows {
+pub struct KeptRows<'a> {
     pub sieve: Sieve,
-    /// Whether every required value so far was finite. That is cheap to see while a row is at hand.
-    pub is_finite: bool,
+    pub digest: Option<Digest<'a>>,
+    /// What is wrong with rows so far. It counts only if no restart abandons them.
+    faults: Vec<Fault>,
     /// One row in this many is kept.
     stride: usize,
     /// How many rows the table had from earlier files.
     first_row: usize,
     /// How many trajectories it had from them.
     first_trajectory: u32,
-    /// The line of each row that this file has added, or `None` if the row is to be taken out again.
-    lines: Vec<Option<usize>>,
+    /// For each row that this file has added, whether it stays or is to be taken out again.
+    stays: Vec<bool>,
 }
 
-impl KeptRows {
-    pub fn new(table: &Table, filter: RowFilter) -> Self {
+/// A row whose values cannot be used.
+pub struct Fault {
+    /// Its position among the rows that this file has added.
+    position: usize,
+    pub line: usize,
+    pub error: Error,
+}
+
+impl<'a> KeptRows<'a> {
+    pub fn new(table: &Table, filter: RowFilter, digest: Option<Digest<'a>>) -> Self {
         Self {
             sieve: Sieve::new(filter),
-            is_finite: true,
+            digest,
+            faults: Vec::new(),
             stride: filter.stride,
             first_row: table.times.len(),
             first_trajectory: table.trajectory_count,
-            lines: Vec::new(),
+            stays: Vec::new(),
         }
     }
 
@@ -51,12 +61,25 @@ impl KeptRows {
             return Ok(());
         }
         self.reserve_row(table)?;
-        self.is_finite &= vectorized!(all_finite(&values[..table.required]));
+        if let Err(error) = self.add_values(table, values) {
+            self.faults.push(Fault { position: self.stays.len(), line: stamp.line, error });
+        }
         table.times.push(stamp.time);
         table.origins.push(origin);
-        table.values.extend(values);
-        self.lines.push(Some(stamp.line));
+        self.stays.push(true);
         Ok(())
+    }
+
+    /// Adds a row's values to the table, or what the digest makes of them. The table gets a row even if that fails.
+    fn add_values(&mut self, table: &mut Table, values: &[f64]) -> Result<()> {
+        let Some(digest) = &mut self.digest else {
+            table.values.extend(values);
+            return check_finite(table, values);
+        };
+        let row = table.values.rows();
+        table.values.extend(&vec![f64::NAN; digest.width]);
+        check_finite(table, values)?;
+        (digest.compute)(values, table.values.row_mut(row))
     }
 
     /// Marks the rows of a trajectory that are later than `time`, going back from its newest.
@@ -65,20 +88,20 @@ impl KeptRows {
             if table.origins[row].trajectory != trajectory {
                 continue;
             }
-            let line = &mut self.lines[row - self.first_row];
-            if line.is_some() && table.times[row] <= time {
+            let stays = &mut self.stays[row - self.first_row];
+            if *stays && table.times[row] <= time {
                 break;
             }
-            *line = None;
+            *stays = false;
         }
     }
 
     /// Makes room for one more row, so that a lack of memory is an error and no crash.
     fn reserve_row(&mut self, table: &mut Table) -> Result<()> {
-        check_size(table.times.len() + 1, table.columns.len())?;
+        check_size(table.times.len() + 1, table.values.columns())?;
         let has_room = table.times.try_reserve(1).is_ok()
             && table.origins.try_reserve(1).is_ok()
-            && self.lines.try_reserve(1).is_ok()
+            && self.stays.try_reserve(1).is_ok()
             && table.values.reserve_row();
         if !has_room {
             fail!(Data, "the rows so far fill the memory; give a --stride, or choose fewer columns");
@@ -86,8 +109,8 @@ impl KeptRows {
         Ok(())
     }
 
-    /// Takes the marked rows out of the table, and returns the lines of the others.
-    pub fn finish(mut self, table: &mut Table) -> Vec<usize> {
+    /// Takes the marked rows out of the table, and returns the first fault among the others.
+    pub fn finish(mut self, table: &mut Table) -> Option<Fault> {
         if self.sieve.stands_still() {
             self.thin_first_rows();
         }
@@ -98,24 +121,48 @@ impl KeptRows {
                 origin.trajectory = self.first_trajectory;
             }
         }
-        table.trajectory_count += self.sieve.trajectories;
-        if self.lines.contains(&None) {
-            let stays = |row: usize| row < self.first_row || self.lines[row - self.first_row].is_some();
+        table.trajectory_count += self.drop_repeats(table);
+        if self.stays.contains(&false) {
+            let stays = |row: usize| row < self.first_row || self.stays[row - self.first_row];
             table.values.retain_rows(stays);
             retain_positions(&mut table.times, stays);
             retain_positions(&mut table.origins, stays);
         }
-        self.lines.into_iter().flatten().collect()
+        self.faults.into_iter().find(|fault| self.stays[fault.position])
+    }
+
+    /// Marks the rows of the trajectories that only repeat steps of others, and numbers the true ones without gaps.
+    /// Returns how many those are.
+    fn drop_repeats(&mut self, table: &mut Table) -> u32 {
+        let numbers = self.sieve.true_trajectories();
+        for (origin, stays) in table.origins[self.first_row..].iter_mut().zip(&mut self.stays) {
+            match numbers[(origin.trajectory - self.first_trajectory) as usize] {
+                Some(number) => origin.trajectory = self.first_trajectory + number,
+                None => *stays = false,
+            }
+        }
+        numbers.iter().flatten().count() as u32
     }
 
     /// Applies the stride to the first rows of a file in which all rows have the same time. The sieve took each of them
     /// for the first row of another walker, and so kept them all.
     fn thin_first_rows(&mut self) {
-        let unthinned = self.sieve.walker_count().min(self.lines.len());
+        let unthinned = self.sieve.walker_count().min(self.stays.len());
         for row in 0..unthinned {
             if !row.is_multiple_of(self.stride) {
-                self.lines[row] = None;
+                self.stays[row] = false;
             }
         }
     }
+}
+
+/// Refuses a row that has no finite number in a required column.
+fn check_finite(table: &Table, values: &[f64]) -> Result<()> {
+    let required = &values[..table.required];
+    if vectorized!(all_finite(required)) {
+        return Ok(());
+    }
+    let column = required.iter().position(|value| !value.is_finite()).unwrap_or(0);
+    let name = &table.columns[column].name;
+    fail!(Data, "'{name}' is {}; remove the row, or leave the column out", required[column])
 }

@@ -34,5 +34,5 @@ pub use names::looks_like_bookkeeping;
 pub use numbers::parse_number;
 pub use selection::{expand_features, expand_names};
 pub use source::{Lines, Source, read_lines, with_plain_spaces};
-pub use table::{Choose, Columns, NamedRows, Overlap, RowFilter, Table};
+pub use table::{Choose, Columns, Digest, NamedRows, Overlap, RowFilter, Table};
 pub use writer::{ColvarWriter, one_word};

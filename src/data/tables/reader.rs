@@ -11,7 +11,7 @@ use super::kept_rows::KeptRows;
 use super::pieces::Layout;
 use super::row_scan::RowScan;
 use super::sieve::Stamp;
-use super::table::{Choose, NamedRows, RowFilter, Table};
+use super::table::{Choose, Digest, NamedRows, RowFilter, Table};
 use super::targets::{Target, find_targets, set_columns};
 use crate::data::features::Feature;
 use crate::support::error::{Result, fail};
@@ -37,7 +37,7 @@ pub struct Reader<'a, 'b> {
     choose: Choose<'b>,
     /// It adds to the table those rows that pass its *sieve*, which sorts them by walker, follows restarts and applies
     /// the user's first time and stride.
-    kept: KeptRows,
+    kept: KeptRows<'b>,
     is_array: bool,
     /// The latest header.
     header: Header,
@@ -52,10 +52,16 @@ pub struct Reader<'a, 'b> {
 
 impl<'a, 'b> Reader<'a, 'b> {
     /// `table` may hold the rows of earlier files. If not, `choose` picks its columns.
-    pub fn new(table: &'a mut Table, path: &'a Path, choose: Choose<'b>, filter: RowFilter) -> Self {
+    pub fn new(
+        table: &'a mut Table,
+        path: &'a Path,
+        choose: Choose<'b>,
+        filter: RowFilter,
+        digest: Option<Digest<'b>>,
+    ) -> Self {
         Self {
             line: 0,
-            kept: KeptRows::new(table, filter),
+            kept: KeptRows::new(table, filter, digest),
             table,
             path,
             choose,
@@ -135,6 +141,9 @@ impl<'a, 'b> Reader<'a, 'b> {
         if self.table.columns.is_empty() {
             let chosen = (self.choose)(header)?;
             set_columns(self.table, &chosen, header)?;
+            if let Some(digest) = &self.kept.digest {
+                self.table.values = Matrix::zeros(0, digest.width);
+            }
             self.table.settings = self.header.settings.clone();
         }
         self.values = vec![f64::NAN; self.table.columns.len()];
@@ -222,21 +231,10 @@ impl<'a, 'b> Reader<'a, 'b> {
             fail!(Data, "{path} has no rows of data; check the name, and that the simulation has written some");
         }
         self.log_restarts_and_walkers();
-        let is_finite = self.kept.is_finite;
-        let lines = self.kept.finish(self.table);
-        if is_finite {
-            return Ok(());
+        match self.kept.finish(self.table) {
+            Some(fault) => Err(fault.error.at(place(self.path, self.is_array, fault.line))),
+            None => Ok(()),
         }
-        let first_row = self.table.times.len() - lines.len();
-        for (index, &line) in lines.iter().enumerate() {
-            let values = &self.table.values.row(first_row + index)[..self.table.required];
-            if let Some(column) = values.iter().position(|value| !value.is_finite()) {
-                let place = place(self.path, self.is_array, line);
-                let name = &self.table.columns[column].name;
-                fail!(Data, "{place}: '{name}' is {}; remove the row, or leave the column out", values[column]);
-            }
-        }
-        Ok(())
     }
 
     /// Tells the user what the sieve has made of times that go back or repeat.
@@ -259,7 +257,13 @@ impl<'a, 'b> Reader<'a, 'b> {
                  several walkers, add a column 'walker'"
             );
         } else if sieve.walker_count() > 1 && !sieve.stands_still() {
-            log::info!("{path} holds {} walkers, which are taken as separate trajectories", sieve.walker_count());
+            let walkers = sieve.true_walker_count();
+            if walkers > 1 {
+                log::info!("{path} holds {walkers} walkers, which are taken as separate trajectories");
+            }
+            if walkers < sieve.walker_count() {
+                log::info!("{path} has a step more than once where a job begins, and only its first row is taken");
+            }
         }
     }
 }

@@ -3,6 +3,9 @@
 //! A file may hold several *walkers*, which are simulations that ran side by side. A walker's time goes back when its
 //! job is restarted from a checkpoint: the rows that it wrote after that checkpoint are then *abandoned*, and the row
 //! of the checkpoint itself is *repeated*. If the time goes back to its very start, a new trajectory begins.
+//!
+//! Some engines evaluate the first step of a job twice. Its second row looks like that of another walker, until that
+//! walker fails to *advance*, which is to have rows at two successive times.
 
 use super::clock::Clock;
 use super::table::{Origin, Overlap, RowFilter};
@@ -10,6 +13,8 @@ use std::collections::HashMap;
 
 /// More rows than this with one time are no walkers: the file has no clock that runs.
 const MAX_WALKERS: usize = 4096;
+/// A step may be written twice once in each job, or once in this many rows if the file does not show its jobs.
+const ROWS_PER_REPEAT: usize = 10;
 
 /// What is known of a row besides its values.
 #[derive(Clone, Copy)]
@@ -47,11 +52,18 @@ struct Walker {
     trajectory: Option<u32>,
     /// A restart repeats the rows of this time.
     repeated_time: Option<f64>,
+    /// The number of the group of its last row.
+    group: usize,
+    has_advanced: bool,
+    /// How many rows it has had, kept or not.
+    rows: usize,
 }
 
 /// Rows that follow each other under one header and have the same time.
 #[derive(Clone, Copy)]
 struct Group {
+    /// How many groups came before it.
+    number: usize,
     time: f64,
     /// How many headers came before them.
     headers: usize,
@@ -73,7 +85,8 @@ pub struct Sieve {
     first_group_size: Option<usize>,
     /// How many rows have come, kept or not.
     pub rows: usize,
-    pub trajectories: u32,
+    /// For each trajectory, the position of its walker.
+    walker_of_trajectory: Vec<usize>,
     /// How many rows a restart from an earlier checkpoint abandoned, or repeated.
     pub dropped: usize,
     /// The first line on which the time goes back with no sign of a restart.
@@ -101,10 +114,41 @@ impl Sieve {
         self.walkers.len()
     }
 
+    /// Whether the walker at this position is none, but only has the second rows of steps that were written twice.
+    fn only_repeats(&self, position: usize) -> bool {
+        let are_told_by_order = self.named_walkers.is_empty() && !self.is_irregular;
+        let first = &self.walkers[0];
+        let walker = &self.walkers[position];
+        let jobs = first.job as usize + 1;
+        let has_few_rows = walker.rows <= jobs.max(first.rows / ROWS_PER_REPEAT);
+        are_told_by_order && first.has_advanced && !walker.has_advanced && has_few_rows
+    }
+
+    /// At the end of the file, the number of walkers without those that only repeat.
+    pub fn true_walker_count(&self) -> usize {
+        (0..self.walkers.len()).filter(|&position| !self.only_repeats(position)).count()
+    }
+
+    /// At the end of the file, the new number of each trajectory, or `None` if its walker only repeats.
+    pub fn true_trajectories(&self) -> Vec<Option<u32>> {
+        let mut numbers = Vec::new();
+        let mut count = 0;
+        for &position in &self.walker_of_trajectory {
+            if self.only_repeats(position) {
+                numbers.push(None);
+            } else {
+                numbers.push(Some(count));
+                count += 1;
+            }
+        }
+        numbers
+    }
+
     /// Takes the next row of the file.
     pub fn take(&mut self, stamp: Stamp) -> Fate {
         self.rows += 1;
         let position = self.find_walker(stamp);
+        self.note_advance(position, stamp.time);
         let abandons_rows = self.follow_restart(position, stamp);
         let trajectory = self.trajectory_of(position);
         let is_kept = self.count_row(position, stamp.time);
@@ -131,17 +175,30 @@ impl Sieve {
     /// the row's place in its group tells it. A row past the size of the first group goes to the first walker.
     fn place_among_equals(&mut self, time: f64) -> usize {
         let mut size = 1;
+        let mut number = 0;
         if let Some(group) = self.latest_group {
+            number = group.number + 1;
             if group.time == time && group.headers == self.headers {
                 size = group.size + 1;
+                number = group.number;
             } else if group.time != time && self.first_group_size.is_none() {
                 self.first_group_size = Some(group.size);
             }
         }
-        self.latest_group = Some(Group { time, headers: self.headers, size });
+        self.latest_group = Some(Group { number, time, headers: self.headers, size });
         let outgrows_first_group = self.first_group_size.is_some_and(|first_size| size > first_size);
         self.is_irregular |= outgrows_first_group;
         if size > MAX_WALKERS || outgrows_first_group { 0 } else { size - 1 }
+    }
+
+    /// Counts a row that names no walker, and notes whether its walker also had one at the time just before.
+    fn note_advance(&mut self, position: usize, time: f64) {
+        let Some(group) = self.latest_group else { return };
+        let walker = &mut self.walkers[position];
+        let is_later = walker.clock.last().is_some_and(|last| time > last);
+        walker.has_advanced |= is_later && group.number == walker.group + 1;
+        walker.group = group.number;
+        walker.rows += 1;
     }
 
     /// Begins a new job if the walker's time has gone back at this row. Returns whether that abandons rows.
@@ -189,9 +246,9 @@ impl Sieve {
         if let Some(trajectory) = walker.trajectory {
             return trajectory;
         }
-        let trajectory = self.trajectories;
+        let trajectory = self.walker_of_trajectory.len() as u32;
         walker.trajectory = Some(trajectory);
-        self.trajectories += 1;
+        self.walker_of_trajectory.push(position);
         trajectory
     }
 

@@ -59,6 +59,16 @@ pub struct NamedRows {
 /// Picks columns by name from the first header of the first file.
 pub type Choose<'a> = &'a mut dyn FnMut(&[Feature]) -> Result<Columns>;
 
+/// Makes a few numbers of each row while it is read. The table holds those in place of the row.
+pub struct Digest<'a> {
+    /// How many numbers it makes.
+    pub width: usize,
+    pub compute: Compute<'a>,
+}
+
+/// Takes a value for each column, and writes the numbers that are to be held.
+type Compute<'a> = &'a mut dyn FnMut(&[f64], &mut [f64]) -> Result<()>;
+
 /// Which part of a simulation a row comes from.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Origin {
@@ -77,7 +87,7 @@ pub struct Table {
     /// The time of each row, or its position in a file that has no time.
     pub times: Vec<f64>,
     pub origins: Vec<Origin>,
-    /// A row per sample, with a value for each of `columns`.
+    /// A row per sample, with a value for each of `columns`, or else with what a [`Digest`] has made of those.
     pub values: Matrix,
     /// The rows that came from each file.
     pub files: Vec<Range<usize>>,

@@ -118,6 +118,22 @@ fn each_walker_and_each_new_run_is_a_trajectory() {
 }
 
 #[test]
+fn a_step_that_is_written_twice_where_a_job_begins_is_no_walker() {
+    let assert_read = |text: &str, values: &[f64], trajectories: &[u32]| {
+        let table = read(text).unwrap();
+        assert_eq!(table.values.column(0), values, "{text}");
+        assert_eq!(table.trajectories(), trajectories, "{text}");
+    };
+    assert_read("@0 1 0\n0 9 0\n0 9 0\n1 2 0\n2 3 0\n", &[1., 2., 3.], &[0; 3]);
+    // In each job of a chain, in each of two runs, and for each of two walkers.
+    assert_read("@0 1 0\n0 9 0\n1 2 0\n@1 9 0\n1 9 0\n2 3 0\n", &[1., 2., 3.], &[0; 3]);
+    assert_read("@0 1 0\n0 9 0\n1 2 0\n@0 3 0\n0 9 0\n1 4 0\n", &[1., 2., 3., 4.], &[0, 0, 1, 1]);
+    assert_read("@0 1 0\n0 2 0\n0 9 0\n0 9 0\n1 3 0\n1 4 0\n", &[1., 2., 3., 4.], &[0, 1, 0, 1]);
+    // A walker that dies early is one all the same.
+    assert_read("@0 1 0\n0 2 0\n1 3 0\n1 4 0\n2 5 0\n3 6 0\n", &[1., 2., 3., 4., 5., 6.], &[0, 1, 0, 1, 0, 0]);
+}
+
+#[test]
 fn thinning_while_reading_equals_thinning_afterwards() {
     for walkers in 1..4 {
         // Each job restarts from a time that the one before has had.

@@ -43,6 +43,11 @@ impl ColvarWriter {
         self.text.push('\n');
     }
 
+    /// Hands over the text so far, so that a long file need not be held whole.
+    pub fn take(&mut self) -> String {
+        std::mem::take(&mut self.text)
+    }
+
     /// The text of the whole file.
     pub fn finish(self) -> String {
         self.text

@@ -66,6 +66,9 @@ impl Learner {
         for note in &selection.notes {
             log::info!("{note}");
         }
+        for warning in &selection.warnings {
+            log::warn!("{warning}");
+        }
         self.announce();
         Ok(())
     }
@@ -95,7 +98,10 @@ impl Learner {
         if options.learns() {
             check_files(&settings, state_path.as_deref())?;
         }
-        let opening = if saved_state.is_some() { Opening::Restart } else { Opening::Fresh(Box::new(header)) };
+        let opening = match saved_state {
+            Some(_) => Opening::Restart { time_step: header.time_step },
+            None => Opening::Fresh(Box::new(header)),
+        };
         Ok(Self {
             waiting: None,
             arguments: request.arguments.len(),
@@ -106,6 +112,7 @@ impl Learner {
             opening: Some(opening),
             state_file: None,
             walker_files: None,
+            compaction_has_failed: false,
             fit_worker: FitWorker::idle(),
             verdicts: Verdicts::after(0),
             exchanges: Exchanges::default(),

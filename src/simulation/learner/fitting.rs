@@ -38,13 +38,30 @@ impl Learner {
         }
         self.state.delivered = outcome.bias;
         self.record(Event::Fit { step, model: model.map(Box::new) })?;
-        if let Some(file) = &mut self.state_file {
-            // This shortens the state file. If it fails, the run can go on with the longer file, and the next fit tries
-            // again. No warning is possible, since only this rank knows, and all must log together.
-            let _ = file.compact(&self.settings, &self.state);
-        }
+        self.compact_state_file()?;
         if has_new_model && self.state.is_frozen(&self.settings, self.state.next_fit) {
             log::info!("the CVs are frozen from step {step} on");
+        }
+        Ok(())
+    }
+
+    /// Shortens the state file. If that fails, the run goes on with the longer file, and the next fit tries again. Only
+    /// the first failure of a job gets a warning.
+    fn compact_state_file(&mut self) -> Result<()> {
+        let mut own_failure = None;
+        if let Some(file) = &mut self.state_file {
+            own_failure = file.compact(&self.settings, &self.state).err().map(|error| error.to_string());
+        }
+        // Only the first rank has the file, but all must log together.
+        let failure = self.settings.host.group.share_with_ranks(own_failure)?;
+        if let Some(cause) = &failure
+            && !self.compaction_has_failed
+        {
+            log::warn!(
+                "the state file could not be compacted, which needs room for a second copy beside it, so it grows past \
+                 what `SAMPLE_MEMORY` allows until a later fit succeeds in that: {cause}"
+            );
+            self.compaction_has_failed = true;
         }
         Ok(())
     }

@@ -10,6 +10,7 @@ use super::parts::{Learner, Opening};
 use crate::simulation::events::Event;
 use crate::simulation::settings::RunHeader;
 use crate::simulation::state_file::{StateFile, replay};
+use crate::simulation::timetable::Timetable;
 use crate::simulation::verdicts::Verdicts;
 use crate::simulation::walker_files::WalkerFiles;
 use crate::support::error::{Result, fail};
@@ -25,9 +26,13 @@ impl Learner {
         }
         // No file changes until every rank has read it.
         self.settings.host.group.wait_for_ranks()?;
+        let mut first_time_step = self.settings.host.time_step;
         if let Some(path) = self.state_path.clone() {
             match opening {
-                Opening::Restart => self.resume(&path, engine_step)?,
+                Opening::Restart { time_step } => {
+                    first_time_step = time_step;
+                    self.resume(&path, engine_step)?;
+                }
                 Opening::Fresh(header) => self.begin(&path, &header, engine_step)?,
             }
         } else if self.settings.host.restart {
@@ -38,15 +43,27 @@ impl Learner {
         if self.settings.host.group.writes()
             && let Some(folder) = &self.settings.options.walkers_dir
         {
-            self.walker_files = Some(WalkerFiles::open(Path::new(folder), &self.settings, self.features())?);
+            let files = WalkerFiles::open(Path::new(folder), &self.settings, self.features(), self.clock)?;
+            self.walker_files = Some(files);
         }
         self.last_sync = self.clock;
         self.verdicts = Verdicts::after(self.state.store.represented());
         let offset = self.clock - engine_step;
         if !self.state.has_begun() || offset != self.state.position.offset {
-            self.record(Event::Segment { step: self.clock, offset })?;
+            self.record(Event::Segment { step: self.clock, offset, time_step: None })?;
         }
-        Ok(())
+        self.note_time_step(first_time_step)
+    }
+
+    /// Records the engine's time step if this job has changed it. `first` is the one that the run began with.
+    fn note_time_step(&mut self, first: Option<f64>) -> Result<()> {
+        let mut timetable = Timetable::starting_with(first);
+        timetable.note_all(&self.state.position.changes_of_time_step);
+        let Some(change) = timetable.change_to(self.settings.host.time_step, self.clock) else { return Ok(()) };
+        let time = timetable.time_of(self.clock);
+        log::info!("the time step is now {}, and the times of the samples run on from {time}", change.length);
+        let offset = self.state.position.offset;
+        self.record(Event::Segment { step: self.clock, offset, time_step: Some(change.length) })
     }
 
     /// Starts a state file. A run that was meant to restart may do that only if the engine starts from its beginning

@@ -34,6 +34,8 @@ pub struct Learner {
     /// Only the first rank of a replica has these two.
     pub(super) state_file: Option<StateFile>,
     pub(super) walker_files: Option<WalkerFiles>,
+    /// Whether this job has warned that the state file could not be shortened.
+    pub(super) compaction_has_failed: bool,
     pub(super) fit_worker: FitWorker,
     /// Logs from time to time whether the run has converged.
     pub(super) verdicts: Verdicts,
@@ -60,8 +62,8 @@ pub struct Request {
 pub enum Opening {
     /// Start a state file with this header.
     Fresh(Box<RunHeader>),
-    /// Go on from the state file that there is.
-    Restart,
+    /// Go on from the state file that there is, whose run began with this time step.
+    Restart { time_step: Option<f64> },
 }
 
 /// What was worked out for a frame. The forces and the end of its step need it.

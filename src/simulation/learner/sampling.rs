@@ -75,5 +75,6 @@ fn unpack(numbers: &[f64]) -> Sample {
         log_weight,
         swapped: swapped != 0.0,
         energies: Some(Energies { built_in, external }),
+        time_step: None,
     }
 }

@@ -57,7 +57,7 @@ impl Learner {
         self.open(engine_step)?;
         if self.on_clock(engine_step) < self.clock {
             // The engine counts afresh, and this step repeats the last.
-            self.record(Event::Segment { step: self.clock, offset: self.clock - engine_step })?;
+            self.record(Event::Segment { step: self.clock, offset: self.clock - engine_step, time_step: None })?;
         }
         self.clock = self.on_clock(engine_step);
         self.state.advance(&self.settings, self.clock)

@@ -58,7 +58,7 @@ impl Outline {
         let mut outline =
             Self { start, marks: Vec::new(), segment_start: 0, offset: 0, is_compacted: false, damage: None };
         while let Some(event) = history.next()? {
-            if let Event::Segment { step, offset } = event {
+            if let Event::Segment { step, offset, time_step: None } = event {
                 outline.segment_start = step;
                 outline.offset = offset;
             } else if let Event::Summary { position, .. } = &event {

@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
 pub const FORMAT: Format = Format { kind: "walker", version: 1 };
+pub const EXTENSION: &str = ".walker";
 
 /// The names of the fields are those of the file format.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -27,6 +28,23 @@ pub struct WalkerHeader {
     pub time_step: Option<f64>,
     #[serde(default)]
     pub barrier: Option<f64>,
+    /// The name that the file was given, without its extension. A copy keeps it. Older files lack it.
+    #[serde(default)]
+    pub name: Option<String>,
+}
+
+impl WalkerHeader {
+    /// The label of the walker's action, a point, and its `WALKERS_ID`. `file` is where this header was read.
+    pub fn name_at(&self, file: &Path) -> String {
+        let name_of_file = file.file_stem().unwrap_or_default().to_string_lossy();
+        self.name.clone().unwrap_or(name_of_file.into_owned())
+    }
+
+    /// Whether `file`, which has this header, is a copy of a file beside it. The original may have grown since.
+    pub fn is_in_copy(&self, file: &Path) -> bool {
+        let original = file.with_file_name(self.name_at(file) + EXTENSION);
+        original != file && WalkerReader::open(&original).is_ok_and(|reader| reader.header.token == self.token)
+    }
 }
 
 pub struct WalkerReader {

@@ -28,14 +28,22 @@ fn temporary(path: &Path) -> PathBuf {
 
 /// Writes a file so that it is at all times either the old one or the new one, even if the machine fails.
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
+    fill_atomically(path, &|file| file.write_all(bytes))
+}
+
+/// Writes the contents of a file, perhaps in several parts.
+pub type Fill<'a> = &'a dyn Fn(&mut dyn Write) -> io::Result<()>;
+
+/// As [`write_atomically`], for contents that are too long to be held at once.
+pub fn fill_atomically(path: &Path, fill: Fill) -> Result<()> {
     let cannot_write = Error::io("write", path);
     // Renaming would replace a link or a device, such as /dev/null, instead of writing to it.
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     if fs::metadata(&target).is_ok_and(|metadata| !metadata.is_file()) {
-        return fs::write(&target, bytes).map_err(cannot_write);
+        return File::create(&target).and_then(|mut device| fill(&mut device)).map_err(cannot_write);
     }
     let partial = temporary(&target);
-    if let Err(cause) = write_and_rename(&partial, bytes, &target) {
+    if let Err(cause) = write_and_rename(&partial, fill, &target) {
         let _ = fs::remove_file(&partial);
         return Err(cannot_write(cause));
     }
@@ -43,9 +51,9 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
     Ok(())
 }
 
-fn write_and_rename(partial: &Path, bytes: &[u8], target: &Path) -> io::Result<()> {
+fn write_and_rename(partial: &Path, fill: Fill, target: &Path) -> io::Result<()> {
     let mut file = File::create(partial)?;
-    file.write_all(bytes)?;
+    fill(&mut file)?;
     file.sync_all()?;
     fs::rename(partial, target)
 }

@@ -4,6 +4,8 @@ mod files;
 mod records;
 mod journal;
 
-pub use files::{back_up, check_writable, keep_last_copy, with_suffix, write_atomically, write_unless_present};
+pub use files::{
+    Fill, back_up, check_writable, fill_atomically, keep_last_copy, with_suffix, write_atomically, write_unless_present,
+};
 pub use journal::Journal;
 pub use records::{Format, Record, RecordReader, decode, encode, encode_record};

@@ -2,9 +2,11 @@
 
 mod bonds;
 mod peptides;
+mod reactants;
 mod rings;
 mod rotors;
 
 pub use bonds::{axis_of, ordered};
 pub use peptides::Peptides;
+pub use reactants::likely_reactants;
 pub use rotors::{find_rotors, has_straight_beads};

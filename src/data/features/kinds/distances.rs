@@ -3,7 +3,7 @@
 use crate::data::features::calculator::{Calculator, ChainFormula, Task, chain_calculator};
 use crate::data::features::choice::{Chosen, Request};
 use crate::data::features::definition::{Definition, parse_chain, spell_chain};
-use crate::data::features::feature_set::{COMMON_SCALE, FeatureSet, InputForm, Offer};
+use crate::data::features::feature_set::{COMMON_SCALE, FeatureSet, Offer};
 use crate::data::features::links::{Link, reciprocal};
 use crate::support::error::Result;
 
@@ -54,10 +54,6 @@ impl FeatureSet for Distances {
 
     fn scale_group(&self) -> &'static str {
         COMMON_SCALE
-    }
-
-    fn input_form(&self, _was_chosen: bool) -> InputForm {
-        InputForm::AllPairs
     }
 }
 

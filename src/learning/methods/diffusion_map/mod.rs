@@ -22,7 +22,7 @@ use crate::model::{Diagnostics, KernelMap, LocalMap, Mapping};
 use crate::support::error::Result;
 use crate::support::numerics::Matrix;
 use crate::support::numerics::weights::{largest, smallest};
-use crate::support::options::Declaration;
+use crate::support::options::{Declaration, GivenOptions};
 use mahalanobis::LocalMetric;
 use options::{DiffusionMapOptions, Metric, Modes};
 use spectrum::{Problem, Spectrum, degenerate_blocks};
@@ -53,6 +53,10 @@ impl Method for DiffusionMap {
 
     fn defaults_for_biasing(&self) -> Defaults {
         &[("weight_power", "0"), ("landmarks", "400"), ("modes", "slow")]
+    }
+
+    fn seeks_slow_motions(&self, given: &GivenOptions) -> bool {
+        DiffusionMapOptions::read(given).is_ok_and(|options| candidate_count(&options).is_some())
     }
 
     fn learn(&self, training: &Training) -> Result<Embedding> {
