@@ -9,15 +9,17 @@ use super::rows::row_arguments;
 use super::subject::given_model;
 use super::terminal::Terminal;
 use super::weights;
-use crate::analysis::weights::{Inputs, Projection, Weighted};
+use crate::analysis::hills::Deposit;
+use crate::analysis::weights::{Projection, Weighted};
 use crate::analysis::{Axis, AxisRequest, Difference, Region, Surface, parse_range, running_difference};
 use crate::data::features::Feature;
-use crate::data::tables::{ColvarWriter, bound, parse_bound};
+use crate::data::tables::{ColvarWriter, bound, expand_features, parse_bound};
 use crate::model::Model;
 use crate::support::error::{Result, fail};
 use crate::support::numerics::Matrix;
 use crate::support::numerics::weights::effective_size;
 use clap::{Arg, ArgMatches, Command, value_parser};
+use std::collections::HashMap;
 
 /// How many times `--over-time` gives the difference at.
 const TIMES_IN_HISTORY: usize = 100;
@@ -26,7 +28,10 @@ const MOST_BLOCKS: i64 = 1000;
 pub fn command() -> Command {
     let command = Command::new("fes")
         .about("Compute a reweighted free-energy surface, or the difference between two regions")
-        .after_help("Energies are in the files' unit, or in kT if no temperature is given.")
+        .after_help(
+            "Energies are in the files' unit, or in kT if no temperature is known. A HILLS file as the data gives the \
+             sum of its hills, along its own CVs.",
+        )
         .args(row_arguments())
         .args(surface_arguments())
         .args(region_arguments());
@@ -44,7 +49,10 @@ fn surface_arguments() -> Vec<Arg> {
     );
     let blocks = flag("blocks", "N", "Blocks of time for the errors [default: from the correlation in time]");
     vec![
-        names_flag("arg", "The axes: up to three columns, or CVs of --model [default: all of its CVs]"),
+        names_flag(
+            "arg",
+            "The axes: up to three columns, or CVs of --model [default: all of its CVs, or those of hills]",
+        ),
         path_flag("model", "A model, whose CVs become the columns cv-0, cv-1 and so on"),
         bins.value_parser(value_parser!(u32).range(2..)).value_delimiter(',').default_value("100"),
         range.value_parser(parse_range).value_delimiter(',').allow_hyphen_values(true),
@@ -77,7 +85,7 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
             check_output(file, &files_read)?;
         }
     }
-    let inputs = Inputs::open(request.data_files()?)?;
+    let inputs = request.open_inputs()?;
     let given_model = given_model(matches)?;
     let model = given_model.as_ref().or(inputs.model());
 
@@ -87,6 +95,9 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     {
         axes = Model::cv_names(model.dim()).collect();
     }
+    if axes.is_empty() && inputs.deposit.is_some() {
+        axes = inputs.feature_names().unwrap_or_default();
+    }
     let mut regions: Vec<Region> = values(matches, "region");
     regions.append(&mut values(matches, "versus"));
     let wants_surface = matches.contains_id("output") || regions.is_empty();
@@ -94,9 +105,17 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
         fail!(Usage, "a surface needs axes; give --arg or --model, or ask for a --region");
     }
 
+    let deposit = inputs.deposit.as_ref();
+    if let Some(deposit) = deposit
+        && deposit.thermal_energy.is_none()
+        && regions.is_empty()
+        && model.is_none()
+    {
+        return write_sum_of_hills(matches, deposit, &axes, terminal);
+    }
     let projection = Projection::read(&request, &inputs, model, &axes, &regions, terminal)?;
     if wants_surface {
-        write_surface(matches, &projection, &axes, terminal)?;
+        write_surface(matches, &projection, deposit, &axes, terminal)?;
     }
     if !regions.is_empty() {
         write_difference(matches, &projection, &regions, terminal)?;
@@ -115,10 +134,11 @@ fn energy_factor(weighted: &Weighted) -> f64 {
 }
 
 /// Estimates the free energy on a grid, from a weighted kernel density of the samples, and writes it. `patterns` has
-/// the names and globs of the axes.
+/// the names and globs of the axes. If the data are hills, that estimate only gives their sum its errors.
 fn write_surface(
     matches: &ArgMatches,
     projection: &Projection,
+    deposit: Option<&Deposit>,
     patterns: &[String],
     terminal: &Terminal,
 ) -> Result<()> {
@@ -128,39 +148,72 @@ fn write_surface(
     let mut columns = Vec::new();
     for (index, name) in names.iter().enumerate() {
         let (feature, values) = projection.quantity(name);
-        let request = axis_request(matches, weighted, &feature, index, names.len())?;
+        let request = axis_request(matches, &weighted.table.settings, &feature, index, names.len())?;
         let axis = request.axis(&feature, &values, &weighted.samples.log_weights, names.len())?;
         log::info!("the bandwidth of {} is {:.4}", axis.name, axis.bandwidth);
         axes.push(axis);
         columns.push(values);
     }
     let points = Matrix::from_fn(weighted.samples.count(), axes.len(), |sample, axis| columns[axis][sample]);
-    let surface = Surface::estimate(&axes, &points, &weighted.ensemble, given_blocks(matches))?;
+    let mut surface = Surface::estimate(&axes, &points, &weighted.ensemble, given_blocks(matches))?;
+    if let Some(deposit) = deposit
+        && let Some(sum) = Surface::of_hills(&axes, deposit)?
+    {
+        surface = sum.with_errors_from(surface);
+    }
     for doubt in &surface.doubts {
         log::warn!("{doubt}");
     }
 
-    let external_label = matches.get_one::<String>("external");
-    // EXTERNAL looks for a column named after its label. `file.free` is the name that `plumed sum_hills` writes.
-    let energy_name = match external_label {
-        Some(label) => format!("{label}.bias"),
-        None => "file.free".into(),
-    };
     let grid = Grid {
         axes: &axes,
         surface: &surface,
         settings: &weighted.table.settings,
         thermal_energy: energy_factor(weighted),
-        energy_name: &energy_name,
-        with_errors: external_label.is_none() && !matches.get_flag("no-errors"),
+        energy_name: &energy_name(matches),
+        with_errors: !matches.contains_id("external") && !matches.get_flag("no-errors"),
     };
     terminal.deliver(&grid.text(), path(matches, "output"))
+}
+
+/// Writes the sum of hills whose kT is unknown. Their centres cannot be weighed, so it has no errors.
+fn write_sum_of_hills(matches: &ArgMatches, deposit: &Deposit, patterns: &[String], terminal: &Terminal) -> Result<()> {
+    let settings = deposit.settings();
+    let names = expand_features(patterns, deposit.cvs())?;
+    let mut axes = Vec::new();
+    for (index, name) in names.iter().enumerate() {
+        let Some(cv) = deposit.position_of_cv(name) else {
+            fail!(Usage, "'{name}' is no CV of the hills; correct --arg")
+        };
+        let feature = &deposit.cvs()[cv];
+        let centers = deposit.centers(cv);
+        let request = axis_request(matches, settings, feature, index, names.len())?;
+        axes.push(request.axis(feature, &centers, &vec![0.0; centers.len()], names.len())?);
+    }
+    let surface = Surface::of_hills(&axes, deposit)?.expect("the axes are CVs of the hills");
+    for doubt in &deposit.doubts {
+        log::warn!("{doubt}");
+    }
+    log::warn!(
+        "the sum of the hills has no errors, since their heights do not tell the temperature; give --temp or --kt"
+    );
+    let energy_name = &energy_name(matches);
+    let grid = Grid { axes: &axes, surface: &surface, settings, thermal_energy: 1.0, energy_name, with_errors: false };
+    terminal.deliver(&grid.text(), path(matches, "output"))
+}
+
+/// EXTERNAL looks for a column named after its label. `file.free` is the name that `plumed sum_hills` writes.
+fn energy_name(matches: &ArgMatches) -> String {
+    match matches.get_one::<String>("external") {
+        Some(label) => format!("{label}.bias"),
+        None => "file.free".into(),
+    }
 }
 
 /// What the user has chosen for the axis at `index`, of `count` axes.
 fn axis_request(
     matches: &ArgMatches,
-    weighted: &Weighted,
+    settings: &HashMap<String, String>,
     feature: &Feature,
     index: usize,
     count: usize,
@@ -171,7 +224,7 @@ fn axis_request(
         request.range = range;
     }
     // A periodic axis begins where its column does in the file.
-    request.start = bound(&weighted.table.settings, "min", &feature.name).and_then(parse_bound);
+    request.start = bound(settings, "min", &feature.name).and_then(parse_bound);
     request.bandwidth = for_axis(matches, "bandwidth", index, count)?;
     Ok(request)
 }

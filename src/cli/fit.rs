@@ -67,7 +67,7 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
         }
     }
     let previous = previous_model(&options)?;
-    let inputs = Inputs::open(request.data_files()?)?;
+    let inputs = request.open_inputs()?;
     let patterns = feature_patterns(matches, &inputs)?;
     request.threads = FitOptions::read(&options)?.threads;
 

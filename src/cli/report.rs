@@ -38,7 +38,7 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     files_read.push(file.clone());
     check_output(output, &files_read)?;
 
-    let inputs = Inputs::open_beside_model(file.clone(), request.data_files()?)?;
+    let inputs = request.with_deposit(Inputs::open_beside_model(file.clone(), request.data_files()?)?)?;
     let is_run = inputs.paths == [file.clone()];
     let model = if is_run { model_of_run(&inputs, file, terminal)? } else { load_model(file)? };
     let choose = |header: &[Feature]| Ok(Columns { required: model.input_names(), optional: shown_columns(header) });

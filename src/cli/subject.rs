@@ -42,7 +42,7 @@ pub fn read(matches: &ArgMatches, terminal: &Terminal) -> Result<Subject> {
         None => FeatureChoice::Named(&patterns),
     };
     let request = weights::request(matches);
-    let inputs = Inputs::open(request.data_files()?)?;
+    let inputs = request.open_inputs()?;
     let weighted = read_features(&request, &inputs, choice, terminal)?;
     Ok(Subject { inputs, weighted })
 }

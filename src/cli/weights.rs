@@ -47,6 +47,7 @@ fn bias_arguments() -> Vec<Arg> {
     vec![
         names_flag("bias", "Bias energies, which are summed and divided by kT"),
         names_flag("logweights", "Columns that already are log-weights; they add to the bias"),
+        names_flag("keep-bias", "Printed biases that are part of the system, and are left in on purpose"),
         number_flag("temp", "KELVIN", positive, "The temperature"),
         thermal_energy.conflicts_with("temp"),
         unit.default_value("kJ/mol"),
@@ -57,7 +58,7 @@ fn bias_arguments() -> Vec<Arg> {
 fn hills_arguments() -> Vec<Arg> {
     let hills = path_flag(
         "hills",
-        "Take c(t), computed from this HILLS file, off the bias; repeat it for the files of walkers, jobs or runs",
+        "Take c(t), computed from this HILLS file, off the bias; repeat it for walkers, jobs, runs or the CVs of PBMETAD",
     );
     let ranges = flag("hills-range", "LOW:HIGH,...", "The ranges of the run's grid, on which c(t) depends slightly");
     vec![
@@ -99,6 +100,7 @@ pub fn request(matches: &ArgMatches) -> Request {
         rows: row_request(matches),
         biases: values(matches, "bias"),
         log_weights: values(matches, "logweights"),
+        kept_biases: values(matches, "keep-bias"),
         temperature: temperature(matches),
         energy_unit: *value(matches, "energy-unit"),
         hills: values(matches, "hills"),

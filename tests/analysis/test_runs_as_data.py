@@ -75,6 +75,13 @@ def test_walkers_count_once_whether_read_from_their_folder_or_their_states():
     assert fit("shared")["samples"] == fit("ll.state.1")["samples"] == fit("ll.state.0", "ll.state.1")["samples"] == 200
 
 
+def test_the_state_of_a_walker_that_stopped_early_counts_once_in_either_order():
+    simulate("WALKERS_DIR=shared WALKERS_ID=0", 0, 29)
+    simulate("WALKERS_DIR=shared WALKERS_ID=1", 30, 199)
+    for files in [("ll.state.0", "ll.state.1"), ("ll.state.1", "ll.state.0")]:
+        assert output("states", *files)["samples"] == 200
+
+
 def test_features_of_atoms_answer_to_their_labels():
     Path("bonds").write_text("1 2\n2 3\n3 4\n4 5\n5 6\n")
     driver("ll: LOWLEARNER ATOMS=1-6 FEATURES=torsions BONDS=bonds STRIDE=1 REFIT=100")

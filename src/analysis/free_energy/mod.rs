@@ -10,6 +10,7 @@ mod density;
 mod matching_error;
 mod cuts;
 mod surface;
+mod summed_hills;
 
 pub use axis::Axis;
 pub use axis_request::AxisRequest;

@@ -28,17 +28,10 @@ const MAX_MISMATCH_BY_BIAS: f64 = 0.3;
 const MAX_SHARE_BY_BIAS: f64 = 0.5;
 
 /// c(t) in kT for each row. There is a HILLS file for each file of rows, or they belong to all of them together.
+/// All have the same CVs.
 ///
 /// `ranges` are those of the run's grid for each CV, if they are known.
 pub fn offsets_of_rows(rows: &Rows, files: &[Hills], ranges: &[(f64, f64)]) -> Result<Vec<f64>> {
-    if let Some(other) = files.iter().find(|file| file.cvs != files[0].cvs) {
-        fail!(
-            Data,
-            "{} and {} have different CVs; analyse each run alone",
-            files[0].path.display(),
-            other.path.display()
-        );
-    }
     let mut of_rows = vec![0.0; rows.table.times.len()];
     // Walkers share their hills, and c(t) is costly, so it is worked out only once for each order of the hills.
     let mut known_orders = Vec::new();
@@ -70,7 +63,7 @@ fn offsets_in_order(files: &[Hills], order: Order, ranges: &[(f64, f64)]) -> Res
 fn best_pairing(rows: &Rows, file: usize, jobs: &[Job], files: &[Hills]) -> Result<Pairing> {
     let has_own_hills = files.len() == rows.table.files.len() || files.len() == 1;
     let own_hills = if has_own_hills { Some(file % files.len()) } else { None };
-    let orders = orders_to_try(own_hills, files.len());
+    let orders = orders_to_try(own_hills, files);
     let name = &rows.names[file];
     let hills = files[own_hills.unwrap_or(0)].path.display();
     if jobs.iter().all(|job| job.checks.is_empty()) {
@@ -91,7 +84,7 @@ fn best_pairing(rows: &Rows, file: usize, jobs: &[Job], files: &[Hills]) -> Resu
         );
         return Ok(by_bias);
     }
-    let remedy = "give the hills of this very run, from all its walkers and jobs";
+    let remedy = remedy_for_mismatch(&files[0]);
     if mismatch > HOPELESS_MISMATCH {
         fail!(
             Data,
@@ -104,14 +97,28 @@ fn best_pairing(rows: &Rows, file: usize, jobs: &[Job], files: &[Hills]) -> Resu
     Ok(by_clock)
 }
 
+fn remedy_for_mismatch(file: &Hills) -> &'static str {
+    if file.is_parallel {
+        "files with different CVs are taken for those of one PBMETAD, so give all of its files, or analyse each run alone"
+    } else if file.cvs.len() == 1 {
+        "give the hills of this very run, from all its walkers and jobs, and for each CV of a PBMETAD"
+    } else {
+        "give the hills of this very run, from all its walkers and jobs"
+    }
+}
+
 /// The orders in which the hills may have been laid, the likeliest first: those of the rows' own HILLS file, if they
 /// have one, and then those of all files together. `own_hills` is the position of that file.
-fn orders_to_try(own_hills: Option<usize>, file_count: usize) -> Vec<Order> {
-    let mut orders =
-        vec![Order { file: own_hills, rule: Rule::JobByJob }, Order { file: own_hills, rule: Rule::ByTime }];
-    if file_count > 1 {
+fn orders_to_try(own_hills: Option<usize>, files: &[Hills]) -> Vec<Order> {
+    let mut orders = vec![Order::new(own_hills, Rule::JobByJob), Order::new(own_hills, Rule::ByTime)];
+    if files.len() > 1 {
         for rule in [Rule::JobByJob, Rule::ByTime, Rule::FileByFile] {
-            orders.push(Order { file: None, rule });
+            orders.push(Order::new(None, rule));
+        }
+    }
+    if files[0].is_parallel {
+        for order in orders.clone() {
+            orders.push(Order { sums_members: true, ..order });
         }
     }
     orders

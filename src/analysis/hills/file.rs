@@ -1,58 +1,20 @@
 //! The hills of a HILLS file: the Gaussians that metadynamics has added to its bias, in the space of its CVs.
-//!
-//! They are read to work out c(t), the general rise of that bias with time.
 
-use crate::data::features::{Feature, wrap};
-use crate::data::tables::{Overlap, RowFilter, Table};
+use super::hill::{CUTOFF, Hill, MAX_CVS};
+use crate::data::features::Feature;
+use crate::data::tables::{Columns, Overlap, RowFilter, Source, Table, with_plain_spaces};
 use crate::support::error::{Result, fail};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-/// PLUMED cuts a hill off where half its squared scaled distance reaches this.
-pub const CUTOFF: f64 = 6.25;
-pub const MAX_CVS: usize = 8;
 /// The CVs come early in a header, and are looked for among this many columns.
 const SEARCHED_COLUMNS: usize = 100;
-
-pub struct Hill {
-    pub time: f64,
-    /// How often the time has gone back before it, as it does at a restart.
-    pub job: u32,
-    pub center: Vec<f64>,
-    /// The lower Cholesky factor of its covariance, row by row. An ordinary hill has its sigmas on the diagonal.
-    shape: Vec<f64>,
-    /// In kT, before the pedestal is taken off.
-    height: f64,
-    /// The share of its height that a stretched Gaussian loses everywhere, so that it ends at 0.
-    pedestal: f64,
-}
-
-impl Hill {
-    /// The hill's bias at a point, in kT.
-    pub fn at(&self, point: &[f64], cvs: &[Feature]) -> f64 {
-        // Solves `shape * scaled = offset`, one CV after the other. That gives the offset in units of the hill's width.
-        let mut scaled = [0.0; MAX_CVS];
-        let mut half_square = 0.0;
-        for (cv, row) in self.shape.chunks_exact(cvs.len()).enumerate() {
-            let offset = wrap(point[cv] - self.center[cv], cvs[cv].period);
-            let explained: f64 = row[..cv].iter().zip(&scaled).map(|(factor, earlier)| factor * earlier).sum();
-            scaled[cv] = (offset - explained) / row[cv];
-            half_square += 0.5 * scaled[cv] * scaled[cv];
-        }
-        if half_square < CUTOFF { self.height * ((-half_square).exp() - self.pedestal) } else { 0.0 }
-    }
-
-    /// Its standard deviation along a CV.
-    pub fn width(&self, cv: usize) -> f64 {
-        let row_start = cv * self.center.len();
-        let row = &self.shape[row_start..=row_start + cv];
-        let variance: f64 = row.iter().map(|factor| factor * factor).sum();
-        variance.sqrt()
-    }
-}
+/// A header is looked for among this many lines, since comments may come before it.
+const SEARCHED_LINES: usize = 100;
 
 /// The factors of the bias V in `c(t) = log(sum exp(numerator V) / sum exp(denominator V))`, where the sums run over
 /// the space of the CVs. They follow from the bias factor g of the run.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Exponents {
     /// g / (g - 1).
     pub numerator: f64,
@@ -75,8 +37,38 @@ pub struct Hills {
     pub path: PathBuf,
     pub cvs: Vec<Feature>,
     /// In the order of the file.
-    pub hills: Vec<Hill>,
-    pub exponents: Exponents,
+    pub(super) hills: Vec<Hill>,
+    pub(super) exponents: Exponents,
+    /// The keys and values of its `#! SET` lines.
+    pub(super) settings: HashMap<String, String>,
+    /// Whether it was joined from the files of a parallel bias.
+    pub(super) is_parallel: bool,
+}
+
+/// Whether these are the columns of a HILLS file.
+pub fn is_header_of_hills(header: &[Feature]) -> bool {
+    let has = |name: &str| header.iter().any(|column| column.name == name);
+    has("height") && has("biasf") && header.iter().any(|column| column.name.starts_with("sigma_"))
+}
+
+/// Whether a file begins as a HILLS file does. A pipe is not looked into, since that would use it up. What is wrong
+/// with a file is left for its reader to report.
+pub fn is_hills_file(path: &Path) -> bool {
+    if !path.is_file() {
+        return false;
+    }
+    let Ok(Source::Text(mut lines)) = Source::open(path) else { return false };
+    let mut line = Vec::new();
+    for _ in 0..SEARCHED_LINES {
+        if !lines.read(&mut line).unwrap_or(false) {
+            break;
+        }
+        if let Some(names) = with_plain_spaces(&line).trim_start().strip_prefix("#! FIELDS") {
+            let header: Vec<Feature> = names.split_whitespace().map(Feature::new).collect();
+            return is_header_of_hills(&header);
+        }
+    }
+    false
 }
 
 /// The columns that are read from a file: the CVs, the sigmas, the height and the bias factor, in this order.
@@ -147,7 +139,9 @@ impl Hills {
         // The reader calls this with the header, to learn which columns to read.
         let mut choose = |header: &[Feature]| {
             columns = HillColumns::find(header)?;
-            Ok(columns.names.clone().into())
+            let clock = header.iter().find(|column| column.name == "clock");
+            let optional = clock.map(|column| column.name.clone()).into_iter().collect();
+            Ok(Columns { required: columns.names.clone(), optional })
         };
         // PLUMED reads back the hills that a restart abandoned, so they all count.
         let filter = RowFilter { overlap: Overlap::Keep, ..RowFilter::default() };
@@ -159,6 +153,7 @@ impl Hills {
         let exponents = Exponents::of_bias_factor(bias_factor);
         let is_stretched = table.settings.get("kerneltype").is_some_and(|kind| kind == "stretched-gaussian");
         let pedestal = if is_stretched { (-CUTOFF).exp() } else { 0.0 };
+        let clocks = table.complete_column("clock", 0..table.times.len()).map(|seconds| spread_evenly(&seconds));
         let mut hills = Vec::new();
         for (index, row) in table.values.each_row().enumerate() {
             let time = table.times[index];
@@ -172,12 +167,41 @@ impl Hills {
                     path.display()
                 );
             }
-            // The file holds tempered heights multiplied by g / (g - 1). Dividing by 1 - pedestal gives a stretched
-            // hill its full height at the centre.
-            let height = columns.height(row) / exponents.numerator / thermal_energy / (1.0 - pedestal);
-            let center = row[..cv_count].to_vec();
-            hills.push(Hill { time, job: table.origins[index].job, center, shape, height, pedestal });
+            hills.push(Hill {
+                time,
+                clock: clocks.as_ref().map(|clocks| clocks[index]),
+                job: table.origins[index].job,
+                trajectory: table.origins[index].trajectory,
+                member: 0,
+                center: row[..cv_count].to_vec(),
+                shape,
+                // The file holds tempered heights multiplied by g / (g - 1).
+                height: columns.height(row) / exponents.numerator / thermal_energy,
+                pedestal,
+            });
         }
-        Ok(Self { path: path.into(), cvs: table.columns[..cv_count].to_vec(), hills, exponents })
+        let cvs = table.columns[..cv_count].to_vec();
+        Ok(Self { path: path.into(), cvs, hills, exponents, settings: table.settings, is_parallel: false })
     }
+
+    /// How many sums of hills the bias is made of.
+    pub(super) fn member_count(&self) -> usize {
+        if self.is_parallel { self.cvs.len() } else { 1 }
+    }
+
+    /// Whether it is the file of one of several walkers that write a file each.
+    pub(super) fn has_clock(&self) -> bool {
+        self.hills[0].clock.is_some()
+    }
+}
+
+/// A clock is printed in whole seconds. This spreads the hills of each second evenly over it.
+fn spread_evenly(seconds: &[f64]) -> Vec<f64> {
+    let mut clocks = Vec::with_capacity(seconds.len());
+    for group in seconds.chunk_by(|second, next| second == next) {
+        for (place, second) in group.iter().enumerate() {
+            clocks.push(second + (place as f64 + 0.5) / group.len() as f64);
+        }
+    }
+    clocks
 }

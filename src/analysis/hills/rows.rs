@@ -6,7 +6,7 @@
 //! *check* of the *pairing*, which says how many hills were laid before each row. The pairing is needed for c(t), the
 //! general rise of the bias up to a row.
 
-use super::file::{Hill, Hills};
+use super::file::Hills;
 use crate::data::tables::Table;
 use std::collections::HashMap;
 
@@ -94,13 +94,14 @@ enum Points<'a> {
     /// The file has a column for each CV. They begin at `first_row` of the table.
     Printed { columns: Vec<Vec<f64>>, first_row: usize },
     /// Without those, a point is still known wherever the run laid a hill. The key is the job and the bits of the time.
-    /// The hill is `None` if several walkers laid one then, since either could be that of the row.
-    UnderHills { table: &'a Table, hills: HashMap<(u32, u64), Option<&'a Hill>> },
+    /// The value has the centres of all hills of that step, end to end. It is a point if it has one number for each CV.
+    /// It has more if several walkers laid a hill then, and either could be that of the row.
+    UnderHills { table: &'a Table, centers: HashMap<(u32, u64), Vec<f64>>, cv_count: usize },
 }
 
 impl<'a> Points<'a> {
     /// Uses the file's columns if it has all CVs of the hills in every row, and else the centres of the hills.
-    fn find(table: &'a Table, file: usize, own_hills: &'a Hills) -> Self {
+    fn find(table: &'a Table, file: usize, own_hills: &Hills) -> Self {
         let rows = &table.files[file];
         let mut columns = Vec::new();
         for cv in &own_hills.cvs {
@@ -113,14 +114,13 @@ impl<'a> Points<'a> {
     }
 
     /// Lists the hills by job and time. A hill is centred where the run was when it laid it.
-    fn under_hills(table: &'a Table, own_hills: &'a Hills) -> Self {
-        let mut hills = HashMap::new();
+    fn under_hills(table: &'a Table, own_hills: &Hills) -> Self {
+        let mut centers: HashMap<(u32, u64), Vec<f64>> = HashMap::new();
         for hill in &own_hills.hills {
             let moment = (hill.job, hill.time.to_bits());
-            let only_hill = if hills.contains_key(&moment) { None } else { Some(hill) };
-            hills.insert(moment, only_hill);
+            centers.entry(moment).or_default().extend_from_slice(&hill.center);
         }
-        Self::UnderHills { table, hills }
+        Self::UnderHills { table, centers, cv_count: own_hills.cvs.len() }
     }
 
     /// The point of a row of the table, if it is known.
@@ -129,10 +129,9 @@ impl<'a> Points<'a> {
             Self::Printed { columns, first_row } => {
                 Some(columns.iter().map(|column| column[row - first_row]).collect())
             }
-            Self::UnderHills { table, hills } => {
+            Self::UnderHills { table, centers, cv_count } => {
                 let moment = (table.origins[row].job, table.times[row].to_bits());
-                let hill = hills.get(&moment).copied().flatten()?;
-                Some(hill.center.clone())
+                centers.get(&moment).filter(|point| point.len() == *cv_count).cloned()
             }
         }
     }

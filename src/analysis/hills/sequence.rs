@@ -3,7 +3,8 @@
 //! A *job* is a part of a run between two restarts, within which the time only rises. A row of data has *felt* the
 //! hills that were laid before it, which are the first so many of the sequence.
 
-use super::file::{Hill, Hills};
+use super::file::Hills;
+use super::hill::Hill;
 use crate::data::features::Feature;
 use crate::support::numerics::order::{ascending, rearranged};
 use std::ops::{Range, RangeInclusive};
@@ -21,6 +22,15 @@ pub struct Order {
     /// The position of the one file whose hills count, or `None` for all files.
     pub file: Option<usize>,
     pub rule: Rule,
+    /// Whether a parallel bias is taken to have the sum of its members' factors in place of their mean, as in the
+    /// original paper. That lowers it by a constant.
+    pub sums_members: bool,
+}
+
+impl Order {
+    pub fn new(file: Option<usize>, rule: Rule) -> Self {
+        Self { file, rule, sums_members: false }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -31,6 +41,9 @@ pub enum Rule {
     ByTime,
     /// Each file continues the one before it.
     FileByFile,
+    /// By the computer's clock, as for walkers that ran at different speeds. Times do not rise in this order, so rows
+    /// cannot be paired with it.
+    ByComputerClock,
 }
 
 impl Rule {
@@ -39,48 +52,82 @@ impl Rule {
     fn rank(self, hill: &Hill, jobs_before: usize) -> usize {
         match self {
             Self::JobByJob => hill.job as usize,
-            Self::ByTime => 0,
+            Self::ByTime | Self::ByComputerClock => 0,
             Self::FileByFile => jobs_before + hill.job as usize,
         }
     }
+
+    /// What the hills of one rank are sorted by.
+    fn moment(self, hill: &Hill) -> f64 {
+        match hill.clock {
+            Some(clock) if self == Self::ByComputerClock => clock,
+            _ => hill.time,
+        }
+    }
+}
+
+/// Where a hill stands: the position of its file, and its own in that file.
+#[derive(Clone, Copy)]
+pub struct Place {
+    pub file: usize,
+    pub row: usize,
 }
 
 /// The hills in one order, job after job, and by time within each job.
 pub struct Sequence<'a> {
     pub hills: Vec<&'a Hill>,
+    pub places: Vec<Place>,
     /// The positions in `hills` of each job.
     pub jobs: Vec<Range<usize>>,
-    cvs: &'a [Feature],
+    /// The first of the files, which has the CVs and the bias factor of all.
+    pub file: &'a Hills,
+    sums_members: bool,
 }
 
 impl<'a> Sequence<'a> {
     /// Puts the hills of the files in this order. All files must have the same CVs.
     pub fn new(files: &'a [Hills], order: Order) -> Self {
         let chosen_files = match order.file {
-            Some(only) => &files[only..=only],
-            None => files,
+            Some(only) => only..only + 1,
+            None => 0..files.len(),
         };
-        let mut hills_of_rank: Vec<Vec<&Hill>> = Vec::new();
-        for file in chosen_files {
-            let jobs_before = hills_of_rank.len();
-            for hill in &file.hills {
+        let mut places_of_rank: Vec<Vec<Place>> = Vec::new();
+        for file in chosen_files.clone() {
+            let jobs_before = places_of_rank.len();
+            for (row, hill) in files[file].hills.iter().enumerate() {
                 let rank = order.rule.rank(hill, jobs_before);
-                if rank >= hills_of_rank.len() {
-                    hills_of_rank.resize(rank + 1, Vec::new());
+                if rank >= places_of_rank.len() {
+                    places_of_rank.resize(rank + 1, Vec::new());
                 }
-                hills_of_rank[rank].push(hill);
+                places_of_rank[rank].push(Place { file, row });
             }
         }
-        hills_of_rank.retain(|job| !job.is_empty());
+        places_of_rank.retain(|job| !job.is_empty());
 
-        let mut hills = Vec::new();
+        let hill_at = |place: &Place| &files[place.file].hills[place.row];
+        let mut places = Vec::new();
         let mut jobs = Vec::new();
-        for job in hills_of_rank {
-            let times: Vec<f64> = job.iter().map(|hill| hill.time).collect();
-            jobs.push(hills.len()..hills.len() + job.len());
-            hills.extend(rearranged(job, &ascending(&times)));
+        for job in places_of_rank {
+            let moments: Vec<f64> = job.iter().map(|place| order.rule.moment(hill_at(place))).collect();
+            jobs.push(places.len()..places.len() + job.len());
+            places.extend(rearranged(job, &ascending(&moments)));
         }
-        Self { hills, jobs, cvs: &files[0].cvs }
+        let hills = places.iter().map(hill_at).collect();
+        Self { hills, places, jobs, file: &files[chosen_files.start], sums_members: order.sums_members }
+    }
+
+    /// For each hill, how many were felt where it was laid. Hills that were laid on one step have not felt each other.
+    pub fn felt_by_hills(&self) -> Vec<usize> {
+        let mut felt = Vec::with_capacity(self.hills.len());
+        for job in &self.jobs {
+            let hills = &self.hills[job.clone()];
+            let has_times = hills[0].time != hills[hills.len() - 1].time;
+            for step in hills.chunk_by(|hill, next| has_times && hill.time == next.time) {
+                let earlier = felt.len();
+                felt.resize(earlier + step.len(), earlier);
+            }
+        }
+        felt
     }
 
     /// How many hills were felt by a row at `time` in the job at position `job`: all those of earlier jobs, and the
@@ -92,14 +139,14 @@ impl<'a> Sequence<'a> {
         positions.start + self.hills[positions].partition_point(|hill| hill.time < just_before)
     }
 
-    /// How the bias grows at a point, which has a value for each CV. Entry n is the sum of the first n hills, in kT.
+    /// How the bias grows at a point, which has a value for each CV. Entry n is that of the first n hills, in kT.
     pub fn growth(&self, point: &[f64]) -> Vec<f64> {
         let mut biases = Vec::with_capacity(self.hills.len() + 1);
-        let mut bias = 0.0;
-        biases.push(bias);
+        let mut bias = BiasAtPoint::new(self, point);
+        biases.push(bias.value);
         for hill in &self.hills {
-            bias += hill.at(point, self.cvs);
-            biases.push(bias);
+            bias.add(hill);
+            biases.push(bias.value);
         }
         biases
     }
@@ -109,19 +156,48 @@ impl<'a> Sequence<'a> {
     pub fn best_count(&self, expected: usize, counts: RangeInclusive<usize>, point: &[f64], bias: f64) -> usize {
         let mut best_count = expected;
         let mut smallest_miss = f64::INFINITY;
-        // The sum of the first `count` hills.
-        let mut sum = 0.0;
+        // The bias of the first `count` hills.
+        let mut sum = BiasAtPoint::new(self, point);
         for count in 0..=self.hills.len().min(*counts.end()) {
             let handicap = if count == expected { 0.0 } else { PREFERENCE_FOR_EXPECTED };
-            let miss = f64::abs(sum - bias) + handicap;
+            let miss = f64::abs(sum.value - bias) + handicap;
             if counts.contains(&count) && miss < smallest_miss {
                 best_count = count;
                 smallest_miss = miss;
             }
             if let Some(hill) = self.hills.get(count) {
-                sum += hill.at(point, self.cvs);
+                sum.add(hill);
             }
         }
         best_count
+    }
+}
+
+/// The bias at one point, as it grows from hill to hill.
+struct BiasAtPoint<'a> {
+    point: &'a [f64],
+    cvs: &'a [Feature],
+    /// `exp(-V_i)` for each member of a parallel bias, over their number unless they are summed.
+    factors: Vec<f64>,
+    /// In kT.
+    value: f64,
+}
+
+impl<'a> BiasAtPoint<'a> {
+    fn new(sequence: &Sequence<'a>, point: &'a [f64]) -> Self {
+        let count = sequence.file.member_count();
+        let total = if sequence.sums_members { count as f64 } else { 1.0 };
+        Self { point, cvs: &sequence.file.cvs, factors: vec![total / count as f64; count], value: -total.ln() }
+    }
+
+    fn add(&mut self, hill: &Hill) {
+        let rise = hill.at(&self.point[hill.cvs()], &self.cvs[hill.cvs()]);
+        if self.factors.len() == 1 {
+            self.value += rise;
+        } else if rise > 0.0 {
+            self.factors[hill.member] *= (-rise).exp();
+            let total: f64 = self.factors.iter().sum();
+            self.value = -total.ln();
+        }
     }
 }

@@ -104,7 +104,7 @@ fn the_offset_of_one_tempered_hill_is_the_ratio_of_two_integrals() {
 fn each_rule_orders_the_hills_of_two_restarted_files() {
     let files = [hills_at(&[1, 5, 3]), hills_at(&[2, 6, 4])];
     let check = |file, rule, times: &[f64], job_lengths: &[usize]| {
-        let sequence = Sequence::new(&files, Order { file, rule });
+        let sequence = Sequence::new(&files, Order::new(file, rule));
         assert_eq!(Vec::from_iter(sequence.hills.iter().map(|hill| hill.time)), times);
         assert_eq!(Vec::from_iter(sequence.jobs.iter().map(|job| job.len())), job_lengths);
     };

@@ -10,14 +10,15 @@
 use super::inputs::Inputs;
 use super::metadynamics::Companions;
 use super::request::Request;
+use super::terms::count_actions_once;
 use super::umbrella::restrained_names;
-use crate::analysis::hills::Hills;
+use crate::analysis::hills::{Hills, is_header_of_hills};
 use crate::analysis::runs::{Matching, WindowList};
 use crate::data::features::{Feature, Role, check_features};
-use crate::data::tables::{Columns, expand_features, expand_names};
-use crate::support::error::{Result, listing};
+use crate::data::tables::{Columns, expand_features, expand_names, is_applied_force};
+use crate::support::error::{Result, fail};
 
-/// The most columns that are read without being asked for, to find what was biased or to check the windows.
+/// The most columns that are read without being asked for, to find what was biased or to check the weights.
 pub const MOST_EXTRA_COLUMNS: usize = 64;
 
 /// Picks the features from a header, as the required columns, and any optional ones to be read beside them. The columns
@@ -32,6 +33,8 @@ pub struct Setup<'a> {
     pub hills: Vec<Hills>,
     /// kT in the files' energy unit, or 1 if no energy has to be divided by it.
     pub thermal_energy: f64,
+    /// The same, if it is known.
+    pub known_thermal_energy: Option<f64>,
 }
 
 /// The names of the columns to read.
@@ -43,6 +46,11 @@ pub struct Names {
     run_biases: Vec<String>,
     /// The coordinates that the biases are known to have acted on.
     biased: Vec<String>,
+    /// The biases and forces that the user means to leave in.
+    kept: Vec<String>,
+    /// All columns that look like a bias, and like the force of one. The weights are checked against them.
+    printed_biases: Vec<String>,
+    applied_forces: Vec<String>,
     /// Columns that help, but are read only if the file has them.
     optional: Vec<String>,
     /// Coordinates that are no features, but that the biases may have acted on.
@@ -57,6 +65,9 @@ pub struct Positions {
     pub log_weights: Vec<usize>,
     pub run_biases: Vec<usize>,
     pub biased: Vec<usize>,
+    pub kept: Vec<usize>,
+    pub printed_biases: Vec<usize>,
+    pub applied_forces: Vec<usize>,
     pub maybe_biased: Vec<usize>,
 }
 
@@ -64,17 +75,23 @@ impl Names {
     /// Expands the names and globs of the request against the header, and adds the columns that are needed unasked.
     pub fn choose(setup: &Setup, choose_features: ChooseFeatures, header: &[Feature]) -> Result<Self> {
         let request = setup.request;
-        let biases = expand_names(&request.biases, header)?;
+        let mut biases = expand_names(&request.biases, header)?;
         let mut log_weights = expand_names(&request.log_weights, header)?;
         let run_biases = expand_names(&request.run_biases, header)?;
-        // A biased run has stored its own log-weights.
-        if log_weights.is_empty() && setup.inputs.has_biased_run() {
+        let kept = expand_names(&request.kept_biases, header)?;
+        count_actions_once(&mut biases, &mut log_weights, !setup.hills.is_empty());
+        if log_weights.is_empty() && setup.inputs.has_own_weights() {
             log_weights.push("logweight".into());
         }
         let weights = [biases.as_slice(), &log_weights, &run_biases].concat();
-        if weights.is_empty() {
-            warn_of_unused_biases(setup, header);
+        if weights.is_empty() && setup.window_list.is_none() && is_header_of_hills(header) {
+            fail!(Usage, "these rows are hills, which cannot be read from a pipe; give the HILLS file by its name");
         }
+        // Runs and hills bring their own weights, which need no check.
+        let checked = if setup.inputs.feature_names().is_some() { &[] } else { header };
+        let mut printed_biases = names_likely_in(Role::Weight, checked);
+        printed_biases.truncate(MOST_EXTRA_COLUMNS);
+        let applied_forces = applied_forces(checked);
 
         let header_with_weights = with_role_of_weight(header, &weights);
         let biased = match &setup.window_list {
@@ -85,14 +102,25 @@ impl Names {
         // The list of features is checked by their names, before any row is read.
         let unread_features: Vec<Feature> = features.iter().map(|name| Feature::new(name)).collect();
         check_features(&unread_features)?;
-        optional.extend(helpful_names(setup, &biases, header));
+        optional.extend(helpful_names(setup, &biases));
         optional.retain(|name| header.iter().any(|column| column.name == *name));
 
         // To match several biased files, one must know what they were biased on.
         let may_match = setup.inputs.paths.len() > 1 && !weights.is_empty() && request.matching != Matching::Never;
         let must_search = may_match && biased.is_empty() && run_biases.is_empty();
         let maybe_biased = if must_search { other_coordinates(&header_with_weights, &features) } else { Vec::new() };
-        Ok(Self { features, biases, log_weights, run_biases, biased, optional, maybe_biased })
+        Ok(Self {
+            features,
+            biases,
+            log_weights,
+            run_biases,
+            biased,
+            kept,
+            printed_biases,
+            applied_forces,
+            optional,
+            maybe_biased,
+        })
     }
 
     /// Returns the columns in the order in which the table will have them, and where each will be.
@@ -105,10 +133,23 @@ impl Names {
         let biased = place_among(&mut columns, self.biased);
         let required_count = columns.len();
         place_among(&mut columns, self.optional);
+        let kept = place_among(&mut columns, self.kept);
+        let printed_biases = place_among(&mut columns, self.printed_biases);
+        let applied_forces = place_among(&mut columns, self.applied_forces);
         let maybe_biased = place_among(&mut columns, self.maybe_biased);
 
         let optional = columns.split_off(required_count);
-        let positions = Positions { feature_count, biases, log_weights, run_biases, biased, maybe_biased };
+        let positions = Positions {
+            feature_count,
+            biases,
+            log_weights,
+            run_biases,
+            biased,
+            kept,
+            printed_biases,
+            applied_forces,
+            maybe_biased,
+        };
         (Columns { required: columns, optional }, positions)
     }
 }
@@ -149,23 +190,15 @@ fn names_likely_in(role: Role, header: &[Feature]) -> Vec<String> {
     names
 }
 
-/// Warns if the header seems to have a bias, for a request that names no weights. Windows and runs bring their own.
-fn warn_of_unused_biases(setup: &Setup, header: &[Feature]) {
-    if setup.window_list.is_some() || !setup.inputs.runs.is_empty() {
-        return;
-    }
-    let printed_biases = names_likely_in(Role::Weight, header);
-    if !printed_biases.is_empty() {
-        let names = listing(printed_biases.iter().map(String::as_str));
-        log::warn!(
-            "the rows are taken to be unbiased, although there is {names}; give --bias or --logweights to reweight them"
-        );
-    }
+/// The names of the first columns that hold the force of a bias.
+fn applied_forces(header: &[Feature]) -> Vec<String> {
+    let forces = header.iter().filter(|column| is_applied_force(&column.name));
+    forces.take(MOST_EXTRA_COLUMNS).map(|column| column.name.clone()).collect()
 }
 
-/// The columns that help to correct or check the biases: what their actions print beside them, the CVs of the hills,
-/// and whatever may be the energy of a window. The header need not have them.
-fn helpful_names(setup: &Setup, biases: &[String], header: &[Feature]) -> Vec<String> {
+/// The columns that help to correct the biases: what their actions print beside them, and the CVs of the hills. The
+/// header need not have them.
+fn helpful_names(setup: &Setup, biases: &[String]) -> Vec<String> {
     let mut names = Vec::new();
     for bias in biases {
         if let Some(Companions { rbias, rct, logweight }) = Companions::of(bias) {
@@ -176,11 +209,6 @@ fn helpful_names(setup: &Setup, biases: &[String], header: &[Feature]) -> Vec<St
         for cv in &hills.cvs {
             names.push(cv.name.clone());
         }
-    }
-    if setup.window_list.is_some() {
-        let mut printed_biases = names_likely_in(Role::Weight, header);
-        printed_biases.truncate(MOST_EXTRA_COLUMNS);
-        names.append(&mut printed_biases);
     }
     names
 }

@@ -1,24 +1,28 @@
-//! The data of an analysis: either files of any form, or runs.
+//! The data of an analysis: files of any form, or runs, or the hills of metadynamics.
 //!
 //! A run is the state file of a LOWLEARNER action, or a folder of its walkers. It brings its own features, weights and
 //! model.
 
+use crate::analysis::hills::Deposit;
 use crate::data::features::Feature;
 use crate::data::samples::Samples;
+use crate::data::tables::NamedRows;
 use crate::model::Model;
 use crate::simulation::{Recording, same_temperature};
 use crate::support::error::{Result, fail};
 use std::collections::HashSet;
 use std::path::PathBuf;
 
-/// Runs are walkers of one simulation if more than one sample in this many is in both. Independent runs may have a few
-/// in common, since they may start from one frame.
+/// Runs are walkers of one simulation if more than one in this many samples of the shorter is in both. Independent runs
+/// may have a few in common, since they may start from one frame.
 const SHARED_ONE_IN: usize = 4;
 
 pub struct Inputs {
     pub paths: Vec<PathBuf>,
     /// The run at each path. It is empty if the paths are other files.
     pub runs: Vec<Recording>,
+    /// The hills, if the paths are HILLS files that are to be weighed by their own bias.
+    pub deposit: Option<Deposit>,
 }
 
 impl Inputs {
@@ -29,9 +33,9 @@ impl Inputs {
             opened.push(Recording::open(path)?);
         }
         if opened.iter().all(Option::is_none) {
-            return Ok(Self { paths, runs: Vec::new() });
+            return Ok(Self { paths, runs: Vec::new(), deposit: None });
         }
-        let mut inputs = Self { paths: Vec::new(), runs: Vec::new() };
+        let mut inputs = Self { paths: Vec::new(), runs: Vec::new(), deposit: None };
         for (path, run) in paths.into_iter().zip(opened) {
             let Some(run) = run else {
                 fail!(Usage, "{} is no run, but others are; give each kind by itself", path.display())
@@ -54,35 +58,52 @@ impl Inputs {
         Ok(inputs)
     }
 
-    /// Adds a run, which must have the units and the temperature of the first. Of two runs that hold the same samples,
-    /// only the fuller one is kept, so that no sample counts twice.
+    /// Adds a run, which must have the units and the temperature of the first. Of runs that hold the same samples,
+    /// only the fullest is kept, so that no sample counts twice.
     fn add_run(&mut self, path: PathBuf, run: Recording) -> Result<()> {
         if let Some(first) = self.runs.first()
             && !have_same_conditions(first, &run)
         {
             fail!(Data, "{} has other units or another temperature than the first; give it by itself", path.display());
         }
-        let Some(twin) = self.runs.iter().position(|other| share_samples(&other.samples, &run.samples)) else {
-            self.paths.push(path);
-            self.runs.push(run);
-            return Ok(());
-        };
-        log::info!(
-            "{} and {} hold the same samples, as walkers do, so only the fuller one is read",
-            self.paths[twin].display(),
-            path.display()
-        );
-        if run.samples.count() > self.runs[twin].samples.count() {
-            self.paths[twin] = path;
-            self.runs[twin] = run;
+        let mut twins: Vec<usize> = (0..self.runs.len()).collect();
+        twins.retain(|&other| share_samples(&self.runs[other].samples, &run.samples));
+        for &twin in &twins {
+            log::info!(
+                "{} and {} hold the same samples, as walkers do, so only the fuller one is read",
+                self.paths[twin].display(),
+                path.display()
+            );
         }
+        if twins.iter().any(|&twin| self.runs[twin].samples.count() >= run.samples.count()) {
+            return Ok(());
+        }
+        for &twin in twins.iter().rev() {
+            self.paths.remove(twin);
+            self.runs.remove(twin);
+        }
+        let place = twins.first().copied().unwrap_or(self.runs.len());
+        self.paths.insert(place, path);
+        self.runs.insert(place, run);
         Ok(())
     }
 
-    /// The names of the first run's features. Other files do not say which of their columns are features.
+    /// The names of the first run's features, or of the hills' CVs. Other files do not say which of their columns are
+    /// features.
     pub fn feature_names(&self) -> Option<Vec<String>> {
-        let features: &[Feature] = &self.runs.first()?.samples.features;
+        let features: &[Feature] = match &self.deposit {
+            Some(deposit) => deposit.cvs(),
+            None => &self.runs.first()?.samples.features,
+        };
         Some(features.iter().map(|feature| feature.name.clone()).collect())
+    }
+
+    /// The rows of the path at this position, if they are in memory already.
+    pub(super) fn rows(&self, position: usize) -> Option<NamedRows> {
+        match &self.deposit {
+            Some(deposit) => deposit.rows(position),
+            None => self.runs.get(position).map(Recording::rows),
+        }
     }
 
     /// Of the runs' models, the one that was fitted to the most samples.
@@ -95,9 +116,10 @@ impl Inputs {
         self.runs.iter().filter_map(|run| run.barrier).max_by(f64::total_cmp)
     }
 
-    /// Whether any run has stored a log-weight other than 0.
-    pub(super) fn has_biased_run(&self) -> bool {
-        self.runs.iter().any(|run| run.samples.log_weights.iter().any(|&log_weight| log_weight != 0.0))
+    /// Whether the rows come with a column `logweight` that is not all 0, as those of hills and of biased runs do.
+    pub(super) fn has_own_weights(&self) -> bool {
+        let is_biased = |run: &Recording| run.samples.log_weights.iter().any(|&log_weight| log_weight != 0.0);
+        self.deposit.is_some() || self.runs.iter().any(is_biased)
     }
 }
 
@@ -128,12 +150,12 @@ fn fingerprint(samples: &Samples, row: usize) -> Fingerprint {
     }
 }
 
-/// Whether many of the second run's samples are in the first too.
+/// Whether many of the shorter run's samples are in the other too.
 fn share_samples(first: &Samples, second: &Samples) -> bool {
     let mut known = HashSet::new();
     for row in 0..first.count() {
         known.insert(fingerprint(first, row));
     }
     let shared = (0..second.count()).filter(|&row| known.contains(&fingerprint(second, row))).count();
-    shared > second.count() / SHARED_ONE_IN
+    shared > first.count().min(second.count()) / SHARED_ONE_IN
 }

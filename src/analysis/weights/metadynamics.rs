@@ -4,24 +4,14 @@
 //! that general rise. It is worked out from the HILLS files, or read from a column: an action that prints V as
 //! `label.bias` may print c(t) as `label.rct`, and `V - c(t)` as `label.rbias`.
 
+use super::growth::{could_be_hills, grows};
 use super::request::Request;
-use crate::analysis::hills::{Hills, Rows, offsets_of_rows};
+use crate::analysis::hills::{Hills, Rows, doubt_about_temperature, join_parallel, offsets_of_rows};
 use crate::data::tables::Table;
 use crate::support::error::{Result, fail};
-use crate::support::numerics::weights::largest;
 use std::ops::Range;
 
-/// A sum of hills is never negative, and rounding takes it no lower than this, in the files' energy unit.
-const LOWEST_SUM_OF_HILLS: f64 = -1e-3;
-/// To see whether a bias grows, a file of at least this many rows is cut into so many parts.
-const FEWEST_ROWS: usize = 100;
-const PARTS: usize = 5;
-/// It grows if its highest value rises by more than these, in kT: from each part to the next, and from the first to the
-/// last.
-const RISE_PER_PART: f64 = 0.3;
-const TOTAL_RISE: f64 = 3.0;
-
-/// Reads the HILLS files that the request names.
+/// Reads the HILLS files that the request names. Those of a parallel bias are joined.
 pub fn read_hills(request: &Request, thermal_energy: f64) -> Result<Vec<Hills>> {
     if !request.hills.is_empty() && request.biases.iter().all(|name| name.ends_with(".rbias")) {
         fail!(Usage, "rbias has c(t) taken off already; give the plain bias, or leave out --hills");
@@ -30,7 +20,7 @@ pub fn read_hills(request: &Request, thermal_energy: f64) -> Result<Vec<Hills>> 
     for path in &request.hills {
         hills.push(Hills::read(path, thermal_energy)?);
     }
-    Ok(hills)
+    join_parallel(hills)
 }
 
 /// The names of the columns that the action of a bias may have printed beside it.
@@ -58,12 +48,26 @@ pub fn is_free_of_offset(name: &str) -> bool {
     name.ends_with(".rbias") || name.ends_with(".logweight")
 }
 
-/// Takes c(t) / kT off each row's log-weight, wherever c(t) can be known. Returns whether it could be anywhere.
+/// Takes c(t) / kT off each row's log-weight, wherever c(t) can be known. Returns whether it could be anywhere, and
+/// adds to the `doubts` where it is missing or wrong.
 ///
 /// `ranges` are those of the grid of the hills.
-pub fn subtract_offsets(rows: &Rows, hills: &[Hills], ranges: &[(f64, f64)], log_weights: &mut [f64]) -> Result<bool> {
+pub fn subtract_offsets(
+    rows: &Rows,
+    hills: &[Hills],
+    ranges: &[(f64, f64)],
+    log_weights: &mut [f64],
+    doubts: &mut Vec<String>,
+) -> Result<bool> {
     if !hills.is_empty() {
-        let offsets = offsets_of_rows(rows, hills, ranges)?;
+        let doubt = doubt_about_temperature(hills, rows.thermal_energy);
+        let offsets = offsets_of_rows(rows, hills, ranges).inspect_err(|_| {
+            // A wrong kT may be the true cause.
+            if let Some(doubt) = &doubt {
+                log::warn!("{doubt}");
+            }
+        })?;
+        doubts.extend(doubt);
         for (log_weight, offset) in log_weights.iter_mut().zip(offsets) {
             *log_weight -= offset;
         }
@@ -72,7 +76,7 @@ pub fn subtract_offsets(rows: &Rows, hills: &[Hills], ranges: &[(f64, f64)], log
     let mut has_offset = false;
     for &column in rows.biases {
         let name = &rows.table.columns[column].name;
-        if let Some(source) = subtract_printed_offsets(rows, column, log_weights) {
+        if let Some(source) = subtract_printed_offsets(rows, column, log_weights, doubts) {
             log::info!("c(t) is taken off {name}, as {source} gives it");
             has_offset = true;
         }
@@ -85,9 +89,14 @@ pub fn subtract_offsets(rows: &Rows, hills: &[Hills], ranges: &[(f64, f64)], log
     Ok(has_offset)
 }
 
-/// Takes c(t) / kT off the log-weights for the bias in one column, in each file that has printed its c(t). Warns of the
+/// Takes c(t) / kT off the log-weights for the bias in one column, in each file that has printed its c(t). Doubts the
 /// other files if their bias grows. Returns the name of the column that gave c(t) first, if any did.
-fn subtract_printed_offsets(rows: &Rows, column: usize, log_weights: &mut [f64]) -> Option<String> {
+fn subtract_printed_offsets(
+    rows: &Rows,
+    column: usize,
+    log_weights: &mut [f64],
+    doubts: &mut Vec<String>,
+) -> Option<String> {
     let table = rows.table;
     let name = &table.columns[column].name;
     let mut first_source = None;
@@ -102,10 +111,10 @@ fn subtract_printed_offsets(rows: &Rows, column: usize, log_weights: &mut [f64])
             }
             first_source.get_or_insert(printed.source);
         } else if grows(&bias, rows.thermal_energy) {
-            log::warn!(
-                "{name} in {file} grows with time, which gives late rows nearly all the weight; give --hills, or \
-                 the rbias of a run with CALC_RCT"
-            );
+            doubts.push(format!(
+                "{name} in {file} grows with time, which gives late rows nearly all the weight; give its HILLS file \
+                 in --hills, once for each CV if it is PBMETAD, or the rbias of a METAD with CALC_RCT"
+            ));
         }
     }
     first_source
@@ -132,19 +141,4 @@ fn printed_offsets(table: &Table, name: &str, bias: &[f64], rows: Range<usize>) 
     }
     let offsets = table.complete_column(&companions.rct, rows)?;
     Some(PrintedOffsets { source: companions.rct, offsets })
-}
-
-/// Whether a bias is never negative beyond rounding, as a sum of hills must be.
-fn could_be_hills(bias: &[f64]) -> bool {
-    bias.iter().all(|&value| value > LOWEST_SUM_OF_HILLS)
-}
-
-/// Whether the highest bias rises from each part of a run to the next, as that of metadynamics does.
-pub(super) fn grows(bias: &[f64], thermal_energy: f64) -> bool {
-    if bias.len() < FEWEST_ROWS || !could_be_hills(bias) {
-        return false;
-    }
-    let highest: Vec<f64> = bias.chunks(bias.len().div_ceil(PARTS)).map(largest).collect();
-    let rises_steadily = highest.windows(2).all(|pair| pair[1] > pair[0] + RISE_PER_PART * thermal_energy);
-    rises_steadily && highest[PARTS - 1] > highest[0] + TOTAL_RISE * thermal_energy
 }

@@ -58,7 +58,7 @@ pub fn read_samples(
     let thermal_energy = known_thermal_energy.unwrap_or(1.0);
     let window_list = request.window_list()?;
     let hills = read_hills(request, thermal_energy)?;
-    let setup = Setup { request, inputs, window_list, hills, thermal_energy };
+    let setup = Setup { request, inputs, window_list, hills, thermal_energy, known_thermal_energy };
 
     let (mut table, positions) = read_columns(&setup, choose_features, progress)?;
     warn_of_odd_coordinates(&table, &positions);

@@ -5,7 +5,9 @@
 use super::energy::{EnergyScale, Temperature, unit_name};
 use super::inputs::Inputs;
 use super::rows::RowRequest;
+use crate::analysis::hills::{Deposit, is_hills_file};
 use crate::analysis::runs::{Matching, WindowList};
+use crate::data::tables::Source;
 use crate::support::error::{Result, fail};
 use std::path::PathBuf;
 
@@ -17,7 +19,9 @@ pub struct Request {
     pub biases: Vec<String>,
     /// The columns that already are log-weights.
     pub log_weights: Vec<String>,
-    /// Without it, the temperature that a run has recorded is used.
+    /// The columns of biases that are part of the system, and are meant to stay in.
+    pub kept_biases: Vec<String>,
+    /// Without it, the temperature that a run has recorded is used, or that which the heights of hills show.
     pub temperature: Option<Temperature>,
     /// The size of the files' energy unit, in kJ/mol.
     pub energy_unit: f64,
@@ -56,6 +60,33 @@ impl Request {
         }
     }
 
+    /// Opens the data files.
+    pub fn open_inputs(&self) -> Result<Inputs> {
+        self.with_deposit(Inputs::open(self.data_files()?)?)
+    }
+
+    /// Reads the inputs as hills, if they are HILLS files and no other weights are named.
+    pub fn with_deposit(&self, mut inputs: Inputs) -> Result<Inputs> {
+        let names_columns = [&self.biases, &self.log_weights, &self.run_biases].iter().any(|names| !names.is_empty());
+        if names_columns || self.windows.is_some() {
+            return Ok(inputs);
+        }
+        let Some(hills) = inputs.paths.iter().find(|path| is_hills_file(path)) else { return Ok(inputs) };
+        if let Some(other) = inputs.paths.iter().find(|path| !is_hills_file(path)) {
+            // A file that cannot be opened is better explained by that.
+            Source::open(other)?;
+            fail!(
+                Usage,
+                "{} holds hills, but {} does not; give the hills alone, or in --hills with the other file's --bias",
+                hills.display(),
+                other.display()
+            );
+        }
+        let thermal_energy = self.temperature.map(|temperature| temperature.scale(self.energy_unit).thermal_energy);
+        inputs.deposit = Some(Deposit::read(&inputs.paths, thermal_energy)?);
+        Ok(inputs)
+    }
+
     /// Every file that is read for the samples and their weights. No result may be written over one of them.
     pub fn all_files(&self) -> Result<Vec<PathBuf>> {
         let mut files = self.data_files()?;
@@ -64,8 +95,8 @@ impl Request {
         Ok(files)
     }
 
-    /// kT as the user gives it, or else as the first run has recorded it. It may be unknown only if no energy has to be
-    /// divided by it.
+    /// kT as the user gives it, or else as the first run or the hills have it. It may be unknown only if no energy has
+    /// to be divided by it.
     pub(super) fn energy_scale(&self, inputs: &Inputs) -> Result<Option<EnergyScale>> {
         if let Some(temperature) = self.temperature {
             return Ok(Some(temperature.scale(self.energy_unit)));
@@ -74,6 +105,13 @@ impl Request {
             && let Some(thermal_energy) = run.thermal_energy
         {
             return Ok(Some(EnergyScale { thermal_energy, unit: unit_name(run.units.energy) }));
+        }
+        if let Some(deposit) = &inputs.deposit {
+            let Some(thermal_energy) = deposit.thermal_energy else {
+                let doubts: String = deposit.doubts.iter().map(|doubt| format!(". Also, {doubt}")).collect();
+                fail!(Usage, "the heights of these hills do not tell the temperature; give --temp or --kt{doubts}")
+            };
+            return Ok(Some(Temperature::ThermalEnergy(thermal_energy).scale(self.energy_unit)));
         }
         let flag_with_energies = if !self.biases.is_empty() {
             "--bias"

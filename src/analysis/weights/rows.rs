@@ -3,7 +3,6 @@
 use super::inputs::Inputs;
 use crate::data::samples::column_bounds;
 use crate::data::tables::{Choose, RowFilter, Table, expand_names};
-use crate::simulation::Recording;
 use crate::support::error::{Result, fail};
 use crate::support::progress::Progress;
 use std::f64::consts::TAU;
@@ -45,9 +44,12 @@ impl RowRequest {
 
 /// Reads the columns that `choose` picks from the first header.
 pub fn read_table(request: &RowRequest, inputs: &Inputs, choose: Choose, progress: &dyn Progress) -> Result<Table> {
-    // A run, which is the state file of a LOWLEARNER action, is in memory already. Only other files are opened.
-    let rows_of_run = |position: usize| inputs.runs.get(position).map(Recording::rows);
-    let mut table = Table::read_with(&inputs.paths, &rows_of_run, choose, request.filter, progress)?;
+    // Hills, and the state files of LOWLEARNER actions, are in memory already. Only other files are opened.
+    let in_memory = |position: usize| inputs.rows(position);
+    let mut table = Table::read_with(&inputs.paths, &in_memory, choose, request.filter, progress)?;
+    if let Some(deposit) = &inputs.deposit {
+        table.settings = deposit.settings().clone();
+    }
     request.set_periods(&mut table)?;
     Ok(table)
 }

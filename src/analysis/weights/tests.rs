@@ -1,6 +1,6 @@
 //! Tiny files, whose weights can be worked out by hand.
 
-use super::metadynamics::grows;
+use super::growth::grows;
 use super::*;
 use crate::analysis::runs::Matching;
 use crate::data::features::Role;
@@ -23,6 +23,7 @@ impl Case {
             rows: RowRequest::default(),
             biases: Vec::new(),
             log_weights: Vec::new(),
+            kept_biases: Vec::new(),
             temperature: Some(Temperature::ThermalEnergy(2.0)),
             energy_unit: 1.0,
             hills: Vec::new(),
@@ -54,7 +55,7 @@ impl Case {
     }
 
     fn read(&self, choice: FeatureChoice) -> Result<Weighted> {
-        let inputs = Inputs::open(self.request.data_files()?)?;
+        let inputs = self.request.open_inputs()?;
         read_features(&self.request, &inputs, choice, &())
     }
 
@@ -204,4 +205,24 @@ fn the_biases_of_runs_are_one_for_each_file_and_count_once() {
     assert_eq!(case.error(), "'v' would count twice; leave it out of --bias");
     case.request.run_biases = names("u,v");
     assert!(case.error().starts_with("--run-biases names 2 columns for 1 files"));
+}
+
+#[test]
+fn a_bias_grows_although_it_drops_at_a_crossing() {
+    // Each basin is filled from 0, at the same pace.
+    for crossing in [150, 400, 600] {
+        let filling = |rows: u32| (0..rows).map(|row| 0.05 * f64::from(row));
+        assert!(grows(&Vec::from_iter(filling(crossing).chain(filling(800 - crossing))), 1.0));
+    }
+    // A static bias only steps from one level to another, and a wall only has peaks.
+    assert!(!grows(&[[1.0; 400], [20.0; 400]].concat(), 1.0));
+    let peaks = (0..800).map(|row| if row % 20 == 0 { 0.02 * f64::from(row) } else { 0.0 });
+    assert!(!grows(&Vec::from_iter(peaks), 1.0));
+}
+
+#[test]
+fn the_forms_of_one_bias_count_once() {
+    let text = "time x m.bias m.rbias m.rct m.maxbias w.bias w.x_bias\n0 0.1 4 3 1 9 2 2\n1 0.7 10 2 8 12 6 6\n";
+    assert_eq!(Case::new(&[text]).with_biases("*bias").log_weights(), [2.5, 4.0]);
+    assert_eq!(Case::new(&[text]).with_biases("m.*").log_weights(), [1.5, 1.0]);
 }

@@ -3,6 +3,7 @@
 //! Within a file, that is the sum of the biases over kT and of the columns that already are log-weights. Files under
 //! different biases are then matched: each is shifted, so that the weights of all are on one scale.
 
+use super::audit::Audit;
 use super::columns::{MOST_EXTRA_COLUMNS, Positions, Setup};
 use super::{metadynamics, umbrella};
 use crate::analysis::hills::Rows;
@@ -23,11 +24,18 @@ pub fn weigh(setup: &Setup, table: &Table, mut positions: Positions) -> Result<M
     let known_biases = biases_of_all_files(setup, table, &runs, &mut positions)?;
 
     let mut log_weights = summed_log_weights(table, &positions, setup.thermal_energy);
+    if let Some(deposit) = &setup.inputs.deposit {
+        check_rows(table, positions.feature_count, &log_weights)?;
+        // The hills give all files their weights on one scale.
+        return Ok(Matched { log_weights, doubts: deposit.doubts.clone(), ..Matched::default() });
+    }
     let has_terms = !positions.biases.is_empty() || !positions.log_weights.is_empty();
     if has_terms && known_biases.is_none() && log_weights.iter().all(|&value| value == log_weights[0]) {
         log::warn!("the bias is constant, so nothing is reweighted; check --bias and --logweights");
     }
-    let has_offset = subtract_growth(setup, table, &positions.biases, &mut log_weights)?;
+    let own_biases = known_biases.as_ref().map(|biases| own_biases(biases, &runs));
+    let mut doubts = Audit { setup, table, positions: &positions, log_weights: &log_weights, own_biases }.doubts();
+    let has_offset = subtract_growth(setup, table, &positions.biases, &mut log_weights, &mut doubts)?;
     check_rows(table, positions.feature_count, &log_weights)?;
 
     let request = setup.request;
@@ -35,10 +43,23 @@ pub fn weigh(setup: &Setup, table: &Table, mut positions: Positions) -> Result<M
     // file. That helps to decide whether the files need matching.
     let is_normalized = has_offset || setup.inputs.barrier().is_some() || has_term_free_of_offset(table, &positions);
     // Both match the files by MBAR. If the biases are not known at all rows, they are first worked out from the data.
-    with_threads(request.threads, || match known_biases {
+    let outcome = with_threads(request.threads, || match known_biases {
         Some(biases) => match_known(runs, biases, log_weights),
         None => match_unknown(runs, log_weights, candidates(table, &positions, is_normalized), request.matching),
-    })
+    });
+    // The doubts may explain why the matching has failed.
+    let mut matched = outcome.inspect_err(|_| doubts.iter().for_each(|doubt| log::warn!("{doubt}")))?;
+    matched.doubts.append(&mut doubts);
+    Ok(matched)
+}
+
+/// For each row, the bias in kT of the file that it is in.
+fn own_biases(biases: &Biases, runs: &Runs) -> Vec<f64> {
+    let mut own = Vec::new();
+    for (run, rows) in runs.rows.iter().enumerate() {
+        own.extend(rows.clone().map(|row| biases.of_run(row, run)));
+    }
+    own
 }
 
 /// The bias of every file at the rows of all files, if windows or columns give it.
@@ -96,10 +117,16 @@ fn sum_of(row: &[f64], columns: &[usize]) -> f64 {
 }
 
 /// Takes off the offset by which a bias of metadynamics grows with time. Returns whether there was one.
-fn subtract_growth(setup: &Setup, table: &Table, biases: &[usize], log_weights: &mut [f64]) -> Result<bool> {
+fn subtract_growth(
+    setup: &Setup,
+    table: &Table,
+    biases: &[usize],
+    log_weights: &mut [f64],
+    doubts: &mut Vec<String>,
+) -> Result<bool> {
     let file_names: Vec<String> = setup.inputs.paths.iter().map(|path| path.display().to_string()).collect();
     let rows = Rows { table, names: &file_names, biases, thermal_energy: setup.thermal_energy };
-    metadynamics::subtract_offsets(&rows, &setup.hills, &setup.request.hills_ranges, log_weights)
+    metadynamics::subtract_offsets(&rows, &setup.hills, &setup.request.hills_ranges, log_weights, doubts)
 }
 
 /// Refuses numbers that are too large to work with, before the matching meets them.

@@ -30,7 +30,7 @@ mod writer;
 mod tests;
 
 pub use header::{bound, parse_bound};
-pub use names::looks_like_bookkeeping;
+pub use names::{is_applied_force, looks_like_bookkeeping};
 pub use numbers::parse_number;
 pub use selection::{expand_features, expand_names};
 pub use source::{Lines, Source, read_lines, with_plain_spaces};

@@ -89,6 +89,11 @@ fn is_bias(name: &str) -> bool {
     says_so || is_of_colvars || plain.starts_with("log_weight")
 }
 
+/// Whether a column is the force that the biases of Colvars apply to a variable.
+pub fn is_applied_force(name: &str) -> bool {
+    name.starts_with("fa_")
+}
+
 /// Whether a column is bookkeeping beyond doubt, since PLUMED or a run of ours gives it that name.
 fn is_surely_bookkeeping(name: &str) -> bool {
     let component = name.rsplit('.').next().unwrap_or(name);
