@@ -31,6 +31,8 @@ const STUDENT_SECOND_ORDER: f64 = 1.9;
 pub struct Timeline {
     /// For each row, how many rows of its run come before it.
     ranks: Vec<usize>,
+    /// For each run, how many of its rows count.
+    lengths: Vec<usize>,
     /// The rows of each run.
     pub runs: Vec<Range<usize>>,
     /// All rows: run by run, and within a run trajectory by trajectory.
@@ -66,15 +68,27 @@ impl Timeline {
                 ranks[row] = rank;
             }
         }
-        Self { ranks, runs, order }
+        let lengths = runs.iter().map(Range::len).collect();
+        Self { ranks, lengths, runs, order }
+    }
+
+    /// Leaves the rows that do not count out of the lengths of the blocks. Each joins the block of the next that does.
+    pub fn leave_out(&mut self, counts: &dyn Fn(usize) -> bool) {
+        for (rows, length) in self.runs.iter().zip(&mut self.lengths) {
+            *length = 0;
+            for &row in &self.order[rows.clone()] {
+                self.ranks[row] = *length;
+                *length += usize::from(counts(row));
+            }
+        }
     }
 
     /// The block of each row. Every run is cut into `count` parts, and part b of all of them is block b.
     pub fn blocks(&self, count: usize) -> Vec<usize> {
         let mut blocks = Vec::with_capacity(self.ranks.len());
-        for rows in &self.runs {
+        for (rows, length) in self.runs.iter().zip(&self.lengths) {
             for rank in &self.ranks[rows.clone()] {
-                blocks.push(rank * count / rows.len());
+                blocks.push(rank * count / length);
             }
         }
         blocks
@@ -95,7 +109,7 @@ impl Timeline {
 
     /// Chooses the blocks for the error of a sum of these values, of which there is one for each row.
     pub fn blocking(&self, values: &[f64]) -> Blocking {
-        let rows_per_run = values.len() / self.runs.len();
+        let rows_per_run = self.lengths.iter().sum::<usize>() / self.runs.len();
         // A power of two, so that it can be halved again and again.
         let finest_count = 2_usize.pow(rows_per_run.clamp(2, MOST_TESTED_BLOCKS).ilog2());
         let Some(longest) = longest_correlated_blocks(self.sums(values, finest_count)) else {

@@ -10,16 +10,20 @@
 
 use super::blocks::Timeline;
 use super::runs::{Matched, Mixture};
+use super::start::{TRANSIENT, weights_differ_at_start};
+use crate::data::samples::Samples;
 use crate::support::numerics::Matrix;
 use crate::support::numerics::simd::{add_scaled, dot};
-use crate::support::numerics::weights::{effective_size, relative};
+use crate::support::numerics::weights::{kish, relative};
 use nalgebra::DVector;
 use serde_json::{Value, json};
 
 pub struct Ensemble {
     pub log_weights: Vec<f64>,
-    /// The weights over the largest.
+    /// The weights over the largest, and 0 for the rows that are left out.
     pub(super) weights: Vec<f64>,
+    /// The share of each trajectory that is left out at its start.
+    pub left_out: f64,
     /// The number of each row's trajectory.
     pub(super) trajectories: Vec<u32>,
     pub(super) timeline: Timeline,
@@ -46,7 +50,53 @@ impl Ensemble {
             None => vec![all_rows],
         };
         let timeline = Timeline::new(runs, &trajectories);
-        Self { weights: relative(&log_weights), log_weights, trajectories, timeline, mixture, doubts }
+        Self { weights: relative(&log_weights), left_out: 0.0, log_weights, trajectories, timeline, mixture, doubts }
+    }
+
+    /// Leaves out the start of each trajectory if the built-in bias drove the run, or if the weights show that another
+    /// bias was still being built. Matched runs are meant to have fixed biases, and are otherwise left whole.
+    pub fn leave_out_transient(&mut self, has_built_in_bias: bool) {
+        let progress = self.progress();
+        let is_matched = self.mixture.is_some();
+        if !has_built_in_bias && (is_matched || !weights_differ_at_start(&self.log_weights, &progress)) {
+            return;
+        }
+        self.left_out = TRANSIENT;
+        let counts = |row: usize| progress[row] > TRANSIENT;
+        for row in (0..progress.len()).filter(|&row| !counts(row)) {
+            self.weights[row] = 0.0;
+        }
+        // All rows of matched runs have moved the offsets, and so stay in the blocks.
+        if !is_matched {
+            self.timeline.leave_out(&counts);
+        }
+    }
+
+    /// Whether a row is past the start that is left out.
+    pub(super) fn counts(&self, row: usize) -> bool {
+        self.weights[row] > 0.0
+    }
+
+    /// How many rows of equal weight would be worth as much as those that count.
+    pub fn effective_samples(&self) -> f64 {
+        kish(&self.weights)
+    }
+
+    /// How far each row is through its trajectory. That is just above 0 for the first, and 1 for the last.
+    pub(super) fn progress(&self) -> Vec<f64> {
+        let mut progress = vec![0.0; self.weights.len()];
+        for rows in self.rows_of_trajectories() {
+            for (rank, &row) in rows.iter().enumerate() {
+                progress[row] = (rank + 1) as f64 / rows.len() as f64;
+            }
+        }
+        progress
+    }
+
+    /// The samples of one run or of its walkers, whose weights are on one scale already.
+    pub(super) fn of_samples(samples: &Samples) -> Self {
+        let matched = Matched { log_weights: samples.log_weights.clone(), ..Matched::default() };
+        Self::new(matched, samples.sources.iter().map(|source| source.walker).collect())
     }
 
     /// For tests: rows that follow each other in one trajectory.
@@ -103,7 +153,11 @@ impl Ensemble {
     /// The numbers of samples and, if the runs were matched, their free energies, errors and overlap.
     pub fn describe(&self, thermal_energy: f64) -> Value {
         let mut description =
-            json!({"samples": self.weights.len(), "effective_samples": effective_size(&self.log_weights)});
+            json!({
+            "samples": self.weights.len(),
+            "effective_samples": self.effective_samples(),
+            "left_out": self.left_out,
+        });
         if let Some(mixture) = &self.mixture {
             description["runs"] = Value::Array(self.describe_runs(mixture, thermal_energy));
         }
@@ -155,6 +209,16 @@ mod tests {
     fn walkers_that_take_turns_are_told_apart() {
         let ensemble = Ensemble::new(Matched { log_weights: vec![0.0; 5], ..Matched::default() }, vec![0, 1, 0, 1, 0]);
         assert_eq!(ensemble.rows_of_trajectories(), [&[0, 2, 4][..], &[1, 3]]);
+    }
+
+    #[test]
+    fn the_built_in_bias_loses_its_first_fifth_and_the_blocks_share_the_rest() {
+        let mut ensemble = Ensemble::of_one_trajectory(&[0.0, 1.0].repeat(5));
+        ensemble.leave_out_transient(false);
+        assert!(ensemble.counts(0));
+        ensemble.leave_out_transient(true);
+        assert_eq!([1, 2].map(|row| ensemble.counts(row)), [false, true]);
+        assert_eq!(ensemble.timeline.blocks(2), [0, 0, 0, 0, 0, 0, 1, 1, 1, 1]);
     }
 
     #[test]

@@ -4,6 +4,12 @@
 
 pub mod hills;
 pub mod runs;
+mod digits;
+mod steps;
+mod tails;
+mod agreement;
+mod visits;
+mod start;
 mod blocks;
 mod ensemble;
 mod free_energy;
@@ -17,6 +23,7 @@ mod cv_series;
 mod summaries;
 
 pub use cv_series::CvSeries;
+pub use digits::decimals_of_energy;
 pub use ensemble::Ensemble;
 pub use free_energy::{Axis, AxisRequest, Difference, Region, Surface, parse_range, running_difference};
 pub use ranking::Ranking;

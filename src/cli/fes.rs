@@ -11,13 +11,12 @@ use super::terminal::Terminal;
 use super::weights;
 use crate::analysis::hills::Deposit;
 use crate::analysis::weights::{Projection, Weighted};
-use crate::analysis::{Axis, AxisRequest, Difference, Region, Surface, parse_range, running_difference};
+use crate::analysis::{Axis, AxisRequest, Difference, Region, Surface, decimals_of_energy, parse_range, running_difference};
 use crate::data::features::Feature;
 use crate::data::tables::{ColvarWriter, bound, expand_features, parse_bound};
 use crate::model::Model;
 use crate::support::error::{Result, fail};
 use crate::support::numerics::Matrix;
-use crate::support::numerics::weights::effective_size;
 use clap::{Arg, ArgMatches, Command, value_parser};
 use std::collections::HashMap;
 
@@ -114,6 +113,10 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
         return write_sum_of_hills(matches, deposit, &axes, terminal);
     }
     let projection = Projection::read(&request, &inputs, model, &axes, &regions, terminal)?;
+    let percent_left_out = 100.0 * projection.weighted.ensemble.left_out;
+    if percent_left_out > 0.0 {
+        log::info!("the first {percent_left_out}% of the run is left out, while its bias was being built; --from overrules that");
+    }
     if wants_surface {
         write_surface(matches, &projection, deposit, &axes, terminal)?;
     }
@@ -293,11 +296,16 @@ fn describe_difference(difference: &Difference, weighted: &Weighted, as_json: bo
         object["blocks"] = blocks.into();
         return format!("{object}\n");
     }
-    let effective = format!("{:.0} effective samples", effective_size(&weighted.ensemble.log_weights));
+    let effective = format!("{:.0} effective samples", weighted.ensemble.effective_samples());
+    let decimals = decimals_of_energy(factor, error);
     match error {
-        Some(error) => format!("free-energy difference {value:.3} +- {error:.3} ({blocks} blocks, {effective})\n"),
+        Some(error) => {
+            let decimals = decimals + 1;
+            format!("free-energy difference {value:.decimals$} +- {error:.decimals$} ({blocks} blocks, {effective})\n")
+        }
         None => {
-            format!("free-energy difference {value:.1}, which is not to be trusted: see the warning ({effective})\n")
+            let decimals = decimals - 1;
+            format!("free-energy difference {value:.decimals$}, which is not to be trusted: see the warning ({effective})\n")
         }
     }
 }

@@ -1,12 +1,12 @@
 //! `lowlearner states`: the metastable states of a run, and whether it has converged.
 
-use super::arguments::{check_output, json_argument, output_argument, path, path_flag, values};
+use super::arguments::{check_output, flag, json_argument, output_argument, path, path_flag, values};
 use super::structures::write_structures;
 use super::subject::{self, Subject};
 use super::terminal::Terminal;
 use super::trajectories::frame_arguments;
 use super::weights;
-use crate::analysis::states::{Census, Presentation, Verdict};
+use crate::analysis::states::{Census, DefinedState, Partition, Presentation, Verdict};
 use crate::data::tables::ColvarWriter;
 use crate::support::error::Result;
 use clap::{ArgAction, ArgMatches, Command};
@@ -16,8 +16,10 @@ pub fn command() -> Command {
         path_flag("trajectory", "Write a typical frame of each state from this; repeat it for each walker or job");
     let structure = path_flag("structure", "A PDB or GRO file with the names of the atoms");
     let prefix = output_argument("The start of the names of those frames' PDB files");
+    let state = flag("state", "NAME:COLUMN=LOW:HIGH,...", "A state of your own, in place of those that are found; repeat it");
     let command = Command::new("states")
         .about("Find the metastable states with their free energies, and say whether the run has converged")
+        .arg(state.value_parser(DefinedState::parse).action(ArgAction::Append))
         .arg(trajectory.action(ArgAction::Append))
         .arg(structure.requires("trajectory"))
         .arg(prefix.value_name("PREFIX").default_value("state"))
@@ -38,9 +40,14 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
         check_output(file, &files_read)?;
     }
 
-    let Subject { inputs, weighted } = subject::read(matches, terminal)?;
-    // The census finds and measures the states, and the verdict says whether the run has converged.
-    let census = Census::take(weighted.run());
+    let defined: Vec<DefinedState> = values(matches, "state");
+    let conditions = defined.iter().flat_map(|state| &state.region.conditions);
+    let bounded: Vec<String> = conditions.map(|condition| condition.column.clone()).collect();
+    let Subject { inputs, weighted } = subject::read_with(matches, &bounded, terminal)?;
+    let run = weighted.run();
+    let partition = if defined.is_empty() { Partition::find(run) } else { Partition::of_defined(run, &defined)? };
+    // The census measures the states, and the verdict says whether the run has converged.
+    let census = Census::of(run, partition);
     let verdict = Verdict::of(&census);
     let states = weighted.presentation(&census, &verdict);
 
@@ -56,13 +63,14 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     terminal.deliver(&description, None)
 }
 
-/// The text of a COLVAR file that gives each row's state. States are numbered from 1.
+/// The text of a COLVAR file that gives each row's state. States are numbered from 1, and a row in none has 0.
 fn state_table(states: &Presentation) -> String {
     let mut writer = ColvarWriter::new(vec!["walker".to_owned(), "state".into(), "logweight".into()]);
     for (row, state) in states.census.partition.labels().into_iter().enumerate() {
         let walker = states.walker(row) as f64;
         let log_weight = states.census.run.samples.log_weights[row];
-        writer.row(states.table.times[row], vec![walker, (state + 1) as f64, log_weight]);
+        let number = state.map_or(0, |state| state + 1);
+        writer.row(states.table.times[row], vec![walker, number as f64, log_weight]);
     }
     writer.finish()
 }

@@ -34,6 +34,11 @@ pub fn given_model(matches: &ArgMatches) -> Result<Option<Model>> {
 
 /// Reads and weighs the features of `--model` or of `--arg`, or without either, all features of the data.
 pub fn read(matches: &ArgMatches, terminal: &Terminal) -> Result<Subject> {
+    read_with(matches, &[], terminal)
+}
+
+/// The same, with these columns as further features.
+pub fn read_with(matches: &ArgMatches, further: &[String], terminal: &Terminal) -> Result<Subject> {
     let model = given_model(matches)?;
     let patterns: Vec<String> = values(matches, "arg");
     let choice = match &model {
@@ -43,6 +48,6 @@ pub fn read(matches: &ArgMatches, terminal: &Terminal) -> Result<Subject> {
     };
     let request = weights::request(matches);
     let inputs = request.open_inputs()?;
-    let weighted = read_features(&request, &inputs, choice, terminal)?;
+    let weighted = read_features(&request, &inputs, choice, further, terminal)?;
     Ok(Subject { inputs, weighted })
 }

@@ -5,20 +5,12 @@ import json
 import numpy as np
 import pytest
 from landscapes import WELLS, biased_run, diffuse, double_well, wells, write_run
-from tools import cli, pesmd, read_colvar, write_colvar
+from tools import cli, energies, pesmd, read_colvar, states, write_colvar
 
 DOUBLE_WELL = """p: DISTANCE ATOMS=1,2 COMPONENTS
 u: CUSTOM ARG=p.x FUNC=10*(x^2-1)^2+x PERIODIC=NO
 BIASVALUE ARG=u
 """
-
-
-def states(*arguments):
-    return json.loads(cli("states", *arguments, "--json").stdout)
-
-
-def energies(found):
-    return [state["free_energy"] for state in found["states"]]
 
 
 def hops(sequence, seed=1, length=40):

@@ -45,6 +45,14 @@ def fit(*arguments):
     return json.loads(cli("fit", *arguments, "--json").stdout)
 
 
+def states(*arguments):
+    return json.loads(cli("states", *arguments, "--json").stdout)
+
+
+def energies(found):
+    return [state["free_energy"] for state in found["states"]]
+
+
 def info(model):
     return json.loads(cli("info", model, "--json").stdout)
 
@@ -114,9 +122,10 @@ def assert_same_up_to_sign(actual, expected, tolerance):
         assert error <= tolerance * abs(wanted).max()
 
 
-def replay_columns(action, *arguments, restart=False, **table):
+def replay_columns(action, *arguments, restart=False, forces=True, **table):
     """Runs an action on these columns, with one step per row, and returns PLUMED's log."""
     write_colvar("in", **table)
-    lines = [f"{name}: READ FILE=in VALUES={name} IGNORE_TIME" for name in table]
+    ignored = "" if forces else " IGNORE_FORCES"
+    lines = [f"{name}: READ FILE=in VALUES={name} IGNORE_TIME{ignored}" for name in table]
     write_input("\n".join(["RESTART" * restart, *lines, action]))
     return run("plumed", "driver", "--noatoms", *arguments).output

@@ -86,7 +86,7 @@ fn by_features(paths: &[PathBuf], features: &mut FrameFeatures, states: &Present
         // The path only names a file in an error, and this frame has passed once already.
         let values = features.of(frame, &paths[0])?;
         let sample = nearest_sample(samples, values, &census.states[state].traits.spreads);
-        if state_of_sample[sample] != state {
+        if state_of_sample[sample] != Some(state) {
             best.frame = None;
         }
     }
@@ -124,8 +124,9 @@ fn by_times(paths: &[PathBuf], runs: &[Recording], time_unit: f64, states: &Pres
                 let file = path.display();
                 fail!(Data, "{file} has no times, and the features are not made from atoms; give an XTC or TRR file");
             };
-            if let Some(row) = row_at(picoseconds / time_unit, &rows, times) {
-                let state = state_of_sample[row];
+            if let Some(row) = row_at(picoseconds / time_unit, &rows, times)
+                && let Some(state) = state_of_sample[row]
+            {
                 let distance = census.states[state].traits.distance(samples, samples.values.row(row));
                 nearest[state].offer(&frame, distance);
             }

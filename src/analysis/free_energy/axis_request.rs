@@ -2,6 +2,7 @@
 
 use super::axis::Axis;
 use super::bandwidth::{FINE_BINS, FineHistogram, silverman_bandwidth};
+use crate::analysis::steps::Steps;
 use crate::data::features::Feature;
 use crate::support::error::{Result, fail};
 use crate::support::numerics::weights::{bounds, effective_size, relative};
@@ -10,6 +11,8 @@ use crate::support::numerics::weights::{bounds, effective_size, relative};
 const SMALLEST_SPAN: f64 = 1e-100;
 /// The search for the default bandwidth starts from no less than this share of a bin.
 const LEAST_FIRST_BANDWIDTH: f64 = 0.5;
+/// A default bandwidth is at least this share of the step of a count. The profile then has no ripple between its values.
+const LEAST_SHARE_OF_STEP: f64 = 0.5;
 /// A bandwidth of the user's that flattens a well or a barrier by more than this many kT gets a warning.
 const LARGEST_FLATTENING: f64 = 0.5;
 
@@ -37,15 +40,19 @@ impl AxisRequest {
     pub fn axis(&self, feature: &Feature, values: &[f64], log_weights: &[f64], dim: usize) -> Result<Axis> {
         self.check(&feature.name, values)?;
         let weights = relative(log_weights);
-        let silverman = silverman_bandwidth(values, &weights, effective_size(log_weights), dim);
+        let narrowest = Steps::of(values).map_or(0.0, |steps| LEAST_SHARE_OF_STEP * steps.size);
+        let silverman = silverman_bandwidth(values, &weights, effective_size(log_weights), dim).max(narrowest);
         let fine_axis = self.fine_axis(feature, values, silverman);
         let histogram = FineHistogram::new(&fine_axis, values, &weights, dim);
         let bandwidth = match self.bandwidth {
             Some(given) => {
-                warn_if_too_wide(&feature.name, given, &histogram);
+                // A kernel that merely bridges the steps flattens no real well.
+                if given > narrowest / LEAST_SHARE_OF_STEP {
+                    warn_if_too_wide(&feature.name, given, &histogram);
+                }
                 given
             }
-            None => histogram.narrowed(fine_axis.bandwidth),
+            None => histogram.narrowed(fine_axis.bandwidth).max(narrowest),
         };
 
         let mut axis = Axis { points: self.bins, bandwidth, ..fine_axis };

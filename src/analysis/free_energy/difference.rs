@@ -4,9 +4,11 @@
 //! summed weights of those rows. The influence of a row is how much it moves the difference, to first order. The error
 //! comes from the scatter of the influences, summed over blocks of time.
 
-use super::crossings::doubt_about_crossings;
+use super::crossings::Traffic;
+use super::doubt::Doubt;
 use crate::analysis::blocks::Blocking;
 use crate::analysis::ensemble::Ensemble;
+use crate::analysis::tails::has_heavy_tail;
 use crate::support::error::{Result, fail};
 use crate::support::numerics::weights::kish;
 
@@ -18,7 +20,7 @@ pub struct Difference {
     pub value: f64,
     /// Its standard error, unless there is a doubt about it or about the weights.
     pub error: Option<f64>,
-    pub doubt: Option<String>,
+    pub doubt: Option<Doubt>,
     /// The blocks that the error comes from.
     pub(super) blocking: Blocking,
 }
@@ -27,10 +29,10 @@ impl Difference {
     /// The difference between two regions, neither of which may be empty. `blocks` is the number of blocks for the
     /// error. Without it, that number follows the correlation in time.
     pub fn new(ensemble: &Ensemble, [first, second]: [&[bool]; 2], blocks: Option<usize>) -> Result<Self> {
-        check_has_rows(first, "first")?;
-        check_has_rows(second, "second")?;
-        let first_weights = weights_inside(ensemble, first);
-        let second_weights = weights_inside(ensemble, second);
+        let first = counted_rows(ensemble, first, "first")?;
+        let second = counted_rows(ensemble, second, "second")?;
+        let first_weights = weights_inside(ensemble, &first);
+        let second_weights = weights_inside(ensemble, &second);
         let first_total: f64 = first_weights.iter().sum();
         let second_total: f64 = second_weights.iter().sum();
 
@@ -49,12 +51,15 @@ impl Difference {
         };
 
         // Only the first doubt is named.
-        let doubt = doubt_about_samples(&first_weights, &second_weights)
-            .or_else(|| doubt_about_crossings(ensemble, first, second))
-            .or_else(|| doubt_about_drift(automatic));
+        let traffic = Traffic::between(ensemble, &first, &second);
+        let doubt = doubt_about_weights(&first_weights, &second_weights)
+            .or(traffic.doubt())
+            .or(automatic.drifts.then_some(Doubt::Drift));
         let mut error = None;
         if doubt.is_none() && ensemble.doubts.is_empty() {
-            error = Some(blocking.error(&ensemble.timeline.sums(&influences, blocking.count)));
+            let scatter = blocking.error(&ensemble.timeline.sums(&influences, blocking.count));
+            // The user who gives the blocks asks for their plain error.
+            error = Some(if blocks.is_some() { scatter } else { scatter.hypot(traffic.imbalance()) });
         }
         Ok(Self { value: second_total.ln() - first_total.ln(), error, doubt, blocking })
     }
@@ -64,11 +69,16 @@ impl Difference {
     }
 }
 
-fn check_has_rows(region: &[bool], which: &str) -> Result<()> {
+/// The region without the rows that are left out at the start. It is refused if that leaves none.
+fn counted_rows(ensemble: &Ensemble, region: &[bool], which: &str) -> Result<Vec<bool>> {
     if !region.contains(&true) {
         fail!(Data, "no row lies in the {which} region; check its ranges, or sample for longer");
     }
-    Ok(())
+    let counted: Vec<bool> = (0..region.len()).map(|row| region[row] && ensemble.counts(row)).collect();
+    if !counted.contains(&true) {
+        fail!(Data, "the {which} region has rows only at the start, which is left out; sample for longer, or give --from");
+    }
+    Ok(counted)
 }
 
 /// The weight of each row, or 0 if it is outside.
@@ -76,22 +86,13 @@ fn weights_inside(ensemble: &Ensemble, region: &[bool]) -> Vec<f64> {
     ensemble.weights.iter().zip(region).map(|(&weight, &is_inside)| if is_inside { weight } else { 0.0 }).collect()
 }
 
-/// Says so if a region has too few effective samples, by Kish's sum(w)^2 / sum(w^2).
-fn doubt_about_samples(first_weights: &[f64], second_weights: &[f64]) -> Option<String> {
+/// Says so if a region has too few effective samples, by Kish's sum(w)^2 / sum(w^2), or a heavy tail of weights.
+fn doubt_about_weights(first_weights: &[f64], second_weights: &[f64]) -> Option<Doubt> {
     let effective = kish(first_weights).min(kish(second_weights));
     if effective < FEWEST_SAMPLES {
-        return Some(format!(
-            "a region has only {effective:.1} effective samples, too few for an error; sample for longer, leave out \
-             the start, and check the temperature and the units of the bias"
-        ));
+        return Some(Doubt::FewSamples(effective));
     }
-    None
-}
-
-fn doubt_about_drift(blocking: Blocking) -> Option<String> {
-    let doubt =
-        "the result drifts over the whole run, so it has no error yet; sample for longer, or leave out the start";
-    if blocking.drifts { Some(doubt.into()) } else { None }
+    (has_heavy_tail(first_weights) || has_heavy_tail(second_weights)).then_some(Doubt::HeavyTail)
 }
 
 /// The same stretch of all trajectories, such as the first tenth of each.
@@ -177,7 +178,7 @@ mod tests {
         ];
         for (path, words) in cases {
             let found = difference(&path, 1.0, None).unwrap();
-            assert!(found.doubt.unwrap().contains(words), "{words}");
+            assert!(found.doubt.unwrap().to_string().contains(words), "{words}");
             assert_eq!(found.error, None);
         }
     }

@@ -1,6 +1,7 @@
 //! Free-energy differences between regions, and surfaces on a grid, each with its error.
 
 mod regions;
+mod doubt;
 mod crossings;
 mod difference;
 mod axis;
@@ -15,5 +16,6 @@ mod summed_hills;
 pub use axis::Axis;
 pub use axis_request::AxisRequest;
 pub use difference::{Difference, running_difference};
+pub use doubt::Doubt;
 pub use regions::{Region, parse_range};
 pub use surface::Surface;

@@ -2,6 +2,7 @@
 
 use crate::data::features::Feature;
 use crate::data::tables::parse_bound;
+use crate::support::numerics::weights::quantile;
 
 /// Reads `LOW:HIGH` as the low and the high bound. A bound that is left out is infinite.
 pub fn parse_range(text: &str) -> Result<(f64, f64), String> {
@@ -61,6 +62,29 @@ impl Region {
             }
         }
         is_inside
+    }
+
+    /// The region with each finite bound moved inwards, past a `share` of the `rows` that lie in it.
+    pub fn core(&self, rows: &[usize], share: f64, column: impl Fn(&str) -> (Feature, Vec<f64>)) -> Self {
+        let mut core = self.clone();
+        for condition in &mut core.conditions {
+            let (feature, values) = column(&condition.column);
+            let mut inside: Vec<f64> = rows.iter().map(|&row| values[row]).collect();
+            // A range that wraps round is laid out from its low bound on.
+            if let Some(period) = feature.period.filter(|period| (condition.high - condition.low).abs() < *period) {
+                for value in &mut inside {
+                    *value = condition.low + (*value - condition.low).rem_euclid(period);
+                }
+            }
+            // The bounds are outside, and the value at each quantile must stay inside.
+            if condition.low.is_finite() {
+                condition.low = quantile(&inside, share).next_down();
+            }
+            if condition.high.is_finite() {
+                condition.high = quantile(&inside, 1.0 - share).next_up();
+            }
+        }
+        core
     }
 }
 

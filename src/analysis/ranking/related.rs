@@ -29,7 +29,7 @@ struct Columns {
 /// For each feature, whether it is related to the slow motions. If there is no seed, all of them count as related.
 pub fn related_features(samples: &Samples) -> Vec<bool> {
     let columns = Columns::of(samples);
-    let seeds = columns.seeds(&Partition::find(samples));
+    let seeds = columns.seeds(&Partition::among(samples));
     if seeds.is_empty() {
         return vec![true; samples.features.len()];
     }
@@ -56,7 +56,7 @@ impl Columns {
 
     /// The positions of the columns that are seeds. The partition divides the samples into metastable states.
     fn seeds(&self, partition: &Partition) -> Vec<usize> {
-        let states = partition.labels();
+        let states = partition.labels().into_iter().flatten().collect::<Vec<usize>>();
         let mut seeds = Vec::new();
         for (column, values) in self.series.each_row().enumerate() {
             let is_seed = if partition.states.len() == 1 {

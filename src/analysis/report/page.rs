@@ -11,7 +11,7 @@ use crate::data::features::Feature;
 use crate::model::Model;
 use crate::support::error::Result;
 use crate::support::numerics::Matrix;
-use crate::support::numerics::weights::{effective_size, largest};
+use crate::support::numerics::weights::largest;
 use serde_json::{Value, json};
 
 /// The most columns of one table that the plot of the CVs can be coloured by.
@@ -60,7 +60,8 @@ fn data_of_page(subject: &Subject, spell: fn(&str) -> String) -> Result<Value> {
     columns.extend(shown.columns(&samples.features, &samples.values));
     let heaviest = largest(&samples.log_weights);
     let relative_log_weights: Vec<f64> = samples.log_weights.iter().map(|value| value - heaviest).collect();
-    let states = subject.states.census.partition.labels();
+    // The states of a report are found in the data, so every row has one.
+    let states: Vec<usize> = subject.states.census.partition.labels().into_iter().flatten().collect();
     let state_numbers: Vec<f64> = states.iter().map(|&state| state as f64 + 1.0).collect();
     let mut decorrelation = None;
     if findings::chooses_slow_modes(model) {
@@ -71,7 +72,7 @@ fn data_of_page(subject: &Subject, spell: fn(&str) -> String) -> Result<Value> {
         "file": subject.file,
         "model": model.describe(),
         "rows": samples.count(),
-        "effective": effective_size(&samples.log_weights),
+        "effective": subject.ensemble.effective_samples(),
         "suggested": findings::suggested_dim(&model.summary.diagnostics.eigenvalues),
         "warnings": warnings,
         "surface": surface_as_json(&axes, &surface, subject.thermal_energy),

@@ -39,7 +39,7 @@ function showStateTable(run) {
     add(table, "caption", {}, `The free energies leave out the first ${100 * run.left_out}% of the run.`);
   }
   const head = add(table, "tr");
-  for (const title of ["State", `Free energy (${run.unit})`, "Visits", "First seen", "Typical at", "Told by"]) {
+  for (const title of ["State", "Name", `Free energy (${run.unit})`, "Visits", "First seen", "Typical at", "Told by"]) {
     add(head, "th", {}, title);
   }
   const hasWalkers = run.states.some((state) => state.representative.walker > 0);
@@ -47,7 +47,8 @@ function showStateTable(run) {
     const row = add(table, "tr");
     const numberCell = add(row, "td", {}, `${index + 1} `);
     add(numberCell, "span", { style: `color: ${stateColour(index)}` }, "●");
-    add(row, "td", {}, freeEnergyText(state));
+    add(row, "td", {}, state.name);
+    add(row, "td", {}, freeEnergyText(state, run.thermal_energy ?? 1));
     add(row, "td", {}, state.visits);
     add(row, "td", {}, roundToDigits(state.first_seen, TIME_DIGITS));
     add(row, "td", {}, typicalFrameText(state.representative, hasWalkers));
@@ -56,11 +57,13 @@ function showStateTable(run) {
   }
 }
 
-function freeEnergyText(state) {
+// The decimals show a hundredth of kT in any unit.
+function freeEnergyText(state, thermalEnergy) {
+  const decimals = Math.max(2, Math.ceil(2 - Math.log10(thermalEnergy)));
   if (state.error === null) {
-    return `${state.free_energy.toFixed(1)} ± ?`;
+    return `${state.free_energy.toFixed(decimals - 1)} ± ?`;
   }
-  return `${state.free_energy.toFixed(2)} ± ${state.error.toFixed(2)}`;
+  return `${state.free_energy.toFixed(decimals)} ± ${state.error.toFixed(decimals)}`;
 }
 
 function typicalFrameText(frame, hasWalkers) {

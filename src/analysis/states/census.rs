@@ -4,30 +4,38 @@
 //! does not count for their free energies. The core of a state is its part that lies on no barrier. An effective number
 //! of visits or samples is how many of equal weight would carry as much information.
 
+use super::names::name_states;
 use super::partition::Partition;
-pub use super::run::Run;
+use super::run::Run;
 use super::traits::Traits;
-use super::visits::Visits;
-use crate::analysis::free_energy::Difference;
+use crate::analysis::free_energy::{Difference, Doubt};
+use crate::analysis::tails::has_heavy_tail;
+use crate::analysis::visits::{Visits, Whereabouts};
 use crate::support::numerics::order::{descending, position_of_smallest, rearranged};
-use crate::support::numerics::weights::kish;
+use crate::support::numerics::weights::{kish, relative};
 
 /// The number of the lowest state.
 const LOWEST: usize = 0;
 
 #[derive(Default)]
 pub struct State {
+    /// The user's name, or else a few words on what sets it apart.
+    pub name: String,
+    pub is_defined_by_user: bool,
     /// Above the lowest state.
     pub free_energy: f64,
     /// The standard error of that free energy, if the run can tell it.
     pub error: Option<f64>,
+    /// Why there is none, unless the weights of the whole run are in doubt.
+    pub doubt: Option<Doubt>,
     /// Its share of the weight of all states.
     pub population: f64,
-    /// How often the run entered its core, at the start or coming from another state.
+    /// How often the run entered its core, at the start or coming from another state. The transient counts here, but
+    /// not for the next three figures.
     pub visits: usize,
     pub effective_visits: f64,
     pub effective_samples: f64,
-    /// How many direct transitions would tie it to the lowest state as well as all paths of the run do.
+    /// How many direct passages would tie it to the lowest state as well as all paths of the run do.
     pub link: f64,
     /// Its free energy in the second half of the run minus that in the first.
     pub drift: f64,
@@ -47,10 +55,8 @@ pub struct Census<'a> {
     pub partition: Partition,
     /// The figures of each state. The lowest comes first, here and in the partition.
     pub states: Vec<State>,
-    /// The share of each trajectory that is left out at its start.
-    pub transient: f64,
-    /// The weight of each row, which is 0 in the transient.
-    pub weights: Vec<f64>,
+    /// The weight of each row, also in the transient.
+    pub all_weights: Vec<f64>,
     /// How far each row is through its trajectory, from 0 to 1.
     pub progress: Vec<f64>,
 }
@@ -58,18 +64,22 @@ pub struct Census<'a> {
 impl<'a> Census<'a> {
     /// Finds the states of a run, and measures them.
     pub fn take(run: Run<'a>) -> Self {
-        let mut census = Self {
-            run,
-            partition: Partition::find(run.samples),
-            states: Vec::new(),
-            transient: run.transient(),
-            weights: run.counted_weights(),
-            progress: run.progress(),
-        };
+        Self::of(run, Partition::find(run))
+    }
+
+    /// Measures these states.
+    pub fn of(run: Run<'a>, partition: Partition) -> Self {
+        let all_weights = relative(&run.ensemble.log_weights);
+        let mut census = Self { run, partition, states: Vec::new(), all_weights, progress: run.ensemble.progress() };
         census.put_heaviest_first();
         census.states = census.measure_states();
-        census.choose_marks();
+        census.choose_marks_and_names();
         census
+    }
+
+    /// The share of each trajectory that is left out at its start.
+    pub fn transient(&self) -> f64 {
+        self.run.ensemble.left_out
     }
 
     /// The free energy of a state above the lowest, from the rows between two shares of the run.
@@ -80,9 +90,9 @@ impl<'a> Census<'a> {
     /// The summed weight of a state's rows between two shares of the run, whether or not they are in the transient.
     fn weight_within(&self, state: usize, start: f64, end: f64) -> f64 {
         let mut weight = 0.0;
-        for &row in &self.partition.states[state] {
+        for &row in &self.partition.states[state].rows {
             if self.progress[row] > start && self.progress[row] <= end {
-                weight += self.run.ensemble.weights[row];
+                weight += self.all_weights[row];
             }
         }
         weight
@@ -92,81 +102,91 @@ impl<'a> Census<'a> {
     /// there.
     fn weights_of_states(&self) -> Vec<f64> {
         let mut weights = Vec::new();
-        for rows in &self.partition.states {
-            let counted = sum_over(rows, &self.weights);
-            weights.push(if counted > 0.0 { counted } else { sum_over(rows, &self.run.ensemble.weights) });
+        for members in &self.partition.states {
+            let counted = sum_over(&members.rows, &self.run.ensemble.weights);
+            weights.push(if counted > 0.0 { counted } else { sum_over(&members.rows, &self.all_weights) });
         }
         weights
     }
 
     fn put_heaviest_first(&mut self) {
         let order = descending(&self.weights_of_states());
-        let rows_of_states = std::mem::take(&mut self.partition.states);
-        self.partition.states = rearranged(rows_of_states, &order);
+        let members = std::mem::take(&mut self.partition.states);
+        self.partition.states = rearranged(members, &order);
     }
 
-    /// All figures but the marks, which need the traits of every state.
+    /// The visits after a share of the run.
+    pub(super) fn visits_after(&self, share: f64) -> Visits {
+        let labels = self.partition.labels();
+        let whereabouts = |row: usize| {
+            let state = labels[row].filter(|_| self.progress[row] > share)?;
+            Some(Whereabouts { state, is_in_core: self.partition.in_core[row] })
+        };
+        let trajectories = self.run.ensemble.rows_of_trajectories();
+        Visits::count(self.partition.states.len(), &trajectories, &whereabouts, &|row| self.all_weights[row])
+    }
+
+    /// All figures but the marks and names, which need the traits of every state.
     fn measure_states(&self) -> Vec<State> {
-        let ensemble = self.run.ensemble;
         let weights_of_states = self.weights_of_states();
         let total_weight: f64 = weights_of_states.iter().sum();
-        let visits = Visits::count(&self.partition, &ensemble.rows_of_trajectories(), &self.weights);
-        let links = visits.links();
+        let all_visits = self.visits_after(0.0);
+        let counted_visits = self.visits_after(self.transient());
+        let links = counted_visits.links();
 
         let mut states = Vec::new();
-        for (state, rows) in self.partition.states.iter().enumerate() {
-            let weights_of_rows: Vec<f64> = rows.iter().map(|&row| self.weights[row]).collect();
-            let traits = Traits::measure(self.run.samples, rows, &ensemble.weights);
-            // The partition leaves no state without a core.
+        for (number, members) in self.partition.states.iter().enumerate() {
+            let rows = &members.rows;
+            let weights_of_rows: Vec<f64> = rows.iter().map(|&row| self.run.ensemble.weights[row]).collect();
+            let traits = Traits::measure(self.run.samples, rows, &self.all_weights);
             let core: Vec<usize> = rows.iter().copied().filter(|&row| self.partition.in_core[row]).collect();
             let first_row = self.earliest(&core);
-            states.push(State {
-                free_energy: (weights_of_states[LOWEST] / weights_of_states[state]).ln(),
-                error: self.error(state),
-                population: weights_of_states[state] / total_weight,
-                visits: visits.weights[state].len(),
-                effective_visits: kish(&visits.weights[state]),
+            let mut state = State {
+                is_defined_by_user: members.given_name.is_some(),
+                free_energy: (weights_of_states[LOWEST] / weights_of_states[number]).ln(),
+                population: weights_of_states[number] / total_weight,
+                visits: all_visits.weights[number].len(),
+                effective_visits: kish(&counted_visits.weights[number]),
                 effective_samples: kish(&weights_of_rows),
-                link: links[state],
-                drift: self.drift(state),
+                link: links[number],
+                drift: self.drift(number),
                 first_row,
                 first_seen: self.progress[first_row],
                 typical_row: self.most_typical(&core, &traits),
                 traits,
-                marks: Vec::new(),
-            });
+                ..State::default()
+            };
+            if number == LOWEST {
+                state.error = Some(0.0);
+                state.doubt = has_heavy_tail(&weights_of_rows).then_some(Doubt::HeavyTail);
+            } else if let Some(difference) = self.difference_to_lowest(number) {
+                state.error = difference.error;
+                state.doubt = difference.doubt;
+            }
+            states.push(state);
         }
         states
     }
 
-    /// The error of a state's free energy above the lowest, from its scatter between blocks of time.
-    fn error(&self, state: usize) -> Option<f64> {
-        if state == LOWEST {
-            return Some(0.0);
-        }
-        let own_rows = self.counted_rows(state);
-        let lowest_rows = self.counted_rows(LOWEST);
-        // No number of blocks is given, so that it follows the correlation in time.
-        match Difference::new(self.run.ensemble, [&own_rows, &lowest_rows], None) {
-            Ok(difference) => difference.error,
-            // One of the two was seen only in the transient.
-            Err(_) => None,
-        }
+    /// There is none if one of the two was seen only in the transient.
+    fn difference_to_lowest(&self, state: usize) -> Option<Difference> {
+        // No number of blocks is given for the error, so that it follows the correlation in time.
+        Difference::new(self.run.ensemble, [&self.region_of(state), &self.region_of(LOWEST)], None).ok()
     }
 
-    /// For each row, whether it is in a state and past the transient.
-    fn counted_rows(&self, state: usize) -> Vec<bool> {
-        let mut is_counted = vec![false; self.weights.len()];
-        for &row in &self.partition.states[state] {
-            is_counted[row] = self.weights[row] > 0.0;
+    /// For each row, whether it is in a state.
+    fn region_of(&self, state: usize) -> Vec<bool> {
+        let mut is_inside = vec![false; self.all_weights.len()];
+        for &row in &self.partition.states[state].rows {
+            is_inside[row] = true;
         }
-        is_counted
+        is_inside
     }
 
     /// Halves the run after the transient, and gives a state's free energy in the second half minus that in the first.
     fn drift(&self, state: usize) -> f64 {
-        let middle = (1.0 + self.transient) / 2.0;
-        self.free_energy_within(state, middle, 1.0) - self.free_energy_within(state, self.transient, middle)
+        let middle = (1.0 + self.transient()) / 2.0;
+        self.free_energy_within(state, middle, 1.0) - self.free_energy_within(state, self.transient(), middle)
     }
 
     fn earliest(&self, rows: &[usize]) -> usize {
@@ -181,12 +201,20 @@ impl<'a> Census<'a> {
         rows[position_of_smallest(&distances)]
     }
 
-    /// Gives each state the few features that tell it from all the others.
-    fn choose_marks(&mut self) {
-        for state in 0..self.states.len() {
-            let mut others: Vec<&Traits> = self.states.iter().map(|other| &other.traits).collect();
+    /// Gives each state the few features that tell it from all the others, and a name.
+    fn choose_marks_and_names(&mut self) {
+        let traits: Vec<&Traits> = self.states.iter().map(|state| &state.traits).collect();
+        let mut marks = Vec::new();
+        for state in 0..traits.len() {
+            let mut others = traits.clone();
             let own = others.remove(state);
-            self.states[state].marks = own.marks(self.run.samples, others);
+            marks.push(own.marks(self.run.samples, others));
+        }
+        let mut names = name_states(&self.run.samples.features, &traits, &marks);
+        for (number, state) in self.states.iter_mut().enumerate() {
+            state.marks = std::mem::take(&mut marks[number]);
+            let given_name = self.partition.states[number].given_name.clone();
+            state.name = given_name.unwrap_or(std::mem::take(&mut names[number]));
         }
     }
 }
@@ -203,8 +231,9 @@ mod tests {
     use crate::data::samples::Samples;
 
     fn states_of(samples: &Samples) -> Vec<State> {
-        let ensemble = Ensemble::of_one_trajectory(&samples.log_weights);
-        Census::take(Run { samples, ensemble: &ensemble, barrier: None, is_trimmed: false }).states
+        let mut ensemble = Ensemble::of_one_trajectory(&samples.log_weights);
+        ensemble.leave_out_transient(false);
+        Census::take(Run { samples, ensemble: &ensemble, barrier: None }).states
     }
 
     #[test]
@@ -220,6 +249,7 @@ mod tests {
         assert!((150..200).contains(&upper.first_row));
         assert_eq!(well_of(upper.typical_row), 1);
         assert_eq!(upper.marks, [1]);
+        assert_eq!(upper.name, "well high");
     }
 
     #[test]

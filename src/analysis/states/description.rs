@@ -1,16 +1,19 @@
 //! The states of a run and the verdict on them: as text for people, and as JSON for scripts and the report.
 
+use super::barriers::{Barrier, barriers};
 use super::census::{Census, State};
 use super::verdict::Verdict;
+use crate::analysis::digits::decimals_of_energy;
 use crate::data::tables::Table;
-use crate::support::numerics::weights::kish;
 use serde_json::{Value, json};
 
 /// For their history, the free energies are worked out after each of this many parts of a run.
 const PARTS: u32 = 40;
+/// The text lists the barriers among this many of the lowest states.
+const STATES_WITH_BARRIERS: usize = 6;
 
 pub struct Presentation<'a> {
-    /// The states with their figures, in kT. Its `transient` is the share of the run that is left out at the start.
+    /// The states with their figures, in kT.
     pub census: &'a Census<'a>,
     pub verdict: &'a Verdict,
     /// The file that the samples came from. It has their times, and perhaps their steps and walkers.
@@ -42,19 +45,31 @@ impl Presentation<'_> {
         self.census.run.samples.features[feature].title()
     }
 
-    /// The verdict, the states, and the amount of sampling. Kish's formula gives the effective number of samples.
+    /// The verdict, the states, the barriers between them, and the amount of sampling.
     pub fn to_json(&self) -> Value {
         let states: Vec<Value> = self.census.states.iter().map(|state| self.state_as_json(state)).collect();
+        let barriers: Vec<Value> = barriers(self.census).iter().map(|barrier| self.barrier_as_json(barrier)).collect();
         json!({
             "converged": self.verdict.is_converged(),
             "reasons": self.verdict.reasons,
             "remarks": self.verdict.remarks,
             "states": states,
-            "samples": self.census.weights.len(),
-            "effective_samples": kish(&self.census.weights),
-            "left_out": self.census.transient,
+            "barriers": barriers,
+            "samples": self.census.all_weights.len(),
+            "effective_samples": self.census.run.ensemble.effective_samples(),
+            "left_out": self.census.transient(),
             "thermal_energy": self.thermal_energy,
             "unit": self.unit,
+        })
+    }
+
+    fn barrier_as_json(&self, barrier: &Barrier) -> Value {
+        json!({
+            "from": barrier.from,
+            "to": barrier.to,
+            "height": barrier.height.map(|height| self.in_unit(height)),
+            "error": barrier.error.map(|error| self.in_unit(error)),
+            "passages": barrier.passages,
         })
     }
 
@@ -74,6 +89,7 @@ impl Presentation<'_> {
             "walker": self.walker(state.typical_row),
         });
         json!({
+            "name": state.name,
             "free_energy": self.in_unit(state.free_energy),
             "error": state.error.map(|error| self.in_unit(error)),
             "population": state.population,
@@ -96,7 +112,7 @@ impl Presentation<'_> {
         for part in 1..=PARTS {
             // Both are shares of the whole run. A shorter run would have left out a shorter start.
             let end = f64::from(part) / f64::from(PARTS);
-            let start = self.census.transient * end;
+            let start = self.census.transient() * end;
             times.push(self.time_reached(end));
             for (state, of_state) in energies.iter_mut().enumerate() {
                 of_state.push(self.in_unit(self.census.free_energy_within(state, start, end)));
@@ -126,24 +142,47 @@ impl Presentation<'_> {
             text += &format!("  Remark: {remark}\n");
         }
         let energy_heading = format!("free energy ({})", self.unit);
-        text += &format!("\nstate {energy_heading:>22}  visits  first seen  typical at walker  features\n");
+        text += &format!("\nstate {energy_heading:>22}  visits  first seen  typical at walker  name: features\n");
         for (index, state) in self.census.states.iter().enumerate() {
             text += &self.state_as_line(index + 1, state);
         }
-        if self.census.transient > 0.0 {
-            let percent = 100.0 * self.census.transient;
+        text += &self.barriers_as_text();
+        if self.census.transient() > 0.0 {
+            let percent = 100.0 * self.census.transient();
             text += &format!("\nThe free energies leave out the first {percent}% of the run; --from overrules that.\n");
         }
         text
     }
 
+    /// A table of the barriers among the lowest states, if there are any.
+    fn barriers_as_text(&self) -> String {
+        let mut lines = String::new();
+        for Barrier { from, to, height, error, passages } in barriers(self.census) {
+            if from.max(to) < STATES_WITH_BARRIERS {
+                let [height, error] = [height, error].map(|energy| self.energy_or_unknown(energy, error));
+                lines += &format!("{:5} {:3} {height:>18} {error:>10} {passages:9}\n", from + 1, to + 1);
+            }
+        }
+        if lines.is_empty() {
+            return lines;
+        }
+        let height_heading = format!("barrier ({})", self.unit);
+        format!("\n from  to {height_heading:>18}      error  passages\n{lines}")
+    }
+
+    /// An energy in the unit of the output, with as many decimals as that unit and its `error` need.
+    fn energy_or_unknown(&self, energy: Option<f64>, error: Option<f64>) -> String {
+        let Some(energy) = energy else { return "?".into() };
+        let mut decimals = decimals_of_energy(self.in_unit(1.0), error.map(|error| self.in_unit(error)));
+        // A figure without an error should not look precise.
+        decimals -= usize::from(error.is_none());
+        format!("{:.decimals$}", self.in_unit(energy))
+    }
+
     /// One row of the table of states.
     fn state_as_line(&self, number: usize, state: &State) -> String {
-        let free_energy = self.in_unit(state.free_energy);
-        let energy = match state.error {
-            Some(error) => format!("{free_energy:.2} +- {:.2}", self.in_unit(error)),
-            None => format!("{free_energy:.1}  +- ?   "),
-        };
+        let free_energy = self.energy_or_unknown(Some(state.free_energy), state.error);
+        let energy = format!("{free_energy} +- {}", self.energy_or_unknown(state.error, state.error));
         let visits = state.visits;
         // In single precision, a time is printed without the digits of its rounding.
         let first_time = self.table.times[state.first_row] as f32;
@@ -154,6 +193,8 @@ impl Presentation<'_> {
             marks.push(format!("{} {:.2}", self.feature_name(feature), state.traits.means[feature]));
         }
         let marks = marks.join(", ");
-        format!("{number:5} {energy:>22} {visits:7} {first_time:11} {typical_time:11} {walker:6}  {marks}\n")
+        let name = &state.name;
+        let description = if marks.is_empty() { name.clone() } else { format!("{name}: {marks}") };
+        format!("{number:5} {energy:>22} {visits:7} {first_time:11} {typical_time:11} {walker:6}  {description}\n")
     }
 }

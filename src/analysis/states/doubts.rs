@@ -4,8 +4,10 @@
 //! would carry as much information. `barrier` is the limit of the built-in bias, which its keyword `BARRIER` sets.
 
 use super::census::{Census, State};
-use super::profile::Profile;
 use super::run::Run;
+use super::search::{Density, has_barrier};
+use super::settling::unsettled_features;
+use crate::analysis::free_energy::Doubt;
 use crate::support::numerics::weights::quantile;
 
 /// The verdict is about the states up to this many kT. That is 15 kJ/mol at 300 K.
@@ -21,14 +23,14 @@ const SAMPLES_TO_EXPLORE_AN_ANGLE: usize = 100;
 
 /// A state that was first seen after this share of the run shows that the search is not over.
 const LATEST_DISCOVERY: f64 = 0.5;
-/// The transitions that must tie a state to the lowest.
+/// The passages that must tie a state to the lowest.
 const FEWEST_LINKS: f64 = 6.0;
 const FEWEST_EFFECTIVE_VISITS: f64 = 3.0;
 const FEWEST_EFFECTIVE_SAMPLES: f64 = 10.0;
 /// With this error, a free energy is right to 2 kT, nineteen times in twenty.
 pub const LARGEST_ERROR: f64 = 1.0;
-/// What the two halves of the run may differ by. A smaller drift shows in the error.
-const LARGEST_DRIFT: f64 = 2.0;
+/// What the two halves of the run may differ by, however small the error is.
+const LARGEST_DRIFT: f64 = 0.5;
 /// The halves may also differ by this many times the error of the whole run's free energy. By chance alone, their
 /// difference has a standard deviation of two such errors, and one of many states will show twice that.
 const LARGEST_DRIFT_IN_ERRORS: f64 = 6.0;
@@ -57,11 +59,23 @@ pub fn too_few_samples_in_all(census: &Census) -> Option<f64> {
     if effective < FEWEST_SAMPLES_IN_ALL { Some(effective) } else { None }
 }
 
-/// How many samples the built-in bias needs to have explored, if it drove the run and has fewer.
+/// How many samples the built-in bias needs to have explored, if it drove the run and has taken fewer.
 pub fn samples_needed_to_explore(run: &Run) -> Option<usize> {
     let angles = run.samples.features.iter().filter(|feature| feature.period.is_some()).count();
     let needed = SAMPLES_TO_EXPLORE.max(SAMPLES_TO_EXPLORE_AN_ANGLE * angles);
-    if run.barrier.is_some() && run.samples.count() < needed { Some(needed) } else { None }
+    if run.barrier.is_some() && run.samples_taken() < needed { Some(needed) } else { None }
+}
+
+/// The names of the features that have not settled within the states that matter. Runs that were matched are meant to
+/// differ, and are not asked.
+pub fn features_that_have_not_settled<'a>(census: &Census<'a>) -> Vec<&'a str> {
+    if census.run.ensemble.mixture.is_some() {
+        return Vec::new();
+    }
+    let low_states = census.states.iter().take_while(|state| state.free_energy < MATTERS).count();
+    let rows: Vec<&[usize]> = census.partition.states[..low_states].iter().map(|state| &state.rows[..]).collect();
+    let features = unsettled_features(census.run, &rows, &census.progress);
+    features.into_iter().map(|feature| census.run.samples.features[feature].title()).collect()
 }
 
 // Doubts about one state.
@@ -74,22 +88,35 @@ pub fn was_found_late(state: &State) -> bool {
     state.first_seen > LATEST_DISCOVERY
 }
 
-/// Whether too few transitions tie the state to the lowest, or too few visits carry its weight. Its `link` is the
-/// number of direct transitions that all paths between the two are worth.
+/// Whether too few passages tie the state to the lowest, or too few visits carry its weight. Its `link` is the
+/// number of direct passages that all paths between the two are worth.
 pub fn was_seldom_visited(state: &State) -> bool {
-    state.link < FEWEST_LINKS || state.effective_visits < FEWEST_EFFECTIVE_VISITS
+    let has_few_crossings = matches!(state.doubt, Some(Doubt::FewCrossings { .. }));
+    has_few_crossings || state.link < FEWEST_LINKS || state.effective_visits < FEWEST_EFFECTIVE_VISITS
 }
 
 pub fn has_few_samples(state: &State) -> bool {
     state.effective_samples < FEWEST_EFFECTIVE_SAMPLES
 }
 
+pub fn has_heavy_tail(state: &State) -> bool {
+    state.doubt == Some(Doubt::HeavyTail)
+}
+
+pub fn was_entered_one_way(state: &State) -> bool {
+    matches!(state.doubt, Some(Doubt::OneWay { .. }))
+}
+
+pub fn divides_walkers(state: &State) -> bool {
+    state.doubt == Some(Doubt::WalkersDisagree)
+}
+
 /// Whether the state's free energy differs too much between the halves of the run. That includes a half which lacks
 /// this state or the lowest, since the drift is then infinite or no number.
 pub fn drifts(state: &State) -> bool {
-    let error = state.error.unwrap_or(0.0);
+    let error = state.error.unwrap_or(LARGEST_ERROR);
     let largest_drift = LARGEST_DRIFT.max(LARGEST_DRIFT_IN_ERRORS * error);
-    state.drift.is_nan() || state.drift.abs() > largest_drift
+    state.doubt == Some(Doubt::Drift) || state.drift.is_nan() || state.drift.abs() > largest_drift
 }
 
 pub fn has_large_or_unknown_error(state: &State) -> bool {
@@ -102,15 +129,15 @@ pub fn has_large_or_unknown_error(state: &State) -> bool {
 // Doubts about what the run may have missed.
 
 /// The names of the angles that stayed in a single well, and away from much of their circle.
-pub fn angles_that_never_turned<'a>(run: &Run<'a>) -> Vec<&'a str> {
+pub fn angles_that_never_turned<'a>(census: &Census<'a>) -> Vec<&'a str> {
+    let run = census.run;
     let mut names = Vec::new();
     for (index, feature) in run.samples.features.iter().enumerate() {
         if feature.period.is_none() {
             continue;
         }
-        let profile = Profile::new(&run.samples.values.column(index), &run.ensemble.weights, feature.period);
-        // The 0 is the least density that a well must have, so the barriers to even the lightest well count.
-        if profile.empty_share() > LARGEST_UNSEEN_SHARE && profile.barriers(0.0).is_empty() {
+        let density = Density::new(&run.samples.values.column(index), &census.all_weights, feature.period);
+        if density.empty_share() > LARGEST_UNSEEN_SHARE && !has_barrier(&density) {
             names.push(feature.title());
         }
     }

@@ -2,17 +2,15 @@
 
 #[cfg(test)]
 mod test_samples;
-mod density;
-mod profile;
-mod coordinates;
-mod clusters;
-mod combinations;
-mod cuts;
-mod partition;
-mod visits;
-mod traits;
 mod run;
+mod search;
+mod partition;
+mod defined;
+mod traits;
+mod names;
+mod settling;
 mod census;
+mod barriers;
 mod doubts;
 mod verdict;
 #[cfg(test)]
@@ -20,8 +18,10 @@ mod verdict_tests;
 mod description;
 mod review;
 
-pub use census::{Census, Run};
+pub use census::Census;
+pub use defined::DefinedState;
 pub use description::Presentation;
 pub use partition::Partition;
 pub use review::review;
+pub use run::Run;
 pub use verdict::Verdict;

@@ -1,12 +1,15 @@
 //! Whether a run has converged, and if not, why and what to do.
 //!
-//! The tests and their limits are in [`doubts`]. This file says which of them apply to a run, and puts them in words.
-//! A state is judged only if its free energy is under [`MATTERS`], or for some tests under the higher [`MAY_MATTER`].
+//! A run has converged only on evidence: each state that matters was entered and left often, the parts of the run and
+//! its walkers agree on it, and its weights have no heavy tail. The tests and their limits are in [`doubts`]. This file
+//! says which of them apply to a run, and puts them in words.
 
 use super::census::{Census, State};
 use super::doubts::{self, LARGEST_ERROR, MATTERS, MAY_MATTER};
-use super::partition::MAX_STATES;
+use super::search::MAX_STATES;
 use crate::support::error::listing;
+
+const SECOND_LOWEST: usize = 1;
 
 #[derive(Default)]
 pub struct Verdict {
@@ -21,6 +24,7 @@ impl Verdict {
         let mut verdict = Self::default();
         verdict.judge_sampling(census);
         verdict.judge_states(census);
+        verdict.judge_settling(census);
         verdict.judge_reach(census);
         verdict
     }
@@ -40,13 +44,32 @@ impl Verdict {
             ));
         }
         if let Some(needed) = doubts::samples_needed_to_explore(&census.run) {
-            let count = census.run.samples.count();
+            let count = census.run.samples_taken();
             self.reasons
                 .push(format!("The bias is still exploring, with {count} of {needed} samples; run for longer."));
+        }
+        for name in &census.partition.never_entered {
+            self.reasons.push(format!("No row lies in the state {name}; check its ranges, or run for longer."));
+        }
+        if census.partition.hides_crowd {
+            self.remarks.push(
+                "The states hold many others that interconvert much faster. To list those, look at fewer features.".into(),
+            );
         }
         if census.partition.is_cut_short {
             self.reasons.push(format!(
                 "The search for states stopped at {MAX_STATES} parts, so there are more; look at fewer features, those that matter to you."
+            ));
+        }
+    }
+
+    /// Judges the motion within the states, which is all the evidence that a single state has.
+    fn judge_settling(&mut self, census: &Census) {
+        let features = doubts::features_that_have_not_settled(census);
+        if !features.is_empty() {
+            let names = list_after_spaces(&features);
+            self.reasons.push(format!(
+                "These drift, or differ between parts of the run or between walkers:{names}; run for longer, leave out the start, or leave out features that do not matter to you."
             ));
         }
     }
@@ -56,8 +79,8 @@ impl Verdict {
         let mut roll = RollCall { states: &census.states, is_named: vec![false; census.states.len()] };
         // A mixture is several runs that MBAR has matched. Their overlap ties them together, so they need not move
         // between states.
-        let needs_transitions = census.run.ensemble.mixture.is_none() && census.states.len() > 1;
-        if needs_transitions {
+        let needs_passages = census.run.ensemble.mixture.is_none() && census.states.len() > 1;
+        if needs_passages {
             let once = "entered only once, which gives no free energy; run for longer, or raise BARRIER";
             self.reasons.extend(roll.complain(MAY_MATTER, doubts::was_entered_only_once, once));
 
@@ -69,6 +92,15 @@ impl Verdict {
         }
         let sparse = "too few effective samples; run for longer";
         self.reasons.extend(roll.complain(MATTERS, doubts::has_few_samples, sparse));
+
+        let heavy = "the weights have a heavy tail, so more weight may lie in rows that were not met; run for longer, or reweight less far";
+        self.reasons.extend(roll.complain(MATTERS, doubts::has_heavy_tail, heavy));
+
+        let one_way = "the passages go mostly one way, so the walkers are still relaxing from their start; run each for longer, or leave out the start";
+        self.reasons.extend(roll.complain(MATTERS, doubts::was_entered_one_way, one_way));
+
+        let divided = "the walkers disagree, since each stays mostly where it began; run each for longer, or bias them";
+        self.reasons.extend(roll.complain(MATTERS, doubts::divides_walkers, divided));
 
         let drifting =
             "the free energy drifts between the halves of the run; run for longer, or leave out more of the start";
@@ -83,7 +115,7 @@ impl Verdict {
 
     /// Judges what the run may have missed.
     fn judge_reach(&mut self, census: &Census) {
-        let stiff_angles = doubts::angles_that_never_turned(&census.run);
+        let stiff_angles = doubts::angles_that_never_turned(census);
         if !stiff_angles.is_empty() {
             let names = list_after_spaces(&stiff_angles);
             self.remarks.push(format!(
@@ -107,8 +139,9 @@ impl Verdict {
                 "The bias is at its limit of {barrier:.1} kT, and may not reach all states; start again with a higher BARRIER."
             ));
         } else if census.states.len() == 1 {
-            self.remarks
-                .push(format!("Only one state was seen. Any other lies behind a barrier over {barrier:.0} kT."));
+            self.remarks.push(
+                "Only one state was seen. Others may lie where the bias did not push, or beyond BARRIER.".into(),
+            );
         }
     }
 
@@ -134,11 +167,14 @@ struct RollCall<'a> {
 }
 
 impl RollCall<'_> {
-    /// A sentence on the states under `highest` kT that have a fault and were not named before, unless there are none.
+    /// A sentence on the states that have a fault and were not named before, unless there are none. It is about those
+    /// under `highest` kT. However high they lie, it is also about the user's own, and about the second lowest, since a
+    /// run in which no difference has settled says nothing.
     fn complain(&mut self, highest: f64, has_fault: fn(&State) -> bool, complaint: &str) -> Option<String> {
         let mut numbers = Vec::new();
         for (index, state) in self.states.iter().enumerate() {
-            if !self.is_named[index] && state.free_energy < highest && has_fault(state) {
+            let is_judged = state.free_energy < highest || state.is_defined_by_user || index == SECOND_LOWEST;
+            if is_judged && !self.is_named[index] && has_fault(state) {
                 self.is_named[index] = true;
                 numbers.push((index + 1).to_string());
             }

@@ -1,13 +1,15 @@
 //! Each doubt of the verdict, on figures that are set by hand just within its limit and just beyond.
 
 use super::census::{Census, State};
-use super::partition::Partition;
+use super::partition::{Members, Partition};
 use super::run::Run;
 use super::test_samples::{ROWS, noise, samples_of};
 use super::verdict::Verdict;
 use crate::analysis::ensemble::Ensemble;
+use crate::analysis::free_energy::Doubt;
 use crate::data::features::Feature;
 use crate::data::samples::Samples;
+use crate::support::numerics::weights::relative;
 
 /// What a verdict is given on.
 struct Case {
@@ -66,13 +68,15 @@ impl Case {
     fn verdict(self) -> Verdict {
         let mut ensemble = Ensemble::of_one_trajectory(&self.samples.log_weights);
         ensemble.doubts = self.doubts_about_weights;
+        // All rows are given to the lowest state.
+        let mut members: Vec<Members> = self.states.iter().map(|_| Members::default()).collect();
+        members[0].rows = Vec::from_iter(0..self.samples.count());
         Verdict::of(&Census {
-            run: Run { samples: &self.samples, ensemble: &ensemble, barrier: self.barrier, is_trimmed: false },
-            partition: Partition { states: Vec::new(), in_core: Vec::new(), is_cut_short: self.is_cut_short },
+            run: Run { samples: &self.samples, ensemble: &ensemble, barrier: self.barrier },
+            partition: Partition { states: members, is_cut_short: self.is_cut_short, ..Partition::default() },
             states: self.states,
-            transient: 0.0,
-            weights: Vec::new(),
-            progress: Vec::new(),
+            all_weights: relative(&self.samples.log_weights),
+            progress: ensemble.progress(),
         })
     }
 }
@@ -149,7 +153,7 @@ fn too_little_sampling_of_a_state_counts_up_to_six_kt() {
 }
 
 #[test]
-fn a_drift_must_be_over_two_kt_and_over_six_errors() {
+fn a_drift_must_be_over_half_a_kt_and_over_six_errors() {
     assert_fault(6.0, |state| state.drift = -6.1, "the free energy drifts");
     assert_fault(6.0, |state| state.drift = f64::NAN, "the free energy drifts");
     let precise = |drift: f64| {
@@ -158,8 +162,8 @@ fn a_drift_must_be_over_two_kt_and_over_six_errors() {
         case.states[1].drift = drift;
         case.verdict()
     };
-    assert!(precise(2.0).is_converged());
-    assert_only(&precise(2.1).reasons, "State 2: the free energy drifts");
+    assert!(precise(0.5).is_converged());
+    assert_only(&precise(0.6).reasons, "State 2: the free energy drifts");
 }
 
 #[test]
@@ -173,6 +177,31 @@ fn a_large_error_is_a_reason_up_to_six_kt_and_a_remark_up_to_ten() {
     unknown.states[1].error = None;
     unknown.states[1].drift = 0.0;
     assert_only(&unknown.verdict().reasons, "State 2: the error is unknown");
+}
+
+#[test]
+fn each_doubt_about_a_difference_is_named() {
+    assert_fault(6.0, |state| state.doubt = Some(Doubt::HeavyTail), "the weights have a heavy tail");
+    assert_fault(6.0, |state| state.doubt = Some(Doubt::OneWay { more: 9.0, fewer: 1.0 }), "the passages go mostly one");
+    assert_fault(6.0, |state| state.doubt = Some(Doubt::WalkersDisagree), "the walkers disagree");
+    assert_fault(6.0, |state| state.doubt = Some(Doubt::Drift), "the free energy drifts");
+}
+
+#[test]
+fn the_second_state_and_those_of_the_user_are_judged_however_high_they_lie() {
+    let mut case = Case::barely_converged();
+    case.states[0].effective_samples = 100.0;
+    case.states[1] = State { link: 5.0, ..barely_sound_state(30.0) };
+    assert_only(&case.verdict().reasons, "State 2: too few visits");
+    let spoil: fn(&mut State) = |state| *state = State { is_defined_by_user: true, link: 5.0, ..barely_sound_state(30.0) };
+    assert_only(&verdict_with_third_state(30.0, spoil).reasons, "State 3: too few visits");
+}
+
+#[test]
+fn a_single_state_with_a_feature_that_drifts_has_not_converged() {
+    let samples = samples_of(&[Feature::new("rmsd")], &|row| vec![row as f64]);
+    let verdict = Case { samples, ..Case::barely_converged().with_one_state() }.verdict();
+    assert_only(&verdict.reasons, "These drift, or differ between parts of the run or between walkers: rmsd;");
 }
 
 #[test]
@@ -213,7 +242,7 @@ fn a_bias_at_its_limit_fails_under_sixteen_kt_with_one_state() {
     let verdict = |barrier: f64| Case::barely_converged().with_one_state().with_bias(barrier, barrier).verdict();
     assert_only(&verdict(15.9).reasons, "The bias is at its limit");
     assert!(verdict(16.0).is_converged());
-    assert_only(&verdict(16.0).remarks, "Only one state was seen. Any other lies behind a barrier over 16 kT.");
+    assert_only(&verdict(16.0).remarks, "Only one state was seen. Others may lie where the bias did not push");
 }
 
 #[test]

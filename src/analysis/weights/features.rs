@@ -4,7 +4,7 @@ use super::inputs::Inputs;
 use super::reading::{Weighted, read_samples};
 use super::request::Request;
 use crate::data::features::Feature;
-use crate::data::tables::{Columns, expand_features};
+use crate::data::tables::{Columns, expand_features, expand_names};
 use crate::model::Model;
 use crate::support::error::Result;
 use crate::support::progress::Progress;
@@ -22,19 +22,26 @@ pub enum FeatureChoice<'a> {
     OfModel(&'a Model),
 }
 
-/// Reads and weighs the chosen features. The step and the walker are read too, to say where a typical frame is.
+/// Reads and weighs the chosen features, and the `further` columns as more of them. The step and the walker are read
+/// too, to say where a typical frame is.
 pub fn read_features(
     request: &Request,
     inputs: &Inputs,
     choice: FeatureChoice,
+    further: &[String],
     progress: &dyn Progress,
 ) -> Result<Weighted> {
     let choose = |header: &[Feature]| {
-        let required = match choice {
+        let mut required = match choice {
             FeatureChoice::All => all_features(inputs, header)?,
             FeatureChoice::Named(patterns) => expand_features(patterns, header)?,
             FeatureChoice::OfModel(model) => model.input_names(),
         };
+        for name in expand_names(further, header)? {
+            if !required.contains(&name) {
+                required.push(name);
+            }
+        }
         Ok(Columns { required, optional: vec!["step".into(), "walker".into()] })
     };
     read_samples(request, inputs, &choose, progress)

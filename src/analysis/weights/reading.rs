@@ -28,14 +28,12 @@ pub struct Weighted {
     pub unit: &'static str,
     /// The limit of the built-in bias in kT, if that drove a run.
     barrier: Option<f64>,
-    /// Whether the user has left out the start of the data.
-    is_trimmed: bool,
 }
 
 impl Weighted {
     /// The samples in the form in which states and timescales are looked for.
     pub fn run(&self) -> Run<'_> {
-        Run { samples: &self.samples, ensemble: &self.ensemble, barrier: self.barrier, is_trimmed: self.is_trimmed }
+        Run { samples: &self.samples, ensemble: &self.ensemble, barrier: self.barrier }
     }
 
     /// Bundles the states that were found in these samples, and the verdict on their convergence, with the times and
@@ -65,7 +63,10 @@ pub fn read_samples(
     let feature_count = positions.feature_count;
     // This sums the biases of each row into a log-weight, and puts those of different files on one scale.
     let matched = weigh(&setup, &table, positions)?;
-    let ensemble = Ensemble::new(matched, table.trajectories());
+    let mut ensemble = Ensemble::new(matched, table.trajectories());
+    if !request.rows.is_trimmed() {
+        ensemble.leave_out_transient(inputs.barrier().is_some());
+    }
     let samples = split_off_samples(&mut table, feature_count, ensemble.log_weights.clone())?;
     Ok(Weighted {
         samples,
@@ -74,7 +75,6 @@ pub fn read_samples(
         thermal_energy: known_thermal_energy,
         unit: scale.map(|scale| scale.unit).unwrap_or("kT"),
         barrier: inputs.barrier(),
-        is_trimmed: request.rows.is_trimmed(),
     })
 }
 

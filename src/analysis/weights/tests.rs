@@ -56,7 +56,7 @@ impl Case {
 
     fn read(&self, choice: FeatureChoice) -> Result<Weighted> {
         let inputs = self.request.open_inputs()?;
-        read_features(&self.request, &inputs, choice, &())
+        read_features(&self.request, &inputs, choice, &[], &())
     }
 
     fn weighted(&self) -> Weighted {
@@ -166,11 +166,11 @@ fn a_column_that_is_named_as_a_feature_is_a_coordinate() {
 #[test]
 fn rows_are_kept_from_a_time_on_and_with_a_stride() {
     let mut case = Case::new(&["time x v\n0 0.1 0\n1 0.7 2\n2 0.3 4\n3 0.2 6\n"]).with_biases("v");
-    assert!(!case.weighted().run().is_trimmed);
+    assert!(!case.request.rows.is_trimmed());
     case.request.rows.filter.from = 1.0;
     case.request.rows.filter.stride = 2;
     assert_eq!(case.log_weights(), [1.0, 3.0]);
-    assert!(case.weighted().run().is_trimmed);
+    assert!(case.request.rows.is_trimmed());
 }
 
 #[test]

@@ -12,6 +12,7 @@ pub enum Purpose {
     Bandwidth = 3,
     Eigensolver = 4,
     Training = 5,
+    Counts = 6,
 }
 
 /// The `index`-th independent stream for a purpose.

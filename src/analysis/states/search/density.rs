@@ -3,11 +3,18 @@
 //! The coordinate is cut into bins, which lie on a circle if it is periodic and on a line if not. Bin k starts at node
 //! k of the domain. Densities are not normalised, so only their ratios mean something.
 
+use super::memory::memory;
+use crate::data::features::wrap;
 use crate::support::numerics::domain::Domain;
 use crate::support::numerics::histogram::{Histogram, Kernel};
 use crate::support::numerics::order::position_of_largest;
+use crate::support::numerics::weights::quantile;
 
 pub const BINS: usize = 128;
+/// Directions along the bins.
+pub const DOWN: isize = -1;
+pub const UP: isize = 1;
+
 /// The standard deviation of the Gaussian kernel, in bins. It is the narrowest from [`AMPLE_SAMPLES`] on. With fewer it
 /// grows as their number to the power of -1/5, as in Silverman's rule.
 const NARROWEST_KERNEL: f64 = 2.0;
@@ -18,6 +25,8 @@ const SILVERMAN_POWER: f64 = 0.2;
 const KERNEL_REACH: f64 = 4.0;
 /// The bounds on a density lie this many standard deviations of its noise away from it.
 const NOISE_MARGIN: f64 = 2.0;
+/// The relative noise of a density is taken to be no more than this, which is that of a single sample.
+const HIGHEST_NOISE: f64 = 1.0;
 /// Fewer samples around a peak are a stray excursion.
 const FEWEST_AT_PEAK: f64 = 6.0;
 /// Fewer samples around a bin do not tell what one there would weigh.
@@ -28,6 +37,10 @@ const FEWEST_IF_OCCUPIED: f64 = 0.5;
 /// leaves out only one for each [`VALUES_PER_STRAY`].
 const MOST_STRAYS: usize = 2;
 const VALUES_PER_STRAY: usize = 20;
+/// The bulk of the samples leaves out this share at each end. It gets a density of its own if it fills fewer bins than
+/// this.
+const SHARE_BEYOND_BULK: f64 = 0.05;
+const FEWEST_BINS_OF_BULK: usize = 24;
 /// No bin is narrower than this share of its values plus this width, so that a constant is not cut up by its rounding.
 const ROUNDING: f64 = 1e-12;
 const NARROWEST_BIN: f64 = 1e-100;
@@ -40,27 +53,28 @@ pub struct Sums {
     /// The variance of that sum, which is estimated by the sum of its squared terms.
     variance: f64,
     /// The number of samples.
-    count: f64,
+    pub count: f64,
 }
 
 impl Sums {
     /// The least that the density at a peak can be, given its noise. It is 0 if the peak has too few samples.
+    /// `memory` is how many of its samples make an independent one.
     ///
     /// The relative noise r is the standard deviation of the logarithm of the density. So the margin is taken off the
     /// logarithm, which gives the factor exp(-2r) and keeps the bound positive. That holds only for a small r. The
     /// further factor 1 + r is a rule of thumb: it changes little where many samples share the weight, and doubles the
     /// margin where one sample carries the peak, since r is then 1.
-    pub fn at_least(&self) -> f64 {
+    pub fn at_least(&self, memory: f64) -> f64 {
         if self.count < FEWEST_AT_PEAK {
             return 0.0;
         }
-        let relative_noise = self.variance.sqrt() / self.weight;
+        let relative_noise = ((memory * self.variance).sqrt() / self.weight).min(HIGHEST_NOISE);
         self.weight * (-NOISE_MARGIN * relative_noise * (1.0 + relative_noise)).exp()
     }
 
-    /// The most that the density in a gap beside `peak` can be, given that one more sample might have fallen there.
-    /// That sample would weigh as much as those nearby, but no more than those at the peak.
-    pub fn at_most(&self, peak: &Self) -> f64 {
+    /// The most that the density in a gap beside `peak` can be, given that the run might have passed once more, and
+    /// left `memory` samples. Those would weigh as much as the ones nearby, but no more than the ones at the peak.
+    pub fn at_most(&self, peak: &Self, memory: f64) -> f64 {
         // The variance sums the squared weights, so this is sum(w^2) / sum(w): the weight of a typical sample at the
         // peak, if samples are picked by their weight.
         let mut weight_of_one_more = peak.variance / peak.weight;
@@ -68,14 +82,32 @@ impl Sums {
             // This is the mean weight of the samples around the gap.
             weight_of_one_more = weight_of_one_more.min(self.weight / self.count);
         }
-        self.weight + NOISE_MARGIN * self.variance.sqrt() + weight_of_one_more
+        self.weight + NOISE_MARGIN * (memory * self.variance).sqrt() + memory * weight_of_one_more
     }
+}
+
+/// How long the system was in a basin.
+#[derive(Clone, Copy)]
+pub struct Dwelling {
+    /// How many times it moved all about the basin.
+    pub independent_samples: f64,
+    /// How many of the samples around the peak make an independent one.
+    pub memory_at_peak: f64,
+}
+
+impl Dwelling {
+    /// For a first look, which takes all samples to be independent and ample.
+    pub const UNQUESTIONED: Self = Self { independent_samples: f64::INFINITY, memory_at_peak: 1.0 };
 }
 
 pub struct Density {
     domain: Domain,
     /// One for each bin.
     pub sums: Vec<Sums>,
+    /// How many samples each bin has, without smoothing.
+    pub counts: Vec<f64>,
+    /// The bin of each sample. One that lies past the end of a line has the bin at that end.
+    pub bins: Vec<u8>,
 }
 
 impl Density {
@@ -85,30 +117,68 @@ impl Density {
             Some(period) => Domain::circle(-period / 2.0, period, BINS),
             None => line_through(values),
         };
+        Self::on(domain, values, weights)
+    }
+
+    /// The density around the bulk of the same samples, if a few far ones have squeezed that into a few bins.
+    pub fn of_bulk(&self, values: &[f64], weights: &[f64]) -> Option<Self> {
+        if self.is_circle() || self.bins_of_bulk() >= FEWEST_BINS_OF_BULK {
+            return None;
+        }
+        let low = quantile(values, SHARE_BEYOND_BULK);
+        let high = quantile(values, 1.0 - SHARE_BEYOND_BULK);
+        // The tails of the bulk get as much room on each side as it has itself.
+        let width = high - low;
+        Some(Self::on(line_between(low - width, high + width), values, weights))
+    }
+
+    /// How many bins the bulk of the samples spans.
+    fn bins_of_bulk(&self) -> usize {
+        let beyond = SHARE_BEYOND_BULK * self.bins.len() as f64;
+        let mut below = 0.0;
+        let mut bins = 0;
+        for count in &self.counts {
+            let starts_in_bulk = below < self.bins.len() as f64 - beyond;
+            below += count;
+            bins += usize::from(starts_in_bulk && below > beyond);
+        }
+        bins
+    }
+
+    fn on(domain: Domain, values: &[f64], weights: &[f64]) -> Self {
         let mut of_weights = Histogram::new(domain);
         let mut of_squares = Histogram::new(domain);
         let mut of_counts = Histogram::new(domain);
+        let mut bins = Vec::with_capacity(values.len());
         for (&value, &weight) in values.iter().zip(weights) {
-            let bin = bin_in(&domain, value);
-            of_weights.weights[bin] += weight;
-            of_squares.weights[bin] += weight * weight;
-            of_counts.weights[bin] += 1.0;
+            let position = domain.position(value).floor() as isize;
+            let bin = domain.node_or_end(position);
+            bins.push(bin as u8);
+            // Samples beyond a line would pile up at its end, and look like a well. Its highest value is at BINS.
+            if domain.is_circle() || (0..=BINS as isize).contains(&position) {
+                of_weights.weights[bin] += weight;
+                of_squares.weights[bin] += weight * weight;
+                of_counts.weights[bin] += 1.0;
+            }
         }
         let kernel = kernel_for(values.len());
         let densities = of_weights.smoothed(&kernel);
         let variances = of_squares.smoothed(&kernel.squared());
         let counts = of_counts.smoothed(&kernel);
         let sums = (0..BINS).map(|bin| Sums { weight: densities[bin], variance: variances[bin], count: counts[bin] });
-        Self { domain, sums: sums.collect() }
+        Self { domain, sums: sums.collect(), counts: of_counts.weights, bins }
+    }
+
+    pub fn at(&self, bin: usize) -> f64 {
+        self.sums[bin].weight
+    }
+
+    fn period(&self) -> Option<f64> {
+        self.is_circle().then(|| self.domain.length())
     }
 
     pub fn is_circle(&self) -> bool {
         self.domain.is_circle()
-    }
-
-    /// The bin of a value. One that lies past the end of a line is in the bin at that end.
-    pub fn bin(&self, value: f64) -> usize {
-        bin_in(&self.domain, value)
     }
 
     /// The value in the middle of a bin.
@@ -121,11 +191,31 @@ impl Density {
         self.domain.node(bin as isize + offset)
     }
 
-    /// How many steps up lead from one bin to another. On a line, this gives `None` if `to` is below `from`.
-    pub fn steps_up(&self, from: usize, to: usize) -> Option<usize> {
-        // The way is as long as that from bin 0 to the bin at this difference, whose number is thus the answer. The
-        // domain takes a negative difference round a circle, and has no node for it on a line.
-        self.domain.node(to as isize - from as isize)
+    /// The bins that follow one in a direction: up to the end of a line, or once round a circle.
+    pub fn beyond(&self, bin: usize, direction: isize) -> Vec<usize> {
+        (1..BINS as isize).map_while(|steps| self.shifted(bin, direction * steps)).collect()
+    }
+
+    /// What the order in time says of the basin around `peak`. `basin` has its bins in a row, and `values` are those
+    /// that the density is made of, in the order of time.
+    pub fn dwelling(&self, peak: usize, basin: &[usize], values: &[f64]) -> Dwelling {
+        let mut is_in_basin = [false; BINS];
+        for &bin in basin {
+            is_in_basin[bin] = true;
+        }
+        let middle = self.center(basin[basin.len() / 2]);
+        let period = self.period();
+        let mut series = Vec::new();
+        for (value, &bin) in values.iter().zip(&self.bins) {
+            if is_in_basin[usize::from(bin)] {
+                series.push(wrap(value - middle, period));
+            }
+        }
+        // The kernel sees only its share of each sweep across the basin.
+        let share_at_peak = (self.sums[peak].count / series.len() as f64).min(1.0);
+        let samples = series.len() as f64;
+        let memory = memory(series);
+        Dwelling { independent_samples: samples / memory, memory_at_peak: 1.0 + (memory - 1.0) * share_at_peak }
     }
 
     pub fn densest_bin(&self) -> usize {
@@ -163,17 +253,32 @@ impl Density {
     }
 }
 
-#[inline(always)]
-fn bin_in(domain: &Domain, value: f64) -> usize {
-    domain.node_or_end(domain.position(value).floor() as isize)
-}
-
 /// Bins that cover all values but a few strays.
 fn line_through(values: &[f64]) -> Domain {
+    let mut lowest = [f64::INFINITY; MOST_STRAYS + 1];
+    let mut negated_highest = [f64::INFINITY; MOST_STRAYS + 1];
+    for &value in values {
+        keep_if_low(&mut lowest, value);
+        keep_if_low(&mut negated_highest, -value);
+    }
     let strays = MOST_STRAYS.min(values.len() / VALUES_PER_STRAY);
-    let mut reordered = values.to_vec();
-    let (_, &mut low, _) = reordered.select_nth_unstable_by(strays, f64::total_cmp);
-    let (_, &mut high, _) = reordered.select_nth_unstable_by(values.len() - 1 - strays, f64::total_cmp);
+    line_between(lowest[strays], -negated_highest[strays])
+}
+
+/// Puts a value in its place among the lowest so far, which are in rising order, if it is one of them.
+#[inline(always)]
+fn keep_if_low(lowest: &mut [f64; MOST_STRAYS + 1], mut value: f64) {
+    if value >= lowest[MOST_STRAYS] {
+        return;
+    }
+    for kept in lowest {
+        if value < *kept {
+            std::mem::swap(kept, &mut value);
+        }
+    }
+}
+
+fn line_between(low: f64, high: f64) -> Domain {
     let spacing = (high - low) / BINS as f64;
     Domain::interval(low, spacing.max(ROUNDING * low.abs() + NARROWEST_BIN), BINS)
 }
@@ -208,6 +313,19 @@ mod tests {
         let mut values: Vec<f64> = (0..=128).map(f64::from).collect();
         values.extend([-1e6, -1e3, 1e3, 1e6]);
         let density = Density::new(&values, &vec![1.0; values.len()], None);
-        assert_eq!([-1e6, 0.5, 64.5, 127.5, 1e6].map(|value| density.bin(value)), [0, 0, 64, 127, 127]);
+        assert_eq!([0, 64, 128, 129, 132].map(|row| density.bins[row]), [0, 64, 127, 0, 127]);
+        assert!(density.of_bulk(&values, &vec![1.0; values.len()]).is_none());
+    }
+
+    #[test]
+    fn a_bulk_that_far_samples_squeeze_gets_a_third_of_the_bins() {
+        let mut values: Vec<f64> = (0..990).map(|row| f64::from(row) / 1000.0).collect();
+        values.extend([500.0; 10]);
+        let weights = vec![1.0; values.len()];
+        let density = Density::new(&values, &weights, None);
+        assert_eq!(density.bins[949], 0);
+        let bulk = density.of_bulk(&values, &weights).unwrap();
+        assert_eq!([bulk.bins[50], bulk.bins[949]], [42, 85]);
+        assert_eq!(bulk.counts[BINS - 1], 0.0);
     }
 }

@@ -1,0 +1,1 @@
+"""How often `lowlearner states` is right on made-up problems whose answers are exact."""

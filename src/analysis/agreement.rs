@@ -1,0 +1,32 @@
+//! Whether groups of rows, such as walkers or the parts of a run, agree on a quantity.
+
+/// The share of the variance of some values that lies between groups rather than within them. It is near 0 if each
+/// group has seen all that the others have, and 1 if each has stayed at a value of its own. `groups` has the number of
+/// each value's group, counted from 0.
+pub fn share_between_groups(values: &[f64], groups: &[usize]) -> f64 {
+    let mean = values.iter().sum::<f64>() / values.len() as f64;
+    let group_count = groups.iter().max().map_or(0, |last| last + 1);
+    let mut sums = vec![0.0; group_count];
+    let mut counts = vec![0.0_f64; group_count];
+    let mut in_all = 0.0;
+    for (value, &group) in values.iter().zip(groups) {
+        sums[group] += value - mean;
+        counts[group] += 1.0;
+        in_all += (value - mean).powi(2);
+    }
+    let between: f64 = sums.iter().zip(counts).map(|(sum, count)| sum * sum / count.max(1.0)).sum();
+    if in_all > 0.0 { between / in_all } else { 0.0 }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_share_is_that_of_the_means_of_the_groups() {
+        // The groups have the means -2 and 2, and the variance 1 within.
+        assert_eq!(share_between_groups(&[-3.0, -1.0, 1.0, 3.0], &[0, 0, 2, 2]), 0.8);
+        assert_eq!(share_between_groups(&[1.0, 2.0, 1.0, 2.0], &[0, 0, 1, 1]), 0.0);
+        assert_eq!(share_between_groups(&[5.0; 4], &[0, 0, 1, 1]), 0.0);
+    }
+}

@@ -1,0 +1,194 @@
+//! Linear combinations of traces that may show a barrier which no single feature shows.
+//!
+//! Two kinds are tried. The modes of time-lagged independent component analysis (TICA) take the motions apart by their
+//! speed. Other combinations best tell two clusters of samples apart. Both are made of terms, which are traces scaled
+//! to the variance 1.
+
+use super::clusters::Clusters;
+use super::coordinates::{Coordinate, Term};
+use super::density::Density;
+use super::profile::{LOWEST_BARRIER, highest_barrier};
+use super::traces::Traces;
+use crate::support::numerics::Matrix;
+use crate::support::numerics::covariance::{correlation, covariance, covariance_matrix};
+use crate::support::numerics::modes::{Ridge, slowest_modes};
+use crate::support::numerics::order::{descending, rearranged};
+use crate::support::numerics::simd::add_scaled;
+use nalgebra::DVector;
+
+/// The most terms in a mode, and in a combination that tells clusters apart.
+const MOST_TERMS: usize = 400;
+const MOST_TERMS_OF_CLUSTERS: usize = 24;
+/// With fewer samples for each term, a combination could be fitted to chance.
+const SAMPLES_PER_TERM: usize = 20;
+const SAMPLES_PER_TERM_OF_CLUSTERS: usize = 40;
+/// Combinations are fitted to this many rows, or to as many as their terms need.
+const USUAL_ROWS: usize = 4000;
+/// The modes that are kept: the slowest, and those with the highest barriers. Slow noise may be slower than any state.
+const SLOWEST_MODES: usize = 3;
+const MODES_WITH_BARRIERS: usize = 6;
+const CLUSTERS: usize = 6;
+/// Each term is taken to have noise of this variance, so that two that nearly cancel do not make a combination.
+const NOISE_VARIANCE: f64 = 1e-3;
+/// A trace is constant if its standard deviation is under this share of its mean plus this amount.
+const ROUNDING: f64 = 1e-12;
+const SMALLEST_DEVIATION: f64 = 1e-50;
+/// The samples avoid a place on a circle that lies more than this many kT above their lowest.
+const GAP_DEPTH: f64 = 2.0 * LOWEST_BARRIER;
+
+/// The terms within a set of rows, and their values at the rows that combinations are fitted to.
+pub struct Basis {
+    /// The one that changes least from row to row comes first.
+    terms: Vec<Term>,
+    /// A column for each term: at the chosen rows, and at the row after each.
+    points: Matrix,
+    next_points: Matrix,
+    /// The weights of the chosen rows.
+    weights: Vec<f64>,
+}
+
+/// The rows that combinations are fitted to, each with the row that follows it.
+struct Steps {
+    rows: Vec<usize>,
+    next_rows: Vec<usize>,
+}
+
+impl Steps {
+    /// Pairs each of `rows` with the next in its trajectory, and keeps at least `wanted` of those pairs if there are so
+    /// many, evenly spread.
+    fn among(traces: &Traces, rows: &[usize], wanted: usize) -> Self {
+        let mut steps = Self { rows: Vec::new(), next_rows: Vec::new() };
+        for pair in rows.windows(2).step_by((rows.len() / wanted).max(1)) {
+            if traces.trajectories[pair[0]] == traces.trajectories[pair[1]] {
+                steps.rows.push(pair[0]);
+                steps.next_rows.push(pair[1]);
+            }
+        }
+        steps
+    }
+}
+
+impl Basis {
+    /// There is none unless two terms can be combined. `rows` are in the order of time.
+    pub fn within(traces: &Traces, rows: &[usize]) -> Option<Self> {
+        let wanted_rows = USUAL_ROWS.max(SAMPLES_PER_TERM * traces.traces.len().min(MOST_TERMS));
+        let steps = Steps::among(traces, rows, wanted_rows);
+        let most_terms = MOST_TERMS.min(steps.rows.len() / SAMPLES_PER_TERM);
+        if most_terms < 2 {
+            return None;
+        }
+        let weights = traces.weights_of(&steps.rows);
+        let mut terms = terms_by_slowness(traces, &steps, &weights);
+        terms.truncate(most_terms);
+        if terms.len() < 2 {
+            return None;
+        }
+        let points = table_of_terms(traces, &terms, &steps.rows);
+        let next_points = table_of_terms(traces, &terms, &steps.next_rows);
+        Some(Self { terms, points, next_points, weights })
+    }
+
+    /// The modes that are worth following through all rows.
+    ///
+    /// Half the mean squared change of a combination over its variance is 1 minus its autocorrelation. `slowest_modes`
+    /// finds the combinations for which that ratio is stationary.
+    pub fn modes(&self) -> Vec<Coordinate> {
+        let mut changes = self.next_points.clone();
+        add_scaled(changes.values_mut(), -1.0, self.points.values());
+        let half_squared_change = covariance_matrix(&changes) / 2.0;
+        let spread = covariance_matrix(&self.points);
+        let modes = slowest_modes(&spread, &half_squared_change, Ridge::of_noise(NOISE_VARIANCE));
+        if modes.is_empty() {
+            return Vec::new();
+        }
+        let coefficients = Matrix::from_fn(modes.len(), self.terms.len(), |mode, term| modes[mode].coefficients[term]);
+        let values = Matrix::product(coefficients.view(), self.points.view().transpose());
+        let mut heights = Vec::new();
+        for values_of_mode in values.each_row().skip(SLOWEST_MODES) {
+            heights.push(highest_barrier(&Density::new(values_of_mode, &self.weights, None)));
+        }
+        let mut kept = Vec::from_iter(0..SLOWEST_MODES.min(modes.len()));
+        for faster_mode in descending(&heights).into_iter().take(MODES_WITH_BARRIERS) {
+            if heights[faster_mode] > 0.0 {
+                kept.push(SLOWEST_MODES + faster_mode);
+            }
+        }
+        kept.into_iter().map(|mode| Coordinate::combining(&self.terms, coefficients.row(mode))).collect()
+    }
+
+    /// For each two clusters, the combination of the slowest terms that tells them apart best. That is Fisher's
+    /// discriminant: the difference of their centres, divided by the covariance within clusters.
+    pub fn between_clusters(&self) -> Vec<Coordinate> {
+        let affordable = self.points.rows() / SAMPLES_PER_TERM_OF_CLUSTERS;
+        let count = self.terms.len().min(MOST_TERMS_OF_CLUSTERS).min(affordable);
+        if count < 2 {
+            return Vec::new();
+        }
+        let points = self.points.select_columns(&Vec::from_iter(0..count));
+        let Clusters { centers, offsets } = Clusters::find(&points, CLUSTERS);
+        let mut within_clusters = covariance_matrix(&offsets);
+        for term in 0..count {
+            within_clusters[(term, term)] += NOISE_VARIANCE;
+        }
+        let Some(factorized) = within_clusters.cholesky() else { return Vec::new() };
+        let mut coordinates = Vec::new();
+        for first in 0..CLUSTERS {
+            for second in 0..first {
+                let mut difference = DVector::from_row_slice(centers.row(first));
+                add_scaled(difference.as_mut_slice(), -1.0, centers.row(second));
+                coordinates.push(Coordinate::combining(&self.terms[..count], factorized.solve(&difference).as_slice()));
+            }
+        }
+        coordinates
+    }
+}
+
+/// A row for each sample, and a column for each term.
+fn table_of_terms(traces: &Traces, terms: &[Term], rows: &[usize]) -> Matrix {
+    let mut by_term = Matrix::with_room(terms.len(), rows.len());
+    for term in terms {
+        by_term.extend(&term.values(traces, rows));
+    }
+    by_term.transposed()
+}
+
+/// A term for each trace that varies. Those that change least from one row to the next come first.
+fn terms_by_slowness(traces: &Traces, steps: &Steps, weights: &[f64]) -> Vec<Term> {
+    let equal_weights = vec![1.0; steps.rows.len()];
+    let mut terms = Vec::new();
+    let mut autocorrelations = Vec::new();
+    for trace in 0..traces.traces.len() {
+        let Some(mut term) = on_a_line(traces, trace, &steps.rows, weights) else { continue };
+        let values = term.values(traces, &steps.rows);
+        let next_values = term.values(traces, &steps.next_rows);
+        let mean = values.iter().sum::<f64>() / values.len() as f64;
+        let deviation = covariance(&values, &values, &equal_weights).sqrt();
+        if deviation > ROUNDING * mean.abs() + SMALLEST_DEVIATION {
+            term.factor = deviation.recip();
+            // The origin of an angle says where it is cut open, and must stay.
+            if term.period.is_none() {
+                term.origin = mean;
+            }
+            terms.push(term);
+            autocorrelations.push(correlation(&values, &next_values, &equal_weights));
+        }
+    }
+    rearranged(terms, &descending(&autocorrelations))
+}
+
+/// A trace as a term that is not yet scaled. An angle is cut open at a place that the samples avoid. One that turns
+/// freely gives no term, since a cut anywhere would make a false barrier.
+fn on_a_line(traces: &Traces, trace: usize, rows: &[usize], weights: &[f64]) -> Option<Term> {
+    let mut term = Term { trace, origin: 0.0, period: traces.traces[trace].period, factor: 1.0 };
+    if let Some(period) = term.period {
+        let density = Density::new(&Coordinate::of_trace(traces, trace).values(traces, rows), weights, term.period);
+        let peak = density.densest_bin();
+        let gap = density.emptiest_between(peak, peak);
+        if density.at(gap) >= density.at(peak) * (-GAP_DEPTH).exp() {
+            return None;
+        }
+        // A term is cut open half a period from its origin, so this puts the cut in the gap.
+        term.origin = density.center(gap) + period / 2.0;
+    }
+    Some(term)
+}

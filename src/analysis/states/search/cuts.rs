@@ -1,0 +1,164 @@
+//! Finds where a set of samples is best cut in two: at the clear border that the system crosses least often.
+//!
+//! A set of samples is a list of rows in the order of time. The *stay* of a cut is the time, in rows, in which the
+//! system forgets which side it was on. For a side that is seldom visited, that is the length of a visit.
+
+use super::combinations::Basis;
+use super::coordinates::Coordinate;
+use super::density::Density;
+use super::division::{Division, Place, Standards};
+use super::plateau::plateau_divisions;
+use super::profile::barrier_divisions;
+use super::traces::Traces;
+
+/// A basin that is more than this many kT above the whole stays part of its neighbour.
+const HIGHEST_STATE: f64 = 200.0;
+/// A basin needs this many independent samples, and this many more for each factor of e in the number of traces, since
+/// the more are tried, the more one of them will mislead. A combination was fitted to these very rows, and needs this
+/// many times as many.
+const FEWEST_INDEPENDENT: f64 = 7.0;
+const INDEPENDENT_FOR_MORE_TRACES: f64 = 2.0;
+const PENALTY_OF_COMBINATION: f64 = 1.5;
+/// A barrier is clear from this height on, which is 1 kT under the apparent one.
+const CLEAR_BARRIER: f64 = 3.0;
+/// A motion is fast if the slowest cut has a stay that is this many times as long.
+const FAST_RATIO: f64 = 10.0;
+/// A fast motion makes states only if its stay has this many rows: over a clear barrier, and over any other border.
+const SHORTEST_CLEAR_STAY: f64 = 4.0;
+const SHORTEST_STAY: f64 = 20.0;
+/// A single feature is preferred to a combination whose merit is higher by less than this.
+const BONUS_OF_FEATURE: f64 = 0.5;
+/// Height beyond a clear barrier adds to the merit by this factor, and so only settles ties.
+const TIE_BREAKER: f64 = 0.01;
+
+pub struct Cut {
+    pub coordinate: Coordinate,
+    /// One for each row of the set.
+    pub places: Vec<Place>,
+    /// Of its barrier, in kT.
+    pub height: f64,
+    pub note: String, //DBG
+    pub stay: f64,
+    merit: f64,
+}
+
+/// What all cuts of one set of samples have in common.
+#[derive(Clone, Copy)]
+pub struct Search<'a> {
+    pub traces: &'a Traces,
+    /// Those for a single feature.
+    standards: Standards,
+    /// The longest stay of the cuts that were made so far.
+    pub longest_stay: f64,
+    /// No cut with a shorter stay is made.
+    pub least_stay: f64,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(traces: &'a Traces) -> Self {
+        let total: f64 = traces.weights.iter().sum();
+        let standards = Standards {
+            lightest: total * (-HIGHEST_STATE).exp(),
+            fewest_independent: FEWEST_INDEPENDENT + INDEPENDENT_FOR_MORE_TRACES * (traces.feature_count as f64).ln(),
+        };
+        Self { traces, standards, longest_stay: 0.0, least_stay: 0.0 }
+    }
+
+    /// The best cut within these rows, if they hold more than one state.
+    pub fn best_cut(&self, rows: &[usize]) -> Option<Cut> {
+        let weights = self.traces.weights_of(rows);
+        let singles = (0..self.traces.traces.len()).map(|trace| Coordinate::of_trace(self.traces, trace));
+        let best = self.best_along(singles.collect(), rows, &weights, None);
+        if best.as_ref().is_some_and(|cut| cut.height >= CLEAR_BARRIER) {
+            return best;
+        }
+        let Some(basis) = Basis::within(self.traces, rows) else { return best };
+        let mut combinations = basis.between_clusters();
+        // The modes of all rows are among the traces already.
+        if rows.len() < self.traces.order.len() {
+            combinations.extend(basis.modes());
+        }
+        self.best_along(combinations, rows, &weights, best)
+    }
+
+    /// The best of the cuts along these coordinates and the `best` so far.
+    fn best_along(
+        &self,
+        coordinates: Vec<Coordinate>,
+        rows: &[usize],
+        weights: &[f64],
+        mut best: Option<Cut>,
+    ) -> Option<Cut> {
+        for coordinate in coordinates {
+            for cut in self.cuts_along(&coordinate, rows, weights) {
+                if best.as_ref().is_none_or(|best| cut.merit > best.merit) {
+                    best = Some(cut);
+                }
+            }
+        }
+        best
+    }
+
+    /// All cuts along one coordinate that divide states. `weights` are those of `rows`.
+    pub fn cuts_along(&self, coordinate: &Coordinate, rows: &[usize], weights: &[f64]) -> Vec<Cut> {
+        let values = coordinate.values(self.traces, rows);
+        let feature = coordinate.feature(self.traces);
+        let may_have_plateau = feature.is_none_or(|feature| !self.traces.traces[feature].is_switching_function);
+        let mut standards = self.standards;
+        if feature.is_none() {
+            standards.fewest_independent *= PENALTY_OF_COMBINATION;
+        }
+        let whole = Density::new(&values, weights, coordinate.period);
+        let bulk = whole.of_bulk(&values, weights);
+        let mut cuts = Vec::new();
+        for density in [Some(whole), bulk].into_iter().flatten() {
+            let mut divisions = barrier_divisions(&density, &values, standards);
+            if divisions.is_empty() && may_have_plateau {
+                divisions = plateau_divisions(&density, &values, standards);
+            }
+            for division in divisions {
+                let cut = self.cut_at(coordinate, &density, &division, rows);
+                if self.divides_states(&cut) {
+                    cuts.push(cut);
+                }
+            }
+        }
+        cuts
+    }
+
+    fn cut_at(&self, coordinate: &Coordinate, density: &Density, division: &Division, rows: &[usize]) -> Cut {
+        let places: Vec<Place> = density.bins.iter().map(|&bin| division.places[usize::from(bin)]).collect();
+        let stay = self.stay(rows, &places);
+        let height = division.height;
+        let mut merit = stay.ln() + height.min(CLEAR_BARRIER) + TIE_BREAKER * height;
+        if coordinate.feature(self.traces).is_some() {
+            merit += BONUS_OF_FEATURE;
+        }
+        Cut { note: division.note.clone(), coordinate: coordinate.clone(), places, height, stay, merit }
+    }
+
+    /// The relaxation time of two states with a and b rows and n passages between them is 2ab / ((a + b) n).
+    fn stay(&self, rows: &[usize], places: &[Place]) -> f64 {
+        let mut passages = 0_usize;
+        let mut on_second_side = 0_usize;
+        // The trajectory and the side of the latest row in a core.
+        let mut latest: Option<(u32, u8)> = None;
+        for (&row, place) in rows.iter().zip(places) {
+            on_second_side += usize::from(place.side);
+            if place.is_in_core {
+                let trajectory = self.traces.trajectories[row];
+                passages += usize::from(latest == Some((trajectory, 1 - place.side)));
+                latest = Some((trajectory, place.side));
+            }
+        }
+        let on_first_side = rows.len() - on_second_side;
+        2.0 * on_first_side as f64 * on_second_side as f64 / (rows.len() as f64 * passages.max(1) as f64)
+    }
+
+    /// Wells that the system leaves at once are no states, unless the rows are too far apart to show it staying
+    /// anywhere.
+    fn divides_states(&self, cut: &Cut) -> bool {
+        let ample_stay = if cut.height >= CLEAR_BARRIER { SHORTEST_CLEAR_STAY } else { SHORTEST_STAY };
+        cut.stay > self.least_stay && cut.stay >= ample_stay.min(self.longest_stay / FAST_RATIO)
+    }
+}

@@ -1,0 +1,25 @@
+//! Divides the samples into the places where the system stays.
+//!
+//! The features become `traces`, to which the slow modes are added. Along each of them, a `profile` of the free energy
+//! offers divisions, at a barrier or at the edge of a `plateau`. `cuts` takes the one that the system crosses least
+//! often, and `parts` repeats that within each side.
+
+mod counts;
+mod traces;
+mod coordinates;
+mod memory;
+mod density;
+mod division;
+mod plateau;
+mod profile;
+mod clusters;
+mod combinations;
+mod cuts;
+mod joining;
+mod parts;
+
+pub use coordinates::Coordinate;
+pub use density::Density;
+pub use parts::{MAX_STATES, Parts};
+pub use profile::has_barrier;
+pub use traces::Traces;

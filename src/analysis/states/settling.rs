@@ -1,0 +1,145 @@
+//! Whether the features have settled within the states.
+//!
+//! A feature has settled if every part of the run, and every walker, has seen about all of its range. One that drifts,
+//! or that has had only a handful of independent values, has not, and a state may then be hiding behind it. The passages
+//! between the states are judged elsewhere, so each feature is measured from its mean in the state of the row.
+
+use super::run::Run;
+use crate::analysis::agreement::share_between_groups;
+use crate::data::features::wrap;
+use std::f64::consts::TAU;
+
+/// The run, with its walkers end to end, is cut into this many parts. The most of a feature's variance that may lie
+/// between them is reached with about 20 independent values.
+const PARTS: usize = 16;
+const LARGEST_SHARE_BETWEEN_PARTS: f64 = 0.5;
+/// A drift that all walkers share shows between the same quarters of each. A steady one reaches the limit if it goes
+/// twice as far as the standard deviation of the feature.
+const QUARTERS: usize = 4;
+const LARGEST_SHARE_BETWEEN_QUARTERS: f64 = 0.25;
+const LARGEST_SHARE_BETWEEN_WALKERS: f64 = 0.5;
+/// At most this many rows of the run are looked at, evenly spread.
+const MOST_ROWS: usize = 20_000;
+/// A feature is constant if it keeps within this share of its values.
+const ROUNDING: f64 = 1e-9;
+
+/// One way to put the rows in groups.
+struct Grouping {
+    /// The group of each row that is looked at.
+    groups: Vec<usize>,
+    largest_share: f64,
+}
+
+/// The positions of the features that have not settled. `states` has the rows of each state that is asked about, and
+/// `progress` says how far each row is through its trajectory.
+pub fn unsettled_features(run: Run, states: &[&[usize]], progress: &[f64]) -> Vec<usize> {
+    let mut state_of_row = vec![None; progress.len()];
+    for (state, rows) in states.iter().enumerate() {
+        for &row in rows.iter().filter(|&&row| run.ensemble.counts(row)) {
+            state_of_row[row] = Some(state);
+        }
+    }
+    let mut rows = run.ensemble.timeline.order.clone();
+    rows.retain(|&row| state_of_row[row].is_some());
+    let stride = rows.len().div_ceil(MOST_ROWS).max(1);
+    let rows: Vec<usize> = rows.into_iter().step_by(stride).collect();
+    let states_of_rows: Vec<usize> = rows.iter().filter_map(|&row| state_of_row[row]).collect();
+    let groupings = groupings(run, &rows, progress);
+
+    let values = run.samples.values.select_rows(&rows).transposed();
+    let mut unsettled = Vec::new();
+    for (position, feature) in run.samples.features.iter().enumerate() {
+        let Some(offsets) = offsets_within_states(values.row(position), feature.period, &states_of_rows) else {
+            continue;
+        };
+        if groupings.iter().any(|grouping| share_between_groups(&offsets, &grouping.groups) > grouping.largest_share) {
+            unsettled.push(position);
+        }
+    }
+    unsettled
+}
+
+/// `rows` are in the order of the timeline.
+fn groupings(run: Run, rows: &[usize], progress: &[f64]) -> [Grouping; 3] {
+    let parts = (0..rows.len()).map(|rank| rank * PARTS / rows.len()).collect();
+    let left_out = run.ensemble.left_out;
+    let quarter_of = |row: usize| ((progress[row] - left_out) / (1.0 - left_out) * QUARTERS as f64) as usize;
+    let quarters = rows.iter().map(|&row| quarter_of(row).min(QUARTERS - 1)).collect();
+    let mut walkers = Vec::new();
+    for (walker, of_walker) in run.ensemble.split_by_trajectory(rows).into_iter().enumerate() {
+        walkers.resize(walkers.len() + of_walker.len(), walker);
+    }
+    [
+        Grouping { groups: parts, largest_share: LARGEST_SHARE_BETWEEN_PARTS },
+        Grouping { groups: quarters, largest_share: LARGEST_SHARE_BETWEEN_QUARTERS },
+        Grouping { groups: walkers, largest_share: LARGEST_SHARE_BETWEEN_WALKERS },
+    ]
+}
+
+/// The sums over the values of one state from which their mean follows.
+#[derive(Clone, Copy, Default)]
+struct Sums {
+    count: f64,
+    values: f64,
+    sines: f64,
+    cosines: f64,
+}
+
+/// Each value minus the mean of its state, unless they all are as good as 0. An angle's mean is the direction of the
+/// mean of its points on a circle.
+fn offsets_within_states(values: &[f64], period: Option<f64>, states: &[usize]) -> Option<Vec<f64>> {
+    let mut sums = vec![Sums::default(); states.iter().max()? + 1];
+    for (&value, &state) in values.iter().zip(states) {
+        sums[state].count += 1.0;
+        sums[state].values += value;
+        if let Some(period) = period {
+            sums[state].sines += (TAU * value / period).sin();
+            sums[state].cosines += (TAU * value / period).cos();
+        }
+    }
+    let mean_of = |sums: &Sums| match period {
+        Some(period) => sums.sines.atan2(sums.cosines) * period / TAU,
+        None => sums.values / sums.count,
+    };
+    let means: Vec<f64> = sums.iter().map(mean_of).collect();
+    let offsets: Vec<f64> = values.iter().zip(states).map(|(value, &state)| wrap(value - means[state], period)).collect();
+    let varies = offsets.iter().zip(values).any(|(offset, value)| offset.abs() > ROUNDING * value.abs());
+    varies.then_some(offsets)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::test_samples::{ROWS, noise, samples_of};
+    use super::*;
+    use crate::analysis::ensemble::Ensemble;
+    use crate::data::features::Feature;
+
+    /// Whether a feature has settled in a run whose first and second half are `states` states.
+    fn has_settled(states: usize, value_of_row: fn(usize) -> f64) -> bool {
+        let samples = samples_of(&[Feature::new("x")], &|row| vec![value_of_row(row)]);
+        let ensemble = Ensemble::of_one_trajectory(&samples.log_weights);
+        let rows = Vec::from_iter(0..ROWS);
+        let run = Run { samples: &samples, ensemble: &ensemble, barrier: None };
+        unsettled_features(run, &Vec::from_iter(rows.chunks(ROWS / states)), &ensemble.progress()).is_empty()
+    }
+
+    #[test]
+    fn a_drift_counts_from_twice_the_standard_deviation() {
+        // The noise has the standard deviation 0.408.
+        assert!(has_settled(1, |row| noise(row) + 0.75 * row as f64 / ROWS as f64));
+        assert!(!has_settled(1, |row| noise(row) + 0.95 * row as f64 / ROWS as f64));
+    }
+
+    #[test]
+    fn a_slow_swing_has_not_settled_although_the_quarters_agree() {
+        assert!(!has_settled(1, |row| (TAU * row as f64 / 500.0).sin()));
+        assert!(has_settled(1, |row| (TAU * row as f64 / 100.0).sin()));
+    }
+
+    #[test]
+    fn a_jump_between_states_and_a_constant_are_no_drift() {
+        let jump: fn(usize) -> f64 = |row| noise(row) + 5.0 * (2 * row / ROWS) as f64;
+        assert_eq!([has_settled(1, jump), has_settled(2, jump)], [false, true]);
+        assert!(has_settled(2, |row| if row < ROWS / 2 { 0.1 } else { 0.7 }));
+    }
+}
