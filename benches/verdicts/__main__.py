@@ -34,6 +34,7 @@ def run(seed: int) -> tuple[Score, dict[str, object]]:
         "lacking": scored.lacking,
         "worst listed (kT)": f"{scored.worst_listed:.2f}",
         "worst in rows (kT)": f"{scored.worst_in_rows:.2f}",
+        "worst in a single state (kT)": f"{scored.worst_in_single_state:.2f}",
         "errors": scored.errors_given,
         "that cover": scored.errors_that_cover,
     }
@@ -42,11 +43,14 @@ def run(seed: int) -> tuple[Score, dict[str, object]]:
 def count(scores: list[Score]) -> dict[str, int]:
     converged = [scored for scored in scores if scored.converged]
     right = [scored for scored in scores if scored.is_right]
+    vaguely_right = [scored for scored in scores if scored.has_right_states]
     return {
         "called converged": len(converged),
         f"of those, off by over {WRONG} kT or lacking a state within {DEPTH} kT": sum(s.is_wrong for s in converged),
         f"right within {RIGHT} kT": len(right),
         "of those, called converged": sum(scored.converged for scored in right),
+        "right if any run of a single state is": len(vaguely_right),
+        "of these, called converged": sum(scored.converged for scored in vaguely_right),
         "errors given": sum(scored.errors_given for scored in scores),
         "of those, with the exact value within two": sum(scored.errors_that_cover for scored in scores),
     }

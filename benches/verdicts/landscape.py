@@ -37,6 +37,11 @@ class Landscape:
     def free_energies(self) -> Array:
         return np.asarray(-np.log(np.bincount(self.basins, np.exp(-self.energies))))
 
+    def median(self) -> float:
+        """Each node is a cell of width 1."""
+        below = np.cumsum([0, *np.exp(-self.energies)])
+        return float(np.interp(below[-1] / 2, below, np.arange(len(below)) - 0.5))
+
 
 def random_landscape(basins: int, is_circle: bool, generator: np.random.Generator) -> Landscape:
     """The last basin may be a plateau, which follows the last well with no barrier."""

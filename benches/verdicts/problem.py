@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.signal import lfilter
 
 from .landscape import WELL_WIDTH, Array, Diffusion, Landscape, Numbers, random_landscape
@@ -44,6 +45,8 @@ class Problem:
     free_energies: Array
     """The exact one of each state, in kT."""
     plateaus: int
+    is_above_median: NDArray[np.bool_]
+    """Rows x sources: whether each coordinate and each noise in the features is above its exact median."""
 
     def write(self, path: Path) -> list[str]:
         """Returns the arguments with which `lowlearner states` reads it."""
@@ -67,6 +70,7 @@ class Maker:
 
     def __init__(self, seed: int) -> None:
         self.generator = np.random.default_rng(seed)
+        self.offsets_from_medians: list[Array] = []
 
     def log_uniform(self, low: float, high: float) -> float:
         return math.exp(self.generator.uniform(math.log(low), math.log(high)))
@@ -94,12 +98,15 @@ class Maker:
         for landscape, size in zip(landscapes, sizes, strict=True):
             nodes, own_log_weights = self.simulate(landscape, walkers, kept_of_stages, rows_of_stage, interval)
             positions.append(nodes + self.generator.uniform(-0.5, 0.5, len(nodes)))
+            self.offsets_from_medians.append(positions[-1] - landscape.median())
             log_weights = log_weights + own_log_weights
             states = states * size + landscape.basins[nodes]
             free_energies = np.add.outer(free_energies, landscape.free_energies()).ravel()
         values, periodic = self.observe(landscapes, positions, features, walkers)
         plateaus = sum(landscape.has_plateau for landscape in landscapes)
-        return Problem(values, periodic, log_weights if is_biased else None, walkers, states, free_energies, plateaus)
+        known_weights = log_weights if is_biased else None
+        is_above_median = np.column_stack(self.offsets_from_medians) > 0
+        return Problem(values, periodic, known_weights, walkers, states, free_energies, plateaus, is_above_median)
 
     def simulate(
         self, landscape: Landscape, walkers: int, kept_of_stages: list[float], rows_of_stage: int, interval: float
@@ -123,7 +130,9 @@ class Maker:
         kept = math.exp(-1 / self.log_uniform(*memory))
         kicks = self.generator.normal(size=(walkers, rows // walkers))
         kicks[:, 1:] *= math.sqrt(1 - kept**2)
-        return np.asarray(lfilter([1], [1, -kept], kicks)).ravel()
+        values = np.ravel(lfilter([1], [1, -kept], kicks))
+        self.offsets_from_medians.append(values)
+        return values
 
     def observe(
         self, landscapes: list[Landscape], positions: list[Array], count: int, walkers: int

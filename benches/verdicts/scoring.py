@@ -29,6 +29,8 @@ class Score:
     """How many true states within DEPTH the run dwelt in, and the list does not tell from another."""
     worst_in_rows: float
     """The largest miss within DEPTH if the rows are given their true states. It is infinite if one has no row."""
+    worst_in_single_state: float
+    """A single state has no free energy to miss. There, this is the largest between the two halves of any source."""
     errors_given: int
     errors_that_cover: int
     first_reason: str
@@ -39,6 +41,10 @@ class Score:
 
     @property
     def is_right(self) -> bool:
+        return self.has_right_states and self.worst_in_single_state < RIGHT
+
+    @property
+    def has_right_states(self) -> bool:
         return self.worst_in_rows < RIGHT
 
 
@@ -67,6 +73,13 @@ def miss_of_rows(problem: Problem, weights: Array, left_out: float) -> float:
     return float(np.nan_to_num(misses, nan=np.inf, posinf=np.inf).max())
 
 
+@np.errstate(divide="ignore")
+def miss_of_halves(problem: Problem, weights: Array) -> float:
+    above = weights @ problem.is_above_median
+    below = weights @ ~problem.is_above_median
+    return float(abs(np.log(above / below)).max())
+
+
 @np.errstate(divide="ignore", invalid="ignore")
 def score(problem: Problem, answer: dict[str, Any], labels: Numbers) -> Score:
     """Each true state goes to the listed one that has most of its weight."""
@@ -90,6 +103,7 @@ def score(problem: Problem, answer: dict[str, Any], labels: Numbers) -> Score:
         worst_listed=float(misses[matters].max()),
         lacking=len(owners_of_dwelt) - len(set(owners_of_dwelt)),
         worst_in_rows=miss_of_rows(problem, weights, answer["left_out"]),
+        worst_in_single_state=miss_of_halves(problem, weights) if is_low.sum() == 1 else 0.0,
         errors_given=len(errors),
         errors_that_cover=sum(bool(misses[number] <= 2 * error) for number, error in errors.items()),
         first_reason=answer["reasons"][0].split(";")[0] if answer["reasons"] else "",

@@ -1,5 +1,7 @@
 //! Whether groups of rows, such as walkers or the parts of a run, agree on a quantity.
 
+use crate::support::numerics::simd::dot;
+
 /// The share of the variance of some values that lies between groups rather than within them. It is near 0 if each
 /// group has seen all that the others have, and 1 if each has stayed at a value of its own. `groups` has the number of
 /// each value's group, counted from 0.
@@ -18,9 +20,34 @@ pub fn share_between_groups(values: &[f64], groups: &[usize]) -> f64 {
     if in_all > 0.0 { between / in_all } else { 0.0 }
 }
 
+/// How far the most unusual of `count` equal parts of a series lies from the rest: the distance of its mean, in their
+/// standard deviations. Its neighbours are left out of the rest, since an excursion may reach into them.
+pub fn largest_excursion(series: &[f64], count: usize) -> f64 {
+    let parts: Vec<&[f64]> = series.chunks(series.len().div_ceil(count)).collect();
+    let sums: Vec<f64> = parts.iter().map(|part| part.iter().sum()).collect();
+    let squares: Vec<f64> = parts.iter().map(|part| dot(part, part)).collect();
+    let mut largest: f64 = 0.0;
+    for (number, part) in parts.iter().enumerate() {
+        let rest: Vec<usize> = (0..parts.len()).filter(|other| other.abs_diff(number) > 1).collect();
+        let length: f64 = rest.iter().map(|&other| parts[other].len() as f64).sum();
+        let mean = rest.iter().map(|&other| sums[other]).sum::<f64>() / length;
+        let mean_square = rest.iter().map(|&other| squares[other]).sum::<f64>() / length;
+        let distance = (sums[number] / part.len() as f64 - mean).abs();
+        largest = largest.max(distance / (mean_square - mean * mean).max(0.0).sqrt());
+    }
+    largest
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn an_excursion_is_measured_against_the_rest_and_one_that_comes_again_is_small() {
+        let once = [[-1.0, 1.0].repeat(7), vec![6.0, 6.0]].concat();
+        assert_eq!(largest_excursion(&once, 8), 6.0);
+        assert!(largest_excursion(&once.repeat(2), 16) < 3.0);
+    }
 
     #[test]
     fn the_share_is_that_of_the_means_of_the_groups() {

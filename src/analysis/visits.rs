@@ -1,12 +1,12 @@
 //! How a run moved among its states, or between two regions.
 //!
 //! A visit lasts from entering the core of one state until entering that of another, and that step is a passage. So a
-//! run that only wavers on a barrier makes none. Nor does a flicker, which is a visit far shorter than is usual for its
-//! state: it is the tail of another state that reaches into this one.
+//! run that only wavers on a barrier makes none. Nor does a flicker, which is a visit far shorter than is usual both for
+//! its state and for the one before: it is the tail of that one, reaching into this.
 
 use nalgebra::DMatrix;
 
-/// A visit is a flicker if it has under this share of the rows of the visit that a typical row of its state is in.
+/// A visit is a flicker if it has under this share of the rows of the visit that a typical row of each state is in.
 const FLICKER: f64 = 0.05;
 /// Each state has this conductance to the first besides its passages, so that no resistance is infinite.
 const LEAK: f64 = 1e-6;
@@ -46,8 +46,12 @@ impl Visits {
         let usual_lengths = usual_lengths(states, &stays);
         let mut visits = Self { weights: vec![Vec::new(); states], passages: DMatrix::zeros(states, states) };
         let mut latest: Option<&Stay> = None;
-        for stay in stays.iter().filter(|stay| stay.rows >= FLICKER * usual_lengths[stay.state]) {
+        for stay in &stays {
             let coming_from = latest.filter(|before| before.trajectory == stay.trajectory).map(|before| before.state);
+            let usual_length = usual_lengths[stay.state].min(usual_lengths[coming_from.unwrap_or(stay.state)]);
+            if coming_from != Some(stay.state) && stay.rows < FLICKER * usual_length {
+                continue;
+            }
             if coming_from != Some(stay.state) {
                 visits.begin(stay.state, coming_from);
             }
@@ -176,6 +180,11 @@ mod tests {
         let visits = visits_of(2, &[&flickering, &"B".repeat(30)]);
         assert_eq!(visits.weights, [vec![60.0], vec![30.0]]);
         assert_eq!(visits.passages.sum(), 0.0);
+    }
+
+    #[test]
+    fn a_long_first_stay_does_not_make_flickers_of_the_later_ones() {
+        assert_eq!(visits_of(2, &[&("A".repeat(200) + &"BBAA".repeat(5))]).passages.sum(), 10.0);
     }
 
     #[test]

@@ -54,7 +54,7 @@ def test_a_bias_that_is_left_out_is_a_doubt_unless_it_is_kept_on_purpose():
     write_run()
     assert judge("--bias", "*.bias") == ("", True)
     assert_doubted("leave out the bias in second.bias", "--bias", "main.bias")
-    assert_doubted("taken to be unbiased, although there is main.bias, second.bias")
+    assert_doubted("taken to be unbiased, although there is main.bias,second.bias")
     assert judge("--bias", "main.bias", "--keep-bias", "second.bias") == ("", True)
 
 

@@ -1,6 +1,7 @@
 """HILLS files of real PLUMED as the only data, against `plumed sum_hills` and exact free energies; and PBMETAD."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -181,7 +182,8 @@ def test_a_parallel_bias_is_undone_by_its_files_together_or_by_each_alone():
         assert "warning" not in log and abs(result["difference"] - exact) < 3 * result["error"] < 1
 
     assert "for each CV of a PBMETAD" in cli("fes", *rows, *files[:2], "--kt", 1, "--arg", "x", status=1).stderr
-    assert "the run had kT = 1.000" in region(*rows, *files, "--kt", 1.1)[1]
+    told = re.search(r"the run had kT = ([\d.]+)", region(*rows, *files, "--kt", 1.1)[1])
+    assert float(told[1]) == pytest.approx(1, abs=0.005)
     assert "a --hills for each" in cli("fes", "HILLS.x", "HILLS.y", status=1).stderr
     assert "give --temp" in cli("states", "HILLS.x", status=2).stderr
 

@@ -141,7 +141,8 @@ def test_windows_are_matched_on_what_was_biased_and_not_on_the_features(shape):
         columns = {"wide": generator.normal(60, 12, 3000), "alike": x + generator.normal(0, 0.05, 3000), "x": x}
         files.append(write_colvar(f"w{len(files)}", **columns, u=bias(x), copy=2 * bias(x)))
     result = cli("fit", *files, "--arg", "wide,alike", "--bias", "u", "--kt", 1, "--landmarks", 50, "--weights", "out")
-    assert "matched on x" in result.stderr and "warning" not in result.stderr
+    assert "matched on x" in result.stderr
+    assert result.stderr.count("warning") == result.stderr.count("warning: nearly all the variance is in wide") == 1
     x = np.concatenate([read_colvar(file)["x"] for file in files])
     exact = difference(-6 * (GRID**2 - 1) ** 2, abs(GRID) < 0.1, abs(abs(GRID) - 1) < 0.1)
     assert difference(read_colvar("out")["logweight"], abs(x) < 0.1, abs(abs(x) - 1) < 0.1) == pytest.approx(

@@ -87,7 +87,7 @@ def test_a_model_refuses_other_features(data):
 
 
 def test_progress_is_drawn_on_a_terminal_only(ala2):
-    arguments = ["fit", ala2, "--arg", "d*", "--logweights", "metad.rbias", "-o", "model"]
+    arguments = ["fit", ala2, "--arg", "d*", "--bias", "metad.rbias", "--temp", "300", "-o", "model"]
     assert cli(*arguments).stderr == ""
     screen, terminal = pty.openpty()
     environment = {**os.environ, "TERM": "xterm"}

@@ -25,8 +25,8 @@ const SHARE_TO_CROSS: f64 = 0.02;
 /// An imbalance of up to this many kT only adds to the error.
 const TOLERABLE_IMBALANCE: f64 = 0.5;
 /// The most of the variance of being in a region that may lie between walkers. Walkers reach this if each lasts about
-/// six relaxation times.
-const LARGEST_SHARE_BETWEEN_WALKERS: f64 = 0.3;
+/// four relaxation times.
+const LARGEST_SHARE_BETWEEN_WALKERS: f64 = 0.4;
 
 /// What the trajectories that should cross have done.
 pub struct Traffic {

@@ -14,6 +14,10 @@ use crate::support::numerics::weights::kish;
 
 /// The effective samples that each region needs for an error.
 const FEWEST_SAMPLES: f64 = 10.0;
+/// The start of a walker is this share of its rows that count. It differs from the rest if it does so by this many
+/// standard deviations of chance.
+const START: f64 = 0.2;
+const LEAST_SIGNIFICANCE_OF_START: f64 = 2.0;
 
 pub struct Difference {
     /// F(first) - F(second).
@@ -58,8 +62,9 @@ impl Difference {
         let mut error = None;
         if doubt.is_none() && ensemble.doubts.is_empty() {
             let scatter = blocking.error(&ensemble.timeline.sums(&influences, blocking.count));
+            let from_start = traffic.imbalance().max(pull_of_start(ensemble, &influences, scatter));
             // The user who gives the blocks asks for their plain error.
-            error = Some(if blocks.is_some() { scatter } else { scatter.hypot(traffic.imbalance()) });
+            error = Some(if blocks.is_some() { scatter } else { scatter.hypot(from_start) });
         }
         Ok(Self { value: second_total.ln() - first_total.ln(), error, doubt, blocking })
     }
@@ -67,6 +72,24 @@ impl Difference {
     pub fn blocks(&self) -> usize {
         self.blocking.count
     }
+}
+
+/// By how much the result would change without the start of the walkers, if that is beyond chance. Walkers lie end to
+/// end in the blocks, whose `scatter` therefore misses a relaxation that all of them share.
+fn pull_of_start(ensemble: &Ensemble, influences: &[f64], scatter: f64) -> f64 {
+    if ensemble.mixture.is_some() || ensemble.rows_of_trajectories().len() == 1 {
+        return 0.0;
+    }
+    let end_of_start = ensemble.left_out + START * (1.0 - ensemble.left_out);
+    let mut of_start = 0.0;
+    for (influence, progress) in influences.iter().zip(ensemble.progress()) {
+        if progress <= end_of_start {
+            of_start += influence;
+        }
+    }
+    let pull = of_start.abs() / (1.0 - START);
+    let by_chance = scatter * (START / (1.0 - START)).sqrt();
+    if pull > LEAST_SIGNIFICANCE_OF_START * by_chance { pull } else { 0.0 }
 }
 
 /// The region without the rows that are left out at the start. It is refused if that leaves none.

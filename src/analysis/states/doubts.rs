@@ -6,7 +6,7 @@
 use super::census::{Census, State};
 use super::run::Run;
 use super::search::{Density, has_barrier};
-use super::settling::unsettled_features;
+use super::settling::{Unsettled, unsettled_features};
 use crate::analysis::free_energy::Doubt;
 use crate::support::numerics::weights::quantile;
 
@@ -66,16 +66,15 @@ pub fn samples_needed_to_explore(run: &Run) -> Option<usize> {
     if run.barrier.is_some() && run.samples_taken() < needed { Some(needed) } else { None }
 }
 
-/// The names of the features that have not settled within the states that matter. Runs that were matched are meant to
-/// differ, and are not asked.
-pub fn features_that_have_not_settled<'a>(census: &Census<'a>) -> Vec<&'a str> {
+/// The features that have not settled within the states that matter. Runs that were matched are meant to differ, and
+/// are not asked.
+pub fn features_that_have_not_settled(census: &Census) -> Unsettled {
     if census.run.ensemble.mixture.is_some() {
-        return Vec::new();
+        return Unsettled::default();
     }
     let low_states = census.states.iter().take_while(|state| state.free_energy < MATTERS).count();
     let rows: Vec<&[usize]> = census.partition.states[..low_states].iter().map(|state| &state.rows[..]).collect();
-    let features = unsettled_features(census.run, &rows, &census.progress);
-    features.into_iter().map(|feature| census.run.samples.features[feature].title()).collect()
+    unsettled_features(census.run, &rows, &census.progress)
 }
 
 // Doubts about one state.

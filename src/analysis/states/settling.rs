@@ -3,21 +3,36 @@
 //! A feature has settled if every part of the run, and every walker, has seen about all of its range. One that drifts,
 //! or that has had only a handful of independent values, has not, and a state may then be hiding behind it. The passages
 //! between the states are judged elsewhere, so each feature is measured from its mean in the state of the row.
+//!
+//! Where the run passes between states, a slow feature that is the same in all of them does not bear on their free
+//! energies. It is then only a bystander, unless it has hardly moved back and forth at all.
 
 use super::run::Run;
-use crate::analysis::agreement::share_between_groups;
+use crate::analysis::agreement::{largest_excursion, share_between_groups};
 use crate::data::features::wrap;
+use crate::support::numerics::simd::dot;
 use std::f64::consts::TAU;
 
-/// The run, with its walkers end to end, is cut into this many parts. The most of a feature's variance that may lie
-/// between them is reached with about 20 independent values.
+/// The most of a feature's variance that may lie between some groups of rows.
+#[derive(Clone, Copy)]
+struct Limits {
+    if_settled: f64,
+    of_bystander: f64,
+}
+
+/// The run, with its walkers end to end, is cut into this many parts. The limits are reached with about 20 and with
+/// about 2 independent values.
 const PARTS: usize = 16;
-const LARGEST_SHARE_BETWEEN_PARTS: f64 = 0.5;
-/// A drift that all walkers share shows between the same quarters of each. A steady one reaches the limit if it goes
-/// twice as far as the standard deviation of the feature.
+const BETWEEN_PARTS: Limits = Limits { if_settled: 0.5, of_bystander: 0.95 };
+/// A drift that all walkers share shows between the same quarters of each. A steady one reaches the limits if it goes
+/// twice and five times as far as the standard deviation of the feature.
 const QUARTERS: usize = 4;
-const LARGEST_SHARE_BETWEEN_QUARTERS: f64 = 0.25;
-const LARGEST_SHARE_BETWEEN_WALKERS: f64 = 0.5;
+const BETWEEN_QUARTERS: Limits = Limits { if_settled: 0.25, of_bystander: 0.65 };
+const BETWEEN_WALKERS: Limits = Limits { if_settled: 0.5, of_bystander: 0.95 };
+/// A part that lies this many standard deviations from the rest was an excursion, to what may be a state of its own.
+const LARGEST_EXCURSION: f64 = 4.0;
+/// A bystander has at most this share of its variance between the states.
+const LARGEST_SHARE_BETWEEN_STATES: f64 = 0.25;
 /// At most this many rows of the run are looked at, evenly spread.
 const MOST_ROWS: usize = 20_000;
 /// A feature is constant if it keeps within this share of its values.
@@ -27,12 +42,20 @@ const ROUNDING: f64 = 1e-9;
 struct Grouping {
     /// The group of each row that is looked at.
     groups: Vec<usize>,
-    largest_share: f64,
+    limits: Limits,
 }
 
-/// The positions of the features that have not settled. `states` has the rows of each state that is asked about, and
-/// `progress` says how far each row is through its trajectory.
-pub fn unsettled_features(run: Run, states: &[&[usize]], progress: &[f64]) -> Vec<usize> {
+/// The positions of the features that have not settled.
+#[derive(Default)]
+pub struct Unsettled {
+    /// Those that cast doubt on the states.
+    pub suspects: Vec<usize>,
+    pub bystanders: Vec<usize>,
+}
+
+/// `states` has the rows of each state that is asked about, and `progress` says how far each row is through its
+/// trajectory.
+pub fn unsettled_features(run: Run, states: &[&[usize]], progress: &[f64]) -> Unsettled {
     let mut state_of_row = vec![None; progress.len()];
     for (state, rows) in states.iter().enumerate() {
         for &row in rows.iter().filter(|&&row| run.ensemble.counts(row)) {
@@ -47,16 +70,34 @@ pub fn unsettled_features(run: Run, states: &[&[usize]], progress: &[f64]) -> Ve
     let groupings = groupings(run, &rows, progress);
 
     let values = run.samples.values.select_rows(&rows).transposed();
-    let mut unsettled = Vec::new();
+    let mut unsettled = Unsettled::default();
     for (position, feature) in run.samples.features.iter().enumerate() {
-        let Some(offsets) = offsets_within_states(values.row(position), feature.period, &states_of_rows) else {
+        let values = values.row(position);
+        let Some(offsets) = offsets_within_states(values, feature.period, &states_of_rows) else { continue };
+        let mut has_settled = largest_excursion(&offsets, PARTS) <= LARGEST_EXCURSION;
+        let mut may_be_bystander = has_settled && states.len() > 1;
+        for Grouping { groups, limits } in &groupings {
+            let share = share_between_groups(&offsets, groups);
+            has_settled &= share <= limits.if_settled;
+            may_be_bystander &= share <= limits.of_bystander;
+        }
+        if has_settled {
             continue;
-        };
-        if groupings.iter().any(|grouping| share_between_groups(&offsets, &grouping.groups) > grouping.largest_share) {
-            unsettled.push(position);
+        }
+        if std::env::var("DBG").is_ok() { eprintln!("uns {position} x{:.1} {:.2?} {:.2}", largest_excursion(&offsets, PARTS), groupings.each_ref().map(|g| share_between_groups(&offsets, &g.groups)), share_between_states(values, feature.period, &offsets)); } //DBG
+        if may_be_bystander && share_between_states(values, feature.period, &offsets) <= LARGEST_SHARE_BETWEEN_STATES {
+            unsettled.bystanders.push(position);
+        } else {
+            unsettled.suspects.push(position);
         }
     }
     unsettled
+}
+
+/// The share of a feature's variance that is gone from its `offsets` within the states.
+fn share_between_states(values: &[f64], period: Option<f64>, offsets: &[f64]) -> f64 {
+    let from_common_mean = offsets_within_states(values, period, &vec![0; values.len()]).unwrap_or_default();
+    1.0 - dot(offsets, offsets) / dot(&from_common_mean, &from_common_mean)
 }
 
 /// `rows` are in the order of the timeline.
@@ -70,9 +111,9 @@ fn groupings(run: Run, rows: &[usize], progress: &[f64]) -> [Grouping; 3] {
         walkers.resize(walkers.len() + of_walker.len(), walker);
     }
     [
-        Grouping { groups: parts, largest_share: LARGEST_SHARE_BETWEEN_PARTS },
-        Grouping { groups: quarters, largest_share: LARGEST_SHARE_BETWEEN_QUARTERS },
-        Grouping { groups: walkers, largest_share: LARGEST_SHARE_BETWEEN_WALKERS },
+        Grouping { groups: parts, limits: BETWEEN_PARTS },
+        Grouping { groups: quarters, limits: BETWEEN_QUARTERS },
+        Grouping { groups: walkers, limits: BETWEEN_WALKERS },
     ]
 }
 
@@ -120,7 +161,7 @@ mod tests {
         let ensemble = Ensemble::of_one_trajectory(&samples.log_weights);
         let rows = Vec::from_iter(0..ROWS);
         let run = Run { samples: &samples, ensemble: &ensemble, barrier: None };
-        unsettled_features(run, &Vec::from_iter(rows.chunks(ROWS / states)), &ensemble.progress()).is_empty()
+        unsettled_features(run, &Vec::from_iter(rows.chunks(ROWS / states)), &ensemble.progress()).suspects.is_empty()
     }
 
     #[test]
@@ -134,6 +175,12 @@ mod tests {
     fn a_slow_swing_has_not_settled_although_the_quarters_agree() {
         assert!(!has_settled(1, |row| (TAU * row as f64 / 500.0).sin()));
         assert!(has_settled(1, |row| (TAU * row as f64 / 100.0).sin()));
+    }
+
+    #[test]
+    fn a_slow_swing_is_a_bystander_of_two_states_unless_it_differs_between_them() {
+        assert!(has_settled(2, |row| (TAU * row as f64 / 500.0).sin()));
+        assert!(!has_settled(2, |row| (TAU * row as f64 / 500.0).sin() + (2 * row / ROWS) as f64));
     }
 
     #[test]

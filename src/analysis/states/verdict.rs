@@ -65,11 +65,20 @@ impl Verdict {
 
     /// Judges the motion within the states, which is all the evidence that a single state has.
     fn judge_settling(&mut self, census: &Census) {
-        let features = doubts::features_that_have_not_settled(census);
-        if !features.is_empty() {
-            let names = list_after_spaces(&features);
+        let unsettled = doubts::features_that_have_not_settled(census);
+        let names_of = |features: &[usize]| {
+            let titles: Vec<&str> = features.iter().map(|&feature| census.run.samples.features[feature].title()).collect();
+            list_after_spaces(&titles)
+        };
+        if !unsettled.suspects.is_empty() {
+            let names = names_of(&unsettled.suspects);
             self.reasons.push(format!(
                 "These drift, or differ between parts of the run or between walkers:{names}; run for longer, leave out the start, or leave out features that do not matter to you."
+            ));
+        } else if !unsettled.bystanders.is_empty() {
+            let names = names_of(&unsettled.bystanders);
+            self.remarks.push(format!(
+                "These are too slow for this run:{names}. They are the same in all states, and the verdict says nothing about them."
             ));
         }
     }

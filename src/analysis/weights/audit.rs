@@ -102,14 +102,17 @@ impl Audit<'_> {
             let name = self.table.columns[sum].name.as_str();
             // One form of each action is enough, and two could not be told apart.
             let mut parts: Vec<&Printed> = Vec::new();
-            for bias in printed {
-                let is_new = parts.iter().all(|part| action_of(part.name) != action_of(bias.name));
-                if is_new && bias.name != name && !bias.name.ends_with("logweight") {
+            let steps_of_sum = steps(self.table, &self.values(sum));
+            for bias in printed.iter().filter(|bias| bias.name != name && !bias.name.ends_with("logweight")) {
+                // A second sum of the same biases could not be told from its parts either.
+                if !is_energy_of_action(bias.name) && are_copies(&steps_of_sum, &steps(self.table, &bias.values)) {
+                    held.extend((action_of(bias.name) != action_of(name)).then_some(bias.name));
+                } else if parts.iter().all(|part| action_of(part.name) != action_of(bias.name)) {
                     parts.push(bias);
                 }
             }
             let steps_of_parts: Vec<Vec<f64>> = parts.iter().map(|part| steps(self.table, &part.values)).collect();
-            let Some(factors) = factors_of_parts(&steps(self.table, &self.values(sum)), &steps_of_parts) else {
+            let Some(factors) = factors_of_parts(&steps_of_sum, &steps_of_parts) else {
                 continue;
             };
             let right_factor = match self.setup.known_thermal_energy {

@@ -61,11 +61,13 @@ pub fn read_samples(
     let (mut table, positions) = read_columns(&setup, choose_features, progress)?;
     warn_of_odd_coordinates(&table, &positions);
     let feature_count = positions.feature_count;
+    let is_of_action = |&column: &usize| table.columns[column].name.ends_with(".logweight");
+    let has_built_in_bias = inputs.barrier().is_some() || positions.log_weights.iter().any(is_of_action);
     // This sums the biases of each row into a log-weight, and puts those of different files on one scale.
     let matched = weigh(&setup, &table, positions)?;
     let mut ensemble = Ensemble::new(matched, table.trajectories());
     if !request.rows.is_trimmed() {
-        ensemble.leave_out_transient(inputs.barrier().is_some());
+        ensemble.leave_out_transient(has_built_in_bias);
     }
     let samples = split_off_samples(&mut table, feature_count, ensemble.log_weights.clone())?;
     Ok(Weighted {

@@ -16,6 +16,9 @@ use crate::support::numerics::order::{descending, rearranged};
 use crate::support::numerics::simd::add_scaled;
 use nalgebra::DVector;
 
+/// In rows. Across the long lag, fast noise on a slow motion no longer makes that look fast.
+pub const SHORT_LAG: usize = 1;
+pub const LONG_LAG: usize = 10;
 /// The most terms in a mode, and in a combination that tells clusters apart.
 const MOST_TERMS: usize = 400;
 const MOST_TERMS_OF_CLUSTERS: usize = 24;
@@ -40,28 +43,28 @@ const GAP_DEPTH: f64 = 2.0 * LOWEST_BARRIER;
 pub struct Basis {
     /// The one that changes least from row to row comes first.
     terms: Vec<Term>,
-    /// A column for each term: at the chosen rows, and at the row after each.
+    /// A column for each term: at the chosen rows, and a lag after each.
     points: Matrix,
     next_points: Matrix,
     /// The weights of the chosen rows.
     weights: Vec<f64>,
 }
 
-/// The rows that combinations are fitted to, each with the row that follows it.
+/// The rows that combinations are fitted to, each with the row that is a lag later.
 struct Steps {
     rows: Vec<usize>,
     next_rows: Vec<usize>,
 }
 
 impl Steps {
-    /// Pairs each of `rows` with the next in its trajectory, and keeps at least `wanted` of those pairs if there are so
-    /// many, evenly spread.
-    fn among(traces: &Traces, rows: &[usize], wanted: usize) -> Self {
+    /// Pairs each of `rows` with the one that is `lag` later in its trajectory, and keeps at least `wanted` of those
+    /// pairs if there are so many, evenly spread.
+    fn among(traces: &Traces, rows: &[usize], lag: usize, wanted: usize) -> Self {
         let mut steps = Self { rows: Vec::new(), next_rows: Vec::new() };
-        for pair in rows.windows(2).step_by((rows.len() / wanted).max(1)) {
-            if traces.trajectories[pair[0]] == traces.trajectories[pair[1]] {
-                steps.rows.push(pair[0]);
-                steps.next_rows.push(pair[1]);
+        for stretch in rows.windows(lag + 1).step_by((rows.len() / wanted).max(1)) {
+            if traces.trajectories[stretch[0]] == traces.trajectories[stretch[lag]] {
+                steps.rows.push(stretch[0]);
+                steps.next_rows.push(stretch[lag]);
             }
         }
         steps
@@ -69,10 +72,10 @@ impl Steps {
 }
 
 impl Basis {
-    /// There is none unless two terms can be combined. `rows` are in the order of time.
-    pub fn within(traces: &Traces, rows: &[usize]) -> Option<Self> {
+    /// There is none unless two terms can be combined. `rows` are in the order of time, and `lag` counts them.
+    pub fn within(traces: &Traces, rows: &[usize], lag: usize) -> Option<Self> {
         let wanted_rows = USUAL_ROWS.max(SAMPLES_PER_TERM * traces.traces.len().min(MOST_TERMS));
-        let steps = Steps::among(traces, rows, wanted_rows);
+        let steps = Steps::among(traces, rows, lag, wanted_rows);
         let most_terms = MOST_TERMS.min(steps.rows.len() / SAMPLES_PER_TERM);
         if most_terms < 2 {
             return None;

@@ -37,20 +37,23 @@ fn step_to_spread(values: &[f64], order: &[usize]) -> Option<f64> {
 
 fn gathers_at_whole_numbers(values: &[f64]) -> bool {
     let sample = spread_sample(values);
-    let count = sample.len() as f64;
-    let gathering = sample.iter().map(|value| (TAU * value).cos()).sum::<f64>() / count;
-    if gathering < LEAST_GATHERING {
+    if gathering(&sample) < LEAST_GATHERING {
         return false;
     }
+    // The barrier between two wells at 1 and 3 has rows too, but they do not gather at 2.
+    let is_level = |level: f64| {
+        let near: Vec<f64> = sample.iter().copied().filter(|value| value.round() == level).collect();
+        near.len() as f64 >= LEAST_SHARE_OF_LEVEL * sample.len() as f64 && gathering(&near) >= LEAST_GATHERING
+    };
     // The levels in a row are counted on both sides of the median.
     let middle = quantile(&sample, 0.5).round();
-    let is_level = |level: f64| {
-        let rows = sample.iter().filter(|value| value.round() == level).count();
-        rows as f64 >= LEAST_SHARE_OF_LEVEL * count
-    };
     let above = (1..FEWEST_LEVELS).take_while(|&offset| is_level(middle + offset as f64)).count();
     let below = (1..FEWEST_LEVELS).take_while(|&offset| is_level(middle - offset as f64)).count();
     below + 1 + above >= FEWEST_LEVELS
+}
+
+fn gathering(values: &[f64]) -> f64 {
+    values.iter().map(|value| (TAU * value).cos()).sum::<f64>() / values.len() as f64
 }
 
 /// Whether the column mostly stays only briefly at one level. `level_of` turns a value into its level.

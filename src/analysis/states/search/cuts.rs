@@ -3,13 +3,14 @@
 //! A set of samples is a list of rows in the order of time. The *stay* of a cut is the time, in rows, in which the
 //! system forgets which side it was on. For a side that is seldom visited, that is the length of a visit.
 
-use super::combinations::Basis;
+use super::combinations::{Basis, SHORT_LAG};
 use super::coordinates::Coordinate;
 use super::density::Density;
 use super::division::{Division, Place, Standards};
 use super::plateau::plateau_divisions;
-use super::profile::barrier_divisions;
+use super::profile::{CLEAR_BARRIER, barrier_divisions};
 use super::traces::Traces;
+use crate::data::features::wrap;
 
 /// A basin that is more than this many kT above the whole stays part of its neighbour.
 const HIGHEST_STATE: f64 = 200.0;
@@ -19,11 +20,13 @@ const HIGHEST_STATE: f64 = 200.0;
 const FEWEST_INDEPENDENT: f64 = 7.0;
 const INDEPENDENT_FOR_MORE_TRACES: f64 = 2.0;
 const PENALTY_OF_COMBINATION: f64 = 1.5;
-/// A barrier is clear from this height on, which is 1 kT under the apparent one.
-const CLEAR_BARRIER: f64 = 3.0;
+/// A trace that divides all rows is known to hold states, so within a part it needs only this many.
+const FEWEST_INDEPENDENT_IF_KNOWN: f64 = 4.0;
 /// A motion is fast if the slowest cut has a stay that is this many times as long.
 const FAST_RATIO: f64 = 10.0;
-/// A fast motion makes states only if its stay has this many rows: over a clear barrier, and over any other border.
+/// A fast motion makes states only if its stay has this many rows, where independent rows would give 1.
+const SHORTEST_STAY_AMONG_FEW: f64 = 2.0;
+/// Where that makes many states, it needs this many: over a clear barrier, and over any other border.
 const SHORTEST_CLEAR_STAY: f64 = 4.0;
 const SHORTEST_STAY: f64 = 20.0;
 /// A single feature is preferred to a combination whose merit is higher by less than this.
@@ -43,15 +46,18 @@ pub struct Cut {
 }
 
 /// What all cuts of one set of samples have in common.
-#[derive(Clone, Copy)]
 pub struct Search<'a> {
     pub traces: &'a Traces,
     /// Those for a single feature.
     standards: Standards,
+    /// The traces that divide all rows.
+    known: Vec<Coordinate>,
     /// The longest stay of the cuts that were made so far.
     pub longest_stay: f64,
     /// No cut with a shorter stay is made.
     pub least_stay: f64,
+    /// Whether the states are too many if fast motions count.
+    pub has_many_states: bool,
 }
 
 impl<'a> Search<'a> {
@@ -61,21 +67,32 @@ impl<'a> Search<'a> {
             lightest: total * (-HIGHEST_STATE).exp(),
             fewest_independent: FEWEST_INDEPENDENT + INDEPENDENT_FOR_MORE_TRACES * (traces.feature_count as f64).ln(),
         };
-        Self { traces, standards, longest_stay: 0.0, least_stay: 0.0 }
+        let mut search =
+            Self { traces, standards, known: Vec::new(), longest_stay: 0.0, least_stay: 0.0, has_many_states: false };
+        let weights = traces.weights_of(&traces.order);
+        let mut known = search.singles();
+        known.retain(|trace| !search.cuts_along(trace, &traces.order, &weights).is_empty());
+        search.known = known;
+        search
+    }
+
+    fn singles(&self) -> Vec<Coordinate> {
+        (0..self.traces.traces.len()).map(|trace| Coordinate::of_trace(self.traces, trace)).collect()
     }
 
     /// The best cut within these rows, if they hold more than one state.
     pub fn best_cut(&self, rows: &[usize]) -> Option<Cut> {
         let weights = self.traces.weights_of(rows);
-        let singles = (0..self.traces.traces.len()).map(|trace| Coordinate::of_trace(self.traces, trace));
-        let best = self.best_along(singles.collect(), rows, &weights, None);
+        let is_whole = rows.len() == self.traces.order.len();
+        let singles = if is_whole { self.known.clone() } else { self.singles() };
+        let best = self.best_along(singles, rows, &weights, None);
         if best.as_ref().is_some_and(|cut| cut.height >= CLEAR_BARRIER) {
             return best;
         }
-        let Some(basis) = Basis::within(self.traces, rows) else { return best };
+        let Some(basis) = Basis::within(self.traces, rows, SHORT_LAG) else { return best };
         let mut combinations = basis.between_clusters();
         // The modes of all rows are among the traces already.
-        if rows.len() < self.traces.order.len() {
+        if !is_whole {
             combinations.extend(basis.modes());
         }
         self.best_along(combinations, rows, &weights, best)
@@ -101,14 +118,23 @@ impl<'a> Search<'a> {
 
     /// All cuts along one coordinate that divide states. `weights` are those of `rows`.
     pub fn cuts_along(&self, coordinate: &Coordinate, rows: &[usize], weights: &[f64]) -> Vec<Cut> {
-        let values = coordinate.values(self.traces, rows);
+        let mut values = coordinate.values(self.traces, rows);
         let feature = coordinate.feature(self.traces);
         let may_have_plateau = feature.is_none_or(|feature| !self.traces.traces[feature].is_switching_function);
         let mut standards = self.standards;
-        if feature.is_none() {
+        if rows.len() < self.traces.order.len() && self.known.contains(coordinate) {
+            standards.fewest_independent = FEWEST_INDEPENDENT_IF_KNOWN;
+        } else if feature.is_none() {
             standards.fewest_independent *= PENALTY_OF_COMBINATION;
         }
-        let whole = Density::new(&values, weights, coordinate.period);
+        let mut whole = Density::new(&values, weights, coordinate.period);
+        // A short arc is looked at as a line, on which it has all bins to itself.
+        if let Some(middle) = whole.middle_of_short_arc() {
+            for value in &mut values {
+                *value = wrap(*value - middle, coordinate.period);
+            }
+            whole = Density::new(&values, weights, None);
+        }
         let bulk = whole.of_bulk(&values, weights);
         let mut cuts = Vec::new();
         for density in [Some(whole), bulk].into_iter().flatten() {
@@ -158,7 +184,13 @@ impl<'a> Search<'a> {
     /// Wells that the system leaves at once are no states, unless the rows are too far apart to show it staying
     /// anywhere.
     fn divides_states(&self, cut: &Cut) -> bool {
-        let ample_stay = if cut.height >= CLEAR_BARRIER { SHORTEST_CLEAR_STAY } else { SHORTEST_STAY };
+        let ample_stay = if !self.has_many_states {
+            SHORTEST_STAY_AMONG_FEW
+        } else if cut.height >= CLEAR_BARRIER {
+            SHORTEST_CLEAR_STAY
+        } else {
+            SHORTEST_STAY
+        };
         cut.stay > self.least_stay && cut.stay >= ample_stay.min(self.longest_stay / FAST_RATIO)
     }
 }

@@ -132,6 +132,22 @@ impl Density {
         Some(Self::on(line_between(low - width, high + width), values, weights))
     }
 
+    /// The middle of the arc that has all samples, if that is no more than half of a circle.
+    pub fn middle_of_short_arc(&self) -> Option<f64> {
+        if !self.is_circle() {
+            return None;
+        }
+        let occupied: Vec<usize> = (0..BINS).filter(|&bin| self.counts[bin] > 0.0).collect();
+        for (position, &last) in occupied.iter().enumerate() {
+            let first = occupied[(position + 1) % occupied.len()];
+            let length = (last + BINS - first) % BINS + 1;
+            if length <= BINS / 2 {
+                return Some(self.domain.value(first as f64 + length as f64 / 2.0));
+            }
+        }
+        None
+    }
+
     /// How many bins the bulk of the samples spans.
     fn bins_of_bulk(&self) -> usize {
         let beyond = SHARE_BEYOND_BULK * self.bins.len() as f64;
@@ -214,7 +230,7 @@ impl Density {
         // The kernel sees only its share of each sweep across the basin.
         let share_at_peak = (self.sums[peak].count / series.len() as f64).min(1.0);
         let samples = series.len() as f64;
-        let memory = memory(series);
+        let memory = memory(&series);
         Dwelling { independent_samples: samples / memory, memory_at_peak: 1.0 + (memory - 1.0) * share_at_peak }
     }
 

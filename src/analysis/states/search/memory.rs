@@ -8,9 +8,23 @@ const FEWEST_BLOCKS: usize = 8;
 /// A slow drift within a basin does not make its walls less real. So the memory is at most this many times what the
 /// change from one row to the next implies.
 const MOST_OVER_SHORT_MEMORY: f64 = 4.0;
+/// One jump between two lasting wells within a basin would hide all the motion in them. So the series is also looked
+/// at in this many pieces.
+const PIECES: usize = 4;
 
-/// The memory of a series, in rows. It is at least 1.
-pub fn memory(mut series: Vec<f64>) -> f64 {
+/// The memory of a series, in rows. It is at least 1. The whole has no fewer independent samples than any piece.
+pub fn memory(series: &[f64]) -> f64 {
+    let mut memory = memory_of_piece(series.to_vec());
+    let length = series.len() / PIECES;
+    if length >= FEWEST_BLOCKS && memory > PIECES as f64 {
+        for piece in series.chunks_exact(length) {
+            memory = memory.min(PIECES as f64 * memory_of_piece(piece.to_vec()));
+        }
+    }
+    memory
+}
+
+fn memory_of_piece(mut series: Vec<f64>) -> f64 {
     let variance = variance_of(&series);
     let squared_changes: f64 = series.windows(2).map(|pair| (pair[1] - pair[0]).powi(2)).sum();
     if !(variance > 0.0 && squared_changes > 0.0) {
@@ -65,14 +79,14 @@ mod tests {
     #[test]
     fn the_memory_is_right_within_a_factor_of_two_and_a_half() {
         for kept in [0.0, 0.5, 0.9, 0.99] {
-            let ratio = memory(series(kept, 20_000)) / ((1.0 + kept) / (1.0 - kept));
+            let ratio = memory(&series(kept, 20_000)) / ((1.0 + kept) / (1.0 - kept));
             assert!((0.8..2.5).contains(&ratio), "{kept}: {ratio}");
         }
     }
 
     #[test]
     fn a_ramp_is_a_single_sample_and_a_constant_has_no_memory() {
-        assert!(memory((0..100).map(f64::from).collect()) > 100.0);
-        assert_eq!(memory(vec![2.0; 100]), 1.0);
+        assert!(memory(&Vec::from_iter((0..100).map(f64::from))) > 100.0);
+        assert_eq!(memory(&[2.0; 100]), 1.0);
     }
 }

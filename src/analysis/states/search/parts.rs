@@ -3,7 +3,7 @@
 //! A border is judged in one dimension at a time, where the weighted density is reliable however many features there
 //! are. The core of a part is what lies on none of the borders that it was cut at.
 
-use super::combinations::Basis;
+use super::combinations::{Basis, LONG_LAG, SHORT_LAG};
 use super::cuts::{Cut, Search};
 use super::joining::{Part, join};
 use super::traces::{Trace, Traces};
@@ -12,6 +12,8 @@ use crate::support::numerics::order::position_of_largest;
 pub const MAX_STATES: usize = 100;
 /// Fewer rows cannot show two basins.
 const FEWEST_ROWS_TO_CUT: usize = 13;
+/// Up to this many parts, fast motions make states too.
+const FEW: usize = 12;
 /// More parts than this are a crowd, like the conformers of an unfolded chain. Its cuts are left out from a gap in
 /// their stays on, where those shorten by this factor or more.
 const CROWD: usize = 32;
@@ -40,22 +42,26 @@ impl Parts {
     pub fn find(traces: &mut Traces) -> Self {
         add_slow_modes(traces);
         let mut search = Search::new(traces);
-        let mut found = Self::cut_up(&mut search);
+        let mut found = Self::cut_up(&mut search, FEW);
+        if found.is_cut_short {
+            search.has_many_states = true;
+            found = Self::cut_up(&mut search, MAX_STATES);
+        }
         if let Some(stay) = found.stay_within_gap() {
             search.least_stay = stay;
-            found = Self { hides_crowd: true, ..Self::cut_up(&mut search) };
+            found = Self { hides_crowd: true, ..Self::cut_up(&mut search, MAX_STATES) };
         }
         found.parts = join(&search, found.parts);
         found
     }
 
-    /// Starts from all rows, and makes the cut with the longest stay until none is left or there are too many parts.
-    fn cut_up(search: &mut Search) -> Self {
+    /// Starts from all rows, and makes the cut with the longest stay until none is left or there are `most_parts`.
+    fn cut_up(search: &mut Search, most_parts: usize) -> Self {
         let order = &search.traces.order;
         let mut in_core = vec![true; order.len()];
         let mut stays = Vec::new();
         let mut waiting = vec![Waiting::new(search, Part { rows: order.clone(), coordinates: Vec::new() })];
-        while waiting.len() < MAX_STATES {
+        while waiting.len() < most_parts {
             let next_stays: Vec<f64> = waiting.iter().map(Waiting::stay).collect();
             let slowest = position_of_largest(&next_stays);
             let Some(cut) = waiting[slowest].next_cut.take() else { break };
@@ -112,9 +118,14 @@ fn split(mut part: Part, cut: &Cut, in_core: &mut [bool]) -> [Part; 2] {
 
 /// The modes of all rows become traces, so that even a part with too few rows for modes of its own can use them.
 fn add_slow_modes(traces: &mut Traces) {
-    let Some(basis) = Basis::within(traces, &traces.order) else { return };
+    let mut modes = Vec::new();
+    for lag in [SHORT_LAG, LONG_LAG] {
+        if let Some(basis) = Basis::within(traces, &traces.order, lag) {
+            modes.extend(basis.modes());
+        }
+    }
     let all_rows = Vec::from_iter(0..traces.order.len());
-    for mode in basis.modes() {
+    for mode in modes {
         let values = mode.values(traces, &all_rows);
         traces.traces.push(Trace { values, period: None, is_switching_function: false });
     }

@@ -13,8 +13,10 @@ const LEAST_DEPTH: f64 = 2.0;
 /// well as it begins. This much of the rise must be beyond chance.
 const LEAST_RISE: f64 = 1.0;
 const LEAST_CERTAIN_RISE: f64 = 0.3;
-/// A few excursions into a tail look like a plateau, so it needs this many times the independent samples of a well.
-const DWELLING_OVER_THAT_OF_WELL: f64 = 2.5;
+/// A chance bump in a tail rises too, but not by its width. So a plateau reaches this many times as far as it begins.
+const LEAST_WIDENING: f64 = 2.0;
+/// On a circle, the way leads down to the well again. It ends where it has come down by this many kT from its top.
+const DESCENT_FROM_TOP: f64 = 0.3;
 /// The core of the well reaches this many kT up, and that of the plateau leaves out this share of its samples.
 const DEPTH_OF_CORE: f64 = 1.0;
 const SHARE_BEFORE_CORE: f64 = 0.3;
@@ -58,8 +60,14 @@ fn edge_towards(density: &Density, values: &[f64], well: usize, direction: isize
     let first = bins.iter().position(|&bin| is_high_up(bin))?;
     let length = bins[first..].iter().take_while(|&&bin| is_high_up(bin)).count();
     bins.truncate(first + length);
+    if density.is_circle() {
+        let at_top = bins.iter().map(|&bin| density.at(bin)).fold(f64::INFINITY, f64::min);
+        let last = bins.iter().rposition(|&bin| density.at(bin) <= at_top * DESCENT_FROM_TOP.exp())?;
+        bins.truncate(last + 1);
+    }
     let rise = largest_rise(density, &bins, first);
-    if rise.size < LEAST_RISE {
+    let widening = rise.far as f64 / rise.near as f64;
+    if rise.size < LEAST_RISE || widening < LEAST_WIDENING {
         return None;
     }
 
@@ -68,11 +76,10 @@ fn edge_towards(density: &Density, values: &[f64], well: usize, direction: isize
     let near = density.sums[bins[rise.near - 1]];
     let far = density.sums[bins[rise.far - 1]];
     let dwelling = density.dwelling(bins[rise.far - 1], plateau, values);
-    if dwelling.independent_samples < DWELLING_OVER_THAT_OF_WELL * standards.fewest_independent {
+    if dwelling.independent_samples < standards.fewest_independent {
         return None;
     }
     let memory = dwelling.memory_at_peak;
-    let widening = rise.far as f64 / rise.near as f64;
     let certain_rise = (widening * far.at_least(memory) / near.at_most(&far, memory)).ln();
     if certain_rise.is_nan() || certain_rise < LEAST_CERTAIN_RISE {
         return None;

@@ -13,10 +13,15 @@ use crate::support::numerics::weights::smallest;
 pub const LOWEST_BARRIER: f64 = 2.0;
 /// This many kT of that barrier must be beyond what chance could explain.
 const LOWEST_CERTAIN_BARRIER: f64 = 1.0;
+/// A barrier is clear from this height on, which is 1 kT under the apparent one. A lower one needs more independent
+/// samples, in inverse proportion to its height.
+pub const CLEAR_BARRIER: f64 = 3.0;
 /// Under a bias, the system does not dwell in a basin. The weights show the barrier instead, if they fall by this many
 /// kT towards its top, and if the top has this share of the samples of a peak.
 const LEAST_FALL_OF_WEIGHTS: f64 = 4.0;
 const LEAST_SHARE_AT_TOP: f64 = 0.1;
+/// With fewer samples around the peak, the weights may fall by chance.
+const FEWEST_AT_FLATTENED_PEAK: f64 = 25.0;
 /// A sample this many kT above its basin, towards a barrier, is on its way rather than in a state.
 const CORE_DEPTH: f64 = 3.0;
 /// So is this share of the samples of a basin, however low the barrier is.
@@ -115,7 +120,8 @@ impl<'a> Profile<'a> {
     fn was_flattened_by_bias(&self, peak: Peak, top: usize) -> bool {
         let [at_peak, at_top] = [peak.bin, top].map(|bin| self.density.sums[bin]);
         let fall_of_weights = (at_peak.weight / at_peak.count * at_top.count / at_top.weight).ln();
-        at_top.count >= LEAST_SHARE_AT_TOP * at_peak.count && fall_of_weights >= LEAST_FALL_OF_WEIGHTS
+        let has_samples = at_peak.count >= FEWEST_AT_FLATTENED_PEAK && at_top.count >= LEAST_SHARE_AT_TOP * at_peak.count;
+        has_samples && fall_of_weights >= LEAST_FALL_OF_WEIGHTS
     }
 
     /// The barrier on the way up from one peak to the next.
@@ -126,17 +132,18 @@ impl<'a> Profile<'a> {
         // The apparent height takes the densities as they are. The certain one sets the least that a peak's density can
         // be, given its noise, against the most that the gap's can be. Both are measured from the shallower side.
         let apparent_height = smallest(&sides.map(|peak| (self.density.at(peak.bin) / gap.weight).ln()));
-        let certain_height = smallest(&sides.map(|peak| {
-            if !self.was_dwelt_in(peak) && !self.was_flattened_by_bias(peak, top) {
-                return 0.0;
-            }
-            let sums = &self.density.sums[peak.bin];
-            let memory = peak.dwelling.memory_at_peak;
-            (sums.at_least(memory) / gap.at_most(sums, memory)).ln()
-        }));
         // Each of the two has its own limit. The apparent height is lowered by the difference between the limits, so
         // that one comparison tests both.
-        let height = certain_height.min(apparent_height - (LOWEST_BARRIER - LOWEST_CERTAIN_BARRIER));
+        let highest = apparent_height - (LOWEST_BARRIER - LOWEST_CERTAIN_BARRIER);
+        let height = smallest(&sides.map(|peak| {
+            let sums = &self.density.sums[peak.bin];
+            let memory = peak.dwelling.memory_at_peak;
+            let certain_height = (sums.at_least(memory) / gap.at_most(sums, memory)).ln();
+            let height = certain_height.min(highest);
+            let clarity = (height / CLEAR_BARRIER).min(1.0);
+            let is_proven = clarity * peak.dwelling.independent_samples >= self.standards.fewest_independent;
+            if is_proven || self.was_flattened_by_bias(peak, top) { height } else { 0.0 }
+        }));
         Barrier { top, apparent_height, height }
     }
 
