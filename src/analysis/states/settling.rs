@@ -5,7 +5,8 @@
 //! between the states are judged elsewhere, so each feature is measured from its mean in the state of the row.
 //!
 //! Where the run passes between states, a slow feature that is the same in all of them does not bear on their free
-//! energies. It is then only a bystander, unless it has hardly moved back and forth at all.
+//! energies. It is then only a bystander, unless it has hardly moved back and forth at all. Among many features, a few
+//! do that by chance.
 
 use super::run::Run;
 use crate::analysis::agreement::{largest_excursion, share_between_groups};
@@ -30,7 +31,10 @@ const QUARTERS: usize = 4;
 const BETWEEN_QUARTERS: Limits = Limits { if_settled: 0.25, of_bystander: 0.65 };
 const BETWEEN_WALKERS: Limits = Limits { if_settled: 0.5, of_bystander: 0.95 };
 /// A part that lies this many standard deviations from the rest was an excursion, to what may be a state of its own.
-const LARGEST_EXCURSION: f64 = 4.0;
+const LARGEST_EXCURSION: f64 = 4.5;
+/// One feature in so many may be past the limits of a bystander, if no part of it lies further out than this.
+const FEATURES_PER_EXCEPTION: usize = 25;
+const LARGEST_EXCURSION_OF_EXCEPTION: f64 = 6.5;
 /// A bystander has at most this share of its variance between the states.
 const LARGEST_SHARE_BETWEEN_STATES: f64 = 0.25;
 /// At most this many rows of the run are looked at, evenly spread.
@@ -71,11 +75,13 @@ pub fn unsettled_features(run: Run, states: &[&[usize]], progress: &[f64]) -> Un
 
     let values = run.samples.values.select_rows(&rows).transposed();
     let mut unsettled = Unsettled::default();
+    let mut exceptions = Vec::new();
     for (position, feature) in run.samples.features.iter().enumerate() {
         let values = values.row(position);
         let Some(offsets) = offsets_within_states(values, feature.period, &states_of_rows) else { continue };
-        let mut has_settled = largest_excursion(&offsets, PARTS) <= LARGEST_EXCURSION;
-        let mut may_be_bystander = has_settled && states.len() > 1;
+        let excursion = largest_excursion(&offsets, PARTS);
+        let mut has_settled = excursion <= LARGEST_EXCURSION;
+        let mut may_be_bystander = has_settled;
         for Grouping { groups, limits } in &groupings {
             let share = share_between_groups(&offsets, groups);
             has_settled &= share <= limits.if_settled;
@@ -85,11 +91,20 @@ pub fn unsettled_features(run: Run, states: &[&[usize]], progress: &[f64]) -> Un
             continue;
         }
         if std::env::var("DBG").is_ok() { eprintln!("uns {position} x{:.1} {:.2?} {:.2}", largest_excursion(&offsets, PARTS), groupings.each_ref().map(|g| share_between_groups(&offsets, &g.groups)), share_between_states(values, feature.period, &offsets)); } //DBG
-        if may_be_bystander && share_between_states(values, feature.period, &offsets) <= LARGEST_SHARE_BETWEEN_STATES {
+        let bears_on_states =
+            states.len() == 1 || share_between_states(values, feature.period, &offsets) > LARGEST_SHARE_BETWEEN_STATES;
+        if bears_on_states || excursion > LARGEST_EXCURSION_OF_EXCEPTION {
+            unsettled.suspects.push(position);
+        } else if may_be_bystander {
             unsettled.bystanders.push(position);
         } else {
-            unsettled.suspects.push(position);
+            exceptions.push(position);
         }
+    }
+    if exceptions.len() <= run.samples.features.len() / FEATURES_PER_EXCEPTION {
+        unsettled.bystanders.extend(exceptions);
+    } else {
+        unsettled.suspects.extend(exceptions);
     }
     unsettled
 }

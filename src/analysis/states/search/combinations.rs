@@ -30,6 +30,8 @@ const USUAL_ROWS: usize = 4000;
 /// The modes that are kept: the slowest, and those with the highest barriers. Slow noise may be slower than any state.
 const SLOWEST_MODES: usize = 3;
 const MODES_WITH_BARRIERS: usize = 6;
+/// In degrees, in the plane of two modes.
+const ANGLES_OF_BLENDS: [f64; 6] = [-67.5, -45.0, -22.5, 22.5, 45.0, 67.5];
 const CLUSTERS: usize = 6;
 /// Each term is taken to have noise of this variance, so that two that nearly cancel do not make a combination.
 const NOISE_VARIANCE: f64 = 1e-3;
@@ -104,7 +106,9 @@ impl Basis {
         if modes.is_empty() {
             return Vec::new();
         }
-        let coefficients = Matrix::from_fn(modes.len(), self.terms.len(), |mode, term| modes[mode].coefficients[term]);
+        let mut coefficients =
+            Matrix::from_fn(modes.len(), self.terms.len(), |mode, term| modes[mode].coefficients[term]);
+        add_blends(&mut coefficients);
         let values = Matrix::product(coefficients.view(), self.points.view().transpose());
         let mut heights = Vec::new();
         for values_of_mode in values.each_row().skip(SLOWEST_MODES) {
@@ -143,6 +147,20 @@ impl Basis {
             }
         }
         coordinates
+    }
+}
+
+/// Two motions of about the same speed come out mixed in their modes. So this adds a row for each of several blends of
+/// each two of the slowest.
+fn add_blends(coefficients: &mut Matrix) {
+    for first in 0..SLOWEST_MODES.min(coefficients.rows()) {
+        for second in 0..first {
+            for angle in ANGLES_OF_BLENDS.map(f64::to_radians) {
+                let mut blend = coefficients.row(first).to_vec();
+                add_scaled(&mut blend, angle.tan(), coefficients.row(second));
+                coefficients.extend(&blend);
+            }
+        }
     }
 }
 

@@ -16,8 +16,8 @@ const LEAST_SHARE_OF_LEVEL: f64 = 0.02;
 
 /// Adds noise of the width of a step to a column that has steps. `order` has the rows in the order of time, and
 /// `column` is the number of the column, which seeds the noise.
-pub fn spread_over_steps(values: &mut [f64], order: &[usize], column: usize) {
-    let Some(step) = step_to_spread(values, order) else { return };
+pub fn spread_over_steps(values: &mut [f64], order: &[usize], column: usize, is_angle: bool) {
+    let Some(step) = step_to_spread(values, order, is_angle) else { return };
     let mut generator = stream(0, Purpose::Counts, column as u64);
     for value in values {
         *value += step * (generator.random::<f64>() - 0.5);
@@ -26,8 +26,8 @@ pub fn spread_over_steps(values: &mut [f64], order: &[usize], column: usize) {
 
 /// Two values that last, such as a site that is full or empty, are two states. So are lasting wells that happen to lie
 /// at whole numbers. Neither is spread.
-fn step_to_spread(values: &[f64], order: &[usize]) -> Option<f64> {
-    if gathers_at_whole_numbers(values) && flickers(values, order, f64::round) {
+fn step_to_spread(values: &[f64], order: &[usize], is_angle: bool) -> Option<f64> {
+    if !is_angle && gathers_at_whole_numbers(values) && flickers(values, order, f64::round) {
         return Some(Steps::of(values).map_or(1.0, |steps| steps.size.max(1.0)));
     }
     let steps = Steps::of(values)?;
@@ -71,7 +71,7 @@ mod tests {
     fn step_of(levels: usize, stay: usize, blur: f64) -> Option<f64> {
         let value = |row: usize| (row / stay % levels) as f64 + blur * (row as f64 * 2.0_f64.sqrt()).fract();
         let order = Vec::from_iter(0..600);
-        step_to_spread(&Vec::from_iter(order.iter().map(|&row| value(row))), &order)
+        step_to_spread(&Vec::from_iter(order.iter().map(|&row| value(row))), &order, false)
     }
 
     #[test]

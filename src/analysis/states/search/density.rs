@@ -57,6 +57,10 @@ pub struct Sums {
 }
 
 impl Sums {
+    pub fn mean_weight(&self) -> f64 {
+        self.weight / self.count
+    }
+
     /// The least that the density at a peak can be, given its noise. It is 0 if the peak has too few samples.
     /// `memory` is how many of its samples make an independent one.
     ///
@@ -79,8 +83,7 @@ impl Sums {
         // peak, if samples are picked by their weight.
         let mut weight_of_one_more = peak.variance / peak.weight;
         if self.count > FEWEST_FOR_MEAN_WEIGHT {
-            // This is the mean weight of the samples around the gap.
-            weight_of_one_more = weight_of_one_more.min(self.weight / self.count);
+            weight_of_one_more = weight_of_one_more.min(self.mean_weight());
         }
         self.weight + NOISE_MARGIN * (memory * self.variance).sqrt() + memory * weight_of_one_more
     }

@@ -73,24 +73,27 @@ fn edge_towards(density: &Density, values: &[f64], well: usize, direction: isize
 
     let plateau = &bins[rise.near..];
     let samples: f64 = plateau.iter().map(|&bin| density.counts[bin]).sum();
-    let near = density.sums[bins[rise.near - 1]];
-    let far = density.sums[bins[rise.far - 1]];
-    let dwelling = density.dwelling(bins[rise.far - 1], plateau, values);
-    if dwelling.independent_samples < standards.fewest_independent {
+    let far = bins[rise.far - 1];
+    // The wider it is, the less it can be a chance excursion into a tail.
+    let needed = standards.fewest_independent * LEAST_WIDENING / widening;
+    if density.dwelling(far, plateau, values).independent_samples < needed {
         return None;
     }
-    let memory = dwelling.memory_at_peak;
-    let certain_rise = (widening * far.at_least(memory) / near.at_most(&far, memory)).ln();
+    // One sweep passes both ends, so their noise is that of single samples.
+    let memory = 1.0;
+    let at_far = density.sums[far];
+    let at_near = density.sums[bins[rise.near - 1]];
+    let certain_rise = (widening * at_far.at_least(memory) / at_near.at_most(&at_far, memory)).ln();
     if certain_rise.is_nan() || certain_rise < LEAST_CERTAIN_RISE {
         return None;
     }
 
     let top = bins[rise.near - 1];
     let of_well = CoreEdge { density: density.at(well) * (-DEPTH_OF_CORE).exp(), samples_before: 0.0, bottom: well };
-    let of_plateau = CoreEdge { density: 0.0, samples_before: SHARE_BEFORE_CORE * samples, bottom: bins[rise.far - 1] };
+    let of_plateau = CoreEdge { density: 0.0, samples_before: SHARE_BEFORE_CORE * samples, bottom: far };
     let [lower, upper] = if direction == UP { [of_well, of_plateau] } else { [of_plateau, of_well] };
     let border = Border { top, lower_flank: lower.flank(density, top, DOWN), upper_flank: upper.flank(density, top, UP) };
-    Some(Edge { border, rise: certain_rise.min(rise.size) })
+    Some(Edge { border, rise: certain_rise.min(widening.ln()) })
 }
 
 /// The largest rise of the spread density among `bins`, from the one at position `first` on.

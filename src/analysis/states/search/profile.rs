@@ -119,7 +119,7 @@ impl<'a> Profile<'a> {
     /// Whether the weights alone show a barrier between a peak and the top at this bin.
     fn was_flattened_by_bias(&self, peak: Peak, top: usize) -> bool {
         let [at_peak, at_top] = [peak.bin, top].map(|bin| self.density.sums[bin]);
-        let fall_of_weights = (at_peak.weight / at_peak.count * at_top.count / at_top.weight).ln();
+        let fall_of_weights = (at_peak.mean_weight() / at_top.mean_weight()).ln();
         let has_samples = at_peak.count >= FEWEST_AT_FLATTENED_PEAK && at_top.count >= LEAST_SHARE_AT_TOP * at_peak.count;
         has_samples && fall_of_weights >= LEAST_FALL_OF_WEIGHTS
     }

@@ -39,7 +39,7 @@ impl Traces {
         for (column, mut values) in columns_of(samples).into_iter().enumerate() {
             let feature = &samples.features[column];
             let is_switching_function = looks_like_switching_function(&values);
-            spread_over_steps(&mut values, &order, column);
+            spread_over_steps(&mut values, &order, column, feature.period.is_some());
             // This changes only a contact, which gathers all short distances near 1. They are spread out again.
             for value in &mut values {
                 *value = feature.straightened(*value);
