@@ -152,8 +152,7 @@ impl Ensemble {
 
     /// The numbers of samples and, if the runs were matched, their free energies, errors and overlap.
     pub fn describe(&self, thermal_energy: f64) -> Value {
-        let mut description =
-            json!({
+        let mut description = json!({
             "samples": self.weights.len(),
             "effective_samples": self.effective_samples(),
             "left_out": self.left_out,

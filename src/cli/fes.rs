@@ -11,7 +11,9 @@ use super::terminal::Terminal;
 use super::weights;
 use crate::analysis::hills::Deposit;
 use crate::analysis::weights::{Projection, Weighted};
-use crate::analysis::{Axis, AxisRequest, Difference, Region, Surface, decimals_of_energy, parse_range, running_difference};
+use crate::analysis::{
+    Axis, AxisRequest, Difference, Region, Surface, decimals_of_energy, parse_range, running_difference,
+};
 use crate::data::features::Feature;
 use crate::data::tables::{ColvarWriter, bound, expand_features, parse_bound};
 use crate::model::Model;
@@ -115,7 +117,9 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let projection = Projection::read(&request, &inputs, model, &axes, &regions, terminal)?;
     let percent_left_out = 100.0 * projection.weighted.ensemble.left_out;
     if percent_left_out > 0.0 {
-        log::info!("the first {percent_left_out}% of the run is left out, while its bias was being built; --from overrules that");
+        log::info!(
+            "the first {percent_left_out}% of the run is left out, while its bias was being built; --from overrules that"
+        );
     }
     if wants_surface {
         write_surface(matches, &projection, deposit, &axes, terminal)?;
@@ -305,7 +309,9 @@ fn describe_difference(difference: &Difference, weighted: &Weighted, as_json: bo
         }
         None => {
             let decimals = decimals - 1;
-            format!("free-energy difference {value:.decimals$}, which is not to be trusted: see the warning ({effective})\n")
+            format!(
+                "free-energy difference {value:.decimals$}, which is not to be trusted: see the warning ({effective})\n"
+            )
         }
     }
 }

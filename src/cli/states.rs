@@ -16,7 +16,8 @@ pub fn command() -> Command {
         path_flag("trajectory", "Write a typical frame of each state from this; repeat it for each walker or job");
     let structure = path_flag("structure", "A PDB or GRO file with the names of the atoms");
     let prefix = output_argument("The start of the names of those frames' PDB files");
-    let state = flag("state", "NAME:COLUMN=LOW:HIGH,...", "A state of your own, in place of those that are found; repeat it");
+    let state =
+        flag("state", "NAME:COLUMN=LOW:HIGH,...", "A state of your own, in place of those that are found; repeat it");
     let command = Command::new("states")
         .about("Find the metastable states with their free energies, and say whether the run has converged")
         .arg(state.value_parser(DefinedState::parse).action(ArgAction::Append))

@@ -92,7 +92,9 @@ def test_states_fes_and_the_report_count_the_same_rows_of_a_run():
     found = states("ll.state")
     same = region("ll.state", "--region", "p.x=0.08:")
     assert found["left_out"] == 0.2
-    assert [energies(found)[1], found["states"][1]["error"]] == pytest.approx([same["difference"], same["error"]], abs=0.01)
+    assert [energies(found)[1], found["states"][1]["error"]] == pytest.approx(
+        [same["difference"], same["error"]], abs=0.01
+    )
     exact = difference(-10 * (GRID**2 - 1) ** 2 - 3 * GRID, GRID > 0.08)
     assert same["difference"] == pytest.approx(exact, abs=1)
     page = cli("report", "ll.state", "-o", "/dev/stdout").stdout

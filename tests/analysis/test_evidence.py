@@ -65,7 +65,9 @@ def test_weights_with_a_heavy_tail_are_not_trusted():
         generator = np.random.default_rng(seed)
         upper = hopping(generator, 0.02, ROWS)
         log_weights = upper * (generator.normal(0, scatter, ROWS) - scatter**2 / 2 - 1.5)
-        return states(write_colvar("COLVAR", x=8 * upper + generator.normal(size=ROWS), w=log_weights), "--logweights", "w")
+        return states(
+            write_colvar("COLVAR", x=8 * upper + generator.normal(size=ROWS), w=log_weights), "--logweights", "w"
+        )
 
     mild = ask(1.5, 0)
     assert mild["converged"] and mild["states"][1]["free_energy"] == pytest.approx(1.5, abs=0.4)
@@ -91,4 +93,6 @@ def test_the_verdict_claims_no_barrier_where_nothing_pushed():
     pesmd(surface + action, 60_000, [-0.2, 0], friction=1)
     found = states("ll.state")
     assert len(found["states"]) == 1
-    assert found["remarks"] == ["Only one state was seen. Others may lie where the bias did not push, or beyond BARRIER."]
+    assert found["remarks"] == [
+        "Only one state was seen. Others may lie where the bias did not push, or beyond BARRIER."
+    ]

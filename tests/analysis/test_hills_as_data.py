@@ -162,14 +162,20 @@ def test_a_restart_from_a_checkpoint_with_another_height_is_no_fault():
 @pytest.mark.parametrize("data", [["HILLS"], ["COLVAR", "--bias", "m.bias", "--hills", "HILLS"]], ids=["alone", "rows"])
 def test_heights_that_contradict_the_temperature_are_a_doubt(data):
     driver(f"UNITS ENERGY=kcal/mol\n{TORSIONS}m: METAD ARG=x SIGMA=0.3 {REPLAYED}\nPRINT ARG=x,m.bias FILE=COLVAR")
-    for options, is_wrong in [([300], True), ([320, "--energy-unit", "kcal/mol"], True), ([298, "--energy-unit", "kcal/mol"], False)]:
+    for options, is_wrong in [
+        ([300], True),
+        ([320, "--energy-unit", "kcal/mol"], True),
+        ([298, "--energy-unit", "kcal/mol"], False),
+    ]:
         states = json.loads(cli("states", *data, "--temp", *options, "--json").stdout)
         assert any("the run had kT = 0.5962" in reason for reason in states["reasons"]) == is_wrong
 
 
 def test_a_parallel_bias_is_undone_by_its_files_together_or_by_each_alone():
     grids = "GRID_MIN=-3,-5 GRID_MAX=3,5 FILE=HILLS.x,HILLS.y"
-    simulate(f"m: PBMETAD ARG=x,y SIGMA=0.12,0.3 {TEMPERED} {grids}\nPRINT ARG=x,y,m.bias STRIDE=25 FILE=COLVAR", 200_000)
+    simulate(
+        f"m: PBMETAD ARG=x,y SIGMA=0.12,0.3 {TEMPERED} {grids}\nPRINT ARG=x,y,m.bias STRIDE=25 FILE=COLVAR", 200_000
+    )
     rows, files = ["COLVAR", "--bias", "m.bias"], ["--hills", "HILLS.x", "--hills", "HILLS.y"]
     assert "once for each CV if it is PBMETAD" in region(*rows, "--kt", 1)[1]
     for data, bounds, exact in [
@@ -205,7 +211,9 @@ def test_the_offset_of_a_parallel_bias_matches_a_dense_sum(change):
     header, _ = split("COLVAR")
     table = np.loadtxt("COLVAR")
     table[:, 4] -= KT_300 * np.log(2) * (change == "constant")
-    np.savetxt("COLVAR", table, header="".join(header).replace(" y", " z" if change == "columns" else " y"), comments="")
+    np.savetxt(
+        "COLVAR", table, header="".join(header).replace(" y", " z" if change == "columns" else " y"), comments=""
+    )
     options = ["--bias", "m.bias", "--hills", "HILLS.x", "--hills", "HILLS.y", "--temp", 300]
     assert "hills" not in cli("fit", "COLVAR", "--arg", "d", "--dim", 1, *options, "--weights", "weights").stderr
     assert read_colvar("weights")["logweight"] == pytest.approx(table[:, 4] / KT_300 - offsets, abs=0.01)

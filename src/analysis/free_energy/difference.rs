@@ -99,7 +99,10 @@ fn counted_rows(ensemble: &Ensemble, region: &[bool], which: &str) -> Result<Vec
     }
     let counted: Vec<bool> = (0..region.len()).map(|row| region[row] && ensemble.counts(row)).collect();
     if !counted.contains(&true) {
-        fail!(Data, "the {which} region has rows only at the start, which is left out; sample for longer, or give --from");
+        fail!(
+            Data,
+            "the {which} region has rows only at the start, which is left out; sample for longer, or give --from"
+        );
     }
     Ok(counted)
 }

@@ -7,9 +7,15 @@ pub enum Doubt {
     /// A region has only this many effective samples.
     FewSamples(f64),
     HeavyTail,
-    FewCrossings { crossings: f64, effective_visits: f64 },
+    FewCrossings {
+        crossings: f64,
+        effective_visits: f64,
+    },
     /// The crossings in one direction and in the other.
-    OneWay { more: f64, fewer: f64 },
+    OneWay {
+        more: f64,
+        fewer: f64,
+    },
     WalkersDisagree,
     Drift,
 }

@@ -61,7 +61,8 @@ pub fn barriers(census: &Census) -> Vec<Barrier> {
             }
         }
     }
-    let places: Vec<f64> = barriers.iter().map(|barrier| (barrier.from * passages.nrows() + barrier.to) as f64).collect();
+    let places: Vec<f64> =
+        barriers.iter().map(|barrier| (barrier.from * passages.nrows() + barrier.to) as f64).collect();
     rearranged(barriers, &ascending(&places))
 }
 

@@ -21,15 +21,15 @@ struct Limits {
     of_bystander: f64,
 }
 
-/// The run, with its walkers end to end, is cut into this many parts. The limits are reached with about 20 and with
+/// The run, with its walkers end to end, is cut into this many parts. The limits are reached with about 15 and with
 /// about 2 independent values.
 const PARTS: usize = 16;
-const BETWEEN_PARTS: Limits = Limits { if_settled: 0.5, of_bystander: 0.95 };
+const BETWEEN_PARTS: Limits = Limits { if_settled: 0.6, of_bystander: 0.95 };
 /// A drift that all walkers share shows between the same quarters of each. A steady one reaches the limits if it goes
 /// twice and five times as far as the standard deviation of the feature.
 const QUARTERS: usize = 4;
 const BETWEEN_QUARTERS: Limits = Limits { if_settled: 0.25, of_bystander: 0.65 };
-const BETWEEN_WALKERS: Limits = Limits { if_settled: 0.5, of_bystander: 0.95 };
+const BETWEEN_WALKERS: Limits = Limits { if_settled: 0.75, of_bystander: 0.95 };
 /// A part that lies this many standard deviations from the rest was an excursion, to what may be a state of its own.
 const LARGEST_EXCURSION: f64 = 4.5;
 /// One feature in so many may be past the limits of a bystander, if no part of it lies further out than this.
@@ -90,7 +90,14 @@ pub fn unsettled_features(run: Run, states: &[&[usize]], progress: &[f64]) -> Un
         if has_settled {
             continue;
         }
-        if std::env::var("DBG").is_ok() { eprintln!("uns {position} x{:.1} {:.2?} {:.2}", largest_excursion(&offsets, PARTS), groupings.each_ref().map(|g| share_between_groups(&offsets, &g.groups)), share_between_states(values, feature.period, &offsets)); } //DBG
+        if std::env::var("DBG").is_ok() {
+            eprintln!(
+                "uns {position} x{:.1} {:.2?} {:.2}",
+                largest_excursion(&offsets, PARTS),
+                groupings.each_ref().map(|g| share_between_groups(&offsets, &g.groups)),
+                share_between_states(values, feature.period, &offsets)
+            );
+        } //DBG
         let bears_on_states =
             states.len() == 1 || share_between_states(values, feature.period, &offsets) > LARGEST_SHARE_BETWEEN_STATES;
         if bears_on_states || excursion > LARGEST_EXCURSION_OF_EXCEPTION {
@@ -158,7 +165,8 @@ fn offsets_within_states(values: &[f64], period: Option<f64>, states: &[usize]) 
         None => sums.values / sums.count,
     };
     let means: Vec<f64> = sums.iter().map(mean_of).collect();
-    let offsets: Vec<f64> = values.iter().zip(states).map(|(value, &state)| wrap(value - means[state], period)).collect();
+    let offsets: Vec<f64> =
+        values.iter().zip(states).map(|(value, &state)| wrap(value - means[state], period)).collect();
     let varies = offsets.iter().zip(values).any(|(offset, value)| offset.abs() > ROUNDING * value.abs());
     varies.then_some(offsets)
 }

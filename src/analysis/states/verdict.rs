@@ -53,7 +53,8 @@ impl Verdict {
         }
         if census.partition.hides_crowd {
             self.remarks.push(
-                "The states hold many others that interconvert much faster. To list those, look at fewer features.".into(),
+                "The states hold many others that interconvert much faster. To list those, look at fewer features."
+                    .into(),
             );
         }
         if census.partition.is_cut_short {
@@ -67,7 +68,8 @@ impl Verdict {
     fn judge_settling(&mut self, census: &Census) {
         let unsettled = doubts::features_that_have_not_settled(census);
         let names_of = |features: &[usize]| {
-            let titles: Vec<&str> = features.iter().map(|&feature| census.run.samples.features[feature].title()).collect();
+            let titles: Vec<&str> =
+                features.iter().map(|&feature| census.run.samples.features[feature].title()).collect();
             list_after_spaces(&titles)
         };
         if !unsettled.suspects.is_empty() {
@@ -148,9 +150,8 @@ impl Verdict {
                 "The bias is at its limit of {barrier:.1} kT, and may not reach all states; start again with a higher BARRIER."
             ));
         } else if census.states.len() == 1 {
-            self.remarks.push(
-                "Only one state was seen. Others may lie where the bias did not push, or beyond BARRIER.".into(),
-            );
+            self.remarks
+                .push("Only one state was seen. Others may lie where the bias did not push, or beyond BARRIER.".into());
         }
     }
 

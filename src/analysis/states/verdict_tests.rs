@@ -182,7 +182,11 @@ fn a_large_error_is_a_reason_up_to_six_kt_and_a_remark_up_to_ten() {
 #[test]
 fn each_doubt_about_a_difference_is_named() {
     assert_fault(6.0, |state| state.doubt = Some(Doubt::HeavyTail), "the weights have a heavy tail");
-    assert_fault(6.0, |state| state.doubt = Some(Doubt::OneWay { more: 9.0, fewer: 1.0 }), "the passages go mostly one");
+    assert_fault(
+        6.0,
+        |state| state.doubt = Some(Doubt::OneWay { more: 9.0, fewer: 1.0 }),
+        "the passages go mostly one",
+    );
     assert_fault(6.0, |state| state.doubt = Some(Doubt::WalkersDisagree), "the walkers disagree");
     assert_fault(6.0, |state| state.doubt = Some(Doubt::Drift), "the free energy drifts");
 }
@@ -193,7 +197,8 @@ fn the_second_state_and_those_of_the_user_are_judged_however_high_they_lie() {
     case.states[0].effective_samples = 100.0;
     case.states[1] = State { link: 5.0, ..barely_sound_state(30.0) };
     assert_only(&case.verdict().reasons, "State 2: too few visits");
-    let spoil: fn(&mut State) = |state| *state = State { is_defined_by_user: true, link: 5.0, ..barely_sound_state(30.0) };
+    let spoil: fn(&mut State) =
+        |state| *state = State { is_defined_by_user: true, link: 5.0, ..barely_sound_state(30.0) };
     assert_only(&verdict_with_third_state(30.0, spoil).reasons, "State 3: too few visits");
 }
 

@@ -23,12 +23,15 @@ const PENALTY_OF_COMBINATION: f64 = 1.5;
 /// A trace that divides all rows is known to hold states, so within a part it needs only this many.
 const FEWEST_INDEPENDENT_IF_KNOWN: f64 = 4.0;
 /// A motion is fast if the slowest cut has a stay that is this many times as long.
-const FAST_RATIO: f64 = 10.0;
-/// A fast motion makes states only if its stay has this many rows, where independent rows would give 1.
-const SHORTEST_STAY_AMONG_FEW: f64 = 2.0;
-/// Where that makes many states, it needs this many: over a clear barrier, and over any other border.
-const SHORTEST_CLEAR_STAY: f64 = 4.0;
-const SHORTEST_STAY: f64 = 20.0;
+const FAST_RATIO: f64 = 3.0;
+/// A fast motion makes states only over a barrier of this height, and with a stay of this many rows, where independent
+/// rows would give 1. Else an unfolded chain would fall into ever new pieces.
+const LOWEST_FAST_BARRIER: f64 = 2.0;
+const SHORTEST_FAST_STAY: f64 = 2.5;
+/// In a simple system, any border of a trace that divides all rows will do, with a stay of this many.
+const SHORTEST_STAY_IF_SIMPLE: f64 = 1.6;
+/// A system is complex if it has more states than this, or more features that divide all its rows.
+pub const MOST_IF_SIMPLE: usize = 12;
 /// A single feature is preferred to a combination whose merit is higher by less than this.
 const BONUS_OF_FEATURE: f64 = 0.5;
 /// Height beyond a clear barrier adds to the merit by this factor, and so only settles ties.
@@ -56,8 +59,7 @@ pub struct Search<'a> {
     pub longest_stay: f64,
     /// No cut with a shorter stay is made.
     pub least_stay: f64,
-    /// Whether the states are too many if fast motions count.
-    pub has_many_states: bool,
+    pub is_complex: bool,
 }
 
 impl<'a> Search<'a> {
@@ -68,10 +70,11 @@ impl<'a> Search<'a> {
             fewest_independent: FEWEST_INDEPENDENT + INDEPENDENT_FOR_MORE_TRACES * (traces.feature_count as f64).ln(),
         };
         let mut search =
-            Self { traces, standards, known: Vec::new(), longest_stay: 0.0, least_stay: 0.0, has_many_states: false };
+            Self { traces, standards, known: Vec::new(), longest_stay: 0.0, least_stay: 0.0, is_complex: false };
         let weights = traces.weights_of(&traces.order);
         let mut known = search.singles();
         known.retain(|trace| !search.cuts_along(trace, &traces.order, &weights).is_empty());
+        search.is_complex = known.iter().filter_map(|trace| trace.feature(traces)).count() > MOST_IF_SIMPLE;
         search.known = known;
         search
     }
@@ -163,34 +166,30 @@ impl<'a> Search<'a> {
         Cut { note: division.note.clone(), coordinate: coordinate.clone(), places, height, stay, merit }
     }
 
-    /// The relaxation time of two states with a and b rows and n passages between them is 2ab / ((a + b) n).
+    /// The relaxation time of two cores with a and b rows and n passages between them is 2ab / ((a + b) n).
     fn stay(&self, rows: &[usize], places: &[Place]) -> f64 {
         let mut passages = 0_usize;
-        let mut on_second_side = 0_usize;
+        let mut in_cores = [0.0_f64; 2];
         // The trajectory and the side of the latest row in a core.
         let mut latest: Option<(u32, u8)> = None;
         for (&row, place) in rows.iter().zip(places) {
-            on_second_side += usize::from(place.side);
             if place.is_in_core {
+                in_cores[usize::from(place.side)] += 1.0;
                 let trajectory = self.traces.trajectories[row];
                 passages += usize::from(latest == Some((trajectory, 1 - place.side)));
                 latest = Some((trajectory, place.side));
             }
         }
-        let on_first_side = rows.len() - on_second_side;
-        2.0 * on_first_side as f64 * on_second_side as f64 / (rows.len() as f64 * passages.max(1) as f64)
+        let [first, second] = in_cores;
+        2.0 * first * second / ((first + second).max(1.0) * passages.max(1) as f64)
     }
 
     /// Wells that the system leaves at once are no states, unless the rows are too far apart to show it staying
     /// anywhere.
     fn divides_states(&self, cut: &Cut) -> bool {
-        let ample_stay = if !self.has_many_states {
-            SHORTEST_STAY_AMONG_FEW
-        } else if cut.height >= CLEAR_BARRIER {
-            SHORTEST_CLEAR_STAY
-        } else {
-            SHORTEST_STAY
-        };
-        cut.stay > self.least_stay && cut.stay >= ample_stay.min(self.longest_stay / FAST_RATIO)
+        let is_slow = cut.stay >= self.longest_stay / FAST_RATIO;
+        let is_high = cut.height >= LOWEST_FAST_BARRIER && cut.stay >= SHORTEST_FAST_STAY;
+        let is_simple = !self.is_complex && self.known.contains(&cut.coordinate) && cut.stay >= SHORTEST_STAY_IF_SIMPLE;
+        cut.stay > self.least_stay && (is_slow || is_high || is_simple)
     }
 }

@@ -4,7 +4,7 @@
 //! are. The core of a part is what lies on none of the borders that it was cut at.
 
 use super::combinations::{Basis, LONG_LAG, SHORT_LAG};
-use super::cuts::{Cut, Search};
+use super::cuts::{Cut, MOST_IF_SIMPLE, Search};
 use super::joining::{Part, join};
 use super::traces::{Trace, Traces};
 use crate::support::numerics::order::position_of_largest;
@@ -12,8 +12,6 @@ use crate::support::numerics::order::position_of_largest;
 pub const MAX_STATES: usize = 100;
 /// Fewer rows cannot show two basins.
 const FEWEST_ROWS_TO_CUT: usize = 13;
-/// Up to this many parts, fast motions make states too.
-const FEW: usize = 12;
 /// More parts than this are a crowd, like the conformers of an unfolded chain. Its cuts are left out from a gap in
 /// their stays on, where those shorten by this factor or more.
 const CROWD: usize = 32;
@@ -42,9 +40,10 @@ impl Parts {
     pub fn find(traces: &mut Traces) -> Self {
         add_slow_modes(traces);
         let mut search = Search::new(traces);
-        let mut found = Self::cut_up(&mut search, FEW);
-        if found.is_cut_short {
-            search.has_many_states = true;
+        let most_parts = if search.is_complex { MAX_STATES } else { MOST_IF_SIMPLE };
+        let mut found = Self::cut_up(&mut search, most_parts);
+        if found.is_cut_short && !search.is_complex {
+            search.is_complex = true;
             found = Self::cut_up(&mut search, MAX_STATES);
         }
         if let Some(stay) = found.stay_within_gap() {
@@ -66,7 +65,18 @@ impl Parts {
             let slowest = position_of_largest(&next_stays);
             let Some(cut) = waiting[slowest].next_cut.take() else { break };
             stays.push(cut.stay);
-            if std::env::var("DBG").is_ok() { let n1 = cut.places.iter().filter(|p| p.side==1).count(); eprintln!("cut {:?} h={:.2} stay={:.1} {}|{} {}", cut.coordinate.feature(search.traces), cut.height, cut.stay, cut.places.len()-n1, n1, cut.note); } //DBG
+            if std::env::var("DBG").is_ok() {
+                let n1 = cut.places.iter().filter(|p| p.side == 1).count();
+                eprintln!(
+                    "cut {:?} h={:.2} stay={:.1} {}|{} {}",
+                    cut.coordinate.feature(search.traces),
+                    cut.height,
+                    cut.stay,
+                    cut.places.len() - n1,
+                    n1,
+                    cut.note
+                );
+            } //DBG
             search.longest_stay = search.longest_stay.max(cut.stay);
             for side in split(waiting.swap_remove(slowest).part, &cut, &mut in_core) {
                 waiting.push(Waiting::new(search, side));

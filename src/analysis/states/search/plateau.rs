@@ -17,6 +17,8 @@ const LEAST_CERTAIN_RISE: f64 = 0.3;
 const LEAST_WIDENING: f64 = 2.0;
 /// On a circle, the way leads down to the well again. It ends where it has come down by this many kT from its top.
 const DESCENT_FROM_TOP: f64 = 0.3;
+/// However wide it is, it needs this many independent samples.
+const FEWEST_SWEEPS: f64 = 4.0;
 /// The core of the well reaches this many kT up, and that of the plateau leaves out this share of its samples.
 const DEPTH_OF_CORE: f64 = 1.0;
 const SHARE_BEFORE_CORE: f64 = 0.3;
@@ -53,7 +55,13 @@ pub fn plateau_divisions(density: &Density, values: &[f64], standards: Standards
 }
 
 /// The edge of a plateau on one side of the well, if the samples prove one.
-fn edge_towards(density: &Density, values: &[f64], well: usize, direction: isize, standards: Standards) -> Option<Edge> {
+fn edge_towards(
+    density: &Density,
+    values: &[f64],
+    well: usize,
+    direction: isize,
+    standards: Standards,
+) -> Option<Edge> {
     // Entry n lies n + 1 bins from the well.
     let mut bins = density.beyond(well, direction);
     let is_high_up = |bin: usize| density.at(bin) <= density.at(well) * (-LEAST_DEPTH).exp();
@@ -75,7 +83,7 @@ fn edge_towards(density: &Density, values: &[f64], well: usize, direction: isize
     let samples: f64 = plateau.iter().map(|&bin| density.counts[bin]).sum();
     let far = bins[rise.far - 1];
     // The wider it is, the less it can be a chance excursion into a tail.
-    let needed = standards.fewest_independent * LEAST_WIDENING / widening;
+    let needed = FEWEST_SWEEPS.max(standards.fewest_independent * LEAST_WIDENING / widening);
     if density.dwelling(far, plateau, values).independent_samples < needed {
         return None;
     }
@@ -92,7 +100,8 @@ fn edge_towards(density: &Density, values: &[f64], well: usize, direction: isize
     let of_well = CoreEdge { density: density.at(well) * (-DEPTH_OF_CORE).exp(), samples_before: 0.0, bottom: well };
     let of_plateau = CoreEdge { density: 0.0, samples_before: SHARE_BEFORE_CORE * samples, bottom: far };
     let [lower, upper] = if direction == UP { [of_well, of_plateau] } else { [of_plateau, of_well] };
-    let border = Border { top, lower_flank: lower.flank(density, top, DOWN), upper_flank: upper.flank(density, top, UP) };
+    let border =
+        Border { top, lower_flank: lower.flank(density, top, DOWN), upper_flank: upper.flank(density, top, UP) };
     Some(Edge { border, rise: certain_rise.min(widening.ln()) })
 }
 

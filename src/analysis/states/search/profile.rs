@@ -120,7 +120,8 @@ impl<'a> Profile<'a> {
     fn was_flattened_by_bias(&self, peak: Peak, top: usize) -> bool {
         let [at_peak, at_top] = [peak.bin, top].map(|bin| self.density.sums[bin]);
         let fall_of_weights = (at_peak.mean_weight() / at_top.mean_weight()).ln();
-        let has_samples = at_peak.count >= FEWEST_AT_FLATTENED_PEAK && at_top.count >= LEAST_SHARE_AT_TOP * at_peak.count;
+        let has_samples =
+            at_peak.count >= FEWEST_AT_FLATTENED_PEAK && at_top.count >= LEAST_SHARE_AT_TOP * at_peak.count;
         has_samples && fall_of_weights >= LEAST_FALL_OF_WEIGHTS
     }
 
@@ -167,7 +168,15 @@ impl<'a> Profile<'a> {
             if partner != Some(barrier) {
                 let second = partner.map(|highest| self.border(highest));
                 divisions.push(Division::at(self.density, self.border(barrier), second, height));
-                divisions.last_mut().unwrap().note = format!("app={:.1} {:?}", self.barriers[barrier].apparent_height, [barrier, self.next_peak(barrier)].map(|p| (self.peaks[p].dwelling.independent_samples.round(), self.density.sums[self.peaks[p].bin].count.round(), self.basin(p).iter().map(|&b| self.density.counts[b]).sum::<f64>()))); //DBG
+                divisions.last_mut().unwrap().note = format!(
+                    "app={:.1} {:?}",
+                    self.barriers[barrier].apparent_height,
+                    [barrier, self.next_peak(barrier)].map(|p| (
+                        self.peaks[p].dwelling.independent_samples.round(),
+                        self.density.sums[self.peaks[p].bin].count.round(),
+                        self.basin(p).iter().map(|&b| self.density.counts[b]).sum::<f64>()
+                    ))
+                ); //DBG
             }
         }
         divisions
@@ -181,9 +190,17 @@ impl<'a> Profile<'a> {
             let bottom = self.peaks[peak].bin;
             let samples: f64 = self.basin(peak).iter().map(|&bin| self.density.counts[bin]).sum();
             let density = self.density.at(bottom) * (-core_depth).exp();
-            CoreEdge { density, samples_before: SHARE_BEFORE_CORE * samples, bottom }.flank(self.density, top, direction)
+            CoreEdge { density, samples_before: SHARE_BEFORE_CORE * samples, bottom }.flank(
+                self.density,
+                top,
+                direction,
+            )
         };
-        Border { top, lower_flank: flank_towards(barrier, DOWN), upper_flank: flank_towards(self.next_peak(barrier), UP) }
+        Border {
+            top,
+            lower_flank: flank_towards(barrier, DOWN),
+            upper_flank: flank_towards(self.next_peak(barrier), UP),
+        }
     }
 }
 
@@ -213,7 +230,11 @@ mod tests {
         let bins: Vec<usize> = (0..100 * BINS).map(|sample| sample * JUMP % BINS).collect();
         let values: Vec<f64> = bins.iter().map(|&bin| bin as f64 - 63.5).collect();
         let weights: Vec<f64> = bins.iter().map(|&bin| (-free_energies[bin / 16]).exp()).collect();
-        barrier_divisions(&Density::new(&values, &weights, period), &values, Standards { lightest, fewest_independent: 10.0 })
+        barrier_divisions(
+            &Density::new(&values, &weights, period),
+            &values,
+            Standards { lightest, fewest_independent: 10.0 },
+        )
     }
 
     /// With a hundred samples in each bin, chance explains under 0.2 kT. So a height is the true one less 1 kT.
