@@ -140,7 +140,8 @@ class Maker:
         """The features, and which are angles. Each coordinate has a feature of its own, or all are mixed."""
         rows = len(positions[0])
         noise = self.generator.uniform(*NOISE) * WELL_WIDTH
-        columns, periodic, sources = [], [], []
+        columns: list[Array] = []
+        periodic, sources = [], []
         for landscape, position in zip(landscapes, positions, strict=True):
             radius = len(landscape.energies) / (2 * math.pi)
             seen = position + noise * self.noise(rows, walkers, FAST_MEMORY)

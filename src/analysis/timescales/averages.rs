@@ -10,7 +10,7 @@
 use super::basis::Basis;
 use crate::support::numerics::Matrix;
 use crate::support::numerics::covariance::{column_products, weighted_covariance_matrix};
-use crate::support::numerics::modes::{Mode, Ridge, slowest_modes};
+use crate::support::numerics::modes::{Mode, NO_RIDGE, slowest_modes};
 use crate::support::numerics::simd::dot;
 use nalgebra::{DMatrix, DVector};
 
@@ -82,7 +82,7 @@ impl<'a> Averages<'a> {
             dissipation += column_products(&scaled_gradients);
         }
         let covariance = weighted_covariance_matrix(&values, &self.weights);
-        let mut modes = slowest_modes(&covariance, &dissipation, Ridge::NONE);
+        let mut modes = slowest_modes(&covariance, &dissipation, NO_RIDGE);
         modes.truncate(MODES);
         modes
     }

@@ -6,7 +6,7 @@
 use super::sources::Source;
 use crate::support::numerics::Matrix;
 use crate::support::numerics::covariance::{column_products, weighted_covariance_matrix};
-use crate::support::numerics::modes::{Mode, Ridge, slowest_modes};
+use crate::support::numerics::modes::{Mode, NO_RIDGE, slowest_modes};
 use crate::support::numerics::weights::quantile;
 use std::collections::{HashMap, VecDeque};
 
@@ -109,7 +109,7 @@ pub fn lagged_modes(functions: &Matrix, pairs: &[Pair], weights: &[f64]) -> Vec<
         }
     }
     // This solves the eigenproblem `change v = rate covariance v`, with nothing added to either diagonal.
-    slowest_modes(&weighted_covariance_matrix(functions, weights), &column_products(&changes), Ridge::NONE)
+    slowest_modes(&weighted_covariance_matrix(functions, weights), &column_products(&changes), NO_RIDGE)
 }
 
 #[cfg(test)]

@@ -15,6 +15,7 @@ use crate::data::features::Feature;
 use crate::support::error::{Result, fail};
 use crate::support::numerics::matrix::retain_positions;
 use crate::support::numerics::random::{Purpose, stream};
+use crate::support::storage::BYTES_PER_MEGABYTE;
 use rand::Rng;
 use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
@@ -32,7 +33,6 @@ const MAX_LEVEL: u32 = BITS_OF_CONTESTANTS;
 const BITS_BELOW_WALKER: u32 = 32;
 /// How many samples are looked at, to tell whether any would have been kept.
 const MOST_SAMPLES_TRIED: usize = 1 << 20;
-const BYTES_PER_MEGABYTE: f64 = 1e6;
 
 /// What a run has chosen for its store.
 #[derive(Clone, Copy)]

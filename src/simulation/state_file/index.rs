@@ -10,6 +10,7 @@
 use crate::data::samples::Row;
 use crate::simulation::events::Event;
 use crate::simulation::state::State;
+use crate::support::storage::BYTES_PER_MEGABYTE;
 use std::ops::Range;
 
 /// A run must be able to return to this many checkpoints: the engine's last two, and one that it has not yet written.
@@ -20,7 +21,6 @@ const FEWEST_FITS: usize = 3;
 const SHARE_OF_MODELS: f64 = 1.0 / 8.0;
 /// The file is rewritten once that frees one part in this many.
 const WORTHWHILE: u64 = 8;
-const BYTES_PER_MEGABYTE: f64 = 1e6;
 
 /// How things stood when a fit began, which is where a summary may end.
 #[derive(Clone, Copy)]

@@ -31,32 +31,22 @@ impl Mode {
     }
 }
 
-/// What is added to the diagonal of each matrix, so that a function that hardly varies cannot seem slow by chance.
-#[derive(Clone, Copy)]
-pub struct Ridge {
-    pub spread: f64,
-    pub change: f64,
-}
-
-impl Ridge {
-    pub const NONE: Self = Self { spread: 0.0, change: 0.0 };
-
-    /// As if each function had noise of this variance, which is new in every sample.
-    pub fn of_noise(variance: f64) -> Self {
-        Self { spread: variance, change: variance }
-    }
-}
+/// The ridge of functions that are taken as they are.
+pub const NO_RIDGE: f64 = 0.0;
 
 /// Solves `change v = rate spread v`, the slowest mode first. Functions that depend on each other give fewer modes, and
 /// matrices that are not finite give none.
-pub fn slowest_modes(spread: &DMatrix<f64>, change: &DMatrix<f64>, ridge: Ridge) -> Vec<Mode> {
+///
+/// Each function is taken to have noise of the variance `ridge`, which is new in every sample. So one that hardly varies
+/// cannot seem slow by chance.
+pub fn slowest_modes(spread: &DMatrix<f64>, change: &DMatrix<f64>, ridge: f64) -> Vec<Mode> {
     let is_finite = spread.iter().chain(change).all(|value| value.is_finite());
     if !is_finite {
         return Vec::new();
     }
     // In a basis whose spread is the identity matrix, this is an ordinary symmetric eigenproblem.
-    let Some(whitening) = whitening(&with_ridge(spread, ridge.spread)) else { return Vec::new() };
-    let whitened_change = whitening.transpose() * with_ridge(change, ridge.change) * &whitening;
+    let Some(whitening) = whitening(&with_ridge(spread, ridge)) else { return Vec::new() };
+    let whitened_change = whitening.transpose() * with_ridge(change, ridge) * &whitening;
     let Some(eigen) = diagonalize(whitened_change) else { return Vec::new() };
     let mut modes = Vec::new();
     for index in ascending(eigen.eigenvalues.as_slice()) {
@@ -115,7 +105,7 @@ mod tests {
     #[test]
     fn two_mixed_processes_are_taken_apart() {
         let [spread, change] = mixed();
-        let modes = slowest_modes(&spread, &change, Ridge::NONE);
+        let modes = slowest_modes(&spread, &change, NO_RIDGE);
         assert!((modes[0].rate - 0.1).abs() < 1e-14 && (modes[1].rate - 0.9).abs() < 1e-14);
         assert!(modes[0].coefficients.iter().all(|factor| (factor.abs() - 0.25).abs() < 1e-14));
         assert!((modes[0].timescale(3.0) + 3.0 / 0.9_f64.ln()).abs() < 1e-11);
@@ -125,14 +115,14 @@ mod tests {
     fn a_ridge_is_added_to_each_matrix() {
         let [spread, change] = mixed();
         // Along the diagonal, the spread is 8 and the change is 0.8.
-        let modes = slowest_modes(&spread, &change, Ridge { spread: 2.0, change: 0.5 });
-        assert!((modes[0].rate - 1.3 / 10.0).abs() < 1e-14);
+        let modes = slowest_modes(&spread, &change, 2.0);
+        assert!((modes[0].rate - 2.8 / 10.0).abs() < 1e-14);
     }
 
     #[test]
     fn a_copy_of_a_function_adds_no_mode_and_nan_gives_none() {
         let twice = |value: f64| DMatrix::from_element(2, 2, value);
-        assert_eq!(slowest_modes(&twice(2.0), &twice(1.0), Ridge::NONE).len(), 1);
-        assert!(slowest_modes(&twice(f64::NAN), &twice(1.0), Ridge::NONE).is_empty());
+        assert_eq!(slowest_modes(&twice(2.0), &twice(1.0), NO_RIDGE).len(), 1);
+        assert!(slowest_modes(&twice(f64::NAN), &twice(1.0), NO_RIDGE).is_empty());
     }
 }

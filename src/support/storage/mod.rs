@@ -9,3 +9,6 @@ pub use files::{
 };
 pub use journal::Journal;
 pub use records::{Format, Record, RecordReader, decode, encode, encode_record};
+
+/// Limits of memory and of files are given in these.
+pub const BYTES_PER_MEGABYTE: f64 = 1e6;

@@ -11,7 +11,7 @@ use super::profile::{LOWEST_BARRIER, highest_barrier};
 use super::traces::Traces;
 use crate::support::numerics::Matrix;
 use crate::support::numerics::covariance::{correlation, covariance, covariance_matrix};
-use crate::support::numerics::modes::{Ridge, slowest_modes};
+use crate::support::numerics::modes::slowest_modes;
 use crate::support::numerics::order::{descending, rearranged};
 use crate::support::numerics::simd::add_scaled;
 use nalgebra::DVector;
@@ -102,7 +102,7 @@ impl Basis {
         add_scaled(changes.values_mut(), -1.0, self.points.values());
         let half_squared_change = covariance_matrix(&changes) / 2.0;
         let spread = covariance_matrix(&self.points);
-        let modes = slowest_modes(&spread, &half_squared_change, Ridge::of_noise(NOISE_VARIANCE));
+        let modes = slowest_modes(&spread, &half_squared_change, NOISE_VARIANCE);
         if modes.is_empty() {
             return Vec::new();
         }

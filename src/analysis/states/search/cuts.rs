@@ -30,8 +30,9 @@ const LOWEST_FAST_BARRIER: f64 = 2.0;
 const SHORTEST_FAST_STAY: f64 = 2.5;
 /// In a simple system, any border of a trace that divides all rows will do, with a stay of this many.
 const SHORTEST_STAY_IF_SIMPLE: f64 = 1.6;
-/// A system is complex if it has more states than this, or more features that divide all its rows.
-pub const MOST_IF_SIMPLE: usize = 12;
+/// A system is complex if it has more states than this, or more features that divide all its rows than this.
+pub const MOST_STATES_IF_SIMPLE: usize = 12;
+const MOST_FEATURES_IF_SIMPLE: usize = 4;
 /// A single feature is preferred to a combination whose merit is higher by less than this.
 const BONUS_OF_FEATURE: f64 = 0.5;
 /// Height beyond a clear barrier adds to the merit by this factor, and so only settles ties.
@@ -74,7 +75,7 @@ impl<'a> Search<'a> {
         let weights = traces.weights_of(&traces.order);
         let mut known = search.singles();
         known.retain(|trace| !search.cuts_along(trace, &traces.order, &weights).is_empty());
-        search.is_complex = known.iter().filter_map(|trace| trace.feature(traces)).count() > MOST_IF_SIMPLE;
+        search.is_complex = known.iter().filter_map(|trace| trace.feature(traces)).count() > MOST_FEATURES_IF_SIMPLE;
         search.known = known;
         search
     }

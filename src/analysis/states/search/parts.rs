@@ -4,7 +4,7 @@
 //! are. The core of a part is what lies on none of the borders that it was cut at.
 
 use super::combinations::{Basis, LONG_LAG, SHORT_LAG};
-use super::cuts::{Cut, MOST_IF_SIMPLE, Search};
+use super::cuts::{Cut, MOST_STATES_IF_SIMPLE, Search};
 use super::joining::{Part, join};
 use super::traces::{Trace, Traces};
 use crate::support::numerics::order::position_of_largest;
@@ -40,7 +40,7 @@ impl Parts {
     pub fn find(traces: &mut Traces) -> Self {
         add_slow_modes(traces);
         let mut search = Search::new(traces);
-        let most_parts = if search.is_complex { MAX_STATES } else { MOST_IF_SIMPLE };
+        let most_parts = if search.is_complex { MAX_STATES } else { MOST_STATES_IF_SIMPLE };
         let mut found = Self::cut_up(&mut search, most_parts);
         if found.is_cut_short && !search.is_complex {
             search.is_complex = true;

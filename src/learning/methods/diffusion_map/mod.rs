@@ -23,6 +23,7 @@ use crate::support::error::Result;
 use crate::support::numerics::Matrix;
 use crate::support::numerics::weights::{largest, smallest};
 use crate::support::options::{Declaration, GivenOptions};
+use crate::support::storage::BYTES_PER_MEGABYTE;
 use mahalanobis::LocalMetric;
 use options::{DiffusionMapOptions, Metric, Modes};
 use spectrum::{Problem, Spectrum, degenerate_blocks};
@@ -33,7 +34,6 @@ const SLOW_CANDIDATES: usize = 12;
 const KINETIC_CANDIDATES: usize = 24;
 /// An eigenvalue that is closer to 1 than this cannot be told from 1.
 const EIGENVALUE_ROUNDING: f64 = 1e-12;
-const BYTES_PER_MEGABYTE: usize = 1_000_000;
 
 #[derive(Debug)]
 pub struct DiffusionMap;
@@ -116,7 +116,7 @@ fn find_spectrum(
         }
         problem.training.progress.start("diffusion map, with the whole kernel", None);
     }
-    let kernel = GaussianKernel::new(landmarks, problem.epsilon, is_single, megabytes * BYTES_PER_MEGABYTE);
+    let kernel = GaussianKernel::new(landmarks, problem.epsilon, is_single, megabytes * BYTES_PER_MEGABYTE as usize);
     let is_euclidean = true;
     problem.solve(&kernel, is_euclidean)
 }

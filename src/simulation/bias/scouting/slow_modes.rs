@@ -13,7 +13,7 @@ use crate::simulation::bias::tuning::{
 };
 use crate::support::numerics::Matrix;
 use crate::support::numerics::covariance::{column_products, covariance_matrix};
-use crate::support::numerics::modes::{Mode, Ridge, slowest_modes};
+use crate::support::numerics::modes::{Mode, slowest_modes};
 use crate::support::numerics::order::ascending;
 use crate::support::numerics::simd::{add_scaled, dot};
 use nalgebra::DMatrix;
@@ -104,7 +104,7 @@ impl Candidates {
         let motion = Motion::of_waves(&lines, &samples.values, &pairs);
         // This solves `change v = rate spread v`. The ridge is added to both diagonals, as if each wave had some noise,
         // so that one which hardly varies cannot seem slow by chance.
-        let modes = slowest_modes(&motion.spread, &motion.change, Ridge::of_noise(RIDGE));
+        let modes = slowest_modes(&motion.spread, &motion.change, RIDGE);
         Some(Self { lines, modes })
     }
 
