@@ -20,8 +20,6 @@ def seeds(system: System, method: str) -> int:
         return system.seeds
     if method in ("mrse", "stke") and system.name != "ala2":
         return 0
-    if method == "expert" and system.name not in HAND_PICKED:
-        return 0
     return 3
 
 
@@ -33,7 +31,7 @@ def plan(
         Run(SYSTEMS[system], METHODS[method], seed + 1)
         for system in systems
         for method in methods
-        if system in SYSTEMS and method in METHODS
+        if system in SYSTEMS and method in METHODS and (method != "expert" or system in HAND_PICKED)
         for seed in range(seed_count or seeds(SYSTEMS[system], method))
     ]
     model_runs = [

@@ -7,7 +7,8 @@
 use nalgebra::DMatrix;
 
 /// A visit is a flicker if it has under this share of the rows of the visit that a typical row of each state is in.
-const FLICKER: f64 = 0.05;
+pub const FLICKER: f64 = 0.05;
+pub const NO_FLICKER: f64 = 0.0;
 /// Each state has this conductance to the first besides its passages, so that no resistance is infinite.
 const LEAK: f64 = 1e-6;
 
@@ -35,12 +36,13 @@ struct Stay {
 
 impl Visits {
     /// Follows each trajectory, which is a list of rows in the order of time. `whereabouts` places a row in one of so
-    /// many `states`, or in none, and `weight` gives its weight.
+    /// many `states`, or in none, and `weight` gives its weight. `flicker` is one of the two shares above.
     pub fn count(
         states: usize,
         trajectories: &[&[usize]],
         whereabouts: &dyn Fn(usize) -> Option<Whereabouts>,
         weight: &dyn Fn(usize) -> f64,
+        flicker: f64,
     ) -> Self {
         let stays = stays_of(trajectories, whereabouts, weight);
         let usual_lengths = usual_lengths(states, &stays);
@@ -49,7 +51,7 @@ impl Visits {
         for stay in &stays {
             let coming_from = latest.filter(|before| before.trajectory == stay.trajectory).map(|before| before.state);
             let usual_length = usual_lengths[stay.state].min(usual_lengths[coming_from.unwrap_or(stay.state)]);
-            if coming_from != Some(stay.state) && stay.rows < FLICKER * usual_length {
+            if coming_from != Some(stay.state) && stay.rows < flicker * usual_length {
                 continue;
             }
             if coming_from != Some(stay.state) {
@@ -155,7 +157,7 @@ mod tests {
             let state = usize::from(letters[row].to_ascii_lowercase() - b'a');
             Some(Whereabouts { state, is_in_core: letters[row].is_ascii_uppercase() })
         };
-        Visits::count(states, &trajectories, &whereabouts, &|_| 1.0)
+        Visits::count(states, &trajectories, &whereabouts, &|_| 1.0, FLICKER)
     }
 
     /// Takes the links of all states but the first.

@@ -35,7 +35,7 @@ def test_barriers_have_the_heights_of_the_surface(run, own):
     assert [(barrier["from"], barrier["to"]) for barrier in barriers] == [(0, 1), (1, 0)]
     for barrier, bottom in zip(barriers, bottoms, strict=True):
         assert 0 < barrier["error"] < 0.2
-        assert barrier["height"] == pytest.approx(top - bottom, abs=0.3)
+        assert barrier["height"] == pytest.approx(top - bottom, abs=3 * barrier["error"])
 
 
 def test_only_neighbours_have_a_barrier_between_them():

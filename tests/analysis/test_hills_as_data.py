@@ -90,8 +90,14 @@ def test_cvs_are_integrated_out_or_put_in_another_order(arguments):
 
 
 def test_tilted_hills_have_the_derivatives_of_their_sum():
-    driver(f"{TORSIONS}METAD ARG=x,y ADAPTIVE=DIFF SIGMA=10 SIGMA_MIN=0.3,0.3 {REPLAYED}")
+    # A tilted hill that reached half way round would have a step there.
+    driver(f"{TORSIONS}METAD ARG=x,y ADAPTIVE=DIFF SIGMA=10 SIGMA_MIN=0.3,0.3 SIGMA_MAX=0.6,0.6 {REPLAYED}")
+    # The first hills are needles, which no grid resolves.
+    header, hills = split("HILLS")
+    Path("HILLS").write_text("".join(header + hills[10:]))
     ours, _ = surface("HILLS", "--bins", 200)
+    theirs = sum_hills("--min", "-pi,-pi", "--max", "pi,pi", "--bin", "200,200")
+    assert ours["file.free"] == pytest.approx(theirs["file.free"], abs=0.1)
     along_y, along_x = np.gradient(ours["file.free"].reshape(200, 200), np.pi / 100)
     for name, slopes in [("der_x", along_x), ("der_y", along_y)]:
         assert abs(ours[name].reshape(200, 200) - slopes)[1:-1, 1:-1].max() < 0.02 * abs(slopes).max()

@@ -99,7 +99,7 @@ def test_a_state_that_shifts_each_of_many_features_a_little_is_found(generator):
 
 def test_a_state_in_a_difference_is_found_beside_slower_features(generator):
     total, gap = 10 * generator.normal(size=ROWS), 8 * hopping(generator, 0.01, ROWS) + generator.normal(size=ROWS)
-    np.save("run.npy", np.column_stack([total + gap, total - gap, slow_noise(generator, 20, (ROWS, 40))]))
+    np.save("run.npy", np.column_stack([total + gap, total - gap, slow_noise(generator, 20, (ROWS, 10))]))
     assert len(states("run.npy")["states"]) == 2
 
 

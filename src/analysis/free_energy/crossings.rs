@@ -10,7 +10,7 @@
 use super::doubt::Doubt;
 use crate::analysis::agreement::share_between_groups;
 use crate::analysis::ensemble::Ensemble;
-use crate::analysis::visits::{Visits, Whereabouts};
+use crate::analysis::visits::{FLICKER, NO_FLICKER, Visits, Whereabouts};
 use crate::support::numerics::simd::add_scaled;
 use crate::support::numerics::weights::kish;
 use std::ops::Range;
@@ -54,7 +54,9 @@ impl Traffic {
         let whereabouts = |row: usize| Some(Whereabouts { state: usize::from(is_in_smaller[row]), is_in_core: true });
         // The weights of matched runs differ by orders of magnitude, which would hide the visits of all but a few runs.
         let weight = |row: usize| if is_of_matched_runs { 1.0 } else { ensemble.weights[row] };
-        let visits = Visits::count(2, &trajectories, &whereabouts, &weight);
+        // A window sits on the border, so its visits have all lengths, and the short ones are as real as the long.
+        let flicker = if is_of_matched_runs { NO_FLICKER } else { FLICKER };
+        let visits = Visits::count(2, &trajectories, &whereabouts, &weight, flicker);
         let there = visits.passages[(0, 1)];
         let back = visits.passages[(1, 0)];
         Self {

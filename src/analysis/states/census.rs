@@ -10,7 +10,7 @@ use super::run::Run;
 use super::traits::Traits;
 use crate::analysis::free_energy::{Difference, Doubt};
 use crate::analysis::tails::has_heavy_tail;
-use crate::analysis::visits::{Visits, Whereabouts};
+use crate::analysis::visits::{FLICKER, Visits, Whereabouts};
 use crate::support::numerics::order::{descending, position_of_smallest, rearranged};
 use crate::support::numerics::weights::{kish, relative};
 
@@ -123,7 +123,7 @@ impl<'a> Census<'a> {
             Some(Whereabouts { state, is_in_core: self.partition.in_core[row] })
         };
         let trajectories = self.run.ensemble.rows_of_trajectories();
-        Visits::count(self.partition.states.len(), &trajectories, &whereabouts, &|row| self.all_weights[row])
+        Visits::count(self.partition.states.len(), &trajectories, &whereabouts, &|row| self.all_weights[row], FLICKER)
     }
 
     /// All figures but the marks and names, which need the traits of every state.

@@ -21,15 +21,15 @@ struct Limits {
     of_bystander: f64,
 }
 
-/// The run, with its walkers end to end, is cut into this many parts. The limits are reached with about 15 and with
+/// The run, with its walkers end to end, is cut into this many parts. The limits are reached with about 20 and with
 /// about 2 independent values.
 const PARTS: usize = 16;
-const BETWEEN_PARTS: Limits = Limits { if_settled: 0.6, of_bystander: 0.95 };
+const BETWEEN_PARTS: Limits = Limits { if_settled: 0.5, of_bystander: 0.95 };
 /// A drift that all walkers share shows between the same quarters of each. A steady one reaches the limits if it goes
 /// twice and five times as far as the standard deviation of the feature.
 const QUARTERS: usize = 4;
 const BETWEEN_QUARTERS: Limits = Limits { if_settled: 0.25, of_bystander: 0.65 };
-const BETWEEN_WALKERS: Limits = Limits { if_settled: 0.75, of_bystander: 0.95 };
+const BETWEEN_WALKERS: Limits = Limits { if_settled: 0.6, of_bystander: 0.95 };
 /// A part that lies this many standard deviations from the rest was an excursion, to what may be a state of its own.
 const LARGEST_EXCURSION: f64 = 4.5;
 /// One feature in so many may be past the limits of a bystander, if no part of it lies further out than this.

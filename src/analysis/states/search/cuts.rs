@@ -23,16 +23,17 @@ const PENALTY_OF_COMBINATION: f64 = 1.5;
 /// A trace that divides all rows is known to hold states, so within a part it needs only this many.
 const FEWEST_INDEPENDENT_IF_KNOWN: f64 = 4.0;
 /// A motion is fast if the slowest cut has a stay that is this many times as long.
-const FAST_RATIO: f64 = 3.0;
+pub const FAST_RATIO: f64 = 3.0;
 /// A fast motion makes states only over a barrier of this height, and with a stay of this many rows, where independent
 /// rows would give 1. Else an unfolded chain would fall into ever new pieces.
 const LOWEST_FAST_BARRIER: f64 = 2.0;
 const SHORTEST_FAST_STAY: f64 = 2.5;
-/// In a simple system, any border of a trace that divides all rows will do, with a stay of this many.
-const SHORTEST_STAY_IF_SIMPLE: f64 = 1.6;
-/// A system is complex if it has more states than this, or more features that divide all its rows than this.
-pub const MOST_STATES_IF_SIMPLE: usize = 12;
-const MOST_FEATURES_IF_SIMPLE: usize = 4;
+/// Along a main coordinate, any border will do, with a stay of this many.
+const SHORTEST_STAY_ALONG_MAIN: f64 = 1.6;
+/// The main coordinates are the combinations whose border has this height, and the features that divide all rows if
+/// they are no more than this.
+const LOWEST_ALONG_COMBINATION: f64 = 1.0;
+const MOST_MAIN_FEATURES: usize = 4;
 /// A single feature is preferred to a combination whose merit is higher by less than this.
 const BONUS_OF_FEATURE: f64 = 0.5;
 /// Height beyond a clear barrier adds to the merit by this factor, and so only settles ties.
@@ -60,7 +61,8 @@ pub struct Search<'a> {
     pub longest_stay: f64,
     /// No cut with a shorter stay is made.
     pub least_stay: f64,
-    pub is_complex: bool,
+    /// Without this, no coordinate is a main one.
+    pub has_few_states: bool,
 }
 
 impl<'a> Search<'a> {
@@ -71,11 +73,10 @@ impl<'a> Search<'a> {
             fewest_independent: FEWEST_INDEPENDENT + INDEPENDENT_FOR_MORE_TRACES * (traces.feature_count as f64).ln(),
         };
         let mut search =
-            Self { traces, standards, known: Vec::new(), longest_stay: 0.0, least_stay: 0.0, is_complex: false };
+            Self { traces, standards, known: Vec::new(), longest_stay: 0.0, least_stay: 0.0, has_few_states: true };
         let weights = traces.weights_of(&traces.order);
         let mut known = search.singles();
         known.retain(|trace| !search.cuts_along(trace, &traces.order, &weights).is_empty());
-        search.is_complex = known.iter().filter_map(|trace| trace.feature(traces)).count() > MOST_FEATURES_IF_SIMPLE;
         search.known = known;
         search
     }
@@ -185,12 +186,23 @@ impl<'a> Search<'a> {
         2.0 * first * second / ((first + second).max(1.0) * passages.max(1) as f64)
     }
 
+    fn is_main(&self, cut: &Cut) -> bool {
+        if !self.has_few_states {
+            return false;
+        }
+        if cut.coordinate.feature(self.traces).is_none() {
+            return cut.height >= LOWEST_ALONG_COMBINATION;
+        }
+        let known_features = self.known.iter().filter_map(|trace| trace.feature(self.traces)).count();
+        known_features <= MOST_MAIN_FEATURES && self.known.contains(&cut.coordinate)
+    }
+
     /// Wells that the system leaves at once are no states, unless the rows are too far apart to show it staying
     /// anywhere.
     fn divides_states(&self, cut: &Cut) -> bool {
         let is_slow = cut.stay >= self.longest_stay / FAST_RATIO;
         let is_high = cut.height >= LOWEST_FAST_BARRIER && cut.stay >= SHORTEST_FAST_STAY;
-        let is_simple = !self.is_complex && self.known.contains(&cut.coordinate) && cut.stay >= SHORTEST_STAY_IF_SIMPLE;
-        cut.stay > self.least_stay && (is_slow || is_high || is_simple)
+        let is_along_main = self.is_main(cut) && cut.stay >= SHORTEST_STAY_ALONG_MAIN;
+        cut.stay > self.least_stay && (is_slow || is_high || is_along_main)
     }
 }

@@ -4,14 +4,17 @@
 //! are. The core of a part is what lies on none of the borders that it was cut at.
 
 use super::combinations::{Basis, LONG_LAG, SHORT_LAG};
-use super::cuts::{Cut, MOST_STATES_IF_SIMPLE, Search};
+use super::cuts::{Cut, FAST_RATIO, Search};
 use super::joining::{Part, join};
 use super::traces::{Trace, Traces};
 use crate::support::numerics::order::position_of_largest;
+use crate::support::numerics::weights::smallest;
 
 pub const MAX_STATES: usize = 100;
 /// Fewer rows cannot show two basins.
 const FEWEST_ROWS_TO_CUT: usize = 13;
+/// With more parts than this, the main coordinates lose their right to fast cuts.
+const FEW: usize = 12;
 /// More parts than this are a crowd, like the conformers of an unfolded chain. Its cuts are left out from a gap in
 /// their stays on, where those shorten by this factor or more.
 const CROWD: usize = 32;
@@ -40,16 +43,17 @@ impl Parts {
     pub fn find(traces: &mut Traces) -> Self {
         add_slow_modes(traces);
         let mut search = Search::new(traces);
-        let most_parts = if search.is_complex { MAX_STATES } else { MOST_STATES_IF_SIMPLE };
-        let mut found = Self::cut_up(&mut search, most_parts);
-        if found.is_cut_short && !search.is_complex {
-            search.is_complex = true;
+        let mut found = Self::cut_up(&mut search, FEW);
+        if found.is_cut_short {
+            search.has_few_states = false;
             found = Self::cut_up(&mut search, MAX_STATES);
         }
         if let Some(stay) = found.stay_within_gap() {
             search.least_stay = stay;
             found = Self { hides_crowd: true, ..Self::cut_up(&mut search, MAX_STATES) };
         }
+        // A cut that was made before a much slower one showed must not now seem too fast to divide states.
+        search.longest_stay = search.longest_stay.min(FAST_RATIO * smallest(&found.stays));
         found.parts = join(&search, found.parts);
         found
     }
