@@ -30,10 +30,12 @@ const LOWEST_FAST_BARRIER: f64 = 2.0;
 const SHORTEST_FAST_STAY: f64 = 2.5;
 /// Along a main coordinate, any border will do, with a stay of this many.
 const SHORTEST_STAY_ALONG_MAIN: f64 = 1.6;
-/// The main coordinates are the combinations whose border has this height, and the features that divide all rows if
-/// they are no more than this.
-const LOWEST_ALONG_COMBINATION: f64 = 1.0;
-const MOST_MAIN_FEATURES: usize = 4;
+/// If the features are few, each is a main coordinate. If they are many, the combinations are. The border must then
+/// have this height.
+const LOWEST_ALONG_MAIN: f64 = 1.0;
+const FEW_FEATURES: usize = 24;
+/// The traces that divide all rows are main ones too, if no more of them are features than this.
+const FEW_KNOWN_FEATURES: usize = 4;
 /// A single feature is preferred to a combination whose merit is higher by less than this.
 const BONUS_OF_FEATURE: f64 = 0.5;
 /// Height beyond a clear barrier adds to the merit by this factor, and so only settles ties.
@@ -190,11 +192,13 @@ impl<'a> Search<'a> {
         if !self.has_few_states {
             return false;
         }
-        if cut.coordinate.feature(self.traces).is_none() {
-            return cut.height >= LOWEST_ALONG_COMBINATION;
+        let is_combination = cut.coordinate.feature(self.traces).is_none();
+        let is_of_main_kind = if self.traces.feature_count <= FEW_FEATURES { !is_combination } else { is_combination };
+        if is_of_main_kind && cut.height >= LOWEST_ALONG_MAIN {
+            return true;
         }
         let known_features = self.known.iter().filter_map(|trace| trace.feature(self.traces)).count();
-        known_features <= MOST_MAIN_FEATURES && self.known.contains(&cut.coordinate)
+        known_features <= FEW_KNOWN_FEATURES && self.known.contains(&cut.coordinate)
     }
 
     /// Wells that the system leaves at once are no states, unless the rows are too far apart to show it staying

@@ -8,6 +8,9 @@ use crate::support::numerics::weights::largest;
 
 /// A part's neighbours are the states that it exchanges with, for their size, at least this share as often as with any.
 const SHARE_OF_EXCHANGES: f64 = 0.5;
+/// A few heavy rows can be divided from nothing, and must not swallow a light state. So a part that joins a state has
+/// at most this many times its rows.
+const MOST_ROWS_OVER_THOSE_OF_STATE: usize = 4;
 
 /// Some rows that belong together.
 #[derive(Default)]
@@ -36,7 +39,10 @@ pub fn join(search: &Search, parts: Vec<Part>) -> Vec<Part> {
     for (number, part) in parts.into_iter().enumerate() {
         let heavier_neighbours = neighbours[number].iter().filter(|&&other| other < number);
         let mut candidates = heavier_neighbours.map(|&other| state_of_part[other]);
-        match candidates.find(|&state| !are_apart(search, &states[state], &part, &ranks)) {
+        let may_join = |state: &Part| {
+            part.rows.len() <= MOST_ROWS_OVER_THOSE_OF_STATE * state.rows.len() && !are_apart(search, state, &part, &ranks)
+        };
+        match candidates.find(|&state| may_join(&states[state])) {
             Some(state) => {
                 states[state].rows = merged(&states[state].rows, &part.rows, &ranks).rows;
                 state_of_part.push(state);

@@ -13,10 +13,8 @@ use crate::support::numerics::weights::smallest;
 pub const MAX_STATES: usize = 100;
 /// Fewer rows cannot show two basins.
 const FEWEST_ROWS_TO_CUT: usize = 13;
-/// With more parts than this, the main coordinates lose their right to fast cuts.
-const FEW: usize = 12;
-/// More parts than this are a crowd, like the conformers of an unfolded chain. Its cuts are left out from a gap in
-/// their stays on, where those shorten by this factor or more.
+/// More parts than this are a crowd, like the conformers of an unfolded chain. No coordinate is then a main one.
+/// If that still leaves a crowd, its cuts are left out from a gap in their stays on, where those shorten by this factor.
 const CROWD: usize = 32;
 const GAP_IN_STAYS: f64 = 4.0;
 
@@ -43,7 +41,7 @@ impl Parts {
     pub fn find(traces: &mut Traces) -> Self {
         add_slow_modes(traces);
         let mut search = Search::new(traces);
-        let mut found = Self::cut_up(&mut search, FEW);
+        let mut found = Self::cut_up(&mut search, CROWD);
         if found.is_cut_short {
             search.has_few_states = false;
             found = Self::cut_up(&mut search, MAX_STATES);
