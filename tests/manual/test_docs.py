@@ -91,7 +91,7 @@ def test_commands(page, ala2_full):
 @pytest.mark.parametrize(("page", "expected"), [(STATES, r"^ +2 +8\.\d+ \+- 0\.\d+"), (TIMESCALES, r"^selected d")])
 def test_analyses(page, expected, ala2_full):
     shutil.copy(ala2_full, "COLVAR")
-    assert re.search(expected, run("bash", "-ec", *code_blocks(page, "sh")).stdout, re.MULTILINE)
+    assert re.search(expected, run("bash", "-ec", "".join(code_blocks(page, "sh"))).stdout, re.MULTILINE)
 
 
 def test_python(ala2):

@@ -90,14 +90,6 @@ pub fn unsettled_features(run: Run, states: &[&[usize]], progress: &[f64]) -> Un
         if has_settled {
             continue;
         }
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "uns {position} x{:.1} {:.2?} {:.2}",
-                largest_excursion(&offsets, PARTS),
-                groupings.each_ref().map(|g| share_between_groups(&offsets, &g.groups)),
-                share_between_states(values, feature.period, &offsets)
-            );
-        } //DBG
         let bears_on_states =
             states.len() == 1 || share_between_states(values, feature.period, &offsets) > LARGEST_SHARE_BETWEEN_STATES;
         if bears_on_states || excursion > LARGEST_EXCURSION_OF_EXCEPTION {

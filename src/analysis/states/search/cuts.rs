@@ -1,7 +1,6 @@
 //! Finds where a set of samples is best cut in two: at the clear border that the system crosses least often.
 //!
-//! A set of samples is a list of rows in the order of time. The *stay* of a cut is the time, in rows, in which the
-//! system forgets which side it was on. For a side that is seldom visited, that is the length of a visit.
+//! A set of samples is a list of rows in the order of time. [`super::staying`] says what the *stay* of a cut is.
 
 use super::combinations::{Basis, SHORT_LAG};
 use super::coordinates::Coordinate;
@@ -9,6 +8,7 @@ use super::density::Density;
 use super::division::{Division, Place, Standards};
 use super::plateau::plateau_divisions;
 use super::profile::{CLEAR_BARRIER, barrier_divisions};
+use super::staying::{Demands, stay};
 use super::traces::Traces;
 use crate::data::features::wrap;
 
@@ -22,19 +22,11 @@ const INDEPENDENT_FOR_MORE_TRACES: f64 = 2.0;
 const PENALTY_OF_COMBINATION: f64 = 1.5;
 /// A trace that divides all rows is known to hold states, so within a part it needs only this many.
 const FEWEST_INDEPENDENT_IF_KNOWN: f64 = 4.0;
-/// A motion is fast if the slowest cut has a stay that is this many times as long.
-pub const FAST_RATIO: f64 = 3.0;
-/// A fast motion makes states only over a barrier of this height, and with a stay of this many rows, where independent
-/// rows would give 1. Else an unfolded chain would fall into ever new pieces.
-const LOWEST_FAST_BARRIER: f64 = 2.0;
-const SHORTEST_FAST_STAY: f64 = 2.5;
-/// Along a main coordinate, any border will do, with a stay of this many.
-const SHORTEST_STAY_ALONG_MAIN: f64 = 1.6;
 /// If the features are few, each is a main coordinate. If they are many, the combinations are. The border must then
 /// have this height.
 const LOWEST_ALONG_MAIN: f64 = 1.0;
 const FEW_FEATURES: usize = 24;
-/// The traces that divide all rows are main ones too, if no more of them are features than this.
+/// So are the slow modes that divide all rows, and the features that do if they are no more than this.
 const FEW_KNOWN_FEATURES: usize = 4;
 /// A single feature is preferred to a combination whose merit is higher by less than this.
 const BONUS_OF_FEATURE: f64 = 0.5;
@@ -46,8 +38,7 @@ pub struct Cut {
     /// One for each row of the set.
     pub places: Vec<Place>,
     /// Of its barrier, in kT.
-    pub height: f64,
-    pub note: String, //DBG
+    height: f64,
     pub stay: f64,
     merit: f64,
 }
@@ -57,14 +48,10 @@ pub struct Search<'a> {
     pub traces: &'a Traces,
     /// Those for a single feature.
     standards: Standards,
-    /// The traces that divide all rows.
+    /// The traces that divide all rows, and how many of them are features.
     known: Vec<Coordinate>,
-    /// The longest stay of the cuts that were made so far.
-    pub longest_stay: f64,
-    /// No cut with a shorter stay is made.
-    pub least_stay: f64,
-    /// Without this, no coordinate is a main one.
-    pub has_few_states: bool,
+    known_features: usize,
+    pub demands: Demands,
 }
 
 impl<'a> Search<'a> {
@@ -74,11 +61,11 @@ impl<'a> Search<'a> {
             lightest: total * (-HIGHEST_STATE).exp(),
             fewest_independent: FEWEST_INDEPENDENT + INDEPENDENT_FOR_MORE_TRACES * (traces.feature_count as f64).ln(),
         };
-        let mut search =
-            Self { traces, standards, known: Vec::new(), longest_stay: 0.0, least_stay: 0.0, has_few_states: true };
+        let mut search = Self { traces, standards, known: Vec::new(), known_features: 0, demands: Demands::default() };
         let weights = traces.weights_of(&traces.order);
         let mut known = search.singles();
         known.retain(|trace| !search.cuts_along(trace, &traces.order, &weights).is_empty());
+        search.known_features = known.iter().filter_map(|trace| trace.feature(traces)).count();
         search.known = known;
         search
     }
@@ -151,7 +138,7 @@ impl<'a> Search<'a> {
             }
             for division in divisions {
                 let cut = self.cut_at(coordinate, &density, &division, rows);
-                if self.divides_states(&cut) {
+                if self.demands.are_met(cut.stay, cut.height, self.is_along_main(&cut)) {
                     cuts.push(cut);
                 }
             }
@@ -161,52 +148,23 @@ impl<'a> Search<'a> {
 
     fn cut_at(&self, coordinate: &Coordinate, density: &Density, division: &Division, rows: &[usize]) -> Cut {
         let places: Vec<Place> = density.bins.iter().map(|&bin| division.places[usize::from(bin)]).collect();
-        let stay = self.stay(rows, &places);
+        let stay = stay(rows, &places, &self.traces.trajectories);
         let height = division.height;
         let mut merit = stay.ln() + height.min(CLEAR_BARRIER) + TIE_BREAKER * height;
         if coordinate.feature(self.traces).is_some() {
             merit += BONUS_OF_FEATURE;
         }
-        Cut { note: division.note.clone(), coordinate: coordinate.clone(), places, height, stay, merit }
+        Cut { coordinate: coordinate.clone(), places, height, stay, merit }
     }
 
-    /// The relaxation time of two cores with a and b rows and n passages between them is 2ab / ((a + b) n).
-    fn stay(&self, rows: &[usize], places: &[Place]) -> f64 {
-        let mut passages = 0_usize;
-        let mut in_cores = [0.0_f64; 2];
-        // The trajectory and the side of the latest row in a core.
-        let mut latest: Option<(u32, u8)> = None;
-        for (&row, place) in rows.iter().zip(places) {
-            if place.is_in_core {
-                in_cores[usize::from(place.side)] += 1.0;
-                let trajectory = self.traces.trajectories[row];
-                passages += usize::from(latest == Some((trajectory, 1 - place.side)));
-                latest = Some((trajectory, place.side));
-            }
-        }
-        let [first, second] = in_cores;
-        2.0 * first * second / ((first + second).max(1.0) * passages.max(1) as f64)
-    }
-
-    fn is_main(&self, cut: &Cut) -> bool {
-        if !self.has_few_states {
-            return false;
-        }
+    /// Whether a cut runs along one of the few coordinates that describe the system.
+    fn is_along_main(&self, cut: &Cut) -> bool {
         let is_combination = cut.coordinate.feature(self.traces).is_none();
         let is_of_main_kind = if self.traces.feature_count <= FEW_FEATURES { !is_combination } else { is_combination };
         if is_of_main_kind && cut.height >= LOWEST_ALONG_MAIN {
             return true;
         }
-        let known_features = self.known.iter().filter_map(|trace| trace.feature(self.traces)).count();
-        known_features <= FEW_KNOWN_FEATURES && self.known.contains(&cut.coordinate)
-    }
-
-    /// Wells that the system leaves at once are no states, unless the rows are too far apart to show it staying
-    /// anywhere.
-    fn divides_states(&self, cut: &Cut) -> bool {
-        let is_slow = cut.stay >= self.longest_stay / FAST_RATIO;
-        let is_high = cut.height >= LOWEST_FAST_BARRIER && cut.stay >= SHORTEST_FAST_STAY;
-        let is_along_main = self.is_main(cut) && cut.stay >= SHORTEST_STAY_ALONG_MAIN;
-        cut.stay > self.least_stay && (is_slow || is_high || is_along_main)
+        let is_one_of_few = is_combination || self.known_features <= FEW_KNOWN_FEATURES;
+        is_one_of_few && self.known.contains(&cut.coordinate)
     }
 }

@@ -37,7 +37,6 @@ pub struct Division {
     pub places: Vec<Place>,
     /// In kT, how high the barrier between the sides is beyond doubt.
     pub height: f64,
-    pub note: String, //DBG
 }
 
 impl Division {
@@ -58,7 +57,7 @@ impl Division {
                 }
             }
         }
-        Self { places, height, note: "plateau".into() }
+        Self { places, height }
     }
 }
 

@@ -40,7 +40,8 @@ pub fn join(search: &Search, parts: Vec<Part>) -> Vec<Part> {
         let heavier_neighbours = neighbours[number].iter().filter(|&&other| other < number);
         let mut candidates = heavier_neighbours.map(|&other| state_of_part[other]);
         let may_join = |state: &Part| {
-            part.rows.len() <= MOST_ROWS_OVER_THOSE_OF_STATE * state.rows.len() && !are_apart(search, state, &part, &ranks)
+            part.rows.len() <= MOST_ROWS_OVER_THOSE_OF_STATE * state.rows.len()
+                && !are_apart(search, state, &part, &ranks)
         };
         match candidates.find(|&state| may_join(&states[state])) {
             Some(state) => {

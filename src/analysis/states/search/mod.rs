@@ -14,6 +14,7 @@ mod plateau;
 mod profile;
 mod clusters;
 mod combinations;
+mod staying;
 mod cuts;
 mod joining;
 mod parts;

@@ -4,7 +4,7 @@
 //! are. The core of a part is what lies on none of the borders that it was cut at.
 
 use super::combinations::{Basis, LONG_LAG, SHORT_LAG};
-use super::cuts::{Cut, FAST_RATIO, Search};
+use super::cuts::{Cut, Search};
 use super::joining::{Part, join};
 use super::traces::{Trace, Traces};
 use crate::support::numerics::order::position_of_largest;
@@ -43,15 +43,15 @@ impl Parts {
         let mut search = Search::new(traces);
         let mut found = Self::cut_up(&mut search, CROWD);
         if found.is_cut_short {
-            search.has_few_states = false;
+            search.demands.is_crowded = true;
             found = Self::cut_up(&mut search, MAX_STATES);
         }
         if let Some(stay) = found.stay_within_gap() {
-            search.least_stay = stay;
+            search.demands.least_stay = stay;
             found = Self { hides_crowd: true, ..Self::cut_up(&mut search, MAX_STATES) };
         }
         // A cut that was made before a much slower one showed must not now seem too fast to divide states.
-        search.longest_stay = search.longest_stay.min(FAST_RATIO * smallest(&found.stays));
+        search.demands.count_as_slow(smallest(&found.stays));
         found.parts = join(&search, found.parts);
         found
     }
@@ -67,19 +67,7 @@ impl Parts {
             let slowest = position_of_largest(&next_stays);
             let Some(cut) = waiting[slowest].next_cut.take() else { break };
             stays.push(cut.stay);
-            if std::env::var("DBG").is_ok() {
-                let n1 = cut.places.iter().filter(|p| p.side == 1).count();
-                eprintln!(
-                    "cut {:?} h={:.2} stay={:.1} {}|{} {}",
-                    cut.coordinate.feature(search.traces),
-                    cut.height,
-                    cut.stay,
-                    cut.places.len() - n1,
-                    n1,
-                    cut.note
-                );
-            } //DBG
-            search.longest_stay = search.longest_stay.max(cut.stay);
+            search.demands.note_cut(cut.stay);
             for side in split(waiting.swap_remove(slowest).part, &cut, &mut in_core) {
                 waiting.push(Waiting::new(search, side));
             }

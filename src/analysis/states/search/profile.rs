@@ -168,15 +168,6 @@ impl<'a> Profile<'a> {
             if partner != Some(barrier) {
                 let second = partner.map(|highest| self.border(highest));
                 divisions.push(Division::at(self.density, self.border(barrier), second, height));
-                divisions.last_mut().unwrap().note = format!(
-                    "app={:.1} {:?}",
-                    self.barriers[barrier].apparent_height,
-                    [barrier, self.next_peak(barrier)].map(|p| (
-                        self.peaks[p].dwelling.independent_samples.round(),
-                        self.density.sums[self.peaks[p].bin].count.round(),
-                        self.basin(p).iter().map(|&b| self.density.counts[b]).sum::<f64>()
-                    ))
-                ); //DBG
             }
         }
         divisions
