@@ -96,7 +96,7 @@ def test_states_fes_and_the_report_count_the_same_rows_of_a_run():
         [same["difference"], same["error"]], abs=0.01
     )
     exact = difference(-10 * (GRID**2 - 1) ** 2 - 3 * GRID, GRID > 0.08)
-    assert same["difference"] == pytest.approx(exact, abs=1)
+    assert same["difference"] == pytest.approx(exact, abs=1) and same["error"] > 0
     page = cli("report", "ll.state", "-o", "/dev/stdout").stdout
     assert f'"free_energy":{energies(found)[1]!r}' in page
 

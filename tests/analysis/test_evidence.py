@@ -24,14 +24,25 @@ def run_of_walkers(generator, in_upper, apart=8):
     return write_run((apart * in_upper + generator.normal(size=in_upper.shape)).T[:, :, None])
 
 
-def error_of_region(path):
-    return json.loads(cli("fes", path, "--region", "x=4:", "--kt", 1, "--json").stdout)["error"]
+def error_of_region(*paths):
+    return json.loads(cli("fes", *paths, "--region", "x=4:", "--kt", 1, "--json").stdout)["error"]
 
 
 def test_one_state_needs_many_independent_values(generator):
     assert states(write_colvar("COLVAR", d=slow_noise(generator, 20, ROWS)))["converged"]
     found = states(write_colvar("COLVAR", d=slow_noise(generator, 3000, ROWS)))
     assert not found["converged"]
+
+
+def test_even_weights_do_not_make_up_for_few_independent_values(generator):
+    def ask(memory):
+        # The bias leaves a quarter of a harmonic well.
+        d = 2 * slow_noise(generator, memory, ROWS)
+        return states(write_colvar("COLVAR", d=d, bias=-3 * d**2 / 8), "--bias", "bias", "--kt", 1)
+
+    fast, slow = ask(5), ask(2000)
+    assert len(fast["states"]) == 1 and fast["converged"]
+    assert len(slow["states"]) == 1 and not slow["converged"]
 
 
 def test_a_feature_that_is_still_relaxing_is_named(generator):
@@ -51,6 +62,19 @@ def test_walkers_that_only_fell_from_their_start_get_no_error(generator, walkers
     upper = states(long)["states"][1]
     assert states(long)["converged"] and error_of_region(long) > 0
     assert upper["free_energy"] == pytest.approx(np.log(1 / share - 1), abs=3 * upper["error"])
+
+
+def test_separate_runs_that_only_fell_from_their_start_get_no_error(generator):
+    def ask(relaxation):
+        runs = 8 * relaxing(generator, np.ones(20), 0.03, relaxation, 800) + generator.normal(size=(20, 800))
+        files = [write_colvar(f"run{number}", x=x) for number, x in enumerate(runs)]
+        return states(*files), error_of_region(*files)
+
+    found, error = ask(200)
+    assert not found["converged"] and found["states"][1]["error"] is None and error is None
+    found, error = ask(3)
+    assert found["converged"]
+    assert found["states"][1]["free_energy"] == pytest.approx(np.log(0.97 / 0.03), abs=3 * error)
 
 
 def test_tails_that_overlap_are_no_passages(generator):
