@@ -11,12 +11,14 @@ use crate::data::BOLTZMANN;
 use crate::data::features::Feature;
 use crate::data::tables::NamedRows;
 use crate::support::error::{Result, fail};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 
 /// Walkers that read each other's hills late make the sums miss the heights. Up to this many kT, that is let pass if
 /// the heights agree with the given temperature.
 const MISS_OF_LATE_WALKERS: f64 = 0.3;
+/// Walkers that set out from one place may lay a few equal hills.
+const MOST_SHARE_OF_COPIES: f64 = 0.05;
 const REMEDY_FOR_MISSING: &str = "give the files of all walkers and of all earlier jobs";
 
 /// All hills that one or more runs have laid.
@@ -40,6 +42,7 @@ impl Deposit {
         for path in paths {
             let in_unit_of_file = 1.0;
             let file = Hills::read(path, in_unit_of_file)?;
+            check_for_copies(&file)?;
             check_against_earlier(&file, &files)?;
             files.push(file);
         }
@@ -84,6 +87,20 @@ impl Deposit {
     pub fn rows(&self, file: usize) -> Option<NamedRows> {
         Some(rows_of_centers(&self.files[file], self.log_weights.get(file)?))
     }
+}
+
+/// Refuses a file that was joined to a copy of itself. A restart may lay one hill again, but the next differs.
+fn check_for_copies(file: &Hills) -> Result<()> {
+    let mut seen = HashSet::new();
+    for pair in file.hills.windows(2) {
+        let numbers = pair.iter().flat_map(|hill| hill.center.iter().chain([&hill.time, &hill.height]));
+        seen.insert(Vec::from_iter(numbers.map(|number| number.to_bits())));
+    }
+    let copies = file.hills.len() - 1 - seen.len();
+    if copies as f64 > MOST_SHARE_OF_COPIES * file.hills.len() as f64 {
+        fail!(Data, "{} holds {copies} hills twice, which would count twice; remove the copy", file.path.display());
+    }
+    Ok(())
 }
 
 /// Refuses a file that has other CVs than the earlier ones, or the same hills.
@@ -141,7 +158,7 @@ fn doubt_about_heights(tempering: Tempering, thermal_energy: Option<f64>) -> Opt
             return Some(describe_contradiction(tempering.ratio, thermal_energy));
         }
     }
-    Some(format!("the heights of the hills show that the run felt other hills than these; {REMEDY_FOR_MISSING}"))
+    Some(format!("the heights of the hills show that the run felt other hills than these; {REMEDY_FOR_MISSING}, and a file for each separate run"))
 }
 
 /// What can be told of missing or foreign hills when the heights are no help. Only walkers that write a file each print

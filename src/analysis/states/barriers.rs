@@ -125,6 +125,16 @@ impl Path {
         let bottom = self.bottoms[side];
         let has_enough = |reach: &isize| self.rows_near(self.top, *reach, rows).len() >= FEWEST_ROWS_IN_SLAB;
         let reach = (NARROWEST_REACH..WIDEST_REACH).find(has_enough).unwrap_or(WIDEST_REACH);
+        let mut difference = self.climb_between_slabs(census, rows, bottom, reach)?;
+        // A slab rounds off a sharp top, by about half of what one of twice the width adds to that.
+        if let Some(coarse) = self.climb_between_slabs(census, rows, bottom, 2 * reach + 1) {
+            let rounding = (difference.value - coarse.value) / 2.0;
+            difference.error = difference.error.map(|error| error.hypot(rounding));
+        }
+        Some(difference)
+    }
+
+    fn climb_between_slabs(&self, census: &Census, rows: &[usize], bottom: usize, reach: isize) -> Option<Difference> {
         let [at_top, at_bottom] = [self.top, bottom].map(|middle| {
             let mut is_inside = vec![false; census.all_weights.len()];
             for row in self.rows_near(middle, reach, rows) {

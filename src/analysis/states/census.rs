@@ -208,7 +208,14 @@ impl<'a> Census<'a> {
         for state in 0..traits.len() {
             let mut others = traits.clone();
             let own = others.remove(state);
-            marks.push(own.marks(self.run.samples, others));
+            let mut own_marks = own.marks(self.run.samples, others);
+            // The fewest marks that do might skip the feature that matters most.
+            if let Some(leading) = self.partition.leading_feature(state)
+                && !own_marks.contains(&leading)
+            {
+                own_marks.insert(0, leading);
+            }
+            marks.push(own_marks);
         }
         let mut names = name_states(&self.run.samples.features, &traits, &marks);
         for (number, state) in self.states.iter_mut().enumerate() {

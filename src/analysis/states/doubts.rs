@@ -59,6 +59,12 @@ pub fn too_few_samples_in_all(census: &Census) -> Option<f64> {
     if effective < FEWEST_SAMPLES_IN_ALL { Some(effective) } else { None }
 }
 
+/// Whether all rows are the same, and so show nothing.
+pub fn nothing_moves(run: &Run) -> bool {
+    let values = &run.samples.values;
+    values.each_row().all(|row| row == values.row(0))
+}
+
 /// How many samples the built-in bias needs to have explored, if it drove the run and has taken fewer.
 pub fn samples_needed_to_explore(run: &Run) -> Option<usize> {
     let angles = run.samples.features.iter().filter(|feature| feature.period.is_some()).count();

@@ -62,6 +62,11 @@ impl Partition {
         }
     }
 
+    /// The first of the coordinates that divide a state from the others, if that is a feature.
+    pub fn leading_feature(&self, state: usize) -> Option<usize> {
+        self.states[state].coordinates.first()?.feature(&self.traces)
+    }
+
     /// The state of each row. Only the user's states can leave a row in none.
     pub fn labels(&self) -> Vec<Option<usize>> {
         let mut labels = vec![None; self.in_core.len()];

@@ -32,6 +32,10 @@ const BETWEEN_QUARTERS: Limits = Limits { if_settled: 0.25, of_bystander: 0.65 }
 const BETWEEN_WALKERS: Limits = Limits { if_settled: 0.6, of_bystander: 0.95 };
 /// A part that lies this many standard deviations from the rest was an excursion, to what may be a state of its own.
 const LARGEST_EXCURSION: f64 = 4.5;
+/// A brief excursion shows only in shorter parts, which must then lie this many times as far out. A switching function
+/// leaps like that whenever it flickers, and is not asked.
+const SHORT_PARTS: usize = 128;
+const FURTHER_IF_SHORT: f64 = 2.5;
 /// One feature in so many may be past the limits of a bystander, if no part of it lies further out than this.
 const FEATURES_PER_EXCEPTION: usize = 25;
 const LARGEST_EXCURSION_OF_EXCEPTION: f64 = 6.5;
@@ -79,7 +83,10 @@ pub fn unsettled_features(run: Run, states: &[&[usize]], progress: &[f64]) -> Un
     for (position, feature) in run.samples.features.iter().enumerate() {
         let values = values.row(position);
         let Some(offsets) = offsets_within_states(values, feature.period, &states_of_rows) else { continue };
-        let excursion = largest_excursion(&offsets, PARTS);
+        let mut excursion = largest_excursion(&offsets, PARTS);
+        if feature.period.is_none() && values.iter().any(|value| !(0.0..=1.0).contains(value)) {
+            excursion = excursion.max(largest_excursion(&offsets, SHORT_PARTS) / FURTHER_IF_SHORT);
+        }
         let mut has_settled = excursion <= LARGEST_EXCURSION;
         let mut may_be_bystander = has_settled;
         for Grouping { groups, limits } in &groupings {

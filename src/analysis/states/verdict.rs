@@ -43,6 +43,9 @@ impl Verdict {
                 "There are only {effective:.0} effective samples; run for longer, and check the temperature and the bias."
             ));
         }
+        if doubts::nothing_moves(&census.run) {
+            self.reasons.push("No feature ever changes; check which columns are read.".into());
+        }
         if let Some(needed) = doubts::samples_needed_to_explore(&census.run) {
             let count = census.run.samples_taken();
             self.reasons
@@ -92,13 +95,14 @@ impl Verdict {
         // between states.
         let needs_passages = census.run.ensemble.mixture.is_none() && census.states.len() > 1;
         if needs_passages {
-            let once = "entered only once, which gives no free energy; run for longer, or raise BARRIER";
+            let push = if census.run.barrier.is_some() { "raise BARRIER" } else { "bias the motion between them" };
+            let once = &format!("entered only once, which gives no free energy; run for longer, or {push}");
             self.reasons.extend(roll.complain(MAY_MATTER, doubts::was_entered_only_once, once));
 
             let late = "first seen in the second half of the run, so new states are still turning up; run for longer";
             self.reasons.extend(roll.complain(MAY_MATTER, doubts::was_found_late, late));
 
-            let seldom = "too few visits from the other states; run for longer, add walkers, or raise BARRIER";
+            let seldom = &format!("too few visits from the other states; run for longer, add walkers, or {push}");
             self.reasons.extend(roll.complain(MATTERS, doubts::was_seldom_visited, seldom));
         }
         let sparse = "too few effective samples; run for longer";

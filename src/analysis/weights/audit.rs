@@ -6,7 +6,7 @@
 
 use super::columns::{Positions, Setup};
 use super::series::{ROUNDING, acting_share, are_copies, factors_of_parts, looks_like_wall, steps};
-use super::terms::{action_of, doubt_about_units, is_energy_of_action};
+use super::terms::{action_of, doubt_about_units, is_energy_of_action, is_form_of_bias};
 use crate::data::tables::Table;
 use crate::support::error::listing;
 use crate::support::numerics::weights::largest;
@@ -52,8 +52,14 @@ impl Audit<'_> {
             let sums = listing(terms.iter().copied().filter(|term| action_of(term) != action_of(name)));
             doubts.push(format!("{name} counts twice, since it is also part of {sums}; leave it out"));
         }
+        if let Some(name) = biases.iter().find(|name| log_weights.contains(name)) {
+            doubts.push(format!("{name} counts twice; give it in only one of --bias and --logweights"));
+        }
+        // Another component of an action, such as the `rct` of OPES, does not stand for its bias.
+        let mut forms = terms;
+        forms.retain(|name| !name.contains('.') || is_form_of_bias(name));
         let dealt_with =
-            [terms, held, self.names(&self.positions.run_biases), self.names(&self.positions.kept)].concat();
+            [forms, held, self.names(&self.positions.run_biases), self.names(&self.positions.kept)].concat();
         let mut left_out = Vec::new();
         for bias in &printed {
             if !dealt_with.iter().any(|name| action_of(name) == action_of(bias.name)) && !self.is_copy(bias) {
@@ -160,7 +166,9 @@ impl Audit<'_> {
             format!("the rows are taken to be unbiased, although there is {names}; give --bias or --logweights")
         };
         let sentence = format!("{finding}, or --keep-bias if it is part of the system");
-        if left_out.iter().all(|bias| is_wall(bias)) || !self.sums().is_empty() {
+        // A column that is labelled as a component of some action is no sum of biases.
+        let may_hold_them = self.names(&self.sums()).iter().any(|name| !name.contains('.') || is_form_of_bias(name));
+        if left_out.iter().all(|bias| is_wall(bias)) || may_hold_them {
             log::warn!("{sentence}");
             return None;
         }

@@ -53,7 +53,7 @@ impl Inputs {
         }
         let inputs = Self::open(only_model)?;
         if inputs.runs.is_empty() {
-            fail!(Usage, "a model file holds no samples; add data files, or give the run's state file");
+            fail!(Usage, "a model file holds no samples; give a model from `fit` and then data files, or a run's state file");
         }
         Ok(inputs)
     }
@@ -96,6 +96,13 @@ impl Inputs {
             None => &self.runs.first()?.samples.features,
         };
         Some(features.iter().map(|feature| feature.name.clone()).collect())
+    }
+
+    /// Says so if a file is given twice, which makes every error too small.
+    pub(super) fn doubt_about_repeats(&self) -> Option<String> {
+        let mut seen = HashSet::new();
+        let repeated = self.paths.iter().find(|path| path.canonicalize().is_ok_and(|file| !seen.insert(file)))?;
+        Some(format!("{} is given twice, so its rows count twice; give it once", repeated.display()))
     }
 
     /// The rows of the path at this position, if they are in memory already.

@@ -27,6 +27,11 @@ pub fn is_energy_of_action(name: &str) -> bool {
     name.ends_with(".bias") || name.ends_with(".rbias") || name.starts_with("E_")
 }
 
+/// Whether a column is its action's bias, in any form.
+pub fn is_form_of_bias(name: &str) -> bool {
+    name.rsplit_once('.').is_some_and(|(_label, component)| BEST_FORM_FIRST.contains(&component))
+}
+
 /// Keeps only the best form of each action's bias among the named columns, and says what it leaves out.
 pub fn count_actions_once(biases: &mut Vec<String>, log_weights: &mut Vec<String>, has_hills: bool) {
     let forms = if has_hills { BEST_FORM_FIRST_WITH_HILLS } else { BEST_FORM_FIRST };

@@ -35,6 +35,7 @@ pub fn weigh(setup: &Setup, table: &Table, mut positions: Positions) -> Result<M
     }
     let own_biases = known_biases.as_ref().map(|biases| own_biases(biases, &runs));
     let mut doubts = Audit { setup, table, positions: &positions, log_weights: &log_weights, own_biases }.doubts();
+    doubts.extend(setup.inputs.doubt_about_repeats());
     let has_offset = subtract_growth(setup, table, &positions.biases, &mut log_weights, &mut doubts)?;
     check_rows(table, positions.feature_count, &log_weights)?;
 

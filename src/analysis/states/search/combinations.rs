@@ -11,10 +11,10 @@ use super::profile::{LOWEST_BARRIER, highest_barrier};
 use super::traces::Traces;
 use crate::support::numerics::Matrix;
 use crate::support::numerics::covariance::{correlation, covariance, covariance_matrix};
-use crate::support::numerics::modes::slowest_modes;
+use crate::support::numerics::modes::{Mode, diagonalize, slowest_modes};
 use crate::support::numerics::order::{descending, rearranged};
 use crate::support::numerics::simd::add_scaled;
-use nalgebra::DVector;
+use nalgebra::{DMatrix, DVector};
 
 /// In rows. Across the long lag, fast noise on a slow motion no longer makes that look fast.
 pub const SHORT_LAG: usize = 1;
@@ -32,6 +32,9 @@ const SLOWEST_MODES: usize = 3;
 const MODES_WITH_BARRIERS: usize = 6;
 /// In degrees, in the plane of two modes.
 const ANGLES_OF_BLENDS: [f64; 6] = [-67.5, -45.0, -22.5, 22.5, 45.0, 67.5];
+/// Modes are also made of this many principal components, if there are so many terms for each.
+const PRINCIPAL_COMPONENTS: usize = 6;
+const TERMS_PER_COMPONENT: usize = 2;
 const CLUSTERS: usize = 6;
 /// Each term is taken to have noise of this variance, so that two that nearly cancel do not make a combination.
 const NOISE_VARIANCE: f64 = 1e-3;
@@ -102,7 +105,15 @@ impl Basis {
         add_scaled(changes.values_mut(), -1.0, self.points.values());
         let half_squared_change = covariance_matrix(&changes) / 2.0;
         let spread = covariance_matrix(&self.points);
-        let modes = slowest_modes(&spread, &half_squared_change, NOISE_VARIANCE);
+        let mut kept = self.worth_following(&slowest_modes(&spread, &half_squared_change, NOISE_VARIANCE));
+        if self.terms.len() >= TERMS_PER_COMPONENT * PRINCIPAL_COMPONENTS {
+            kept.extend(self.worth_following(&modes_of_principal_components(&spread, &half_squared_change)));
+        }
+        kept
+    }
+
+    /// The slowest of these modes, and those with the highest barriers.
+    fn worth_following(&self, modes: &[Mode]) -> Vec<Coordinate> {
         if modes.is_empty() {
             return Vec::new();
         }
@@ -148,6 +159,20 @@ impl Basis {
         }
         coordinates
     }
+}
+
+/// Among many terms, chance mixes each slow feature into every mode. A motion that moves many terms at once lies in the
+/// first principal components, and comes out clean from those alone.
+fn modes_of_principal_components(spread: &DMatrix<f64>, change: &DMatrix<f64>) -> Vec<Mode> {
+    let Some(eigen) = diagonalize(spread.clone()) else { return Vec::new() };
+    let widest = &descending(eigen.eigenvalues.as_slice())[..PRINCIPAL_COMPONENTS];
+    let components = DMatrix::from_fn(spread.nrows(), widest.len(), |term, rank| eigen.eigenvectors[(term, widest[rank])]);
+    let among_components = |matrix: &DMatrix<f64>| components.transpose() * matrix * &components;
+    let mut modes = slowest_modes(&among_components(spread), &among_components(change), NOISE_VARIANCE);
+    for mode in &mut modes {
+        mode.coefficients = &components * &mode.coefficients;
+    }
+    modes
 }
 
 /// Two motions of about the same speed come out mixed in their modes. So this adds a row for each of several blends of

@@ -38,7 +38,7 @@ pub struct Cut {
     /// One for each row of the set.
     pub places: Vec<Place>,
     /// Of its barrier, in kT.
-    height: f64,
+    pub height: f64,
     pub stay: f64,
     merit: f64,
 }
@@ -160,6 +160,10 @@ impl<'a> Search<'a> {
     /// Whether a cut runs along one of the few coordinates that describe the system.
     fn is_along_main(&self, cut: &Cut) -> bool {
         let is_combination = cut.coordinate.feature(self.traces).is_none();
+        if is_combination && self.traces.switching_functions() > FEW_FEATURES {
+            // The contacts of an unfolded chain form and break in ever new combinations.
+            return false;
+        }
         let is_of_main_kind = if self.traces.feature_count <= FEW_FEATURES { !is_combination } else { is_combination };
         if is_of_main_kind && cut.height >= LOWEST_ALONG_MAIN {
             return true;

@@ -46,7 +46,7 @@ const ROUNDING: f64 = 1e-12;
 const NARROWEST_BIN: f64 = 1e-100;
 
 /// Sums over the samples around one bin, in which each counts by the kernel.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Sums {
     /// The sum of their weights, which is the density.
     pub weight: f64,
@@ -107,8 +107,8 @@ pub struct Density {
     domain: Domain,
     /// One for each bin.
     pub sums: Vec<Sums>,
-    /// How many samples each bin has, without smoothing.
-    pub counts: Vec<f64>,
+    /// The same without smoothing.
+    pub unsmoothed: Vec<Sums>,
     /// The bin of each sample. One that lies past the end of a line has the bin at that end.
     pub bins: Vec<u8>,
 }
@@ -140,7 +140,7 @@ impl Density {
         if !self.is_circle() {
             return None;
         }
-        let occupied: Vec<usize> = (0..BINS).filter(|&bin| self.counts[bin] > 0.0).collect();
+        let occupied: Vec<usize> = (0..BINS).filter(|&bin| self.unsmoothed[bin].count > 0.0).collect();
         for (position, &last) in occupied.iter().enumerate() {
             let first = occupied[(position + 1) % occupied.len()];
             let length = (last + BINS - first) % BINS + 1;
@@ -156,7 +156,7 @@ impl Density {
         let beyond = SHARE_BEYOND_BULK * self.bins.len() as f64;
         let mut below = 0.0;
         let mut bins = 0;
-        for count in &self.counts {
+        for Sums { count, .. } in &self.unsmoothed {
             let starts_in_bulk = below < self.bins.len() as f64 - beyond;
             below += count;
             bins += usize::from(starts_in_bulk && below > beyond);
@@ -185,7 +185,23 @@ impl Density {
         let variances = of_squares.smoothed(&kernel.squared());
         let counts = of_counts.smoothed(&kernel);
         let sums = (0..BINS).map(|bin| Sums { weight: densities[bin], variance: variances[bin], count: counts[bin] });
-        Self { domain, sums: sums.collect(), counts: of_counts.weights, bins }
+        let unsmoothed = (0..BINS).map(|bin| Sums {
+            weight: of_weights.weights[bin],
+            variance: of_squares.weights[bin],
+            count: of_counts.weights[bin],
+        });
+        Self { domain, sums: sums.collect(), unsmoothed: unsmoothed.collect(), bins }
+    }
+
+    /// The sums over the samples in these bins.
+    pub fn total(&self, bins: &[usize]) -> Sums {
+        let mut total = Sums::default();
+        for &bin in bins {
+            total.weight += self.unsmoothed[bin].weight;
+            total.variance += self.unsmoothed[bin].variance;
+            total.count += self.unsmoothed[bin].count;
+        }
+        total
     }
 
     pub fn at(&self, bin: usize) -> f64 {
@@ -345,6 +361,6 @@ mod tests {
         assert_eq!(density.bins[949], 0);
         let bulk = density.of_bulk(&values, &weights).unwrap();
         assert_eq!([bulk.bins[50], bulk.bins[949]], [42, 85]);
-        assert_eq!(bulk.counts[BINS - 1], 0.0);
+        assert_eq!(bulk.unsmoothed[BINS - 1].count, 0.0);
     }
 }

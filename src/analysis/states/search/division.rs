@@ -80,7 +80,7 @@ impl CoreEdge {
             if bin == self.bottom || (density.at(bin) >= self.density && samples >= self.samples_before) {
                 break;
             }
-            samples += density.counts[bin];
+            samples += density.unsmoothed[bin].count;
             length += 1;
         }
         length

@@ -1,40 +1,41 @@
 //! A plateau beside a well: a wide and nearly flat stretch, such as a free ligand or an unfolded chain.
 //!
-//! No barrier of the free energy holds the system there, but the width does. That shows as a barrier if distance from
-//! the well is measured on a logarithmic scale, on which the density is the plain one times the distance. This product
-//! is called the spread density here. It falls along the tail of a well, and rises along a plateau.
+//! No barrier of the free energy holds the system there, but the width does. Take any distance from the bottom of the
+//! well. In the tail of a well, most of the weight beyond it lies within twice that distance. On a plateau, most lies
+//! further out. The *excess* is the ratio of the outer weight to the inner, and the plateau begins where it is largest.
 
-use super::density::{DOWN, Density, UP};
+use super::density::{DOWN, Density, Sums, UP};
 use super::division::{Border, CoreEdge, Division, Standards};
 
 /// A plateau lies at least this many kT above the bottom of its well.
 const LEAST_DEPTH: f64 = 2.0;
-/// The logarithm of the spread density rises by at least this much, so a flat plateau reaches e times as far from the
-/// well as it begins. This much of the rise must be beyond chance.
-const LEAST_RISE: f64 = 1.0;
-const LEAST_CERTAIN_RISE: f64 = 0.3;
-/// A chance bump in a tail rises too, but not by its width. So a plateau reaches this many times as far as it begins.
-const LEAST_WIDENING: f64 = 2.0;
+/// A flat plateau has this excess if it reaches 2.7 times as far from the well as it begins. It must be beyond chance.
+const LEAST_EXCESS: f64 = 0.7;
+/// A tail that falls as one over the distance has an excess too, as that of a switching function does. It keeps half
+/// its density from one doubling of the distance to the next, and a plateau must keep this share.
+const LEAST_FLATNESS: f64 = 0.6;
 /// On a circle, the way leads down to the well again. It ends where it has come down by this many kT from its top.
 const DESCENT_FROM_TOP: f64 = 0.3;
-/// However wide it is, it needs this many independent samples.
-const FEWEST_SWEEPS: f64 = 4.0;
+/// However wide it is, it needs this many independent samples. A single sweep, as from a far start, is only one.
+const FEWEST_SWEEPS: f64 = 2.0;
 /// The core of the well reaches this many kT up, and that of the plateau leaves out this share of its samples.
 const DEPTH_OF_CORE: f64 = 1.0;
 const SHARE_BEFORE_CORE: f64 = 0.3;
 
-/// Where the spread density is lowest, and where it then is highest, in bins from the bottom of the well.
-#[derive(Clone, Copy)]
-struct Rise {
-    near: usize,
-    far: usize,
-    size: f64,
+/// Where a plateau may begin.
+struct Start {
+    /// In bins from the bottom of the well.
+    distance: usize,
+    /// The samples from there to twice as far, and those further out.
+    inner: Sums,
+    outer: Sums,
 }
 
 /// The border between a well and a plateau.
 struct Edge {
     border: Border,
-    rise: f64,
+    /// The barrier, in kT, that a logarithmic scale of distance would show.
+    height: f64,
 }
 
 /// The divisions between the deepest well and a plateau on either side. `values` are those that the density is made of,
@@ -45,13 +46,13 @@ pub fn plateau_divisions(density: &Density, values: &[f64], standards: Standards
     let above = edge_towards(density, values, well, UP, standards);
     let edges: Vec<Edge> = [below, above].into_iter().flatten().collect();
     if !density.is_circle() {
-        return edges.iter().map(|edge| Division::at(density, edge.border, None, edge.rise)).collect();
+        return edges.iter().map(|edge| Division::at(density, edge.border, None, edge.height)).collect();
     }
     let Some(first) = edges.first() else { return Vec::new() };
     // A plateau that does not reach round to the well again ends where the circle is emptiest.
     let at_emptiest = Border { top: density.emptiest_between(well, well), lower_flank: 0, upper_flank: 0 };
     let second = edges.get(1).map_or(at_emptiest, |edge| edge.border);
-    vec![Division::at(density, first.border, Some(second), first.rise)]
+    vec![Division::at(density, first.border, Some(second), first.height)]
 }
 
 /// The edge of a plateau on one side of the well, if the samples prove one.
@@ -73,55 +74,51 @@ fn edge_towards(
         let last = bins.iter().rposition(|&bin| density.at(bin) <= at_top * DESCENT_FROM_TOP.exp())?;
         bins.truncate(last + 1);
     }
-    let rise = largest_rise(density, &bins, first);
-    let widening = rise.far as f64 / rise.near as f64;
-    if rise.size < LEAST_RISE || widening < LEAST_WIDENING {
+    let start = likeliest_start(density, &bins, first + 1)?;
+    // One sweep passes both stretches, so their noise is that of single samples.
+    let memory = 1.0;
+    let excess = start.outer.at_least(memory) / start.inner.weight;
+    if excess.is_nan() || excess < LEAST_EXCESS {
         return None;
     }
-
-    let plateau = &bins[rise.near..];
-    let samples: f64 = plateau.iter().map(|&bin| density.counts[bin]).sum();
-    let far = bins[rise.far - 1];
+    let next = &bins[2 * start.distance..bins.len().min(4 * start.distance)];
+    let flatness = (density.total(next).weight / next.len() as f64) / (start.inner.weight / start.distance as f64);
+    if flatness < LEAST_FLATNESS {
+        return None;
+    }
+    let plateau = &bins[start.distance..];
+    let far = bins[2 * start.distance];
     // The wider it is, the less it can be a chance excursion into a tail.
-    let needed = FEWEST_SWEEPS.max(standards.fewest_independent * LEAST_WIDENING / widening);
+    let needed = FEWEST_SWEEPS.max(standards.fewest_independent * LEAST_EXCESS / excess);
     if density.dwelling(far, plateau, values).independent_samples < needed {
         return None;
     }
-    // One sweep passes both ends, so their noise is that of single samples.
-    let memory = 1.0;
-    let at_far = density.sums[far];
-    let at_near = density.sums[bins[rise.near - 1]];
-    let certain_rise = (widening * at_far.at_least(memory) / at_near.at_most(&at_far, memory)).ln();
-    if certain_rise.is_nan() || certain_rise < LEAST_CERTAIN_RISE {
-        return None;
-    }
 
-    let top = bins[rise.near - 1];
+    let samples = density.total(plateau).count;
+    let top = bins[start.distance - 1];
     let of_well = CoreEdge { density: density.at(well) * (-DEPTH_OF_CORE).exp(), samples_before: 0.0, bottom: well };
     let of_plateau = CoreEdge { density: 0.0, samples_before: SHARE_BEFORE_CORE * samples, bottom: far };
     let [lower, upper] = if direction == UP { [of_well, of_plateau] } else { [of_plateau, of_well] };
     let border =
         Border { top, lower_flank: lower.flank(density, top, DOWN), upper_flank: upper.flank(density, top, UP) };
-    Some(Edge { border, rise: certain_rise.min(widening.ln()) })
+    // This is how many times as far a flat plateau reaches as it begins.
+    let widening = (2.0 + excess).min(bins.len() as f64 / start.distance as f64);
+    Some(Edge { border, height: widening.ln() })
 }
 
-/// The largest rise of the spread density among `bins`, from the one at position `first` on.
-fn largest_rise(density: &Density, bins: &[usize], first: usize) -> Rise {
-    let spread_density = |distance: usize| density.at(bins[distance - 1]) * distance as f64;
-    let mut near = first + 1;
-    let mut largest = Rise { near, far: near, size: 0.0 };
-    for far in first + 1..=bins.len() {
-        // An empty bin ends a plateau. What lies beyond is a matter of barriers.
-        if spread_density(far) == 0.0 {
-            break;
-        }
-        if spread_density(far) < spread_density(near) {
-            near = far;
-        }
-        let size = (spread_density(far) / spread_density(near)).ln();
-        if size > largest.size {
-            largest = Rise { near, far, size };
+/// The start with the largest excess along `bins`, from the distance `nearest` on.
+fn likeliest_start(density: &Density, bins: &[usize], nearest: usize) -> Option<Start> {
+    let mut likeliest = None;
+    let mut largest_excess = 0.0;
+    for distance in nearest..bins.len().div_ceil(2) {
+        let inner = density.total(&bins[distance..2 * distance]);
+        let outer = density.total(&bins[2 * distance..]);
+        // The inner stretch might have had one sample more. So the nearest of several empty ones is taken.
+        let excess = outer.weight / (inner.weight + outer.mean_weight());
+        if excess > largest_excess {
+            largest_excess = excess;
+            likeliest = Some(Start { distance, inner, outer });
         }
     }
-    largest
+    likeliest
 }

@@ -179,7 +179,7 @@ impl<'a> Profile<'a> {
         let core_depth = CORE_DEPTH.min(apparent_height / 2.0);
         let flank_towards = |peak: usize, direction: isize| {
             let bottom = self.peaks[peak].bin;
-            let samples: f64 = self.basin(peak).iter().map(|&bin| self.density.counts[bin]).sum();
+            let samples = self.density.total(&self.basin(peak)).count;
             let density = self.density.at(bottom) * (-core_depth).exp();
             CoreEdge { density, samples_before: SHARE_BEFORE_CORE * samples, bottom }.flank(
                 self.density,

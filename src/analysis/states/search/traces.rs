@@ -50,6 +50,11 @@ impl Traces {
         Self { feature_count: traces.len(), traces, weights, trajectories: ensemble.trajectories.clone(), order }
     }
 
+    /// How many of the traces are switching functions.
+    pub fn switching_functions(&self) -> usize {
+        self.traces.iter().filter(|trace| trace.is_switching_function).count()
+    }
+
     pub fn weights_of(&self, rows: &[usize]) -> Vec<f64> {
         rows.iter().map(|&row| self.weights[row]).collect()
     }
