@@ -84,6 +84,17 @@ def test_a_column_that_sums_the_biases_stands_for_them_and_counts_once():
     assert_doubted("second.bias counts twice", "--bias", "second.bias", "--logweights", "w")
 
 
+def test_another_component_of_an_action_does_not_stand_for_its_bias():
+    write_run(**{"main.rct": lambda x: 0.01 * x})
+    assert_doubted("leave out the bias in main.bias", "--bias", "main.rct,second.bias")
+
+
+def test_a_column_or_a_file_that_is_given_twice_is_a_doubt():
+    write_run()
+    assert_doubted("main.bias counts twice; give it in only one", "--bias", "*.bias", "--logweights", "main.bias")
+    assert_doubted("COLVAR is given twice", "./COLVAR", "--bias", "*.bias")
+
+
 def test_bias_and_rbias_count_once_and_are_no_log_weights():
     write_run(**{"main.rbias": lambda x: main_bias(x) - 2})
     assert judge("--bias", "*bias") == ("", True)

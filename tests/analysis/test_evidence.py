@@ -120,3 +120,14 @@ def test_the_verdict_claims_no_barrier_where_nothing_pushed():
     assert found["remarks"] == [
         "Only one state was seen. Others may lie where the bias did not push, or beyond BARRIER."
     ]
+
+
+def test_a_ligand_that_leaves_in_the_last_rows_has_not_converged():
+    distance = np.random.default_rng(1).normal(0.4, 0.03, 10_000)
+    assert states(write_colvar("COLVAR", d=distance))["converged"]
+    distance[-60:] += np.linspace(0, 1.6, 60)
+    assert not states(write_colvar("COLVAR", d=distance))["converged"]
+
+
+def test_columns_that_never_change_show_nothing():
+    assert "No feature ever changes" in states(write_colvar("COLVAR", x=np.ones(500)))["reasons"][0]

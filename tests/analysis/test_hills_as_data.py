@@ -231,3 +231,9 @@ def test_hills_are_never_taken_for_an_unbiased_run():
     assert "give the hills alone" in cli("states", "COLVAR", "HILLS", status=2).stderr
     Path("narrow").write_text("#! FIELDS time x sigma_x height biasf\n1 0 1e-9 1 -1\n2 1 1e-9 1 -1\n")
     assert "past the limit" in cli("fes", "narrow", "--kt", 1, status=1).stderr
+
+
+def test_a_file_that_holds_its_hills_twice_is_refused():
+    driver(f"{TORSIONS}METAD ARG=x SIGMA=0.3 {REPLAYED}")
+    Path("HILLS").write_text(2 * Path("HILLS").read_text())
+    assert "hills twice" in cli("states", "HILLS", status=1).stderr

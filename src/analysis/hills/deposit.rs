@@ -158,7 +158,9 @@ fn doubt_about_heights(tempering: Tempering, thermal_energy: Option<f64>) -> Opt
             return Some(describe_contradiction(tempering.ratio, thermal_energy));
         }
     }
-    Some(format!("the heights of the hills show that the run felt other hills than these; {REMEDY_FOR_MISSING}, and a file for each separate run"))
+    Some(format!(
+        "the heights of the hills show that the run felt other hills than these; {REMEDY_FOR_MISSING}, and a file for each separate run"
+    ))
 }
 
 /// What can be told of missing or foreign hills when the heights are no help. Only walkers that write a file each print

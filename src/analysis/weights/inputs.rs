@@ -53,7 +53,10 @@ impl Inputs {
         }
         let inputs = Self::open(only_model)?;
         if inputs.runs.is_empty() {
-            fail!(Usage, "a model file holds no samples; give a model from `fit` and then data files, or a run's state file");
+            fail!(
+                Usage,
+                "a model file holds no samples; give a model from `fit` and then data files, or a run's state file"
+            );
         }
         Ok(inputs)
     }

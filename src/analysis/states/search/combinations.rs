@@ -166,7 +166,8 @@ impl Basis {
 fn modes_of_principal_components(spread: &DMatrix<f64>, change: &DMatrix<f64>) -> Vec<Mode> {
     let Some(eigen) = diagonalize(spread.clone()) else { return Vec::new() };
     let widest = &descending(eigen.eigenvalues.as_slice())[..PRINCIPAL_COMPONENTS];
-    let components = DMatrix::from_fn(spread.nrows(), widest.len(), |term, rank| eigen.eigenvectors[(term, widest[rank])]);
+    let components =
+        DMatrix::from_fn(spread.nrows(), widest.len(), |term, rank| eigen.eigenvectors[(term, widest[rank])]);
     let among_components = |matrix: &DMatrix<f64>| components.transpose() * matrix * &components;
     let mut modes = slowest_modes(&among_components(spread), &among_components(change), NOISE_VARIANCE);
     for mode in &mut modes {

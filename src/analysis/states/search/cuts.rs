@@ -38,7 +38,7 @@ pub struct Cut {
     /// One for each row of the set.
     pub places: Vec<Place>,
     /// Of its barrier, in kT.
-    pub height: f64,
+    height: f64,
     pub stay: f64,
     merit: f64,
 }

@@ -67,7 +67,6 @@ impl Parts {
             let slowest = position_of_largest(&next_stays);
             let Some(cut) = waiting[slowest].next_cut.take() else { break };
             stays.push(cut.stay);
-            if std::env::var("DBG").is_ok() { let n1 = cut.places.iter().filter(|p| p.side==1).count(); eprintln!("cut {:?} h={:.2} stay={:.1} {}|{}", cut.coordinate.feature(search.traces), cut.height, cut.stay, cut.places.len()-n1, n1); } //DBG
             search.demands.note_cut(cut.stay);
             for side in split(waiting.swap_remove(slowest).part, &cut, &mut in_core) {
                 waiting.push(Waiting::new(search, side));

@@ -16,8 +16,9 @@ const LEAST_EXCESS: f64 = 0.7;
 const LEAST_FLATNESS: f64 = 0.6;
 /// On a circle, the way leads down to the well again. It ends where it has come down by this many kT from its top.
 const DESCENT_FROM_TOP: f64 = 0.3;
-/// However wide it is, it needs this many independent samples. A single sweep, as from a far start, is only one.
-const FEWEST_SWEEPS: f64 = 2.0;
+/// The narrowest plateau could be a chance excursion into a tail, so it needs this many times the independent samples
+/// of a well. A wider one needs fewer, in inverse proportion to its width.
+const DWELLING_OVER_THAT_OF_WELL: f64 = 1.5;
 /// The core of the well reaches this many kT up, and that of the plateau leaves out this share of its samples.
 const DEPTH_OF_CORE: f64 = 1.0;
 const SHARE_BEFORE_CORE: f64 = 0.3;
@@ -88,8 +89,10 @@ fn edge_towards(
     }
     let plateau = &bins[start.distance..];
     let far = bins[2 * start.distance];
-    // The wider it is, the less it can be a chance excursion into a tail.
-    let needed = FEWEST_SWEEPS.max(standards.fewest_independent * LEAST_EXCESS / excess);
+    // This is how many times as far the plateau reaches as it begins, if it is flat.
+    let widening = (2.0 + excess).min(bins.len() as f64 / start.distance as f64);
+    let narrowness = (2.0 + LEAST_EXCESS) / widening;
+    let needed = DWELLING_OVER_THAT_OF_WELL * narrowness * standards.fewest_independent;
     if density.dwelling(far, plateau, values).independent_samples < needed {
         return None;
     }
@@ -101,8 +104,6 @@ fn edge_towards(
     let [lower, upper] = if direction == UP { [of_well, of_plateau] } else { [of_plateau, of_well] };
     let border =
         Border { top, lower_flank: lower.flank(density, top, DOWN), upper_flank: upper.flank(density, top, UP) };
-    // This is how many times as far a flat plateau reaches as it begins.
-    let widening = (2.0 + excess).min(bins.len() as f64 / start.distance as f64);
     Some(Edge { border, height: widening.ln() })
 }
 
