@@ -237,16 +237,16 @@ mod tests {
     use crate::analysis::ensemble::Ensemble;
     use crate::data::samples::Samples;
 
-    fn states_of(samples: &Samples) -> Vec<State> {
+    fn states_of(samples: &Samples, has_built_in_bias: bool) -> Vec<State> {
         let mut ensemble = Ensemble::of_one_trajectory(&samples.log_weights);
-        ensemble.leave_out_transient(false);
+        ensemble.leave_out_transient(has_built_in_bias);
         Census::take(Run { samples, ensemble: &ensemble, barrier: None }).states
     }
 
     #[test]
     fn a_well_with_a_quarter_of_the_rows_has_the_figures_that_follow_from_them() {
         // The run goes to the second well ten times for 50 rows, and ends there.
-        let states = states_of(&two_wells());
+        let states = states_of(&two_wells(), false);
         assert_eq!(states.len(), 2);
         let upper = &states[1];
         assert_eq!([upper.free_energy, upper.population, upper.drift], [3.0_f64.ln(), 0.25, 0.0]);
@@ -267,7 +267,7 @@ mod tests {
             let weight: f64 = if row < ROWS / 5 { 3.0 } else { 9.0 };
             samples.log_weights[row] = weight.ln();
         }
-        let states = states_of(&samples);
+        let states = states_of(&samples, true);
         assert_eq!(well_of(states[0].typical_row), 1);
         assert!((states[1].free_energy - 3.0_f64.ln()).abs() < 1e-12);
     }

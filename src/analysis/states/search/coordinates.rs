@@ -26,6 +26,10 @@ impl Term {
     /// Its value at each of these rows.
     pub fn values(&self, traces: &Traces, rows: &[usize]) -> Vec<f64> {
         let values = &traces.traces[self.trace].values;
+        if self.period.is_none() {
+            // Most terms take this way, which the compiler can make much faster.
+            return rows.iter().map(|&row| self.factor * (values[row] - self.origin)).collect();
+        }
         // `wrap` takes an angle to within half a period of 0.
         rows.iter().map(|&row| self.factor * wrap(values[row] - self.origin, self.period)).collect()
     }

@@ -28,6 +28,9 @@ const LOWEST_ALONG_MAIN: f64 = 1.0;
 const FEW_FEATURES: usize = 24;
 /// So are the slow modes that divide all rows, and the features that do if they are no more than this.
 const FEW_KNOWN_FEATURES: usize = 4;
+/// From this many rows on, combinations are first tried on a sample of at most that many.
+const ROWS_OF_LONG_RUN: usize = 100_000;
+const ROWS_OF_SAMPLE: usize = 10_000;
 /// A single feature is preferred to a combination whose merit is higher by less than this.
 const BONUS_OF_FEATURE: f64 = 0.5;
 /// Height beyond a clear barrier adds to the merit by this factor, and so only settles ties.
@@ -63,7 +66,7 @@ impl<'a> Search<'a> {
         };
         let mut search = Self { traces, standards, known: Vec::new(), known_features: 0, demands: Demands::default() };
         let weights = traces.weights_of(&traces.order);
-        let mut known = search.singles();
+        let mut known = search.promising(search.singles(), &traces.order);
         known.retain(|trace| !search.cuts_along(trace, &traces.order, &weights).is_empty());
         search.known_features = known.iter().filter_map(|trace| trace.feature(traces)).count();
         search.known = known;
@@ -74,11 +77,27 @@ impl<'a> Search<'a> {
         (0..self.traces.traces.len()).map(|trace| Coordinate::of_trace(self.traces, trace)).collect()
     }
 
+    /// Combinations are many, and dear to follow through a long run. There, only those are kept that show a border in
+    /// a sample of the rows. Features are always kept.
+    fn promising(&self, mut coordinates: Vec<Coordinate>, rows: &[usize]) -> Vec<Coordinate> {
+        if self.traces.order.len() < ROWS_OF_LONG_RUN {
+            return coordinates;
+        }
+        let sample: Vec<usize> = rows.iter().copied().step_by(rows.len().div_ceil(ROWS_OF_SAMPLE)).collect();
+        let weights = self.traces.weights_of(&sample);
+        // Rows that are far apart show no stay, so none is demanded.
+        let lenient = Self { known: Vec::new(), demands: Demands::default(), ..*self };
+        coordinates.retain(|coordinate| {
+            coordinate.feature(self.traces).is_some() || !lenient.cuts_along(coordinate, &sample, &weights).is_empty()
+        });
+        coordinates
+    }
+
     /// The best cut within these rows, if they hold more than one state.
     pub fn best_cut(&self, rows: &[usize]) -> Option<Cut> {
         let weights = self.traces.weights_of(rows);
         let is_whole = rows.len() == self.traces.order.len();
-        let singles = if is_whole { self.known.clone() } else { self.singles() };
+        let singles = if is_whole { self.known.clone() } else { self.promising(self.singles(), rows) };
         let best = self.best_along(singles, rows, &weights, None);
         if best.as_ref().is_some_and(|cut| cut.height >= CLEAR_BARRIER) {
             return best;
@@ -89,7 +108,7 @@ impl<'a> Search<'a> {
         if !is_whole {
             combinations.extend(basis.modes());
         }
-        self.best_along(combinations, rows, &weights, best)
+        self.best_along(self.promising(combinations, rows), rows, &weights, best)
     }
 
     /// The best of the cuts along these coordinates and the `best` so far.
