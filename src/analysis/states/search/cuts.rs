@@ -20,6 +20,9 @@ const HIGHEST_STATE: f64 = 200.0;
 const FEWEST_INDEPENDENT: f64 = 7.0;
 const INDEPENDENT_FOR_MORE_TRACES: f64 = 2.0;
 const PENALTY_OF_COMBINATION: f64 = 1.5;
+/// It needs this many times as many if its smaller side lasts fewer stays than that.
+const PENALTY_IF_SELDOM_CROSSED: f64 = 4.0;
+const FEWEST_STAYS_OF_COMBINATION: f64 = 5.0;
 /// A trace that divides all rows is known to hold states, so within a part it needs only this many.
 const FEWEST_INDEPENDENT_IF_KNOWN: f64 = 4.0;
 /// If the features are few, each is a main coordinate. If they are many, the combinations are. The border must then
@@ -157,6 +160,9 @@ impl<'a> Search<'a> {
             }
             for division in divisions {
                 let cut = self.cut_at(coordinate, &density, &division, rows);
+                if feature.is_none() && self.may_be_fitted_to_chance(&cut, &division) {
+                    continue;
+                }
                 if self.demands.are_met(cut.stay, cut.height, self.is_along_main(&cut)) {
                     cuts.push(cut);
                 }
@@ -174,6 +180,16 @@ impl<'a> Search<'a> {
             merit += BONUS_OF_FEATURE;
         }
         Cut { coordinate: coordinate.clone(), places, height, stay, merit }
+    }
+
+    /// Among many slow features, some combination sets any stretch of the run apart. It cannot do so for many stretches
+    /// at once, nor keep them apart while it moves about in them for long.
+    fn may_be_fitted_to_chance(&self, cut: &Cut, division: &Division) -> bool {
+        let on_second_side = cut.places.iter().filter(|place| place.side == 1).count();
+        let on_smaller_side = on_second_side.min(cut.places.len() - on_second_side);
+        let is_seldom_crossed = (on_smaller_side as f64) < FEWEST_STAYS_OF_COMBINATION * cut.stay;
+        is_seldom_crossed
+            && division.independent_samples < PENALTY_IF_SELDOM_CROSSED * self.standards.fewest_independent
     }
 
     /// Whether a cut runs along one of the few coordinates that describe the system.

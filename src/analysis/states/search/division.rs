@@ -37,11 +37,13 @@ pub struct Division {
     pub places: Vec<Place>,
     /// In kT, how high the barrier between the sides is beyond doubt.
     pub height: f64,
+    /// Those of the side that has fewer.
+    pub independent_samples: f64,
 }
 
 impl Division {
     /// Side 1 lies above the first border, and reaches to the second, or else to the end of the line.
-    pub fn at(density: &Density, first: Border, second: Option<Border>, height: f64) -> Self {
+    pub fn at(density: &Density, first: Border, second: Option<Border>, height: f64, independent_samples: f64) -> Self {
         let mut places = vec![Place { side: 0, is_in_core: true }; BINS];
         for bin in density.beyond(first.top, UP) {
             places[bin].side = 1;
@@ -57,7 +59,7 @@ impl Division {
                 }
             }
         }
-        Self { places, height }
+        Self { places, height, independent_samples }
     }
 }
 

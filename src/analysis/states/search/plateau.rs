@@ -37,6 +37,7 @@ struct Edge {
     border: Border,
     /// The barrier, in kT, that a logarithmic scale of distance would show.
     height: f64,
+    independent_samples: f64,
 }
 
 /// The divisions between the deepest well and a plateau on either side. `values` are those that the density is made of,
@@ -47,13 +48,16 @@ pub fn plateau_divisions(density: &Density, values: &[f64], standards: Standards
     let above = edge_towards(density, values, well, UP, standards);
     let edges: Vec<Edge> = [below, above].into_iter().flatten().collect();
     if !density.is_circle() {
-        return edges.iter().map(|edge| Division::at(density, edge.border, None, edge.height)).collect();
+        return edges
+            .iter()
+            .map(|edge| Division::at(density, edge.border, None, edge.height, edge.independent_samples))
+            .collect();
     }
     let Some(first) = edges.first() else { return Vec::new() };
     // A plateau that does not reach round to the well again ends where the circle is emptiest.
     let at_emptiest = Border { top: density.emptiest_between(well, well), lower_flank: 0, upper_flank: 0 };
     let second = edges.get(1).map_or(at_emptiest, |edge| edge.border);
-    vec![Division::at(density, first.border, Some(second), first.height)]
+    vec![Division::at(density, first.border, Some(second), first.height, first.independent_samples)]
 }
 
 /// The edge of a plateau on one side of the well, if the samples prove one.
@@ -93,7 +97,8 @@ fn edge_towards(
     let widening = (2.0 + excess).min(bins.len() as f64 / start.distance as f64);
     let narrowness = (2.0 + LEAST_EXCESS) / widening;
     let needed = DWELLING_OVER_THAT_OF_WELL * narrowness * standards.fewest_independent;
-    if density.dwelling(far, plateau, values).independent_samples < needed {
+    let independent_samples = density.dwelling(far, plateau, values).independent_samples;
+    if independent_samples < needed {
         return None;
     }
 
@@ -104,7 +109,7 @@ fn edge_towards(
     let [lower, upper] = if direction == UP { [of_well, of_plateau] } else { [of_plateau, of_well] };
     let border =
         Border { top, lower_flank: lower.flank(density, top, DOWN), upper_flank: upper.flank(density, top, UP) };
-    Some(Edge { border, height: widening.ln() })
+    Some(Edge { border, height: widening.ln(), independent_samples })
 }
 
 /// The start with the largest excess along `bins`, from the distance `nearest` on.

@@ -167,7 +167,9 @@ impl<'a> Profile<'a> {
         for (barrier, &height) in heights.iter().enumerate() {
             if partner != Some(barrier) {
                 let second = partner.map(|highest| self.border(highest));
-                divisions.push(Division::at(self.density, self.border(barrier), second, height));
+                let sides = [barrier, self.next_peak(barrier)];
+                let independent = smallest(&sides.map(|peak| self.peaks[peak].dwelling.independent_samples));
+                divisions.push(Division::at(self.density, self.border(barrier), second, height, independent));
             }
         }
         divisions
