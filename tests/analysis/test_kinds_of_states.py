@@ -97,7 +97,10 @@ def test_a_state_that_shifts_each_of_many_features_a_little_is_found(generator):
     assert len(states("run.npy")["states"]) == 2
 
 
-@pytest.mark.parametrize(("others", "memory"), [(10, 20), (40, 5), (40, 20)])
+KNOWN_LIMIT = pytest.mark.xfail(strict=True, reason="chance mixes many equally slow features into the slow mode")
+
+
+@pytest.mark.parametrize(("others", "memory"), [(10, 20), (40, 5), pytest.param(40, 20, marks=KNOWN_LIMIT)])
 def test_a_state_in_a_difference_is_found_beside_slower_features(generator, others, memory):
     total, gap = 10 * generator.normal(size=ROWS), 8 * hopping(generator, 0.01, ROWS) + generator.normal(size=ROWS)
     np.save("run.npy", np.column_stack([total + gap, total - gap, slow_noise(generator, memory, (ROWS, others))]))

@@ -22,7 +22,7 @@ const INDEPENDENT_FOR_MORE_TRACES: f64 = 2.0;
 const PENALTY_OF_COMBINATION: f64 = 1.5;
 /// It needs this many times as many if its smaller side lasts fewer stays than that.
 const PENALTY_IF_SELDOM_CROSSED: f64 = 4.0;
-const FEWEST_STAYS_OF_COMBINATION: f64 = 5.0;
+const FEWEST_STAYS_OF_COMBINATION: f64 = 8.0;
 /// A trace that divides all rows is known to hold states, so within a part it needs only this many.
 const FEWEST_INDEPENDENT_IF_KNOWN: f64 = 4.0;
 /// If the features are few, each is a main coordinate. If they are many, the combinations are. The border must then
@@ -188,8 +188,9 @@ impl<'a> Search<'a> {
         let on_second_side = cut.places.iter().filter(|place| place.side == 1).count();
         let on_smaller_side = on_second_side.min(cut.places.len() - on_second_side);
         let is_seldom_crossed = (on_smaller_side as f64) < FEWEST_STAYS_OF_COMBINATION * cut.stay;
-        is_seldom_crossed
-            && division.independent_samples < PENALTY_IF_SELDOM_CROSSED * self.standards.fewest_independent
+        let clarity = (cut.height / CLEAR_BARRIER).min(1.0);
+        let needed = PENALTY_IF_SELDOM_CROSSED * self.standards.fewest_independent;
+        is_seldom_crossed && clarity * division.independent_samples < needed
     }
 
     /// Whether a cut runs along one of the few coordinates that describe the system.
