@@ -25,5 +25,5 @@ for round in 1 2 3; do
 done
 
 # The early rounds were for exploring. The free energy comes from a longer run on the final CVs.
-SEED=$((${SEED:-1} + 4)) pesmd cycle.dat 500000
+SEED=$((${SEED:-1} + 4)) pesmd cycle.dat 2500000
 python3 "$here/free_energy.py" --column opes.bias --tolerance 0.5 COLVAR
