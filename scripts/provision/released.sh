@@ -13,6 +13,7 @@ cd "$folder"
 # As a program of its own, the benchmark needs none of the packages for tests.
 mkdir -p src/bin
 cp benches/measure.rs src/bin
-cargo build --release --locked --quiet
+# Cargo would otherwise take the flags of the checkout that this folder lies in.
+RUSTFLAGS= cargo build --release --locked --quiet
 target/release/lowlearner plugin --plumed "$tools/plumed-source/plumed" -o LowLearner.so
 echo "$release" >receipt

@@ -1,6 +1,6 @@
 //! Whether groups of rows, such as walkers or the parts of a run, agree on a quantity.
 
-use crate::support::numerics::simd::dot;
+use crate::support::numerics::simd::{dot, vectorized};
 
 /// The share of the variance of some values that lies between groups rather than within them. It is near 0 if each
 /// group has seen all that the others have, and 1 if each has stayed at a value of its own. `groups` has the number of
@@ -25,7 +25,7 @@ pub fn share_between_groups(values: &[f64], groups: &[usize]) -> f64 {
 pub fn largest_excursion(series: &[f64], count: usize) -> f64 {
     let parts: Vec<&[f64]> = series.chunks(series.len().div_ceil(count)).collect();
     let sums: Vec<f64> = parts.iter().map(|part| part.iter().sum()).collect();
-    let squares: Vec<f64> = parts.iter().map(|part| dot(part, part)).collect();
+    let squares: Vec<f64> = parts.iter().map(|part| vectorized!(dot(part, part))).collect();
     let mut largest: f64 = 0.0;
     for (number, part) in parts.iter().enumerate() {
         let rest: Vec<usize> = (0..parts.len()).filter(|other| other.abs_diff(number) > 1).collect();

@@ -1,7 +1,7 @@
 //! How series vary together: two at a time, or all columns of a table at once.
 
 use super::matrix::Matrix;
-use super::simd::add_scaled;
+use super::simd::{add_scaled, vectorized};
 use nalgebra::DMatrix;
 
 /// The weighted covariance of two series.
@@ -43,9 +43,9 @@ pub fn covariance_matrix(rows: &Matrix) -> DMatrix<f64> {
 pub fn weighted_covariance_matrix(rows: &Matrix, weights: &[f64]) -> DMatrix<f64> {
     let total: f64 = weights.iter().sum();
     let mut means = vec![0.0; rows.columns()];
-    for (row, weight) in rows.each_row().zip(weights) {
+    vectorized!(for (row, weight) in rows.each_row().zip(weights) {
         add_scaled(&mut means, weight / total, row);
-    }
+    });
     // Each factor of a product carries the root of the row's weight, so one matrix product gives all the sums.
     let mut deviations = rows.clone();
     for (row, weight) in deviations.each_row_mut().zip(weights) {

@@ -55,19 +55,21 @@ fn reduce<T: Real>(left: &[T], right: &[T], start: T, step: impl Fn(T, T, T) -> 
     total
 }
 
-/// Merges all lanes into one, halving their number at each step. `N` is a power of two.
+/// Merges all lanes into one, halving their number at each step. `N` is a power of two, from 8 on.
 #[inline(always)]
-pub fn fold_lanes<T: Copy, const N: usize>(lanes: [T; N], join: impl Fn(T, T) -> T) -> T {
-    // Hidden from the optimiser, which would otherwise narrow the vectors of the loop that filled the lanes.
-    let mut lanes = std::hint::black_box(lanes);
+pub fn fold_lanes<T: Copy, const N: usize>(mut lanes: [T; N], join: impl Fn(T, T) -> T) -> T {
     let mut width = N / 2;
-    while width > 0 {
+    while width >= 8 {
         for lane in 0..width {
             lanes[lane] = join(lanes[lane], lanes[lane + width]);
         }
         width /= 2;
     }
-    lanes[0]
+    // Hidden from the optimiser, which would otherwise narrow the vectors of the loop that filled the lanes. Hiding all
+    // lanes would make each step wait for memory, and triple the time of a short sum.
+    let eight: [T; 8] = std::hint::black_box(std::array::from_fn(|lane| lanes[lane]));
+    let four: [T; 4] = std::array::from_fn(|lane| join(eight[lane], eight[lane + 4]));
+    join(join(four[0], four[2]), join(four[1], four[3]))
 }
 
 /// The sum of the products of two lists.

@@ -2,7 +2,7 @@
 
 use crate::support::numerics::Matrix;
 use crate::support::numerics::order::position_of_largest;
-use crate::support::numerics::simd::{add_scaled, squared_distance};
+use crate::support::numerics::simd::{add_scaled, squared_distance, vectorized};
 
 /// The clusters only suggest directions in which to look for a barrier, so they need not settle.
 const ROUNDS: usize = 8;
@@ -62,12 +62,12 @@ fn means_of_nearest_points(points: &Matrix, centers: &Matrix) -> Matrix {
 /// The centre that is nearest to a point. The first wins a tie.
 fn nearest(centers: &Matrix, point: &[f64]) -> Nearest {
     let mut best = Nearest { cluster: 0, squared_distance: f64::INFINITY };
-    for (cluster, center) in centers.each_row().enumerate() {
+    vectorized!(for (cluster, center) in centers.each_row().enumerate() {
         let squared_distance = squared_distance(center, point);
         if squared_distance < best.squared_distance {
             best = Nearest { cluster, squared_distance };
         }
-    }
+    });
     best
 }
 

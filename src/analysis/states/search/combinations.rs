@@ -13,7 +13,7 @@ use crate::support::numerics::Matrix;
 use crate::support::numerics::covariance::{correlation, covariance, covariance_matrix};
 use crate::support::numerics::modes::{Mode, diagonalize, slowest_modes};
 use crate::support::numerics::order::{descending, rearranged};
-use crate::support::numerics::simd::add_scaled;
+use crate::support::numerics::simd::{add_scaled, vectorized};
 use nalgebra::{DMatrix, DVector};
 
 /// In rows. Across the long lag, fast noise on a slow motion no longer makes that look fast.
@@ -102,7 +102,7 @@ impl Basis {
     /// finds the combinations for which that ratio is stationary.
     pub fn modes(&self) -> Vec<Coordinate> {
         let mut changes = self.next_points.clone();
-        add_scaled(changes.values_mut(), -1.0, self.points.values());
+        vectorized!(add_scaled(changes.values_mut(), -1.0, self.points.values()));
         let half_squared_change = covariance_matrix(&changes) / 2.0;
         let spread = covariance_matrix(&self.points);
         let mut kept = self.worth_following(&slowest_modes(&spread, &half_squared_change, NOISE_VARIANCE));

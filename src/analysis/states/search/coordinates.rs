@@ -2,6 +2,11 @@
 
 use super::traces::Traces;
 use crate::data::features::wrap;
+use crate::support::numerics::matrix::blocks;
+use crate::support::numerics::simd::{add_scaled, scale, vectorized};
+
+/// Combinations are summed over this many rows at a time, which stay in the cache.
+const ROWS_IN_BAND: usize = 128;
 
 /// One trace's part of a coordinate: `factor * (trace - origin)`.
 #[derive(Clone, Copy, PartialEq)]
@@ -25,13 +30,24 @@ pub struct Coordinate {
 impl Term {
     /// Its value at each of these rows.
     pub fn values(&self, traces: &Traces, rows: &[usize]) -> Vec<f64> {
+        let mut values = vec![0.0; rows.len()];
+        self.fill_offsets(traces, rows, &mut values);
+        scale(&mut values, self.factor);
+        values
+    }
+
+    /// Fills in how far the trace is from the origin at each of these rows.
+    fn fill_offsets(&self, traces: &Traces, rows: &[usize], offsets: &mut [f64]) {
         let values = &traces.traces[self.trace].values;
-        if self.period.is_none() {
-            // Most terms take this way, which the compiler can make much faster.
-            return rows.iter().map(|&row| self.factor * (values[row] - self.origin)).collect();
+        for (offset, &row) in offsets.iter_mut().zip(rows) {
+            *offset = values[row] - self.origin;
         }
-        // `wrap` takes an angle to within half a period of 0.
-        rows.iter().map(|&row| self.factor * wrap(values[row] - self.origin, self.period)).collect()
+        if self.period.is_some() {
+            // `wrap` takes an angle to within half a period of 0.
+            vectorized!(for offset in offsets {
+                *offset = wrap(*offset, self.period);
+            });
+        }
     }
 }
 
@@ -61,12 +77,31 @@ impl Coordinate {
 
     /// Its value at each of these rows.
     pub fn values(&self, traces: &Traces, rows: &[usize]) -> Vec<f64> {
-        let mut sums = self.terms[0].values(traces, rows);
-        for term in &self.terms[1..] {
-            for (sum, value) in sums.iter_mut().zip(term.values(traces, rows)) {
-                *sum += value;
+        match self.terms.as_slice() {
+            [only] => only.values(traces, rows),
+            _ => Self::values_of_combinations(std::slice::from_ref(self), traces, rows).remove(0),
+        }
+    }
+
+    /// The values of each of several combinations, which share the work of fetching their terms. So all must have been
+    /// made from the same list of terms, or from the start of it.
+    pub fn values_of_combinations(combinations: &[Self], traces: &Traces, rows: &[usize]) -> Vec<Vec<f64>> {
+        let Some(longest) = combinations.iter().max_by_key(|combination| combination.terms.len()) else {
+            return Vec::new();
+        };
+        let mut all_sums = vec![vec![0.0; rows.len()]; combinations.len()];
+        let mut offsets = [0.0; ROWS_IN_BAND];
+        for band in blocks(rows.len(), ROWS_IN_BAND) {
+            let offsets = &mut offsets[..band.len()];
+            for (place, shared) in longest.terms.iter().enumerate() {
+                shared.fill_offsets(traces, &rows[band.clone()], offsets);
+                vectorized!(for (combination, sums) in combinations.iter().zip(&mut all_sums) {
+                    if let Some(term) = combination.terms.get(place) {
+                        add_scaled(&mut sums[band.start..band.end], term.factor, offsets);
+                    }
+                });
             }
         }
-        sums
+        all_sums
     }
 }

@@ -111,7 +111,17 @@ impl<'a> Search<'a> {
         if !is_whole {
             combinations.extend(basis.modes());
         }
-        self.best_along(self.promising(combinations, rows), rows, &weights, best)
+        let combinations = self.promising(combinations, rows);
+        let all_values = Coordinate::values_of_combinations(&combinations, self.traces, rows);
+        let mut best = best;
+        for (combination, values) in combinations.iter().zip(all_values) {
+            for cut in self.cuts_among(combination, values, rows, &weights) {
+                if best.as_ref().is_none_or(|best| cut.merit > best.merit) {
+                    best = Some(cut);
+                }
+            }
+        }
+        best
     }
 
     /// The best of the cuts along these coordinates and the `best` so far.
@@ -134,7 +144,10 @@ impl<'a> Search<'a> {
 
     /// All cuts along one coordinate that divide states. `weights` are those of `rows`.
     pub fn cuts_along(&self, coordinate: &Coordinate, rows: &[usize], weights: &[f64]) -> Vec<Cut> {
-        let mut values = coordinate.values(self.traces, rows);
+        self.cuts_among(coordinate, coordinate.values(self.traces, rows), rows, weights)
+    }
+
+    fn cuts_among(&self, coordinate: &Coordinate, mut values: Vec<f64>, rows: &[usize], weights: &[f64]) -> Vec<Cut> {
         let feature = coordinate.feature(self.traces);
         let may_have_plateau = feature.is_none_or(|feature| !self.traces.traces[feature].is_switching_function);
         let mut standards = self.standards;

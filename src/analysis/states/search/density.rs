@@ -8,6 +8,7 @@ use crate::data::features::wrap;
 use crate::support::numerics::domain::Domain;
 use crate::support::numerics::histogram::{Histogram, Kernel};
 use crate::support::numerics::order::position_of_largest;
+use crate::support::numerics::simd::vectorized;
 use crate::support::numerics::weights::quantile;
 
 pub const BINS: usize = 128;
@@ -165,32 +166,28 @@ impl Density {
     }
 
     fn on(domain: Domain, values: &[f64], weights: &[f64]) -> Self {
-        let mut of_weights = Histogram::new(domain);
-        let mut of_squares = Histogram::new(domain);
-        let mut of_counts = Histogram::new(domain);
-        let mut bins = Vec::with_capacity(values.len());
-        for (&value, &weight) in values.iter().zip(weights) {
+        let mut unsmoothed = vec![Sums::default(); BINS];
+        let mut bins = vec![0; values.len()];
+        vectorized!(for ((&value, &weight), bin_of_sample) in values.iter().zip(weights).zip(&mut bins) {
             let position = domain.position(value).floor() as isize;
             let bin = domain.node_or_end(position);
-            bins.push(bin as u8);
+            *bin_of_sample = bin as u8;
             // Samples beyond a line would pile up at its end, and look like a well. Its highest value is at BINS.
             if domain.is_circle() || (0..=BINS as isize).contains(&position) {
-                of_weights.weights[bin] += weight;
-                of_squares.weights[bin] += weight * weight;
-                of_counts.weights[bin] += 1.0;
+                unsmoothed[bin].weight += weight;
+                unsmoothed[bin].variance += weight * weight;
+                unsmoothed[bin].count += 1.0;
             }
-        }
-        let kernel = kernel_for(values.len());
-        let densities = of_weights.smoothed(&kernel);
-        let variances = of_squares.smoothed(&kernel.squared());
-        let counts = of_counts.smoothed(&kernel);
-        let sums = (0..BINS).map(|bin| Sums { weight: densities[bin], variance: variances[bin], count: counts[bin] });
-        let unsmoothed = (0..BINS).map(|bin| Sums {
-            weight: of_weights.weights[bin],
-            variance: of_squares.weights[bin],
-            count: of_counts.weights[bin],
         });
-        Self { domain, sums: sums.collect(), unsmoothed: unsmoothed.collect(), bins }
+        let smoothed = |field: fn(&Sums) -> f64, kernel: &Kernel| {
+            Histogram { domain, weights: unsmoothed.iter().map(field).collect() }.smoothed(kernel)
+        };
+        let kernel = kernel_for(values.len());
+        let densities = smoothed(|sums| sums.weight, &kernel);
+        let variances = smoothed(|sums| sums.variance, &kernel.squared());
+        let counts = smoothed(|sums| sums.count, &kernel);
+        let sums = (0..BINS).map(|bin| Sums { weight: densities[bin], variance: variances[bin], count: counts[bin] });
+        Self { domain, sums: sums.collect(), unsmoothed, bins }
     }
 
     /// The sums over the samples in these bins.
@@ -240,12 +237,12 @@ impl Density {
         }
         let middle = self.center(basin[basin.len() / 2]);
         let period = self.period();
-        let mut series = Vec::new();
-        for (value, &bin) in values.iter().zip(&self.bins) {
+        let mut series = Vec::with_capacity(values.len());
+        vectorized!(for (value, &bin) in values.iter().zip(&self.bins) {
             if is_in_basin[usize::from(bin)] {
                 series.push(wrap(value - middle, period));
             }
-        }
+        });
         // The kernel sees only its share of each sweep across the basin.
         let share_at_peak = (self.sums[peak].count / series.len() as f64).min(1.0);
         let samples = series.len() as f64;

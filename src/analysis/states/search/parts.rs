@@ -4,6 +4,7 @@
 //! are. The core of a part is what lies on none of the borders that it was cut at.
 
 use super::combinations::{Basis, LONG_LAG, SHORT_LAG};
+use super::coordinates::Coordinate;
 use super::cuts::{Cut, Search};
 use super::joining::{Part, join};
 use super::traces::{Trace, Traces};
@@ -119,15 +120,14 @@ fn split(mut part: Part, cut: &Cut, in_core: &mut [bool]) -> [Part; 2] {
 
 /// The modes of all rows become traces, so that even a part with too few rows for modes of its own can use them.
 fn add_slow_modes(traces: &mut Traces) {
-    let mut modes = Vec::new();
+    let all_rows = Vec::from_iter(0..traces.order.len());
+    let mut of_modes = Vec::new();
     for lag in [SHORT_LAG, LONG_LAG] {
         if let Some(basis) = Basis::within(traces, &traces.order, lag) {
-            modes.extend(basis.modes());
+            of_modes.extend(Coordinate::values_of_combinations(&basis.modes(), traces, &all_rows));
         }
     }
-    let all_rows = Vec::from_iter(0..traces.order.len());
-    for mode in modes {
-        let values = mode.values(traces, &all_rows);
+    for values in of_modes {
         traces.traces.push(Trace { values, period: None, is_switching_function: false });
     }
 }
