@@ -11,7 +11,7 @@ from common import results
 from common.checkout import LAST_RELEASE, RELEASED
 
 from .gromacs import build, shell
-from .methods import METHODS
+from .methods import LOAD, METHODS
 from .raw_figures import RESULTS
 from .systems import SYSTEMS, System
 
@@ -29,7 +29,8 @@ def microseconds_per_step(system: System, plugin: Path, seed: int) -> tuple[floa
         folder = Path(name)
         shutil.copytree(molecule, folder, dirs_exist_ok=True)
         shutil.copy(plugin, folder / "LowLearner.so")
-        (folder / "plumed.dat").write_text(METHODS["lowlearner"].actions(system, molecule / "conf.gro"))
+        action = METHODS["lowlearner"].actions(system, molecule / "conf.gro")
+        (folder / "plumed.dat").write_text(f"{LOAD}\n{action}\n")
         shell(f"vacuum_run {CUTOFF} {NANOSECONDS} plumed.dat", folder, SEED=str(seed))
         whole = re.findall(r"Time:\s+\S+\s+(\S+)", (folder / "md.log").read_text())[0]
         plumed = re.findall(r"^PLUMED:\s+1\s+(\S+)", (folder / "PLUMED.OUT").read_text(), re.MULTILINE)[0]

@@ -10,6 +10,8 @@ from scipy.special import logsumexp
 
 from .systems import THERMAL_ENERGY, Angles, Array, System
 
+# PLUMED 2.9 refuses it after other actions.
+LOAD = "LOAD FILE=./LowLearner.so"
 BIAS_FACTOR = 15
 # What an expert gives to each OPES bias. Five angles are too many for one.
 HAND_PICKED = {
@@ -32,7 +34,8 @@ class Method:
 
     def plumed_input(self, system: System, structure: Path) -> str:
         torsions = system.torsions(structure)
-        lines = [f"{name}: TORSION ATOMS={','.join(map(str, atoms))}" for name, atoms in torsions.items()]
+        lines = [LOAD]
+        lines += [f"{name}: TORSION ATOMS={','.join(map(str, atoms))}" for name, atoms in torsions.items()]
         lines += [
             self.actions(system, structure),
             f"PRINT ARG={','.join(torsions)},{self.printed} STRIDE=250 FILE=COLVAR",
@@ -43,14 +46,14 @@ class Method:
 def ours(name: str, keywords: str = "") -> Method:
     def actions(system: System, structure: Path) -> str:
         atoms = ",".join(str(atom) for quartet in system.torsions(structure).values() for atom in quartet)
-        return f"LOAD FILE=./LowLearner.so\nll: LOWLEARNER TORSIONS={atoms} BARRIER={system.barrier} {keywords}"
+        return f"ll: LOWLEARNER TORSIONS={atoms} BARRIER={system.barrier} {keywords}"
 
     return Method(name, actions, "ll.*", our_log_weights)
 
 
 def from_atoms(system: System, structure: Path) -> str:
     atoms = len(system.lines(structure))
-    return f"LOAD FILE=./LowLearner.so\nll: LOWLEARNER ATOMS=1-{atoms} FEATURES=auto BARRIER={system.barrier}"
+    return f"ll: LOWLEARNER ATOMS=1-{atoms} FEATURES=auto BARRIER={system.barrier}"
 
 
 def our_log_weights(columns: Angles, _: Path) -> Array:

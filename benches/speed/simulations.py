@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from common.checkout import ROOT
 from sampling.gromacs import build
-from sampling.methods import METHODS
+from sampling.methods import LOAD, METHODS
 from sampling.systems import SYSTEMS
 
 HEAVY_ATOMS = [1, 5, 6, 7, 9, 11, 15, 16, 17, 19]
@@ -90,7 +90,7 @@ def tetrapeptide_folder() -> Path:
 def tetrapeptide_from_atoms(plugin: Path) -> float:
     """Neither this run nor the next prints anything."""
     with chdir(tetrapeptide_folder()):
-        text = METHODS["auto"].actions(TETRAPEPTIDE, Path("conf.gro"))
+        text = LOAD + "\n" + METHODS["auto"].actions(TETRAPEPTIDE, Path("conf.gro"))
         return wall_time(text.replace("./LowLearner.so", str(plugin)))
 
 

@@ -13,7 +13,7 @@ from .scoring import DEPTH, RIGHT, WRONG, Score, ask, score
 
 RESULTS = Path(__file__).resolve().parent / "results"
 # The limits of the verdict were fixed on seeds below this one.
-FIRST_FRESH_SEED = 101_000
+FIRST_FRESH_SEED = 102_000
 
 
 def run(seed: int) -> tuple[Score, dict[str, object]]:

@@ -1,12 +1,13 @@
 //! Whether groups of rows, such as walkers or the parts of a run, agree on a quantity.
 
 use crate::support::numerics::simd::{dot, vectorized};
+use crate::support::numerics::weights::mean;
 
 /// The share of the variance of some values that lies between groups rather than within them. It is near 0 if each
 /// group has seen all that the others have, and 1 if each has stayed at a value of its own. `groups` has the number of
 /// each value's group, counted from 0.
 pub fn share_between_groups(values: &[f64], groups: &[usize]) -> f64 {
-    let mean = values.iter().sum::<f64>() / values.len() as f64;
+    let mean = mean(values);
     let group_count = groups.iter().max().map_or(0, |last| last + 1);
     let mut sums = vec![0.0; group_count];
     let mut counts = vec![0.0_f64; group_count];

@@ -3,6 +3,8 @@
 //!
 //! The decision rests on the weights alone, so every command makes the same one, whatever columns it reads.
 
+use crate::support::numerics::weights::mean;
+
 /// The share of each trajectory that is then left out.
 pub const TRANSIENT: f64 = 0.2;
 /// The mean log-weight is followed through this many parts of the run, of which the transient has the first few.
@@ -37,10 +39,6 @@ pub fn weights_differ_at_start(log_weights: &[f64], progress: &[f64]) -> bool {
         let chance = (variance_of_part / parts as f64 + variance_of_part / later.len() as f64).sqrt();
         shift > LEAST_SHIFT && shift > LEAST_SIGNIFICANCE * chance
     })
-}
-
-fn mean(values: &[f64]) -> f64 {
-    values.iter().sum::<f64>() / values.len() as f64
 }
 
 #[cfg(test)]

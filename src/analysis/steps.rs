@@ -2,7 +2,7 @@
 //!
 //! The gaps between such values are no barriers, so nothing finer than the step may be read from the column.
 
-use crate::support::numerics::order::{ascending, nth_smallest};
+use crate::support::numerics::order::{ascending, nth_smallest, thinned};
 
 /// At most this many values are looked at, evenly spread over the column.
 const MOST_VALUES: usize = 1000;
@@ -41,8 +41,7 @@ impl Steps {
 
 /// Some of the values, evenly spread.
 pub fn spread_sample(values: &[f64]) -> Vec<f64> {
-    let stride = values.len().div_ceil(MOST_VALUES).max(1);
-    values.iter().copied().step_by(stride).collect()
+    thinned(values, MOST_VALUES)
 }
 
 #[cfg(test)]

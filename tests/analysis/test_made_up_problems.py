@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 from tools import ROOT
 
 sys.path.append(str(ROOT / "benches"))
@@ -16,6 +17,14 @@ def test_a_long_walk_has_the_exact_free_energies():
     problem = problem_of(59)
     weights = np.bincount(problem.states, np.exp(problem.log_weights))
     assert np.ptp(np.log(weights) + problem.free_energies) < 0.5
+
+
+@pytest.mark.parametrize("seed", [100_196, 100_602, 101_391])
+def test_a_state_that_was_entered_too_seldom_to_be_listed_raises_a_doubt(seed):
+    problem = problem_of(seed)
+    answer, labels = ask(problem.write(Path("COLVAR")), Path("rows"))
+    assert score(problem, answer, labels).lacking
+    assert "too seldom to tell whether another lies there" in " ".join(answer["reasons"])
 
 
 def test_what_is_called_converged_is_right_and_most_that_is_right_is_called_so():

@@ -7,6 +7,7 @@ use super::census::{Census, State};
 use super::run::Run;
 use super::search::{Density, has_barrier};
 use super::settling::{Unsettled, unsettled_features};
+use super::unproven::unproven_tails;
 use crate::analysis::free_energy::Doubt;
 use crate::support::numerics::weights::quantile;
 
@@ -26,6 +27,8 @@ const LATEST_DISCOVERY: f64 = 0.5;
 /// The passages that must tie a state to the lowest.
 const FEWEST_LINKS: f64 = 6.0;
 const FEWEST_EFFECTIVE_VISITS: f64 = 3.0;
+/// A state whose error is known to be under this had passages enough, whatever the two figures above say.
+const SMALL_ERROR: f64 = 0.5;
 const FEWEST_EFFECTIVE_SAMPLES: f64 = 10.0;
 /// With this error, a free energy is right to 2 kT, nineteen times in twenty.
 pub const LARGEST_ERROR: f64 = 1.0;
@@ -97,7 +100,9 @@ pub fn was_found_late(state: &State) -> bool {
 /// number of direct passages that all paths between the two are worth.
 pub fn was_seldom_visited(state: &State) -> bool {
     let has_few_crossings = matches!(state.doubt, Some(Doubt::FewCrossings { .. }));
-    has_few_crossings || state.link < FEWEST_LINKS || state.effective_visits < FEWEST_EFFECTIVE_VISITS
+    let is_poorly_linked = state.link < FEWEST_LINKS || state.effective_visits < FEWEST_EFFECTIVE_VISITS;
+    let has_small_error = state.error.is_some_and(|error| error < SMALL_ERROR);
+    has_few_crossings || (is_poorly_linked && !has_small_error)
 }
 
 pub fn has_few_samples(state: &State) -> bool {
@@ -132,6 +137,12 @@ pub fn has_large_or_unknown_error(state: &State) -> bool {
 }
 
 // Doubts about what the run may have missed.
+
+/// The positions of the features along which the run went far from a state, too seldom to show whether another lies
+/// there. Runs that were matched are meant to do that.
+pub fn features_with_unproven_tails(census: &Census) -> Vec<usize> {
+    if census.run.ensemble.mixture.is_some() { Vec::new() } else { unproven_tails(census, MATTERS) }
+}
 
 /// The names of the angles that stayed in a single well, and away from much of their circle.
 pub fn angles_that_never_turned<'a>(census: &Census<'a>) -> Vec<&'a str> {

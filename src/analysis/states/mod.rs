@@ -11,6 +11,7 @@ mod names;
 mod settling;
 mod census;
 mod barriers;
+mod unproven;
 mod doubts;
 mod verdict;
 #[cfg(test)]

@@ -11,6 +11,7 @@
 use super::run::Run;
 use crate::analysis::agreement::{largest_excursion, share_between_groups};
 use crate::data::features::wrap;
+use crate::support::numerics::order::thinned;
 use crate::support::numerics::simd::dot;
 use std::f64::consts::TAU;
 
@@ -21,15 +22,16 @@ struct Limits {
     of_bystander: f64,
 }
 
-/// The run, with its walkers end to end, is cut into this many parts. The limits are reached with about 20 and with
+/// The run, with its walkers end to end, is cut into this many parts. The limits are reached with about 10 and with
 /// about 2 independent values.
 const PARTS: usize = 16;
-const BETWEEN_PARTS: Limits = Limits { if_settled: 0.5, of_bystander: 0.95 };
+const BETWEEN_PARTS: Limits = Limits { if_settled: 0.7, of_bystander: 0.95 };
 /// A drift that all walkers share shows between the same quarters of each. A steady one reaches the limits if it goes
 /// twice and five times as far as the standard deviation of the feature.
 const QUARTERS: usize = 4;
 const BETWEEN_QUARTERS: Limits = Limits { if_settled: 0.25, of_bystander: 0.65 };
-const BETWEEN_WALKERS: Limits = Limits { if_settled: 0.6, of_bystander: 0.95 };
+/// Many short walkers may each see little of a feature, and all of it together.
+const BETWEEN_WALKERS: Limits = Limits { if_settled: 0.8, of_bystander: 0.95 };
 /// A part that lies this many standard deviations from the rest was an excursion, to what may be a state of its own.
 const LARGEST_EXCURSION: f64 = 4.5;
 /// A brief excursion shows only in shorter parts, which must then lie this many times as far out. A switching function
@@ -72,8 +74,7 @@ pub fn unsettled_features(run: Run, states: &[&[usize]], progress: &[f64]) -> Un
     }
     let mut rows = run.ensemble.timeline.order.clone();
     rows.retain(|&row| state_of_row[row].is_some());
-    let stride = rows.len().div_ceil(MOST_ROWS).max(1);
-    let rows: Vec<usize> = rows.into_iter().step_by(stride).collect();
+    let rows = thinned(&rows, MOST_ROWS);
     let states_of_rows: Vec<usize> = rows.iter().filter_map(|&row| state_of_row[row]).collect();
     let groupings = groupings(run, &rows, progress);
 

@@ -70,18 +70,13 @@ impl Verdict {
     /// Judges the motion within the states, which is all the evidence that a single state has.
     fn judge_settling(&mut self, census: &Census) {
         let unsettled = doubts::features_that_have_not_settled(census);
-        let names_of = |features: &[usize]| {
-            let titles: Vec<&str> =
-                features.iter().map(|&feature| census.run.samples.features[feature].title()).collect();
-            list_after_spaces(&titles)
-        };
         if !unsettled.suspects.is_empty() {
-            let names = names_of(&unsettled.suspects);
+            let names = list_features(census, &unsettled.suspects);
             self.reasons.push(format!(
                 "These drift, or differ between parts of the run or between walkers:{names}; run for longer, leave out the start, or leave out features that do not matter to you."
             ));
         } else if !unsettled.bystanders.is_empty() {
-            let names = names_of(&unsettled.bystanders);
+            let names = list_features(census, &unsettled.bystanders);
             self.remarks.push(format!(
                 "These are too slow for this run:{names}. They are the same in all states, and the verdict says nothing about them."
             ));
@@ -130,6 +125,13 @@ impl Verdict {
 
     /// Judges what the run may have missed.
     fn judge_reach(&mut self, census: &Census) {
+        let with_tails = doubts::features_with_unproven_tails(census);
+        if !with_tails.is_empty() {
+            let names = list_features(census, &with_tails);
+            self.reasons.push(format!(
+                "These went far from a state for long, but too seldom to tell whether another lies there:{names}; run for longer."
+            ));
+        }
         let stiff_angles = doubts::angles_that_never_turned(census);
         if !stiff_angles.is_empty() {
             let names = list_after_spaces(&stiff_angles);
@@ -200,6 +202,12 @@ impl RollCall<'_> {
         let numbers: Vec<&str> = numbers.iter().map(String::as_str).collect();
         Some(format!("{noun}{}: {complaint}.", list_after_spaces(&numbers)))
     }
+}
+
+/// Lists the features at these positions.
+fn list_features(census: &Census, positions: &[usize]) -> String {
+    let titles: Vec<&str> = positions.iter().map(|&position| census.run.samples.features[position].title()).collect();
+    list_after_spaces(&titles)
 }
 
 /// Gives ` a, b, c`, and cuts a long list short.

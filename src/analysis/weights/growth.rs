@@ -3,7 +3,7 @@
 //! Such a bias rises while the run stays in a basin, and drops when it crosses into one that is less filled. So its
 //! highest value rises from most parts of the run to the next, though not from all.
 
-use crate::support::numerics::weights::largest;
+use crate::support::numerics::weights::{largest, mean};
 
 /// A sum of hills is never negative, and rounding takes it no lower than this, in the files' energy unit.
 const LOWEST_SUM_OF_HILLS: f64 = -1e-3;
@@ -38,10 +38,6 @@ pub fn grows(bias: &[f64], thermal_energy: f64) -> bool {
 fn of_parts(bias: &[f64], count: usize, measure: fn(&[f64]) -> f64) -> Vec<f64> {
     let start_of = |part: usize| part * bias.len() / count;
     (0..count).map(|part| measure(&bias[start_of(part)..start_of(part + 1)])).collect()
-}
-
-fn mean(values: &[f64]) -> f64 {
-    values.iter().sum::<f64>() / values.len() as f64
 }
 
 /// The most by which a value is above an earlier one.

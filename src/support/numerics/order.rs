@@ -44,6 +44,12 @@ pub fn rearranged<T>(items: Vec<T>, positions: &[usize]) -> Vec<T> {
     positions.iter().filter_map(|&position| left[position].take()).collect()
 }
 
+/// At most this many of the items, evenly spread and in their order.
+pub fn thinned<T: Copy>(items: &[T], most: usize) -> Vec<T> {
+    let stride = items.len().div_ceil(most).max(1);
+    items.iter().copied().step_by(stride).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -13,6 +13,11 @@ pub fn largest(values: &[f64]) -> f64 {
     values.iter().copied().fold(f64::NEG_INFINITY, f64::max)
 }
 
+/// The plain mean; NaN if there are no values.
+pub fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
 /// The smallest and the largest value.
 pub fn bounds(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
     let mut low = f64::INFINITY;

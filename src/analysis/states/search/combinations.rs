@@ -14,6 +14,7 @@ use crate::support::numerics::covariance::{correlation, covariance, covariance_m
 use crate::support::numerics::modes::{Mode, diagonalize, slowest_modes};
 use crate::support::numerics::order::{descending, rearranged};
 use crate::support::numerics::simd::{add_scaled, vectorized};
+use crate::support::numerics::weights::mean;
 use nalgebra::{DMatrix, DVector};
 
 /// In rows. Across the long lag, fast noise on a slow motion no longer makes that look fast.
@@ -86,7 +87,9 @@ impl Basis {
             return None;
         }
         let weights = traces.weights_of(&steps.rows);
-        let mut terms = terms_by_slowness(traces, &steps, &weights);
+        // The slow modes are sums of the features, and add nothing unless some of those must be left out.
+        let candidates = if traces.feature_count <= most_terms { traces.feature_count } else { traces.traces.len() };
+        let mut terms = terms_by_slowness(traces, candidates, &steps, &weights);
         terms.truncate(most_terms);
         if terms.len() < 2 {
             return None;
@@ -199,16 +202,16 @@ fn table_of_terms(traces: &Traces, terms: &[Term], rows: &[usize]) -> Matrix {
     by_term.transposed()
 }
 
-/// A term for each trace that varies. Those that change least from one row to the next come first.
-fn terms_by_slowness(traces: &Traces, steps: &Steps, weights: &[f64]) -> Vec<Term> {
+/// A term for each of the first `count` traces that varies. Those that change least from row to row come first.
+fn terms_by_slowness(traces: &Traces, count: usize, steps: &Steps, weights: &[f64]) -> Vec<Term> {
     let equal_weights = vec![1.0; steps.rows.len()];
     let mut terms = Vec::new();
     let mut autocorrelations = Vec::new();
-    for trace in 0..traces.traces.len() {
+    for trace in 0..count {
         let Some(mut term) = on_a_line(traces, trace, &steps.rows, weights) else { continue };
         let values = term.values(traces, &steps.rows);
         let next_values = term.values(traces, &steps.next_rows);
-        let mean = values.iter().sum::<f64>() / values.len() as f64;
+        let mean = mean(&values);
         let deviation = covariance(&values, &values, &equal_weights).sqrt();
         if deviation > ROUNDING * mean.abs() + SMALLEST_DEVIATION {
             term.factor = deviation.recip();

@@ -12,6 +12,8 @@ pub struct Standards {
     pub lightest: f64,
     /// The fewest independent samples. A slow feature that merely lingers somewhere has fewer.
     pub fewest_independent: f64,
+    /// The lowest barrier around it, in kT, unless a bias has flattened that.
+    pub lowest_unflattened: f64,
 }
 
 /// The bins around the place where two sides meet.
@@ -32,18 +34,26 @@ pub struct Place {
     pub is_in_core: bool,
 }
 
-pub struct Division {
-    /// One for each bin.
-    pub places: Vec<Place>,
+/// What speaks for a border.
+#[derive(Clone, Copy)]
+pub struct Evidence {
     /// In kT, how high the barrier between the sides is beyond doubt.
     pub height: f64,
     /// Those of the side that has fewer.
     pub independent_samples: f64,
+    /// Whether the weights fall towards the border from both sides, so that a bias has helped the system across.
+    pub was_flattened: bool,
+}
+
+pub struct Division {
+    /// One for each bin.
+    pub places: Vec<Place>,
+    pub evidence: Evidence,
 }
 
 impl Division {
     /// Side 1 lies above the first border, and reaches to the second, or else to the end of the line.
-    pub fn at(density: &Density, first: Border, second: Option<Border>, height: f64, independent_samples: f64) -> Self {
+    pub fn at(density: &Density, first: Border, second: Option<Border>, evidence: Evidence) -> Self {
         let mut places = vec![Place { side: 0, is_in_core: true }; BINS];
         for bin in density.beyond(first.top, UP) {
             places[bin].side = 1;
@@ -59,7 +69,7 @@ impl Division {
                 }
             }
         }
-        Self { places, height, independent_samples }
+        Self { places, evidence }
     }
 }
 

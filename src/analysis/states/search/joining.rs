@@ -1,7 +1,8 @@
 //! Joins the parts that belong to one state. A cut may have passed through a basin that its coordinate cannot see.
 
 use super::coordinates::Coordinate;
-use super::cuts::{Cut, Search};
+use super::cut::Cut;
+use super::cuts::Search;
 use super::traces::Traces;
 use crate::support::numerics::order::{descending, rearranged};
 use crate::support::numerics::weights::largest;
@@ -102,7 +103,8 @@ fn merged<'a>(mut first: &'a [usize], mut second: &'a [usize], ranks: &[usize]) 
     both
 }
 
-/// Whether two parts have most of their weight on different sides of a cut, along any coordinate that made them.
+/// Whether two parts have most of their weight on different sides of a cut, along a coordinate that made them
+/// or that divides all rows.
 fn are_apart(search: &Search, first: &Part, second: &Part, ranks: &[usize]) -> bool {
     let both = merged(&first.rows, &second.rows, ranks);
     let weights = search.traces.weights_of(&both.rows);
@@ -115,6 +117,11 @@ fn are_apart(search: &Search, first: &Part, second: &Part, ranks: &[usize]) -> b
         (leanings[0] > 0.0) != (leanings[1] > 0.0)
     };
     // The latest cuts are the likeliest to lie between two neighbours.
-    let mut coordinates = second.coordinates.iter().rev().chain(first.coordinates.iter().rev());
-    coordinates.any(|coordinate| search.cuts_along(coordinate, &both.rows, &weights).iter().any(separates))
+    let mut coordinates: Vec<&Coordinate> = Vec::new();
+    for coordinate in second.coordinates.iter().rev().chain(first.coordinates.iter().rev()).chain(&search.judge.known) {
+        if !coordinates.contains(&coordinate) {
+            coordinates.push(coordinate);
+        }
+    }
+    coordinates.into_iter().any(|coordinate| search.cuts_along(coordinate, &both.rows, &weights).iter().any(separates))
 }

@@ -3,6 +3,8 @@
 //! Rows that are close in time say the same thing again. A slow excursion into a tail has many rows, but few
 //! independent ones, and so proves no basin there.
 
+use crate::support::numerics::weights::mean;
+
 /// The scatter of fewer blocks is too noisy.
 const FEWEST_BLOCKS: usize = 8;
 /// A slow drift within a basin does not make its walls less real. So the memory is at most this many times what the
@@ -54,7 +56,7 @@ fn memory_of_piece(mut series: Vec<f64>) -> f64 {
 
 fn variance_of(series: &[f64]) -> f64 {
     let count = series.len() as f64;
-    let mean = series.iter().sum::<f64>() / count;
+    let mean = mean(series);
     series.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / count
 }
 

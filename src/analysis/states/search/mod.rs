@@ -2,7 +2,7 @@
 //!
 //! The features become `traces`, to which the slow modes are added. Along each of them, a `profile` of the free energy
 //! offers divisions, at a barrier or at the edge of a `plateau`. `cuts` takes the one that the system crosses least
-//! often, and `parts` repeats that within each side.
+//! often among those that the `judge` accepts, and `parts` repeats that within each side.
 
 mod counts;
 mod traces;
@@ -12,15 +12,19 @@ mod density;
 mod division;
 mod plateau;
 mod profile;
+mod far_tail;
 mod clusters;
 mod combinations;
 mod staying;
+mod cut;
+mod judge;
 mod cuts;
 mod joining;
 mod parts;
 
 pub use coordinates::Coordinate;
 pub use density::Density;
+pub use far_tail::{FarTail, far_tails};
 pub use parts::{MAX_STATES, Parts};
 pub use profile::has_barrier;
 pub use traces::Traces;

@@ -5,7 +5,8 @@
 
 use super::combinations::{Basis, LONG_LAG, SHORT_LAG};
 use super::coordinates::Coordinate;
-use super::cuts::{Cut, Search};
+use super::cut::Cut;
+use super::cuts::Search;
 use super::joining::{Part, join};
 use super::traces::{Trace, Traces};
 use crate::support::numerics::order::position_of_largest;
@@ -44,15 +45,15 @@ impl Parts {
         let mut search = Search::new(traces);
         let mut found = Self::cut_up(&mut search, CROWD);
         if found.is_cut_short {
-            search.demands.is_crowded = true;
+            search.judge.demands.is_crowded = true;
             found = Self::cut_up(&mut search, MAX_STATES);
         }
         if let Some(stay) = found.stay_within_gap() {
-            search.demands.least_stay = stay;
+            search.judge.demands.least_stay = stay;
             found = Self { hides_crowd: true, ..Self::cut_up(&mut search, MAX_STATES) };
         }
         // A cut that was made before a much slower one showed must not now seem too fast to divide states.
-        search.demands.count_as_slow(smallest(&found.stays));
+        search.judge.demands.count_as_slow(smallest(&found.stays));
         found.parts = join(&search, found.parts);
         found
     }
@@ -68,7 +69,7 @@ impl Parts {
             let slowest = position_of_largest(&next_stays);
             let Some(cut) = waiting[slowest].next_cut.take() else { break };
             stays.push(cut.stay);
-            search.demands.note_cut(cut.stay);
+            search.judge.demands.note_cut(cut.stay);
             for side in split(waiting.swap_remove(slowest).part, &cut, &mut in_core) {
                 waiting.push(Waiting::new(search, side));
             }

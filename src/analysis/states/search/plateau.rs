@@ -5,7 +5,9 @@
 //! further out. The *excess* is the ratio of the outer weight to the inner, and the plateau begins where it is largest.
 
 use super::density::{DOWN, Density, Sums, UP};
-use super::division::{Border, CoreEdge, Division, Standards};
+use super::division::{Border, CoreEdge, Division, Evidence, Standards};
+use super::profile::CLEAR_BARRIER;
+use crate::support::numerics::weights::{mean, smallest};
 
 /// A plateau lies at least this many kT above the bottom of its well.
 const LEAST_DEPTH: f64 = 2.0;
@@ -14,6 +16,9 @@ const LEAST_EXCESS: f64 = 0.7;
 /// A tail that falls as one over the distance has an excess too, as that of a switching function does. It keeps half
 /// its density from one doubling of the distance to the next, and a plateau must keep this share.
 const LEAST_FLATNESS: f64 = 0.6;
+/// Where a curved path turns back along a coordinate, the density piles up in a shallow well, whose tail falls as one
+/// over the root of the distance and so keeps 0.71. A plateau beside a well that is not clearly deep must keep this.
+const LEAST_FLATNESS_IF_SHALLOW: f64 = 0.9;
 /// On a circle, the way leads down to the well again. It ends where it has come down by this many kT from its top.
 const DESCENT_FROM_TOP: f64 = 0.3;
 /// The narrowest plateau could be a chance excursion into a tail, so it needs this many times the independent samples
@@ -35,9 +40,8 @@ struct Start {
 /// The border between a well and a plateau.
 struct Edge {
     border: Border,
-    /// The barrier, in kT, that a logarithmic scale of distance would show.
-    height: f64,
-    independent_samples: f64,
+    /// Its height is the barrier that a logarithmic scale of distance would show.
+    evidence: Evidence,
 }
 
 /// The divisions between the deepest well and a plateau on either side. `values` are those that the density is made of,
@@ -48,16 +52,13 @@ pub fn plateau_divisions(density: &Density, values: &[f64], standards: Standards
     let above = edge_towards(density, values, well, UP, standards);
     let edges: Vec<Edge> = [below, above].into_iter().flatten().collect();
     if !density.is_circle() {
-        return edges
-            .iter()
-            .map(|edge| Division::at(density, edge.border, None, edge.height, edge.independent_samples))
-            .collect();
+        return edges.iter().map(|edge| Division::at(density, edge.border, None, edge.evidence)).collect();
     }
     let Some(first) = edges.first() else { return Vec::new() };
     // A plateau that does not reach round to the well again ends where the circle is emptiest.
     let at_emptiest = Border { top: density.emptiest_between(well, well), lower_flank: 0, upper_flank: 0 };
     let second = edges.get(1).map_or(at_emptiest, |edge| edge.border);
-    vec![Division::at(density, first.border, Some(second), first.height, first.independent_samples)]
+    vec![Division::at(density, first.border, Some(second), first.evidence)]
 }
 
 /// The edge of a plateau on one side of the well, if the samples prove one.
@@ -75,7 +76,7 @@ fn edge_towards(
     let length = bins[first..].iter().take_while(|&&bin| is_high_up(bin)).count();
     bins.truncate(first + length);
     if density.is_circle() {
-        let at_top = bins.iter().map(|&bin| density.at(bin)).fold(f64::INFINITY, f64::min);
+        let at_top = smallest(&Vec::from_iter(bins.iter().map(|&bin| density.at(bin))));
         let last = bins.iter().rposition(|&bin| density.at(bin) <= at_top * DESCENT_FROM_TOP.exp())?;
         bins.truncate(last + 1);
     }
@@ -88,7 +89,8 @@ fn edge_towards(
     }
     let next = &bins[2 * start.distance..bins.len().min(4 * start.distance)];
     let flatness = (density.total(next).weight / next.len() as f64) / (start.inner.weight / start.distance as f64);
-    if flatness < LEAST_FLATNESS {
+    let is_shallow = depth_below(density, well, &bins[start.distance..2 * start.distance]) < CLEAR_BARRIER;
+    if flatness < if is_shallow { LEAST_FLATNESS_IF_SHALLOW } else { LEAST_FLATNESS } {
         return None;
     }
     let plateau = &bins[start.distance..];
@@ -109,7 +111,13 @@ fn edge_towards(
     let [lower, upper] = if direction == UP { [of_well, of_plateau] } else { [of_plateau, of_well] };
     let border =
         Border { top, lower_flank: lower.flank(density, top, DOWN), upper_flank: upper.flank(density, top, UP) };
-    Some(Edge { border, height: widening.ln(), independent_samples })
+    Some(Edge { border, evidence: Evidence { height: widening.ln(), independent_samples, was_flattened: false } })
+}
+
+/// How many kT the bottom of a well lies below the mean density of these bins.
+fn depth_below(density: &Density, well: usize, bins: &[usize]) -> f64 {
+    let densities: Vec<f64> = bins.iter().map(|&bin| density.at(bin)).collect();
+    (density.at(well) / mean(&densities)).ln()
 }
 
 /// The start with the largest excess along `bins`, from the distance `nearest` on.

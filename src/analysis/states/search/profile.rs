@@ -5,7 +5,7 @@
 //! only if the system stayed in both basins for much longer than it takes to move about in them.
 
 use super::density::{BINS, DOWN, Density, Dwelling, UP};
-use super::division::{Border, CoreEdge, Division, Standards};
+use super::division::{Border, CoreEdge, Division, Evidence, Standards};
 use crate::support::numerics::order::{position_of_largest, position_of_smallest};
 use crate::support::numerics::weights::smallest;
 
@@ -16,16 +16,19 @@ const LOWEST_CERTAIN_BARRIER: f64 = 1.0;
 /// A barrier is clear from this height on, which is 1 kT under the apparent one. A lower one needs more independent
 /// samples, in inverse proportion to its height.
 pub const CLEAR_BARRIER: f64 = 3.0;
-/// Under a bias, the system does not dwell in a basin. The weights show the barrier instead, if they fall by this many
-/// kT towards its top, and if the top has this share of the samples of a peak.
-const LEAST_FALL_OF_WEIGHTS: f64 = 4.0;
+/// A bias has flattened a barrier if the weights fall by this many kT from both sides towards its top, and if the top
+/// has this share of the samples of a peak.
+const LEAST_FALL_OF_WEIGHTS: f64 = 1.25;
 const LEAST_SHARE_AT_TOP: f64 = 0.1;
-/// With fewer samples around the peak, the weights may fall by chance.
+/// Under a bias, the system does not dwell in a basin. The weights prove the barrier instead, if they fall by this many
+/// kT from a peak that has this many samples around it.
+const PROVING_FALL_OF_WEIGHTS: f64 = 4.0;
 const FEWEST_AT_FLATTENED_PEAK: f64 = 25.0;
 /// A sample this many kT above its basin, towards a barrier, is on its way rather than in a state.
 const CORE_DEPTH: f64 = 3.0;
 /// So is this share of the samples of a basin, however low the barrier is.
 const SHARE_BEFORE_CORE: f64 = 0.1;
+const NO_STANDARDS: Standards = Standards { lightest: 0.0, fewest_independent: 0.0, lowest_unflattened: 0.0 };
 
 #[derive(Clone, Copy)]
 struct Peak {
@@ -41,6 +44,7 @@ struct Barrier {
     apparent_height: f64,
     /// The same, less what chance could explain. At least 1 kT is taken off.
     height: f64,
+    was_flattened: bool,
 }
 
 /// The basins along a coordinate. Barrier k lies between peak k and the next, which on a circle may be the first.
@@ -58,8 +62,13 @@ pub fn has_barrier(density: &Density) -> bool {
 
 /// The height of its highest barrier, if all its samples are independent; 0 if there is none.
 pub fn highest_barrier(density: &Density) -> f64 {
-    let profile = Profile::at_first_look(density, Standards { lightest: 0.0, fewest_independent: 0.0 });
+    let profile = Profile::at_first_look(density, NO_STANDARDS);
     profile.barriers.iter().map(|barrier| barrier.height).fold(0.0, f64::max)
+}
+
+/// From 0 to 1, how clear a barrier of this height is.
+pub fn clarity(height: f64) -> f64 {
+    (height / CLEAR_BARRIER).min(1.0)
 }
 
 /// A division for each proven barrier. `values` are those that the density is made of, in the order of time.
@@ -116,13 +125,17 @@ impl<'a> Profile<'a> {
         peak.dwelling.independent_samples >= self.standards.fewest_independent
     }
 
-    /// Whether the weights alone show a barrier between a peak and the top at this bin.
-    fn was_flattened_by_bias(&self, peak: Peak, top: usize) -> bool {
+    /// How many kT the weights fall from a peak to the top at this bin. It is 0 if the top has too few samples to tell.
+    fn fall_of_weights(&self, peak: Peak, top: usize) -> f64 {
         let [at_peak, at_top] = [peak.bin, top].map(|bin| self.density.sums[bin]);
-        let fall_of_weights = (at_peak.mean_weight() / at_top.mean_weight()).ln();
-        let has_samples =
-            at_peak.count >= FEWEST_AT_FLATTENED_PEAK && at_top.count >= LEAST_SHARE_AT_TOP * at_peak.count;
-        has_samples && fall_of_weights >= LEAST_FALL_OF_WEIGHTS
+        let has_samples = at_top.count >= LEAST_SHARE_AT_TOP * at_peak.count;
+        if has_samples { (at_peak.mean_weight() / at_top.mean_weight()).ln() } else { 0.0 }
+    }
+
+    /// Whether the weights alone prove a barrier between a peak and the top at this bin.
+    fn is_proven_by_weights(&self, peak: Peak, top: usize) -> bool {
+        let has_samples = self.density.sums[peak.bin].count >= FEWEST_AT_FLATTENED_PEAK;
+        has_samples && self.fall_of_weights(peak, top) >= PROVING_FALL_OF_WEIGHTS
     }
 
     /// The barrier on the way up from one peak to the next.
@@ -133,6 +146,10 @@ impl<'a> Profile<'a> {
         // The apparent height takes the densities as they are. The certain one sets the least that a peak's density can
         // be, given its noise, against the most that the gap's can be. Both are measured from the shallower side.
         let apparent_height = smallest(&sides.map(|peak| (self.density.at(peak.bin) / gap.weight).ln()));
+        let was_flattened = sides.iter().all(|&peak| self.fall_of_weights(peak, top) >= LEAST_FALL_OF_WEIGHTS);
+        if (LOWEST_BARRIER..self.standards.lowest_unflattened).contains(&apparent_height) && !was_flattened {
+            return Barrier { top, apparent_height, height: 0.0, was_flattened };
+        }
         // Each of the two has its own limit. The apparent height is lowered by the difference between the limits, so
         // that one comparison tests both.
         let highest = apparent_height - (LOWEST_BARRIER - LOWEST_CERTAIN_BARRIER);
@@ -141,11 +158,10 @@ impl<'a> Profile<'a> {
             let memory = peak.dwelling.memory_at_peak;
             let certain_height = (sums.at_least(memory) / gap.at_most(sums, memory)).ln();
             let height = certain_height.min(highest);
-            let clarity = (height / CLEAR_BARRIER).min(1.0);
-            let is_proven = clarity * peak.dwelling.independent_samples >= self.standards.fewest_independent;
-            if is_proven || self.was_flattened_by_bias(peak, top) { height } else { 0.0 }
+            let is_proven = clarity(height) * peak.dwelling.independent_samples >= self.standards.fewest_independent;
+            if is_proven || self.is_proven_by_weights(peak, top) { height } else { 0.0 }
         }));
-        Barrier { top, apparent_height, height }
+        Barrier { top, apparent_height, height, was_flattened }
     }
 
     /// The bins around a peak, in a row, up to the barriers or the ends of the line.
@@ -168,8 +184,10 @@ impl<'a> Profile<'a> {
             if partner != Some(barrier) {
                 let second = partner.map(|highest| self.border(highest));
                 let sides = [barrier, self.next_peak(barrier)];
-                let independent = smallest(&sides.map(|peak| self.peaks[peak].dwelling.independent_samples));
-                divisions.push(Division::at(self.density, self.border(barrier), second, height, independent));
+                let independent_samples = smallest(&sides.map(|peak| self.peaks[peak].dwelling.independent_samples));
+                let was_flattened = self.barriers[barrier].was_flattened;
+                let evidence = Evidence { height, independent_samples, was_flattened };
+                divisions.push(Division::at(self.density, self.border(barrier), second, evidence));
             }
         }
         divisions
@@ -213,7 +231,7 @@ mod tests {
 
     /// With this, the bins of a circle are 1 wide and start at -64.
     const PERIOD: Option<f64> = Some(128.0);
-    const USUAL: Standards = Standards { lightest: 0.0, fewest_independent: 10.0 };
+    const USUAL: Standards = Standards { fewest_independent: 10.0, ..NO_STANDARDS };
     /// Going round the bins in steps of this many leaves no memory from one sample to the next.
     const JUMP: usize = 39;
 
@@ -223,16 +241,12 @@ mod tests {
         let bins: Vec<usize> = (0..100 * BINS).map(|sample| sample * JUMP % BINS).collect();
         let values: Vec<f64> = bins.iter().map(|&bin| bin as f64 - 63.5).collect();
         let weights: Vec<f64> = bins.iter().map(|&bin| (-free_energies[bin / 16]).exp()).collect();
-        barrier_divisions(
-            &Density::new(&values, &weights, period),
-            &values,
-            Standards { lightest, fewest_independent: 10.0 },
-        )
+        barrier_divisions(&Density::new(&values, &weights, period), &values, Standards { lightest, ..USUAL })
     }
 
     /// With a hundred samples in each bin, chance explains under 0.2 kT. So a height is the true one less 1 kT.
     fn assert_height(division: &Division, true_height: f64) {
-        assert!((division.height - (true_height - 1.0)).abs() < 1e-12, "{}", division.height);
+        assert!((division.evidence.height - (true_height - 1.0)).abs() < 1e-12, "{}", division.evidence.height);
     }
 
     #[test]
@@ -283,7 +297,7 @@ mod tests {
         };
         // A peak of 100 has the relative noise 0.1, and the gap might have held 1.
         let expected = 100.0_f64.ln() - 2.0 * 0.1 * 1.1;
-        assert!((divisions_between(100)[0].height - expected).abs() < 1e-12);
+        assert!((divisions_between(100)[0].evidence.height - expected).abs() < 1e-12);
         assert!(divisions_between(5).is_empty());
     }
 
