@@ -203,6 +203,7 @@ impl State {
         let sample = NewSample {
             values: row.values,
             log_weight: row.log_weight,
+            energies: row.energies,
             number: self.store.represented(),
             multiplicity: self.store.multiplicity(),
         };

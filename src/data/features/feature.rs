@@ -104,6 +104,11 @@ impl Feature {
         }
     }
 
+    /// Whether it is a contact between atoms.
+    pub(crate) fn is_contact(&self) -> bool {
+        self.kind.is_some_and(|kind| kind.is_contact())
+    }
+
     /// The name of the group of features that it is scaled with before a fit.
     pub(crate) fn scale_group(&self) -> &'static str {
         match self.kind {

@@ -99,6 +99,11 @@ pub trait FeatureSet: Debug + Sync + RefUnwindSafe {
         value
     }
 
+    /// Whether it goes from 0 to 1 as two parts come together, so that a sum of such features counts contacts.
+    fn is_contact(&self) -> bool {
+        false
+    }
+
     /// Adds the parameters of a feature to the JSON object that has its name and its atoms.
     fn add_to_json(&self, _definition: &Definition, _object: &mut serde_json::Value) {}
 

@@ -100,6 +100,11 @@ impl Store {
         &self.samples
     }
 
+    /// What the log-weight of each sample is made of, if that is known.
+    pub fn energies(&self) -> &[Option<Energies>] {
+        &self.energies
+    }
+
     pub fn into_samples(self) -> Samples {
         self.samples
     }

@@ -4,10 +4,12 @@
 //! that `exp(-term)` averages about 1 at equilibrium. The mixture lets each term act for a share of the time.
 
 use super::shares::Need;
+use super::tuning::MAX_RISE_OF_LOG_WEIGHT;
 use crate::data::features::Feature;
 use crate::data::samples::Store;
 use crate::support::error::Result;
 use crate::support::numerics::Matrix;
+use crate::support::numerics::weights::LOG_WEIGHT_RANGE;
 use crate::support::storage::{decode, encode};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -57,6 +59,12 @@ pub struct Arrival<'a> {
     pub multiplicity: u64,
     /// How much all of those count in a density.
     pub log_weight: f64,
+}
+
+/// The weight for a log-weight, within limits that keep sums finite. A sample that is cut down here counts in full when
+/// the bias is next rebuilt.
+pub fn bounded_weight(log_weight: f64) -> f64 {
+    log_weight.clamp(-LOG_WEIGHT_RANGE, MAX_RISE_OF_LOG_WEIGHT).exp()
 }
 
 /// The derivatives of an energy at a point. The mixture carries those by the CVs on to the features.

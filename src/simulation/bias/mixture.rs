@@ -10,10 +10,10 @@
 use super::member::{Arrival, Gradient, Ingredients, Member, Point, Recipe};
 use super::members::MEMBER_KINDS;
 use super::opes::MAX_DIM;
+use super::pace::{Pace, Weighed};
 use super::shares::share_time;
-use super::tuning::favor_recent;
 use crate::data::features::Feature;
-use crate::data::samples::Store;
+use crate::data::samples::{Energies, Store};
 use crate::model::Evaluation;
 use crate::support::numerics::Matrix;
 use crate::support::numerics::simd::{add_scaled, softmax, vectorized};
@@ -23,6 +23,7 @@ use std::ops::Range;
 
 pub struct Bias {
     seats: Vec<Seat>,
+    pace: Pace,
     /// The logarithm of each term's share of the time.
     log_shares: Vec<f64>,
     /// At the last point, the part that each term has in the sum. They add up to 1.
@@ -43,6 +44,8 @@ struct Seat {
 pub struct NewSample {
     pub values: Vec<f64>,
     pub log_weight: f64,
+    /// What that is made of. Old files do not say.
+    pub energies: Option<Energies>,
     /// Its place in the run, counted from 1.
     pub number: u64,
     /// How many samples it stands for, now that the store is thinned.
@@ -59,15 +62,16 @@ pub struct Energy {
 impl Bias {
     /// Builds every member that has a part in this run. `cvs` has a row for each sample in the store.
     pub fn new(recipe: &Recipe, store: &Store, cvs: &Matrix) -> Self {
+        let mut bias = Self::empty();
+        let multiplicity = store.multiplicity();
         let mut log_weights = Vec::with_capacity(cvs.rows());
         for (row, &log_weight) in store.samples().log_weights.iter().enumerate() {
-            // Each stored sample stands for `multiplicity` of the run's, which gives its place in the run. Samples
-            // count in proportion to that, since the early ones know only the first basin.
-            let number = store.multiplicity().saturating_mul(row as u64 + 1);
-            log_weights.push(favor_recent(log_weight, number));
+            // Each stored sample stands for `multiplicity` of the run's, which gives its place in the run.
+            let number = multiplicity.saturating_mul(row as u64 + 1);
+            let own_log_weight = own_part(log_weight, store.energies()[row]);
+            log_weights.push(bias.pace.count(&Weighed { log_weight, own_log_weight, number, multiplicity }));
         }
         let ingredients = Ingredients { recipe, store, cvs, log_weights: &log_weights };
-        let mut bias = Self::empty();
         for (kind, entry) in MEMBER_KINDS.iter().enumerate() {
             if let Some(member) = (entry.build)(&ingredients) {
                 bias.seat(kind, member);
@@ -78,7 +82,7 @@ impl Bias {
     }
 
     fn empty() -> Self {
-        Self { seats: Vec::new(), log_shares: Vec::new(), parts: Vec::new() }
+        Self { seats: Vec::new(), pace: Pace::default(), log_shares: Vec::new(), parts: Vec::new() }
     }
 
     /// Adds a member to the mixture. Its terms follow those that are there already.
@@ -102,10 +106,13 @@ impl Bias {
     pub fn add(&mut self, samples: &[NewSample], cvs: &Matrix) {
         let mut arrivals = Vec::new();
         for (sample, cvs) in samples.iter().zip(cvs.each_row()) {
+            let NewSample { log_weight, number, multiplicity, energies, .. } = *sample;
+            let own_log_weight = own_part(log_weight, energies);
+            let counted = self.pace.count(&Weighed { log_weight, own_log_weight, number, multiplicity });
             arrivals.push(Arrival {
                 point: Point { features: &sample.values, cvs },
-                multiplicity: sample.multiplicity,
-                log_weight: favor_recent(sample.log_weight, sample.number) + (sample.multiplicity as f64).ln(),
+                multiplicity,
+                log_weight: counted + (multiplicity as f64).ln(),
             });
         }
         for seat in &mut self.seats {
@@ -165,6 +172,11 @@ impl Bias {
     }
 }
 
+/// The part of a sample's log-weight that undoes the built-in bias. If that is not known, it is taken to be average.
+fn own_part(log_weight: f64, energies: Option<Energies>) -> f64 {
+    energies.map_or(0.0, |energies| log_weight - energies.external)
+}
+
 /// A member on its way from the process that built it to the others. No file holds this.
 #[derive(Serialize, Deserialize)]
 struct SentMember {
@@ -179,14 +191,15 @@ impl Serialize for Bias {
             let bytes = seat.member.to_bytes().map_err(ser::Error::custom)?;
             members.push(SentMember { kind: seat.kind, bytes: bytes.into() });
         }
-        members.serialize(serializer)
+        (&self.pace, members).serialize(serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for Bias {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let mut bias = Self::empty();
-        for SentMember { kind, bytes } in Vec::deserialize(deserializer)? {
+        let (pace, members): (Pace, Vec<SentMember>) = Deserialize::deserialize(deserializer)?;
+        let mut bias = Self { pace, ..Self::empty() };
+        for SentMember { kind, bytes } in members {
             let entry = MEMBER_KINDS.get(kind).ok_or_else(|| de::Error::custom("an unknown member of the bias"))?;
             bias.seat(kind, (entry.from_bytes)(&bytes).map_err(de::Error::custom)?);
         }

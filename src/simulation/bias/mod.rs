@@ -8,7 +8,9 @@ mod spline;
 mod opes;
 mod scouting;
 mod shares;
+mod pace;
 mod member;
+mod tracking;
 mod members;
 mod mixture;
 #[cfg(test)]

@@ -14,14 +14,6 @@ pub const MIN_BARRIER: f64 = 1.5;
 /// The highest barrier. Beyond it the density would underflow.
 pub const MAX_BARRIER: f64 = 200.0;
 
-/// The log-weight in a density of a run's `number`th sample, counted from 1.
-///
-/// Samples count in proportion to their number. The early ones know only the first basin, and at equal weight they
-/// would keep the bias from filling a basin that is found late.
-pub fn favor_recent(log_weight: f64, number: u64) -> f64 {
-    log_weight + (number as f64).ln()
-}
-
 /// How far a new sample's log-weight may exceed those before it, before sums of weights are in danger of overflowing.
 pub const MAX_RISE_OF_LOG_WEIGHT: f64 = 50.0;
 
@@ -29,8 +21,8 @@ pub const MAX_RISE_OF_LOG_WEIGHT: f64 = 50.0;
 
 /// The share of the bias on the CVs, if every feature has a scout.
 pub const SHARE_OF_CVS_BESIDE_SCOUTS: f64 = 0.1;
-/// The same if some features have none. It is larger, since only the CVs can move those.
-pub const SHARE_OF_CVS_ON_THEIR_OWN: f64 = 0.5;
+/// The same if some features have none. It is larger, since only the CVs can bend a path through those.
+pub const SHARE_OF_CVS_BESIDE_TRACKS: f64 = 0.2;
 /// The share for crossing known barriers, once one of them needs all the help that it can get.
 pub const CROSSING_SHARE: f64 = 0.7;
 /// The most that exploring and crossing get together. The rest samples each state as it is at equilibrium.
@@ -82,6 +74,60 @@ pub fn automatic_width(dim: usize, samples: f64) -> f64 {
     let last = if dim < MANY_CVS { LAST_OF_FEW_CVS } else { LAST_OF_MANY_CVS };
     let falling = WIDTH_AT_ONE_SAMPLE / samples.max(FEWEST_SAMPLES as f64).sqrt();
     falling.max(last)
+}
+
+// The tracks.
+
+/// The share of all tracks together for exploring. It never falls, since the far end of a track may be a state.
+pub const EXPLORING_SHARE_OF_TRACKS: f64 = 0.6;
+/// This part of it is divided evenly, so that a track can find a barrier to earn more with.
+pub const UNEARNED_SHARE: f64 = 0.3;
+/// With more features than this, only their sums get tracks.
+pub const MOST_SINGLE_TRACKS: usize = 32;
+/// A feature whose standard deviation is under this share of its mean is constrained. That of a free bond is 0.02.
+pub const LEAST_RELATIVE_SPREAD: f64 = 1e-3;
+/// A track reaches this many kernel widths beyond its samples.
+pub const MARGIN_OF_TRACK: f64 = 8.0;
+
+/// The lags across which the slowest sum is looked for, in sampling intervals. The next is tried if the autocorrelation
+/// is above [`SLOW_AT_LONGER_LAG`].
+pub const LAGS_OF_SLOW_SUM: [usize; 3] = [1, 2, 4];
+pub const SLOW_AT_LONGER_LAG: f64 = 0.7;
+pub const MOST_PAIRS_OF_SLOW_SUM: usize = 2000;
+pub const PRINCIPAL_COMPONENTS: usize = 16;
+/// This share of the largest variance is added to that of each component, so that faint ones cannot seem slow by chance.
+pub const RIDGE_OF_SLOW_SUM: f64 = 0.01;
+/// Features are scaled to this standard deviation, which is about that of a contact that comes and goes.
+pub const SPREAD_BESIDE_CONTACTS: f64 = 0.3;
+
+/// The kernel width of a track as a share of its range, after each walker has given `samples`. At first that is half
+/// the thermal width of the coordinate, which keeps the forces as gentle as its own.
+pub fn track_width(samples: f64) -> f64 {
+    const WIDTH_AT_ONE_SAMPLE: f64 = 0.55;
+    const LAST: f64 = 0.02;
+    (WIDTH_AT_ONE_SAMPLE / samples.max(FEWEST_SAMPLES as f64).sqrt()).max(LAST)
+}
+
+/// What a track with this barrier earns, in proportion to the others.
+pub fn merit(barrier: f64) -> f64 {
+    const OF_ANY_TRACK: f64 = 0.1;
+    OF_ANY_TRACK + barrier * barrier
+}
+
+/// From 0 to 1, how much help the tracks need if this is the highest of their barriers.
+pub fn help_of_tracks(barrier: f64) -> f64 {
+    const BY_CHANCE: f64 = 0.5;
+    const NEEDS_FULL_HELP: f64 = 2.0;
+    ((barrier - BY_CHANCE) / (NEEDS_FULL_HELP - BY_CHANCE)).clamp(0.0, 1.0)
+}
+
+/// From 0 to 1, how often a track's crossing bias visits a point that is at this share of its barrier's height. The
+/// way must be open from one state to the other, and most time goes to the top.
+pub fn on_bridge(share_of_height: f64) -> f64 {
+    const HALF_OPEN: f64 = 0.1;
+    const AT_FOOT: f64 = 1.0 / 3.0;
+    let openness = share_of_height.powi(2) / (share_of_height.powi(2) + HALF_OPEN.powi(2));
+    openness * (AT_FOOT + (1.0 - AT_FOOT) * share_of_height)
 }
 
 // The slow modes.

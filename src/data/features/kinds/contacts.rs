@@ -140,6 +140,10 @@ impl FeatureSet for Contacts {
         HALF_MADE + steepness_at_radius * (1.0 - distance_over_radius)
     }
 
+    fn is_contact(&self) -> bool {
+        true
+    }
+
     fn add_to_json(&self, definition: &Definition, object: &mut serde_json::Value) {
         object["radius"] = definition.parameters[RADIUS].into();
     }

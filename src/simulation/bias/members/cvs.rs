@@ -8,7 +8,7 @@ use crate::simulation::bias::member::{Arrival, Gradient, Ingredients, Member, Me
 use crate::simulation::bias::opes::{MAX_DIM, Opes};
 use crate::simulation::bias::scouting::Line;
 use crate::simulation::bias::shares::Need;
-use crate::simulation::bias::tuning::{SHARE_OF_CVS_BESIDE_SCOUTS, SHARE_OF_CVS_ON_THEIR_OWN, automatic_width};
+use crate::simulation::bias::tuning::{SHARE_OF_CVS_BESIDE_SCOUTS, SHARE_OF_CVS_BESIDE_TRACKS, automatic_width};
 use serde::{Deserialize, Serialize};
 
 pub const ENTRY: MemberKind = MemberKind::of::<Cvs>();
@@ -23,8 +23,7 @@ struct Cvs {
 }
 
 impl Member for Cvs {
-    /// Builds OPES from the stored samples. Its share is larger if some features have no scout, since only the CVs can
-    /// move those.
+    /// Builds OPES from the stored samples. Its share is larger if some features have no scout.
     fn build(ingredients: &Ingredients) -> Option<Self> {
         let Ingredients { recipe, store, cvs, log_weights } = *ingredients;
         let width = recipe.width.unwrap_or_else(|| automatic_width(cvs.columns(), store.represented_per_walker()));
@@ -37,7 +36,7 @@ impl Member for Cvs {
         } else if all_have_scouts {
             SHARE_OF_CVS_BESIDE_SCOUTS
         } else {
-            SHARE_OF_CVS_ON_THEIR_OWN
+            SHARE_OF_CVS_BESIDE_TRACKS
         };
         Some(Self { opes, share, by_cv: [0.0; MAX_DIM] })
     }

@@ -8,4 +8,5 @@ registry! {
     pub static MEMBER_KINDS: [MemberKind];
     mod cvs;
     mod scouts;
+    mod tracks;
 }

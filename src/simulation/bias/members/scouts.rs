@@ -13,14 +13,16 @@
 
 use crate::data::features::Feature;
 use crate::data::samples::Samples;
-use crate::simulation::bias::member::{Arrival, Gradient, Ingredients, Member, MemberKind, Point, Probe};
+use crate::simulation::bias::member::{
+    Arrival, Gradient, Ingredients, Member, MemberKind, Point, Probe, bounded_weight,
+};
 use crate::simulation::bias::scouting::{Line, Scout, SlowModes, States, profile_kernel};
 use crate::simulation::bias::shares::Need;
-use crate::simulation::bias::tuning::{FEWEST_SAMPLES, MAX_RISE_OF_LOG_WEIGHT, MAX_STATE_DEPTH, exploring_share};
+use crate::simulation::bias::tuning::{FEWEST_SAMPLES, MAX_STATE_DEPTH, exploring_share};
 use crate::support::error::listing;
 use crate::support::numerics::Matrix;
 use crate::support::numerics::simd::vectorized;
-use crate::support::numerics::weights::{LOG_WEIGHT_RANGE, largest};
+use crate::support::numerics::weights::largest;
 use serde::{Deserialize, Serialize};
 
 pub const ENTRY: MemberKind = MemberKind::of::<Scouts>();
@@ -224,10 +226,4 @@ impl Scouts {
 fn find_states(lines: &[Line], samples: &Samples, weights: &[f64], barrier: f64) -> Option<States> {
     let modes = SlowModes::find(lines, samples)?;
     Some(States::find(modes, &samples.values, weights, barrier.min(MAX_STATE_DEPTH)))
-}
-
-/// The weight for a log-weight, within limits that keep sums finite. A sample that is cut down here counts in full when
-/// the bias is next rebuilt.
-fn bounded_weight(log_weight: f64) -> f64 {
-    log_weight.clamp(-LOG_WEIGHT_RANGE, MAX_RISE_OF_LOG_WEIGHT).exp()
 }

@@ -4,12 +4,13 @@ mod line;
 mod slow_modes;
 mod clusters;
 mod states;
+mod bridges;
 mod profile;
 mod conditioning;
 mod scout;
 
 pub use line::Line;
-pub use profile::profile_kernel;
+pub use profile::{Profile, profile_kernel};
 pub use scout::Scout;
 pub use slow_modes::SlowModes;
 pub use states::States;

@@ -4,8 +4,9 @@
 //! OPES, `prefactor log(density / typical + floor)`. `Tempering` has the prefactor, which is a little under 1, and the
 //! floor, which limits how deep the bias gets where there are no samples.
 
+use super::bridges::heights_above_bridges;
 use crate::simulation::bias::opes::Tempering;
-use crate::simulation::bias::tuning::{PROFILE_NODES, on_barrier, profile_width};
+use crate::simulation::bias::tuning::{PROFILE_NODES, on_barrier, on_bridge, profile_width};
 use crate::support::numerics::Real;
 use crate::support::numerics::domain::Domain;
 use crate::support::numerics::histogram::{Histogram, Kernel};
@@ -53,18 +54,32 @@ impl Profile {
         let density = self.density(kernel);
         let typical = self.mean_where_visited(&density);
         let log_density = logarithms(density.iter().map(|density| density / typical + tempering.floor).collect());
-        let heights = heights_above_basins(&domain, &log_density);
-        self.barrier = largest(&heights);
+        let on_the_way = self.find_barriers(&log_density);
 
         // The exploring bias makes the density about flat. Taking the logarithm of a target density off that bias then
         // makes the feature follow the target.
-        let log_targets = logarithms(barrier_targets(domain, &heights));
+        let log_targets = logarithms(barrier_targets(domain, on_the_way));
         for node in 0..domain.nodes() {
             self.exploring[node] = tempering.prefactor * log_density[node];
             self.crossing[node] = self.exploring[node] - log_targets[node];
         }
         normalize(&mut self.exploring, &density);
         normalize(&mut self.crossing, &density);
+    }
+
+    /// Notes the highest barrier, and gives how far each node is on the way between two states, from 0 to 1.
+    fn find_barriers(&mut self, log_density: &[f64]) -> Vec<f64> {
+        let Histogram { domain, weights } = &self.histogram;
+        if domain.is_circle() {
+            let heights = heights_above_basins(domain, log_density);
+            self.barrier = largest(&heights);
+            return heights.into_iter().map(on_barrier).collect();
+        }
+        let first_visited = weights.iter().position(|&weight| weight > 0.0).unwrap_or(0);
+        let last_visited = weights.iter().rposition(|&weight| weight > 0.0).unwrap_or(0);
+        let heights = heights_above_bridges(log_density, first_visited..=last_visited);
+        self.barrier = largest(&heights);
+        heights.into_iter().map(|height| on_bridge(height / (self.barrier + TINY))).collect()
     }
 
     /// The smoothed histogram, up to a factor.
@@ -111,18 +126,14 @@ fn logarithms(mut values: Vec<f64>) -> Vec<f64> {
     values
 }
 
-/// How far each node lies in free energy above the lowest basin on each side of it: the lesser of those two heights.
+/// How far each node of a circle lies in free energy above the lowest basin on each side of it: the lesser of those two heights.
 ///
-/// It is 0 in the basins and beyond the outermost ones, and so marks the barriers between them.
+/// It is 0 in the basins, and so marks the barriers between them.
 fn heights_above_basins(domain: &Domain, log_density: &[f64]) -> Vec<f64> {
     // A circle is cut open at its emptiest node, which no path needs to pass. That node then lies at both ends.
     let nodes = domain.nodes() as isize;
-    let path = if domain.is_circle() {
-        let cut = position_of_smallest(log_density) as isize;
-        cut..cut + nodes + 1
-    } else {
-        0..nodes
-    };
+    let cut = position_of_smallest(log_density) as isize;
+    let path = cut..cut + nodes + 1;
     let mut path: Vec<usize> = path.map(|position| domain.node_or_end(position)).collect();
 
     // The path is walked both ways. Each walk measures a node against the deepest basin that it has passed.
@@ -139,8 +150,8 @@ fn heights_above_basins(domain: &Domain, log_density: &[f64]) -> Vec<f64> {
 }
 
 /// The density that the crossing bias aims at: about 1 on the barriers and [`OFF_BARRIER`] elsewhere, with soft edges.
-fn barrier_targets(domain: Domain, heights: &[f64]) -> Vec<f64> {
-    let sharp = Histogram { domain, weights: heights.iter().map(|&height| on_barrier(height)).collect() };
+fn barrier_targets(domain: Domain, on_the_way: Vec<f64>) -> Vec<f64> {
+    let sharp = Histogram { domain, weights: on_the_way };
     let mut targets = sharp.smoothed(&Kernel::of_factors(&BLUR));
     for target in &mut targets {
         *target += OFF_BARRIER;
@@ -166,16 +177,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_circle_is_crossed_by_its_lower_barrier_and_an_interval_by_the_only_one() {
+    fn a_circle_is_crossed_by_its_lower_barrier() {
         // Basins lie at nodes 1 and 5. The way between them is 7 high within the list, and 3 round its ends.
         let log_density = [-2.0, 0.0, -4.0, -8.0, -4.0, -1.0, -4.0];
         assert_eq!(
             heights_above_basins(&Domain::circle(0.0, 7.0, 7), &log_density),
             [1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 3.0]
-        );
-        assert_eq!(
-            heights_above_basins(&Domain::interval(0.0, 1.0, 7), &log_density),
-            [0.0, 0.0, 3.0, 7.0, 3.0, 0.0, 0.0]
         );
     }
 

@@ -137,7 +137,8 @@ fn extreme_weights_and_barriers_give_finite_forces() {
         let mut bias = bias_from(&store, barrier, Probe::All);
         for (number, added) in (1001..).zip([-1e4, 0.0, 300.0, 1e6]) {
             let values = [number as f64, 60.0, -1e-17, 0.0];
-            let sample = NewSample { values: values.to_vec(), log_weight: added, number, multiplicity: 1 };
+            let sample =
+                NewSample { values: values.to_vec(), log_weight: added, energies: None, number, multiplicity: 1 };
             bias.add(&[sample], &Matrix::from_values(1, cv(&values).0.to_vec()));
             bias.refresh();
             for angle in 0..72 {

@@ -1,0 +1,122 @@
+//! The member that pushes along features that are not periodic, and along sums of them.
+//!
+//! Each such coordinate has a *track*, with one term for exploring and one for crossing from state to state. A *term* is
+//! one of the biases that the built-in bias mixes, in kT.
+//!
+//! The tracks earn their shares of the time. A coordinate that tells two states apart well shows a high barrier between
+//! them. A poor one lets them overlap and shows a low one, and a useless one shows none.
+
+use crate::data::features::Feature;
+use crate::simulation::bias::member::{
+    Arrival, Gradient, Ingredients, Member, MemberKind, Point, Probe, bounded_weight,
+};
+use crate::simulation::bias::shares::Need;
+use crate::simulation::bias::tracking::{Track, directions};
+use crate::simulation::bias::tuning::{
+    EXPLORING_SHARE_OF_TRACKS, FEWEST_SAMPLES, UNEARNED_SHARE, help_of_tracks, merit,
+};
+use crate::support::error::listing;
+use crate::support::numerics::order::descending;
+use crate::support::numerics::simd::vectorized;
+use crate::support::numerics::weights::largest;
+use serde::{Deserialize, Serialize};
+
+pub const ENTRY: MemberKind = MemberKind::of::<Tracks>();
+
+/// The log names a track that has at least this share of what the tracks earn.
+const SHARE_WORTH_NAMING: f64 = 0.1;
+
+#[derive(Serialize, Deserialize)]
+struct Tracks {
+    /// The highest barrier to cross.
+    barrier: f64,
+    tracks: Vec<Track>,
+    /// The log-weight that counts as the weight 1 here.
+    reference: f64,
+}
+
+impl Member for Tracks {
+    /// There is no member if only the CVs are to be biased, if all features are periodic, or with too few samples.
+    fn build(ingredients: &Ingredients) -> Option<Self> {
+        let Ingredients { recipe, store, log_weights, .. } = *ingredients;
+        if recipe.probe == Probe::CvsAlone || store.represented() < FEWEST_SAMPLES {
+            return None;
+        }
+        let heaviest = largest(log_weights);
+        let weights: Vec<f64> = log_weights.iter().map(|log_weight| bounded_weight(log_weight - heaviest)).collect();
+        let mut tracks = Vec::new();
+        for direction in directions(store.samples(), &weights, recipe.probe) {
+            tracks.extend(Track::new(direction, &store.samples().values, &weights, store.represented_per_walker()));
+        }
+        if tracks.is_empty() {
+            return None;
+        }
+        let reference = heaviest + (store.multiplicity() as f64).ln();
+        let mut member = Self { barrier: recipe.barrier, tracks, reference };
+        member.refresh();
+        Some(member)
+    }
+
+    fn add(&mut self, samples: &[Arrival]) {
+        for sample in samples {
+            let weight = bounded_weight(sample.log_weight - self.reference);
+            for track in &mut self.tracks {
+                track.add(sample.point.features, weight);
+            }
+        }
+    }
+
+    fn refresh(&mut self) {
+        for track in &mut self.tracks {
+            track.refresh(self.barrier);
+        }
+    }
+
+    /// The exploring and the crossing term of each track, in turn.
+    fn needs(&self) -> Vec<Need> {
+        let barriers: Vec<f64> = self.tracks.iter().map(Track::barrier).collect();
+        let help = help_of_tracks(largest(&barriers));
+        let unearned = UNEARNED_SHARE / self.tracks.len() as f64;
+        let mut needs = Vec::new();
+        for earned in self.earned_shares() {
+            needs.push(Need::Exploring(EXPLORING_SHARE_OF_TRACKS * (unearned + (1.0 - UNEARNED_SHARE) * earned)));
+            needs.push(Need::Crossing(help * earned));
+        }
+        needs
+    }
+
+    fn evaluate(&mut self, point: &Point, terms: &mut [f64]) {
+        let (of_tracks, _) = terms.as_chunks_mut::<2>();
+        vectorized!(for (track, terms) in self.tracks.iter_mut().zip(of_tracks) {
+            *terms = track.evaluate(point.features);
+        });
+    }
+
+    fn add_gradient(&mut self, parts: &[f64], gradient: &mut Gradient) {
+        let (of_tracks, _) = parts.as_chunks::<2>();
+        vectorized!(for (track, &[exploring, crossing]) in self.tracks.iter().zip(of_tracks) {
+            track.add_gradient(exploring, crossing, gradient.by_feature);
+        });
+    }
+
+    fn describe(&self, _: &[Feature]) -> Option<String> {
+        let shares = self.earned_shares();
+        let mut leading = Vec::new();
+        for (rank, index) in descending(&shares).into_iter().enumerate() {
+            let track = &self.tracks[index];
+            if rank == 0 || shares[index] >= SHARE_WORTH_NAMING {
+                leading.push(format!(" {} ({:.0}%, {:.1} kT)", track.name(), 100.0 * shares[index], track.barrier()));
+            }
+        }
+        Some(format!("bias: the tracks' time goes to{}", listing(leading.iter().map(String::as_str))))
+    }
+}
+
+impl Tracks {
+    /// One for each track. They add up to 1.
+    fn earned_shares(&self) -> Vec<f64> {
+        let merits: Vec<f64> = self.tracks.iter().map(|track| merit(track.barrier())).collect();
+        let total: f64 = merits.iter().sum();
+        merits.iter().map(|merit| merit / total).collect()
+    }
+}

@@ -1,0 +1,80 @@
+//! How much each sample counts in the densities that the bias is made of. This sets only the pace of a run, and is no
+//! part of the weights that users get.
+//!
+//! The nth sample counts n times its weight. The early ones know only the first basin, and at equal weight they would
+//! keep the bias from filling a basin that is found late.
+//!
+//! That is not enough if the run was once caught in a poor state for long, and has come to take it for a good one. Back
+//! in the best state it then stays there, since the bias is too shallow to bring it out. The weights show this: they
+//! average 1 if the densities are right, and now they average more. So later samples get a *lift* by that factor, and
+//! the wrong past fades as fast as it grew.
+
+use crate::support::numerics::weights::log_add;
+use serde::{Deserialize, Serialize};
+
+/// A sample, as far as it bears on the pace.
+pub struct Weighed {
+    pub log_weight: f64,
+    /// The part of that which undoes the built-in bias.
+    pub own_log_weight: f64,
+    /// Its place in the run, counted from 1.
+    pub number: u64,
+    /// How many samples it stands for.
+    pub multiplicity: u64,
+}
+
+/// All of these are logarithms.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Pace {
+    lift: f64,
+    /// The sum of the samples' own weights as they were counted, and what it would be if all were 1 and had no lift.
+    /// Both start from one sample of the weight 1.
+    total: f64,
+    expected_total: f64,
+}
+
+impl Pace {
+    /// The log-weight in a density of the next sample, without its multiplicity.
+    pub fn count(&mut self, sample: &Weighed) -> f64 {
+        let recency = (sample.number as f64).ln();
+        let counted = sample.log_weight + recency + self.lift;
+
+        let expected = recency + (sample.multiplicity as f64).ln();
+        self.total = log_add(self.total, expected + self.lift + sample.own_log_weight);
+        self.expected_total = log_add(self.expected_total, expected);
+        // It never falls. Weights are tiny while the run explores, and that is no reason to trust the past more.
+        self.lift = self.lift.max(self.total - self.expected_total);
+        counted
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// How much the last of these many samples counts, beyond its weight, if all have this own weight.
+    fn last_factor(samples: u64, own_weight: f64, external_log_weight: f64) -> f64 {
+        let mut pace = Pace::default();
+        let own_log_weight = own_weight.ln();
+        let log_weight = own_log_weight + external_log_weight;
+        let mut counted = 0.0;
+        for number in 1..=samples {
+            counted = pace.count(&Weighed { log_weight, own_log_weight, number, multiplicity: 1 });
+        }
+        (counted - log_weight).exp()
+    }
+
+    #[test]
+    fn while_weights_average_one_or_less_a_sample_counts_by_its_number() {
+        for (own_weight, external) in [(1.0, 0.0), (1e-6, 0.0), (1.0, 100.0)] {
+            assert!((last_factor(1000, own_weight, external) / 1000.0 - 1.0).abs() < 1e-9);
+        }
+    }
+
+    #[test]
+    fn under_heavy_weights_the_past_fades_with_a_power_that_they_set() {
+        // With the mean weight w, d log(total) = 2 w d log(n). So a sample counts as n to the power 2w - 1.
+        let power = (last_factor(20_000, 4.0, 0.0) / last_factor(10_000, 4.0, 0.0)).log2();
+        assert!((power - 7.0).abs() < 0.01, "{power}");
+    }
+}

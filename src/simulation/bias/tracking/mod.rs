@@ -1,0 +1,8 @@
+//! The parts of the member that pushes along features that are not periodic, and along sums of them.
+
+mod slow_sum;
+mod directions;
+mod track;
+
+pub use directions::directions;
+pub use track::Track;
