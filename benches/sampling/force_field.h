@@ -89,6 +89,8 @@ struct Molecule {
   std::vector<std::vector<Pair>> pairs;
   /// The torsions that are written out.
   std::vector<Quartet> torsions;
+  /// And the distances.
+  std::vector<std::array<int, 2>> distances;
 
   /// Reads the lines that topology.py writes.
   explicit Molecule(std::istream& input) {
@@ -119,6 +121,8 @@ struct Molecule {
         input >> pair.other >> pair.charges >> pair.c6 >> pair.c12;
       } else if (kind == "torsion") {
         for (int& atom : torsions.emplace_back()) input >> atom;
+      } else if (kind == "distance") {
+        for (int& atom : distances.emplace_back()) input >> atom;
       } else {
         throw std::runtime_error("unknown line: " + kind);
       }

@@ -4,12 +4,11 @@ from collections.abc import Collection
 
 from .methods import HAND_PICKED, METHODS
 from .models import MODELS
-from .models.model import METHODS as MODEL_METHODS
 from .models.model import ModelRun
 from .runs import Run
 from .systems import SYSTEMS, System
 
-ALL_SYSTEMS, ALL_METHODS = (*SYSTEMS, *MODELS), (*METHODS, "unbiased")
+ALL_SYSTEMS, ALL_METHODS = (*SYSTEMS, *MODELS), (*METHODS, "unbiased", "dmap")
 
 
 def seeds(system: System, method: str) -> int:
@@ -38,7 +37,7 @@ def plan(
         ModelRun(MODELS[system], method, seed + 1)
         for system in systems
         for method in methods
-        if system in MODELS and method in MODEL_METHODS
+        if system in MODELS and method in MODELS[system].methods
         for seed in range(seed_count or 3)
     ]
     return runs, model_runs

@@ -1,7 +1,7 @@
 // tempering SEED NANOSECONDS TEMPERATURE...: parallel tempering of the molecule on the standard input.
 //
 // It writes single-precision numbers: first the force on each atom at the start, to be checked against GROMACS, and
-// then frames. A frame is the energy and each torsion, for the sixteen temperatures in order.
+// then frames. A frame is the energy, each torsion and each distance, for the sixteen temperatures in order.
 // GROMACS would need some twenty times as long, since a small molecule cannot fill its vector units.
 #include "dynamics.h"
 
@@ -63,6 +63,11 @@ int main(int count, char** words) {
       for (const Quartet& atoms : molecule.torsions) {
         const Real angles = Dihedral(dynamics.positions, atoms).angle();
         for (const int replica : ladder) write(angles[replica]);
+      }
+      for (const auto& [first, second] : molecule.distances) {
+        const Vector apart = dynamics.positions[first] - dynamics.positions[second];
+        const Real squares = dot(apart, apart);
+        for (const int replica : ladder) write(std::sqrt(squares[replica]));
       }
       dynamics.recenter();
     }

@@ -13,7 +13,13 @@ from ..runs import note_circumstances, read_columns
 from ..scores import TRANSIENT
 from ..systems import Array, States
 
-METHODS = ["auto", "expert", "unbiased"]
+# What each of our methods adds to the line.
+KEYWORDS = {
+    "auto": "",
+    "dmap": "PROBE=none METHOD=DMAP",
+    "mrse": "PROBE=none METHOD=MRSE",
+    "stke": "PROBE=none METHOD=STKE",
+}
 
 
 def observables_in(columns: dict[str, Array]) -> tuple[list[str], Array]:
@@ -27,12 +33,15 @@ class Model(ABC):
     states: tuple[str, ...]
     """Free energies are counted from the first. Round trips are between the first two."""
     thermal_energy: float
+    methods: tuple[str, ...] = ("auto", "expert", "unbiased")
     ours: str
     """The keywords of LOWLEARNER."""
     observables: str
     """Actions whose labels start with x, for telling the states."""
     expert: str
-    """Actions on hand-picked CVs, ending in a bias called opes."""
+    """Actions that bias hand-picked CVs."""
+    expert_weight = "opes.bias"
+    """The energy that reweights the expert's run."""
 
     @abstractmethod
     def simulate(self, folder: Path, seed: int) -> None:
@@ -84,11 +93,11 @@ class ModelRun:
         shutil.rmtree(self.folder, ignore_errors=True)
         self.folder.mkdir(parents=True)
         note_circumstances(self.folder)
-        actions, printed = {
-            "auto": (f"ll: LOWLEARNER {self.model.ours}", ",ll.*"),
-            "expert": (self.model.expert, ",opes.bias"),
-            "unbiased": ("", ""),
-        }[self.method]
+        actions, printed = "", ""
+        if self.method in KEYWORDS:
+            actions, printed = f"ll: LOWLEARNER {self.model.ours} {KEYWORDS[self.method]}", ",ll.*"
+        elif self.method == "expert":
+            actions, printed = self.model.expert, f",{self.model.expert_weight}"
         lines = [
             f"LOAD FILE={os.environ['LOWLEARNER_PLUGIN']}",
             self.model.observables,
@@ -110,7 +119,7 @@ class ModelRun:
         columns = read_columns(self.folder / "COLVAR")
         _, observed = observables_in(columns)
         states = self.model.classify(observed)
-        bias = columns.get("opes.bias", np.zeros(len(states)))
+        bias = columns.get(self.model.expert_weight, np.zeros(len(states)))
         return states, columns.get("ll.logweight", bias / self.model.thermal_energy)
 
     def outcome(self) -> Outcome:
