@@ -15,11 +15,11 @@ from .model import Model
 from .structures import Structure
 
 # A contact is half made at this many times its native distance, and its switch has this steepness in 1/nm.
-TOLERANCE, STEEPNESS = 1.2, 50
+TOLERANCE, STEEPNESS = 1.25, 50
 FOLDED_ABOVE, UNFOLDED_BELOW = 0.8, 0.35
 BOX = 30
 # The ladder of the reference, its runs, their length and the frames at their start that are left out.
-TEMPERATURES = np.geomspace(230, 440, REPLICAS)
+TEMPERATURES = np.geomspace(200, 370, REPLICAS)
 REFERENCE_RUNS, REFERENCE_NANOSECONDS, LEFT_OUT = 4, 4, 200
 
 
@@ -48,7 +48,7 @@ class Folding(Model):
 
     @cached_property
     def observables(self) -> str:
-        lines = ["x0: CONTACTMAP ... SUM"]
+        lines = ["x0: CONTACTMAP ...", "  SUM"]
         for number, ((a, b), native) in enumerate(zip(self.protein.contacts, self.protein.distances, strict=True), 1):
             switch = f"Q R_0=0.01 BETA={STEEPNESS} LAMBDA={TOLERANCE} REF={native:.5f}"
             share = 1 / len(self.protein.contacts)
