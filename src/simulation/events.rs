@@ -100,6 +100,8 @@ pub enum Event {
         #[serde(default)]
         sender: Option<Sender>,
     },
+    /// How far each feature moved in the step after a sample. The built-in bias notes this for its first samples.
+    Moved { step: i64, changes: Vec<f64> },
     /// A fit began on a worker thread. The next `Fit` is its result.
     Launch { step: i64 },
     /// A fit was due. There is no model if it failed or the CVs are frozen; the bias is rebuilt all the same.
@@ -125,6 +127,7 @@ impl Event {
             Self::Segment { step, .. }
             | Self::Taken { step, .. }
             | Self::Imported { step, .. }
+            | Self::Moved { step, .. }
             | Self::Launch { step }
             | Self::Fit { step, .. }
             | Self::Checkpoint { step }

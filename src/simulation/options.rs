@@ -42,10 +42,14 @@ declare_options! {
         /// The kernel width of the built-in bias on the CVs, in their units. auto starts wide and narrows as the run
         /// goes on. With three CVs it must be 0.035 or more.
         Action sigma: Option<f64> = "auto", Or("auto", Number(0.01, 0.5));
-        /// Which features get a scout: a bias of their own that finds and crosses their barriers. none biases the learned
-        /// CVs alone. only leaves out all that is learned, for comparisons.
-        Action probe: Probe = "periodic",
-            Choice(&[("periodic", Probe::All), ("none", Probe::CvsAlone), ("only", Probe::ScoutsAlone)]);
+        /// Which features get a bias of their own that finds and crosses their barriers. none biases the learned CVs
+        /// alone. only leaves out all that is learned, for comparisons.
+        Action probe: Probe = "all", Choice(&[
+            ("all", Probe::All),
+            ("periodic", Probe::Angles),
+            ("none", Probe::CvsAlone),
+            ("only", Probe::ScoutsAlone),
+        ]);
         /// No fit is made after this step, once there is a model.
         Action freeze: Option<i64> = "none", Or("none", Whole(0, MOST_STEPS));
         /// No fit is made once three in a row have changed the CVs by less than this.

@@ -150,6 +150,7 @@ impl State {
                     self.take(settings, step, row)?;
                 }
             }
+            Event::Moved { changes, .. } => self.store.motions.add(&changes)?,
             Event::Launch { step } => self.launched = Some(step),
             Event::Fit { step, model } => self.end_fit(settings, step, model.map(|boxed| *boxed)),
             Event::Checkpoint { .. } | Event::End { .. } => {}

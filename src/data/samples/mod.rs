@@ -8,6 +8,7 @@ mod preprocessing;
 mod points;
 mod delays;
 mod row;
+mod motions;
 mod store;
 
 pub use delays::{DelayLine, with_history};

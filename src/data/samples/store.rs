@@ -8,6 +8,7 @@
 //! A *walker* is one of the simulations that share the store. A *stretch* is a run of its samples with no gap between
 //! them, and pairs are taken only within one.
 
+use super::motions::Motions;
 use super::row::{Energies, Row};
 use super::sources::{Source, StretchCounter, gaps};
 use super::training_set::{Samples, check_sample};
@@ -60,6 +61,8 @@ pub struct Store {
     samples: Samples,
     /// One for each sample.
     energies: Vec<Option<Energies>>,
+    /// These are never thinned.
+    pub motions: Motions,
     capacity: usize,
     seed: u64,
     stride: u64,
@@ -85,6 +88,7 @@ impl Store {
         let wanted_block = LAGS_PER_BLOCK * (plan.longest_lag as u64).div_ceil(stride);
         let largest_block = 1 << (capacity / FEWEST_BLOCKS).ilog2();
         Ok(Self {
+            motions: Motions::new(features.len()),
             samples: Samples::new(features)?,
             energies: Vec::new(),
             capacity,

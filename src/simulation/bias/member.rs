@@ -16,11 +16,14 @@ use serde::{Deserialize, Serialize};
 
 /// What the bias acts on: the values of the keyword `PROBE`.
 ///
-/// Besides the CVs, there are *scouts*, which each push on one periodic feature, and a bias that makes the *states* of
-/// those features equally likely.
+/// Besides the CVs, there are *scouts*, which each push on one periodic feature, a bias that makes the *states* of those
+/// features equally likely, and *tracks*, which push on the other features and on sums of them.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Probe {
     All,
+    /// Without the tracks.
+    Angles,
+    /// The CVs, and the tracks that follow them.
     CvsAlone,
     /// Without the CVs and without the states: nothing that is learned.
     ScoutsAlone,

@@ -11,12 +11,14 @@ use super::tuning::{CROSSING_SHARE, MAX_PUSHING_SHARE};
 /// What a term wants time for.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Need {
-    /// This share of the whole run, whatever the others need.
+    /// This share of the whole run, as far as no term that leads has a clear way.
     Reserved(f64),
     /// This share of the unreserved time, to push a feature to where it has not been.
     Exploring(f64),
     /// Help with a known barrier, from 0 to 1. All such terms together get at most [`CROSSING_SHARE`].
     Crossing(f64),
+    /// The same help. `clarity` is from 0 to 1, and says how clearly the term's coordinate tells the states apart.
+    Leading { help: f64, clarity: f64 },
     /// Whatever time is left, to sample each state as it is at equilibrium.
     Resting,
 }
@@ -25,6 +27,8 @@ pub enum Need {
 #[derive(Default)]
 struct Totals {
     reserved: f64,
+    /// The largest, and no sum.
+    clarity: f64,
     exploring: f64,
     crossing: f64,
     resting_terms: f64,
@@ -38,6 +42,10 @@ impl Totals {
                 Need::Reserved(share) => totals.reserved += share,
                 Need::Exploring(share) => totals.exploring += share,
                 Need::Crossing(help) => totals.crossing += help,
+                Need::Leading { help, clarity } => {
+                    totals.crossing += help;
+                    totals.clarity = totals.clarity.max(*clarity);
+                }
                 Need::Resting => totals.resting_terms += 1.0,
             }
         }
@@ -48,7 +56,8 @@ impl Totals {
 /// The share of the time of each term. They add up to 1.
 pub fn share_time(needs: &[Need]) -> Vec<f64> {
     let totals = Totals::of(needs);
-    let unreserved = (1.0 - totals.reserved).max(0.0);
+    let unclear = 1.0 - totals.clarity;
+    let unreserved = (1.0 - unclear * totals.reserved).max(0.0);
     let crossing_per_help = CROSSING_SHARE / totals.crossing.max(1.0);
     let asked_for_pushing = totals.exploring + crossing_per_help * totals.crossing;
     // If the terms that push ask for too much, each gets the same fraction of its wish.
@@ -58,9 +67,9 @@ pub fn share_time(needs: &[Need]) -> Vec<f64> {
     let mut shares = Vec::with_capacity(needs.len());
     for need in needs {
         shares.push(match *need {
-            Need::Reserved(share) => share,
+            Need::Reserved(share) => unclear * share,
             Need::Exploring(share) => unreserved * granted * share,
-            Need::Crossing(help) => unreserved * granted * crossing_per_help * help,
+            Need::Crossing(help) | Need::Leading { help, .. } => unreserved * granted * crossing_per_help * help,
             Need::Resting => unreserved * for_resting / totals.resting_terms,
         });
     }
@@ -98,6 +107,12 @@ mod tests {
     fn greedy_terms_are_cut_down_alike_and_leave_time_to_rest() {
         // They ask for 0.3 + 0.7 of the time, and get 0.8.
         assert_shares(&[Resting, Exploring(0.3), Crossing(1.0), Crossing(1.0)], &[0.2, 0.24, 0.28, 0.28]);
+    }
+
+    #[test]
+    fn reserved_time_goes_to_a_term_that_leads_clearly() {
+        assert_shares(&[Reserved(0.2), Resting, Leading { help: 1.0, clarity: 0.0 }], &[0.2, 0.24, 0.56]);
+        assert_shares(&[Reserved(0.2), Resting, Leading { help: 1.0, clarity: 1.0 }], &[0.0, 0.3, 0.7]);
     }
 
     #[test]

@@ -5,7 +5,8 @@
 //! The bias mixes several parts, each of which acts for a *share* of the time. One is OPES, a sum of Gaussian *kernels*
 //! on the CVs. One *levels* the *states*, which makes them equally likely. They are clusters in the *slow modes*, the
 //! combinations of periodic features that change most slowly. And each such feature has a *scout*, which pushes along
-//! it by its *profile*, the density of that feature. The formulas here are rules of thumb.
+//! it by its *profile*, the density of that feature. A *track* does the same along a sum of the other features. The
+//! formulas here are rules of thumb.
 
 use std::f64::consts::TAU;
 
@@ -23,6 +24,8 @@ pub const MAX_RISE_OF_LOG_WEIGHT: f64 = 50.0;
 pub const SHARE_OF_CVS_BESIDE_SCOUTS: f64 = 0.1;
 /// The same if some features have none. It is larger, since only the CVs can bend a path through those.
 pub const SHARE_OF_CVS_BESIDE_TRACKS: f64 = 0.2;
+/// The same if those features have no tracks either.
+pub const SHARE_OF_CVS_WITHOUT_TRACKS: f64 = 0.5;
 /// The share for crossing known barriers, once one of them needs all the help that it can get.
 pub const CROSSING_SHARE: f64 = 0.7;
 /// The most that exploring and crossing get together. The rest samples each state as it is at equilibrium.
@@ -39,6 +42,12 @@ pub fn exploring_share(samples: f64, scouts: usize) -> f64 {
     const SHORTEST_EXPLORATION: f64 = 1000.0;
     let exploration = SHORTEST_EXPLORATION.max(SAMPLES_PER_SCOUT * scouts as f64);
     (FIRST_SHARE * exploration / samples).clamp(LAST_SHARE, FIRST_SHARE)
+}
+
+/// The part of that share which the scouts keep beside tracks: the part of the features that are angles.
+pub fn part_of_scouts(angles: usize, features: usize) -> f64 {
+    const LEAST: f64 = 0.1;
+    (angles as f64 / features as f64).max(LEAST)
 }
 
 /// From 0 to 1, how much a feature needs help with a barrier of this height.
@@ -78,9 +87,17 @@ pub fn automatic_width(dim: usize, samples: f64) -> f64 {
 
 // The tracks.
 
-/// The share of all tracks together for exploring. It never falls, since the far end of a track may be a state.
-pub const EXPLORING_SHARE_OF_TRACKS: f64 = 0.6;
-/// This part of it is divided evenly, so that a track can find a barrier to earn more with.
+/// The share of all tracks together for exploring, after each walker has given `samples`. It falls only as far as they
+/// have found a barrier to `help` with, and never to nothing, since the far end of a track may be a state.
+pub fn exploring_share_of_tracks(samples: f64, help: f64) -> f64 {
+    const FIRST_SHARE: f64 = 0.6;
+    const LAST_SHARE: f64 = 0.09;
+    const SHORTEST_EXPLORATION: f64 = 100.0;
+    let beside_crossing = (FIRST_SHARE * SHORTEST_EXPLORATION / samples).clamp(LAST_SHARE, FIRST_SHARE);
+    help * beside_crossing + (1.0 - help) * FIRST_SHARE
+}
+
+/// This part of that share is divided by softness alone, so that a track can find a barrier to earn more with.
 pub const UNEARNED_SHARE: f64 = 0.3;
 /// With more features than this, only their sums get tracks.
 pub const MOST_SINGLE_TRACKS: usize = 32;
@@ -89,35 +106,50 @@ pub const LEAST_RELATIVE_SPREAD: f64 = 1e-3;
 /// A track reaches this many kernel widths beyond its samples.
 pub const MARGIN_OF_TRACK: f64 = 8.0;
 
-/// The lags across which the slowest sum is looked for, in sampling intervals. The next is tried if the autocorrelation
-/// is above [`SLOW_AT_LONGER_LAG`].
-pub const LAGS_OF_SLOW_SUM: [usize; 3] = [1, 2, 4];
-pub const SLOW_AT_LONGER_LAG: f64 = 0.7;
-pub const MOST_PAIRS_OF_SLOW_SUM: usize = 2000;
+/// The sums that follow the CVs are fitted to at most this many samples, in this many principal components.
+pub const MOST_SAMPLES_OF_SUMS: usize = 2000;
 pub const PRINCIPAL_COMPONENTS: usize = 16;
-/// This share of the largest variance is added to that of each component, so that faint ones cannot seem slow by chance.
-pub const RIDGE_OF_SLOW_SUM: f64 = 0.01;
+/// This share of the largest variance is added to that of each component, so that faint ones get no large factor.
+pub const RIDGE_OF_SUMS: f64 = 0.01;
 /// Features are scaled to this standard deviation, which is about that of a contact that comes and goes.
 pub const SPREAD_BESIDE_CONTACTS: f64 = 0.3;
 
-/// The kernel width of a track as a share of its range, after each walker has given `samples`. At first that is half
-/// the thermal width of the coordinate, which keeps the forces as gentle as its own.
-pub fn track_width(samples: f64) -> f64 {
-    const WIDTH_AT_ONE_SAMPLE: f64 = 0.55;
-    const LAST: f64 = 0.02;
-    (WIDTH_AT_ONE_SAMPLE / samples.max(FEWEST_SAMPLES as f64).sqrt()).max(LAST)
+/// A coordinate is soft if it moves by at most this share of its standard deviation in a step. For a vibration, the
+/// share is its angular frequency times the time step: 0.6 for a C-H bond at 1 fs.
+pub const SOFT_MOTION: f64 = 0.05;
+
+/// Above 0 and up to 1, how soft a coordinate is that has this standard deviation and moves this far in a step.
+pub fn softness(spread: f64, step: f64) -> f64 {
+    const LEAST: f64 = 1e-6;
+    if step <= SOFT_MOTION * spread { 1.0 } else { (SOFT_MOTION * spread / step).powi(2).max(LEAST) }
 }
 
-/// What a track with this barrier earns, in proportion to the others.
+/// The kernel width of a track whose samples span `range`, after each walker has given `samples`. It falls as one over
+/// their root, but always takes several of the coordinate's steps to cross. A steeper bias would heat the system.
+pub fn track_width(range: f64, step: f64, samples: f64) -> f64 {
+    const SHARE_AT_ONE_SAMPLE: f64 = 0.35;
+    const LAST_SHARE: f64 = 0.03;
+    const FEWEST_STEPS: f64 = 5.0;
+    let share_of_range = (SHARE_AT_ONE_SAMPLE / samples.max(FEWEST_SAMPLES as f64).sqrt()).max(LAST_SHARE);
+    (share_of_range * range).max(FEWEST_STEPS * step)
+}
+
+/// How often a profile is corrected for its smoothing. A track's barrier may be steeper than an angle's.
+pub const CORRECTIONS_OF_SCOUTS: usize = 1;
+pub const CORRECTIONS_OF_TRACKS: usize = 3;
+
+/// What a track with this barrier earns, in proportion to the others. The power is high, since a coordinate that
+/// misses a third of a barrier leaves that third standing.
 pub fn merit(barrier: f64) -> f64 {
     const OF_ANY_TRACK: f64 = 0.1;
-    OF_ANY_TRACK + barrier * barrier
+    const POWER: i32 = 6;
+    OF_ANY_TRACK + barrier.powi(POWER)
 }
 
 /// From 0 to 1, how much help the tracks need if this is the highest of their barriers.
 pub fn help_of_tracks(barrier: f64) -> f64 {
     const BY_CHANCE: f64 = 0.5;
-    const NEEDS_FULL_HELP: f64 = 2.0;
+    const NEEDS_FULL_HELP: f64 = 1.0;
     ((barrier - BY_CHANCE) / (NEEDS_FULL_HELP - BY_CHANCE)).clamp(0.0, 1.0)
 }
 

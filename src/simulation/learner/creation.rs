@@ -116,6 +116,7 @@ impl Learner {
             fit_worker: FitWorker::idle(),
             verdicts: Verdicts::after(0),
             exchanges: Exchanges::default(),
+            start_of_motion: None,
             clock: 0,
             last_import: None,
             last_sync: 0,

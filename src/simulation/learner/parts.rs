@@ -41,6 +41,8 @@ pub struct Learner {
     pub(super) verdicts: Verdicts,
     /// Notices when replica exchange has swapped another configuration in.
     pub(super) exchanges: Exchanges,
+    /// The step and the features of the latest sample, while the motion in the step after it is yet to be noted.
+    pub(super) start_of_motion: Option<(i64, Vec<f64>)>,
     /// The latest step.
     pub(super) clock: i64,
     /// When the other walkers' files were last read, and when the state file last reached the disk.

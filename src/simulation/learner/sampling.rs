@@ -36,6 +36,23 @@ impl Learner {
         self.record(Event::Taken { step, rows })
     }
 
+    /// Stores how far the features move in the step after a sample, for as long as the built-in bias wants to know.
+    pub(super) fn note_motion(&mut self, step: i64, values: &[f64]) -> Result<()> {
+        if self.settings.barrier.is_none() || !self.state.store.motions.wants_more() {
+            return Ok(());
+        }
+        if let Some((_, start)) = self.start_of_motion.take_if(|(began, _)| *began < step) {
+            let own_changes: Vec<f64> = values.iter().zip(start).map(|(now, before)| now - before).collect();
+            // Replicas that share a bias must build it from the same numbers.
+            let changes = self.settings.host.group.share(own_changes)?;
+            self.record(Event::Moved { step, changes })?;
+        }
+        if self.state.position.last_sample == Some(step) {
+            self.start_of_motion = Some((step, values.to_vec()));
+        }
+        Ok(())
+    }
+
     /// Stores what the walkers that share a folder have added, unless their files were read only a short while ago.
     pub(super) fn import_samples(&mut self, step: i64) -> Result<()> {
         let options = &self.settings.options;

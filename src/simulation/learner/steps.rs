@@ -81,6 +81,7 @@ impl Learner {
                 log::info!("`SAMPLE_MEMORY` is used up: keeping one sample in {multiplicity}");
             }
         }
+        self.note_motion(step, values)?;
         // A fit on a worker thread is due twice: to begin and to be installed. One may be installed on the step on
         // which the next begins, hence the loop.
         while plan.run && step >= self.state.next_due(&self.settings) {

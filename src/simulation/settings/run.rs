@@ -6,7 +6,7 @@ use crate::data::samples::StorePlan;
 use crate::learning::{FitOptions, Method, apply_biasing_defaults, chosen_method, inherit_options};
 use crate::model::Model;
 use crate::simulation::bias::tuning::{MAX_BARRIER, MIN_BARRIER, SLOW, narrowest_width};
-use crate::simulation::bias::{MAX_DIM, Probe, Recipe};
+use crate::simulation::bias::{MAX_DIM, Recipe};
 use crate::simulation::host::Host;
 use crate::simulation::options::{ALL_OPTIONS, RunOptions};
 use crate::support::error::{Result, fail};
@@ -46,10 +46,6 @@ impl Settings {
         if let Some(barrier) = barrier {
             check_bias(&options, &fit, barrier, header.model.as_ref())?;
             apply_biasing_defaults(&mut given)?;
-        }
-        let has_periodic_feature = header.features.iter().any(|feature| feature.period.is_some());
-        if options.probe == Probe::ScoutsAlone && !has_periodic_feature {
-            fail!(Usage, "`PROBE`=only needs a periodic feature to put a scout on; add one, or leave `PROBE` out");
         }
         Ok(Self {
             method: chosen_method(&given)?,

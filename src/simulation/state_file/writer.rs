@@ -95,6 +95,9 @@ fn append_summary(journal: &mut Journal, state: &State, step: i64) -> Result<()>
         thinning: state.store.thinning(),
         model: state.newest_model().cloned().map(Box::new),
     })?;
+    for changes in state.store.motions.steps() {
+        journal.append(&Event::Moved { step, changes: changes.to_vec() })?;
+    }
     let features = state.store.samples().features.len();
     let rows_per_record = BYTES_PER_RECORD.div_ceil(Row::size(features)) as usize;
     let mut remaining = state.store.rows();

@@ -8,7 +8,7 @@ use crate::simulation::bias::member::{Arrival, Gradient, Ingredients, Member, Me
 use crate::simulation::bias::opes::{MAX_DIM, Opes};
 use crate::simulation::bias::scouting::Line;
 use crate::simulation::bias::shares::Need;
-use crate::simulation::bias::tuning::{SHARE_OF_CVS_BESIDE_SCOUTS, SHARE_OF_CVS_BESIDE_TRACKS, automatic_width};
+use crate::simulation::bias::tuning::{SHARE_OF_CVS_BESIDE_SCOUTS, SHARE_OF_CVS_BESIDE_TRACKS, SHARE_OF_CVS_WITHOUT_TRACKS, automatic_width};
 use serde::{Deserialize, Serialize};
 
 pub const ENTRY: MemberKind = MemberKind::of::<Cvs>();
@@ -35,6 +35,8 @@ impl Member for Cvs {
             0.0
         } else if all_have_scouts {
             SHARE_OF_CVS_BESIDE_SCOUTS
+        } else if recipe.probe == Probe::Angles {
+            SHARE_OF_CVS_WITHOUT_TRACKS
         } else {
             SHARE_OF_CVS_BESIDE_TRACKS
         };

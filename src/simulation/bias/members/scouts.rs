@@ -18,7 +18,7 @@ use crate::simulation::bias::member::{
 };
 use crate::simulation::bias::scouting::{Line, Scout, SlowModes, States, profile_kernel};
 use crate::simulation::bias::shares::Need;
-use crate::simulation::bias::tuning::{FEWEST_SAMPLES, MAX_STATE_DEPTH, exploring_share};
+use crate::simulation::bias::tuning::{FEWEST_SAMPLES, MAX_STATE_DEPTH, exploring_share, part_of_scouts};
 use crate::support::error::listing;
 use crate::support::numerics::Matrix;
 use crate::support::numerics::simd::vectorized;
@@ -38,6 +38,8 @@ struct Scouts {
     reference: f64,
     /// How many samples it has been given, counting those that they stand for.
     samples: f64,
+    /// The part of the usual time for exploring that the scouts get. The tracks need the rest.
+    part_of_exploring: f64,
 }
 
 impl Member for Scouts {
@@ -53,16 +55,18 @@ impl Member for Scouts {
         let heaviest = largest(log_weights);
         let weights: Vec<f64> = log_weights.iter().map(|log_weight| bounded_weight(log_weight - heaviest)).collect();
         let multiplicity = store.multiplicity() as f64;
+        let has_tracks = recipe.probe != Probe::Angles;
         let mut member = Self {
             barrier: recipe.barrier,
             scouts: lines.iter().map(|&line| Scout::new(line)).collect(),
             states: None,
             reference: heaviest + multiplicity.ln(),
             samples: weights.len() as f64 * multiplicity,
+            part_of_exploring: if has_tracks { part_of_scouts(lines.len(), samples.features.len()) } else { 1.0 },
         };
         // Each stage needs the one before: the profiles are taken with the states levelled, and the dependence of a
         // barrier on the state with the profile flattened.
-        if recipe.probe == Probe::All {
+        if recipe.probe != Probe::ScoutsAlone {
             member.states = find_states(&lines, samples, &weights, recipe.barrier);
         }
         member.fill_profiles(&samples.values, &weights);
@@ -103,7 +107,8 @@ impl Member for Scouts {
 
     /// What each term wants time for. The term of the states alone comes first, and the two of each scout follow.
     fn needs(&self) -> Vec<Need> {
-        let exploring = exploring_share(self.samples, self.scouts.len()) / self.scouts.len() as f64;
+        let exploring_of_all = self.part_of_exploring * exploring_share(self.samples, self.scouts.len());
+        let exploring = exploring_of_all / self.scouts.len() as f64;
         let mut needs = vec![Need::Resting];
         for scout in &self.scouts {
             needs.push(Need::Exploring(exploring));

@@ -7,13 +7,14 @@
 //! them. A poor one lets them overlap and shows a low one, and a useless one shows none.
 
 use crate::data::features::Feature;
+use crate::data::samples::pairs_across_intervals;
 use crate::simulation::bias::member::{
     Arrival, Gradient, Ingredients, Member, MemberKind, Point, Probe, bounded_weight,
 };
 use crate::simulation::bias::shares::Need;
 use crate::simulation::bias::tracking::{Track, directions};
 use crate::simulation::bias::tuning::{
-    EXPLORING_SHARE_OF_TRACKS, FEWEST_SAMPLES, UNEARNED_SHARE, help_of_tracks, merit,
+    FEWEST_SAMPLES, UNEARNED_SHARE, exploring_share_of_tracks, help_of_tracks, merit, need_of_help,
 };
 use crate::support::error::listing;
 use crate::support::numerics::order::descending;
@@ -33,26 +34,29 @@ struct Tracks {
     tracks: Vec<Track>,
     /// The log-weight that counts as the weight 1 here.
     reference: f64,
+    /// How many samples each walker had given when it was built.
+    samples: f64,
 }
 
 impl Member for Tracks {
-    /// There is no member if only the CVs are to be biased, if all features are periodic, or with too few samples.
+    /// There is no member if only angles are to be probed, if all features are angles, or with too few samples.
     fn build(ingredients: &Ingredients) -> Option<Self> {
         let Ingredients { recipe, store, log_weights, .. } = *ingredients;
-        if recipe.probe == Probe::CvsAlone || store.represented() < FEWEST_SAMPLES {
+        if recipe.probe == Probe::Angles || store.represented() < FEWEST_SAMPLES {
             return None;
         }
         let heaviest = largest(log_weights);
         let weights: Vec<f64> = log_weights.iter().map(|log_weight| bounded_weight(log_weight - heaviest)).collect();
+        let pairs = pairs_across_intervals(&store.samples().sources, 1);
         let mut tracks = Vec::new();
-        for direction in directions(store.samples(), &weights, recipe.probe) {
-            tracks.extend(Track::new(direction, &store.samples().values, &weights, store.represented_per_walker()));
+        for direction in directions(ingredients, &weights) {
+            tracks.extend(Track::new(direction, store, &weights, &pairs));
         }
         if tracks.is_empty() {
             return None;
         }
         let reference = heaviest + (store.multiplicity() as f64).ln();
-        let mut member = Self { barrier: recipe.barrier, tracks, reference };
+        let mut member = Self { barrier: recipe.barrier, tracks, reference, samples: store.represented_per_walker() };
         member.refresh();
         Some(member)
     }
@@ -75,12 +79,14 @@ impl Member for Tracks {
     /// The exploring and the crossing term of each track, in turn.
     fn needs(&self) -> Vec<Need> {
         let barriers: Vec<f64> = self.tracks.iter().map(Track::barrier).collect();
-        let help = help_of_tracks(largest(&barriers));
-        let unearned = UNEARNED_SHARE / self.tracks.len() as f64;
+        let highest = largest(&barriers);
+        let help = help_of_tracks(highest);
+        let exploring = exploring_share_of_tracks(self.samples, help);
         let mut needs = Vec::new();
-        for earned in self.earned_shares() {
-            needs.push(Need::Exploring(EXPLORING_SHARE_OF_TRACKS * (unearned + (1.0 - UNEARNED_SHARE) * earned)));
-            needs.push(Need::Crossing(help * earned));
+        for (unearned, earned) in self.shares_by(Track::softness).into_iter().zip(self.earned_shares()) {
+            let own_part = UNEARNED_SHARE * unearned + (1.0 - UNEARNED_SHARE) * earned;
+            needs.push(Need::Exploring(exploring * own_part));
+            needs.push(Need::Leading { help: help * earned, clarity: need_of_help(highest) });
         }
         needs
     }
@@ -113,10 +119,13 @@ impl Member for Tracks {
 }
 
 impl Tracks {
-    /// One for each track. They add up to 1.
     fn earned_shares(&self) -> Vec<f64> {
-        let merits: Vec<f64> = self.tracks.iter().map(|track| merit(track.barrier())).collect();
-        let total: f64 = merits.iter().sum();
-        merits.iter().map(|merit| merit / total).collect()
+        self.shares_by(|track| track.softness() * merit(track.barrier()))
+    }
+
+    /// One for each track, in proportion to its claim. They add up to 1.
+    fn shares_by(&self, claim: impl Fn(&Track) -> f64) -> Vec<f64> {
+        let total: f64 = self.tracks.iter().map(&claim).sum();
+        self.tracks.iter().map(|track| claim(track) / total).collect()
     }
 }

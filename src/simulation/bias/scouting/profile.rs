@@ -6,7 +6,9 @@
 
 use super::bridges::heights_above_bridges;
 use crate::simulation::bias::opes::Tempering;
-use crate::simulation::bias::tuning::{PROFILE_NODES, on_barrier, on_bridge, profile_width};
+use crate::simulation::bias::tuning::{
+    CORRECTIONS_OF_SCOUTS, CORRECTIONS_OF_TRACKS, PROFILE_NODES, on_barrier, on_bridge, profile_width,
+};
 use crate::support::numerics::Real;
 use crate::support::numerics::domain::Domain;
 use crate::support::numerics::histogram::{Histogram, Kernel};
@@ -94,12 +96,15 @@ impl Profile {
         }
         let mut density = histogram.smoothed(kernel);
 
-        let mut ratio = histogram;
-        for (weight, density) in ratio.weights.iter_mut().zip(&density) {
-            *weight /= density + TINY;
-        }
-        for (density, correction) in density.iter_mut().zip(ratio.smoothed(kernel)) {
-            *density *= correction;
+        let corrections = if histogram.domain.is_circle() { CORRECTIONS_OF_SCOUTS } else { CORRECTIONS_OF_TRACKS };
+        for _ in 0..corrections {
+            let mut ratio = histogram.clone();
+            for (weight, density) in ratio.weights.iter_mut().zip(&density) {
+                *weight /= density + TINY;
+            }
+            for (density, correction) in density.iter_mut().zip(ratio.smoothed(kernel)) {
+                *density *= correction;
+            }
         }
         density
     }

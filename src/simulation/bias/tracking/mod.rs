@@ -1,6 +1,6 @@
 //! The parts of the member that pushes along features that are not periodic, and along sums of them.
 
-mod slow_sum;
+mod linear_cvs;
 mod directions;
 mod track;
 

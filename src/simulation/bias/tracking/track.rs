@@ -4,10 +4,11 @@
 //! one state changes into another. Both are made from the *profile*, which is the density of the sum.
 
 use super::directions::Direction;
+use crate::data::samples::{Pair, Store};
 use crate::simulation::bias::scouting::Profile;
 use crate::simulation::bias::spline::Spline;
-use crate::simulation::bias::tuning::{MARGIN_OF_TRACK, PROFILE_NODES, track_width};
-use crate::support::numerics::Matrix;
+use crate::simulation::bias::tuning::{MARGIN_OF_TRACK, PROFILE_NODES, softness, track_width};
+use crate::support::numerics::covariance::{correlation, covariance};
 use crate::support::numerics::domain::Domain;
 use crate::support::numerics::histogram::Kernel;
 use crate::support::numerics::simd::{add_scaled, dot, vectorized};
@@ -23,14 +24,20 @@ pub struct Track {
     profile: Profile,
     /// That of the kernel which smooths the profile, in nodes.
     width: f64,
+    /// From 0 for a stiff vibration to 1 for a soft motion.
+    softness: f64,
+    /// The autocorrelation of the sum from one sample to the next, or 0 if that is negative.
+    slowness: f64,
     /// Those of both biases along the sum, at the last point.
     exploring_slope: f64,
     crossing_slope: f64,
 }
 
 impl Track {
-    /// A track with the samples so far, which stand for `represented`. There is none if the sum is constant.
-    pub fn new(direction: Direction, values: &Matrix, weights: &[f64], represented: f64) -> Option<Self> {
+    /// A track with the stored samples, which have these weights. `pairs` are those that follow each other. There is no
+    /// track if the sum is constant.
+    pub fn new(direction: Direction, store: &Store, weights: &[f64], pairs: &[Pair]) -> Option<Self> {
+        let values = &store.samples().values;
         let mut sums = Vec::with_capacity(values.rows());
         vectorized!(for features in values.each_row() {
             sums.push(dot(&direction.coefficients, features));
@@ -40,24 +47,38 @@ impl Track {
         if !range.is_finite() || range <= SMALLEST_RANGE * most.abs().max(1.0) {
             return None;
         }
+        let step = store.motions.of_sum(&direction.coefficients);
+        let width = track_width(range, step, store.represented_per_walker());
         // The margins are the room in which the run can go on until the next fit.
-        let width = range * track_width(represented);
         let margin = MARGIN_OF_TRACK * width;
         let spacing = (range + 2.0 * margin) / (PROFILE_NODES - 1) as f64;
         let mut profile = Profile::new(Domain::interval(least - margin, spacing, PROFILE_NODES));
         for (&sum, &weight) in sums.iter().zip(weights) {
             profile.histogram.add(sum, weight);
         }
-        Some(Self { direction, profile, width: width / spacing, exploring_slope: 0.0, crossing_slope: 0.0 })
+        Some(Self {
+            direction,
+            profile,
+            width: width / spacing,
+            softness: softness(covariance(&sums, &sums, weights).sqrt(), step),
+            slowness: autocorrelation(&sums, pairs).max(0.0),
+            exploring_slope: 0.0,
+            crossing_slope: 0.0,
+        })
     }
 
     pub fn name(&self) -> &str {
         &self.direction.name
     }
 
-    /// How high the free energy rises between two states, if they are tilted to the same level.
+    pub fn softness(&self) -> f64 {
+        self.softness
+    }
+
+    /// How high the free energy rises between two states, if they are tilted to the same level. It counts only as far
+    /// as the sum is slow, since a gap between the samples of a fast one is chance.
     pub fn barrier(&self) -> f64 {
-        self.profile.barrier
+        self.profile.barrier * self.slowness
     }
 
     pub fn add(&mut self, features: &[f64], weight: f64) {
@@ -86,4 +107,10 @@ impl Track {
         let slope = exploring_factor * self.exploring_slope + crossing_factor * self.crossing_slope;
         add_scaled(by_feature, slope, &self.direction.coefficients);
     }
+}
+
+fn autocorrelation(values: &[f64], pairs: &[Pair]) -> f64 {
+    let earlier: Vec<f64> = pairs.iter().map(|&[earlier, _]| values[earlier]).collect();
+    let later: Vec<f64> = pairs.iter().map(|&[_, later]| values[later]).collect();
+    correlation(&earlier, &later, &vec![1.0; pairs.len()])
 }
