@@ -46,13 +46,12 @@ struct Block {
 /// orthonormal under those, so a refit to the same data changes nothing. Signs count all landmarks alike, as a user who
 /// compares two fits would.
 pub fn following(outputs: &Matrix, previous: &Matrix, block_sizes: &[usize], stationary: &[f64]) -> DMatrix<f64> {
-    // From here on, each output and each previous CV is a row.
-    let outputs = outputs.transposed();
-    let previous = previous.transposed();
-    let mut mixing = DMatrix::zeros(previous.rows(), outputs.rows());
-    for block in share_out(&outputs, &previous, block_sizes, stationary) {
+    let by_output = outputs.transposed();
+    let by_previous_cv = previous.transposed();
+    let mut mixing = DMatrix::zeros(previous.columns(), outputs.columns());
+    for block in share_out(&by_output, &by_previous_cv, block_sizes, stationary) {
         let overlap = DMatrix::from_fn(block.cvs.len(), block.outputs.len(), |row, column| {
-            covariance(previous.row(block.cvs[row]), outputs.row(block.outputs.start + column), stationary)
+            covariance(by_previous_cv.row(block.cvs[row]), by_output.row(block.outputs.start + column), stationary)
         });
         let rotation = nearest_rotation(overlap);
         for (row, &cv) in block.cvs.iter().enumerate() {
@@ -61,14 +60,16 @@ pub fn following(outputs: &Matrix, previous: &Matrix, block_sizes: &[usize], sta
             }
         }
     }
-    let equal_weights = vec![1.0; outputs.columns()];
-    // Last, a CV is negated if it runs against the previous one.
-    let new_cvs = outputs.mix_rows(&mixing);
-    for cv in 0..previous.rows() {
-        if covariance(new_cvs.row(cv), previous.row(cv), &equal_weights) < 0.0 {
-            for output in 0..outputs.rows() {
-                mixing[(cv, output)] = -mixing[(cv, output)];
-            }
+    with_signs_of(previous, outputs, mixing)
+}
+
+/// Negates each CV of a mixing matrix that runs against the `previous` one.
+pub fn with_signs_of(previous: &Matrix, outputs: &Matrix, mut mixing: DMatrix<f64>) -> DMatrix<f64> {
+    let equal_weights = vec![1.0; outputs.rows()];
+    let new_cvs = outputs.mix_columns(&mixing);
+    for cv in 0..previous.columns() {
+        if covariance(&new_cvs.column(cv), &previous.column(cv), &equal_weights) < 0.0 {
+            mixing.row_mut(cv).neg_mut();
         }
     }
     mixing

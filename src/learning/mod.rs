@@ -9,6 +9,7 @@ mod method;
 mod methods;
 mod catalogue;
 mod alignment;
+mod ordering;
 mod sketch;
 mod extremes;
 mod outliers;

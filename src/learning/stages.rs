@@ -13,6 +13,7 @@ use super::inspection::inspect;
 use super::landmarks::Landmarks;
 use super::method::{Embedding, Training};
 use super::options::FitOptions;
+use super::ordering;
 use super::outliers::MAX_OUTLIERS;
 use crate::data::samples::{Points, Samples};
 use crate::model::{LandmarkTable, Model, Scaling, Summary};
@@ -82,7 +83,9 @@ pub fn run(
     let mut embedding = method.learn(&training)?;
     warnings.append(&mut embedding.warnings);
 
-    let RawCvs { on_landmarks, ends } = align(&training, &mut embedding);
+    // Scouts and states explore angles, so CVs of angles alone need no order.
+    let orders_by_slowness = explores(&given) && samples.features.iter().any(|feature| feature.period.is_none());
+    let RawCvs { on_landmarks, ends } = align(&training, &mut embedding, orders_by_slowness);
 
     let mut scaling = Scaling::spanning(&ends.cvs, options.scale)?;
     // The relative sizes of a kinetic map's CVs have a meaning, which one common scale keeps.
@@ -138,8 +141,9 @@ fn check_enough_landmarks(count: usize, dim: usize) -> Result<()> {
 
 /// Mixes the outputs of the embedding's mapping, so that it gives the raw CVs from then on. Returns those CVs on the
 /// landmarks and on the outermost samples.
-fn align(training: &Training, embedding: &mut Embedding) -> RawCvs {
+fn align(training: &Training, embedding: &mut Embedding, orders_by_slowness: bool) -> RawCvs {
     let points = training.points;
+    let by_slowness = orders_by_slowness.then(|| ordering::slowest_first(training, embedding));
     let mapping = &mut embedding.mapping;
     // The range of the CVs needs the outputs of all samples, unless screening can find the outermost more cheaply.
     // Screening estimates all roughly, and computes exactly only those that could be at an end.
@@ -154,9 +158,10 @@ fn align(training: &Training, embedding: &mut Embedding) -> RawCvs {
     };
     // This has a row for each CV, with its coefficient for each output. A refit matches the previous CVs, and a first
     // fit only settles the signs.
-    let mixing = match training.previous_coordinates {
-        Some(previous) => alignment::following(&outputs, previous, &embedding.blocks, &embedding.stationary),
-        None => alignment::conventional(&outputs, training.coordinates, training.options.dim),
+    let mixing = match (training.previous_coordinates, by_slowness) {
+        (Some(previous), Some(by_slowness)) => alignment::with_signs_of(previous, &outputs, by_slowness),
+        (Some(previous), None) => alignment::following(&outputs, previous, &embedding.blocks, &embedding.stationary),
+        (None, _) => alignment::conventional(&outputs, training.coordinates, training.options.dim),
     };
     mapping.mix(&mixing);
     let on_landmarks = outputs.mix_columns(&mixing);
