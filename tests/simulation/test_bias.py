@@ -9,6 +9,8 @@ from tools import KT_300, columns, driver, events, info, read_colvar
 
 FEATURES = "d: DISTANCE ATOMS=1,6\ne: DISTANCE ATOMS=2,5\nt: TORSION ATOMS=1,2,3,4\nu: TORSION ATOMS=3,4,5,6\n"
 BIASED = "ll: LOWLEARNER ARG=d,e,t,u STRIDE=1 BARRIER=30 TEMP=300"
+# With a single feature that is no angle, no sum follows the CVs, and OPES on them is the whole bias.
+CVS_ALONE = "ll: LOWLEARNER ARG=d,t,u BARRIER=30 TEMP=300 PROBE=none"
 PRINT = "PRINT ARG=ll.* FILE=COLVAR FMT=%.17g"
 
 
@@ -63,6 +65,16 @@ def test_forces_match_finite_differences_with_states_and_scouts(keywords):
     assert abs(forces["analytical"] - forces["numerical"]).max() < 2e-5 * abs(forces["analytical"]).max()
 
 
+@pytest.mark.parametrize("probe", ["all", "none", "only"])
+def test_forces_match_finite_differences_with_tracks(probe):
+    action = f"ll: LOWLEARNER ATOMS=1,4,6 STRIDE=1 BARRIER=30 TEMP=300 REFIT=100 PROBE={probe}"
+    log = driver(action, "--debug-forces", "forces", "--dump-forces-fmt", "%.9f", trajectory=write_hopping_chain())
+    leader = re.findall(r"the tracks' time goes to (\S+)", log)[-1]
+    assert leader.startswith({"all": ("cv-", "distance."), "none": "cv-", "only": "distance."}[probe])
+    forces = read_colvar("forces")
+    assert abs(forces["analytical"] - forces["numerical"]).max() < 2e-5 * abs(forces["analytical"]).max()
+
+
 def test_the_log_weight_is_the_bias_that_acted_minus_a_constant():
     driver(f"{FEATURES}{BIASED.replace('STRIDE=1', 'STRIDE=4')} REFIT=40\n{PRINT}")
     data = read_colvar("COLVAR")
@@ -72,8 +84,8 @@ def test_the_log_weight_is_the_bias_that_acted_minus_a_constant():
 
 
 def test_without_scouts_the_bias_is_the_logarithm_of_the_documented_density():
-    driver(f"{FEATURES}ll: LOWLEARNER ARG=d,e,t,u STRIDE=1 REFIT=150 FILE=start")
-    driver(f"{FEATURES}{BIASED.replace('STRIDE=1', 'STRIDE=4')} MODEL=start REFIT=160 FREEZE=0 PROBE=none\n{PRINT}")
+    driver(f"{FEATURES}ll: LOWLEARNER ARG=d,t,u STRIDE=1 REFIT=150 FILE=start")
+    driver(f"{FEATURES}{CVS_ALONE} STRIDE=4 MODEL=start REFIT=160 FREEZE=0\n{PRINT}")
     data = read_colvar("COLVAR")
     cvs = columns(data, ["ll.cv-0", "ll.cv-1"])
     # The bias is rebuilt at step 160, from 41 samples.
@@ -85,7 +97,7 @@ def test_without_scouts_the_bias_is_the_logarithm_of_the_documented_density():
 @pytest.mark.parametrize("later", [False, True])
 def test_other_biases_add_to_the_log_weight(later):
     restraint = "r: RESTRAINT ARG=d AT=0.4 KAPPA=300"
-    lines = [restraint, f"{BIASED} REFIT=50 BIAS=r.bias PROBE=none"][:: -1 if later else 1]
+    lines = [restraint, f"{CVS_ALONE} STRIDE=1 REFIT=50 BIAS=r.bias"][:: -1 if later else 1]
     driver(FEATURES + "\n".join([*lines, PRINT.replace("ll.*", "ll.*,r.bias")]))
     data = read_colvar("COLVAR")
     offsets = (data["ll.bias"] + data["r.bias"]) / KT_300 - data["ll.logweight"]
@@ -141,7 +153,6 @@ def test_an_adaptive_bias_on_changing_cvs_gets_a_warning(keywords, bias, warns):
         ("BARRIER=30 TEMP=300 SCALE=none", "needs bounded CVs"),
         ("BARRIER=30 TEMP=300 DIM=3 SIGMA=0.01", "too large a grid"),
         ("BARRIER=30 TEMP=300 BIAS=ll.bias", "this action's own"),
-        ("BARRIER=30 TEMP=300 PROBE=only", "needs a periodic feature"),
     ],
 )
 def test_bad_input_is_explained(keywords, message):

@@ -7,6 +7,7 @@ mod search;
 mod partition;
 mod defined;
 mod traits;
+mod folds;
 mod names;
 mod settling;
 mod census;

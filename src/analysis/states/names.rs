@@ -2,6 +2,7 @@
 //!
 //! Words are used rather than numbers, so that a state keeps its name as the run grows.
 
+use super::folds::Fold;
 use super::traits::Traits;
 use crate::data::features::{Feature, wrap};
 use crate::support::numerics::order::{position_of_largest, position_of_smallest};
@@ -31,7 +32,12 @@ pub fn name_states(features: &[Feature], traits: &[&Traits], marks: &[Vec<usize>
     for state in 0..traits.len() {
         names.push(describe(state, &|mark| word_for(&features[mark], mark, traits, state)));
     }
-    name_extremes_of_family(features, traits, &mut names);
+    if let Some(fold) = Fold::find(features, traits) {
+        names[fold.folded] = "folded".into();
+        names[fold.unfolded] = "unfolded".into();
+    } else {
+        name_extremes_of_family(features, traits, &mut names);
+    }
 
     // Where words do not suffice, the means do, and else the number of the state.
     for state in repeated(&names) {
@@ -118,5 +124,16 @@ mod tests {
     fn many_contacts_are_named_together() {
         let contacts: Vec<Feature> = (10..20).map(|atom| Feature::new(&format!("contact.1-{atom}@1"))).collect();
         assert_eq!(names_of(&contacts, &[vec![0.9; 10], vec![0.1; 10]]), ["contacts high", "contacts low"]);
+    }
+
+    #[test]
+    fn contacts_all_over_a_chain_are_a_fold() {
+        let pairs = (1..=10).map(|atom| format!("contact.{atom}-{}@1", 30 - atom));
+        let contacts: Vec<Feature> = pairs.map(|name| Feature::new(&name)).collect();
+        assert_eq!(names_of(&contacts, &[vec![0.1; 10], vec![0.9; 10]]), ["unfolded", "folded"]);
+        // A rare variant of the fold does not take its name, nor does a state that is only frayed count as unfolded.
+        let names = names_of(&contacts, &[vec![0.9; 10], vec![0.95; 10], vec![0.8; 10], vec![0.1; 10]]);
+        assert_eq!([&names[0], &names[3]], ["folded", "unfolded"]);
+        assert!(!names_of(&contacts, &[vec![0.9; 10], vec![0.8; 10]]).contains(&"unfolded".into()));
     }
 }

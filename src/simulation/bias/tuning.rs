@@ -138,6 +138,14 @@ pub fn track_width(range: f64, step: f64, samples: f64) -> f64 {
 pub const CORRECTIONS_OF_SCOUTS: usize = 1;
 pub const CORRECTIONS_OF_TRACKS: usize = 3;
 
+/// How far short of the highest barrier a track's states must lie. Nearer to it, the free energy seems to level off,
+/// since the bias ends there, and the far ends of any well would look like states.
+pub fn margin_of_states(barrier: f64) -> f64 {
+    const WIDEST: f64 = 6.0;
+    const SHARE_OF_BARRIER: f64 = 0.25;
+    WIDEST.min(SHARE_OF_BARRIER * barrier)
+}
+
 /// What a track with this barrier earns, in proportion to the others. The power is high, since a coordinate that
 /// misses a third of a barrier leaves that third standing.
 pub fn merit(barrier: f64) -> f64 {

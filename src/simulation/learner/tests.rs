@@ -103,7 +103,7 @@ fn later_samples_count_more_in_the_bias_also_after_thinning_and_rebuilding() {
     let basins = [[-1.0, 0.0], [1.0, 0.0]];
     for options in ["refit=5000", "refit=300", "refit=300 sample_memory=0.003"] {
         let fixed = format!("barrier=20 temp=120.272 sigma=0.05 stride=1 freeze=0 model={}", start.path().display());
-        let mut learner = learner(folder.path(), &format!("{fixed} state=none {options}")).unwrap();
+        let mut learner = learner(folder.path(), &format!("{fixed} state=none probe=periodic {options}")).unwrap();
         for step in 0..1024 {
             let values = &basins[step as usize / 512];
             learner.prepare(step).unwrap();

@@ -8,7 +8,9 @@ use crate::simulation::bias::member::{Arrival, Gradient, Ingredients, Member, Me
 use crate::simulation::bias::opes::{MAX_DIM, Opes};
 use crate::simulation::bias::scouting::Line;
 use crate::simulation::bias::shares::Need;
-use crate::simulation::bias::tuning::{SHARE_OF_CVS_BESIDE_SCOUTS, SHARE_OF_CVS_BESIDE_TRACKS, SHARE_OF_CVS_WITHOUT_TRACKS, automatic_width};
+use crate::simulation::bias::tuning::{
+    SHARE_OF_CVS_BESIDE_SCOUTS, SHARE_OF_CVS_BESIDE_TRACKS, SHARE_OF_CVS_WITHOUT_TRACKS, automatic_width,
+};
 use serde::{Deserialize, Serialize};
 
 pub const ENTRY: MemberKind = MemberKind::of::<Cvs>();

@@ -7,7 +7,7 @@
 use super::bridges::heights_above_bridges;
 use crate::simulation::bias::opes::Tempering;
 use crate::simulation::bias::tuning::{
-    CORRECTIONS_OF_SCOUTS, CORRECTIONS_OF_TRACKS, PROFILE_NODES, on_barrier, on_bridge, profile_width,
+    CORRECTIONS_OF_SCOUTS, CORRECTIONS_OF_TRACKS, PROFILE_NODES, margin_of_states, on_barrier, on_bridge, profile_width,
 };
 use crate::support::numerics::Real;
 use crate::support::numerics::domain::Domain;
@@ -56,7 +56,7 @@ impl Profile {
         let density = self.density(kernel);
         let typical = self.mean_where_visited(&density);
         let log_density = logarithms(density.iter().map(|density| density / typical + tempering.floor).collect());
-        let on_the_way = self.find_barriers(&log_density);
+        let on_the_way = self.find_barriers(&log_density, tempering.log_floor + margin_of_states(highest_barrier));
 
         // The exploring bias makes the density about flat. Taking the logarithm of a target density off that bias then
         // makes the feature follow the target.
@@ -69,17 +69,19 @@ impl Profile {
         normalize(&mut self.crossing, &density);
     }
 
-    /// Notes the highest barrier, and gives how far each node is on the way between two states, from 0 to 1.
-    fn find_barriers(&mut self, log_density: &[f64]) -> Vec<f64> {
+    /// Notes the highest barrier, and gives how far each node is on the way between two states, from 0 to 1. On an
+    /// interval, a state has a log-density above `least_of_state`.
+    fn find_barriers(&mut self, log_density: &[f64], least_of_state: f64) -> Vec<f64> {
         let Histogram { domain, weights } = &self.histogram;
         if domain.is_circle() {
             let heights = heights_above_basins(domain, log_density);
             self.barrier = largest(&heights);
             return heights.into_iter().map(on_barrier).collect();
         }
-        let first_visited = weights.iter().position(|&weight| weight > 0.0).unwrap_or(0);
-        let last_visited = weights.iter().rposition(|&weight| weight > 0.0).unwrap_or(0);
-        let heights = heights_above_bridges(log_density, first_visited..=last_visited);
+        let may_be_state = |node: &usize| weights[*node] > 0.0 && log_density[*node] > least_of_state;
+        let first = (0..domain.nodes()).find(may_be_state).unwrap_or(0);
+        let last = (0..domain.nodes()).rfind(may_be_state).unwrap_or(0);
+        let heights = heights_above_bridges(log_density, first..=last);
         self.barrier = largest(&heights);
         heights.into_iter().map(|height| on_bridge(height / (self.barrier + TINY))).collect()
     }

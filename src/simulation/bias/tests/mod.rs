@@ -1,2 +1,3 @@
 mod opes;
 mod angles;
+mod tracks;
