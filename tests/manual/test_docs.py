@@ -44,9 +44,10 @@ EXAMPLES = {
     LEARNING: {"sh", "plumed"},
     STATES: {"sh"},
     TIMESCALES: {"sh"},
-    # These need GROMACS, so they run with the tests of the installation and of the engines.
+    # These need GROMACS, so they run with the tests of the installation, the engines and sampling.
     "README.md": {"sh", "plumed"},
     "docs/guides/tutorial.md": {"sh", "plumed"},
+    "docs/guides/folding.md": {"sh", "plumed"},
     "docs/reference/features.md": {"sh", "text"},
 }
 FOLDERS = r"\.ci|benches|cpp_shim|docs|examples|include|python|regtest|scripts|src|tests"

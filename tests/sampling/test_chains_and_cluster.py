@@ -9,7 +9,8 @@ import sys
 from pathlib import Path
 
 import pytest
-from tools import PLUGIN, ROOT, info, require
+from tools import PLUGIN, ROOT, code_blocks, info, require
+from tools import run as run_program
 
 sys.path.append(str(ROOT / "benches"))
 from sampling.models import MODELS
@@ -35,11 +36,21 @@ def check_run(system, kind, tolerance, fewest_round_trips):
     assert outcome.free_energies() == pytest.approx(expected, abs=tolerance)
     # A run that crosses once or twice can be right by luck.
     assert outcome.round_trips >= fewest_round_trips
+    return run
 
 
 def test_a_hairpin_with_contacts_gives_its_free_energy_of_unfolding():
     require("gmx")
     check_run("hairpin", "contact", tolerance=1.5, fewest_round_trips=10)
+
+
+def test_a_protein_folds_and_unfolds_as_the_guide_shows():
+    require("gmx")
+    guide = "docs/guides/folding.md"
+    run = check_run("barrel-5", "contact", tolerance=1.5, fewest_round_trips=12)
+    assert code_blocks(guide, "plumed")[0] in (run.folder / "plumed.dat").read_text()
+    printed = run_program("bash", "-ec", *code_blocks(guide, "sh"), cwd=run.folder).stdout
+    assert " folded: " in printed and " unfolded: " in printed
 
 
 def test_a_cluster_with_coordination_numbers_gives_the_free_energies_of_its_shapes():

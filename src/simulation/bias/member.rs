@@ -39,6 +39,18 @@ pub struct Recipe {
     pub probe: Probe,
 }
 
+impl Recipe {
+    /// Whether a run on these features has tracks. A sum that follows a CV needs two features that are not periodic.
+    pub fn has_tracks(&self, features: &[Feature]) -> bool {
+        let not_periodic = features.iter().filter(|feature| feature.period.is_none()).count();
+        match self.probe {
+            Probe::All | Probe::ScoutsAlone => not_periodic > 0,
+            Probe::CvsAlone => not_periodic > 1,
+            Probe::Angles => false,
+        }
+    }
+}
+
 /// All that a member may be built from.
 pub struct Ingredients<'a> {
     pub recipe: &'a Recipe,

@@ -62,7 +62,7 @@ pub struct Energy {
 impl Bias {
     /// Builds every member that has a part in this run. `cvs` has a row for each sample in the store.
     pub fn new(recipe: &Recipe, store: &Store, cvs: &Matrix) -> Self {
-        let mut bias = Self::empty();
+        let mut bias = Self::empty(Pace::new(recipe.has_tracks(&store.samples().features)));
         let multiplicity = store.multiplicity();
         let mut log_weights = Vec::with_capacity(cvs.rows());
         for (row, &log_weight) in store.samples().log_weights.iter().enumerate() {
@@ -81,8 +81,8 @@ impl Bias {
         bias
     }
 
-    fn empty() -> Self {
-        Self { seats: Vec::new(), pace: Pace::default(), log_shares: Vec::new(), parts: Vec::new() }
+    fn empty(pace: Pace) -> Self {
+        Self { seats: Vec::new(), pace, log_shares: Vec::new(), parts: Vec::new() }
     }
 
     /// Adds a member to the mixture. Its terms follow those that are there already.
@@ -198,7 +198,7 @@ impl Serialize for Bias {
 impl<'de> Deserialize<'de> for Bias {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let (pace, members): (Pace, Vec<SentMember>) = Deserialize::deserialize(deserializer)?;
-        let mut bias = Self { pace, ..Self::empty() };
+        let mut bias = Self::empty(pace);
         for SentMember { kind, bytes } in members {
             let entry = MEMBER_KINDS.get(kind).ok_or_else(|| de::Error::custom("an unknown member of the bias"))?;
             bias.seat(kind, (entry.from_bytes)(&bytes).map_err(de::Error::custom)?);

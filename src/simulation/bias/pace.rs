@@ -7,7 +7,7 @@
 //! That is not enough if the run was once caught in a poor state for long, and has come to take it for a good one. Back
 //! in the best state it then stays there, since the bias is too shallow to bring it out. The weights show this: they
 //! average 1 if the densities are right, and now they average more. So later samples get a *lift* by that factor, and
-//! the wrong past fades as fast as it grew.
+//! the wrong past fades as fast as it grew. Only runs with tracks have the lift, since those on angles do no better with it.
 
 use crate::support::numerics::weights::log_add;
 use serde::{Deserialize, Serialize};
@@ -23,9 +23,10 @@ pub struct Weighed {
     pub multiplicity: u64,
 }
 
-/// All of these are logarithms.
-#[derive(Default, Serialize, Deserialize)]
+/// The numbers are logarithms.
+#[derive(Serialize, Deserialize)]
 pub struct Pace {
+    lifts: bool,
     lift: f64,
     /// The sum of the samples' own weights as they were counted, and what it would be if all were 1 and had no lift.
     /// Both start from one sample of the weight 1.
@@ -34,10 +35,17 @@ pub struct Pace {
 }
 
 impl Pace {
+    pub fn new(lifts: bool) -> Self {
+        Self { lifts, lift: 0.0, total: 0.0, expected_total: 0.0 }
+    }
+
     /// The log-weight in a density of the next sample, without its multiplicity.
     pub fn count(&mut self, sample: &Weighed) -> f64 {
         let recency = (sample.number as f64).ln();
         let counted = sample.log_weight + recency + self.lift;
+        if !self.lifts {
+            return counted;
+        }
 
         let expected = recency + (sample.multiplicity as f64).ln();
         self.total = log_add(self.total, expected + self.lift + sample.own_log_weight);
@@ -54,7 +62,7 @@ mod tests {
 
     /// How much the last of these many samples counts, beyond its weight, if all have this own weight.
     fn last_factor(samples: u64, own_weight: f64, external_log_weight: f64) -> f64 {
-        let mut pace = Pace::default();
+        let mut pace = Pace::new(true);
         let own_log_weight = own_weight.ln();
         let log_weight = own_log_weight + external_log_weight;
         let mut counted = 0.0;

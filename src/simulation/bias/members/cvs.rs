@@ -37,10 +37,10 @@ impl Member for Cvs {
             0.0
         } else if all_have_scouts {
             SHARE_OF_CVS_BESIDE_SCOUTS
-        } else if recipe.probe == Probe::Angles {
-            SHARE_OF_CVS_WITHOUT_TRACKS
-        } else {
+        } else if recipe.has_tracks(features) {
             SHARE_OF_CVS_BESIDE_TRACKS
+        } else {
+            SHARE_OF_CVS_WITHOUT_TRACKS
         };
         Some(Self { opes, share, by_cv: [0.0; MAX_DIM] })
     }

@@ -55,7 +55,7 @@ impl Member for Scouts {
         let heaviest = largest(log_weights);
         let weights: Vec<f64> = log_weights.iter().map(|log_weight| bounded_weight(log_weight - heaviest)).collect();
         let multiplicity = store.multiplicity() as f64;
-        let has_tracks = recipe.probe != Probe::Angles;
+        let has_tracks = recipe.has_tracks(&samples.features);
         let mut member = Self {
             barrier: recipe.barrier,
             scouts: lines.iter().map(|&line| Scout::new(line)).collect(),

@@ -8,9 +8,7 @@
 
 use crate::data::features::Feature;
 use crate::data::samples::pairs_across_intervals;
-use crate::simulation::bias::member::{
-    Arrival, Gradient, Ingredients, Member, MemberKind, Point, Probe, bounded_weight,
-};
+use crate::simulation::bias::member::{Arrival, Gradient, Ingredients, Member, MemberKind, Point, bounded_weight};
 use crate::simulation::bias::shares::Need;
 use crate::simulation::bias::tracking::{Track, directions};
 use crate::simulation::bias::tuning::{
@@ -39,10 +37,10 @@ struct Tracks {
 }
 
 impl Member for Tracks {
-    /// There is no member if only angles are to be probed, if all features are angles, or with too few samples.
+    /// There is no member if the run is to have no tracks, or with too few samples.
     fn build(ingredients: &Ingredients) -> Option<Self> {
         let Ingredients { recipe, store, log_weights, .. } = *ingredients;
-        if recipe.probe == Probe::Angles || store.represented() < FEWEST_SAMPLES {
+        if !recipe.has_tracks(&store.samples().features) || store.represented() < FEWEST_SAMPLES {
             return None;
         }
         let heaviest = largest(log_weights);
