@@ -42,8 +42,9 @@ declare_options! {
         /// The kernel width of the built-in bias on the CVs, in their units. auto starts wide and narrows as the run
         /// goes on. With three CVs it must be 0.035 or more.
         Action sigma: Option<f64> = "auto", Or("auto", Number(0.01, 0.5));
-        /// Which features get a bias of their own that finds and crosses their barriers. none biases the learned CVs
-        /// alone. only leaves out all that is learned, for comparisons.
+        /// Which features get a bias of their own that finds and crosses their barriers. periodic gives one to the
+        /// periodic features alone. none biases only the learned CVs, and the sums of features that follow them. only
+        /// leaves out all that is learned, for comparisons.
         Action probe: Probe = "all", Choice(&[
             ("all", Probe::All),
             ("periodic", Probe::Angles),

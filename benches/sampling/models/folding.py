@@ -37,30 +37,26 @@ class Folding(Model):
         self.thermal_energy = BOLTZMANN * temperature
         self.starts_folded = starts_folded
         self.steps = 2_000_000
+        self.expert = (
+            f"metad: METAD ARG=x0 SIGMA=0.02 HEIGHT={self.thermal_energy / 2} PACE=500 BIASFACTOR=10 "
+            "GRID_MIN=-0.2 GRID_MAX=1.2 CALC_RCT"
+        )
 
     @cached_property
     def protein(self) -> GoModel:
         return GoModel(self.structure())
 
-    @cached_property
-    def ours(self) -> str:
-        return f"ATOMS=1-{self.protein.beads} FEATURES=auto BONDS=bonds.dat BARRIER=60"
+    def prepare(self) -> None:
+        self.ours = f"ATOMS=1-{self.protein.beads} FEATURES=auto BONDS=bonds.dat BARRIER=60"
+        self.observables = self.contact_map()
 
-    @cached_property
-    def observables(self) -> str:
+    def contact_map(self) -> str:
         lines = ["x0: CONTACTMAP ...", "  SUM"]
         for number, ((a, b), native) in enumerate(zip(self.protein.contacts, self.protein.distances, strict=True), 1):
             switch = f"Q R_0=0.01 BETA={STEEPNESS} LAMBDA={TOLERANCE} REF={native:.5f}"
             share = 1 / len(self.protein.contacts)
             lines.append(f"  ATOMS{number}={a + 1},{b + 1} SWITCH{number}={{{switch}}} WEIGHT{number}={share}")
         return "\n".join([*lines, "..."])
-
-    @cached_property
-    def expert(self) -> str:
-        return (
-            f"metad: METAD ARG=x0 SIGMA=0.02 HEIGHT={self.thermal_energy / 2} PACE=500 BIASFACTOR=10 "
-            "GRID_MIN=-0.2 GRID_MAX=1.2 CALC_RCT"
-        )
 
     def simulate(self, folder: Path, seed: int) -> None:
         count = self.protein.beads

@@ -51,6 +51,9 @@ class Model(ABC):
     def classify(self, observed: Array) -> States:
         """The state of each row of the observables, or -1."""
 
+    def prepare(self) -> None:  # noqa: B027
+        """Sets those of the inputs above that need files, which only a run should ask for."""
+
     def features(self, observed: Array) -> Array:
         """What `lowlearner states` is given in the place of the observables."""
         return observed
@@ -93,6 +96,7 @@ class ModelRun:
         shutil.rmtree(self.folder, ignore_errors=True)
         self.folder.mkdir(parents=True)
         note_circumstances(self.folder)
+        self.model.prepare()
         actions, printed = "", ""
         if self.method in KEYWORDS:
             actions, printed = f"ll: LOWLEARNER {self.model.ours} {KEYWORDS[self.method]}", ",ll.*"

@@ -56,7 +56,7 @@ def barrel() -> Structure:
     """A made-up sheet of 40 beads: six strands that run up and down, and close to a barrel."""
     strands, length = 6, 5
     radius, pleat, rise, twist = 0.5, 0.09, 0.33, 0.12
-    points = []
+    points: list[tuple[float, float, float]] = []
     for strand in range(strands):
         direction = (-1) ** strand
         levels = direction * (np.arange(length) - (length - 1) / 2)

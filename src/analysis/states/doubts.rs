@@ -28,7 +28,7 @@ const LATEST_DISCOVERY: f64 = 0.5;
 const FEWEST_LINKS: f64 = 6.0;
 const FEWEST_EFFECTIVE_VISITS: f64 = 3.0;
 /// A state whose error is known to be under this had passages enough, whatever the two figures above say.
-const SMALL_ERROR: f64 = 0.5;
+const SMALL_ERROR: f64 = 0.4;
 const FEWEST_EFFECTIVE_SAMPLES: f64 = 10.0;
 /// With this error, a free energy is right to 2 kT, nineteen times in twenty.
 pub const LARGEST_ERROR: f64 = 1.0;

@@ -12,6 +12,8 @@ const FEWEST_CONTACTS: usize = 10;
 const CANDIDATES: usize = 4;
 /// A folded state has this share of the firm contacts of the candidate with the most.
 const SHARE_OF_FOLDED: f64 = 0.85;
+/// And it has at least this many. With fewer, all states are coils.
+const FEWEST_FIRM: f64 = 3.0;
 /// An unfolded state has under this share of the folded state's. Turns and helices keep some.
 const SHARE_OF_UNFOLDED: f64 = 2.0 / 3.0;
 /// All contacts between two molecules start from three atoms of the smaller. So if this many atoms have this share of
@@ -35,7 +37,7 @@ impl Fold {
         let firm_in = |state: &Traits| contacts.iter().map(|&contact| firmness(state.means[contact])).sum::<f64>();
         let firm: Vec<f64> = states.iter().map(|state| firm_in(state)).collect();
         let most = largest(&firm[..CANDIDATES.min(firm.len())]);
-        let folded = firm.iter().position(|&count| count >= SHARE_OF_FOLDED * most)?;
+        let folded = firm.iter().position(|&count| count >= FEWEST_FIRM.max(SHARE_OF_FOLDED * most))?;
         let unfolded = firm.iter().position(|&count| count < SHARE_OF_UNFOLDED * firm[folded])?;
 
         let mut lost = 0.0;

@@ -8,7 +8,7 @@ use crate::support::numerics::Matrix;
 use crate::support::numerics::simd::{all_finite, dot};
 use crate::support::numerics::weights::quantile;
 
-/// So many steps are looked at. A bias changes where a system goes, and not how fast.
+/// So many steps are looked at. The atoms move as fast later on, whatever the bias.
 const STEPS: usize = 32;
 /// The standard deviation of a Gaussian over the median of its absolute values.
 const DEVIATION_PER_MEDIAN: f64 = 1.4826;

@@ -6,8 +6,10 @@
 //!
 //! That is not enough if the run was once caught in a poor state for long, and has come to take it for a good one. Back
 //! in the best state it then stays there, since the bias is too shallow to bring it out. The weights show this: they
-//! average 1 if the densities are right, and now they average more. So later samples get a *lift* by that factor, and
-//! the wrong past fades as fast as it grew. Only runs with tracks have the lift, since those on angles do no better with it.
+//! average 1 if the densities are right, and now they average more. So later samples get a *lift* by that mean. The
+//! lifted weights enter the mean in turn, so the lift grows for as long as they stay heavy, and it never falls.
+//!
+//! Only runs with tracks have the lift, since those on angles do no better with it.
 
 use crate::support::numerics::weights::log_add;
 use serde::{Deserialize, Serialize};

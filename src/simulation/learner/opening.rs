@@ -116,9 +116,10 @@ impl Learner {
     fn check_replicas_are_in_step(&self) -> Result<()> {
         let state = &self.state;
         let progress = format!(
-            "{} {} {} {:?} {} {:?}",
+            "{} {} {} {} {:?} {} {:?}",
             self.clock,
             state.store.samples().count(),
+            state.store.motions.steps().count(),
             state.position.fits,
             state.position.last_sample,
             state.next_fit,

@@ -6,6 +6,7 @@ use crate::data::samples::{Energies, check_sample};
 use crate::simulation::events::{Event, Sample};
 use crate::simulation::walker_files::News;
 use crate::support::error::Result;
+use crate::support::numerics::simd::all_finite;
 
 /// How many numbers go before the values of a sample, when it is sent to the other replicas.
 const NUMBERS_BEFORE_VALUES: usize = 4;
@@ -45,7 +46,10 @@ impl Learner {
             let own_changes: Vec<f64> = values.iter().zip(start).map(|(now, before)| now - before).collect();
             // Replicas that share a bias must build it from the same numbers.
             let changes = self.settings.host.group.share(own_changes)?;
-            self.record(Event::Moved { step, changes })?;
+            // What could not be read back must not reach the state file.
+            if all_finite(&changes) {
+                self.record(Event::Moved { step, changes })?;
+            }
         }
         if self.state.position.last_sample == Some(step) {
             self.start_of_motion = Some((step, values.to_vec()));
