@@ -41,7 +41,9 @@ def check_run(system, kind, tolerance, fewest_round_trips):
 
 def test_a_hairpin_with_contacts_gives_its_free_energy_of_unfolding():
     require("gmx")
-    check_run("hairpin", "contact", tolerance=1.5, fewest_round_trips=10)
+    run = check_run("hairpin", "contact", tolerance=1.5, fewest_round_trips=10)
+    printed = run_program("lowlearner", "states", run.folder / "ll.state").stdout
+    assert " folded: " in printed and " unfolded: " in printed
 
 
 def test_a_protein_folds_and_unfolds_as_the_guide_shows():

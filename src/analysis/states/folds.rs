@@ -40,19 +40,35 @@ impl Fold {
         let folded = firm.iter().position(|&count| count >= FEWEST_FIRM.max(SHARE_OF_FOLDED * most))?;
         let unfolded = firm.iter().position(|&count| count < SHARE_OF_UNFOLDED * firm[folded])?;
 
-        let mut lost = 0.0;
-        let mut lost_by_atom = BTreeMap::<usize, f64>::new();
+        let mut losses = Vec::new();
         for &contact in &contacts {
-            let loss = (states[folded].means[contact] - states[unfolded].means[contact]).max(0.0);
-            lost += loss;
-            for &atom in &features[contact].definition.atoms {
-                *lost_by_atom.entry(atom).or_default() += loss;
-            }
+            let amount = (states[folded].means[contact] - states[unfolded].means[contact]).max(0.0);
+            losses.push(Loss { atoms: &features[contact].definition.atoms, amount });
         }
-        let losses: Vec<f64> = lost_by_atom.into_values().collect();
-        let lost_by_anchors: f64 = descending(&losses).into_iter().take(ANCHORS).map(|atom| losses[atom]).sum();
-        if lost_by_anchors < SHARE_OF_ANCHORS * lost { Some(Self { folded, unfolded }) } else { None }
+        if is_held_by_anchors(&losses) { None } else { Some(Self { folded, unfolded }) }
     }
+}
+
+/// How much less a contact is made in one state than in another.
+struct Loss<'a> {
+    atoms: &'a [usize],
+    amount: f64,
+}
+
+/// Whether nearly all that was lost starts from the few atoms that lost most.
+fn is_held_by_anchors(losses: &[Loss]) -> bool {
+    let mut by_atom = BTreeMap::<usize, f64>::new();
+    for loss in losses {
+        for &atom in loss.atoms {
+            *by_atom.entry(atom).or_default() += loss.amount;
+        }
+    }
+    let (atoms, amounts): (Vec<usize>, Vec<f64>) = by_atom.into_iter().unzip();
+    let anchors: Vec<usize> = descending(&amounts).into_iter().take(ANCHORS).map(|place| atoms[place]).collect();
+    let has_anchor = |loss: &&Loss| loss.atoms.iter().any(|atom| anchors.contains(atom));
+    let of_anchors: f64 = losses.iter().filter(has_anchor).map(|loss| loss.amount).sum();
+    let of_all: f64 = losses.iter().map(|loss| loss.amount).sum();
+    of_anchors >= SHARE_OF_ANCHORS * of_all
 }
 
 /// From 0 for a contact that is half made or less, as many are in any coil, to 1 for one that is always made.
