@@ -153,12 +153,12 @@ fn too_little_sampling_of_a_state_counts_up_to_six_kt() {
 }
 
 #[test]
-fn an_error_under_half_a_kt_makes_up_for_a_poor_link() {
+fn an_error_under_four_tenths_of_a_kt_makes_up_for_a_poor_link() {
     let precise: fn(&mut State) =
-        |state| *state = State { link: 4.0, error: Some(0.49), drift: 0.0, ..barely_sound_state(5.0) };
+        |state| *state = State { link: 4.0, error: Some(0.39), drift: 0.0, ..barely_sound_state(5.0) };
     assert!(verdict_with_third_state(5.0, precise).is_converged());
     let vague: fn(&mut State) =
-        |state| *state = State { link: 4.0, error: Some(0.5), drift: 0.0, ..barely_sound_state(5.0) };
+        |state| *state = State { link: 4.0, error: Some(0.4), drift: 0.0, ..barely_sound_state(5.0) };
     assert_only(&verdict_with_third_state(5.0, vague).reasons, "State 3: too few visits");
 }
 
