@@ -79,6 +79,8 @@ struct Molecule {
   /// The coefficients of cos(n phi) and sin(n phi), from n = 1 on.
   struct Series { Quartet atoms; std::vector<std::array<float, 2>> terms; };
   struct Pair { int other; float charges, c6, c12; };
+  /// A native pair of a Go model: depth (5 (length / r)^12 - 6 (length / r)^10).
+  struct Contact { int a, b; float length, depth; };
 
   std::vector<float> masses;
   Vectors start;
@@ -87,6 +89,7 @@ struct Molecule {
   std::vector<Series> dihedrals;
   /// For each atom, the later ones that it interacts with.
   std::vector<std::vector<Pair>> pairs;
+  std::vector<Contact> contacts;
   /// The torsions that are written out.
   std::vector<Quartet> torsions;
   /// And the distances.
@@ -119,6 +122,9 @@ struct Molecule {
         input >> atom;
         Pair& pair = pairs.at(atom).emplace_back();
         input >> pair.other >> pair.charges >> pair.c6 >> pair.c12;
+      } else if (kind == "contact") {
+        Contact& contact = contacts.emplace_back();
+        input >> contact.a >> contact.b >> contact.length >> contact.depth;
       } else if (kind == "torsion") {
         for (int& atom : torsions.emplace_back()) input >> atom;
       } else if (kind == "distance") {
@@ -133,7 +139,7 @@ struct Molecule {
   Real evaluate(const Vectors& positions, Vectors& forces) const {
     std::fill(forces.begin(), forces.end(), Vector{});
     return addBonds(positions, forces) + addAngles(positions, forces) + addDihedrals(positions, forces) +
-           addPairs(positions, forces);
+           addPairs(positions, forces) + addContacts(positions, forces);
   }
 
 private:
@@ -201,6 +207,21 @@ private:
         forces[pair.other] -= force;
       }
       forces[atom] += total;
+    }
+    return energy;
+  }
+
+  Real addContacts(const Vectors& positions, Vectors& forces) const {
+    Real energy{};
+    for (const Contact& contact : contacts) {
+      const Vector apart = positions[contact.a] - positions[contact.b];
+      const Real overSquare = 1.0f / dot(apart, apart);
+      const Real second = overSquare * (contact.length * contact.length);
+      const Real tenth = second * second * second * second * second;
+      const Vector force = apart * (60.0f * contact.depth * tenth * (second - 1.0f) * overSquare);
+      energy += contact.depth * tenth * (5.0f * second - 6.0f);
+      forces[contact.a] += force;
+      forces[contact.b] -= force;
     }
     return energy;
   }

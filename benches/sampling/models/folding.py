@@ -1,31 +1,55 @@
 """Go models of small proteins in GROMACS. The expert biases q, the share of the native contacts that are made."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
+from folding.bead_chain import MASS, REPULSION
+from folding.go_model import ANGLE_STIFFNESS, BOND_STIFFNESS, DEPTH, TORSION_TERMS, GoModel
+from folding.structures import FEWEST_APART, Structure
 from scipy.special import expit
 
 from ..gromacs import OUTPUT, shell
 from ..systems import BOLTZMANN, Array, States
 from ..tempering import REPLICAS, run_once, weights_at
-from .go_model import TIME_STEP, GoModel
 from .model import Model
-from .structures import Structure
 
 # A contact is half made at this many times its native distance, and its switch has this steepness in 1/nm.
 TOLERANCE, STEEPNESS = 1.25, 50
 FOLDED_ABOVE, UNFOLDED_BELOW = 0.8, 0.35
-BOX = 30
 # The ladder of the reference, its runs, their length and the frames at their start that are left out.
-TEMPERATURES = np.geomspace(200, 370, REPLICAS)
-REFERENCE_RUNS, REFERENCE_NANOSECONDS, LEFT_OUT = 4, 4, 200
+TEMPERATURES = np.geomspace(210, 350, REPLICAS)
+REFERENCE_RUNS, REFERENCE_NANOSECONDS, LEFT_OUT = 4, 6, 500
+
+
+def for_tempering(protein: GoModel) -> Iterator[tuple[object, ...]]:
+    """The lines of tempering.cpp's input. Its steps are a tenth as long, which a hundredth of the mass makes up for."""
+    for position in protein.positions:
+        yield "atom", MASS / 100, *position
+    for at, length in enumerate(protein.lengths):
+        yield "bond", at, at + 1, length, BOND_STIFFNESS
+    for at, rest in enumerate(protein.angles):
+        yield "angle", at, at + 1, at + 2, rest, ANGLE_STIFFNESS
+    orders = np.arange(1, max(TORSION_TERMS) + 1)
+    heights = np.array([TORSION_TERMS.get(order, 0) for order in orders.tolist()])
+    for at, native in enumerate(protein.torsions):
+        series = np.column_stack([-heights * np.cos(orders * native), -heights * np.sin(orders * native)])
+        yield "dihedral", *range(at, at + 4), len(orders), *series.flat
+    native_pairs = {(a, b) for a, b in protein.contacts.tolist()}
+    for a, b in combinations(range(protein.beads), 2):
+        if b - a >= FEWEST_APART and (a, b) not in native_pairs:
+            yield "pair", a, b, 0, 0, REPULSION
+    for (a, b), native in zip(protein.contacts, protein.distances, strict=True):
+        yield "contact", a, b, native, DEPTH
+        yield "distance", a, b
 
 
 class Folding(Model):
     states = ("folded", "unfolded")
     methods = ("auto", "expert", "dmap", "mrse", "stke")
+    ours = "ATOMS=@mdatoms FEATURES=auto BONDS=bonds.dat BARRIER=60"
     expert_weight = "metad.rbias"
 
     def __init__(
@@ -46,11 +70,7 @@ class Folding(Model):
     def protein(self) -> GoModel:
         return GoModel(self.structure())
 
-    def prepare(self) -> None:
-        self.ours = f"ATOMS=1-{self.protein.beads} FEATURES=auto BONDS=bonds.dat BARRIER=60"
-        self.observables = self.contact_map()
-
-    def contact_map(self) -> str:
+    def measurements(self) -> str:
         lines = ["x0: CONTACTMAP ...", "  SUM"]
         for number, ((a, b), native) in enumerate(zip(self.protein.contacts, self.protein.distances, strict=True), 1):
             switch = f"Q R_0=0.01 BETA={STEEPNESS} LAMBDA={TOLERANCE} REF={native:.5f}"
@@ -59,20 +79,10 @@ class Folding(Model):
         return "\n".join([*lines, "..."])
 
     def simulate(self, folder: Path, seed: int) -> None:
-        count = self.protein.beads
         start = self.protein.positions if self.starts_folded else self.protein.extended()
-        start = start - start.mean(axis=0) + BOX / 2
-        beads = [f"{n:5}RES     CA{n:5}{x:8.3f}{y:8.3f}{z:8.3f}\n" for n, (x, y, z) in enumerate(start, 1)]
-        (folder / "conf.gro").write_text(f"protein\n{count}\n{''.join(beads)}{BOX} {BOX} {BOX}\n")
-        (folder / "topol.top").write_text(self.protein.topology())
-        (folder / "bonds.dat").write_text("".join(f"{bead} {bead + 1}\n" for bead in range(1, count)))
-        (folder / "md.mdp").write_text(
-            f"integrator = sd\ndt = {TIME_STEP}\nnsteps = {self.steps}\ntc-grps = System\ntau-t = 5\n"
-            f"ref-t = {self.temperature}\nld-seed = {seed}\nrvdw = 1.2\nrcoulomb = 1.2\nrlist = 2.4\n"
-            "verlet-buffer-tolerance = -1\nnstlist = 40\ntable-extension = 12\ncomm-mode = None\nnstlog = 0\n"
-            "nstenergy = 0\n"
-        )
-        shell("quietly gmx grompp -f md.mdp -o md.tpr; quietly gmx mdrun -nt 1 -deffnm md -plumed plumed.dat", folder)
+        self.protein.write(folder, start, steps=self.steps, kelvin=self.temperature, seed=seed)
+        shell("quietly gmx grompp -f md.mdp -o md.tpr", folder)
+        shell("quietly gmx mdrun -nt 1 -deffnm md -tableb table_b0.xvg -plumed plumed.dat", folder)
 
     def classify(self, observed: Array) -> States:
         native_share = observed[:, 0]
@@ -80,7 +90,7 @@ class Folding(Model):
 
     def temper(self, seed: int) -> tuple[Array, Array]:
         """The energies and q of one run of parallel tempering, as frames x temperatures."""
-        text = "".join(" ".join(map(str, line)) + "\n" for line in self.protein.for_tempering())
+        text = "".join(" ".join(map(str, line)) + "\n" for line in for_tempering(self.protein))
         file = OUTPUT / f"tempering-{self.structure.__name__}-{seed}"
         numbers = run_once(file, text, seed, REFERENCE_NANOSECONDS, TEMPERATURES)
         forces = self.protein.positions.size

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+from folding.bead_chain import REPULSION, run_of_beads, write_chain, write_settings
 from numpy.typing import NDArray
 
 from ..gromacs import shell
@@ -16,8 +17,8 @@ ANGLE, ANGLE_STIFFNESS = np.radians(105), 100
 # Each torsion has k1 (1 + cos phi) + k3 (1 + cos 3 phi). The strands prefer to be trans, and the turn does not.
 ONEFOLD, THREEFOLD = np.array([2, 2, 2, 0, 0, 0, 2, 2, 2]), 1.5
 NATIVE, NATIVE_LENGTH, NATIVE_DEPTH = np.array([[bead, BEADS - 1 - bead] for bead in range(5)]), 0.5, 15
-REPULSION = 2.5 * 0.4**12
-UNBONDED = np.array(np.triu_indices(BEADS, 3)).T
+FEWEST_APART = 3
+UNBONDED = np.array(np.triu_indices(BEADS, FEWEST_APART)).T
 # A contact counts as made within this distance.
 MADE = 0.8
 EXTENDED = BOND * np.array([[bead * np.sin(ANGLE / 2), bead % 2 * np.cos(ANGLE / 2), 0] for bead in range(BEADS)])
@@ -67,16 +68,14 @@ def move(positions: Array, generator: np.random.Generator) -> Array:
     return moved
 
 
-def topology() -> str:
+def terms() -> dict[str, list[str]]:
+    """The interactions, by their sections in a topology."""
+
     def chains(length: int) -> list[str]:
-        return [" ".join(str(first + step) for step in range(length)) for first in range(1, BEADS - length + 2)]
+        return [run_of_beads(first, length) for first in range(BEADS - length + 1)]
 
     sixth = NATIVE_LENGTH**6
-    sections = {
-        "defaults": ["1 1 no"],
-        "atomtypes": [f"B 100 0 A 0 {REPULSION}"],
-        "moleculetype": ["hairpin 2"],
-        "atoms": [f"{bead} B {bead} RES BB {bead} 0 100" for bead in range(1, BEADS + 1)],
+    return {
         "bonds": [f"{beads} 1 {BOND} {BOND_STIFFNESS}" for beads in chains(2)],
         "pairs": [f"{a + 1} {b + 1} 1 {2 * NATIVE_DEPTH * sixth} {NATIVE_DEPTH * sixth**2}" for a, b in NATIVE],
         "angles": [f"{beads} 1 {np.degrees(ANGLE)} {ANGLE_STIFFNESS}" for beads in chains(3)],
@@ -85,10 +84,7 @@ def topology() -> str:
             for beads, onefold in zip(chains(4), ONEFOLD, strict=True)
             for height, multiplicity in [(onefold, 1), (THREEFOLD, 3)]
         ],
-        "system": ["hairpin"],
-        "molecules": ["hairpin 1"],
     }
-    return "".join(f"[ {name} ]\n" + "\n".join(lines) + "\n" for name, lines in sections.items())
 
 
 class Hairpin(Model):
@@ -103,15 +99,8 @@ class Hairpin(Model):
     )
 
     def simulate(self, folder: Path, seed: int) -> None:
-        beads = [f"{n:5}RES     BB{n:5}{x:8.3f}{y:8.3f}{z:8.3f}\n" for n, (x, y, z) in enumerate(EXTENDED + 3, 1)]
-        (folder / "conf.gro").write_text(f"hairpin\n{BEADS}\n{''.join(beads)}10 10 10\n")
-        (folder / "topol.top").write_text(topology())
-        (folder / "bonds.dat").write_text("".join(f"{bead} {bead + 1}\n" for bead in range(1, BEADS)))
-        (folder / "md.mdp").write_text(
-            f"integrator = sd\ndt = 0.02\nnsteps = {STEPS}\ntc-grps = System\ntau-t = 2\nref-t = {TEMPERATURE}\n"
-            f"ld-seed = {seed}\nrvdw = 1.2\nrcoulomb = 1.2\nrlist = 2.4\nverlet-buffer-tolerance = -1\nnstlist = 40\n"
-            "table-extension = 3\ncomm-mode = None\nnstlog = 0\nnstenergy = 0\n"
-        )
+        write_chain(folder, EXTENDED + 3, box=10, fewest_apart=FEWEST_APART, terms=terms())
+        write_settings(folder, steps=STEPS, kelvin=TEMPERATURE, damping_time=2, seed=seed, reach=3)
         shell("quietly gmx grompp -f md.mdp -o md.tpr; quietly gmx mdrun -nt 1 -deffnm md -plumed plumed.dat", folder)
 
     def classify(self, observed: Array) -> States:

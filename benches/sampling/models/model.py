@@ -51,8 +51,9 @@ class Model(ABC):
     def classify(self, observed: Array) -> States:
         """The state of each row of the observables, or -1."""
 
-    def prepare(self) -> None:  # noqa: B027
-        """Sets those of the inputs above that need files, which only a run should ask for."""
+    def measurements(self) -> str:
+        """The `observables`. A model that needs files for them makes them here, when a run asks."""
+        return self.observables
 
     def features(self, observed: Array) -> Array:
         """What `lowlearner states` is given in the place of the observables."""
@@ -96,7 +97,6 @@ class ModelRun:
         shutil.rmtree(self.folder, ignore_errors=True)
         self.folder.mkdir(parents=True)
         note_circumstances(self.folder)
-        self.model.prepare()
         actions, printed = "", ""
         if self.method in KEYWORDS:
             actions, printed = f"ll: LOWLEARNER {self.model.ours} {KEYWORDS[self.method]}", ",ll.*"
@@ -104,7 +104,7 @@ class ModelRun:
             actions, printed = self.model.expert, f",{self.model.expert_weight}"
         lines = [
             f"LOAD FILE={os.environ['LOWLEARNER_PLUGIN']}",
-            self.model.observables,
+            self.model.measurements(),
             actions,
             f"PRINT ARG=(x[0-9_]+){printed} STRIDE=100 FILE=COLVAR",
         ]

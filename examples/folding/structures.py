@@ -7,9 +7,8 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial.distance import cdist
 
-from ..systems import Array
+from .bead_chain import Array
 
 Pairs = NDArray[np.integer]
 
@@ -28,7 +27,8 @@ class Structure:
 
 def touching(residues: list[Array], limit: float) -> Pairs:
     pairs = [pair for pair in combinations(range(len(residues)), 2) if pair[1] - pair[0] >= FEWEST_APART]
-    return np.array([(a, b) for a, b in pairs if cdist(residues[a], residues[b]).min() < limit])
+    gaps = [np.linalg.norm(residues[a][:, None] - residues[b], axis=2).min() for a, b in pairs]
+    return np.array([pair for pair, gap in zip(pairs, gaps, strict=True) if gap < limit])
 
 
 def read_protein(pdb: Path) -> Structure:
