@@ -1,6 +1,7 @@
 """The bonds that are found and the features that are chosen from them, against RDKit."""
 
 import re
+import sys
 from collections import Counter
 from math import pi
 from pathlib import Path
@@ -21,7 +22,7 @@ from molecules import (
 from rdkit import Chem
 from rdkit.Chem import Lipinski
 from scipy.spatial.distance import cdist
-from tools import cli, driver
+from tools import ROOT, cli, driver, run
 
 
 def numbered(pairs):
@@ -144,6 +145,24 @@ def test_contacts_grow_linearly_and_leave_no_two_stretches_unconnected():
 )
 def test_auto_picks_the_kinds_that_the_atoms_call_for(smiles, kinds):
     assert {feature["kind"] for feature in features_of_smiles(smiles)} == kinds
+
+
+def hydrogen_bonds_of(*residues):
+    """Those of an extended peptide, as the residue of the nitrogen and that of the oxygen."""
+    Path("built.pdb").write_text(run(sys.executable, ROOT / "examples/build_peptide.py", *residues).stdout)
+    labels = [feature["label"] for feature in features_of("built.pdb") if feature["label"].startswith("hbond:")]
+    return {tuple(int(re.search(rf"(\d+)\.{atom}\b", label)[1]) for atom in "NO") for label in labels}
+
+
+def test_a_short_peptide_gets_every_hydrogen_bond_that_its_backbone_could_form():
+    residues = ["ACE", "TYR", "ASP", "PRO", "GLU", "THR", "GLY", "THR", "TRP", "NME"]
+    expected = {(n, o) for n in range(2, 10) for o in range(2, 10) if abs(n - o) >= 3 and residues[n - 1] != "PRO"}
+    assert hydrogen_bonds_of(*residues) == expected
+    assert hydrogen_bonds_of("ACE", *["ALA"] * 5, "NME") == set()
+
+
+def test_a_long_peptide_gets_only_those_of_helices_and_turns():
+    assert hydrogen_bonds_of("ACE", *["ALA"] * 30, "NME") == {(o + n, o) for n in (3, 4) for o in range(2, 32 - n)}
 
 
 def test_beads_that_can_line_up_get_no_torsions():

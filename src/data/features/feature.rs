@@ -3,6 +3,7 @@
 //! A feature is either computed from atoms, and then has a kind and a name that spells out its definition, or it is a
 //! value that someone else computes, with any other name.
 
+use super::chemistry::SIDE_CHAIN_TORSION;
 use super::definition::Definition;
 use super::feature_set::{COMMON_SCALE, FeatureSet, InputForm};
 use super::kinds::KINDS;
@@ -104,6 +105,11 @@ impl Feature {
         }
     }
 
+    /// Whether it is a torsion that was chosen in the side chain of an amino acid.
+    pub(crate) fn is_in_side_chain(&self) -> bool {
+        self.label.as_ref().is_some_and(|label| label.starts_with(SIDE_CHAIN_TORSION))
+    }
+
     /// Whether it is a contact between atoms.
     pub(crate) fn is_contact(&self) -> bool {
         self.kind.is_some_and(|kind| kind.is_contact())
@@ -160,4 +166,14 @@ impl Feature {
             None => "no period".into(),
         }
     }
+}
+
+/// Whether the features are those of a chain that may fold. Its contacts are too many to be taken one by one, and far
+/// more than the angles of its backbone. In a smaller molecule, the angles lead.
+pub fn are_of_a_chain(features: &[Feature]) -> bool {
+    const FEW_CONTACTS: usize = 32;
+    const CONTACTS_PER_ANGLE: usize = 2;
+    let contacts = features.iter().filter(|feature| feature.is_contact()).count();
+    let angles = features.iter().filter(|feature| feature.period.is_some() && !feature.is_in_side_chain()).count();
+    contacts > FEW_CONTACTS.max(CONTACTS_PER_ANGLE * angles)
 }

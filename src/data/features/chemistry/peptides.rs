@@ -8,10 +8,13 @@ use super::bonds::{axis_of, ordered};
 use crate::data::atoms::{Element, Topology};
 use std::collections::HashMap;
 
+/// The label of each torsion in a side chain starts with this.
+pub const SIDE_CHAIN_TORSION: &str = "chi";
 /// A bond from carbon to oxygen that is shorter than this, in nm, is a double one.
 const LONGEST_CARBONYL_BOND: f64 = 0.133;
 /// No side chain reaches more bonds from its alpha carbon.
 const LONGEST_SIDE_CHAIN: usize = 6;
+const BONDS_OF_AMIDE_NITROGEN: usize = 3;
 
 /// The backbone of one amino acid. Atoms are given by their indices in the topology.
 struct Residue {
@@ -22,6 +25,14 @@ struct Residue {
     previous: Option<usize>,
     /// The nitrogen after it.
     next: Option<usize>,
+}
+
+/// The atoms with which the backbone of one residue makes hydrogen bonds.
+pub struct Amide {
+    /// Its nitrogen, unless that has no hydrogen, as in proline.
+    pub donor: Option<usize>,
+    /// The oxygen of its carbonyl group.
+    pub acceptor: usize,
 }
 
 /// How biochemists speak of the torsion about one bond.
@@ -36,6 +47,8 @@ pub struct Convention {
 pub struct Peptides {
     /// With an entry for each atom.
     pub is_alpha_carbon: Vec<bool>,
+    /// One for each residue, in the order of their atoms.
+    pub amides: Vec<Amide>,
     /// By bond, with the lower atom first.
     conventions: HashMap<[usize; 2], Convention>,
 }
@@ -45,7 +58,8 @@ impl Peptides {
     pub fn find(topology: &Topology) -> Self {
         let atom_count = topology.elements.len();
         let residues: Vec<Residue> = (0..atom_count).filter_map(|atom| residue_at(topology, atom)).collect();
-        let mut peptides = Self { is_alpha_carbon: vec![false; atom_count], conventions: HashMap::new() };
+        let amides = residues.iter().filter_map(|residue| amide_of(topology, residue)).collect();
+        let mut peptides = Self { is_alpha_carbon: vec![false; atom_count], amides, conventions: HashMap::new() };
         let mut is_in_backbone = vec![false; atom_count];
         for residue in &residues {
             peptides.is_alpha_carbon[residue.alpha] = true;
@@ -114,7 +128,7 @@ impl Peptides {
                     if seen.contains(&next) || self.is_alpha_carbon[next] {
                         continue;
                     }
-                    self.name_bond_if_unnamed([atom, next], format!("chi{depth}-{number}"));
+                    self.name_bond_if_unnamed([atom, next], format!("{SIDE_CHAIN_TORSION}{depth}-{number}"));
                     seen.push(next);
                     // A disulphide bond leads into another residue.
                     let is_disulphide = topology.elements[atom].symbol == "S" && topology.elements[next].symbol == "S";
@@ -149,6 +163,13 @@ fn residue_at(topology: &Topology, alpha: usize) -> Option<Residue> {
         return None;
     }
     Some(Residue { nitrogen, alpha, carbon, previous, next })
+}
+
+fn amide_of(topology: &Topology, residue: &Residue) -> Option<Amide> {
+    let acceptor =
+        topology.heavy_neighbours(residue.carbon).find(|&atom| topology.elements[atom] == Element::OXYGEN)?;
+    let has_hydrogen = topology.heavy_neighbours(residue.nitrogen).count() < BONDS_OF_AMIDE_NITROGEN;
+    Some(Amide { donor: has_hydrogen.then_some(residue.nitrogen), acceptor })
 }
 
 fn nitrogen_on(topology: &Topology, atom: usize) -> Option<usize> {

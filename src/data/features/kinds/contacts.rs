@@ -9,7 +9,7 @@
 use super::torsions;
 use crate::data::atoms::Topology;
 use crate::data::features::calculator::{Calculator, ChainFormula, Task, chain_calculator};
-use crate::data::features::chemistry::ordered;
+use crate::data::features::chemistry::{backbone_hydrogen_bonds, ordered};
 use crate::data::features::choice::{Chosen, Request, check_feature_count};
 use crate::data::features::definition::{Definition, parse_chain, parse_radius, rounded, spell_chain};
 use crate::data::features::feature_set::{FeatureSet, Offer};
@@ -30,9 +30,11 @@ const HALF_MADE: f64 = 0.5;
 /// How many times its own separation from the earlier sites a site reaches.
 const REACH: usize = 8;
 /// Three points fix the place and the orientation of the smaller of two molecules.
-const ANCHORS: usize = 3;
+pub const ANCHORS: usize = 3;
 /// A molecule with fewer contacts cannot fold, and its torsions say all.
 const FEWEST_CONTACTS: usize = 10;
+/// The distance in nm from nitrogen to oxygen at which a hydrogen bond is half made.
+const RADIUS_OF_HYDROGEN_BOND: f64 = 0.4;
 /// A molecule counts as a peptide from this many residues on.
 const FEWEST_RESIDUES: usize = 3;
 /// With more heavy atoms for each residue, it is mostly something else. Tryptophan, the largest residue, has 14.
@@ -67,6 +69,16 @@ struct Pair {
     radius: f64,
 }
 
+impl Pair {
+    /// Its contact, with a label that starts with `word`.
+    fn chosen(&self, request: &Request, word: &str) -> Chosen {
+        let [first, second] = self.atoms.map(|atom| request.topology.describe(atom));
+        let radius = rounded(self.radius / request.length_unit);
+        let definition = Definition::new(Contacts.noun(), &request.numbers(&self.atoms), &[radius]);
+        Chosen::new(definition, format!("{word}:{first}-{second}"))
+    }
+}
+
 #[derive(Debug)]
 struct Contacts;
 
@@ -88,7 +100,8 @@ impl FeatureSet for Contacts {
         Some(Definition::new(self.noun(), &parse_chain(atoms, 2)?, &[parse_radius(radius)?]))
     }
 
-    /// A contact for each pair of sites. Under `auto`, a single small molecule that has torsions gets none.
+    /// A contact for each pair of sites. Under `auto`, a single small molecule that has torsions gets none, and a
+    /// peptide that can fold also gets the hydrogen bonds of its backbone.
     fn choose(&self, request: &Request, _: &mut Vec<String>) -> Result<Vec<Chosen>> {
         let molecules = distinct_molecules(request);
         let pairs = pair_sites(request, &molecules)?;
@@ -97,12 +110,11 @@ impl FeatureSet for Contacts {
         if request.is_automatic && cannot_fold && has_torsions {
             return Ok(Vec::new());
         }
-        let topology = request.topology;
-        let mut chosen = Vec::new();
-        for Pair { atoms, radius } in pairs {
-            let radius = rounded(radius / request.length_unit);
-            let label = format!("contact:{}-{}", topology.describe(atoms[0]), topology.describe(atoms[1]));
-            chosen.push(Chosen::new(Definition::new(self.noun(), &request.numbers(&atoms), &[radius]), label));
+        let mut chosen: Vec<Chosen> = pairs.iter().map(|pair| pair.chosen(request, self.noun())).collect();
+        if request.is_automatic && pairs.len() >= FEWEST_CONTACTS {
+            for atoms in backbone_hydrogen_bonds(request.topology, request.peptides) {
+                chosen.push(Pair { atoms: ordered(atoms), radius: RADIUS_OF_HYDROGEN_BOND }.chosen(request, "hbond"));
+            }
         }
         Ok(chosen)
     }

@@ -8,6 +8,6 @@ registry! {
     pub static KINDS: [&dyn FeatureSet];
     pub mod distances;
     pub mod torsions;
-    mod contacts;
+    pub mod contacts;
     mod coordination;
 }
