@@ -163,7 +163,7 @@ fn models() {
             .evaluate(&vec![0.4; model.features.len()])
             .is_ok_and(|point| all_finite(point.cvs.iter().chain(point.jacobian)))
     };
-    for name in ["dmap-1.model", "dmap-2.model", "mrse-1.model"] {
+    for name in ["dmap-1.model", "dmap-2.model", "dmap-3.model", "mrse-1.model"] {
         fuzz(|generator| mutate_records(name, generator), read);
     }
 }

@@ -58,7 +58,7 @@ pub struct Training<'a> {
     pub landmarks: &'a Landmarks,
     /// A row of coordinates per landmark.
     pub coordinates: &'a Matrix,
-    /// The model that this fit follows, if it is a refit.
+    /// The model that this fit follows, if it is a refit that reads the same coordinates.
     pub previous: Option<&'a Model>,
     /// The CVs of the previous model before scaling, a row per landmark.
     pub previous_coordinates: Option<&'a Matrix>,

@@ -2,6 +2,7 @@
 //!
 //! [`fit()`] is the way in. `stages` shows the whole flow, and `methods` has the part that differs between methods.
 
+mod reduction;
 mod options;
 pub mod kernel;
 pub mod landmarks;
@@ -19,6 +20,8 @@ mod stages;
 mod fit;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod reduction_tests;
 #[cfg(test)]
 mod shortcut_tests;
 

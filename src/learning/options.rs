@@ -3,6 +3,7 @@
 //! Each has its scope, name, type, default and allowed values. The comment above it is the help that users read.
 //! Landmarks are the samples that a method is fitted to.
 
+use super::reduction::MOST_COMPONENTS;
 use crate::model::MAX_DIM;
 use crate::support::options::declare_options;
 use crate::support::options::kinds::{Choice, Named, Number, Or, Positive, Switch, Whole};
@@ -65,6 +66,10 @@ declare_options! {
         /// Scale every feature to unit variance. This suits features in different units, but it magnifies the noise
         /// of stiff ones.
         Fit standardize: bool = "off", Switch;
+        /// Learn from only this many combinations of the features that are not periodic: those that change most slowly
+        /// in time. `EPSILON` and `RADIUS` are then in their unit. 0 takes all features as they are. auto is 0, or two
+        /// more than `DIM` for the contacts of a chain under `BARRIER`, unless `EPSILON` or `RADIUS` is given.
+        Fit reduce: Option<usize> = "auto", Or("auto", Whole(0, MOST_COMPONENTS));
         /// bounded maps the training data to [-1, 1] and levels off beyond. none gives the raw coordinates.
         Fit scale: bool = "bounded", Choice(&[("bounded", true), ("none", false)]);
         /// The seed of all random choices.

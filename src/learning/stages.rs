@@ -1,6 +1,6 @@
 //! The stages that turn samples into a model. They are the same for every method.
 //!
-//! 1. The features become coordinates, and some samples are chosen as landmarks.
+//! 1. The features become coordinates, which may be reduced to a few, and some samples are chosen as landmarks.
 //! 2. The method learns an embedding from those: a mapping from coordinates to outputs.
 //! 3. The outputs are mixed into CVs whose signs and order follow a convention, or match those of a previous model.
 //! 4. The CVs are scaled to the range that the samples span. Before that they are called raw.
@@ -10,13 +10,16 @@ use super::catalogue::{FIT_OPTIONS, apply_method_defaults, chosen_method, unused
 use super::drowning::Drowning;
 use super::extremes::{self, Ends};
 use super::inspection::inspect;
+use super::kernel::{Bandwidth, BandwidthOptions};
 use super::landmarks::Landmarks;
 use super::method::{Embedding, Training};
 use super::options::FitOptions;
 use super::ordering;
 use super::outliers::MAX_OUTLIERS;
+use super::reduction::Reduction;
+use crate::data::features::are_of_a_chain;
 use crate::data::samples::{Points, Samples};
-use crate::model::{LandmarkTable, Model, Scaling, Summary};
+use crate::model::{LandmarkTable, Mapping, Model, ReducedMap, Scaling, Summary};
 use crate::support::error::{Result, fail};
 use crate::support::numerics::Matrix;
 use crate::support::numerics::weights::effective_size;
@@ -25,6 +28,9 @@ use crate::support::progress::Progress;
 
 /// A fit needs this many more landmarks than CVs.
 const SPARE_LANDMARKS: usize = 2;
+
+/// The automatic reduction keeps this many more combinations than there are CVs.
+const SPARE_COMBINATIONS: usize = 2;
 
 pub struct Fitted {
     pub model: Model,
@@ -63,6 +69,12 @@ pub fn run(
         let may_rescale = method.seeks_slow_motions(&given) && !explores(&given);
         warnings.push(if may_rescale { drowning.undo(samples, &mut points) } else { drowning.warning(samples) });
     }
+    let preprocessing = points.preprocessing.clone();
+    let mut reducing_axes = None;
+    if let Some(reduction) = reduce(samples, &points, &options, &given)? {
+        points = reduction.points;
+        reducing_axes = Some(reduction.axes);
+    }
     let landmarks = Landmarks::select(&points, &samples.log_weights, &options, method.max_landmarks(), progress)?;
     check_enough_landmarks(landmarks.indices.len(), options.dim)?;
     let coordinates = points.gather(landmarks.indices.iter().copied());
@@ -76,7 +88,8 @@ pub fn run(
         sources: &samples.sources,
         landmarks: &landmarks,
         coordinates: &coordinates,
-        previous,
+        // Each fit has its own combinations, which an earlier mapping cannot read.
+        previous: previous.filter(|_| reducing_axes.is_none()),
         previous_coordinates: previous_cvs.as_ref(),
         progress,
     };
@@ -114,12 +127,16 @@ pub fn run(
         log_weights: landmarks.log_weights,
         stationary: embedding.stationary,
     };
+    let mapping = match reducing_axes {
+        Some(axes) => Mapping::Reduced(ReducedMap { axes, inner: Box::new(embedding.mapping) }),
+        None => embedding.mapping,
+    };
     let model = Model {
         features: samples.features.clone(),
         units: None,
         options: stored_options,
-        preprocessing: points.preprocessing,
-        mapping: embedding.mapping,
+        preprocessing,
+        mapping,
         scaling,
         summary,
         landmarks: landmark_table,
@@ -130,6 +147,30 @@ pub fn run(
 /// Whether `BARRIER` has turned on the built-in bias, which explores along the CVs.
 pub fn explores(given: &GivenOptions) -> bool {
     given.get("barrier").is_some_and(|barrier| !barrier.eq_ignore_ascii_case("none"))
+}
+
+/// The slowest combinations of the coordinates, if the fit is to learn from those.
+fn reduce(samples: &Samples, points: &Points, options: &FitOptions, given: &GivenOptions) -> Result<Option<Reduction>> {
+    let Some(count) = options.reduce else {
+        // A length that the user has given is one between the features.
+        let has_bandwidth = matches!(BandwidthOptions::read(given)?.epsilon, Some(Bandwidth::Given(_)));
+        let has_length = has_bandwidth || options.radius.is_some();
+        let is_wanted = explores(given) && are_of_a_chain(&samples.features) && !has_length;
+        return Ok(if is_wanted { Reduction::find(samples, points, options.dim + SPARE_COMBINATIONS) } else { None });
+    };
+    if count == 0 {
+        return Ok(None);
+    }
+    if options.delays > 0 {
+        fail!(Usage, "samples that share their past would all seem slow; leave out either `REDUCE` or `DELAYS`");
+    }
+    if count < options.dim {
+        fail!(Usage, "`REDUCE` leaves {count} combinations for {} CVs; raise it, or lower `DIM`", options.dim);
+    }
+    let Some(reduction) = Reduction::find(samples, points, count) else {
+        fail!(Data, "the features that are not periodic vary in fewer than {count} directions; lower `REDUCE`");
+    };
+    Ok(Some(reduction))
 }
 
 fn check_enough_landmarks(count: usize, dim: usize) -> Result<()> {
@@ -143,7 +184,8 @@ fn check_enough_landmarks(count: usize, dim: usize) -> Result<()> {
 /// landmarks and on the outermost samples.
 fn align(training: &Training, embedding: &mut Embedding, orders_by_slowness: bool) -> RawCvs {
     let points = training.points;
-    let by_slowness = orders_by_slowness.then(|| ordering::slowest_first(training, embedding));
+    let is_refit = training.previous_coordinates.is_some();
+    let by_slowness = (orders_by_slowness && is_refit).then(|| ordering::slowest_first(training, embedding));
     let mapping = &mut embedding.mapping;
     // The range of the CVs needs the outputs of all samples, unless screening can find the outermost more cheaply.
     // Screening estimates all roughly, and computes exactly only those that could be at an end.

@@ -3,7 +3,7 @@
 //! Landmarks are the samples that stood for all in the fit, and `epsilon` is the bandwidth of a diffusion map's kernel.
 //! Each figure is explained at its field in `summary.rs`.
 
-use super::Model;
+use super::{Mapping, Model};
 use serde_json::{Value, json};
 
 impl Model {
@@ -61,6 +61,9 @@ impl Model {
             ("effective samples", format!("{:.1}", self.summary.effective_samples)),
             ("landmarks", self.landmarks.indices.len().to_string()),
         ];
+        if let Mapping::Reduced(map) = &self.mapping {
+            figures.push(("slow combinations", map.axes.rows().to_string()));
+        }
         if let Some(epsilon) = diagnostics.epsilon {
             figures.push(("bandwidth", format!("{epsilon:.5e}")));
         }

@@ -10,13 +10,17 @@ use crate::support::error::{Error, Result, fail};
 use crate::support::storage::{Format, Record, RecordReader, encode_record, write_atomically};
 use std::path::Path;
 
-/// The newest format. Version 2 only adds [`Mapping::Local`], in which each landmark has its own measure of distance.
-pub const FORMAT: Format = Format { kind: "model", version: 2 };
+/// The newest format. Version 2 only adds [`Mapping::Local`], and version 3 [`Mapping::Reduced`].
+pub const FORMAT: Format = Format { kind: "model", version: 3 };
 
 impl Model {
     /// The oldest version that can hold this model, so that earlier releases can read what they understand.
     pub(super) fn format_version(&self) -> u32 {
-        if matches!(self.mapping, Mapping::Local(_)) { 2 } else { 1 }
+        match self.mapping {
+            Mapping::Kernel(_) | Mapping::Network(_) => 1,
+            Mapping::Local(_) => 2,
+            Mapping::Reduced(_) => 3,
+        }
     }
 
     /// Writes the model. If that fails or is interrupted, an earlier file of the same name stays whole.

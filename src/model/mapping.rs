@@ -6,6 +6,7 @@
 use super::kernel_map::{KernelEvaluator, KernelMap};
 use super::local_map::{LocalEvaluator, LocalMap};
 use super::network::{Network, NetworkEvaluator};
+use super::reduced_map::{ReducedEvaluator, ReducedMap};
 use crate::data::samples::Points;
 use crate::support::numerics::{Matrix, parallel};
 use crate::support::progress::Progress;
@@ -24,6 +25,8 @@ pub enum Mapping {
     Network(Network),
     /// An average over landmarks that each measure distances in their own way.
     Local(LocalMap),
+    /// One of the others, on a few combinations of the coordinates.
+    Reduced(ReducedMap),
 }
 
 /// A mapping packed for one point at a time, with its work space.
@@ -31,7 +34,11 @@ pub enum MappingEvaluator {
     Kernel(KernelEvaluator),
     Network(NetworkEvaluator),
     Local(LocalEvaluator),
+    Reduced(ReducedEvaluator),
 }
+
+/// A function that takes the coordinates of a block of points and some work space, and gives their outputs.
+type Projector<'a> = Box<dyn Fn(Matrix, &mut Matrix) -> Matrix + Sync + 'a>;
 
 impl Mapping {
     /// The number of CVs.
@@ -40,6 +47,7 @@ impl Mapping {
             Self::Kernel(map) => map.coefficients.rows(),
             Self::Local(map) => map.kernel.coefficients.rows(),
             Self::Network(network) => network.outputs(),
+            Self::Reduced(map) => map.inner.outputs(),
         }
     }
 
@@ -49,6 +57,7 @@ impl Mapping {
             Self::Kernel(map) => map.mix(mixing),
             Self::Local(map) => map.kernel.mix(mixing),
             Self::Network(network) => network.mix(mixing),
+            Self::Reduced(map) => map.inner.mix(mixing),
         }
     }
 
@@ -58,6 +67,7 @@ impl Mapping {
             Self::Kernel(map) => map.is_valid(inputs),
             Self::Local(map) => map.is_valid(inputs),
             Self::Network(network) => network.is_valid(inputs),
+            Self::Reduced(map) => map.is_valid(inputs),
         }
     }
 
@@ -70,22 +80,7 @@ impl Mapping {
     /// As [`Self::project`], for the points with the indices in `chosen`.
     pub fn project_some(&self, points: &Points, chosen: &[usize], progress: &dyn Progress) -> Matrix {
         progress.start("projecting samples", Some(chosen.len()));
-        match self {
-            Self::Kernel(map) => self.project_blocks(points, chosen, progress, &map.projector()),
-            Self::Local(map) => self.project_blocks(points, chosen, progress, &map.projector()),
-            Self::Network(network) => self.project_blocks(points, chosen, progress, &network.projector()),
-        }
-    }
-
-    /// The outputs for the chosen points, with blocks of them shared out among the threads. `project_block` takes the
-    /// coordinates of a block and some work space, and gives its outputs.
-    fn project_blocks(
-        &self,
-        points: &Points,
-        chosen: &[usize],
-        progress: &dyn Progress,
-        project_block: &(dyn Fn(Matrix, &mut Matrix) -> Matrix + Sync),
-    ) -> Matrix {
+        let project_block = self.projector();
         let mut outputs = Matrix::zeros(chosen.len(), self.outputs());
         let blocks = chosen.chunks(BLOCK).zip(outputs.values_mut().chunks_mut(BLOCK * self.outputs()));
         parallel::map_with_space(blocks, |work_space: &mut Matrix, (indices, block_outputs)| {
@@ -96,12 +91,25 @@ impl Mapping {
         outputs
     }
 
+    fn projector(&self) -> Projector<'_> {
+        match self {
+            Self::Kernel(map) => Box::new(map.projector()),
+            Self::Local(map) => Box::new(map.projector()),
+            Self::Network(network) => Box::new(network.projector()),
+            Self::Reduced(map) => {
+                let inner = map.inner.projector();
+                Box::new(move |points, work_space| inner(map.reduce(&points), work_space))
+            }
+        }
+    }
+
     /// Prepares for one point at a time, with derivatives.
     pub fn evaluator(&self) -> MappingEvaluator {
         match self {
             Self::Kernel(map) => MappingEvaluator::Kernel(map.evaluator()),
             Self::Local(map) => MappingEvaluator::Local(map.evaluator()),
             Self::Network(network) => MappingEvaluator::Network(network.evaluator()),
+            Self::Reduced(map) => MappingEvaluator::Reduced(map.evaluator()),
         }
     }
 }
@@ -112,6 +120,7 @@ impl MappingEvaluator {
         match self {
             Self::Kernel(evaluator) => evaluator.evaluate(coordinates, outputs, jacobian),
             Self::Local(evaluator) => evaluator.evaluate(coordinates, outputs, jacobian),
+            Self::Reduced(evaluator) => evaluator.evaluate(coordinates, outputs, jacobian),
             Self::Network(evaluator) => evaluator.evaluate(coordinates, outputs, jacobian),
         }
     }

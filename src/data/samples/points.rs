@@ -28,6 +28,13 @@ impl<'a> Points<'a> {
         Self { expanded: expand_all(features, values), preprocessing: preprocessing.clone() }
     }
 
+    /// Takes rows of coordinates as they are.
+    pub fn of_coordinates(coordinates: Matrix) -> Self {
+        let width = coordinates.columns();
+        let preprocessing = Preprocessing { centers: vec![0.0; width], factors: vec![1.0; width] };
+        Self { expanded: Cow::Owned(coordinates), preprocessing }
+    }
+
     pub fn count(&self) -> usize {
         self.expanded.rows()
     }

@@ -8,6 +8,7 @@ pub mod order;
 pub mod weights;
 pub mod covariance;
 pub mod modes;
+pub mod principal;
 pub mod domain;
 pub mod histogram;
 pub mod random;

@@ -56,7 +56,8 @@ pub fn slowest_modes(spread: &DMatrix<f64>, change: &DMatrix<f64>, ridge: f64) -
     modes
 }
 
-fn with_ridge(matrix: &DMatrix<f64>, ridge: f64) -> DMatrix<f64> {
+/// The matrix with `ridge` added to its diagonal.
+pub fn with_ridge(matrix: &DMatrix<f64>, ridge: f64) -> DMatrix<f64> {
     let mut sum = matrix.clone();
     for index in 0..sum.nrows() {
         sum[(index, index)] += ridge;

@@ -9,15 +9,11 @@
 use crate::simulation::bias::tuning::{MOST_SAMPLES_OF_SUMS, PRINCIPAL_COMPONENTS, RIDGE_OF_SUMS};
 use crate::support::numerics::Matrix;
 use crate::support::numerics::covariance::{column_products, covariance};
-use crate::support::numerics::modes::diagonalize;
+use crate::support::numerics::modes::{diagonalize, with_ridge};
 use crate::support::numerics::order::thinned;
-use crate::support::numerics::simd::{add_scaled, dot, scale};
+use crate::support::numerics::principal::{principal_axes, scaled_deviations};
+use crate::support::numerics::simd::add_scaled;
 use nalgebra::DMatrix;
-
-/// The principal components are improved this many times. They need only span about the right space.
-const ITERATIONS: usize = 3;
-/// An axis is dropped if the earlier ones leave less than this share of its length.
-const INDEPENDENT_SHARE: f64 = 1e-7;
 
 /// A coefficient for each feature, for each CV. `values` and `cvs` have a row for each sample.
 ///
@@ -25,7 +21,7 @@ const INDEPENDENT_SHARE: f64 = 1e-7;
 pub fn linear_cvs(values: &Matrix, cvs: &Matrix, scales: &[f64]) -> Vec<Vec<f64>> {
     let rows = thinned(&Vec::from_iter(0..values.rows()), MOST_SAMPLES_OF_SUMS);
     let deviations = scaled_deviations(values.select_rows(&rows), scales);
-    let axes = principal_axes(&deviations);
+    let axes = principal_axes(&deviations, PRINCIPAL_COMPONENTS);
     if axes.rows() == 0 {
         return Vec::new();
     }
@@ -38,7 +34,9 @@ pub fn linear_cvs(values: &Matrix, cvs: &Matrix, scales: &[f64]) -> Vec<Vec<f64>
         for (axis, &factor) in axes.each_row().zip(of_cv.iter()) {
             add_scaled(&mut coefficients, factor, axis);
         }
-        multiply(&mut coefficients, scales);
+        for (coefficient, scale) in coefficients.iter_mut().zip(scales) {
+            *coefficient *= scale;
+        }
         sums.push(coefficients);
     }
     sums
@@ -54,58 +52,7 @@ fn regress(components: &Matrix, cvs: &Matrix) -> Option<DMatrix<f64>> {
     let with_cvs = DMatrix::from_fn(count, cvs.columns(), |component, cv| {
         covariance(&components.column(component), &cvs.column(cv), &even_weights)
     });
-    let with_ridge = spread + DMatrix::identity(count, count) * ridge;
-    Some(with_ridge.cholesky()?.solve(&with_cvs))
-}
-
-/// Takes the mean off each column, and multiplies it by its scale.
-fn scaled_deviations(mut values: Matrix, scales: &[f64]) -> Matrix {
-    let mut means = vec![0.0; values.columns()];
-    for row in values.each_row() {
-        add_scaled(&mut means, 1.0 / values.rows() as f64, row);
-    }
-    for row in values.each_row_mut() {
-        add_scaled(row, -1.0, &means);
-        multiply(row, scales);
-    }
-    values
-}
-
-/// Rows of length 1 that span the leading principal components.
-fn principal_axes(deviations: &Matrix) -> Matrix {
-    // Samples from all over the run are the first guess. Each product with the covariance turns them further towards
-    // the directions of the largest variance.
-    let guesses = thinned(&Vec::from_iter(0..deviations.rows()), PRINCIPAL_COMPONENTS);
-    let mut axes = orthonormal(&deviations.select_rows(&guesses));
-    for _ in 0..ITERATIONS {
-        let along_axes = Matrix::product(axes.view(), deviations.view().transpose());
-        axes = orthonormal(&Matrix::product(along_axes.view(), deviations.view()));
-    }
-    axes
-}
-
-fn multiply(values: &mut [f64], factors: &[f64]) {
-    for (value, factor) in values.iter_mut().zip(factors) {
-        *value *= factor;
-    }
-}
-
-/// Rows of length 1 and at right angles that span the same space, by the method of Gram and Schmidt.
-fn orthonormal(rows: &Matrix) -> Matrix {
-    let mut axes = Matrix::zeros(0, rows.columns());
-    for row in rows.each_row() {
-        let mut rest = row.to_vec();
-        for axis in axes.each_row() {
-            let overlap = dot(&rest, axis);
-            add_scaled(&mut rest, -overlap, axis);
-        }
-        let length = dot(&rest, &rest).sqrt();
-        if length > INDEPENDENT_SHARE * dot(row, row).sqrt() {
-            scale(&mut rest, length.recip());
-            axes.extend(&rest);
-        }
-    }
-    axes
+    Some(with_ridge(&spread, ridge).cholesky()?.solve(&with_cvs))
 }
 
 #[cfg(test)]
