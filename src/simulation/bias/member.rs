@@ -9,7 +9,7 @@ use crate::data::features::Feature;
 use crate::data::samples::Store;
 use crate::support::error::Result;
 use crate::support::numerics::Matrix;
-use crate::support::numerics::weights::LOG_WEIGHT_RANGE;
+use crate::support::numerics::weights::{LOG_WEIGHT_RANGE, largest};
 use crate::support::storage::{decode, encode};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -59,6 +59,23 @@ pub struct Ingredients<'a> {
     pub cvs: &'a Matrix,
     /// How much each stored sample counts in a density. Recent ones count more than their true weight.
     pub log_weights: &'a [f64],
+}
+
+/// How much the stored samples count, beside the one that counts most.
+pub struct RelativeWeights {
+    pub weights: Vec<f64>,
+    /// The log-weight of an [`Arrival`] that has the weight 1 on this scale.
+    pub reference: f64,
+}
+
+impl Ingredients<'_> {
+    pub fn relative_weights(&self) -> RelativeWeights {
+        let heaviest = largest(self.log_weights);
+        RelativeWeights {
+            weights: self.log_weights.iter().map(|log_weight| bounded_weight(log_weight - heaviest)).collect(),
+            reference: heaviest + (self.store.multiplicity() as f64).ln(),
+        }
+    }
 }
 
 /// A configuration, as members see it.

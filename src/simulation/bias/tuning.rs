@@ -108,7 +108,7 @@ pub const MARGIN_OF_TRACK: f64 = 8.0;
 
 /// The sums that follow the CVs are fitted to at most this many samples, in this many principal components.
 pub const MOST_SAMPLES_OF_SUMS: usize = 2000;
-pub const PRINCIPAL_COMPONENTS: usize = 16;
+pub const PRINCIPAL_COMPONENTS: usize = 32;
 /// This share of the largest variance is added to that of each component, so that faint ones get no large factor.
 pub const RIDGE_OF_SUMS: f64 = 0.01;
 /// Features are scaled to this standard deviation, which is about that of a contact that comes and goes.

@@ -11,10 +11,10 @@
 //! density of its feature. A point's *memberships* say how far it belongs to each state. A barrier may be higher in
 //! some states, so by *conditioning* on them a scout learns a *gain* for each: how much harder to push there.
 
-use crate::data::features::Feature;
+use crate::data::features::{Feature, are_of_a_chain};
 use crate::data::samples::Samples;
 use crate::simulation::bias::member::{
-    Arrival, Gradient, Ingredients, Member, MemberKind, Point, Probe, bounded_weight,
+    Arrival, Gradient, Ingredients, Member, MemberKind, Point, Probe, RelativeWeights, bounded_weight,
 };
 use crate::simulation::bias::scouting::{Line, Scout, SlowModes, States, profile_kernel};
 use crate::simulation::bias::shares::Need;
@@ -22,7 +22,6 @@ use crate::simulation::bias::tuning::{FEWEST_SAMPLES, MAX_STATE_DEPTH, exploring
 use crate::support::error::listing;
 use crate::support::numerics::Matrix;
 use crate::support::numerics::simd::vectorized;
-use crate::support::numerics::weights::largest;
 use serde::{Deserialize, Serialize};
 
 pub const ENTRY: MemberKind = MemberKind::of::<Scouts>();
@@ -32,7 +31,7 @@ struct Scouts {
     /// The highest barrier to cross.
     barrier: f64,
     scouts: Vec<Scout>,
-    /// There are none if nothing is slow, or if nothing is to be learned.
+    /// There are none if nothing is slow, if nothing is to be learned, or beside the tracks of a chain.
     states: Option<States>,
     /// The log-weight that counts as the weight 1 here.
     reference: f64,
@@ -40,33 +39,41 @@ struct Scouts {
     samples: f64,
     /// The part of the usual time for exploring that the scouts get. The tracks need the rest.
     part_of_exploring: f64,
+    /// The most help with crossing that all scouts ask for together.
+    most_help: f64,
 }
 
 impl Member for Scouts {
     /// Finds the states and makes a scout for each periodic feature, from the stored samples. There is no member if
     /// scouts are not wanted, if no feature is periodic, or if there are too few samples yet.
     fn build(ingredients: &Ingredients) -> Option<Self> {
-        let Ingredients { recipe, store, log_weights, .. } = *ingredients;
+        let Ingredients { recipe, store, .. } = *ingredients;
         let samples = store.samples();
-        let lines = Line::among(&samples.features);
+        let has_tracks = recipe.has_tracks(&samples.features);
+        // A chain has far more rotamers than a run could visit, and they must not take the time from its fold.
+        let serves_fold = has_tracks && are_of_a_chain(&samples.features);
+        let mut lines = Line::among(&samples.features);
+        if serves_fold {
+            lines.retain(|line| !samples.features[line.feature].is_in_side_chain());
+        }
         if recipe.probe == Probe::CvsAlone || lines.is_empty() || store.represented() < FEWEST_SAMPLES {
             return None;
         }
-        let heaviest = largest(log_weights);
-        let weights: Vec<f64> = log_weights.iter().map(|log_weight| bounded_weight(log_weight - heaviest)).collect();
+        let RelativeWeights { weights, reference } = ingredients.relative_weights();
         let multiplicity = store.multiplicity() as f64;
-        let has_tracks = recipe.has_tracks(&samples.features);
+        let part = if has_tracks { part_of_scouts(lines.len(), samples.features.len()) } else { 1.0 };
         let mut member = Self {
             barrier: recipe.barrier,
             scouts: lines.iter().map(|&line| Scout::new(line)).collect(),
             states: None,
-            reference: heaviest + multiplicity.ln(),
+            reference,
             samples: weights.len() as f64 * multiplicity,
-            part_of_exploring: if has_tracks { part_of_scouts(lines.len(), samples.features.len()) } else { 1.0 },
+            part_of_exploring: part,
+            most_help: if serves_fold { part } else { lines.len() as f64 },
         };
         // Each stage needs the one before: the profiles are taken with the states levelled, and the dependence of a
         // barrier on the state with the profile flattened.
-        if recipe.probe != Probe::ScoutsAlone {
+        if recipe.probe != Probe::ScoutsAlone && !serves_fold {
             member.states = find_states(&lines, samples, &weights, recipe.barrier);
         }
         member.fill_profiles(&samples.values, &weights);
@@ -109,10 +116,12 @@ impl Member for Scouts {
     fn needs(&self) -> Vec<Need> {
         let exploring_of_all = self.part_of_exploring * exploring_share(self.samples, self.scouts.len());
         let exploring = exploring_of_all / self.scouts.len() as f64;
+        let wanted_help: f64 = self.scouts.iter().map(Scout::need_of_help).sum();
+        let granted = self.most_help / wanted_help.max(self.most_help);
         let mut needs = vec![Need::Resting];
         for scout in &self.scouts {
             needs.push(Need::Exploring(exploring));
-            needs.push(Need::Crossing(scout.need_of_help()));
+            needs.push(Need::Crossing(granted * scout.need_of_help()));
         }
         needs
     }

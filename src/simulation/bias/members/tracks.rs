@@ -8,7 +8,9 @@
 
 use crate::data::features::Feature;
 use crate::data::samples::pairs_across_intervals;
-use crate::simulation::bias::member::{Arrival, Gradient, Ingredients, Member, MemberKind, Point, bounded_weight};
+use crate::simulation::bias::member::{
+    Arrival, Gradient, Ingredients, Member, MemberKind, Point, RelativeWeights, bounded_weight,
+};
 use crate::simulation::bias::shares::Need;
 use crate::simulation::bias::tracking::{Track, directions};
 use crate::simulation::bias::tuning::{
@@ -39,12 +41,11 @@ struct Tracks {
 impl Member for Tracks {
     /// There is no member if the run is to have no tracks, or with too few samples.
     fn build(ingredients: &Ingredients) -> Option<Self> {
-        let Ingredients { recipe, store, log_weights, .. } = *ingredients;
+        let Ingredients { recipe, store, .. } = *ingredients;
         if !recipe.has_tracks(&store.samples().features) || store.represented() < FEWEST_SAMPLES {
             return None;
         }
-        let heaviest = largest(log_weights);
-        let weights: Vec<f64> = log_weights.iter().map(|log_weight| bounded_weight(log_weight - heaviest)).collect();
+        let RelativeWeights { weights, reference } = ingredients.relative_weights();
         let pairs = pairs_across_intervals(&store.samples().sources, 1);
         let mut tracks = Vec::new();
         for direction in directions(ingredients, &weights) {
@@ -53,7 +54,6 @@ impl Member for Tracks {
         if tracks.is_empty() {
             return None;
         }
-        let reference = heaviest + (store.multiplicity() as f64).ln();
         let mut member = Self { barrier: recipe.barrier, tracks, reference, samples: store.represented_per_walker() };
         member.refresh();
         Some(member)

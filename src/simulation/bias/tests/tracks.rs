@@ -94,6 +94,22 @@ fn the_log_names_the_track_that_has_the_barrier() {
 }
 
 #[test]
+fn a_chain_has_scouts_on_its_backbone_alone() {
+    let lines_of = |contacts: usize| {
+        let angle = |label: &str| Feature { label: Some(label.into()), ..Feature::periodic(label, 3.0) };
+        let log_with = |label: &str| {
+            let mut features = vec![angle(label)];
+            features.extend((0..contacts).map(|atom| Feature::new(&format!("contact.1-{}@1", atom + 5))));
+            let store = sweeping(features, 1e-3);
+            bias_from(&store, Probe::All).describe(&store.samples().features).join(" ")
+        };
+        ["phi-2", "chi1-2"].map(|label| log_with(label).contains(&format!("barriers on {label}")))
+    };
+    assert_eq!(lines_of(32), [true, true]);
+    assert_eq!(lines_of(33), [true, false]);
+}
+
+#[test]
 fn a_single_well_has_no_barrier_where_the_bias_ends() {
     let mut store = Store::new(plain(1), PLAN).unwrap();
     for step in 0..SAMPLES {
