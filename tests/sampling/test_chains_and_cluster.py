@@ -46,14 +46,19 @@ def test_a_hairpin_with_contacts_gives_its_free_energy_of_unfolding():
     assert " folded: " in printed and " unfolded: " in printed
 
 
-def test_a_protein_folds_and_unfolds_as_the_guide_shows():
+def test_a_protein_folds_and_unfolds():
+    require("gmx")
+    check_run("barrel-5", "contact", tolerance=1.5, fewest_round_trips=12)
+
+
+def test_the_example_of_the_guide_names_the_folded_and_the_unfolded_state(monkeypatch):
     require("gmx")
     guide = "docs/guides/folding.md"
-    run = check_run("barrel-5", "contact", tolerance=1.5, fewest_round_trips=12)
-    assert code_blocks(guide, "plumed")[0].strip() in (run.folder / "plumed.dat").read_text()
-    printed = run_program("bash", "-ec", *code_blocks(guide, "sh"), cwd=run.folder).stdout
-    # With a barrier of 1 kT, not every run lists the unfolded chain as a state, so only the form is checked.
-    assert "free energy (kJ/mol)" in printed
+    monkeypatch.setenv("FOLDER", str(Path.cwd()))
+    printed = run_program("bash", "-ec", *code_blocks(guide, "sh"), cwd=ROOT).stdout
+    assert code_blocks(guide, "plumed")[0].strip() in Path("plumed.dat").read_text()
+    assert " folded: " in printed and " unfolded: " in printed
+    assert "slow combinations" in run_program("lowlearner", "info", "ll.model").stdout
 
 
 def test_a_cluster_with_coordination_numbers_gives_the_free_energies_of_its_shapes():

@@ -1,7 +1,7 @@
 //! Tells the folded and the unfolded state of a chain by their contacts.
 
 use super::traits::Traits;
-use crate::data::features::Feature;
+use crate::data::features::{ANCHORS, Feature};
 use crate::support::numerics::order::descending;
 use crate::support::numerics::weights::largest;
 use std::collections::BTreeMap;
@@ -15,10 +15,9 @@ const SHARE_OF_FOLDED: f64 = 0.85;
 /// And it has at least this many. With fewer, all states are coils.
 const FEWEST_FIRM: f64 = 3.0;
 /// An unfolded state has under this share of the folded state's. Turns and helices keep some.
-const SHARE_OF_UNFOLDED: f64 = 2.0 / 3.0;
-/// All contacts between two molecules start from three atoms of the smaller. So if this many atoms have this share of
+pub const SHARE_OF_UNFOLDED: f64 = 2.0 / 3.0;
+/// All contacts between two molecules start from three atoms of the smaller. So if so few atoms have this share of
 /// what was lost, a molecule has left, and no chain has unfolded.
-const ANCHORS: usize = 3;
 const SHARE_OF_ANCHORS: f64 = 0.9;
 
 /// The numbers of two states.
@@ -30,23 +29,36 @@ pub struct Fold {
 impl Fold {
     /// The lowest state with many firm contacts, and the lowest with far fewer. `states` has the lowest first.
     pub fn find(features: &[Feature], states: &[&Traits]) -> Option<Self> {
-        let contacts: Vec<usize> = (0..features.len()).filter(|&feature| features[feature].is_contact()).collect();
-        if contacts.len() < FEWEST_CONTACTS {
-            return None;
-        }
-        let firm_in = |state: &Traits| contacts.iter().map(|&contact| firmness(state.means[contact])).sum::<f64>();
-        let firm: Vec<f64> = states.iter().map(|state| firm_in(state)).collect();
-        let most = largest(&firm[..CANDIDATES.min(firm.len())]);
-        let folded = firm.iter().position(|&count| count >= FEWEST_FIRM.max(SHARE_OF_FOLDED * most))?;
-        let unfolded = firm.iter().position(|&count| count < SHARE_OF_UNFOLDED * firm[folded])?;
+        let folded = folded_state(features, states)?;
+        let most_in_unfolded = SHARE_OF_UNFOLDED * firm_contacts(features, states[folded]);
+        let unfolded = states.iter().position(|state| firm_contacts(features, state) < most_in_unfolded)?;
 
         let mut losses = Vec::new();
-        for &contact in &contacts {
+        for contact in contacts_among(features) {
             let amount = (states[folded].means[contact] - states[unfolded].means[contact]).max(0.0);
             losses.push(Loss { atoms: &features[contact].definition.atoms, amount });
         }
         if is_held_by_anchors(&losses) { None } else { Some(Self { folded, unfolded }) }
     }
+}
+
+/// The lowest state with many firm contacts. `states` has the lowest first.
+pub fn folded_state(features: &[Feature], states: &[&Traits]) -> Option<usize> {
+    if contacts_among(features).count() < FEWEST_CONTACTS {
+        return None;
+    }
+    let firm: Vec<f64> = states.iter().map(|state| firm_contacts(features, state)).collect();
+    let most = largest(&firm[..CANDIDATES.min(firm.len())]);
+    firm.iter().position(|&count| count >= FEWEST_FIRM.max(SHARE_OF_FOLDED * most))
+}
+
+/// The positions of the features that are contacts.
+fn contacts_among(features: &[Feature]) -> impl Iterator<Item = usize> {
+    (0..features.len()).filter(|&feature| features[feature].is_contact())
+}
+
+fn firm_contacts(features: &[Feature], state: &Traits) -> f64 {
+    contacts_among(features).map(|contact| firmness(state.means[contact])).sum()
 }
 
 /// How much less a contact is made in one state than in another.
@@ -72,6 +84,6 @@ fn is_held_by_anchors(losses: &[Loss]) -> bool {
 }
 
 /// From 0 for a contact that is half made or less, as many are in any coil, to 1 for one that is always made.
-fn firmness(mean: f64) -> f64 {
+pub fn firmness(mean: f64) -> f64 {
     (2.0 * mean - 1.0).max(0.0)
 }

@@ -4,10 +4,11 @@
 mod test_samples;
 mod run;
 mod search;
-mod partition;
-mod defined;
 mod traits;
 mod folds;
+mod unfolding;
+mod partition;
+mod defined;
 mod names;
 mod settling;
 mod census;

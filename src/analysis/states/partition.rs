@@ -2,6 +2,7 @@
 
 use super::run::Run;
 use super::search::{Coordinate, Parts, Traces};
+use super::unfolding::set_unfolded_apart;
 use crate::analysis::ensemble::Ensemble;
 use crate::data::samples::Samples;
 
@@ -26,6 +27,8 @@ pub struct Partition {
     pub is_cut_short: bool,
     /// Whether the states hold a crowd of much faster ones.
     pub hides_crowd: bool,
+    /// Whether the border of the unfolded state of a chain is a convention, and no barrier.
+    pub unfolds_by_degrees: bool,
     /// The names of the user's states that have no row.
     pub never_entered: Vec<String>,
     /// What the coordinates are made of.
@@ -36,12 +39,15 @@ impl Partition {
     /// Divides the samples into their states.
     pub fn find(run: Run) -> Self {
         let mut traces = Traces::of(run.samples, run.ensemble);
-        let Parts { parts, in_core, is_cut_short, hides_crowd, .. } = Parts::find(&mut traces);
+        let mut found = Parts::find(&mut traces);
+        let unfolds_by_degrees = set_unfolded_apart(run.samples, &mut traces, &mut found);
+        let Parts { parts, in_core, is_cut_short, hides_crowd, .. } = found;
         let mut states = Vec::new();
         for part in parts {
             states.push(Members { rows: part.rows, coordinates: part.coordinates, given_name: None });
         }
-        let mut partition = Self { states, in_core, is_cut_short, hides_crowd, never_entered: Vec::new(), traces };
+        let mut partition =
+            Self { states, in_core, is_cut_short, hides_crowd, unfolds_by_degrees, traces, ..Self::default() };
         partition.give_each_a_core();
         partition
     }

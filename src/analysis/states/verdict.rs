@@ -60,6 +60,12 @@ impl Verdict {
                     .into(),
             );
         }
+        if census.partition.unfolds_by_degrees {
+            self.remarks.push(
+                "No barrier sets the unfolded state apart. It is all that has lost a third of the firm contacts, and its free energy depends on that choice."
+                    .into(),
+            );
+        }
         if census.partition.is_cut_short {
             self.reasons.push(format!(
                 "The search for states stopped at {MAX_STATES} parts, so there are more; look at fewer features, those that matter to you."

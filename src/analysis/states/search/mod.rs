@@ -25,6 +25,7 @@ mod parts;
 pub use coordinates::Coordinate;
 pub use density::Density;
 pub use far_tail::{FarTail, far_tails};
+pub use joining::Part;
 pub use parts::{MAX_STATES, Parts};
 pub use profile::has_barrier;
-pub use traces::Traces;
+pub use traces::{Trace, Traces};

@@ -21,7 +21,7 @@ pub struct Trace {
 
 #[derive(Default)]
 pub struct Traces {
-    /// Those of the features, and then those of the slow modes.
+    /// Those of the features, and then combinations of them, such as the slow modes.
     pub traces: Vec<Trace>,
     pub feature_count: usize,
     /// The weight of each row. The start of the run counts too, since it may show a state that is not seen again.
