@@ -145,7 +145,7 @@ fn any_damage_to_a_model_file_is_noticed() {
         flipped[position] ^= 0x10;
         assert!(load(&flipped).contains("damaged") && load(&whole[..position]).contains("damaged"), "{position}");
     }
-    assert!(load(&[b"LOWLEARNER model 3\n", &whole[19..]].concat()).contains("upgrade LowLearner"));
+    assert!(load(&[b"LOWLEARNER model 4\n", &whole[19..]].concat()).contains("upgrade LowLearner"));
 }
 
 #[test]
