@@ -6,7 +6,7 @@
 use super::kernel_map::{KernelEvaluator, KernelMap};
 use super::local_map::{LocalEvaluator, LocalMap};
 use super::network::{Network, NetworkEvaluator};
-use super::reduced_map::{ReducedEvaluator, ReducedMap};
+use super::reducer::Reducer;
 use crate::data::samples::Points;
 use crate::support::numerics::{Matrix, parallel};
 use crate::support::progress::Progress;
@@ -29,12 +29,20 @@ pub enum Mapping {
     Reduced(ReducedMap),
 }
 
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ReducedMap {
+    /// A row for each combination, with its coefficient for each coordinate.
+    pub axes: Matrix,
+    /// From the combinations to the outputs.
+    pub inner: Box<Mapping>,
+}
+
 /// A mapping packed for one point at a time, with its work space.
 pub enum MappingEvaluator {
     Kernel(KernelEvaluator),
     Network(NetworkEvaluator),
     Local(LocalEvaluator),
-    Reduced(ReducedEvaluator),
+    Reduced(Reducer, Box<MappingEvaluator>),
 }
 
 /// A function that takes the coordinates of a block of points and some work space, and gives their outputs.
@@ -67,7 +75,11 @@ impl Mapping {
             Self::Kernel(map) => map.is_valid(inputs),
             Self::Local(map) => map.is_valid(inputs),
             Self::Network(network) => network.is_valid(inputs),
-            Self::Reduced(map) => map.is_valid(inputs),
+            Self::Reduced(ReducedMap { axes, inner }) => {
+                let is_nested = matches!(**inner, Self::Reduced(_));
+                let has_axes = axes.columns() == inputs && axes.is_valid(axes.rows(), inputs);
+                !is_nested && has_axes && inner.is_valid(axes.rows())
+            }
         }
     }
 
@@ -98,7 +110,9 @@ impl Mapping {
             Self::Network(network) => Box::new(network.projector()),
             Self::Reduced(map) => {
                 let inner = map.inner.projector();
-                Box::new(move |points, work_space| inner(map.reduce(&points), work_space))
+                Box::new(move |points, work_space| {
+                    inner(Matrix::product(points.view(), map.axes.view().transpose()), work_space)
+                })
             }
         }
     }
@@ -109,7 +123,9 @@ impl Mapping {
             Self::Kernel(map) => MappingEvaluator::Kernel(map.evaluator()),
             Self::Local(map) => MappingEvaluator::Local(map.evaluator()),
             Self::Network(network) => MappingEvaluator::Network(network.evaluator()),
-            Self::Reduced(map) => MappingEvaluator::Reduced(map.evaluator()),
+            Self::Reduced(ReducedMap { axes, inner }) => {
+                MappingEvaluator::Reduced(Reducer::new(axes.clone(), inner.outputs()), Box::new(inner.evaluator()))
+            }
         }
     }
 }
@@ -120,7 +136,9 @@ impl MappingEvaluator {
         match self {
             Self::Kernel(evaluator) => evaluator.evaluate(coordinates, outputs, jacobian),
             Self::Local(evaluator) => evaluator.evaluate(coordinates, outputs, jacobian),
-            Self::Reduced(evaluator) => evaluator.evaluate(coordinates, outputs, jacobian),
+            Self::Reduced(reducer, inner) => reducer.evaluate(coordinates, jacobian, &mut |combinations, slopes| {
+                inner.evaluate(combinations, outputs, slopes);
+            }),
             Self::Network(evaluator) => evaluator.evaluate(coordinates, outputs, jacobian),
         }
     }

@@ -1,8 +1,8 @@
 //! What the bonds say of a molecule, for any kind of feature to choose by: its residues, its rings and what can turn.
 
 mod bonds;
-mod hydrogen_bonds;
 mod peptides;
+mod hydrogen_bonds;
 mod reactants;
 mod rings;
 mod rotors;
