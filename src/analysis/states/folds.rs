@@ -10,9 +10,7 @@ use std::collections::BTreeMap;
 const FEWEST_CONTACTS: usize = 10;
 /// The fold is looked for among this many of the lowest states. Higher ones may be clumps that a bias has made.
 const CANDIDATES: usize = 4;
-/// A folded state has this share of the firm contacts of the candidate with the most.
-const SHARE_OF_FOLDED: f64 = 0.85;
-/// And it has at least this many. With fewer, all states are coils.
+/// A folded state has at least this many firm contacts. With fewer, all states are coils.
 const FEWEST_FIRM: f64 = 3.0;
 /// An unfolded state has under this share of the folded state's. Turns and helices keep some.
 pub const SHARE_OF_UNFOLDED: f64 = 2.0 / 3.0;
@@ -42,14 +40,14 @@ impl Fold {
     }
 }
 
-/// The lowest state with many firm contacts. `states` has the lowest first.
+/// The lowest state that is not unfolded beside the firmest, which may be a rare clump. `states` has the lowest first.
 pub fn folded_state(features: &[Feature], states: &[&Traits]) -> Option<usize> {
     if contacts_among(features).count() < FEWEST_CONTACTS {
         return None;
     }
     let firm: Vec<f64> = states.iter().map(|state| firm_contacts(features, state)).collect();
     let most = largest(&firm[..CANDIDATES.min(firm.len())]);
-    firm.iter().position(|&count| count >= FEWEST_FIRM.max(SHARE_OF_FOLDED * most))
+    firm.iter().position(|&count| count >= FEWEST_FIRM.max(SHARE_OF_UNFOLDED * most))
 }
 
 /// The positions of the features that are contacts.

@@ -134,6 +134,9 @@ mod tests {
         // A rare variant of the fold does not take its name, nor does a state that is only frayed count as unfolded.
         let names = names_of(&contacts, &[vec![0.9; 10], vec![0.95; 10], vec![0.8; 10], vec![0.1; 10]]);
         assert_eq!([&names[0], &names[3]], ["folded", "unfolded"]);
+        // Nor does a rare clump with a third more firm contacts.
+        let names = names_of(&contacts, &[vec![0.8; 10], vec![0.9; 10], vec![0.1; 10]]);
+        assert_eq!([&names[0], &names[2]], ["folded", "unfolded"]);
         for (most, least) in [(0.9, 0.8), (0.55, 0.1)] {
             assert!(!names_of(&contacts, &[vec![most; 10], vec![least; 10]]).contains(&"unfolded".into()));
         }
