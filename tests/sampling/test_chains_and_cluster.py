@@ -1,7 +1,7 @@
 """Runs from the atoms alone give the free energies of parallel tempering, which shares no code with the engines.
 
-Each is one run of `make bench-sampling`, and SEED picks another. The tolerances are over four times the scatter over
-seeds. Without its weights, a run is off by over 6 kT, and without a bias it misses a state.
+Each is one run of `make bench-sampling`, and SEED picks another. The tolerances are three times the scatter over
+seeds, or more. Without its weights, a run is off by over 4 kT.
 """
 
 import os
