@@ -23,6 +23,9 @@ public:
     versions::registerArguments(keys);
     keys.add("atoms", "ATOMS", "the atoms that FEATURES are made from");
     keys.add("atoms", "TORSIONS", "the torsion of each four of these atoms is a feature");
+    keys.add("atoms", "LIGAND", "the atoms of what binds to ATOMS, which they are not part of");
+    keys.add("atoms", "SITE", "the atoms whose centre marks the site; by default, those of ATOMS around the ligand");
+    keys.add("atoms", "SOLVENT", "one atom of each molecule of the solvent, which is counted near the other atoms");
     keys.addFlag("NOPBC", false, "ignore periodic boundaries in ATOMS and TORSIONS");
   }
 
@@ -148,15 +151,23 @@ private:
     return serials;
   }
 
-  /// Reads ATOMS, TORSIONS and NOPBC, and passes on the names that MOLINFO has for the atoms in ATOMS.
+  /// Reads the lists of atoms and NOPBC, and passes on the names that MOLINFO has for those in ATOMS and LIGAND.
   void describeAtoms() {
     const auto group = parseSerials("ATOMS"), torsions = parseSerials("TORSIONS");
+    const auto ligand = parseSerials("LIGAND"), site = parseSerials("SITE"), solvent = parseSerials("SOLVENT");
     parseFlag("NOPBC", ignoresBox_);
-    hasAtoms_ = !group.empty() || !torsions.empty();
+    hasAtoms_ = !group.empty() || !torsions.empty() || !ligand.empty() || !solvent.empty();
     atomLists_ = create<lowlearner_atoms_t>(*this, lowlearner_atoms_new, group.data(), group.size(), torsions.data(),
                                             torsions.size());
+    check(*this, lowlearner_atoms_set_partners(atomLists_.get(), ligand.data(), ligand.size(), site.data(), site.size(),
+                                               solvent.data(), solvent.size()));
+    passNames(group);
+    passNames(ligand);
+  }
+
+  void passNames(const std::vector<std::size_t>& serials) {
     const auto* names = plumed.getActionSet().selectLatest<GenericMolInfo*>(this);
-    for (const std::size_t serial : group) {
+    for (const std::size_t serial : serials) {
       const AtomNumber atom = AtomNumber().setSerial(serial);
       if (!names || !names->checkForAtom(atom)) continue;
       check(*this, lowlearner_atoms_set_name(atomLists_.get(), serial, names->getAtomName(atom).c_str(),

@@ -59,7 +59,7 @@ private:
   WeightSources biases_;
   WeightSources logWeights_;
   std::vector<Value*> components_;
-  /// The components of these names. They exist only with the built-in bias.
+  /// The components of these names. They exist only with the built-in bias or a wall.
   Value* bias_ = nullptr;
   Value* logWeight_ = nullptr;
   /// The log-weight that undoes the built-in bias alone.
@@ -106,8 +106,10 @@ void LowLearner::registerKeywords(Keywords& keys) {
   }
   versions::registerComponent(keys, "cv", "default", "the learned CVs, as cv-0, cv-1 and so on");
   versions::registerComponent(keys, "epoch", "default", "the number of fits so far");
-  versions::registerComponent(keys, "bias", "BARRIER", "the built-in bias");
+  versions::registerComponent(keys, "bias", "BARRIER", "the built-in bias, with the wall for a LIGAND");
   versions::registerComponent(keys, "logweight", "BARRIER", "the log-weight that undoes it, and BIAS and LOGWEIGHTS");
+  versions::registerComponent(keys, "wall", "LIGAND", "the energy of the wall, which logweight does not undo");
+  versions::registerComponent(keys, "separation", "LIGAND", "the distance from the site, which levels off at the wall");
 }
 
 LowLearner::LowLearner(const ActionOptions& options)

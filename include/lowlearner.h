@@ -841,6 +841,20 @@ lowlearner_status_t lowlearner_atoms_new(const size_t *group,
                                          lowlearner_atoms_t **atoms);
 
 /**
+ * Adds the atoms of LIGAND, SITE and SOLVENT to a list. An array of size 0 may be NULL.
+ *
+ * # Safety
+ * The arrays have the stated sizes.
+ */
+lowlearner_status_t lowlearner_atoms_set_partners(lowlearner_atoms_t *atoms,
+                                                  const size_t *ligand,
+                                                  size_t ligand_size,
+                                                  const size_t *site,
+                                                  size_t site_size,
+                                                  const size_t *solvent,
+                                                  size_t solvent_size);
+
+/**
  * Gives an atom the names that a PDB file has for it.
  *
  * # Safety

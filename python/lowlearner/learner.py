@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ._library import Array, Handle, LowLearnerError, call, forwarding_warnings
 
@@ -31,7 +31,7 @@ class Step:
     """What a learner makes of one configuration."""
 
     energy: float
-    """The built-in bias, which is 0 without `barrier`."""
+    """The built-in bias, which is 0 without `barrier`, and the wall around a ligand."""
     forces: Array
     """Its force on every atom of the system, to be added to the engine's."""
     virial: Array
@@ -43,14 +43,18 @@ class Step:
 class Learner:
     """The action LOWLEARNER, for an engine such as OpenMM or ASE. Use it in a `with` block, which ends the run.
 
-    `atoms` is ATOMS, counted from 1, and `options` are the action's other keywords in lower case. The units are
-    multiples of kJ/mol, nm and ps. Files are named after `label`. Progress goes to the logger "lowlearner".
+    `atoms` is ATOMS, counted from 1, and `options` are the action's other keywords in lower case, as `ligand`,
+    `site` and `solvent` are. The units are multiples of kJ/mol, nm and ps. Files are named after `label`. Progress goes
+    to the logger "lowlearner".
     """
 
     def __init__(
         self,
         atoms: Iterable[int],
         *,
+        ligand: Iterable[int] = (),
+        site: Iterable[int] = (),
+        solvent: Iterable[int] = (),
         label: str = "ll",
         restart: bool = False,
         time_step: float = 0.0,
@@ -59,10 +63,11 @@ class Learner:
         time_unit: float = 1.0,
         **options: Any,
     ) -> None:
-        numbers = np.array(list(atoms))
-        if numbers.size == 0 or numbers.ndim != 1 or numbers.dtype.kind not in "iu" or numbers.min() < 1:
+        numbers = _atom_numbers(atoms, "atoms")
+        if numbers.size == 0:
             raise LowLearnerError("atoms must be whole numbers that count from 1, such as range(1, 23)")
-        self._rows = np.unique(numbers) - 1
+        partners = [_atom_numbers(ligand, "ligand"), _atom_numbers(site, "site"), _atom_numbers(solvent, "solvent")]
+        self._rows = np.unique(np.concatenate([numbers, *partners])).astype(int) - 1
         self._last_step: int | None = None
         self._has_ended = False
 
@@ -75,7 +80,8 @@ class Learner:
         call("host_set_time_step", host, float(time_step))
         call("host_set_restart", host, ctypes.c_bool(restart))
         # The last two arguments are an empty list of torsions.
-        group = Handle("atoms", "new", numbers.astype(np.uintp), len(numbers), None, 0)
+        group = Handle("atoms", "new", numbers, len(numbers), None, 0)
+        call("atoms_set_partners", group, *(part for partner in partners for part in (partner, len(partner))))
         with forwarding_warnings():
             self._learner = Handle("learner", "new_with_atoms", settings, Handle("features", "new"), group, host)
         (count,) = call("learner_component_count", self._learner, outputs=(ctypes.c_size_t,))
@@ -151,6 +157,14 @@ class Learner:
         finally:
             self._has_ended = True
             self._learner.free()
+
+
+def _atom_numbers(atoms: Iterable[int], name: str) -> NDArray[np.uintp]:
+    """The numbers as the library takes them. `name` is for the message."""
+    numbers = np.array(list(atoms))
+    if numbers.size > 0 and (numbers.ndim != 1 or numbers.dtype.kind not in "iu" or numbers.min() < 1):
+        raise LowLearnerError(f"{name} must be whole numbers that count from 1, such as range(1, 23)")
+    return numbers.astype(np.uintp)
 
 
 def _shaped(values: ArrayLike, shape: tuple[int, ...], name: str) -> Array:

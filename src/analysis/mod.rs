@@ -12,6 +12,7 @@ mod visits;
 mod start;
 mod blocks;
 mod ensemble;
+mod bulk;
 mod free_energy;
 pub mod states;
 mod timescales;
@@ -22,6 +23,7 @@ pub mod frames;
 mod cv_series;
 mod summaries;
 
+pub use bulk::Bulk;
 pub use cv_series::CvSeries;
 pub use digits::decimals_of_energy;
 pub use ensemble::Ensemble;

@@ -15,6 +15,7 @@ use super::learner::lowlearner_learner_t;
 use super::options::lowlearner_options_t;
 use super::pointers::{cell_of, create, numbers, numbers_or, positions_of, required, text};
 use crate::data::atoms::Name;
+use crate::data::features::Partners;
 use crate::simulation::{AtomLists, FirstFrame, Learner};
 use libc::c_char;
 use std::mem::MaybeUninit;
@@ -45,6 +46,34 @@ pub unsafe extern "C" fn lowlearner_atoms_new(
         Ok(lowlearner_atoms_t { lists: AtomLists { group, torsions, ..AtomLists::default() } })
     };
     guard(|| create(atoms, "atoms", make))
+}
+
+/// Adds the atoms of LIGAND, SITE and SOLVENT to a list. An array of size 0 may be NULL.
+///
+/// # Safety
+/// The arrays have the stated sizes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lowlearner_atoms_set_partners(
+    atoms: Option<&mut lowlearner_atoms_t>,
+    ligand: *const usize,
+    ligand_size: usize,
+    site: *const usize,
+    site_size: usize,
+    solvent: *const usize,
+    solvent_size: usize,
+) -> lowlearner_status_t {
+    guard(|| {
+        // SAFETY: the caller passes NULL or arrays of these sizes.
+        let partners = unsafe {
+            Partners::new(
+                numbers(ligand, ligand_size, 1, "ligand")?,
+                numbers(site, site_size, 1, "site")?,
+                numbers(solvent, solvent_size, 1, "solvent")?,
+            )
+        };
+        required(atoms, "atoms")?.lists.partners = partners;
+        Ok(())
+    })
 }
 
 /// Gives an atom the names that a PDB file has for it.

@@ -1,12 +1,13 @@
 //! `lowlearner features`: shows the features that the keyword `FEATURES` of the PLUMED action would choose for a
 //! structure.
 
-use super::arguments::{check_output, flag, json_argument, path_argument, value, values};
+use super::arguments::{check_output, flag, json_argument, number_flag, path_argument, value, values};
+use super::parsers::positive;
 use super::terminal::Terminal;
 use super::trajectories::{frame_arguments, length_unit};
-use crate::data::atoms::{Atom, BondSource, Structure, Topology, Vector, check_atom_count, format_bonds};
+use crate::data::atoms::{Atom, BondSource, Structure, Vector, check_atom_count, format_bonds};
 use crate::data::features::{
-    Feature, Kinds, Selection, choose_features, describe_features, format_atom_list, parse_atom_list,
+    Feature, Kinds, Partners, Selection, describe_features, format_atom_list, parse_atom_list,
 };
 use crate::data::trajectories::{Frame, Trajectory};
 use crate::support::error::{Result, fail};
@@ -20,6 +21,9 @@ use std::path::PathBuf;
 const MOST_LISTED_ATOMS: usize = 1_000_000;
 /// The command gives radii in nm, whatever the unit of the file.
 const NANOMETRE: f64 = 1.0;
+/// An ion is bound if this many atoms of the solute are within this range, in nm.
+const FEWEST_HOLDING: usize = 3;
+const RANGE_OF_HOLD: f64 = 0.34;
 
 pub fn command() -> Command {
     let atoms = flag("atoms", "LIST", "The atoms, counted from 1 [default: all but water and its ions]");
@@ -28,6 +32,10 @@ pub fn command() -> Command {
         .about("Show the features that LOWLEARNER would choose for a structure")
         .arg(path_argument("structure", "A PDB, GRO or XYZ file, or the first frame of a trajectory").required(true))
         .arg(atoms.value_parser(parse_atoms))
+        .arg(flag("ligand", "LIST", "As the keyword LIGAND").value_parser(parse_atoms))
+        .arg(flag("site", "LIST", "As the keyword SITE").value_parser(parse_atoms))
+        .arg(flag("solvent", "LIST", "As the keyword SOLVENT").value_parser(parse_atoms))
+        .arg(number_flag("reach", "NM", positive, "As the keyword REACH"))
         .arg(flag("features", "KINDS", "As the keyword FEATURES").value_parser(parse_kinds).default_value("auto"))
         .arg(flag("bonds", "FILE", "As the keyword BONDS").value_parser(parse_bonds).default_value("auto"))
         .arg(write_bonds.long("write-bonds"))
@@ -36,7 +44,7 @@ pub fn command() -> Command {
 }
 
 fn parse_atoms(text: &str) -> std::result::Result<Vec<usize>, &'static str> {
-    parse_atom_list(text, ',', MOST_LISTED_ATOMS).ok_or("it must be a list such as 1-42,50")
+    parse_atom_list(text, ',', MOST_LISTED_ATOMS).ok_or("it must be a list such as 1-42,50 or 141-3000:3")
 }
 
 /// Reads the kinds of feature to choose. Distances are refused, since there is nothing to choose about them.
@@ -59,15 +67,21 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     }
     let path = value::<PathBuf>(matches, "structure");
     let frame = Trajectory::open(path)?.read()?.unwrap_or_default();
+    let list = |name: &str| matches.get_one::<Vec<usize>>(name).map_or(&[][..], Vec::as_slice);
+    let partners = Partners::new(list("ligand"), list("site"), list("solvent"));
+    let reach = matches.get_one::<f64>("reach").copied();
     let numbers = match matches.get_one::<Vec<usize>>("atoms") {
         Some(numbers) => numbers.clone(),
-        None => frame.solute(),
+        None => default_atoms(&frame, &partners, matches)?,
     };
-    let topology = Topology::new(structure(&frame, &numbers, matches)?, value(matches, "bonds"))?;
+    partners.check(&numbers, value(matches, "features"), reach.is_some())?;
+    check_in_frame(&frame, &partners.solvent)?;
+    let structure = structure(&frame, &[&numbers[..], &partners.ligand].concat(), matches)?;
+    let topology = partners.topology(structure, value(matches, "bonds"))?;
     if let Some(file) = bond_file {
         write_atomically(file, format_bonds(&topology.structure, &topology.graph).as_bytes())?;
     }
-    let selection = choose_features(&topology, value(matches, "features"), NANOMETRE)?;
+    let selection = partners.choose(&topology, value(matches, "features"), reach, NANOMETRE)?;
     for warning in &selection.warnings {
         log::warn!("{warning}");
     }
@@ -77,15 +91,47 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     terminal.deliver(&(text + "\n"), None)
 }
 
+/// All atoms but water, its ions and the partners. An ion that the others hold gets a warning.
+fn default_atoms(frame: &Frame, partners: &Partners, matches: &ArgMatches) -> Result<Vec<usize>> {
+    let is_partner = |atom: &usize| partners.ligand.contains(atom) || partners.solvent.binary_search(atom).is_ok();
+    let mut atoms = frame.solute();
+    if !partners.are_absent() && atoms.iter().any(|&atom| frame.is_of_solvent(atom)) {
+        fail!(Usage, "the file has only water and ions; name those that matter in --atoms");
+    }
+    atoms.retain(|atom| !is_partner(atom));
+    let solute = structure(frame, &atoms, matches)?;
+    let unit = length_unit(matches, frame).unwrap_or(NANOMETRE);
+    for ion in frame.ions().filter(|ion| !is_partner(ion) && !atoms.contains(ion)) {
+        let position = Vector::from(frame.positions[ion - 1]) * unit;
+        let is_near = |atom: &&Atom| solute.shortest(atom.position - position).norm() < RANGE_OF_HOLD;
+        if solute.atoms.iter().filter(is_near).count() >= FEWEST_HOLDING {
+            let name = &frame.names[ion - 1].atom;
+            log::warn!(
+                "the ion {name} is bound, but was left out with the solvent; give --ligand {ion}, or add it to --atoms"
+            );
+        }
+    }
+    Ok(atoms)
+}
+
+fn check_in_frame(frame: &Frame, numbers: &[usize]) -> Result<()> {
+    if let Some(number) = numbers.iter().find(|&&number| number > frame.positions.len()) {
+        fail!(
+            Usage,
+            "there is no atom {number}, since the file has {}; change --atoms or the other lists",
+            frame.positions.len()
+        );
+    }
+    Ok(())
+}
+
 /// The atoms of the frame that have these numbers, with lengths in nm.
 fn structure(frame: &Frame, numbers: &[usize], matches: &ArgMatches) -> Result<Structure> {
     check_atom_count(numbers.len())?;
+    check_in_frame(frame, numbers)?;
     let unit = length_unit(matches, frame).unwrap_or(NANOMETRE);
     let mut atoms = Vec::new();
     for &number in numbers {
-        if number > frame.positions.len() {
-            fail!(Usage, "there is no atom {number}, since the file has {}; change --atoms", frame.positions.len());
-        }
         let index = number - 1;
         atoms.push(Atom {
             number,

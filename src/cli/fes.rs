@@ -8,17 +8,20 @@ use super::parsers::positive;
 use super::rows::row_arguments;
 use super::subject::given_model;
 use super::terminal::Terminal;
+use super::unbound::{unbound_arguments, unbound_request};
 use super::weights;
 use crate::analysis::hills::Deposit;
 use crate::analysis::weights::{Projection, Weighted};
 use crate::analysis::{
-    Axis, AxisRequest, Difference, Region, Surface, decimals_of_energy, parse_range, running_difference,
+    Axis, AxisRequest, Bulk, Difference, Region, Surface, decimals_of_energy, parse_range, running_difference,
 };
 use crate::data::features::Feature;
 use crate::data::tables::{ColvarWriter, bound, expand_features, parse_bound};
 use crate::model::Model;
 use crate::support::error::{Result, fail};
 use crate::support::numerics::Matrix;
+use crate::support::numerics::simd::scale;
+use crate::support::numerics::weights::smallest;
 use clap::{Arg, ArgMatches, Command, value_parser};
 use std::collections::HashMap;
 
@@ -35,7 +38,8 @@ pub fn command() -> Command {
         )
         .args(row_arguments())
         .args(surface_arguments())
-        .args(region_arguments());
+        .args(region_arguments())
+        .args(unbound_arguments());
     weights::with_weights(command)
 }
 
@@ -52,13 +56,14 @@ fn surface_arguments() -> Vec<Arg> {
     vec![
         names_flag(
             "arg",
-            "The axes: up to three columns, or CVs of --model [default: all of its CVs, or those of hills]",
+            "The axes: up to three columns, or CVs of --model [default: a ligand's separation, all CVs, or those of hills]",
         ),
         path_flag("model", "A model, whose CVs become the columns cv-0, cv-1 and so on"),
         bins.value_parser(value_parser!(u32).range(2..)).value_delimiter(',').default_value("100"),
         range.value_parser(parse_range).value_delimiter(',').allow_hyphen_values(true),
         bandwidth.value_delimiter(','),
         blocks.value_parser(value_parser!(u32).range(2..=MOST_BLOCKS)),
+        switch("keep-volume", "Leave the volume term in the profile along a ligand's distance"),
         switch("no-errors", "Leave out the column of errors"),
         flag("external", "LABEL", "Write the free energy as the grid that an EXTERNAL action with this label reads"),
         output_argument("Where to write the surface [default: the standard output, unless --region is given]"),
@@ -91,6 +96,11 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let model = given_model.as_ref().or(inputs.model());
 
     let mut axes: Vec<String> = values(matches, "arg");
+    let unbound = unbound_request(matches);
+    if axes.is_empty() && given_model.is_none() {
+        let own_distance = unbound.as_ref().map(|unbound| unbound.range.column.clone());
+        axes.extend(own_distance.or(inputs.place_of_ligand().into_iter().next()));
+    }
     if axes.is_empty()
         && let Some(model) = model
     {
@@ -111,10 +121,12 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
         && deposit.thermal_energy.is_none()
         && regions.is_empty()
         && model.is_none()
+        && unbound.is_none()
     {
         return write_sum_of_hills(matches, deposit, &axes, terminal);
     }
-    let projection = Projection::read(&request, &inputs, model, &axes, &regions, terminal)?;
+    let mut projection = Projection::read(&request, &inputs, model, &axes, &regions, terminal)?;
+    projection.weighted.set_unbound(unbound.as_ref())?;
     let percent_left_out = 100.0 * projection.weighted.ensemble.left_out;
     if percent_left_out > 0.0 {
         log::info!(
@@ -151,19 +163,31 @@ fn write_surface(
 ) -> Result<()> {
     let weighted = &projection.weighted;
     let names = projection.names_of(patterns)?;
+    let bulk = bulk_of_profile(matches, weighted, &names);
     let mut axes: Vec<Axis> = Vec::new();
     let mut columns = Vec::new();
     for (index, name) in names.iter().enumerate() {
-        let (feature, values) = projection.quantity(name);
-        let request = axis_request(matches, &weighted.table.settings, &feature, index, names.len())?;
+        let (mut feature, mut values) = projection.quantity(name);
+        let mut request = axis_request(matches, &weighted.table.settings, &feature, index, names.len())?;
+        if let Some(bulk) = &bulk {
+            scale(&mut values, bulk.length_unit);
+            feature.name = feature.title().into();
+            request.end_within(smallest(&values), bulk.end * bulk.length_unit);
+        }
         let axis = request.axis(&feature, &values, &weighted.samples.log_weights, names.len())?;
         log::info!("the bandwidth of {} is {:.4}", axis.name, axis.bandwidth);
         axes.push(axis);
         columns.push(values);
     }
     let points = Matrix::from_fn(weighted.samples.count(), axes.len(), |sample, axis| columns[axis][sample]);
-    let mut surface = Surface::estimate(&axes, &points, &weighted.ensemble, given_blocks(matches))?;
+    let with_volume = bulk.filter(|bulk| !bulk.is_cylinder() && !matches.get_flag("keep-volume"));
+    if with_volume.is_some() {
+        log::info!("the distance is in nm, and the volume term is taken out; --keep-volume leaves it in");
+    }
+    let mut surface =
+        Surface::estimate_per_volume(&axes, &points, &weighted.ensemble, given_blocks(matches), with_volume.as_ref())?;
     if let Some(deposit) = deposit
+        && bulk.is_none()
         && let Some(sum) = Surface::of_hills(&axes, deposit)?
     {
         surface = sum.with_errors_from(surface);
@@ -181,6 +205,14 @@ fn write_surface(
         with_errors: !matches.contains_id("external") && !matches.get_flag("no-errors"),
     };
     terminal.deliver(&grid.text(), path(matches, "output"))
+}
+
+/// The bulk, if the only axis is a ligand's distance. A grid that is to serve as a bias stays as it is.
+fn bulk_of_profile(matches: &ArgMatches, weighted: &Weighted, axes: &[String]) -> Option<Bulk> {
+    let bulk = weighted.bulk?;
+    let distance = &weighted.samples.features[bulk.coordinate];
+    let is_profile = matches!(axes, [only] if *only == distance.name || only == distance.title());
+    (is_profile && !matches.contains_id("external")).then_some(bulk)
 }
 
 /// Writes the sum of hills whose kT is unknown. Their centres cannot be weighed, so it has no errors.

@@ -7,6 +7,7 @@ mod parsers;
 mod arguments;
 mod rows;
 mod weights;
+mod unbound;
 mod subject;
 mod plumed;
 mod info;

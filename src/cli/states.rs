@@ -5,6 +5,7 @@ use super::structures::write_structures;
 use super::subject::{self, Subject};
 use super::terminal::Terminal;
 use super::trajectories::frame_arguments;
+use super::unbound::{unbound_arguments, unbound_request};
 use super::weights;
 use crate::analysis::states::{Census, DefinedState, Partition, Presentation, Verdict};
 use crate::data::tables::ColvarWriter;
@@ -26,6 +27,7 @@ pub fn command() -> Command {
         .arg(prefix.value_name("PREFIX").default_value("state"))
         .arg(path_flag("table", "Write each row's time, walker, state and log-weight"))
         .args(frame_arguments())
+        .args(unbound_arguments())
         .arg(json_argument());
     subject::with_arguments(command)
 }
@@ -43,8 +45,11 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
 
     let defined: Vec<DefinedState> = values(matches, "state");
     let conditions = defined.iter().flat_map(|state| &state.region.conditions);
-    let bounded: Vec<String> = conditions.map(|condition| condition.column.clone()).collect();
-    let Subject { inputs, weighted } = subject::read_with(matches, &bounded, terminal)?;
+    let unbound = unbound_request(matches);
+    let mut bounded: Vec<String> = conditions.map(|condition| condition.column.clone()).collect();
+    bounded.extend(unbound.as_ref().map(|unbound| unbound.range.column.clone()));
+    let Subject { inputs, mut weighted } = subject::read_with(matches, &bounded, terminal)?;
+    weighted.set_unbound(unbound.as_ref())?;
     let run = weighted.run();
     let partition = if defined.is_empty() { Partition::find(run) } else { Partition::of_defined(run, &defined)? };
     // The census measures the states, and the verdict says whether the run has converged.

@@ -1,7 +1,7 @@
 //! A PLUMED input that biases a model's CVs with metadynamics, for people to start from.
 
 use super::{CV_LIMIT, Model};
-use crate::data::features::{Feature, InputForm, format_atom_list, listed_features};
+use crate::data::features::{Feature, InputForm, Partners, format_atom_list, format_with_strides, listed_features};
 
 /// Metadynamics fills more dimensions too slowly.
 const MOST_BIASED_CVS: usize = 3;
@@ -77,6 +77,10 @@ fn feature_keywords(features: &[Feature]) -> String {
 
 /// `ATOMS` for these features, with `FEATURES=auto` unless they are just what `ATOMS` gives by itself.
 fn atoms_keywords(features: &[&Feature]) -> String {
+    let partners = Partners::of_features(&Vec::from_iter(features.iter().copied().cloned()));
+    if !partners.are_absent() {
+        return partner_keywords(features, &partners);
+    }
     let mut atoms = Vec::new();
     for feature in features {
         add_new_atoms(&mut atoms, feature.definition.atoms());
@@ -88,6 +92,22 @@ fn atoms_keywords(features: &[&Feature]) -> String {
     }
     atoms.sort_unstable();
     format!("ATOMS={} FEATURES=auto", format_atom_list(&atoms, ","))
+}
+
+/// `LIGAND` and `SOLVENT`, and `ATOMS` for all other atoms of these features.
+fn partner_keywords(features: &[&Feature], partners: &Partners) -> String {
+    let Partners { ligand, solvent, .. } = partners;
+    let mut host: Vec<usize> = features.iter().flat_map(|feature| feature.definition.atoms()).copied().collect();
+    host.retain(|atom| ligand.binary_search(atom).is_err() && solvent.binary_search(atom).is_err());
+    host.sort_unstable();
+    host.dedup();
+    let mut keywords = String::new();
+    for (keyword, atoms) in [("ATOMS", &host), ("LIGAND", ligand), ("SOLVENT", solvent)] {
+        if !atoms.is_empty() {
+            keywords += &format!("{keyword}={} ", format_with_strides(atoms, ","));
+        }
+    }
+    keywords + "FEATURES=auto"
 }
 
 /// Appends the atoms that are not yet known. They stay in the order in which they first appear, since the order of

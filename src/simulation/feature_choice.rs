@@ -8,8 +8,8 @@ use super::options::RunOptions;
 use super::settings::{model_path, state_file};
 use super::state_file::read_header;
 use super::walker_files::agree_on_features;
-use crate::data::atoms::{Atom, Name, Structure, Topology, Vector, check_atom_count, format_bonds};
-use crate::data::features::{Feature, Kinds, Selection, choose_features, listed_features};
+use crate::data::atoms::{Atom, Lattice, Name, Structure, Vector, check_atom_count, format_bonds};
+use crate::data::features::{Feature, Kinds, Partners, Selection, listed_features};
 use crate::model::Model;
 use crate::support::error::{Error, Result, fail};
 use crate::support::options::GivenOptions;
@@ -24,6 +24,8 @@ pub struct AtomLists {
     pub group: Vec<usize>,
     /// Those of `TORSIONS`, four for each.
     pub torsions: Vec<usize>,
+    /// Those of `LIGAND`, `SITE` and `SOLVENT`.
+    pub partners: Partners,
     /// The names that the engine knows, by number.
     pub names: HashMap<usize, Name>,
 }
@@ -56,7 +58,7 @@ struct Saved {
 impl AtomLists {
     /// Each atom once, in rising order.
     pub fn all(&self) -> Vec<usize> {
-        sorted([&self.group[..], &self.torsions].concat())
+        sorted([&self.group[..], &self.torsions, &self.partners.ligand, &self.partners.solvent].concat())
     }
 
     /// Each atom of `ATOMS` once, in rising order.
@@ -71,10 +73,11 @@ impl AtomLists {
         if self.group.is_empty() && (mentions_bonds || !options.features.are_distances()) {
             fail!(Usage, "`FEATURES` and `BONDS` are about the atoms in ATOMS; add ATOMS");
         }
+        let mut kinds = self.kinds(given)?;
+        self.partners.check(&self.group, &kinds, options.reach.is_some())?;
         let saved = if self.group.is_empty() { None } else { saved_features(&options, host)? };
 
         // Only chosen features have labels. An input that takes them from a file need not repeat `FEATURES`.
-        let mut kinds = options.features;
         if let Some(saved) = &saved
             && !given.contains("features")
             && saved.features.iter().any(|feature| feature.label.is_some())
@@ -89,13 +92,22 @@ impl AtomLists {
             return Ok(Source::Input(listed_features(&self.group, &self.torsions)?));
         }
         if let Some(Saved { features, path }) = saved {
+            self.partners.check_saved(&features, options.reach).map_err(|error| error.at(path.display()))?;
             let features = self.adopt(features, &kinds).map_err(|error| error.at(path.display()))?;
             return Ok(Source::Saved(features, path));
         }
         // What can be refused without the first frame is refused now.
-        check_atom_count(self.group.len())?;
+        check_atom_count(self.group.len() + self.partners.ligand.len())?;
         self.listed()?;
         Ok(Source::FirstFrame)
+    }
+
+    /// The value of `FEATURES`, whose default with a ligand or a solvent is `auto`.
+    fn kinds(&self, given: &GivenOptions) -> Result<Kinds> {
+        if given.contains("features") || self.partners.are_absent() {
+            return Ok(RunOptions::read(given)?.features);
+        }
+        Ok(Kinds::Automatic)
     }
 
     /// The torsions that `TORSIONS` lists. No group is passed, so there are no distances among them.
@@ -106,7 +118,7 @@ impl AtomLists {
     /// Takes over the features that were chosen earlier, if this input could have them, and appends the listed ones.
     fn adopt(&self, mut features: Vec<Feature>, kinds: &Kinds) -> Result<Vec<Feature>> {
         let listed = self.listed()?;
-        let group = self.sorted_group();
+        let group = sorted([&self.group[..], &self.partners.ligand, &self.partners.solvent].concat());
         // Only the chosen ones are kept: not those that the host computes, which have no atoms, nor the listed ones.
         features.retain(|feature| !feature.definition.atoms().is_empty() && !listed.contains(feature));
         for feature in &features {
@@ -126,11 +138,11 @@ impl AtomLists {
     }
 
     /// Chooses features, and appends the listed ones. One process does it for all that share a model.
-    pub fn choose(&self, frame: &FirstFrame, options: &RunOptions, host: &Host) -> Result<Selection> {
+    pub fn choose(&self, frame: &FirstFrame, given: &GivenOptions, host: &Host) -> Result<Selection> {
         let mut own_outcome = None;
         if host.group.leads() {
             // An error is shared too, as its text, or the others would wait for ever.
-            own_outcome = Some(self.choose_alone(frame, options, host).map_err(|error| error.to_string()));
+            own_outcome = Some(self.choose_alone(frame, given, host).map_err(|error| error.to_string()));
         }
         let outcome = host.group.share(own_outcome)?.expect("the leader has chosen");
         outcome.map_err(Error::Data)
@@ -140,20 +152,23 @@ impl AtomLists {
     ///
     /// A walker takes over the choice of the first in its folder. The listed torsions come last, and each replaces a
     /// chosen one about the same bond.
-    fn choose_alone(&self, frame: &FirstFrame, options: &RunOptions, host: &Host) -> Result<Selection> {
-        let topology = Topology::new(self.structure(frame, host.units.length)?, &options.bonds)?;
+    fn choose_alone(&self, frame: &FirstFrame, given: &GivenOptions, host: &Host) -> Result<Selection> {
+        let options = RunOptions::read(given)?;
+        let kinds = self.kinds(given)?;
+        self.check_solvent(frame, host.units.length)?;
+        let topology = self.partners.topology(self.structure(frame, host.units.length)?, &options.bonds)?;
         if let Some(name) = &options.write_bonds {
             let path = with_suffix(name, &host.suffix);
             back_up(&path)?;
             write_atomically(&path, format_bonds(&topology.structure, &topology.graph).as_bytes())?;
         }
         let Selection { mut features, mut notes, warnings } =
-            choose_features(&topology, &options.features, host.units.length)?;
+            self.partners.choose(&topology, &kinds, options.reach, host.units.length)?;
         if let Some(folder) = &options.walkers_dir {
-            let file = Path::new(folder).join(self.name_of_walkers_file(&options.features, host));
+            let file = Path::new(folder).join(self.name_of_walkers_file(&kinds, options.reach, host));
             let agreed = agree_on_features(&file, features, host.units)?;
-            let group_alone = AtomLists { group: self.group.clone(), ..Self::default() };
-            features = group_alone.adopt(agreed, &options.features).map_err(|error| error.at(file.display()))?;
+            let group_alone = AtomLists { torsions: Vec::new(), ..self.clone() };
+            features = group_alone.adopt(agreed, &kinds).map_err(|error| error.at(file.display()))?;
             notes.push(format!("the first walker has chosen the features for all, in {}", file.display()));
         }
         let listed = self.listed()?;
@@ -164,17 +179,38 @@ impl AtomLists {
 
     /// The file in which the first walker leaves its choice for the others. Its name has a checksum of what was asked
     /// for, so a walker with another input, or from an earlier run in this folder, has a file of its own.
-    fn name_of_walkers_file(&self, kinds: &Kinds, host: &Host) -> String {
-        let request = format!("{:?} {} {}", self.sorted_group(), spell_for_walkers(kinds), host.units);
+    fn name_of_walkers_file(&self, kinds: &Kinds, reach: Option<f64>, host: &Host) -> String {
+        let mut request = format!("{:?} {} {}", self.sorted_group(), spell_for_walkers(kinds), host.units);
+        if !self.partners.are_absent() {
+            let Partners { ligand, site, solvent } = &self.partners;
+            request += &format!(" {ligand:?} {site:?} {solvent:?} {reach:?}");
+        }
         let label = Path::new(&host.label).file_name().unwrap_or_default().to_string_lossy();
         format!("{label}.{:08x}.features", crc32fast::hash(request.as_bytes()))
     }
 
-    /// The atoms of `ATOMS` in the first frame, with lengths in nm. The host's unit is `length_unit` nm.
+    /// Refuses a solvent of which many atoms are as near to the next as those of one molecule are.
+    fn check_solvent(&self, frame: &FirstFrame, length_unit: f64) -> Result<()> {
+        const LONGEST_BOND: f64 = 0.17;
+        let all = self.all();
+        let lattice = Lattice::new(frame.cell);
+        let position = |number: usize| Vector::from(frame.positions[all.partition_point(|&other| other < number)]);
+        let is_bonded = |pair: &&[usize]| {
+            let vector = position(pair[1]) - position(pair[0]);
+            lattice.as_ref().map_or(vector, |lattice| lattice.shortest(vector)).norm() * length_unit < LONGEST_BOND
+        };
+        let solvent = &self.partners.solvent;
+        if 3 * solvent.windows(2).filter(is_bonded).count() > solvent.len() {
+            fail!(Usage, "SOLVENT has several atoms of each molecule; give one, as in SOLVENT=141-3000:3 for water");
+        }
+        Ok(())
+    }
+
+    /// The atoms of `ATOMS` and `LIGAND` in the first frame, with lengths in nm. The host's unit is `length_unit` nm.
     fn structure(&self, frame: &FirstFrame, length_unit: f64) -> Result<Structure> {
         let all = self.all();
         let mut atoms = Vec::new();
-        for &number in &self.group {
+        for &number in self.group.iter().chain(&self.partners.ligand) {
             let place = all.partition_point(|&other| other < number);
             let mass = frame.masses[place];
             atoms.push(Atom {

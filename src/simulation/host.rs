@@ -35,6 +35,8 @@ pub struct Host {
     pub ignores_box: Option<bool>,
     /// The atoms that features were chosen for, if any were.
     pub chosen_for: Option<Vec<usize>>,
+    /// Whether there is a ligand, and so a wall around it.
+    pub has_wall: bool,
     /// The other processes of the run.
     pub group: Group,
     /// What tells whether the run has converged. It belongs to the analysis, which this module may not import, so the
@@ -55,6 +57,7 @@ impl Default for Host {
             restart: false,
             ignores_box: None,
             chosen_for: None,
+            has_wall: false,
             group: Group::default(),
             judge: None,
         }

@@ -109,3 +109,14 @@ def test_a_learner_that_has_ended_takes_no_step():
         pass
     with pytest.raises(lowlearner.LowLearnerError, match="with block"):
         own.step(0, FRAMES[0])
+
+
+def test_a_ligand_feels_its_wall_and_the_solvent_is_counted():
+    thermal_energy, width = 0.008314462618 * 300, 1.2 / 40
+    positions = np.array([[0.0, 0, 0], [0.3, 0, 0], [0, 0.3, 0], [0, 0, 0.4]])
+    with lowlearner.Learner([1], ligand=[2], solvent=[3, 4], reach=1.2, temp=300, state="none") as learner:
+        assert learner.step(0, positions).energy == 0
+        positions[1, 0] = 1.2 + 2 * width
+        step = learner.step(1, positions)
+    assert step.energy == step.components["wall"] == pytest.approx(2 * thermal_energy)
+    assert step.forces[:, 0] == pytest.approx(np.array([1, -1, 0, 0]) * 2 * thermal_energy / width)

@@ -16,6 +16,7 @@ class Gromacs:
     """A box of 510 waters, in double precision. The atoms are oxygens."""
 
     atoms = (1, 301, 601, 901)
+    partners = "ATOMS=1-3 LIGAND=4-6 SITE=1 SOLVENT=7-1530:3"
 
     def __init__(self):
         require("gmx_mpi")
@@ -63,6 +64,7 @@ class Lammps:
     """A liquid of 500 argon atoms, stirred by nothing random, so that the number of ranks does not change its path."""
 
     atoms = (1, 101, 202, 303)
+    partners = "ATOMS=1 LIGAND=2 SOLVENT=3-500"
     start = """lattice fcc 5.7\nregion box block 0 5 0 5 0 5\ncreate_box 1 box\ncreate_atoms 1 box\nmass 1 39.95
         velocity all create 300 1 loop geom\nwrite_data start.data"""
 
@@ -113,9 +115,12 @@ def features(engine):
     return f"ATOMS={atoms} TORSIONS={atoms}"
 
 
-def test_forces_on_two_ranks_equal_those_on_one(engine):
+@pytest.mark.parametrize("has_ligand", [False, True])
+def test_forces_on_two_ranks_equal_those_on_one(engine, has_ligand):
+    atoms = engine.partners if has_ligand else features(engine)
+
     def last_forces(ranks, keywords):
-        write_input(f"ll: LOWLEARNER {features(engine)} STRIDE=2 REFIT=60 FIT_DELAY=10 SIGMA=0.3 TEMP=300 {keywords}")
+        write_input(f"ll: LOWLEARNER {atoms} STRIDE=2 REFIT=60 FIT_DELAY=10 SIGMA=0.3 TEMP=300 {keywords}")
         return engine.run(ranks, 150)[0]
 
     one, two, unbiased = last_forces(1, "BARRIER=10"), last_forces(2, "BARRIER=10"), last_forces(2, "")

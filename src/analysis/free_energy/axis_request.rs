@@ -33,6 +33,15 @@ impl AxisRequest {
         Self { bins, range: (f64::NAN, f64::NAN), start: None, bandwidth: None }
     }
 
+    /// Takes these as the ends that the user has not chosen.
+    pub fn end_within(&mut self, low: f64, high: f64) {
+        let (given_low, given_high) = self.range;
+        self.range = (
+            if given_low.is_finite() { given_low } else { low },
+            if given_high.is_finite() { given_high } else { high },
+        );
+    }
+
     /// The axis for these values of a feature, in a surface of `dim` axes.
     ///
     /// Unless a bandwidth is given, it starts from Silverman's rule of thumb for a single basin. It is then narrowed on

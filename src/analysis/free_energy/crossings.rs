@@ -42,7 +42,7 @@ pub struct Traffic {
 
 impl Traffic {
     /// `first` and `second` say for each row whether it is in that region.
-    pub fn between(ensemble: &Ensemble, first: &[bool], second: &[bool]) -> Self {
+    pub fn between(ensemble: &Ensemble, weights: &[f64], first: &[bool], second: &[bool]) -> Self {
         // Rows that are in both regions count for the smaller one.
         let is_in_smaller = if count_rows(first) <= count_rows(second) { first } else { second };
         let mut rows = Vec::new();
@@ -53,7 +53,7 @@ impl Traffic {
         let is_of_matched_runs = ensemble.mixture.is_some();
         let whereabouts = |row: usize| Some(Whereabouts { state: usize::from(is_in_smaller[row]), is_in_core: true });
         // The weights of matched runs differ by orders of magnitude, which would hide the visits of all but a few runs.
-        let weight = |row: usize| if is_of_matched_runs { 1.0 } else { ensemble.weights[row] };
+        let weight = |row: usize| if is_of_matched_runs { 1.0 } else { weights[row] };
         // A window sits on the border, so its visits have all lengths, and the short ones are as real as the long.
         let flicker = if is_of_matched_runs { NO_FLICKER } else { FLICKER };
         let visits = Visits::count(2, &trajectories, &whereabouts, &weight, flicker);
@@ -157,7 +157,8 @@ mod tests {
         let second: Vec<bool> = letters.chars().map(|letter| letter == 'b').collect();
         let walkers = (0..paths.len()).flat_map(|walker| vec![walker as u32; paths[walker].len()]).collect();
         let matched = Matched { log_weights: vec![0.0; letters.len()], ..Matched::default() };
-        Traffic::between(&Ensemble::new(matched, walkers), &first, &second)
+        let ensemble = Ensemble::new(matched, walkers);
+        Traffic::between(&ensemble, &ensemble.weights, &first, &second)
     }
 
     #[test]

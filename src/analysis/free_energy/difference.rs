@@ -33,10 +33,20 @@ impl Difference {
     /// The difference between two regions, neither of which may be empty. `blocks` is the number of blocks for the
     /// error. Without it, that number follows the correlation in time.
     pub fn new(ensemble: &Ensemble, [first, second]: [&[bool]; 2], blocks: Option<usize>) -> Result<Self> {
+        Self::with_weights(ensemble, &ensemble.weights, [first, second], blocks)
+    }
+
+    /// The same with other weights, which are those of the ensemble times a function of the row's place.
+    pub fn with_weights(
+        ensemble: &Ensemble,
+        weights: &[f64],
+        [first, second]: [&[bool]; 2],
+        blocks: Option<usize>,
+    ) -> Result<Self> {
         let first = counted_rows(ensemble, first, "first")?;
         let second = counted_rows(ensemble, second, "second")?;
-        let first_weights = weights_inside(ensemble, &first);
-        let second_weights = weights_inside(ensemble, &second);
+        let first_weights = weights_inside(weights, &first);
+        let second_weights = weights_inside(weights, &second);
         let first_total: f64 = first_weights.iter().sum();
         let second_total: f64 = second_weights.iter().sum();
 
@@ -55,7 +65,7 @@ impl Difference {
         };
 
         // Only the first doubt is named.
-        let traffic = Traffic::between(ensemble, &first, &second);
+        let traffic = Traffic::between(ensemble, weights, &first, &second);
         let doubt = doubt_about_weights(&first_weights, &second_weights)
             .or(traffic.doubt())
             .or(automatic.drifts.then_some(Doubt::Drift));
@@ -108,8 +118,8 @@ fn counted_rows(ensemble: &Ensemble, region: &[bool], which: &str) -> Result<Vec
 }
 
 /// The weight of each row, or 0 if it is outside.
-fn weights_inside(ensemble: &Ensemble, region: &[bool]) -> Vec<f64> {
-    ensemble.weights.iter().zip(region).map(|(&weight, &is_inside)| if is_inside { weight } else { 0.0 }).collect()
+fn weights_inside(weights: &[f64], region: &[bool]) -> Vec<f64> {
+    weights.iter().zip(region).map(|(&weight, &is_inside)| if is_inside { weight } else { 0.0 }).collect()
 }
 
 /// Says so if a region has too few effective samples, by Kish's sum(w)^2 / sum(w^2), or a heavy tail of weights.

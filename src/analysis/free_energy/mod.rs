@@ -8,6 +8,7 @@ mod axis;
 mod bandwidth;
 mod axis_request;
 mod density;
+mod volume;
 mod matching_error;
 mod cuts;
 mod surface;

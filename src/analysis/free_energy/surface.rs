@@ -8,7 +8,9 @@ use super::axis::Axis;
 use super::cuts::Cut;
 use super::density::{Density, MAX_VALUES};
 use super::matching_error::changes_by_matching;
+use super::volume::FreeDensity;
 use crate::analysis::blocks::Blocking;
+use crate::analysis::bulk::Bulk;
 use crate::analysis::ensemble::Ensemble;
 use crate::support::error::{Result, fail};
 use crate::support::numerics::Matrix;
@@ -45,6 +47,17 @@ impl Surface {
     /// The surface of the samples in `values`, which has a row for each sample and a column for each axis. `blocks` is
     /// the number of blocks for the errors. Without it, that number follows the correlation in time.
     pub fn estimate(axes: &[Axis], values: &Matrix, ensemble: &Ensemble, blocks: Option<usize>) -> Result<Self> {
+        Self::estimate_per_volume(axes, values, ensemble, blocks, None)
+    }
+
+    /// The same. With a `bulk`, the one axis is its distance in nm, and the volume term is taken out.
+    pub fn estimate_per_volume(
+        axes: &[Axis],
+        values: &Matrix,
+        ensemble: &Ensemble,
+        blocks: Option<usize>,
+        bulk: Option<&Bulk>,
+    ) -> Result<Self> {
         let points = count_points(axes, blocks)?;
         // A cut divides the samples in two at a value on one axis. The free-energy difference between its sides shows
         // how long the blocks must be, and whether the run crosses there often enough.
@@ -56,11 +69,15 @@ impl Surface {
 
         let rows_of_blocks = rows_of_blocks(ensemble, blocking.count);
         let density = Density { axes, values, weights: &ensemble.weights };
-        let blocked = BlockedDensity::new(&density, &rows_of_blocks, points);
+        let mut blocked = BlockedDensity::new(&density, &rows_of_blocks, points);
+        let mut gradients = gradients(&density, &rows_of_blocks.concat(), &blocked.total);
+        if let Some(bulk) = bulk {
+            blocked.divide_by(&FreeDensity::along(&axes[0], bulk), gradients.values_mut());
+        }
         let mut surface = Self {
             free_energies: blocked.free_energies(),
             errors: vec![f64::INFINITY; points],
-            gradients: gradients(&density, &rows_of_blocks.concat(), &blocked.total),
+            gradients,
             doubts: Vec::new(),
         };
         // Blocks measure only noise, and would understate the error of weights that may be wrong.
@@ -148,6 +165,20 @@ impl BlockedDensity {
             total.push(sum.max(DENSITY_FLOOR));
         }
         Self { parts, lowest_point: position_of_largest(&total), total }
+    }
+
+    /// Also corrects the `slopes` of the free energy. A point that no sample reaches keeps the floor.
+    fn divide_by(&mut self, free: &FreeDensity, slopes: &mut [f64]) {
+        for (point, slope) in slopes.iter_mut().enumerate() {
+            if self.total[point] > DENSITY_FLOOR && free.values[point] > 0.0 {
+                self.total[point] /= free.values[point];
+                *slope += free.slopes[point] / free.values[point];
+                for part in self.parts.each_row_mut() {
+                    part[point] /= free.values[point];
+                }
+            }
+        }
+        self.lowest_point = position_of_largest(&self.total);
     }
 
     fn free_energies(&self) -> Vec<f64> {

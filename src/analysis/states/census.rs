@@ -4,7 +4,7 @@
 //! does not count for their free energies. The core of a state is its part that lies on no barrier. An effective number
 //! of visits or samples is how many of equal weight would carry as much information.
 
-use super::names::name_states;
+use super::names::{name_poses, name_states};
 use super::partition::Partition;
 use super::run::Run;
 use super::traits::Traits;
@@ -22,6 +22,8 @@ pub struct State {
     /// The user's name, or else a few words on what sets it apart.
     pub name: String,
     pub is_defined_by_user: bool,
+    /// Whether it has rows in which a ligand is far from its site.
+    pub is_unbound: bool,
     /// Above the lowest state.
     pub free_energy: f64,
     /// The standard error of that free energy, if the run can tell it.
@@ -141,7 +143,9 @@ impl<'a> Census<'a> {
             let traits = Traits::measure(self.run.samples, rows, &self.all_weights);
             let core: Vec<usize> = rows.iter().copied().filter(|&row| self.partition.in_core[row]).collect();
             let first_row = self.earliest(&core);
+            let is_far = |&row: &usize| self.run.bulk.is_some_and(|bulk| bulk.is_far(self.run.samples.values.row(row)));
             let mut state = State {
+                is_unbound: rows.iter().any(is_far),
                 is_defined_by_user: members.given_name.is_some(),
                 free_energy: (weights_of_states[LOWEST] / weights_of_states[number]).ln(),
                 population: weights_of_states[number] / total_weight,
@@ -217,7 +221,10 @@ impl<'a> Census<'a> {
             }
             marks.push(own_marks);
         }
-        let mut names = name_states(&self.run.samples.features, &traits, &marks);
+        let mut names = match self.run.bulk {
+            Some(_) => name_poses(self.states.iter().map(|state| state.is_unbound)),
+            None => name_states(&self.run.samples.features, &traits, &marks),
+        };
         for (number, state) in self.states.iter_mut().enumerate() {
             state.marks = std::mem::take(&mut marks[number]);
             let given_name = self.partition.states[number].given_name.clone();
@@ -240,7 +247,7 @@ mod tests {
     fn states_of(samples: &Samples, has_built_in_bias: bool) -> Vec<State> {
         let mut ensemble = Ensemble::of_one_trajectory(&samples.log_weights);
         ensemble.leave_out_transient(has_built_in_bias);
-        Census::take(Run { samples, ensemble: &ensemble, barrier: None }).states
+        Census::take(Run::new(samples, &ensemble, None)).states
     }
 
     #[test]

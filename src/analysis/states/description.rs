@@ -1,6 +1,7 @@
 //! The states of a run and the verdict on them: as text for people, and as JSON for scripts and the report.
 
 use super::barriers::{Barrier, barriers};
+use super::binding::Binding;
 use super::census::{Census, State};
 use super::verdict::Verdict;
 use crate::analysis::digits::decimals_of_energy;
@@ -49,7 +50,7 @@ impl Presentation<'_> {
     pub fn to_json(&self) -> Value {
         let states: Vec<Value> = self.census.states.iter().map(|state| self.state_as_json(state)).collect();
         let barriers: Vec<Value> = barriers(self.census).iter().map(|barrier| self.barrier_as_json(barrier)).collect();
-        json!({
+        let mut description = json!({
             "converged": self.verdict.is_converged(),
             "reasons": self.verdict.reasons,
             "remarks": self.verdict.remarks,
@@ -60,7 +61,41 @@ impl Presentation<'_> {
             "left_out": self.census.transient(),
             "thermal_energy": self.thermal_energy,
             "unit": self.unit,
+        });
+        if let Some(binding) = Binding::of(self.census) {
+            description["binding"] = self.binding_as_json(&binding);
+        }
+        description
+    }
+
+    fn binding_as_json(&self, binding: &Binding) -> Value {
+        json!({
+            "free_energy": binding.free_energy.map(|energy| self.in_unit(energy)),
+            "error": binding.error.map(|error| self.in_unit(error)),
+            "constant": binding.constant(),
+            "constant_error": binding.constant().zip(binding.error).map(|(constant, error)| constant * error),
+            "border": binding.border,
+            "exits": binding.exits,
+            "entries": binding.entries,
+            "plateau_tilt": binding.tilt.map(|tilt| self.in_unit(tilt)),
         })
+    }
+
+    /// A paragraph on the binding of the ligand, if the run has any figure for that.
+    fn binding_as_text(&self) -> Option<String> {
+        let binding = Binding::of(self.census)?;
+        let constant = binding.constant()?;
+        let [energy, error] =
+            [binding.free_energy, binding.error].map(|energy| self.energy_or_unknown(energy, binding.error));
+        let certainty = match binding.error {
+            Some(error) => format!("within a factor of {:.2}", error.exp()),
+            None => "which is not to be trusted".into(),
+        };
+        Some(format!(
+            "\nBinding at 1 mol/L: {energy} +- {error} {}, from {} exits and {} entries. K = {constant:.2e} L/mol, {certainty}.\n\
+             In the table, the unbound state has only the volume within the wall.\n",
+            self.unit, binding.exits, binding.entries
+        ))
     }
 
     fn barrier_as_json(&self, barrier: &Barrier) -> Value {
@@ -146,6 +181,7 @@ impl Presentation<'_> {
         for (index, state) in self.census.states.iter().enumerate() {
             text += &self.state_as_line(index + 1, state);
         }
+        text += &self.binding_as_text().unwrap_or_default();
         text += &self.barriers_as_text();
         if self.census.transient() > 0.0 {
             let percent = 100.0 * self.census.transient();

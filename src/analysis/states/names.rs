@@ -49,6 +49,21 @@ pub fn name_states(features: &[Feature], traits: &[&Traits], marks: &[Vec<usize>
     names
 }
 
+/// The names of the states of a ligand, from the lowest on: `unbound`, and `bound`, `bound 2` and so on.
+pub fn name_poses(are_unbound: impl Iterator<Item = bool>) -> Vec<String> {
+    let mut names = Vec::new();
+    let mut poses = 0;
+    for is_unbound in are_unbound {
+        poses += usize::from(!is_unbound);
+        names.push(match (is_unbound, poses) {
+            (true, _) => "unbound".into(),
+            (false, 1) => "bound".into(),
+            (false, rank) => format!("bound {rank}"),
+        });
+    }
+    names
+}
+
 /// The positions of the names that stand more than once.
 fn repeated(names: &[String]) -> Vec<usize> {
     (0..names.len()).filter(|&state| names.iter().filter(|name| **name == names[state]).count() > 1).collect()

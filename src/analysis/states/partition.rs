@@ -1,5 +1,6 @@
 //! Which rows belong to which state. The states are found in the data, or else defined by the user.
 
+use super::poses::sort_into_poses;
 use super::run::Run;
 use super::search::{Coordinate, Parts, Traces};
 use super::unfolding::set_unfolded_apart;
@@ -41,6 +42,9 @@ impl Partition {
         let mut traces = Traces::of(run.samples, run.ensemble);
         let mut found = Parts::find(&mut traces);
         let unfolds_by_degrees = set_unfolded_apart(run.samples, &mut traces, &mut found);
+        if let Some(bulk) = &run.bulk {
+            sort_into_poses(run.samples, bulk, &traces, &mut found);
+        }
         let Parts { parts, in_core, is_cut_short, hides_crowd, .. } = found;
         let mut states = Vec::new();
         for part in parts {
@@ -54,7 +58,7 @@ impl Partition {
 
     /// The same for samples that come without an ensemble.
     pub fn among(samples: &Samples) -> Self {
-        Self::find(Run { samples, ensemble: &Ensemble::of_samples(samples), barrier: None })
+        Self::find(Run::new(samples, &Ensemble::of_samples(samples), None))
     }
 
     /// A state without a core could never be visited, so all of it counts as its core.

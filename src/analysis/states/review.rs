@@ -13,7 +13,7 @@ pub fn review(samples: &Samples, barrier: Option<f64>) -> String {
     let mut ensemble = Ensemble::of_samples(samples);
     ensemble.leave_out_transient(barrier.is_some());
     // The census finds the states and measures them.
-    let census = Census::take(Run { samples, ensemble: &ensemble, barrier });
+    let census = Census::take(Run::new(samples, &ensemble, barrier));
     let outcome = match Verdict::of(&census).reasons.as_slice() {
         [] => "converged".into(),
         [only] => format!("not converged. {only}"),

@@ -1,5 +1,6 @@
 //! The run that states are looked for in.
 
+use crate::analysis::bulk::Bulk;
 use crate::analysis::ensemble::Ensemble;
 use crate::data::samples::{Samples, successive_pairs};
 
@@ -10,9 +11,16 @@ pub struct Run<'a> {
     pub ensemble: &'a Ensemble,
     /// The most that LowLearner's own bias may lift the run, in kT, if that bias drove it.
     pub barrier: Option<f64>,
+    /// Where the ligand counts as free, if there is one.
+    pub bulk: Option<Bulk>,
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
+    /// For samples whose unit of length is not known. It is taken to be nm, which bears only on the standard state.
+    pub fn new(samples: &'a Samples, ensemble: &'a Ensemble, barrier: Option<f64>) -> Self {
+        Self { samples, ensemble, barrier, bulk: Bulk::among(&samples.features, barrier.is_some(), 1.0) }
+    }
+
     /// The weights, with zeros for the rows that are left out.
     pub fn counted_weights(&self) -> Vec<f64> {
         self.ensemble.weights.clone()
@@ -44,6 +52,6 @@ mod tests {
         let kept: Vec<usize> = (0..ROWS).filter(|row| row % 100 < 10 || *row == ROWS - 1).collect();
         let samples = two_wells().select(&kept);
         let ensemble = Ensemble::of_one_trajectory(&samples.log_weights);
-        assert_eq!(Run { samples: &samples, ensemble: &ensemble, barrier: None }.samples_taken(), ROWS);
+        assert_eq!(Run::new(&samples, &ensemble, None).samples_taken(), ROWS);
     }
 }

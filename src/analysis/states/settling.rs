@@ -183,7 +183,7 @@ mod tests {
         let samples = samples_of(&[Feature::new("x")], &|row| vec![value_of_row(row)]);
         let ensemble = Ensemble::of_one_trajectory(&samples.log_weights);
         let rows = Vec::from_iter(0..ROWS);
-        let run = Run { samples: &samples, ensemble: &ensemble, barrier: None };
+        let run = Run::new(&samples, &ensemble, None);
         unsettled_features(run, &Vec::from_iter(rows.chunks(ROWS / states)), &ensemble.progress()).suspects.is_empty()
     }
 

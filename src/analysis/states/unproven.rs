@@ -28,7 +28,8 @@ pub fn unproven_tails(census: &Census, highest: f64) -> Vec<usize> {
     let mut features = Vec::new();
     for (state, members) in census.states.iter().zip(&partition.states) {
         let rows: Vec<usize> = members.rows.iter().copied().filter(|&row| is_looked_at[row]).collect();
-        if state.free_energy >= highest || rows.len() < fewest_rows {
+        // A free ligand roams by its nature, and the bias holds it on the far tail of every pose.
+        if state.free_energy >= highest || state.is_unbound || rows.len() < fewest_rows {
             continue;
         }
         let weights = traces.weights_of(&rows);

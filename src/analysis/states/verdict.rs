@@ -4,6 +4,7 @@
 //! its walkers agree on it, and its weights have no heavy tail. The tests and their limits are in [`doubts`]. This file
 //! says which of them apply to a run, and puts them in words.
 
+use super::binding::{Binding, FEWEST_PASSAGES, Fault};
 use super::census::{Census, State};
 use super::doubts::{self, LARGEST_ERROR, MATTERS, MAY_MATTER};
 use super::search::MAX_STATES;
@@ -23,6 +24,7 @@ impl Verdict {
     pub fn of(census: &Census) -> Self {
         let mut verdict = Self::default();
         verdict.judge_sampling(census);
+        verdict.judge_binding(census);
         verdict.judge_states(census);
         verdict.judge_settling(census);
         verdict.judge_reach(census);
@@ -73,6 +75,31 @@ impl Verdict {
         }
     }
 
+    /// Judges the standard free energy of a ligand, if there is one.
+    fn judge_binding(&mut self, census: &Census) {
+        let Some(binding) = Binding::of(census) else { return };
+        if let Some(border) = binding.border.filter(|_| binding.is_weak()) {
+            self.remarks.push(format!(
+                "The binding is weak, so its free energy depends on what counts as bound. Here that ends at {border:.2} nm; to compare runs, fix it with --state."
+            ));
+        }
+        let Binding { fault: Some(fault), exits, entries, tilt, bulk, .. } = binding else { return };
+        let push = if census.run.barrier.is_some() { "raise BARRIER" } else { "bias its distance" };
+        let widen = if bulk.wall.is_some() { "raise REACH" } else { "move --unbound outwards" };
+        self.reasons.push(match fault {
+            Fault::NeverFree => format!("The ligand never got free of the host; run for longer, or {push}."),
+            Fault::NeverBound => "No bound state was seen; start from the complex, check the site, or define it with --state.".into(),
+            Fault::FewPassages => format!(
+                "The ligand left its best pose {exits} times and came back {entries} times, and needs {FEWEST_PASSAGES} of each; run for longer, or {push}."
+            ),
+            Fault::NoPlateau => {
+                let amount = tilt.map_or(String::new(), |tilt| format!(", whose halves differ by {:.1} kT", tilt.abs()));
+                format!("The profile has no plateau where the ligand should be free{amount}; run for longer, or {widen}.")
+            }
+            Fault::NoError => "The free energy of binding has no error yet; run for longer.".into(),
+        });
+    }
+
     /// Judges the motion within the states, which is all the evidence that a single state has.
     fn judge_settling(&mut self, census: &Census) {
         let unsettled = doubts::features_that_have_not_settled(census);
@@ -91,7 +118,11 @@ impl Verdict {
 
     /// Judges each state that was found. It is named once, for the first fault that it has.
     fn judge_states(&mut self, census: &Census) {
-        let mut roll = RollCall { states: &census.states, is_named: vec![false; census.states.len()] };
+        let mut roll = RollCall {
+            states: &census.states,
+            is_named: vec![false; census.states.len()],
+            has_binding: census.run.bulk.is_some(),
+        };
         // A mixture is several runs that MBAR has matched. Their overlap ties them together, so they need not move
         // between states.
         let needs_passages = census.run.ensemble.mixture.is_none() && census.states.len() > 1;
@@ -186,16 +217,18 @@ impl Verdict {
 struct RollCall<'a> {
     states: &'a [State],
     is_named: Vec<bool>,
+    has_binding: bool,
 }
 
 impl RollCall<'_> {
     /// A sentence on the states that have a fault and were not named before, unless there are none. It is about those
-    /// under `highest` kT. However high they lie, it is also about the user's own, and about the second lowest, since a
-    /// run in which no difference has settled says nothing.
+    /// under `highest` kT. However high they lie, it is also about the user's own, and the second lowest, since a
+    /// run in which no difference has settled says nothing. With a ligand, that difference is its binding.
     fn complain(&mut self, highest: f64, has_fault: fn(&State) -> bool, complaint: &str) -> Option<String> {
         let mut numbers = Vec::new();
         for (index, state) in self.states.iter().enumerate() {
-            let is_judged = state.free_energy < highest || state.is_defined_by_user || index == SECOND_LOWEST;
+            let must_settle = state.is_defined_by_user || (index == SECOND_LOWEST && !self.has_binding);
+            let is_judged = state.free_energy < highest || must_settle;
             if is_judged && !self.is_named[index] && has_fault(state) {
                 self.is_named[index] = true;
                 numbers.push((index + 1).to_string());

@@ -72,7 +72,7 @@ impl Case {
         let mut members: Vec<Members> = self.states.iter().map(|_| Members::default()).collect();
         members[0].rows = Vec::from_iter(0..self.samples.count());
         Verdict::of(&Census {
-            run: Run { samples: &self.samples, ensemble: &ensemble, barrier: self.barrier },
+            run: Run::new(&self.samples, &ensemble, self.barrier),
             partition: Partition { states: members, is_cut_short: self.is_cut_short, ..Partition::default() },
             states: self.states,
             all_weights: relative(&self.samples.log_weights),

@@ -157,7 +157,7 @@ mod tests {
             samples.push(&[position], -energy(position)).unwrap();
         }
         let ensemble = Ensemble::of_one_trajectory(&samples.log_weights);
-        let run = Run { samples: &samples, ensemble: &ensemble, barrier: None };
+        let run = Run::new(&samples, &ensemble, None);
         let found = Timescales::estimate(run, &[0.0; ROWS], Some(&[2.0])).unwrap();
         assert_eq!(found.relaxations.len(), expected.len());
         for (relaxation, expected) in found.relaxations.iter().zip(expected) {

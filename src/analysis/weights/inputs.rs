@@ -4,7 +4,7 @@
 //! model.
 
 use crate::analysis::hills::Deposit;
-use crate::data::features::Feature;
+use crate::data::features::{Feature, height, offset, separation};
 use crate::data::samples::Samples;
 use crate::data::tables::NamedRows;
 use crate::model::Model;
@@ -114,6 +114,13 @@ impl Inputs {
             Some(deposit) => deposit.rows(position),
             None => self.runs.get(position).map(Recording::rows),
         }
+    }
+
+    /// The names of the features that tell where the first run's ligand is, with its separation first.
+    pub fn place_of_ligand(&self) -> Vec<String> {
+        let features = self.runs.first().map_or(&[][..], |run| &run.samples.features);
+        let of_kind = |kind| features.iter().find(|feature| feature.is_of(kind)).map(|feature| feature.name.clone());
+        [&separation::KIND, &height::KIND, &offset::KIND].into_iter().filter_map(of_kind).collect()
     }
 
     /// Of the runs' models, the one that was fitted to the most samples.

@@ -35,7 +35,8 @@ impl Projection {
         regions: &[Region],
         progress: &dyn Progress,
     ) -> Result<Self> {
-        let choose = |header: &[Feature]| Ok(names_to_read(header, model, axes, regions)?.into());
+        let wanted = [axes, &inputs.place_of_ligand()].concat();
+        let choose = |header: &[Feature]| Ok(names_to_read(header, model, &wanted, regions)?.into());
         let weighted = read_samples(request, inputs, &choose, progress)?;
         let samples = &weighted.samples;
         let mut quantities = Vec::new();

@@ -6,7 +6,9 @@ use super::inputs::Inputs;
 use super::metadynamics::read_hills;
 use super::request::Request;
 use super::rows::read_table;
+use super::unbound::UnboundRequest;
 use super::weighing::weigh;
+use crate::analysis::bulk::Bulk;
 use crate::analysis::ensemble::Ensemble;
 use crate::analysis::states::{Census, Presentation, Run, Verdict};
 use crate::data::features::{Feature, Role};
@@ -28,12 +30,22 @@ pub struct Weighted {
     pub unit: &'static str,
     /// The limit of the built-in bias in kT, if that drove a run.
     barrier: Option<f64>,
+    /// Where the ligand counts as free, if there is one.
+    pub bulk: Option<Bulk>,
 }
 
 impl Weighted {
     /// The samples in the form in which states and timescales are looked for.
     pub fn run(&self) -> Run<'_> {
-        Run { samples: &self.samples, ensemble: &self.ensemble, barrier: self.barrier }
+        Run { samples: &self.samples, ensemble: &self.ensemble, barrier: self.barrier, bulk: self.bulk }
+    }
+
+    /// Takes the bulk that the user describes, if any, in the place of a run's own.
+    pub fn set_unbound(&mut self, request: Option<&UnboundRequest>) -> Result<()> {
+        if let Some(request) = request {
+            self.bulk = Some(request.bulk(&self.samples, self.thermal_energy)?);
+        }
+        Ok(())
     }
 
     /// Bundles the states that were found in these samples, and the verdict on their convergence, with the times and
@@ -70,7 +82,9 @@ pub fn read_samples(
         ensemble.leave_out_transient(has_built_in_bias);
     }
     let samples = split_off_samples(&mut table, feature_count, ensemble.log_weights.clone())?;
+    let length_unit = inputs.runs.first().map_or(1.0, |run| run.units.length);
     Ok(Weighted {
+        bulk: Bulk::among(&samples.features, inputs.barrier().is_some(), length_unit),
         samples,
         ensemble,
         table,

@@ -14,6 +14,7 @@ const LEAST_GAIN: f64 = 1e-12;
 /// How many times an edge is added, to reach the boxes that touch one box.
 const SHIFTS: [f64; 3] = [-1.0, 0.0, 1.0];
 
+#[derive(Clone)]
 pub struct Lattice {
     /// The reduced edges, as columns.
     basis: Matrix3<f64>,
@@ -39,6 +40,25 @@ impl Lattice {
     #[inline]
     pub fn shortest(&self, vector: Vector) -> Vector {
         if vector.norm_squared() <= self.safe_squared_length { vector } else { self.search(vector) }
+    }
+
+    /// Half the distance from a point to its nearest image.
+    pub fn half_width(&self) -> f64 {
+        self.safe_squared_length.sqrt()
+    }
+
+    /// At most by which share of its length a shift by whole boxes has changed since an earlier box.
+    pub fn strain_since(&self, earlier: &Self) -> f64 {
+        ((self.basis - earlier.basis) * earlier.inverse).norm()
+    }
+
+    /// The images of a vector in the box around the origin, and in the 26 that touch it.
+    pub fn images(&self, vector: Vector) -> impl Iterator<Item = Vector> {
+        let wrapped = self.wrapped(vector);
+        (0..SHIFTS.len().pow(3)).map(move |neighbour| {
+            let shifts = Vector::new(SHIFTS[neighbour % 3], SHIFTS[neighbour / 3 % 3], SHIFTS[neighbour / 9]);
+            wrapped + self.basis * shifts
+        })
     }
 
     /// Whether some image of a vector is shorter than `reach`.
@@ -76,6 +96,21 @@ impl Lattice {
         }
         shortest
     }
+}
+
+/// The mean of one or more positions, each of which is taken at its image nearest to the one before.
+pub fn center_of(mut positions: impl ExactSizeIterator<Item = Vector>, lattice: Option<&Lattice>) -> Vector {
+    let count = positions.len() as f64;
+    let mut previous = positions.next().unwrap_or_default();
+    let mut image = previous;
+    let mut sum = previous;
+    for position in positions {
+        let step = position - previous;
+        image += lattice.map_or(step, |lattice| lattice.shortest(step));
+        sum += image;
+        previous = position;
+    }
+    sum / count
 }
 
 /// Minkowski reduction: shortens edges by whole multiples of shorter ones until none can be. The shortest comes first.

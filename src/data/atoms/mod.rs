@@ -12,6 +12,6 @@ mod topology;
 
 pub use bond_file::format_bonds;
 pub use elements::{Element, mass_of_symbol};
-pub use lattice::{Lattice, Vector};
+pub use lattice::{Lattice, Vector, center_of};
 pub use structure::{Atom, Name, Structure, check_atom_count};
 pub use topology::{BondSource, Topology};

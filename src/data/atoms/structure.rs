@@ -1,6 +1,6 @@
 //! One frame of some atoms, with whatever else is known of them. Lengths are in nm, and masses in Da.
 
-use super::lattice::{Lattice, Vector};
+use super::lattice::{Lattice, Vector, center_of};
 use crate::support::error::{Result, fail};
 use crate::support::numerics::order::ascending;
 
@@ -77,11 +77,37 @@ impl Structure {
 
     /// The vector from one atom to the nearest image of another, so a molecule may be broken across the box.
     fn vector(&self, from: usize, to: usize) -> Vector {
-        let vector = self.atoms[to].position - self.atoms[from].position;
+        self.shortest(self.atoms[to].position - self.atoms[from].position)
+    }
+
+    /// The shortest image of a vector.
+    pub fn shortest(&self, vector: Vector) -> Vector {
         match &self.lattice {
             Some(lattice) => lattice.shortest(vector),
             None => vector,
         }
+    }
+
+    /// The short images of a vector.
+    pub fn images(&self, vector: Vector) -> Vec<Vector> {
+        match &self.lattice {
+            Some(lattice) => lattice.images(vector).collect(),
+            None => vec![vector],
+        }
+    }
+
+    /// Half the distance to the nearest periodic image. It is infinite without a box.
+    pub fn half_width(&self) -> f64 {
+        self.lattice.as_ref().map_or(f64::INFINITY, Lattice::half_width)
+    }
+
+    pub fn center(&self, atoms: &[usize]) -> Vector {
+        center_of(atoms.iter().map(|&atom| self.atoms[atom].position), self.lattice.as_ref())
+    }
+
+    /// Some of the atoms, which must be given in their order, in the same box.
+    pub fn select(&self, atoms: &[usize]) -> Self {
+        Self { atoms: atoms.iter().map(|&atom| self.atoms[atom].clone()).collect(), lattice: self.lattice.clone() }
     }
 
     pub fn distance(&self, first: usize, second: usize) -> f64 {

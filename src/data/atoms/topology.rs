@@ -79,6 +79,29 @@ impl Topology {
         Ok(Self::with_given_bonds(structure, graph, &neighbours))
     }
 
+    /// The same for two partners, between which no bond is looked for. Each may be one atom, or identical beads.
+    pub fn of_two_parts(structure: Structure, is_in_second: &[bool], source: &BondSource) -> Result<Self> {
+        if *source != BondSource::Positions {
+            return Self::new(structure, source);
+        }
+        let mut elements = vec![Element::UNKNOWN; structure.atoms.len()];
+        let mut bonds = Vec::new();
+        for side in [false, true] {
+            let atoms: Vec<usize> = (0..elements.len()).filter(|&atom| is_in_second[atom] == side).collect();
+            let part = structure.select(&atoms);
+            let neighbours = part.neighbours(LONGEST_BOND);
+            let part = Self::unchecked(part, &neighbours).map_err(cannot_tell_bonds)?;
+            if part.has_bonds() || !part.are_all_alike() {
+                part.check().map_err(cannot_tell_bonds)?;
+            }
+            for (&atom, element) in atoms.iter().zip(part.elements) {
+                elements[atom] = element;
+            }
+            bonds.extend(part.graph.bonds().map(|bond| bond.map(|end| atoms[end])));
+        }
+        Ok(Self { graph: Graph::new(elements.len(), &bonds), structure, elements, bead_spacing: None, warning: None })
+    }
+
     /// The topology with the user's bonds. They are trusted, so elements that cannot be told are no error. Long bonds
     /// show that the particles are beads, which have no elements.
     fn with_given_bonds(structure: Structure, graph: Graph, neighbours: &[Vec<Neighbour>]) -> Self {
@@ -97,16 +120,27 @@ impl Topology {
 
     /// Finds the bonds, and refuses a result that makes no chemical sense.
     fn from_positions(structure: Structure, neighbours: &[Vec<Neighbour>]) -> Result<Self> {
-        let elements = identify(&structure, neighbours)?;
-        let bonds = find_bonds(&structure, &elements, neighbours);
-        let graph = Graph::new(elements.len(), &bonds);
-        let topology = Self { structure, elements, graph, bead_spacing: None, warning: None };
-        if bonds.is_empty() {
-            topology.check_cluster()?;
-        } else {
-            topology.check_valences()?;
-        }
+        let topology = Self::unchecked(structure, neighbours)?;
+        topology.check()?;
         Ok(topology)
+    }
+
+    fn unchecked(structure: Structure, neighbours: &[Vec<Neighbour>]) -> Result<Self> {
+        let elements = identify(&structure, neighbours)?;
+        let graph = Graph::new(elements.len(), &find_bonds(&structure, &elements, neighbours));
+        Ok(Self { structure, elements, graph, bead_spacing: None, warning: None })
+    }
+
+    fn has_bonds(&self) -> bool {
+        self.graph.bonds().next().is_some()
+    }
+
+    fn check(&self) -> Result<()> {
+        if self.has_bonds() { self.check_valences() } else { self.check_cluster() }
+    }
+
+    fn are_all_alike(&self) -> bool {
+        (1..self.elements.len()).all(|atom| self.are_alike(0, atom))
     }
 
     /// Refuses an atom with more bonds than its element can have, or with none where it must have one.
@@ -135,8 +169,7 @@ impl Topology {
         if self.structure.atoms.iter().any(|atom| atom.mass.is_none() && atom.name.is_none()) {
             fail!(Data, "all atoms are far apart, and neither their masses nor their names are known");
         }
-        let are_all_alike = (1..self.elements.len()).all(|atom| self.are_alike(0, atom));
-        if looks_like_chain(&self.structure) || !are_all_alike {
+        if looks_like_chain(&self.structure) || !self.are_all_alike() {
             fail!(Data, "all atoms are far apart, and look like the beads of a coarse-grained molecule");
         }
         Ok(())

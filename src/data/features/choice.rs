@@ -41,8 +41,12 @@ impl Chosen {
 impl Request<'_> {
     /// The numbers that atoms have in the simulation, which are what a definition holds.
     pub fn numbers(&self, atoms: &[usize]) -> Vec<usize> {
-        atoms.iter().map(|&atom| self.topology.structure.atoms[atom].number).collect()
+        numbers_of(self.topology, atoms)
     }
+}
+
+pub fn numbers_of(topology: &Topology, atoms: &[usize]) -> Vec<usize> {
+    atoms.iter().map(|&atom| topology.structure.atoms[atom].number).collect()
 }
 
 /// Refuses too many features of atoms, before they are made.

@@ -4,10 +4,13 @@
 //! value that someone else computes, with any other name.
 
 use super::chemistry::SIDE_CHAIN_TORSION;
+use super::choice::Chosen;
 use super::definition::Definition;
 use super::feature_set::{COMMON_SCALE, FeatureSet, InputForm};
-use super::kinds::KINDS;
+use super::group_kind::GroupKind;
+use super::kinds::{KINDS, separation};
 use super::role::Role;
+use super::wall::Wall;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
@@ -84,6 +87,24 @@ impl Feature {
     pub(super) fn defined(kind: &'static dyn FeatureSet, definition: Definition) -> Self {
         let name = format!("{}.{}", kind.noun(), kind.spell(&definition));
         Self { name, period: kind.period(), label: None, definition, kind: Some(kind), role: Role::default() }
+    }
+
+    /// Makes a feature of a choice. A group that looks the same several times in a turn gets a period that much shorter.
+    pub(super) fn chosen(kind: &'static dyn FeatureSet, chosen: &Chosen) -> Self {
+        let mut feature = Self::defined(kind, chosen.definition.clone());
+        feature.label = Some(chosen.label.clone());
+        feature.period = kind.period().map(|period| period / chosen.symmetry as f64);
+        feature
+    }
+
+    pub(crate) fn is_of(&self, kind: &GroupKind) -> bool {
+        self.definition.kind == kind.noun
+    }
+
+    /// The position of a ligand's separation from its site, and the wall that its name describes.
+    pub(crate) fn wall_among(features: &[Self]) -> Option<(usize, Wall)> {
+        let position = features.iter().position(|feature| feature.is_of(&separation::KIND))?;
+        Some((position, Wall { reach: features[position].definition.parameters[separation::REACH] }))
     }
 
     /// The same feature in another role.

@@ -23,6 +23,8 @@ pub enum Offer {
     Automatic,
     /// Only by listing its word.
     OnRequest,
+    /// With `LIGAND` or `SOLVENT`, which choose its features. Its word cannot be listed, and it may have an atom twice.
+    WithPartners,
 }
 
 /// How an input of PLUMED gives the action a feature of a saved model.
@@ -49,10 +51,14 @@ pub trait FeatureSet: Debug + Sync + RefUnwindSafe {
     fn parse(&self, text: &str) -> Option<Definition>;
 
     /// The features that suit some atoms. Whatever the user should know of the choice is added to `notes`.
-    fn choose(&self, request: &Request, notes: &mut Vec<String>) -> Result<Vec<Chosen>>;
+    fn choose(&self, _request: &Request, _notes: &mut Vec<String>) -> Result<Vec<Chosen>> {
+        Ok(Vec::new())
+    }
 
     /// Why [`Self::choose`] finds none, for an error that starts "among 22 atoms, ".
-    fn reason_for_none(&self) -> &'static str;
+    fn reason_for_none(&self) -> &'static str {
+        "these features are not chosen from the bonds"
+    }
 
     /// Prepares to compute these features, which are all of this kind.
     fn calculator(&self, tasks: &[Task]) -> Box<dyn Calculator>;

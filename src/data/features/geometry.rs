@@ -4,7 +4,7 @@
 
 use super::calculator::{Calculator, Task};
 use super::feature::Feature;
-use super::feature_set::FeatureSet;
+use super::feature_set::{FeatureSet, Offer};
 use super::links::{Snapshot, Virial};
 use crate::data::atoms::Lattice;
 use crate::support::error::{Result, fail};
@@ -46,6 +46,11 @@ impl Geometry {
     /// The number of derivatives of one output: three for each atom, then nine for the box.
     pub fn derivatives(&self) -> usize {
         3 * self.atoms.len() + 9
+    }
+
+    /// Half the distance to the nearest periodic image at the last step. It is infinite without a box.
+    pub fn half_width(&self) -> f64 {
+        self.lattice.as_ref().map_or(f64::INFINITY, Lattice::half_width)
     }
 
     /// Computes the features from a position for each of `atoms`. `cell` has the box vectors, or zeros for no box.
@@ -107,10 +112,11 @@ fn batches<'a>(features: &'a [Feature], atoms: &[usize]) -> Result<Vec<Batch<'a>
 
 /// What a calculator needs to know of the feature at `index`. The numbers of its atoms become their places in `atoms`.
 fn task_of<'a>(feature: &'a Feature, index: usize, atoms: &[usize]) -> Result<Task<'a>> {
+    let may_repeat = feature.kind.is_some_and(|kind| kind.offer() == Offer::WithPartners);
     let mut places = Vec::new();
     for &number in feature.definition.atoms() {
         let place = atoms.partition_point(|&other| other < number);
-        if places.contains(&place) {
+        if !may_repeat && places.contains(&place) {
             fail!(Usage, "{} has one atom twice; name each once", feature.name);
         }
         places.push(place);

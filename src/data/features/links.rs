@@ -20,6 +20,17 @@ pub struct Snapshot<'a> {
     pub lattice: Option<&'a Lattice>,
 }
 
+impl Snapshot<'_> {
+    /// The shortest image of a vector.
+    #[inline(always)]
+    pub fn shortest(&self, vector: Vector) -> Vector {
+        match self.lattice {
+            Some(lattice) => lattice.shortest(vector),
+            None => vector,
+        }
+    }
+}
+
 /// The vector between two atoms, with the derivative of a feature with respect to it.
 #[derive(Clone)]
 pub struct Link {
@@ -42,10 +53,7 @@ impl Link {
     #[inline(always)]
     pub fn measure(&mut self, snapshot: Snapshot) {
         let vector = Vector::from(snapshot.positions[self.to]) - Vector::from(snapshot.positions[self.from]);
-        self.vector = match snapshot.lattice {
-            Some(lattice) => lattice.shortest(vector),
-            None => vector,
-        };
+        self.vector = snapshot.shortest(vector);
     }
 
     /// Gives the switching function `1 / (1 + (length / radius)^POWER)` for an even power, and sets `gradient` to the

@@ -1,7 +1,7 @@
 //! Lets each wanted kind choose its features for some atoms, and puts the choice into words.
 
 use super::chemistry::{Peptides, likely_reactants};
-use super::choice::{Chosen, Request, check_feature_count};
+use super::choice::{Request, check_feature_count};
 use super::feature::Feature;
 use super::feature_set::FeatureSet;
 use super::wanted::Kinds;
@@ -22,10 +22,15 @@ pub struct Selection {
 }
 
 /// Lets each wanted kind choose its features in turn. They will be computed from positions whose unit is `length_unit`
-/// nm.
+/// nm. The `further` features come last.
 ///
 /// It fails if there are none at all, or if a kind that the user has listed finds none.
-pub fn choose_features(topology: &Topology, wanted: &Kinds, length_unit: f64) -> Result<Selection> {
+pub fn choose_features(
+    topology: &Topology,
+    wanted: &Kinds,
+    length_unit: f64,
+    further: &[Feature],
+) -> Result<Selection> {
     let kinds = wanted.each();
     let is_automatic = *wanted == Kinds::Automatic;
     let peptides = &Peptides::find(topology);
@@ -44,10 +49,11 @@ pub fn choose_features(topology: &Topology, wanted: &Kinds, length_unit: f64) ->
             reasons_for_none.push(kind.reason_for_none());
         }
         for chosen in found {
-            features.push(feature_of(kind, &chosen));
+            features.push(Feature::chosen(kind, &chosen));
             earlier.push(chosen);
         }
     }
+    features.extend_from_slice(further);
     if features.is_empty() || (!is_automatic && !reasons_for_none.is_empty()) {
         let reasons = reasons_for_none.join(", and ");
         let error = format!("among {description}, {reasons}; give other atoms, or other `FEATURES`");
@@ -84,16 +90,8 @@ fn interchangeable_atoms(topology: &Topology, kinds: &[&dyn FeatureSet]) -> Vec<
     is_interchangeable
 }
 
-/// Makes a feature of a choice. A group that looks the same several times in a turn gets a period that much shorter.
-fn feature_of(kind: &'static dyn FeatureSet, chosen: &Chosen) -> Feature {
-    let mut feature = Feature::defined(kind, chosen.definition.clone());
-    feature.label = Some(chosen.label.clone());
-    feature.period = kind.period().map(|period| period / chosen.symmetry as f64);
-    feature
-}
-
 /// Such as "22 atoms with 21 bonds in 1 molecule".
-fn describe_topology(topology: &Topology) -> String {
+pub fn describe_topology(topology: &Topology) -> String {
     let virtual_sites = topology.elements.iter().filter(|&&element| element == Element::SITE).count();
     let noun = if topology.bead_spacing.is_some() { "bead" } else { "atom" };
     let mut text = counted(topology.elements.len() - virtual_sites, noun);

@@ -1,10 +1,13 @@
 //! Checks that every listed kind of feature must pass, on the examples that it gives, and a few exact cases.
 
 use super::definition::Definition;
+use super::feature_set::Offer;
 use super::kinds::KINDS;
 use super::{Feature, Geometry, Kinds, listed_features};
 use crate::support::numerics::finite_differences::assert_gradient;
+use crate::support::numerics::random::Generator;
 use crate::support::options::kinds::Kind;
+use rand::{Rng, SeedableRng};
 
 const ATOMS: [usize; 9] = [1, 2, 3, 4, 5, 6, 7, 8, 9];
 /// An irregular cluster, far smaller than the box.
@@ -96,7 +99,9 @@ fn every_kind_matches_finite_differences_alone_and_mixed_with_the_others() {
 fn every_kind_gets_its_features_back_from_their_names() {
     for &kind in KINDS {
         assert!(!kind.examples().is_empty(), "{kind:?} gives no examples");
-        assert!(Kinds::default().parse(kind.word()).unwrap().each() == [kind], "{kind:?} needs a word of its own");
+        let listed = Kinds::default().parse(kind.word()).map(|kinds| kinds.each());
+        let expected = if kind.offer() == Offer::WithPartners { None } else { Some(vec![kind]) };
+        assert!(listed == expected, "{kind:?} needs a word of its own");
         for &name in kind.examples() {
             let feature = Feature::named(name, kind.period());
             assert_eq!(feature.kind, Some(kind), "{name}");
@@ -150,6 +155,11 @@ fn any_other_name_is_a_value_from_elsewhere() {
         "contact.5-87",
         "contact.5-87@0",
         "coordination.4/1-3@1",
+        "solvation.1/2-9:0@1",
+        "solvation.1/2-4000000000@1",
+        "solvation.1/2/3@1",
+        "separation.1/2@1",
+        "twist.1-5@1",
         "coordination.1/1-4000000000@1",
     ];
     for name in names {
@@ -158,4 +168,29 @@ fn any_other_name_is_a_value_from_elsewhere() {
         assert_eq!(feature.kind, None);
         assert_eq!(feature.definition, Definition::default());
     }
+}
+
+#[test]
+fn a_count_that_has_followed_a_run_equals_a_fresh_one() {
+    const CROWD: usize = 300;
+    let count = || Geometry::new(vec![Feature::new("solvation.1/2-300@1")], &[]).unwrap();
+    let mut generator = Generator::seed_from_u64(1);
+    let mut coordinates: Vec<f64> = (0..3 * CROWD).map(|_| generator.random_range(-20.0..20.0)).collect();
+    let mut cell = CELL.to_vec();
+    let mut following = count();
+    let mut total = 0.0;
+    for step in 0..2000 {
+        // In the second half, the box moves on without the atoms. Now and then an atom leaps.
+        let strain = [0; 9].map(|_| generator.random_range(-1e-4..2e-4));
+        cell = strained(&cell, &strain);
+        if step < 1000 {
+            coordinates = strained(&coordinates, &strain);
+            coordinates.iter_mut().for_each(|value| *value += generator.random_range(-0.02..0.02));
+        }
+        coordinates[generator.random_range(3..3 * CROWD)] += generator.random_range(-4.0..4.0);
+        let expected = weighted_sum(&mut count(), &coordinates, &cell);
+        assert_eq!(weighted_sum(&mut following, &coordinates, &cell), expected, "step {step}");
+        total += expected.0;
+    }
+    assert!(total > 2000.0);
 }

@@ -42,7 +42,7 @@ impl Kinds {
         let Some(kind) = feature.kind else { return false };
         match self {
             Self::Automatic => true,
-            _ => self.each().contains(&kind),
+            _ => self.each().contains(&kind) || kind.offer() == Offer::WithPartners,
         }
     }
 
@@ -56,7 +56,11 @@ impl Kinds {
 
 /// The words that may stand in a list.
 fn listable_words() -> Vec<&'static str> {
-    KINDS.iter().filter(|kind| kind.offer() != Offer::ByDefault).map(|kind| kind.word()).collect()
+    KINDS
+        .iter()
+        .filter(|kind| matches!(kind.offer(), Offer::Automatic | Offer::OnRequest))
+        .map(|kind| kind.word())
+        .collect()
 }
 
 /// The word that stands for the default.

@@ -28,12 +28,14 @@ pub struct Row {
 ///
 /// The log-weight is a sum, and does not tell them apart. A rate needs the built-in bias alone, and a volume the walls.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(from = "[f64; 2]", into = "[f64; 2]")]
+#[serde(from = "PackedEnergies", into = "PackedEnergies")]
 pub struct Energies {
     /// The built-in bias.
     pub built_in: f64,
     /// The walls and biases of other actions, which `BIAS` and `LOGWEIGHTS` name.
     pub external: f64,
+    /// The wall around a ligand, which the log-weight does not undo.
+    pub wall: f64,
 }
 
 impl Row {
@@ -67,14 +69,18 @@ impl From<Row> for PackedRow {
     }
 }
 
-impl From<[f64; 2]> for Energies {
-    fn from([built_in, external]: [f64; 2]) -> Self {
-        Self { built_in, external }
+/// The energies in a file, as a list. It may end before the wall.
+#[derive(Serialize, Deserialize)]
+struct PackedEnergies(f64, f64, #[serde(default, skip_serializing_if = "Option::is_none")] Option<f64>);
+
+impl From<PackedEnergies> for Energies {
+    fn from(PackedEnergies(built_in, external, wall): PackedEnergies) -> Self {
+        Self { built_in, external, wall: wall.unwrap_or(0.0) }
     }
 }
 
-impl From<Energies> for [f64; 2] {
-    fn from(energies: Energies) -> Self {
-        [energies.built_in, energies.external]
+impl From<Energies> for PackedEnergies {
+    fn from(Energies { built_in, external, wall }: Energies) -> Self {
+        Self(built_in, external, Some(wall).filter(|&wall| wall != 0.0))
     }
 }

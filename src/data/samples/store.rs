@@ -282,7 +282,7 @@ mod tests {
                     step: STRIDE * time,
                     walker,
                     log_weight: -state * 9f64.ln(),
-                    energies: Some(Energies { built_in: time as f64, external: state }),
+                    energies: Some(Energies { built_in: time as f64, external: state, wall: 0.0 }),
                     values: vec![state, time as f64],
                     ..Row::default()
                 };

@@ -15,9 +15,9 @@ const RANK_OF_FRAMES: u8 = 2;
 
 /// The components in which PLUMED's actions give a bias or a log-weight, as in `metad.rbias`.
 const WEIGHT_COMPONENTS: &[&str] = &["bias", "rbias", "logweight"];
-/// The components in which they report on their own progress.
+/// The components in which they report on their own progress, or on a wall.
 const PROGRESS_COMPONENTS: &[&str] =
-    &["rct", "work", "maxbias", "force2", "zed", "neff", "nker", "acc", "epoch", "change"];
+    &["rct", "work", "maxbias", "force2", "zed", "neff", "nker", "acc", "epoch", "change", "wall"];
 /// The columns that say when and where a row was taken.
 const SOURCE_COLUMNS: &[&str] = &["time", "walker", "step", "after_gap"];
 /// What scripts and spreadsheets call the number or the weight of a row.

@@ -13,10 +13,8 @@ pub const NO_CELL: [f64; 9] = [0.0; 9];
 const RIGHT_ANGLE_COSINE: f64 = 1e-7;
 
 /// The residues of water and its ions, in the common force fields.
-const SOLVENT: &[&str] = &[
-    "SOL", "HOH", "WAT", "TIP3", "TIP4", "T3P", "T4P", "SPC", "W", "NA", "NA+", "SOD", "K", "K+", "POT", "CL", "CL-",
-    "CLA", "ION",
-];
+const WATERS: &[&str] = &["SOL", "HOH", "WAT", "TIP3", "TIP4", "T3P", "T4P", "SPC", "W"];
+const IONS: &[&str] = &["NA", "NA+", "SOD", "K", "K+", "POT", "CL", "CL-", "CLA", "ION"];
 
 #[derive(Clone, Default)]
 pub struct Frame {
@@ -37,13 +35,23 @@ impl Frame {
     /// The numbers, counted from 1, of the atoms that are neither water nor its ions. If there are no such atoms, or no
     /// names to tell them by, it gives all.
     pub fn solute(&self) -> Vec<usize> {
-        let mut numbers = Vec::new();
-        for (index, name) in self.names.iter().take(self.positions.len()).enumerate() {
-            if !SOLVENT.contains(&name.residue.to_uppercase().as_str()) {
-                numbers.push(index + 1);
-            }
-        }
+        let named = self.names.len().min(self.positions.len());
+        let numbers: Vec<usize> = (1..=named).filter(|&number| !self.is_of_solvent(number)).collect();
         if numbers.is_empty() { (1..=self.positions.len()).collect() } else { numbers }
+    }
+
+    /// Whether the atom with this number is named as part of a water or as an ion.
+    pub fn is_of_solvent(&self, number: usize) -> bool {
+        self.is_in_one_of(number, WATERS) || self.is_in_one_of(number, IONS)
+    }
+
+    /// The numbers of the ions.
+    pub fn ions(&self) -> impl Iterator<Item = usize> {
+        (1..=self.positions.len()).filter(|&number| self.is_in_one_of(number, IONS))
+    }
+
+    fn is_in_one_of(&self, number: usize, residues: &[&str]) -> bool {
+        self.names.get(number - 1).is_some_and(|name| residues.contains(&name.residue.to_uppercase().as_str()))
     }
 }
 

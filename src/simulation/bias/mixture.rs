@@ -24,10 +24,18 @@ use std::ops::Range;
 pub struct Bias {
     seats: Vec<Seat>,
     pace: Pace,
+    bulk: Option<StartOfBulk>,
     /// The logarithm of each term's share of the time.
     log_shares: Vec<f64>,
     /// At the last point, the part that each term has in the sum. They add up to 1.
     parts: Vec<f64>,
+}
+
+/// From which value on of the feature at which position a ligand is free.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+struct StartOfBulk {
+    separation: usize,
+    value: f64,
 }
 
 /// A member, and its place in the mixture.
@@ -62,14 +70,18 @@ pub struct Energy {
 impl Bias {
     /// Builds every member that has a part in this run. `cvs` has a row for each sample in the store.
     pub fn new(recipe: &Recipe, store: &Store, cvs: &Matrix) -> Self {
-        let mut bias = Self::empty(Pace::new(recipe.has_tracks(&store.samples().features)));
+        let features = &store.samples().features;
+        let bulk = Feature::wall_among(features)
+            .map(|(separation, wall)| StartOfBulk { separation, value: wall.start_of_bulk() });
+        let mut bias = Self::empty(Pace::new(recipe.has_tracks(features)), bulk);
         let multiplicity = store.multiplicity();
         let mut log_weights = Vec::with_capacity(cvs.rows());
         for (row, &log_weight) in store.samples().log_weights.iter().enumerate() {
             // Each stored sample stands for `multiplicity` of the run's, which gives its place in the run.
             let number = multiplicity.saturating_mul(row as u64 + 1);
             let own_log_weight = own_part(log_weight, store.energies()[row]);
-            log_weights.push(bias.pace.count(&Weighed { log_weight, own_log_weight, number, multiplicity }));
+            let is_free = bias.is_free(store.samples().values.row(row));
+            log_weights.push(bias.pace.count(&Weighed { log_weight, own_log_weight, number, multiplicity, is_free }));
         }
         let ingredients = Ingredients { recipe, store, cvs, log_weights: &log_weights };
         for (kind, entry) in MEMBER_KINDS.iter().enumerate() {
@@ -81,8 +93,12 @@ impl Bias {
         bias
     }
 
-    fn empty(pace: Pace) -> Self {
-        Self { seats: Vec::new(), pace, log_shares: Vec::new(), parts: Vec::new() }
+    fn is_free(&self, features: &[f64]) -> bool {
+        self.bulk.is_some_and(|bulk| features[bulk.separation] >= bulk.value)
+    }
+
+    fn empty(pace: Pace, bulk: Option<StartOfBulk>) -> Self {
+        Self { seats: Vec::new(), pace, bulk, log_shares: Vec::new(), parts: Vec::new() }
     }
 
     /// Adds a member to the mixture. Its terms follow those that are there already.
@@ -108,7 +124,8 @@ impl Bias {
         for (sample, cvs) in samples.iter().zip(cvs.each_row()) {
             let NewSample { log_weight, number, multiplicity, energies, .. } = *sample;
             let own_log_weight = own_part(log_weight, energies);
-            let counted = self.pace.count(&Weighed { log_weight, own_log_weight, number, multiplicity });
+            let is_free = self.is_free(&sample.values);
+            let counted = self.pace.count(&Weighed { log_weight, own_log_weight, number, multiplicity, is_free });
             arrivals.push(Arrival {
                 point: Point { features: &sample.values, cvs },
                 multiplicity,
@@ -191,14 +208,15 @@ impl Serialize for Bias {
             let bytes = seat.member.to_bytes().map_err(ser::Error::custom)?;
             members.push(SentMember { kind: seat.kind, bytes: bytes.into() });
         }
-        (&self.pace, members).serialize(serializer)
+        (&self.pace, self.bulk, members).serialize(serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for Bias {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let (pace, members): (Pace, Vec<SentMember>) = Deserialize::deserialize(deserializer)?;
-        let mut bias = Self::empty(pace);
+        let (pace, bulk, members): (Pace, Option<StartOfBulk>, Vec<SentMember>) =
+            Deserialize::deserialize(deserializer)?;
+        let mut bias = Self::empty(pace, bulk);
         for SentMember { kind, bytes } in members {
             let entry = MEMBER_KINDS.get(kind).ok_or_else(|| de::Error::custom("an unknown member of the bias"))?;
             bias.seat(kind, (entry.from_bytes)(&bytes).map_err(de::Error::custom)?);

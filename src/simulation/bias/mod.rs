@@ -11,6 +11,7 @@ mod shares;
 mod pace;
 mod member;
 mod tracking;
+mod passage;
 mod members;
 mod mixture;
 #[cfg(test)]

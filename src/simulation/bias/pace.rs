@@ -10,7 +10,11 @@
 //! lifted weights enter the mean in turn, so the lift grows for as long as they stay heavy, and it never falls.
 //!
 //! Only runs with tracks have the lift, since those on angles do no better with it.
+//!
+//! A ligand that was once slow to find its way back has left too much weight outside, and is not brought out again. The
+//! mean weight cannot show that, since the bound state has nearly all. So the lift also grows while such a run stalls.
 
+use super::tuning::{FADING_IF_STALLED, GROWTH_IF_STALLED};
 use crate::support::numerics::weights::log_add;
 use serde::{Deserialize, Serialize};
 
@@ -23,6 +27,8 @@ pub struct Weighed {
     pub number: u64,
     /// How many samples it stands for.
     pub multiplicity: u64,
+    /// Whether it has a ligand that is far from its site.
+    pub is_free: bool,
 }
 
 /// The numbers are logarithms.
@@ -34,27 +40,40 @@ pub struct Pace {
     /// Both start from one sample of the weight 1.
     total: f64,
     expected_total: f64,
+    /// The lift for stalls, and the number of the latest sample whose ligand was free, if any was.
+    lift_for_stalls: f64,
+    last_free: Option<u64>,
 }
 
 impl Pace {
     pub fn new(lifts: bool) -> Self {
-        Self { lifts, lift: 0.0, total: 0.0, expected_total: 0.0 }
+        Self { lifts, lift: 0.0, total: 0.0, expected_total: 0.0, lift_for_stalls: 0.0, last_free: None }
     }
 
     /// The log-weight in a density of the next sample, without its multiplicity.
     pub fn count(&mut self, sample: &Weighed) -> f64 {
         let recency = (sample.number as f64).ln();
-        let counted = sample.log_weight + recency + self.lift;
+        let counted = sample.log_weight + recency + self.lift + self.lift_for_stalls;
         if !self.lifts {
             return counted;
         }
 
+        self.note_stall(sample);
         let expected = recency + (sample.multiplicity as f64).ln();
         self.total = log_add(self.total, expected + self.lift + sample.own_log_weight);
         self.expected_total = log_add(self.expected_total, expected);
         // It never falls. Weights are tiny while the run explores, and that is no reason to trust the past more.
         self.lift = self.lift.max(self.total - self.expected_total);
         counted
+    }
+
+    fn note_stall(&mut self, sample: &Weighed) {
+        let number = sample.number as f64;
+        if sample.is_free {
+            self.last_free = Some(sample.number);
+        } else if self.last_free.is_some_and(|last| number > GROWTH_IF_STALLED * last as f64) {
+            self.lift_for_stalls += FADING_IF_STALLED * sample.multiplicity as f64 / number;
+        }
     }
 }
 
@@ -69,7 +88,7 @@ mod tests {
         let log_weight = own_log_weight + external_log_weight;
         let mut counted = 0.0;
         for number in 1..=samples {
-            counted = pace.count(&Weighed { log_weight, own_log_weight, number, multiplicity: 1 });
+            counted = pace.count(&Weighed { log_weight, own_log_weight, number, multiplicity: 1, is_free: false });
         }
         (counted - log_weight).exp()
     }
@@ -79,6 +98,27 @@ mod tests {
         for (own_weight, external) in [(1.0, 0.0), (1e-6, 0.0), (1.0, 100.0)] {
             assert!((last_factor(1000, own_weight, external) / 1000.0 - 1.0).abs() < 1e-9);
         }
+    }
+
+    #[test]
+    fn the_past_fades_faster_only_while_a_ligand_that_was_free_stays_in() {
+        let last_factor = |is_free: fn(u64) -> bool| {
+            let mut pace = Pace::new(true);
+            let count = |number| {
+                pace.count(&Weighed {
+                    log_weight: 0.0,
+                    own_log_weight: 0.0,
+                    number,
+                    multiplicity: 1,
+                    is_free: is_free(number),
+                })
+            };
+            (1..=12_000).map(count).last().unwrap().exp() / 12_000.0
+        };
+        assert!((last_factor(|_| false) - 1.0).abs() < 1e-9);
+        assert!((last_factor(|number| number > 1000 && number % 100 == 0) - 1.0).abs() < 1e-9);
+        // The stall begins at 6000, and the run then doubles.
+        assert!((last_factor(|number| number == 5000).log2() - FADING_IF_STALLED).abs() < 0.01);
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! The one rule by which the terms of the bias share the time of a run.
 //!
-//! Reserved time comes off the top. Of what is left, the terms that push get what they ask for, within limits, and the
+//! Fixed time comes off the top, and then reserved time. Of what is left, the terms that push get what they ask for, within limits, and the
 //! terms that rest get the remainder.
 //!
 //! The bias is a mixture of *terms*, each a bias in its own right. A term's *share* is the fraction of the run that
@@ -11,6 +11,8 @@ use super::tuning::{CROSSING_SHARE, MAX_PUSHING_SHARE};
 /// What a term wants time for.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Need {
+    /// This share of the whole run. The shares below are those of what such terms leave.
+    Fixed(f64),
     /// This share of the whole run, as far as no term that leads has a clear way.
     Reserved(f64),
     /// This share of the unreserved time, to push a feature to where it has not been.
@@ -26,6 +28,7 @@ pub enum Need {
 /// The needs of all terms, added up by their kind.
 #[derive(Default)]
 struct Totals {
+    fixed: f64,
     reserved: f64,
     /// The largest, and no sum.
     clarity: f64,
@@ -39,6 +42,7 @@ impl Totals {
         let mut totals = Self::default();
         for need in needs {
             match need {
+                Need::Fixed(share) => totals.fixed += share,
                 Need::Reserved(share) => totals.reserved += share,
                 Need::Exploring(share) => totals.exploring += share,
                 Need::Crossing(help) => totals.crossing += help,
@@ -67,13 +71,18 @@ pub fn share_time(needs: &[Need]) -> Vec<f64> {
     let mut shares = Vec::with_capacity(needs.len());
     for need in needs {
         shares.push(match *need {
+            Need::Fixed(_) => 0.0,
             Need::Reserved(share) => unclear * share,
             Need::Exploring(share) => unreserved * granted * share,
             Need::Crossing(help) | Need::Leading { help, .. } => unreserved * granted * crossing_per_help * help,
             Need::Resting => unreserved * for_resting / totals.resting_terms,
         });
     }
-    scaled_to_one(shares)
+    let mut shares = scaled_to_one(shares);
+    for (share, need) in shares.iter_mut().zip(needs) {
+        *share = if let Need::Fixed(fixed) = need { *fixed } else { (1.0 - totals.fixed) * *share };
+    }
+    shares
 }
 
 /// Scales the shares so that they add up to 1. They fall short of that if no term rests, and exceed it if too much is
@@ -113,6 +122,14 @@ mod tests {
     fn reserved_time_goes_to_a_term_that_leads_clearly() {
         assert_shares(&[Reserved(0.2), Resting, Leading { help: 1.0, clarity: 0.0 }], &[0.2, 0.24, 0.56]);
         assert_shares(&[Reserved(0.2), Resting, Leading { help: 1.0, clarity: 1.0 }], &[0.0, 0.3, 0.7]);
+    }
+
+    #[test]
+    fn a_fixed_share_is_kept_whatever_the_others_ask() {
+        assert_shares(
+            &[Fixed(0.6), Reserved(0.2), Resting, Leading { help: 1.0, clarity: 1.0 }],
+            &[0.6, 0.0, 0.12, 0.28],
+        );
     }
 
     #[test]

@@ -50,6 +50,9 @@ pub fn part_of_scouts(angles: usize, features: usize) -> f64 {
     (angles as f64 / features as f64).max(LEAST)
 }
 
+/// The most help that all scouts get where the tracks have a ligand to bring in and out. The tracks get up to 1.
+pub const MOST_HELP_BESIDE_LIGAND: f64 = 0.3;
+
 /// From 0 to 1, how much a feature needs help with a barrier of this height.
 pub fn need_of_help(barrier: f64) -> f64 {
     const CROSSED_UNAIDED: f64 = 3.0;
@@ -124,14 +127,16 @@ pub fn softness(spread: f64, step: f64) -> f64 {
     if step <= SOFT_MOTION * spread { 1.0 } else { (SOFT_MOTION * spread / step).powi(2).max(LEAST) }
 }
 
+/// A coordinate takes at least this many steps to cross the width of a kernel. A steeper bias would heat the system.
+const FEWEST_STEPS_IN_KERNEL: f64 = 5.0;
+
 /// The kernel width of a track whose samples span `range`, after each walker has given `samples`. It falls as one over
-/// their root, but always takes several of the coordinate's steps to cross. A steeper bias would heat the system.
+/// their root.
 pub fn track_width(range: f64, step: f64, samples: f64) -> f64 {
     const SHARE_AT_ONE_SAMPLE: f64 = 0.35;
     const LAST_SHARE: f64 = 0.03;
-    const FEWEST_STEPS: f64 = 5.0;
     let share_of_range = (SHARE_AT_ONE_SAMPLE / samples.max(FEWEST_SAMPLES as f64).sqrt()).max(LAST_SHARE);
-    (share_of_range * range).max(FEWEST_STEPS * step)
+    (share_of_range * range).max(FEWEST_STEPS_IN_KERNEL * step)
 }
 
 /// How often a profile is corrected for its smoothing. A track's barrier may be steeper than an angle's.
@@ -169,6 +174,54 @@ pub fn on_bridge(share_of_height: f64) -> f64 {
     let openness = share_of_height.powi(2) / (share_of_height.powi(2) + HALF_OPEN.powi(2));
     openness * (AT_FOOT + (1.0 - AT_FOOT) * share_of_height)
 }
+
+// The passage of a ligand. Lengths are shares of the reach of its wall.
+
+/// The share of the time for leading the ligand in and out, and for pushing solvent out of its way.
+pub const SHARE_OF_PASSAGE: f64 = 0.7;
+/// How that time is divided between exploring and crossing, if no solvent is in the way.
+pub const PARTS_OF_WAY: [f64; 2] = [0.65, 0.35];
+/// The nodes of the profile along the separation, and how far they go past its ends.
+pub const PASSAGE_NODES: usize = 160;
+pub const MARGIN_OF_PASSAGE: f64 = 0.05;
+
+/// The kernel width of that profile, after each walker has given `samples`. It ends narrower than that of a track, since
+/// a tight site has steep sides.
+pub fn passage_width(reach: f64, step: f64, samples: f64) -> f64 {
+    const SHARE_AT_ONE_SAMPLE: f64 = 0.25;
+    const LAST_SHARE: f64 = 0.01;
+    let share = (SHARE_AT_ONE_SAMPLE / samples.max(FEWEST_SAMPLES as f64).sqrt()).max(LAST_SHARE);
+    (share * reach).max(FEWEST_STEPS_IN_KERNEL * step)
+}
+
+/// What keeps the ligand out of the site while the solvent is pushed on, at this share of the reach.
+pub fn keeping_out(separation: f64) -> f64 {
+    const MOUTH: f64 = 0.45;
+    const AT_CENTER: f64 = 60.0;
+    AT_CENTER * (1.0 - separation / MOUTH).max(0.0).powi(2)
+}
+
+/// The count of solvent in the bound state is that of the samples within this of the smallest separation.
+pub const INNERMOST: f64 = 0.1;
+/// The count is held there to this share of its range.
+pub const TOLERANCE_OF_COUNT: f64 = 0.1;
+
+/// The time for exploring a count of solvent, for crossing its barrier, and for entering once that is done, beside
+/// [`PARTS_OF_WAY`].
+pub fn parts_of_solvent(samples: f64, barrier: f64) -> [f64; 3] {
+    const FIRST_LOOK: f64 = 0.1;
+    const LAST_LOOK: f64 = 0.01;
+    const SAMPLES_OF_FIRST_LOOK: f64 = 500.0;
+    const EARNED: f64 = 0.5;
+    let look = (FIRST_LOOK * SAMPLES_OF_FIRST_LOOK / samples).clamp(LAST_LOOK, FIRST_LOOK);
+    let earned = EARNED * need_of_help(barrier);
+    [look + earned, earned, 2.0 * earned]
+}
+
+/// A run has stalled if it has grown by this factor since its ligand was last free. Its past then fades with this
+/// further power of its length.
+pub const GROWTH_IF_STALLED: f64 = 1.2;
+pub const FADING_IF_STALLED: f64 = 10.0;
 
 // The slow modes.
 

@@ -32,6 +32,7 @@ impl Learner {
         // The header keeps these atoms, since a restart could not tell from chosen features that ATOMS has changed.
         let are_chosen = !matches!(source, Source::Input(_));
         host.chosen_for = if are_chosen { Some(atoms.sorted_group()) } else { None };
+        host.has_wall = !atoms.partners.ligand.is_empty();
         let request = Request { given, arguments, atoms, host };
         let learner = match source {
             Source::Input(of_atoms) => Self::for_features(&request, of_atoms)?,
@@ -61,7 +62,7 @@ impl Learner {
     /// Ends the wait for the first frame: chooses the features from it, and makes the learner again with them.
     pub fn choose_features(&mut self, frame: &FirstFrame) -> Result<()> {
         let Some(request) = &self.waiting else { fail!(Usage, "the learner has its features already") };
-        let selection = request.atoms.choose(frame, &RunOptions::read(&request.given)?, &request.host)?;
+        let selection = request.atoms.choose(frame, &request.given, &request.host)?;
         *self = Self::for_features(request, selection.features)?;
         for note in &selection.notes {
             log::info!("{note}");
@@ -94,6 +95,7 @@ impl Learner {
             header.model = host.group.share(header.model)?;
         }
         let settings = Settings::new(given.clone(), host.clone(), &header)?;
+        let wall = Feature::wall_among(&features).filter(|_| host.has_wall);
         let state = State::new(&settings, features, header.model.clone())?;
         if options.learns() {
             check_files(&settings, state_path.as_deref())?;
@@ -106,6 +108,7 @@ impl Learner {
             waiting: None,
             arguments: request.arguments.len(),
             geometry,
+            wall,
             settings,
             state,
             state_path,

@@ -76,6 +76,7 @@ impl Learner {
         let (arguments, of_atoms) = calculation.values.split_at_mut(self.arguments);
         arguments.copy_from_slice(frame.arguments);
         self.geometry.compute(frame.positions, frame.cell, of_atoms);
+        self.check_room_for_wall()?;
         self.evaluate(&calculation.values, &mut calculation.outputs, &mut calculation.jacobian)?;
         if frame.is_trial {
             self.note_exchange(engine_step, &calculation.values);
@@ -83,6 +84,20 @@ impl Learner {
         calculation.step = Some(engine_step);
         self.last_frame = calculation;
         Ok(&self.last_frame.outputs)
+    }
+
+    /// Fails if the ligand could meet an image of its site, which would make the volume within the wall wrong.
+    fn check_room_for_wall(&self) -> Result<()> {
+        if let Some((_, wall)) = self.wall
+            && wall.farthest() > self.geometry.half_width()
+        {
+            let needed = 2.0 * wall.farthest();
+            fail!(
+                Data,
+                "the box is too small for the wall, which needs a width of {needed:.3}; start again in a larger box, or with a lower `REACH`"
+            );
+        }
+        Ok(())
     }
 
     /// Fills `by_input` with the gradient of `sum_i factors[i] * output[i]` at the last frame. If each factor is the

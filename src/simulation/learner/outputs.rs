@@ -1,48 +1,82 @@
-//! The *components* that a learner gives on every step: the CVs, `epoch`, and with the built-in bias `bias` and
-//! `logweight`.
+//! The *components* that a learner gives on every step: the CVs, `epoch`, with the built-in bias or a wall `bias` and
+//! `logweight`, and with a wall also `wall` and `separation`.
 //!
-//! `epoch` is the number of fits behind the CVs. `bias` is an energy in the host's unit. `logweight` is the logarithm
-//! of the weight that undoes it, which is `bias` / kT up to a constant.
+//! `epoch` is the number of fits behind the CVs. `bias` is the energy of the built-in bias and the wall together, in
+//! the host's unit. `logweight` is the logarithm of the weight that undoes the built-in bias, and leaves the wall in.
 
 use super::parts::Learner;
 use crate::data::features::check_values;
 use crate::model::Model;
 use crate::simulation::bias::Energy;
-use crate::support::error::Result;
+use crate::support::error::{Result, fail};
 use crate::support::numerics::simd::{add_scaled, vectorized};
 
 /// The places of the other components, counted from the first after the CVs.
 const EPOCH: usize = 0;
 const BIAS: usize = 1;
 const LOG_WEIGHT: usize = 2;
+const WALL: usize = 3;
+const SEPARATION: usize = 4;
+const NAMES: [&str; 5] = ["epoch", "bias", "logweight", "wall", "separation"];
+
+/// In kT. No ligand gets this far into the wall by itself.
+const HIGHEST_WALL_ENERGY: f64 = 1000.0;
 
 impl Learner {
     /// The names of the components, in the order in which [`Self::evaluate`] gives them.
     pub fn components(&self) -> Vec<String> {
         let mut names: Vec<String> = Model::cv_names(self.settings.fit.dim).collect();
-        names.push("epoch".into());
-        if self.settings.barrier.is_some() {
-            names.push("bias".into());
-            names.push("logweight".into());
-        }
+        names.extend(NAMES[..self.component_count() - names.len()].iter().map(|&name| name.into()));
         names
     }
 
     pub fn component_count(&self) -> usize {
-        let last = if self.settings.barrier.is_some() { LOG_WEIGHT } else { EPOCH };
+        let last = if self.settings.host.has_wall {
+            SEPARATION
+        } else if self.settings.barrier.is_some() {
+            LOG_WEIGHT
+        } else {
+            EPOCH
+        };
         self.settings.fit.dim + last + 1
     }
 
-    /// The positions of `bias` and `logweight` among the components, if the built-in bias is on.
+    /// The positions of `bias` and `logweight` among the components, if there are such.
     pub(super) fn components_of_bias(&self) -> Option<[usize; 2]> {
-        self.settings.barrier?;
-        Some([self.settings.fit.dim + BIAS, self.settings.fit.dim + LOG_WEIGHT])
+        self.settings.applies_forces().then_some([self.settings.fit.dim + BIAS, self.settings.fit.dim + LOG_WEIGHT])
     }
 
     /// From a value for each feature, computes each component and a row of its derivatives. It learns nothing.
     ///
-    /// Before the first fit, all are 0. `logweight` is that of the built-in bias alone.
+    /// `logweight` is that of the built-in bias alone.
     pub fn evaluate(&mut self, values: &[f64], outputs: &mut [f64], jacobian: &mut [f64]) -> Result<()> {
+        self.evaluate_learned(values, outputs, jacobian)?;
+        let dim = self.settings.fit.dim;
+        self.add_wall(values, &mut outputs[dim..], &mut jacobian[dim * values.len()..])
+    }
+
+    /// Adds the wall, if there is one, to the components after the CVs and to their rows of derivatives.
+    fn add_wall(&self, values: &[f64], outputs: &mut [f64], rows: &mut [f64]) -> Result<()> {
+        let Some((separation, wall)) = self.wall else { return Ok(()) };
+        let energy = wall.energy(values[separation]);
+        if energy.value > HIGHEST_WALL_ENERGY {
+            let reach = wall.reach;
+            fail!(
+                Data,
+                "the ligand is far beyond its wall at {reach}; start with it nearer to the site, and check the box"
+            );
+        }
+        for component in [BIAS, WALL] {
+            outputs[component] += energy.value * self.settings.thermal_energy;
+            rows[component * values.len() + separation] += energy.slope * self.settings.thermal_energy;
+        }
+        outputs[SEPARATION] = values[separation];
+        rows[SEPARATION * values.len() + separation] = 1.0;
+        Ok(())
+    }
+
+    /// The components without the wall. Before the first fit, all are 0.
+    fn evaluate_learned(&mut self, values: &[f64], outputs: &mut [f64], jacobian: &mut [f64]) -> Result<()> {
         let Some(current) = &mut self.state.current else {
             self.check_has_features()?;
             check_values(self.features(), values)?;
@@ -55,11 +89,13 @@ impl Learner {
         let (rows_of_cvs, other_rows) = jacobian.split_at_mut(model.jacobian.len());
         cvs.copy_from_slice(model.cvs);
         rows_of_cvs.copy_from_slice(model.jacobian);
+        others.fill(0.0);
         others[EPOCH] = self.state.epoch.into();
         other_rows.fill(0.0);
 
         if let Some(bias) = &mut current.bias {
             let (row_of_bias, row_of_log_weight) = other_rows[BIAS * values.len()..].split_at_mut(values.len());
+            let row_of_log_weight = &mut row_of_log_weight[..values.len()];
             let energy = bias.energy(values, &model, row_of_log_weight);
             // The bias is worked out in kT, and the host wants it in its own unit.
             let thermal_energy = self.settings.thermal_energy;

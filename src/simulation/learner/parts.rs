@@ -2,7 +2,7 @@
 //!
 //! Steps are counted on the learner's own *clock*, which runs on when a restarted engine counts from 0 again.
 
-use crate::data::features::{Feature, Geometry};
+use crate::data::features::{Feature, Geometry, Wall};
 use crate::simulation::events::Event;
 use crate::simulation::exchanges::Exchanges;
 use crate::simulation::feature_choice::AtomLists;
@@ -24,6 +24,8 @@ pub struct Learner {
     pub(super) arguments: usize,
     /// Computes the others from the atoms.
     pub(super) geometry: Geometry,
+    /// The position of a ligand's separation among the features, and the wall that acts on it.
+    pub(super) wall: Option<(usize, Wall)>,
     pub(super) settings: Settings,
     /// All that has been learned.
     pub(super) state: State,

@@ -9,7 +9,7 @@ use crate::support::error::Result;
 use crate::support::numerics::simd::all_finite;
 
 /// How many numbers go before the values of a sample, when it is sent to the other replicas.
-const NUMBERS_BEFORE_VALUES: usize = 4;
+const NUMBERS_BEFORE_VALUES: usize = 5;
 
 impl Learner {
     /// Stores this step's sample, and that of each replica. `values` has one for each feature, and
@@ -17,7 +17,8 @@ impl Learner {
     pub(super) fn take_sample(&mut self, step: i64, values: &[f64], external_log_weight: f64) -> Result<()> {
         let built_in = self.built_in_energy(values)?;
         let log_weight = built_in.log_weight + external_log_weight;
-        let energies = Energies { built_in: built_in.bias, external: external_log_weight };
+        let wall = self.wall.map_or(0.0, |(separation, wall)| wall.energy(values[separation]).value);
+        let energies = Energies { built_in: built_in.bias, external: external_log_weight, wall };
         let swapped = self.exchanges.take_swap();
         // Every process gets the packed samples of all replicas, one after the other.
         let all_numbers = self.settings.host.group.gather(pack(log_weight, swapped, energies, values))?;
@@ -83,19 +84,20 @@ impl Learner {
 
 /// A sample as a list of numbers, which is what replicas can gather.
 fn pack(log_weight: f64, swapped: bool, energies: Energies, values: &[f64]) -> Vec<f64> {
-    let before: [f64; NUMBERS_BEFORE_VALUES] = [log_weight, swapped.into(), energies.built_in, energies.external];
+    let before: [f64; NUMBERS_BEFORE_VALUES] =
+        [log_weight, swapped.into(), energies.built_in, energies.external, energies.wall];
     [&before, values].concat()
 }
 
 /// The inverse of [`pack`].
 fn unpack(numbers: &[f64]) -> Sample {
-    let (&[log_weight, swapped, built_in, external], values) =
+    let (&[log_weight, swapped, built_in, external, wall], values) =
         numbers.split_first_chunk::<NUMBERS_BEFORE_VALUES>().expect("a packed sample has these numbers");
     Sample {
         values: values.to_vec(),
         log_weight,
         swapped: swapped != 0.0,
-        energies: Some(Energies { built_in, external }),
+        energies: Some(Energies { built_in, external, wall }),
         time_step: None,
     }
 }

@@ -25,16 +25,16 @@ pub struct Plan {
 
 impl Learner {
     /// Tells what the learner needs of a step, so that a host can skip those on which nothing happens. A fixed model
-    /// needs no step.
+    /// needs no step, unless it has a wall.
     pub fn plan(&self, engine_step: i64) -> Plan {
         if !self.settings.options.learns() {
-            return Plan::default();
+            return Plan { run: self.settings.applies_forces(), ..Plan::default() };
         }
         let step = self.on_clock(engine_step);
         let sample = step % self.settings.options.stride == 0 && self.state.position.last_sample != Some(step);
         let must_set_clock = self.opening.is_some() || step < self.clock;
         let fit_is_due = step >= self.state.next_due(&self.settings);
-        let applies_forces = self.settings.barrier.is_some();
+        let applies_forces = self.settings.applies_forces();
         let will_be_frozen = self.state.is_frozen(&self.settings, step.saturating_add(1));
         Plan {
             run: sample || must_set_clock || fit_is_due || applies_forces || self.exchanges.needs(engine_step),

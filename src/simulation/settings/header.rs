@@ -167,13 +167,20 @@ fn known_thermal_energy(options: &RunOptions, host: &Host) -> Option<f64> {
     options.temp.map(|temperature| temperature * host.boltzmann).or(host.thermal_energy)
 }
 
-/// The kT that turns biases into weights. A run without a bias needs none, and gets 1.
+/// The kT that turns biases into weights. A run without a bias or a wall needs none, and gets 1.
 fn thermal_energy(options: &RunOptions, host: &Host) -> Result<f64> {
-    if !options.learns() || !options.uses_temperature() {
+    let weighs_biases = options.learns() && options.uses_temperature();
+    if !weighs_biases && !host.has_wall {
         return Ok(1.0);
     }
     let Some(energy) = known_thermal_energy(options, host) else {
-        let keyword = if options.barrier.is_some() { "BARRIER" } else { "BIAS" };
+        let keyword = if options.barrier.is_some() {
+            "BARRIER"
+        } else if weighs_biases {
+            "BIAS"
+        } else {
+            "LIGAND"
+        };
         fail!(Usage, "`{keyword}` needs a temperature, and the engine gives none; add `TEMP`");
     };
     Ok(energy)

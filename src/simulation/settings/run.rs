@@ -83,7 +83,12 @@ impl Settings {
 
     /// kT, if the weights of the run depend on it.
     pub fn used_thermal_energy(&self) -> Option<f64> {
-        if self.options.uses_temperature() { Some(self.thermal_energy) } else { None }
+        if self.options.uses_temperature() || self.host.has_wall { Some(self.thermal_energy) } else { None }
+    }
+
+    /// Whether the run has a force of its own on every step.
+    pub fn applies_forces(&self) -> bool {
+        self.barrier.is_some() || self.host.has_wall
     }
 
     /// Whether other actions have a part in the weights.

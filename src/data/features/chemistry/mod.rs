@@ -11,4 +11,4 @@ pub use bonds::{axis_of, ordered};
 pub use hydrogen_bonds::backbone_hydrogen_bonds;
 pub use peptides::{Peptides, SIDE_CHAIN_TORSION};
 pub use reactants::likely_reactants;
-pub use rotors::{find_rotors, has_straight_beads};
+pub use rotors::{Rotor, find_rotors, has_straight_beads};

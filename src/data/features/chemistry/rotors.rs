@@ -21,6 +21,8 @@ pub struct Rotor {
     pub label: String,
     /// How often the molecule looks the same in one turn.
     pub symmetry: usize,
+    /// Whether it shows how a ring puckers.
+    pub is_in_ring: bool,
 }
 
 /// An end of an axis.
@@ -81,9 +83,10 @@ fn rotor_of_bond(topology: &Topology, peptides: &Peptides, classes: &[usize], bo
     let symmetry = if near_symmetry == far_symmetry { near_symmetry } else { near_symmetry * far_symmetry };
 
     let atoms = [before, near_end.atom, far_end.atom, after];
+    let is_in_ring = false;
     Some(match peptides.convention(axis) {
-        Some(usual) => Rotor { atoms: usual.atoms.unwrap_or(atoms), label: usual.label.clone(), symmetry },
-        None => Rotor { atoms, label: label_by_atoms("bond", topology, axis_of(&atoms)), symmetry },
+        Some(usual) => Rotor { atoms: usual.atoms.unwrap_or(atoms), label: usual.label.clone(), symmetry, is_in_ring },
+        None => Rotor { atoms, label: label_by_atoms("bond", topology, axis_of(&atoms)), symmetry, is_in_ring },
     })
 }
 
@@ -95,7 +98,7 @@ fn rotor_of_ring(topology: &Topology, peptides: &Peptides, atoms: [usize; 4]) ->
         Some(usual) if usual.label.starts_with("chi") => usual.label.clone(),
         _ => label_by_atoms("ring", topology, axis),
     };
-    Rotor { atoms, label, symmetry: 1 }
+    Rotor { atoms, label, symmetry: 1, is_in_ring: true }
 }
 
 fn label_by_atoms(prefix: &str, topology: &Topology, axis: [usize; 2]) -> String {

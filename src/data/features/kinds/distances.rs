@@ -1,11 +1,9 @@
 //! The distance between two atoms, as in `distance.2-5`. Without `FEATURES`, every pair of `ATOMS` gives one.
 
 use crate::data::features::calculator::{Calculator, ChainFormula, Task, chain_calculator};
-use crate::data::features::choice::{Chosen, Request};
 use crate::data::features::definition::{Definition, parse_chain, spell_chain};
 use crate::data::features::feature_set::{COMMON_SCALE, FeatureSet, Offer};
 use crate::data::features::links::{Link, reciprocal};
-use crate::support::error::Result;
 
 /// This kind's entry in the list of kinds.
 pub const ENTRY: &dyn FeatureSet = &Distances;
@@ -28,15 +26,6 @@ impl FeatureSet for Distances {
 
     fn parse(&self, text: &str) -> Option<Definition> {
         Some(Definition::new(self.noun(), &parse_chain(text, 2)?, &[]))
-    }
-
-    /// The input alone says which distances there are, so the bonds add none.
-    fn choose(&self, _: &Request, _: &mut Vec<String>) -> Result<Vec<Chosen>> {
-        Ok(Vec::new())
-    }
-
-    fn reason_for_none(&self) -> &'static str {
-        "distances are not chosen from the bonds"
     }
 
     fn calculator(&self, tasks: &[Task]) -> Box<dyn Calculator> {

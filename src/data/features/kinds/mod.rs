@@ -10,4 +10,11 @@ registry! {
     pub mod torsions;
     pub mod contacts;
     mod coordination;
+    pub mod separation;
+    pub mod height;
+    pub mod offset;
+    pub mod tilt;
+    pub mod packing;
+    pub mod twist;
+    pub mod solvation;
 }

@@ -88,9 +88,9 @@ impl FeatureSet for Torsions {
 }
 
 /// The dihedral angle of three bonds in radians, with IUPAC's sign.
-struct Dihedral {
+pub struct Dihedral {
     /// The period of a symmetric group, such as phenyl, which looks the same before a full turn.
-    shorter_period: Option<f64>,
+    pub shorter_period: Option<f64>,
 }
 
 impl ChainFormula<3> for Dihedral {

@@ -9,4 +9,5 @@ registry! {
     mod cvs;
     mod scouts;
     mod tracks;
+    mod ligand;
 }

@@ -18,7 +18,9 @@ use crate::simulation::bias::member::{
 };
 use crate::simulation::bias::scouting::{Line, Scout, SlowModes, States, profile_kernel};
 use crate::simulation::bias::shares::Need;
-use crate::simulation::bias::tuning::{FEWEST_SAMPLES, MAX_STATE_DEPTH, exploring_share, part_of_scouts};
+use crate::simulation::bias::tuning::{
+    FEWEST_SAMPLES, MAX_STATE_DEPTH, MOST_HELP_BESIDE_LIGAND, exploring_share, part_of_scouts,
+};
 use crate::support::error::listing;
 use crate::support::numerics::Matrix;
 use crate::support::numerics::simd::vectorized;
@@ -62,6 +64,13 @@ impl Member for Scouts {
         let RelativeWeights { weights, reference } = ingredients.relative_weights();
         let multiplicity = store.multiplicity() as f64;
         let part = if has_tracks { part_of_scouts(lines.len(), samples.features.len()) } else { 1.0 };
+        let most_help = if serves_fold {
+            part
+        } else if has_tracks && Feature::wall_among(&samples.features).is_some() {
+            MOST_HELP_BESIDE_LIGAND
+        } else {
+            lines.len() as f64
+        };
         let mut member = Self {
             barrier: recipe.barrier,
             scouts: lines.iter().map(|&line| Scout::new(line)).collect(),
@@ -69,7 +78,7 @@ impl Member for Scouts {
             reference,
             samples: weights.len() as f64 * multiplicity,
             part_of_exploring: part,
-            most_help: if serves_fold { part } else { lines.len() as f64 },
+            most_help,
         };
         // Each stage needs the one before: the profiles are taken with the states levelled, and the dependence of a
         // barrier on the state with the profile flattened.

@@ -1,3 +1,4 @@
 mod opes;
 mod angles;
 mod tracks;
+mod ligand;

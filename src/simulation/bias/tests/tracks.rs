@@ -12,7 +12,7 @@ use rand::{Rng, SeedableRng};
 
 const BARRIER: f64 = 12.0;
 const SAMPLES: i64 = 6000;
-const PLAN: StorePlan = StorePlan { megabytes: 100.0, stride: 1, longest_lag: 8, seed: 0 };
+pub const PLAN: StorePlan = StorePlan { megabytes: 100.0, stride: 1, longest_lag: 8, seed: 0 };
 
 /// The free energy of the first feature, with wells at -1 and 1.
 fn double_well(x: f64) -> f64 {
@@ -46,12 +46,12 @@ fn cv(values: &[f64]) -> f64 {
     (5.0 * values[0]).tanh()
 }
 
-fn bias_from(store: &Store, probe: Probe) -> Bias {
+pub fn bias_from(store: &Store, probe: Probe) -> Bias {
     let cvs = Matrix::from_values(1, store.samples().values.each_row().map(cv).collect());
     Bias::new(&Recipe { barrier: 30.0, width: None, probe }, store, &cvs)
 }
 
-fn log_weight(bias: &mut Bias, values: &[f64]) -> (f64, Vec<f64>) {
+pub fn log_weight(bias: &mut Bias, values: &[f64]) -> (f64, Vec<f64>) {
     let mut jacobian = vec![0.0; values.len()];
     jacobian[0] = 5.0 * (1.0 - cv(values).powi(2));
     let mut gradient = vec![f64::NAN; values.len()];

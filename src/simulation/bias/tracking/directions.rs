@@ -1,6 +1,7 @@
 //! Which sums of the features get a track. Periodic features take no part, since they have scouts.
 
 use super::linear_cvs::linear_cvs;
+use crate::data::features::{Feature, solvation};
 use crate::data::samples::{Samples, Store};
 use crate::model::Model;
 use crate::simulation::bias::member::{Ingredients, Probe};
@@ -18,6 +19,15 @@ pub struct Direction {
     pub coefficients: Vec<f64>,
 }
 
+impl Direction {
+    /// Along the feature at this position.
+    pub fn of_feature(features: &[Feature], position: usize) -> Self {
+        let mut coefficients = vec![0.0; features.len()];
+        coefficients[position] = 1.0;
+        Self { name: features[position].title().into(), coefficients }
+    }
+}
+
 /// Each feature by itself if they are few, the contacts of the best state, and the sums that follow the learned CVs.
 /// `weights` has one for each sample.
 pub fn directions(ingredients: &Ingredients, weights: &[f64]) -> Vec<Direction> {
@@ -29,9 +39,7 @@ pub fn directions(ingredients: &Ingredients, weights: &[f64]) -> Vec<Direction> 
     let has_plain_tracks = recipe.probe != Probe::CvsAlone;
     if has_plain_tracks && movable.len() <= MOST_SINGLE_TRACKS {
         for &feature in &movable {
-            let mut coefficients = vec![0.0; scales.len()];
-            coefficients[feature] = 1.0;
-            directions.push(Direction { name: samples.features[feature].title().into(), coefficients });
+            directions.push(Direction::of_feature(&samples.features, feature));
         }
     }
     if has_plain_tracks && samples.features.iter().filter(|feature| feature.is_contact()).count() > 1 {
@@ -51,7 +59,12 @@ fn scales(store: &Store) -> Vec<f64> {
     let samples = store.samples();
     let even_weights = vec![1.0; samples.count()];
     let mut scales = vec![0.0; samples.features.len()];
+    let has_ligand = Feature::wall_among(&samples.features).is_some();
     for (position, feature) in samples.features.iter().enumerate() {
+        // The member that leads the ligand pushes on these.
+        if has_ligand && feature.is_of(&solvation::KIND) {
+            continue;
+        }
         if feature.is_contact() {
             // Scaling would magnify those that are hardly ever made.
             scales[position] = 1.0;

@@ -4,5 +4,5 @@ mod linear_cvs;
 mod directions;
 mod track;
 
-pub use directions::directions;
+pub use directions::{Direction, directions};
 pub use track::Track;
