@@ -14,7 +14,7 @@ const HARDNESS: i32 = 12;
 const LEAST_ROOM: f64 = 0.25;
 /// The front and the back are taken from the site, and from the other atoms this near to its centre.
 const SURROUNDINGS: f64 = 0.8;
-/// Each has this many atoms or more, and at most half of all.
+/// Each has this many atoms or more.
 const FEWEST_AT_END: usize = 3;
 /// The direction of a shorter axis, as in a flat host, would waver.
 const SHORTEST_AXIS: f64 = 0.25;
@@ -53,12 +53,20 @@ impl Axis {
         around.retain(|&atom| site.contains(&atom) || scene.vector(center, atom).norm() < SURROUNDINGS * scene.grain);
         let sets = scene.sets_of_like_atoms(&around);
         let is_other_way = |other: &Vector| other.dot(&way_out).abs() < COSINE_OF_OTHER_WAY && is_open(*other);
-        if SIZE_OF_SYMMETRIC_SETS * sets.len() <= around.len() && directions.iter().any(is_other_way) {
+        let is_symmetric = SIZE_OF_SYMMETRIC_SETS * sets.len() <= around.len();
+        if is_symmetric && directions.iter().any(is_other_way) {
             return None;
         }
 
-        let front = end_towards(scene, &around, center, way_out)?;
-        let back = end_towards(scene, &around, center, -way_out)?;
+        let end = |direction: Vector| {
+            if is_symmetric {
+                outermost_ring(scene, &sets, center, direction)
+            } else {
+                outermost_atoms(scene, &around, center, direction)
+            }
+        };
+        let front = end(way_out)?;
+        let back = end(-way_out)?;
         let direction = scene.between_centers(&back, &front).try_normalize(SHORTEST_AXIS * scene.grain)?;
         let imbalances: Vec<f64> = sets.iter().map(|set| mean(&heights(scene, set, center, direction)).abs()).collect();
         let has_like_ends = is_open(-way_out) && largest(&imbalances) < LARGEST_IMBALANCE * scene.grain;
@@ -95,8 +103,19 @@ fn heights(scene: &Scene, atoms: &[usize], center: Vector, direction: Vector) ->
     atoms.iter().map(|&atom| scene.vector(center, atom).dot(&direction)).collect()
 }
 
-/// The atoms that lie farthest in a direction. They end at the widest gap in height, so that a ring stays whole.
-fn end_towards(scene: &Scene, atoms: &[usize], center: Vector, direction: Vector) -> Option<Vec<usize>> {
+/// Of the sets of like atoms, each without what it has on the other side, the one that lies farthest in a direction.
+fn outermost_ring(scene: &Scene, sets: &[Vec<usize>], center: Vector, direction: Vector) -> Option<Vec<usize>> {
+    let mut rings = sets.to_vec();
+    for ring in &mut rings {
+        ring.retain(|&atom| scene.vector(center, atom).dot(&direction) > 0.0);
+    }
+    rings.retain(|ring| ring.len() >= FEWEST_AT_END);
+    let mean_heights: Vec<f64> = rings.iter().map(|ring| mean(&heights(scene, ring, center, direction))).collect();
+    rings.get(position_of_largest(&mean_heights)).cloned()
+}
+
+/// The atoms that lie farthest in a direction, up to the widest gap in their heights.
+fn outermost_atoms(scene: &Scene, atoms: &[usize], center: Vector, direction: Vector) -> Option<Vec<usize>> {
     let heights = heights(scene, atoms, center, direction);
     let order = descending(&heights);
     let counts = Vec::from_iter(FEWEST_AT_END..=atoms.len() / 2);

@@ -20,7 +20,10 @@ fn sweeping(barrier_of_count: f64) -> Store {
         let separation = 2.0 * to_and_fro(step, 97.3);
         let count = to_and_fro(step, 411.7);
         let (sine, cosine) = generator.random_range(0.0..3.0_f64).sin_cos();
-        let log_weight = 15.0 * (-(separation / 0.3).powi(2)).exp() - 4.0 * barrier_of_count * count * (1.0 - count);
+        let well = 15.0 * (-(separation / 0.6).powi(2)).exp();
+        // Without the volume, the density would end in a cusp at the centre, which no ligand has.
+        let volume = separation * separation * sine + 1e-12;
+        let log_weight = well + volume.ln() - 4.0 * barrier_of_count * count * (1.0 - count);
         let values = vec![separation, separation * cosine, separation * sine, count];
         store.offer(&Row { step, log_weight, values, ..Row::default() }).unwrap();
     }
@@ -40,7 +43,8 @@ fn time_where(store: &Store, condition: fn(&[f64]) -> bool) -> f64 {
 #[test]
 fn the_free_ligand_gets_its_share_of_the_time_and_stays_near_the_way_in() {
     let store = sweeping(0.0);
-    assert!((time_where(&store, |_| true) - 1.0).abs() < 0.1);
+    let anywhere = time_where(&store, |_| true);
+    assert!((anywhere - 1.0).abs() < 0.1, "{anywhere}");
     let outside = time_where(&store, |values| values[0] > 1.0);
     let near_way = time_where(&store, |values| values[0] > 1.0 && values[1] > 0.0 && values[2] < 0.4);
     assert!(outside > 0.25 && near_way > 0.7 * outside, "{near_way} of {outside}");
@@ -50,8 +54,8 @@ fn the_free_ligand_gets_its_share_of_the_time_and_stays_near_the_way_in() {
 fn a_count_gets_time_only_for_a_barrier() {
     let on_barrier: fn(&[f64]) -> bool = |values| (values[3] - 0.5).abs() < 0.25;
     // Without a bias, the shares are 0.5 and 0.0004.
-    assert!((time_where(&sweeping(0.0), on_barrier) - 0.5).abs() < 0.03);
-    assert!(time_where(&sweeping(12.0), on_barrier) > 0.1);
+    let [without_barrier, with_barrier] = [0.0, 12.0].map(|barrier| time_where(&sweeping(barrier), on_barrier));
+    assert!((without_barrier - 0.5).abs() < 0.03 && with_barrier > 0.1, "{without_barrier} {with_barrier}");
 }
 
 #[test]
