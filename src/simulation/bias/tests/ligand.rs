@@ -45,9 +45,10 @@ fn the_free_ligand_gets_its_share_of_the_time_and_stays_near_the_way_in() {
     let store = sweeping(0.0);
     let anywhere = time_where(&store, |_| true);
     assert!((anywhere - 1.0).abs() < 0.1, "{anywhere}");
-    let outside = time_where(&store, |values| values[0] > 1.0);
+    // The exploring term has 0.455 of the time, half of it beyond 1. Its funnel holds 1 - (1 + (0.4 / 0.3)^2)^-2 of that
+    // within 0.4 of the way, where a fiftieth of the volume is.
     let near_way = time_where(&store, |values| values[0] > 1.0 && values[1] > 0.0 && values[2] < 0.4);
-    assert!(outside > 0.25 && near_way > 0.7 * outside, "{near_way} of {outside}");
+    assert!(near_way > 0.455 * 0.5 * 0.87, "{near_way}");
 }
 
 #[test]
