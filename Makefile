@@ -98,8 +98,7 @@ test-mpi: optimised target/LowLearner-lammps-mpi.so
 	$(call with_plumed,lammps-mpi) $(PYTEST) --full-plumed tests/mpi -k Lammps
 
 # The example cycles.sh is about OPES.
-test-sampling: build optimised
-	@scripts/provision/gromacs.sh
+test-sampling: build optimised engines
 	$(WITH_TOOLS) $(PYTEST) $(IN_PARALLEL) --full-plumed tests/sampling -k 'not cycles.sh'
 	$(WITH_OPTIMISED) $(PYTEST) --full-plumed tests/sampling -k cycles.sh
 

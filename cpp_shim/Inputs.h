@@ -26,6 +26,7 @@ public:
     keys.add("atoms", "LIGAND", "the atoms of what binds to ATOMS, which they are not part of");
     keys.add("atoms", "SITE", "the atoms whose centre marks the site; by default, those of ATOMS around the ligand");
     keys.add("atoms", "SOLVENT", "one atom of each molecule of the solvent, which is counted near the other atoms");
+    keys.add("atoms", "REACTIVE", "the atoms of ATOMS whose bonds may break and form");
     keys.addFlag("NOPBC", false, "ignore periodic boundaries in ATOMS and TORSIONS");
   }
 
@@ -155,12 +156,13 @@ private:
   void describeAtoms() {
     const auto group = parseSerials("ATOMS"), torsions = parseSerials("TORSIONS");
     const auto ligand = parseSerials("LIGAND"), site = parseSerials("SITE"), solvent = parseSerials("SOLVENT");
+    const auto reactive = parseSerials("REACTIVE");
     parseFlag("NOPBC", ignoresBox_);
-    hasAtoms_ = !group.empty() || !torsions.empty() || !ligand.empty() || !solvent.empty();
+    hasAtoms_ = !group.empty() || !torsions.empty() || !ligand.empty() || !solvent.empty() || !reactive.empty();
     atomLists_ = create<lowlearner_atoms_t>(*this, lowlearner_atoms_new, group.data(), group.size(), torsions.data(),
                                             torsions.size());
     check(*this, lowlearner_atoms_set_partners(atomLists_.get(), ligand.data(), ligand.size(), site.data(), site.size(),
-                                               solvent.data(), solvent.size()));
+                                               solvent.data(), solvent.size(), reactive.data(), reactive.size()));
     passNames(group);
     passNames(ligand);
   }

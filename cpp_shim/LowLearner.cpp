@@ -18,13 +18,26 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <set>
 #include <string>
 #include <vector>
 
 namespace PLMD::lowlearner {
 
-class LowLearner : public ActionPilot, public ActionWithValue, public Inputs {
+/// Takes STRIDE before ActionPilot can, which would not tell whether it was given. Its default depends on the atoms.
+class GivenStride : public virtual Action {
+protected:
+  explicit GivenStride(const ActionOptions& options) : Action(options) { parse("STRIDE", stride_); }
+  /// It is empty if there is none.
+  std::string strideAsText() const { return stride_ == none ? "" : std::to_string(stride_); }
+
+private:
+  static constexpr int none = std::numeric_limits<int>::min();
+  int stride_ = none;
+};
+
+class LowLearner : public GivenStride, public ActionPilot, public ActionWithValue, public Inputs {
 public:
   static void registerKeywords(Keywords& keys);
   explicit LowLearner(const ActionOptions& options);
@@ -99,21 +112,22 @@ void LowLearner::registerKeywords(Keywords& keys) {
     if (option.is_switch) {
       keys.addFlag(option.keyword, false, option.help);
     } else if (option.keyword == std::string("STRIDE")) {
-      keys.add("compulsory", option.keyword, option.default_value, option.help);
+      // ActionPilot would log a stride of its own otherwise.
+      keys.add("hidden", option.keyword, option.help);
     } else {
       keys.add("optional", option.keyword, std::string(option.help) + " The default is " + option.default_value + ".");
     }
   }
   versions::registerComponent(keys, "cv", "default", "the learned CVs, as cv-0, cv-1 and so on");
   versions::registerComponent(keys, "epoch", "default", "the number of fits so far");
-  versions::registerComponent(keys, "bias", "BARRIER", "the built-in bias, with the wall for a LIGAND");
+  versions::registerComponent(keys, "bias", "BARRIER", "the built-in bias, with any wall");
   versions::registerComponent(keys, "logweight", "BARRIER", "the log-weight that undoes it, and BIAS and LOGWEIGHTS");
   versions::registerComponent(keys, "wall", "LIGAND", "the energy of the wall, which logweight does not undo");
-  versions::registerComponent(keys, "separation", "LIGAND", "the distance from the site, which levels off at the wall");
+  versions::registerComponent(keys, "separation", "LIGAND", "the distance from the site, or the gap between reactants");
 }
 
 LowLearner::LowLearner(const ActionOptions& options)
-    : Action(options), ActionPilot(options), ActionWithValue(options), Inputs(options) {
+    : Action(options), GivenStride(options), ActionPilot(options), ActionWithValue(options), Inputs(options) {
   const LogScope scope(*this);
   const auto settings = parseOptions();
   // This comes early, or a misspelt keyword would be reported as whatever its absence causes.
@@ -144,8 +158,7 @@ Owned<lowlearner_options_t> LowLearner::parseOptions() {
       parseFlag(keyword, given);
       if (given) text = "on";
     } else if (keyword == "STRIDE") {
-      // ActionPilot has read it.
-      text = std::to_string(static_cast<int>(getStride()));
+      text = strideAsText();
     } else {
       parse(keyword, text);
     }

@@ -841,7 +841,7 @@ lowlearner_status_t lowlearner_atoms_new(const size_t *group,
                                          lowlearner_atoms_t **atoms);
 
 /**
- * Adds the atoms of LIGAND, SITE and SOLVENT to a list. An array of size 0 may be NULL.
+ * Adds the atoms of LIGAND, SITE, SOLVENT and REACTIVE to a list. An array of size 0 may be NULL.
  *
  * # Safety
  * The arrays have the stated sizes.
@@ -852,7 +852,9 @@ lowlearner_status_t lowlearner_atoms_set_partners(lowlearner_atoms_t *atoms,
                                                   const size_t *site,
                                                   size_t site_size,
                                                   const size_t *solvent,
-                                                  size_t solvent_size);
+                                                  size_t solvent_size,
+                                                  const size_t *reactive,
+                                                  size_t reactive_size);
 
 /**
  * Gives an atom the names that a PDB file has for it.

@@ -31,7 +31,7 @@ class Step:
     """What a learner makes of one configuration."""
 
     energy: float
-    """The built-in bias, which is 0 without `barrier`, and the wall around a ligand."""
+    """The built-in bias, which is 0 without `barrier`, and the wall of a ligand or of reactants."""
     forces: Array
     """Its force on every atom of the system, to be added to the engine's."""
     virial: Array
@@ -44,8 +44,8 @@ class Learner:
     """The action LOWLEARNER, for an engine such as OpenMM or ASE. Use it in a `with` block, which ends the run.
 
     `atoms` is ATOMS, counted from 1, and `options` are the action's other keywords in lower case, as `ligand`,
-    `site` and `solvent` are. The units are multiples of kJ/mol, nm and ps. Files are named after `label`. Progress goes
-    to the logger "lowlearner".
+    `site`, `solvent` and `reactive` are. The units are multiples of kJ/mol, nm and ps. Files are named after `label`.
+    Progress goes to the logger "lowlearner".
     """
 
     def __init__(
@@ -55,6 +55,7 @@ class Learner:
         ligand: Iterable[int] = (),
         site: Iterable[int] = (),
         solvent: Iterable[int] = (),
+        reactive: Iterable[int] = (),
         label: str = "ll",
         restart: bool = False,
         time_step: float = 0.0,
@@ -66,7 +67,8 @@ class Learner:
         numbers = _atom_numbers(atoms, "atoms")
         if numbers.size == 0:
             raise LowLearnerError("atoms must be whole numbers that count from 1, such as range(1, 23)")
-        partners = [_atom_numbers(ligand, "ligand"), _atom_numbers(site, "site"), _atom_numbers(solvent, "solvent")]
+        roles = {"ligand": ligand, "site": site, "solvent": solvent, "reactive": reactive}
+        partners = [_atom_numbers(listed, role) for role, listed in roles.items()]
         self._rows = np.unique(np.concatenate([numbers, *partners])).astype(int) - 1
         self._last_step: int | None = None
         self._has_ended = False

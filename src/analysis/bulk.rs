@@ -13,7 +13,7 @@ use std::f64::consts::PI;
 /// The integral over a shell has this many points along the distance, and along the angle.
 const POINTS: usize = 400;
 /// The volume of one molecule at 1 mol/L, in nm^3.
-const STANDARD_VOLUME: f64 = 1.660_539_067;
+pub const STANDARD_VOLUME: f64 = 1.660_539_067;
 
 #[derive(Clone, Copy)]
 pub struct Bulk {
@@ -58,7 +58,7 @@ impl Bulk {
     /// That of a run with a ligand, which the name of its separation describes. There is none if a feature is missing
     /// that it needs.
     pub fn among(features: &[Feature], has_built_in_bias: bool, length_unit: f64) -> Option<Self> {
-        let (coordinate, wall) = Feature::wall_among(features)?;
+        let (coordinate, wall) = Feature::ligand_among(features)?;
         let parameters = &features[coordinate].definition.parameters;
         let angle = parameters[separation::CONE].to_radians();
         let funnel = Funnel::among(features, wall);

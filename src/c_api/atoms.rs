@@ -48,7 +48,7 @@ pub unsafe extern "C" fn lowlearner_atoms_new(
     guard(|| create(atoms, "atoms", make))
 }
 
-/// Adds the atoms of LIGAND, SITE and SOLVENT to a list. An array of size 0 may be NULL.
+/// Adds the atoms of LIGAND, SITE, SOLVENT and REACTIVE to a list. An array of size 0 may be NULL.
 ///
 /// # Safety
 /// The arrays have the stated sizes.
@@ -61,6 +61,8 @@ pub unsafe extern "C" fn lowlearner_atoms_set_partners(
     site_size: usize,
     solvent: *const usize,
     solvent_size: usize,
+    reactive: *const usize,
+    reactive_size: usize,
 ) -> lowlearner_status_t {
     guard(|| {
         // SAFETY: the caller passes NULL or arrays of these sizes.
@@ -69,6 +71,7 @@ pub unsafe extern "C" fn lowlearner_atoms_set_partners(
                 numbers(ligand, ligand_size, 1, "ligand")?,
                 numbers(site, site_size, 1, "site")?,
                 numbers(solvent, solvent_size, 1, "solvent")?,
+                numbers(reactive, reactive_size, 1, "reactive")?,
             )
         };
         required(atoms, "atoms")?.lists.partners = partners;

@@ -35,6 +35,7 @@ pub fn command() -> Command {
         .arg(flag("ligand", "LIST", "As the keyword LIGAND").value_parser(parse_atoms))
         .arg(flag("site", "LIST", "As the keyword SITE").value_parser(parse_atoms))
         .arg(flag("solvent", "LIST", "As the keyword SOLVENT").value_parser(parse_atoms))
+        .arg(flag("reactive", "LIST", "As the keyword REACTIVE").value_parser(parse_atoms))
         .arg(number_flag("reach", "NM", positive, "As the keyword REACH"))
         .arg(flag("features", "KINDS", "As the keyword FEATURES").value_parser(parse_kinds).default_value("auto"))
         .arg(flag("bonds", "FILE", "As the keyword BONDS").value_parser(parse_bonds).default_value("auto"))
@@ -68,7 +69,7 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let path = value::<PathBuf>(matches, "structure");
     let frame = Trajectory::open(path)?.read()?.unwrap_or_default();
     let list = |name: &str| matches.get_one::<Vec<usize>>(name).map_or(&[][..], Vec::as_slice);
-    let partners = Partners::new(list("ligand"), list("site"), list("solvent"));
+    let partners = Partners::new(list("ligand"), list("site"), list("solvent"), list("reactive"));
     let reach = matches.get_one::<f64>("reach").copied();
     let numbers = match matches.get_one::<Vec<usize>>("atoms") {
         Some(numbers) => numbers.clone(),
@@ -95,10 +96,13 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
 fn default_atoms(frame: &Frame, partners: &Partners, matches: &ArgMatches) -> Result<Vec<usize>> {
     let is_partner = |atom: &usize| partners.ligand.contains(atom) || partners.solvent.binary_search(atom).is_ok();
     let mut atoms = frame.solute();
-    if !partners.are_absent() && atoms.iter().any(|&atom| frame.is_of_solvent(atom)) {
+    if partners.reactive.is_empty() && !partners.are_absent() && atoms.iter().any(|&atom| frame.is_of_solvent(atom)) {
         fail!(Usage, "the file has only water and ions; name those that matter in --atoms");
     }
     atoms.retain(|atom| !is_partner(atom));
+    atoms.extend(&partners.reactive);
+    atoms.sort_unstable();
+    atoms.dedup();
     let solute = structure(frame, &atoms, matches)?;
     let unit = length_unit(matches, frame).unwrap_or(NANOMETRE);
     for ion in frame.ions().filter(|ion| !is_partner(ion) && !atoms.contains(ion)) {

@@ -56,7 +56,7 @@ fn surface_arguments() -> Vec<Arg> {
     vec![
         names_flag(
             "arg",
-            "The axes: up to three columns, or CVs of --model [default: a ligand's separation, all CVs, or those of hills]",
+            "The axes: up to three columns, CVs of --model, distances such as distance.1-2, or differences such as d1-d2 [default: a ligand's separation, all CVs, or those of hills]",
         ),
         path_flag("model", "A model, whose CVs become the columns cv-0, cv-1 and so on"),
         bins.value_parser(value_parser!(u32).range(2..)).value_delimiter(',').default_value("100"),

@@ -1,7 +1,7 @@
 //! `lowlearner states`: the metastable states of a run, and whether it has converged.
 
 use super::arguments::{check_output, flag, json_argument, output_argument, path, path_flag, values};
-use super::structures::write_structures;
+use super::structures::{StructureFiles, write_structures};
 use super::subject::{self, Subject};
 use super::terminal::Terminal;
 use super::trajectories::frame_arguments;
@@ -81,21 +81,27 @@ fn state_table(states: &Presentation) -> String {
     writer.finish()
 }
 
-/// Describes the states as one JSON object. If structures were asked for, `structure_files` has the file of each state
-/// for which one was found.
-fn as_json(states: &Presentation, structure_files: Option<Vec<Option<String>>>) -> String {
+/// Describes the states as one JSON object, with their structures if those were asked for.
+fn as_json(states: &Presentation, structure_files: Option<StructureFiles>) -> String {
     let mut description = states.to_json();
-    for (state, file) in structure_files.unwrap_or_default().into_iter().enumerate() {
+    let Some(StructureFiles { of_states, of_barriers }) = structure_files else { return format!("{description}\n") };
+    for (state, file) in of_states.into_iter().enumerate() {
         description["states"][state]["structure"] = file.into();
+    }
+    for barrier in description["barriers"].as_array_mut().into_iter().flatten() {
+        let is_end = |&state: &usize| barrier["from"] == state || barrier["to"] == state;
+        if let Some((_, file)) = of_barriers.iter().find(|(pair, _)| pair.iter().all(is_end)) {
+            barrier["structure"] = file.clone().into();
+        }
     }
     format!("{description}\n")
 }
 
-fn as_text(states: &Presentation, structure_files: Option<Vec<Option<String>>>) -> String {
+fn as_text(states: &Presentation, structure_files: Option<StructureFiles>) -> String {
     let mut text = states.to_text();
-    if let Some(files) = &structure_files {
-        let written: Vec<&str> = files.iter().filter_map(Option::as_deref).collect();
-        text += &format!("Typical frames: {}\n", written.join(" "));
+    if let Some(StructureFiles { of_states, of_barriers }) = structure_files {
+        let files = of_states.into_iter().chain(of_barriers.into_iter().map(|(_, file)| file));
+        text += &format!("Typical frames: {}\n", Vec::from_iter(files.flatten()).join(" "));
     }
     text
 }

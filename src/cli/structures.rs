@@ -1,9 +1,10 @@
-//! For `lowlearner states --trajectory`: writes a typical frame of each state as a PDB file.
+//! For `lowlearner states --trajectory`: writes a typical frame of each state, and one at the top of each reaction's
+//! barrier, as PDB files.
 
 use super::arguments::{check_output, path, value, values};
 use super::trajectories::frame_request;
-use crate::analysis::frames::{mismatch, typical_frames};
-use crate::analysis::states::Presentation;
+use crate::analysis::frames::{frames_at_tops, mismatch, typical_frames};
+use crate::analysis::states::{Barrier, Presentation, barriers};
 use crate::analysis::weights::Inputs;
 use crate::data::trajectories::{Frame, Trajectory, format_pdb};
 use crate::support::error::Result;
@@ -11,14 +12,21 @@ use crate::support::storage::{back_up, write_atomically};
 use clap::ArgMatches;
 use std::path::{Path, PathBuf};
 
-/// Writes a typical frame of each state to `PREFIX-1.pdb`, `PREFIX-2.pdb` and so on. Returns the name of each state's
-/// file, or `None` for a state of which the trajectories have no frame. None of `files_read` is written over.
+/// The names of the files that were written. There is none where the trajectories have no frame.
+pub struct StructureFiles {
+    pub of_states: Vec<Option<String>>,
+    /// Each with the places of its two states, the lower first.
+    pub of_barriers: Vec<([usize; 2], Option<String>)>,
+}
+
+/// Writes a typical frame of each state to `PREFIX-1.pdb`, `PREFIX-2.pdb` and so on, and the top between two species to
+/// `PREFIX-1-2.pdb`. None of `files_read` is written over.
 pub fn write_structures(
     matches: &ArgMatches,
     inputs: &Inputs,
     states: &Presentation,
     files_read: &[PathBuf],
-) -> Result<Vec<Option<String>>> {
+) -> Result<StructureFiles> {
     let prefix: &PathBuf = value(matches, "output");
     let trajectories: Vec<PathBuf> = values(matches, "trajectory");
     // Most trajectories do not name their atoms.
@@ -38,22 +46,33 @@ pub fn write_structures(
         }
     }
 
-    let mut files = Vec::new();
-    for (state, frame) in frames.into_iter().enumerate() {
-        let number = state + 1;
+    let write = |frame: Option<Frame>, title: String, suffix: String| -> Result<Option<String>> {
         let Some(mut frame) = frame else {
             log::warn!(
-                "the trajectory has no frame of state {number}; write frames more often, and check that it is this run's"
+                "the trajectory has no frame of {title}; write frames more often, and check that it is this run's"
             );
-            files.push(None);
-            continue;
+            return Ok(None);
         };
         if let Some(named) = &frame_with_names {
             frame.names.clone_from(&named.names);
         }
-        let file = format!("{}-{number}.pdb", prefix.display());
-        write_pdb(Path::new(&file), &frame, &format!("state {number}"), files_read)?;
-        files.push(Some(file));
+        let file = format!("{}-{suffix}.pdb", prefix.display());
+        write_pdb(Path::new(&file), &frame, &title, files_read)?;
+        Ok(Some(file))
+    };
+    let mut files = StructureFiles { of_states: Vec::new(), of_barriers: Vec::new() };
+    for (number, frame) in (1..).zip(frames) {
+        files.of_states.push(write(frame, format!("state {number}"), format!("{number}"))?);
+    }
+    if states.census.partition.reactants.is_some() {
+        let all_barriers = barriers(states.census);
+        let upwards: Vec<&Barrier> = all_barriers.iter().filter(|barrier| barrier.from < barrier.to).collect();
+        let units = inputs.runs.first().map(|run| run.units).unwrap_or_default();
+        let tops = frames_at_tops(&trajectories, frame_request(matches), units, states.census, &upwards)?;
+        for (&&Barrier { from, to, .. }, frame) in upwards.iter().zip(tops) {
+            let title = format!("the top between the states {} and {}", from + 1, to + 1);
+            files.of_barriers.push(([from, to], write(frame, title, format!("{}-{}", from + 1, to + 1))?));
+        }
     }
     Ok(files)
 }

@@ -94,15 +94,15 @@ fn atoms_keywords(features: &[&Feature]) -> String {
     format!("ATOMS={} FEATURES=auto", format_atom_list(&atoms, ","))
 }
 
-/// `LIGAND` and `SOLVENT`, and `ATOMS` for all other atoms of these features.
+/// `LIGAND`, `SOLVENT` and `REACTIVE`, and `ATOMS` for all other atoms of these features.
 fn partner_keywords(features: &[&Feature], partners: &Partners) -> String {
-    let Partners { ligand, solvent, .. } = partners;
+    let Partners { ligand, solvent, reactive, .. } = partners;
     let mut host: Vec<usize> = features.iter().flat_map(|feature| feature.definition.atoms()).copied().collect();
     host.retain(|atom| ligand.binary_search(atom).is_err() && solvent.binary_search(atom).is_err());
     host.sort_unstable();
     host.dedup();
     let mut keywords = String::new();
-    for (keyword, atoms) in [("ATOMS", &host), ("LIGAND", ligand), ("SOLVENT", solvent)] {
+    for (keyword, atoms) in [("ATOMS", &host), ("LIGAND", ligand), ("SOLVENT", solvent), ("REACTIVE", reactive)] {
         if !atoms.is_empty() {
             keywords += &format!("{keyword}={} ", format_with_strides(atoms, ","));
         }

@@ -7,6 +7,7 @@
 //! *token*, a random number in its file. *Thinning* drops a random part of the samples once their store is full.
 
 use super::timetable::{TimeStep, Timetable};
+use super::trials::{Trial, TrialRecord};
 use crate::data::samples::{Energies, Row, Thinning};
 use crate::model::Model;
 use serde::{Deserialize, Serialize};
@@ -56,6 +57,9 @@ pub struct Position {
     /// The changes that restarts have made to the run's own time step.
     #[serde(default)]
     pub changes_of_time_step: Timetable,
+    /// Those that have looked for reactions.
+    #[serde(default, skip_serializing_if = "TrialRecord::is_empty")]
+    pub trials: TrialRecord,
 }
 
 /// Another walker, from whose file samples have come.
@@ -102,6 +106,8 @@ pub enum Event {
     },
     /// How far each feature moved in the step after a sample. The built-in bias notes this for its first samples.
     Moved { step: i64, changes: Vec<f64> },
+    /// A trial that looks for a reaction has begun or moved on at this step's sample. There is none if it has ended.
+    Trial { step: i64, trial: Option<Trial> },
     /// A fit began on a worker thread. The next `Fit` is its result.
     Launch { step: i64 },
     /// A fit was due. There is no model if it failed or the CVs are frozen; the bias is rebuilt all the same.
@@ -128,6 +134,7 @@ impl Event {
             | Self::Taken { step, .. }
             | Self::Imported { step, .. }
             | Self::Moved { step, .. }
+            | Self::Trial { step, .. }
             | Self::Launch { step }
             | Self::Fit { step, .. }
             | Self::Checkpoint { step }

@@ -3,6 +3,7 @@
 //! Listed features are those that the input spells out in `TORSIONS`. Chosen ones are picked from the bonds among
 //! `ATOMS`. Walkers are separate runs that share a folder, and must all have the same features.
 
+use super::bond_watch::BondWatch;
 use super::host::Host;
 use super::options::RunOptions;
 use super::settings::{model_path, state_file};
@@ -24,7 +25,7 @@ pub struct AtomLists {
     pub group: Vec<usize>,
     /// Those of `TORSIONS`, four for each.
     pub torsions: Vec<usize>,
-    /// Those of `LIGAND`, `SITE` and `SOLVENT`.
+    /// Those of `LIGAND`, `SITE`, `SOLVENT` and `REACTIVE`.
     pub partners: Partners,
     /// The names that the engine knows, by number.
     pub names: HashMap<usize, Name>,
@@ -102,7 +103,7 @@ impl AtomLists {
         Ok(Source::FirstFrame)
     }
 
-    /// The value of `FEATURES`, whose default with a ligand or a solvent is `auto`.
+    /// The value of `FEATURES`, whose default with any partners is `auto`.
     fn kinds(&self, given: &GivenOptions) -> Result<Kinds> {
         if given.contains("features") || self.partners.are_absent() {
             return Ok(RunOptions::read(given)?.features);
@@ -138,7 +139,7 @@ impl AtomLists {
     }
 
     /// Chooses features, and appends the listed ones. One process does it for all that share a model.
-    pub fn choose(&self, frame: &FirstFrame, given: &GivenOptions, host: &Host) -> Result<Selection> {
+    pub fn choose(&self, frame: &FirstFrame, given: &GivenOptions, host: &Host) -> Result<(Selection, BondWatch)> {
         let mut own_outcome = None;
         if host.group.leads() {
             // An error is shared too, as its text, or the others would wait for ever.
@@ -152,7 +153,7 @@ impl AtomLists {
     ///
     /// A walker takes over the choice of the first in its folder. The listed torsions come last, and each replaces a
     /// chosen one about the same bond.
-    fn choose_alone(&self, frame: &FirstFrame, given: &GivenOptions, host: &Host) -> Result<Selection> {
+    fn choose_alone(&self, frame: &FirstFrame, given: &GivenOptions, host: &Host) -> Result<(Selection, BondWatch)> {
         let options = RunOptions::read(given)?;
         let kinds = self.kinds(given)?;
         self.check_solvent(frame, host.units.length)?;
@@ -174,7 +175,8 @@ impl AtomLists {
         let listed = self.listed()?;
         features.retain(|chosen| !listed.iter().any(|feature| feature.follows_the_motion_of(chosen)));
         features.extend(listed);
-        Ok(Selection { features, notes, warnings })
+        let bond_watch = BondWatch::new(&topology, &self.partners.reactive, host.units.length);
+        Ok((Selection { features, notes, warnings }, bond_watch))
     }
 
     /// The file in which the first walker leaves its choice for the others. Its name has a checksum of what was asked
@@ -182,8 +184,8 @@ impl AtomLists {
     fn name_of_walkers_file(&self, kinds: &Kinds, reach: Option<f64>, host: &Host) -> String {
         let mut request = format!("{:?} {} {}", self.sorted_group(), spell_for_walkers(kinds), host.units);
         if !self.partners.are_absent() {
-            let Partners { ligand, site, solvent } = &self.partners;
-            request += &format!(" {ligand:?} {site:?} {solvent:?} {reach:?}");
+            let Partners { ligand, site, solvent, reactive } = &self.partners;
+            request += &format!(" {ligand:?} {site:?} {solvent:?} {reactive:?} {reach:?}");
         }
         let label = Path::new(&host.label).file_name().unwrap_or_default().to_string_lossy();
         format!("{label}.{:08x}.features", crc32fast::hash(request.as_bytes()))

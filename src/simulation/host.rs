@@ -35,7 +35,7 @@ pub struct Host {
     pub ignores_box: Option<bool>,
     /// The atoms that features were chosen for, if any were.
     pub chosen_for: Option<Vec<usize>>,
-    /// Whether there is a ligand, and so a wall around it.
+    /// Whether there is a wall, around a ligand or around atoms that may react.
     pub has_wall: bool,
     /// The other processes of the run.
     pub group: Group,

@@ -7,6 +7,7 @@ mod host;
 mod settings;
 mod schedule;
 mod timetable;
+mod trials;
 mod events;
 mod state;
 mod worker;
@@ -17,6 +18,7 @@ mod exchanges;
 mod walker_files;
 mod roster;
 mod recording;
+mod bond_watch;
 mod feature_choice;
 mod learner;
 

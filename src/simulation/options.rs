@@ -16,7 +16,8 @@ declare_options! {
     /// What a learner reads, besides the options of its fits.
     pub struct RunOptions {
         /// Which features are made from ATOMS. auto picks among torsions, contacts and coordination from the bonds. With
-        /// `MODEL`, and in a restart, the saved features are used. With LIGAND or SOLVENT, the default is auto.
+        /// `MODEL`, and in a restart, the saved features are used. With LIGAND, SOLVENT or REACTIVE, the default is
+        /// auto.
         Action features: Kinds = "distances", Kinds::default();
         /// A file of the bonds for `FEATURES`, with the numbers of two atoms on each line. auto finds them in the first
         /// frame, and none says that there are none.
@@ -24,9 +25,9 @@ declare_options! {
         /// Where to write the bonds from which the features are chosen, in the form that `BONDS` reads.
         Action write_bonds: Option<String> = "none", Or("none", Text("a file"));
         /// How far from the centre of the site the wall for LIGAND begins. auto is just far enough for the ligand to be
-        /// free, as far as the box allows.
+        /// free, as far as the box allows. With REACTIVE it is the widest gap between molecules, and auto is 0.4 nm.
         Action reach: Option<f64> = "auto", Or("auto", Number(1e-6, 1e6));
-        /// Steps between samples.
+        /// Steps between samples. With REACTIVE, the default is as many as take 10 fs.
         Action stride: i64 = "250", Steps;
         /// Steps between fits. auto starts at 50000 and grows with the run, or is never if `MODEL` is given. Under
         /// `BARRIER`, with or without `MODEL`, auto starts at 20 samples.

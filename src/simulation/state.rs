@@ -11,6 +11,7 @@ use super::events::{Event, Position, Sample, walker_number};
 use super::schedule::{is_frozen, next_fit};
 use super::settings::Settings;
 use super::timetable::TimeStep;
+use super::trials::Trial;
 use crate::data::features::Feature;
 use crate::data::samples::{Row, Store};
 use crate::model::{Evaluator, Model};
@@ -27,6 +28,8 @@ pub struct State {
     /// There is none before the first fit, unless the run starts from a model.
     pub current: Option<Current>,
     pub position: Position,
+    /// The trial that acts in place of the bias, if one does.
+    pub trial: Option<Trial>,
     /// The number of fits behind the model in use.
     pub epoch: u32,
     /// The step at which the next fit begins.
@@ -57,6 +60,7 @@ struct Pending {
     samples: Vec<NewSample>,
     model: Option<Model>,
     bias: NextBias,
+    has_new_trial: bool,
 }
 
 /// Where the bias of the next step comes from.
@@ -70,7 +74,7 @@ enum NextBias {
 
 impl Pending {
     fn nothing() -> Self {
-        Self { step: i64::MIN, samples: Vec::new(), model: None, bias: NextBias::Same }
+        Self { step: i64::MIN, samples: Vec::new(), model: None, bias: NextBias::Same, has_new_trial: false }
     }
 }
 
@@ -88,6 +92,7 @@ impl State {
             store: Store::new(features, settings.store_plan())?,
             current: None,
             position: Position::default(),
+            trial: None,
             epoch: 0,
             next_fit: NEVER,
             launched: None,
@@ -151,11 +156,18 @@ impl State {
                 }
             }
             Event::Moved { changes, .. } => self.store.motions.add(&changes)?,
+            Event::Trial { step, trial } => {
+                self.position.last_sample = Some(step);
+                self.position.trials.note(step, trial, settings.options.stride);
+                self.pending.step = step;
+                self.pending.has_new_trial = true;
+            }
             Event::Launch { step } => self.launched = Some(step),
             Event::Fit { step, model } => self.end_fit(settings, step, model.map(|boxed| *boxed)),
             Event::Checkpoint { .. } | Event::End { .. } => {}
             Event::Summary { position, thinning, model, .. } => {
                 self.position = position;
+                self.pending.has_new_trial = true;
                 self.pending.model = model.map(|boxed| *boxed);
                 self.store.resume_thinning(thinning)?;
             }
@@ -272,6 +284,9 @@ impl State {
             return Ok(());
         }
         let pending = std::mem::replace(&mut self.pending, Pending::nothing());
+        if pending.has_new_trial {
+            self.trial.clone_from(&self.position.trials.under_way);
+        }
         if let Some(model) = pending.model {
             self.current = Some(Current { evaluator: model.evaluator(), model, bias: None, is_stale: false });
             self.epoch = self.position.fits;

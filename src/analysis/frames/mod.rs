@@ -3,8 +3,10 @@
 mod features;
 mod walkers;
 mod typical;
+mod tops;
 mod naming;
 
 pub use features::{FrameRequest, visit_frames};
 pub use naming::mismatch;
+pub use tops::frames_at_tops;
 pub use typical::typical_frames;

@@ -6,6 +6,7 @@
 use super::features::{FrameFeatures, FrameRequest};
 use super::walkers::rows_of_trajectories;
 use crate::analysis::states::Presentation;
+use crate::data::Units;
 use crate::data::features::wrap;
 use crate::data::samples::Samples;
 use crate::data::trajectories::{Frame, Trajectory};
@@ -19,7 +20,7 @@ const TIME_PRECISION: f64 = 3e-7;
 
 /// The best frame of a state so far.
 #[derive(Clone, Default)]
-struct Nearest {
+pub struct Nearest {
     frame: Option<Frame>,
     /// How far that frame is from the state's centre.
     distance: f64,
@@ -27,11 +28,18 @@ struct Nearest {
 
 impl Nearest {
     /// Keeps this frame if it is the first, or nearer than the best so far.
-    fn offer(&mut self, frame: &Frame, distance: f64) {
+    pub fn offer(&mut self, frame: &Frame, distance: f64) {
         if self.frame.is_none() || distance < self.distance {
             self.frame = Some(frame.clone());
             self.distance = distance;
         }
+    }
+
+    /// The frame with its unit of length. `units` are those of the run.
+    pub fn into_frame(self, request: FrameRequest, units: Units) -> Option<Frame> {
+        let mut frame = self.frame?;
+        frame.length_unit = Some(request.length_unit_of(&frame).unwrap_or(units.length));
+        Some(frame)
     }
 }
 
@@ -53,14 +61,7 @@ pub fn typical_frames(
     } else {
         by_times(paths, runs, units.time, states)?
     };
-    let mut frames = Vec::new();
-    for Nearest { mut frame, .. } in nearest {
-        if let Some(frame) = &mut frame {
-            frame.length_unit = Some(request.length_unit_of(frame).unwrap_or(units.length));
-        }
-        frames.push(frame);
-    }
-    Ok(frames)
+    Ok(nearest.into_iter().map(|best| best.into_frame(request, units)).collect())
 }
 
 /// For each state, the frame whose own features are nearest to the state's means, with each feature measured in its

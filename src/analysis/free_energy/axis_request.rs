@@ -13,6 +13,10 @@ const SMALLEST_SPAN: f64 = 1e-100;
 const LEAST_FIRST_BANDWIDTH: f64 = 0.5;
 /// A default bandwidth is at least this share of the step of a count. The profile then has no ripple between its values.
 const LEAST_SHARE_OF_STEP: f64 = 0.5;
+/// It stays at half a bin, of at least this many, unless that flattens a well or a barrier by more than so many kT. A
+/// narrower kernel misses the samples between the points, and its slopes are noise.
+const FEWEST_BINS_OF_FLOOR: usize = 100;
+const FLATTENING_AT_FLOOR: f64 = 0.25;
 /// A bandwidth of the user's that flattens a well or a barrier by more than this many kT gets a warning.
 const LARGEST_FLATTENING: f64 = 0.5;
 
@@ -61,7 +65,7 @@ impl AxisRequest {
                 }
                 given
             }
-            None => histogram.narrowed(fine_axis.bandwidth).max(narrowest),
+            None => self.default_bandwidth(&fine_axis, &histogram).max(narrowest),
         };
 
         let mut axis = Axis { points: self.bins, bandwidth, ..fine_axis };
@@ -80,6 +84,14 @@ impl AxisRequest {
             fail!(Usage, "the range of '{}' is empty; correct it", axis.name);
         }
         Ok(axis)
+    }
+
+    fn default_bandwidth(&self, fine_axis: &Axis, histogram: &FineHistogram) -> f64 {
+        let narrowed = histogram.narrowed(fine_axis.bandwidth);
+        let floor =
+            LEAST_FIRST_BANDWIDTH * (fine_axis.high - fine_axis.low) / self.bins.max(FEWEST_BINS_OF_FLOOR) as f64;
+        let hides_something = || histogram.flattening(floor).is_some_and(|change| change > FLATTENING_AT_FLOOR);
+        if narrowed >= floor || hides_something() { narrowed } else { floor }
     }
 
     /// Refuses constant values, too few bins, and a bandwidth that is not a positive number.

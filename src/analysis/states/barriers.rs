@@ -2,11 +2,12 @@
 //!
 //! A height is read from the free energy along one of the coordinates that divide the two states: from the bottom of
 //! one to the highest place on the way to the other. Any coordinate may hide a part of a barrier, so the one that shows
-//! most of it is taken.
+//! most of it is taken. Between two species, it is the coordinate of their reaction.
 
 use super::census::Census;
 use super::search::{Coordinate, Density};
 use crate::analysis::free_energy::Difference;
+use crate::data::features::Change;
 use crate::support::numerics::order::{ascending, position_of_largest, rearranged};
 
 /// The bottom and the top are equally wide slabs, which reach this many bins to each side of the middle one.
@@ -22,6 +23,9 @@ pub struct Barrier {
     pub height: Option<f64>,
     pub error: Option<f64>,
     pub passages: usize,
+    /// Between two species: the bonds that change, and each one's mean length in nm at the top, if that is known.
+    pub change: Option<Change>,
+    pub lengths_at_top: Vec<(usize, f64)>,
 }
 
 /// The free energy of two states along one coordinate.
@@ -50,6 +54,8 @@ pub fn barriers(census: &Census) -> Vec<Barrier> {
             let path = steepest_path(census, pair, &rows, &labels);
             for (side, [from, to]) in [[first, second], [second, first]].into_iter().enumerate() {
                 let difference = path.as_ref().and_then(|path| path.climb(census, &rows, side));
+                let change = census.partition.change_between(from, to);
+                let at_top = path.as_ref().map(|path| path.rows_near(path.top, NARROWEST_REACH, &rows));
                 barriers.push(Barrier {
                     from,
                     to,
@@ -57,6 +63,8 @@ pub fn barriers(census: &Census) -> Vec<Barrier> {
                     height: difference.as_ref().map(|difference| difference.value.max(0.0)),
                     error: difference.and_then(|difference| difference.error),
                     passages: passages[(from, to)] as usize,
+                    lengths_at_top: mean_lengths(census, change.as_ref(), &at_top.unwrap_or_default()),
+                    change,
                 });
             }
         }
@@ -66,21 +74,45 @@ pub fn barriers(census: &Census) -> Vec<Barrier> {
     rearranged(barriers, &ascending(&places))
 }
 
-/// Of the coordinates of both states, the one along which the top lies highest above their bottoms.
-fn steepest_path(census: &Census, pair: [usize; 2], rows: &[usize], labels: &[Option<usize>]) -> Option<Path> {
+/// That of each bond that changes, over some rows. There are none without such bonds or rows.
+fn mean_lengths(census: &Census, change: Option<&Change>, rows: &[usize]) -> Vec<(usize, f64)> {
+    let total: f64 = rows.iter().map(|&row| census.all_weights[row]).sum();
+    let Some((change, reactants)) = change.zip(census.partition.reactants.as_ref()).filter(|_| total > 0.0) else {
+        return Vec::new();
+    };
+    let mean_length = |bond: usize| {
+        let length_in = |row: usize| reactants.pairs[bond].length(census.run.samples.values.row(row));
+        rows.iter().map(|&row| census.all_weights[row] / total * length_in(row)).sum()
+    };
+    change.signed_bonds().map(|(bond, _)| (bond, mean_length(bond))).collect()
+}
+
+/// The density of some rows along each coordinate that divides two states.
+fn densities(census: &Census, pair: [usize; 2], rows: &[usize], weights: &[f64]) -> Vec<Density> {
+    let partition = &census.partition;
+    if let Some((change, reactants)) = partition.change_between(pair[0], pair[1]).zip(partition.reactants.as_ref()) {
+        let coordinate_of = |&row: &usize| change.coordinate(&reactants.pairs, census.run.samples.values.row(row));
+        return vec![Density::new(&Vec::from_iter(rows.iter().map(coordinate_of)), weights, None)];
+    }
     let mut coordinates: Vec<&Coordinate> = Vec::new();
-    for coordinate in pair.iter().flat_map(|&state| &census.partition.states[state].coordinates) {
+    for coordinate in pair.iter().flat_map(|&state| &partition.states[state].coordinates) {
         if !coordinates.contains(&coordinate) {
             coordinates.push(coordinate);
         }
     }
+    let density_of =
+        |coordinate: &Coordinate| Density::new(&coordinate.values(&partition.traces, rows), weights, coordinate.period);
+    coordinates.into_iter().map(density_of).collect()
+}
+
+/// Of the coordinates of both states, the one along which the top lies highest above their bottoms.
+fn steepest_path(census: &Census, pair: [usize; 2], rows: &[usize], labels: &[Option<usize>]) -> Option<Path> {
+    if rows.is_empty() {
+        return None;
+    }
     let weights: Vec<f64> = rows.iter().map(|&row| census.run.ensemble.weights[row]).collect();
     let mut steepest: Option<Path> = None;
-    for coordinate in coordinates {
-        if rows.is_empty() {
-            break;
-        }
-        let density = Density::new(&coordinate.values(&census.partition.traces, rows), &weights, coordinate.period);
+    for density in densities(census, pair, rows, &weights) {
         // The weight that each of the two states has in each bin.
         let mut own_weights = [vec![0.0; density.sums.len()], vec![0.0; density.sums.len()]];
         for ((&row, &bin), weight) in rows.iter().zip(&density.bins).zip(&weights) {

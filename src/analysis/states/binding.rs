@@ -114,7 +114,7 @@ fn tilt_of_plateau(census: &Census, bulk: &Bulk, in_bulk: &[bool], weights: &[f6
     Some(difference)
 }
 
-fn is_flat(tilt: &Difference) -> bool {
+pub fn is_flat(tilt: &Difference) -> bool {
     let by_chance = tilt.error.map_or(LARGEST_TILT, |error| LARGEST_TILT_IN_ERRORS * error);
     tilt.value.abs() <= by_chance.clamp(HARMLESS_TILT, LARGEST_TILT)
 }

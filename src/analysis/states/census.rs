@@ -4,6 +4,7 @@
 //! does not count for their free energies. The core of a state is its part that lies on no barrier. An effective number
 //! of visits or samples is how many of equal weight would carry as much information.
 
+use super::molecules::name_species;
 use super::names::{name_poses, name_states};
 use super::partition::Partition;
 use super::run::Run;
@@ -124,8 +125,21 @@ impl<'a> Census<'a> {
             let state = labels[row].filter(|_| self.progress[row] > share)?;
             Some(Whereabouts { state, is_in_core: self.partition.in_core[row] })
         };
-        let trajectories = self.run.ensemble.rows_of_trajectories();
+        let mut trajectories = self.run.ensemble.rows_of_trajectories();
+        if self.partition.reactants.is_some() {
+            // A reaction in a gap was forced by a trial, and is no passage.
+            let sources = &self.run.samples.sources;
+            let is_unforced = |&before: &usize, &after: &usize| {
+                sources[before].stretch == sources[after].stretch || labels[before] == labels[after]
+            };
+            trajectories = trajectories.into_iter().flat_map(|rows| rows.chunk_by(is_unforced)).collect();
+        }
         Visits::count(self.partition.states.len(), &trajectories, &whereabouts, &|row| self.all_weights[row], FLICKER)
+    }
+
+    pub(super) fn is_last_state_of_a_walker(&self, state: usize) -> bool {
+        let rows = &self.partition.states[state].rows;
+        self.run.ensemble.rows_of_trajectories().iter().filter_map(|all| all.last()).any(|last| rows.contains(last))
     }
 
     /// All figures but the marks and names, which need the traits of every state.
@@ -179,7 +193,7 @@ impl<'a> Census<'a> {
     }
 
     /// For each row, whether it is in a state.
-    fn region_of(&self, state: usize) -> Vec<bool> {
+    pub(super) fn region_of(&self, state: usize) -> Vec<bool> {
         let mut is_inside = vec![false; self.all_weights.len()];
         for &row in &self.partition.states[state].rows {
             is_inside[row] = true;
@@ -221,9 +235,12 @@ impl<'a> Census<'a> {
             }
             marks.push(own_marks);
         }
-        let mut names = match self.run.bulk {
-            Some(_) => name_poses(self.states.iter().map(|state| state.is_unbound)),
-            None => name_states(&self.run.samples.features, &traits, &marks),
+        let mut names = if let Some(reactants) = &self.partition.reactants {
+            name_species(reactants, &Vec::from_iter(self.partition.states.iter().map(|members| &members.bonds)))
+        } else if self.run.bulk.is_some() {
+            name_poses(self.states.iter().map(|state| state.is_unbound))
+        } else {
+            name_states(&self.run.samples.features, &traits, &marks)
         };
         for (number, state) in self.states.iter_mut().enumerate() {
             state.marks = std::mem::take(&mut marks[number]);

@@ -83,7 +83,7 @@ impl Partition {
                 self.in_core[row] = is_in_core[row];
             }
         }
-        Ok(Members { rows, coordinates, given_name: Some(name.into()) })
+        Ok(Members { rows, coordinates, given_name: Some(name.into()), ..Members::default() })
     }
 
     fn add(&mut self, members: Members) {
@@ -97,7 +97,7 @@ impl Partition {
     /// Makes a state of the rows that have no owner.
     fn add_rest(&mut self, owners: &[Option<&str>]) {
         let rows = self.traces.order.iter().copied().filter(|&row| owners[row].is_none()).collect();
-        self.add(Members { rows, coordinates: Vec::new(), given_name: Some(NAME_OF_REST.into()) });
+        self.add(Members { rows, given_name: Some(NAME_OF_REST.into()), ..Members::default() });
     }
 }
 

@@ -3,6 +3,7 @@
 use super::barriers::{Barrier, barriers};
 use super::binding::Binding;
 use super::census::{Census, State};
+use super::fragments::Separated;
 use super::verdict::Verdict;
 use crate::analysis::digits::decimals_of_energy;
 use crate::data::tables::Table;
@@ -65,7 +66,36 @@ impl Presentation<'_> {
         if let Some(binding) = Binding::of(self.census) {
             description["binding"] = self.binding_as_json(&binding);
         }
+        for state in 0..self.census.states.len() {
+            self.add_species_to_json(state, &mut description["states"][state]);
+        }
         description
+    }
+
+    fn add_species_to_json(&self, state: usize, object: &mut Value) {
+        let Some(reactants) = &self.census.partition.reactants else { return };
+        let bonds = &self.census.partition.states[state].bonds;
+        object["smiles"] = reactants.smiles(bonds).into();
+        object["bonds"] = reactants.names_of(bonds).into();
+        if let Some(Separated { free_energy, error }) = Separated::of(self.census, state) {
+            let error = error.map(|error| self.in_unit(error));
+            object["separated"] = json!({"free_energy": self.in_unit(free_energy), "error": error});
+        }
+    }
+
+    /// A line for each state of two molecules that has a standard free energy.
+    fn separated_as_text(&self) -> String {
+        let mut text = String::new();
+        for state in 0..self.census.states.len() {
+            let Some(Separated { free_energy, error }) = Separated::of(self.census, state) else { continue };
+            let [energy, error] = [Some(free_energy), error].map(|energy| self.energy_or_unknown(energy, error));
+            let number = state + 1;
+            text += &format!(
+                "\nThe molecules of state {number}, apart at 1 mol/L: {energy} +- {error} {} above state 1.\n",
+                self.unit
+            );
+        }
+        text
     }
 
     fn binding_as_json(&self, binding: &Binding) -> Value {
@@ -99,13 +129,18 @@ impl Presentation<'_> {
     }
 
     fn barrier_as_json(&self, barrier: &Barrier) -> Value {
-        json!({
+        let mut object = json!({
             "from": barrier.from,
             "to": barrier.to,
             "height": barrier.height.map(|height| self.in_unit(height)),
             "error": barrier.error.map(|error| self.in_unit(error)),
             "passages": barrier.passages,
-        })
+        });
+        if let Some((change, reactants)) = barrier.change.as_ref().zip(self.census.partition.reactants.as_ref()) {
+            object["breaks"] = reactants.names_of(&change.breaks).into();
+            object["forms"] = reactants.names_of(&change.forms).into();
+        }
+        object
     }
 
     fn state_as_json(&self, state: &State) -> Value {
@@ -182,6 +217,7 @@ impl Presentation<'_> {
             text += &self.state_as_line(index + 1, state);
         }
         text += &self.binding_as_text().unwrap_or_default();
+        text += &self.separated_as_text();
         text += &self.barriers_as_text();
         if self.census.transient() > 0.0 {
             let percent = 100.0 * self.census.transient();
@@ -193,10 +229,14 @@ impl Presentation<'_> {
     /// A table of the barriers among the lowest states, if there are any.
     fn barriers_as_text(&self) -> String {
         let mut lines = String::new();
-        for Barrier { from, to, height, error, passages } in barriers(self.census) {
+        for Barrier { from, to, height, error, passages, change, .. } in barriers(self.census) {
             if from.max(to) < STATES_WITH_BARRIERS {
                 let [height, error] = [height, error].map(|energy| self.energy_or_unknown(energy, error));
-                lines += &format!("{:5} {:3} {height:>18} {error:>10} {passages:9}\n", from + 1, to + 1);
+                lines += &format!("{:5} {:3} {height:>18} {error:>10} {passages:9}", from + 1, to + 1);
+                if let Some((change, reactants)) = change.zip(self.census.partition.reactants.as_ref()) {
+                    lines += &format!("  {}", reactants.describe(&change));
+                }
+                lines += "\n";
             }
         }
         if lines.is_empty() {

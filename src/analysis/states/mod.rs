@@ -9,21 +9,25 @@ mod folds;
 mod unfolding;
 mod wells;
 mod poses;
+mod molecules;
 mod partition;
 mod defined;
 mod names;
 mod settling;
 mod census;
 mod binding;
+mod fragments;
 mod barriers;
 mod unproven;
 mod doubts;
+mod reacting;
 mod verdict;
 #[cfg(test)]
 mod verdict_tests;
 mod description;
 mod review;
 
+pub use barriers::{Barrier, barriers};
 pub use census::Census;
 pub use defined::DefinedState;
 pub use description::Presentation;

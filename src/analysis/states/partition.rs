@@ -1,11 +1,13 @@
 //! Which rows belong to which state. The states are found in the data, or else defined by the user.
 
+use super::molecules::rows_of_species;
 use super::poses::sort_into_poses;
 use super::run::Run;
 use super::search::{Coordinate, Parts, Traces};
 use super::unfolding::set_unfolded_apart;
 use crate::analysis::ensemble::Ensemble;
-use crate::data::samples::Samples;
+use crate::data::features::{Bonds, Change, Reactants};
+use crate::data::samples::{Samples, Species};
 
 /// The rows of one state.
 #[derive(Default)]
@@ -16,6 +18,8 @@ pub struct Members {
     pub coordinates: Vec<Coordinate>,
     /// The user's name for it, if the user has defined it.
     pub given_name: Option<String>,
+    /// Those of its molecules, if it is a species.
+    pub bonds: Bonds,
 }
 
 #[derive(Default)]
@@ -32,6 +36,8 @@ pub struct Partition {
     pub unfolds_by_degrees: bool,
     /// The names of the user's states that have no row.
     pub never_entered: Vec<String>,
+    /// The atoms that may react, if the states are their species.
+    pub reactants: Option<Reactants>,
     /// What the coordinates are made of.
     pub(super) traces: Traces,
 }
@@ -39,6 +45,26 @@ pub struct Partition {
 impl Partition {
     /// Divides the samples into their states.
     pub fn find(run: Run) -> Self {
+        let of_species = Reactants::among(&run.samples.features).and_then(|reactants| Self::of_species(run, reactants));
+        of_species.unwrap_or_else(|| Self::search(run))
+    }
+
+    /// There is none without any species.
+    fn of_species(run: Run, reactants: Reactants) -> Option<Self> {
+        let species = Species::find(&reactants, run.samples, &run.ensemble.log_weights);
+        if species.bonds.is_empty() {
+            return None;
+        }
+        let mut states = Vec::new();
+        for (rows, bonds) in rows_of_species(run, &species).into_iter().zip(&species.bonds) {
+            states.push(Members { rows, bonds: bonds.clone(), ..Members::default() });
+        }
+        let in_core = species.cores.iter().map(Option::is_some).collect();
+        let traces = Traces::of(run.samples, run.ensemble);
+        Some(Self { states, in_core, reactants: Some(reactants), traces, ..Self::default() })
+    }
+
+    fn search(run: Run) -> Self {
         let mut traces = Traces::of(run.samples, run.ensemble);
         let mut found = Parts::find(&mut traces);
         let unfolds_by_degrees = set_unfolded_apart(run.samples, &mut traces, &mut found);
@@ -48,7 +74,7 @@ impl Partition {
         let Parts { parts, in_core, is_cut_short, hides_crowd, .. } = found;
         let mut states = Vec::new();
         for part in parts {
-            states.push(Members { rows: part.rows, coordinates: part.coordinates, given_name: None });
+            states.push(Members { rows: part.rows, coordinates: part.coordinates, ..Members::default() });
         }
         let mut partition =
             Self { states, in_core, is_cut_short, hides_crowd, unfolds_by_degrees, traces, ..Self::default() };
@@ -75,6 +101,11 @@ impl Partition {
     /// The first of the coordinates that divide a state from the others, if that is a feature.
     pub fn leading_feature(&self, state: usize) -> Option<usize> {
         self.states[state].coordinates.first()?.feature(&self.traces)
+    }
+
+    /// What the reaction from one state to another does, if they are species.
+    pub fn change_between(&self, from: usize, to: usize) -> Option<Change> {
+        self.reactants.as_ref().map(|_| Change::between(&self.states[from].bonds, &self.states[to].bonds))
     }
 
     /// The state of each row. Only the user's states can leave a row in none.

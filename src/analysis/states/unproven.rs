@@ -40,7 +40,9 @@ pub fn unproven_tails(census: &Census, highest: f64) -> Vec<usize> {
         };
         for feature in 0..traces.feature_count {
             // A switching function has a long tail by its nature.
-            if traces.traces[feature].is_switching_function || features.contains(&feature) {
+            let is_switching =
+                traces.traces[feature].is_switching_function || census.run.samples.features[feature].is_reactive();
+            if is_switching || features.contains(&feature) {
                 continue;
             }
             let coordinate = Coordinate::of_trace(traces, feature);

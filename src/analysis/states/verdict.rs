@@ -7,6 +7,7 @@
 use super::binding::{Binding, FEWEST_PASSAGES, Fault};
 use super::census::{Census, State};
 use super::doubts::{self, LARGEST_ERROR, MATTERS, MAY_MATTER};
+use super::reacting::judge_reactions;
 use super::search::MAX_STATES;
 use crate::support::error::listing;
 
@@ -25,6 +26,7 @@ impl Verdict {
         let mut verdict = Self::default();
         verdict.judge_sampling(census);
         verdict.judge_binding(census);
+        judge_reactions(census, &mut verdict.reasons, &mut verdict.remarks);
         verdict.judge_states(census);
         verdict.judge_settling(census);
         verdict.judge_reach(census);
@@ -192,9 +194,11 @@ impl Verdict {
             self.reasons.push(format!(
                 "The bias is at its limit of {barrier:.1} kT, and may not reach all states; start again with a higher BARRIER."
             ));
-        } else if census.states.len() == 1 {
-            self.remarks
-                .push("Only one state was seen. Others may lie where the bias did not push, or beyond BARRIER.".into());
+        } else if census.states.len() == 1 && census.partition.reactants.is_none() {
+            self.remarks.push(
+                "Only one state was seen. Others may lie where the bias did not push, or beyond BARRIER. This says nothing of reactions, which need REACTIVE."
+                    .into(),
+            );
         }
     }
 

@@ -15,6 +15,7 @@ mod weighing;
 mod unbound;
 mod reading;
 mod features;
+mod derived;
 mod projection;
 #[cfg(test)]
 mod tests;

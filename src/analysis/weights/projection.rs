@@ -2,6 +2,7 @@
 //!
 //! The CVs are called `cv-0`, `cv-1` and so on. They are not read, but computed from the model's features.
 
+use super::derived::Derived;
 use super::inputs::Inputs;
 use super::reading::{Weighted, read_samples};
 use super::request::Request;
@@ -18,7 +19,7 @@ use crate::support::progress::Progress;
 /// Weighted samples, with each one's value of the quantities that a surface or a region needs.
 pub struct Projection {
     pub weighted: Weighted,
-    /// The columns that were read, and then the model's CVs.
+    /// The columns that were read, then the model's CVs, and then what follows from those.
     quantities: Vec<Feature>,
     /// For each quantity, its value in each sample.
     values: Vec<Vec<f64>>,
@@ -54,7 +55,15 @@ impl Projection {
                 values.push(cvs.column(cv));
             }
         }
-        Ok(Self { weighted, quantities, values })
+        let mut projection = Self { weighted, quantities, values };
+        for name in axes.iter().chain(&bounded_columns(regions)) {
+            if let Some(derived) = Derived::named(name, &projection.quantities) {
+                let values = derived.values(&|source| projection.quantity(source).1);
+                projection.quantities.push(Feature::named(name, derived.period()));
+                projection.values.push(values);
+            }
+        }
+        Ok(projection)
     }
 
     /// The names of the quantities that the names and globs in `axes` stand for.
@@ -77,6 +86,10 @@ impl Projection {
     }
 }
 
+fn bounded_columns(regions: &[Region]) -> Vec<String> {
+    regions.iter().flat_map(|region| &region.conditions).map(|condition| condition.column.clone()).collect()
+}
+
 /// The model's features, and then whatever else the axes and the regions need from the files.
 fn names_to_read(
     header: &[Feature],
@@ -94,14 +107,13 @@ fn names_to_read(
     for name in &cv_names {
         available.push(Feature::new(name));
     }
-    let mut bounded = Vec::new();
-    for region in regions {
-        for condition in &region.conditions {
-            bounded.push(condition.column.clone());
-        }
-    }
-    let mut needed = expand_features(axes, &available)?;
-    needed.extend(expand_names(&bounded, &available)?);
+    let with_sources = |names: &[String]| -> Vec<String> {
+        let sources =
+            |name: &String| Derived::named(name, &available).map_or(vec![name.clone()], |found| found.sources());
+        names.iter().flat_map(sources).collect()
+    };
+    let mut needed = expand_features(&with_sources(axes), &available)?;
+    needed.extend(expand_names(&with_sources(&bounded_columns(regions)), &available)?);
     for name in needed {
         if !names.contains(&name) && !cv_names.contains(&name) {
             names.push(name);

@@ -12,6 +12,10 @@ const STRETCH: f64 = 0.04;
 /// Two atoms are not bonded if a third, heavy one is nearer to both than this share of their distance.
 const MUCH_NEARER: f64 = 0.8;
 
+pub fn longest_bond(first: Element, second: Element) -> f64 {
+    first.radius + second.radius + STRETCH
+}
+
 /// The bonds, of which some come twice. `neighbours` has a list for each atom, with the nearest first.
 ///
 /// A hydrogen is bonded only to the nearest heavy atom that qualifies. Two that have none may form H2.
@@ -24,7 +28,7 @@ pub fn find_bonds(structure: &Structure, elements: &[Element], neighbours: &[Vec
         let mut partners = neighbours[atom].clone();
         partners.retain(|partner| elements[partner.atom].is_heavy() && elements[partner.atom].can_bond());
         for partner in &partners {
-            let is_in_reach = partner.distance < element.radius + elements[partner.atom].radius + STRETCH;
+            let is_in_reach = partner.distance < longest_bond(element, elements[partner.atom]);
             if is_in_reach && !has_atom_between(structure, partner, &partners) {
                 bonds.push([atom, partner.atom]);
                 if element == Element::HYDROGEN {
@@ -47,7 +51,7 @@ fn add_hydrogen_molecules(bonds: &mut Vec<[usize; 2]>, elements: &[Element], nei
     for atom in 0..elements.len() {
         let Some(partner) = nearest_to(atom) else { continue };
         let is_mutual = nearest_to(partner.atom).is_some_and(|other| other.atom == atom);
-        let is_in_reach = partner.distance < 2.0 * Element::HYDROGEN.radius + STRETCH;
+        let is_in_reach = partner.distance < longest_bond(Element::HYDROGEN, Element::HYDROGEN);
         if is_free_hydrogen[atom] && is_free_hydrogen[partner.atom] && is_mutual && is_in_reach {
             bonds.push([atom, partner.atom]);
         }

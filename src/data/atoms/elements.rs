@@ -18,9 +18,9 @@ const fn covalent(symbol: &'static str, mass: f64, radius: f64, most_bonds: usiz
     Element { symbol, mass, radius, most_bonds }
 }
 
-/// Force fields hold metals and noble gases in place without bonds.
-const fn unbonded(symbol: &'static str, mass: f64) -> Element {
-    covalent(symbol, mass, 0.0, 0)
+/// Force fields hold metals and noble gases in place without bonds. Their radii serve only reactions.
+const fn unbonded(symbol: &'static str, mass: f64, radius: f64) -> Element {
+    covalent(symbol, mass, radius, 0)
 }
 
 #[rustfmt::skip]
@@ -30,13 +30,15 @@ const TABLE: &[Element] = &[
     covalent("P", 30.974, 0.107, 6), covalent("S", 32.06, 0.105, 6), covalent("Cl", 35.45, 0.102, 4),
     covalent("As", 74.922, 0.119, 6), covalent("Se", 78.971, 0.120, 6), covalent("Br", 79.904, 0.120, 4),
     covalent("I", 126.904, 0.139, 6),
-    unbonded("He", 4.003), unbonded("Li", 6.94), unbonded("Ne", 20.180), unbonded("Na", 22.990),
-    unbonded("Mg", 24.305), unbonded("Al", 26.982), unbonded("K", 39.098), unbonded("Ar", 39.948),
-    unbonded("Ca", 40.078), unbonded("Mn", 54.938), unbonded("Fe", 55.845), unbonded("Ni", 58.693),
-    unbonded("Co", 58.933), unbonded("Cu", 63.546), unbonded("Zn", 65.38), unbonded("Kr", 83.798),
-    unbonded("Rb", 85.468), unbonded("Pd", 106.42), unbonded("Ag", 107.868), unbonded("Cd", 112.414),
-    unbonded("Xe", 131.293), unbonded("Cs", 132.905), unbonded("Pt", 195.084), unbonded("Au", 196.967),
-    unbonded("Hg", 200.592),
+    unbonded("He", 4.003, 0.028), unbonded("Li", 6.94, 0.128), unbonded("Ne", 20.180, 0.058),
+    unbonded("Na", 22.990, 0.166), unbonded("Mg", 24.305, 0.141), unbonded("Al", 26.982, 0.121),
+    unbonded("K", 39.098, 0.203), unbonded("Ar", 39.948, 0.106), unbonded("Ca", 40.078, 0.176),
+    unbonded("Mn", 54.938, 0.139), unbonded("Fe", 55.845, 0.132), unbonded("Ni", 58.693, 0.124),
+    unbonded("Co", 58.933, 0.126), unbonded("Cu", 63.546, 0.132), unbonded("Zn", 65.38, 0.122),
+    unbonded("Kr", 83.798, 0.116), unbonded("Rb", 85.468, 0.220), unbonded("Pd", 106.42, 0.139),
+    unbonded("Ag", 107.868, 0.145), unbonded("Cd", 112.414, 0.144), unbonded("Xe", 131.293, 0.140),
+    unbonded("Cs", 132.905, 0.244), unbonded("Pt", 195.084, 0.136), unbonded("Au", 196.967, 0.136),
+    unbonded("Hg", 200.592, 0.132),
 ];
 
 /// CHARMM's name for each ion, and its symbol.
@@ -50,13 +52,9 @@ const MASS_TOLERANCE: f64 = 0.15;
 /// A united atom is a carbon that includes its hydrogens: CH, CH2 or CH3.
 const MOST_UNITED_HYDROGENS: u8 = 3;
 
-fn of_symbol(symbol: &str) -> Option<Element> {
-    TABLE.iter().copied().find(|element| element.symbol.eq_ignore_ascii_case(symbol))
-}
-
 /// The mass of the element with this symbol, in either case.
 pub fn mass_of_symbol(symbol: &str) -> Option<f64> {
-    of_symbol(symbol).map(|element| element.mass)
+    Element::from_symbol(symbol).map(|element| element.mass)
 }
 
 impl Element {
@@ -67,7 +65,17 @@ impl Element {
     /// An atom that is no hydrogen, or a bead. Its radius lets it reach sulphur, and not a second neighbour.
     pub const UNKNOWN: Self = covalent("X", 12.0, 0.0875, 6);
     /// A virtual site or a Drude particle, which is no part of the bond graph.
-    pub const SITE: Self = unbonded("site", 0.0);
+    pub const SITE: Self = unbonded("site", 0.0, 0.0);
+
+    /// The symbol may be in either case.
+    pub fn from_symbol(symbol: &str) -> Option<Self> {
+        TABLE.iter().copied().find(|element| element.symbol.eq_ignore_ascii_case(symbol))
+    }
+
+    /// A number that no other element has.
+    pub fn code(self) -> usize {
+        self.symbol.bytes().fold(0, |code, letter| (code << u8::BITS) + usize::from(letter))
+    }
 
     pub fn can_bond(self) -> bool {
         self.most_bonds > 0
@@ -111,7 +119,7 @@ impl Element {
             return Some(element);
         }
         let symbol_length = if TWO_LETTER_NAMES.contains(&atom.as_str()) { 2 } else { 1 };
-        of_symbol(atom.get(..symbol_length)?)
+        Element::from_symbol(atom.get(..symbol_length)?)
     }
 }
 
@@ -119,10 +127,10 @@ impl Element {
 fn of_ion(name: &str) -> Option<Element> {
     for &(charmm_name, symbol) in ION_NAMES {
         if name == charmm_name {
-            return of_symbol(symbol);
+            return Element::from_symbol(symbol);
         }
     }
-    of_symbol(name)
+    Element::from_symbol(name)
 }
 
 /// A name without its digits and signs, so that `Na+` becomes `NA`.

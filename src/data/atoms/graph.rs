@@ -28,6 +28,13 @@ impl Graph {
         &self.neighbours[atom]
     }
 
+    /// The graph of some of the atoms, which must be given in their order.
+    pub fn select(&self, atoms: &[usize]) -> Self {
+        let among_them =
+            |&atom: &usize| self.neighbours[atom].iter().filter_map(|other| atoms.binary_search(other).ok());
+        Self { neighbours: atoms.iter().map(|atom| among_them(atom).collect()).collect() }
+    }
+
     /// The neighbours of `atom` except `from`: where a walk along the bonds can go on.
     pub fn beyond(&self, atom: usize, from: usize) -> impl Iterator<Item = usize> {
         self.neighbours[atom].iter().copied().filter(move |&other| other != from)
@@ -157,14 +164,12 @@ struct Classes {
 }
 
 impl Classes {
-    /// Atoms with equal descriptions share a class.
+    /// Atoms with equal descriptions share a class. Its number does not depend on the order of the atoms.
     fn of(descriptions: Vec<Vec<usize>>) -> Self {
-        let mut known = HashMap::new();
-        let mut of_atom = Vec::new();
-        for description in descriptions {
-            let new_class = known.len();
-            of_atom.push(*known.entry(description).or_insert(new_class));
-        }
+        let mut known: Vec<&Vec<usize>> = descriptions.iter().collect();
+        known.sort_unstable();
+        known.dedup();
+        let of_atom = descriptions.iter().map(|own| known.partition_point(|&other| other < own)).collect();
         Self { of_atom, count: known.len() }
     }
 }

@@ -77,6 +77,12 @@ fn telling_masses(structure: &Structure) -> Vec<Option<f64>> {
     if has_heavy_atom || is_helium || is_hydrogen { masses } else { vec![None; masses.len()] }
 }
 
+/// Whether it is that of an isotope of hydrogen.
+pub fn is_mass_of_hydrogen(mass: f64) -> bool {
+    const MASS_OF_TRITIUM: f64 = 3.02;
+    (LIGHTEST_ATOM..=MASS_OF_TRITIUM).contains(&mass)
+}
+
 fn is_too_light(mass: Option<f64>) -> bool {
     mass.is_some_and(|mass| mass < LIGHTEST_ATOM)
 }

@@ -39,7 +39,8 @@ pub struct Neighbour {
 /// Atoms are in the order of their numbers, and are referred to by their places in that order.
 pub struct Structure {
     pub atoms: Vec<Atom>,
-    /// The periodic box, if there is one.
+    /// The box vectors, or zeros for no periodicity.
+    pub cell: [f64; 9],
     lattice: Option<Lattice>,
 }
 
@@ -67,7 +68,7 @@ impl Structure {
         if let Some(atom) = atoms.iter().find(|atom| !atom.position.norm_squared().is_finite()) {
             fail!(Data, "the position of atom {} is not a number; check the structure", atom.number);
         }
-        Ok(Self { atoms, lattice: Lattice::new(cell) })
+        Ok(Self { atoms, cell: *cell, lattice: Lattice::new(cell) })
     }
 
     /// The place of the atom that has this number in the simulation, if it is one of these.
@@ -107,7 +108,8 @@ impl Structure {
 
     /// Some of the atoms, which must be given in their order, in the same box.
     pub fn select(&self, atoms: &[usize]) -> Self {
-        Self { atoms: atoms.iter().map(|&atom| self.atoms[atom].clone()).collect(), lattice: self.lattice.clone() }
+        let atoms = atoms.iter().map(|&atom| self.atoms[atom].clone()).collect();
+        Self { atoms, cell: self.cell, lattice: self.lattice.clone() }
     }
 
     pub fn distance(&self, first: usize, second: usize) -> f64 {

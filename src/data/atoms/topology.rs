@@ -6,7 +6,7 @@ use super::bond_file::read_bonds;
 use super::bonding::{LONGEST_BOND, find_bonds};
 use super::elements::Element;
 use super::graph::Graph;
-use super::identification::identify;
+use super::identification::{identify, is_mass_of_hydrogen};
 use super::missing_bonds;
 use super::structure::{Neighbour, Structure, median};
 use crate::support::error::{Error, Result, fail};
@@ -77,6 +77,21 @@ impl Topology {
             BondSource::File(path) => read_bonds(path, &structure)?,
         };
         Ok(Self::with_given_bonds(structure, graph, &neighbours))
+    }
+
+    /// The same for atoms that may react, which can have any number of bonds. A hydrogen may have none.
+    pub fn of_reactants(structure: Structure, source: &BondSource) -> Result<Self> {
+        let neighbours = structure.neighbours(LONGEST_BOND);
+        let mut topology = match source {
+            BondSource::Positions => Self::unchecked(structure, &neighbours).map_err(cannot_tell_bonds)?,
+            _ => Self::new(structure, source)?,
+        };
+        for (atom, element) in topology.structure.atoms.iter().zip(&mut topology.elements) {
+            if *element == Element::UNKNOWN && atom.mass.is_some_and(is_mass_of_hydrogen) {
+                *element = Element::HYDROGEN;
+            }
+        }
+        Ok(topology)
     }
 
     /// The same for two partners, between which no bond is looked for. Each may be one atom, or identical beads.

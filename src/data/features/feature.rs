@@ -8,8 +8,9 @@ use super::choice::Chosen;
 use super::definition::Definition;
 use super::feature_set::{COMMON_SCALE, FeatureSet, InputForm};
 use super::group_kind::GroupKind;
-use super::kinds::{KINDS, separation};
+use super::kinds::{KINDS, gap, orders, separation, valence};
 use super::role::Role;
+use super::skeleton::Skeleton;
 use super::wall::Wall;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -26,6 +27,9 @@ pub struct Feature {
     /// What a chemist calls it, if it was chosen from the bond graph.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) label: Option<String>,
+    /// The molecules that may react. Only their widest gap has this.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) skeleton: Option<Box<Skeleton>>,
     /// What it measures. It is empty unless the feature is computed from atoms.
     #[serde(skip_serializing)]
     pub(crate) definition: Definition,
@@ -45,11 +49,13 @@ struct StoredFeature {
     period: Option<f64>,
     #[serde(default)]
     label: Option<String>,
+    #[serde(default)]
+    skeleton: Option<Box<Skeleton>>,
 }
 
 impl From<StoredFeature> for Feature {
     fn from(stored: StoredFeature) -> Self {
-        Self { label: stored.label, ..Self::named(&stored.name, stored.period) }
+        Self { label: stored.label, skeleton: stored.skeleton, ..Self::named(&stored.name, stored.period) }
     }
 }
 
@@ -71,7 +77,8 @@ impl Feature {
             return Self { period, ..of_atoms };
         }
         let name = name.to_owned();
-        Self { name, period, label: None, definition: Definition::default(), kind: None, role: Role::default() }
+        let definition = Definition::default();
+        Self { name, period, label: None, skeleton: None, definition, kind: None, role: Role::default() }
     }
 
     /// The feature of atoms that has this name, if there is one.
@@ -86,7 +93,15 @@ impl Feature {
     /// A feature of atoms, with the name that spells its definition and the period of its kind.
     pub(super) fn defined(kind: &'static dyn FeatureSet, definition: Definition) -> Self {
         let name = format!("{}.{}", kind.noun(), kind.spell(&definition));
-        Self { name, period: kind.period(), label: None, definition, kind: Some(kind), role: Role::default() }
+        Self {
+            name,
+            period: kind.period(),
+            label: None,
+            skeleton: None,
+            definition,
+            kind: Some(kind),
+            role: Role::default(),
+        }
     }
 
     /// Makes a feature of a choice. A group that looks the same several times in a turn gets a period that much shorter.
@@ -102,9 +117,27 @@ impl Feature {
     }
 
     /// The position of a ligand's separation from its site, and the wall that its name describes.
-    pub(crate) fn wall_among(features: &[Self]) -> Option<(usize, Wall)> {
+    pub(crate) fn ligand_among(features: &[Self]) -> Option<(usize, Wall)> {
         let position = features.iter().position(|feature| feature.is_of(&separation::KIND))?;
         Some((position, Wall { reach: features[position].definition.parameters[separation::REACH] }))
+    }
+
+    /// The same for whichever feature has a wall: that separation, or the widest gap between molecules that react.
+    pub(crate) fn wall_among(features: &[Self]) -> Option<(usize, Wall)> {
+        let Some(position) = features.iter().position(|feature| feature.kind == Some(gap::ENTRY)) else {
+            return Self::ligand_among(features);
+        };
+        Some((position, Wall { reach: features[position].definition.parameters[gap::REACH] }))
+    }
+
+    /// Whether `REACTIVE` has chosen it.
+    pub(crate) fn is_reactive(&self) -> bool {
+        self.kind.is_some_and(|kind| [orders::ENTRY, valence::ENTRY, gap::ENTRY].contains(&kind))
+    }
+
+    /// The distance between its two atoms if it has this value, unless that does not follow.
+    pub(crate) fn distance(&self, value: f64) -> Option<f64> {
+        self.kind?.distance(&self.definition, value)
     }
 
     /// The same feature in another role.

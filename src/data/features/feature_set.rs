@@ -23,7 +23,7 @@ pub enum Offer {
     Automatic,
     /// Only by listing its word.
     OnRequest,
-    /// With `LIGAND` or `SOLVENT`, which choose its features. Its word cannot be listed, and it may have an atom twice.
+    /// With `LIGAND`, `SOLVENT` or `REACTIVE`, which choose its features. It has no word in a list, and may repeat atoms.
     WithPartners,
 }
 
@@ -103,6 +103,11 @@ pub trait FeatureSet: Debug + Sync + RefUnwindSafe {
     /// narrow range of values undoes that here, since the crowd would look like a well of the free energy.
     fn straightened(&self, value: f64) -> f64 {
         value
+    }
+
+    /// The distance between the two atoms of a feature that has this value, if it has two and that follows from it.
+    fn distance(&self, _definition: &Definition, _value: f64) -> Option<f64> {
+        None
     }
 
     /// Whether it goes from 0 to 1 as two parts come together, so that a sum of such features counts contacts.

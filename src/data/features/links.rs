@@ -80,6 +80,11 @@ impl Link {
     }
 }
 
+/// The inverse of [`Link::switch`].
+pub fn length_of_switch<const POWER: i32>(value: f64, radius: f64) -> f64 {
+    radius * (value.max(NEGLIGIBLE).recip() - 1.0).max(0.0).powf(1.0 / f64::from(POWER))
+}
+
 /// `1 / value`, or 0 for a value of 0: atoms that coincide or line up have no direction to be pushed in.
 #[inline(always)]
 pub fn reciprocal(value: f64) -> f64 {

@@ -73,7 +73,7 @@ fn warnings_about(topology: &Topology, peptides: &Peptides) -> Vec<String> {
     let Some([first, second]) = likely_reactants(topology, &peptides.is_alpha_carbon) else { return Vec::new() };
     vec![format!(
         "two small molecules touch at {} and {}, but features that are chosen from the bonds follow no reaction; if \
-         bonds are to break or form, take all distances among the atoms that react, as the action does by default",
+         bonds are to break or form, name the atoms that may react in REACTIVE",
         topology.describe(first),
         topology.describe(second)
     )]

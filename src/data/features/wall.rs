@@ -1,4 +1,4 @@
-//! The wall that keeps a ligand near its site: a harmonic one, which begins at the distance `reach`.
+//! The wall that keeps a ligand near its site, or reactants together: a harmonic one, which begins at `reach`.
 //!
 //! Features see the distance as it is up to there, and beyond that as a *separation* that levels off. No bias can then
 //! push the ligand through the wall. The levelling can be undone, so the wall's energy follows from the separation.

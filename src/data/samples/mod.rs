@@ -10,6 +10,7 @@ mod delays;
 mod row;
 mod motions;
 mod store;
+mod species;
 
 pub use delays::{DelayLine, with_history};
 pub use inspection::{column_bounds, warn_of_odd_columns};
@@ -18,5 +19,6 @@ pub use points::Points;
 pub use preprocessing::{Preprocessing, origins};
 pub use row::{Energies, Row};
 pub use sources::{Source, StretchCounter, gaps};
+pub use species::{FEWEST_ROWS_OF_SPECIES, Reaction, Species};
 pub use store::{Store, StorePlan, Thinning};
 pub use training_set::{Samples, check_sample, check_size};

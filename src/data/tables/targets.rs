@@ -28,7 +28,7 @@ impl Target {
     }
 }
 
-/// Gives an empty table the chosen columns, with the periods, labels and roles that they have in the header.
+/// Gives an empty table the chosen columns, with the periods and all else that the header says of them.
 pub fn set_columns(table: &mut Table, chosen: &Columns, header: &[Feature]) -> Result<()> {
     let index = Index::new(header);
     let mut columns = Vec::new();
@@ -37,6 +37,7 @@ pub fn set_columns(table: &mut Table, chosen: &Columns, header: &[Feature]) -> R
         let in_header = &header[fields[0]];
         let mut column = Feature::named(name, in_header.period);
         column.label = in_header.label.clone();
+        column.skeleton = in_header.skeleton.clone();
         column.role = in_header.role;
         columns.push(column);
     }

@@ -5,7 +5,7 @@
 
 use super::shares::Need;
 use super::tuning::MAX_RISE_OF_LOG_WEIGHT;
-use crate::data::features::Feature;
+use crate::data::features::{Bonds, Feature};
 use crate::data::samples::Store;
 use crate::support::error::Result;
 use crate::support::numerics::Matrix;
@@ -37,9 +37,16 @@ pub struct Recipe {
     /// The kernel width on the CVs, unless it is automatic.
     pub width: Option<f64>,
     pub probe: Probe,
+    /// The strongest force on a pair of atoms that may react, in kT/nm.
+    pub steepest: f64,
 }
 
 impl Recipe {
+    /// Whether features that are not periodic may be pushed on one by one.
+    pub fn pushes_single_features(&self) -> bool {
+        matches!(self.probe, Probe::All | Probe::ScoutsAlone)
+    }
+
     /// Whether a run on these features has tracks. A sum that follows a CV needs two features that are not periodic.
     pub fn has_tracks(&self, features: &[Feature]) -> bool {
         let not_periodic = features.iter().filter(|feature| feature.period.is_none()).count();
@@ -131,6 +138,11 @@ pub trait Member: Sendable {
     /// A constant that the component `bias` gets beyond the log-weight.
     fn offset(&self) -> f64 {
         0.0
+    }
+
+    /// The species of molecules that it knows.
+    fn species(&self) -> &[Bonds] {
+        &[]
     }
 
     /// What it has found, as a line for the log.

@@ -9,10 +9,11 @@
 
 use super::member::{Arrival, Gradient, Ingredients, Member, Point, Recipe};
 use super::members::MEMBER_KINDS;
+use super::milestones::Milestones;
 use super::opes::MAX_DIM;
 use super::pace::{Pace, Weighed};
 use super::shares::share_time;
-use crate::data::features::Feature;
+use crate::data::features::{Bonds, Feature};
 use crate::data::samples::{Energies, Store};
 use crate::model::Evaluation;
 use crate::support::numerics::Matrix;
@@ -24,18 +25,11 @@ use std::ops::Range;
 pub struct Bias {
     seats: Vec<Seat>,
     pace: Pace,
-    bulk: Option<StartOfBulk>,
+    milestones: Milestones,
     /// The logarithm of each term's share of the time.
     log_shares: Vec<f64>,
     /// At the last point, the part that each term has in the sum. They add up to 1.
     parts: Vec<f64>,
-}
-
-/// From which value on of the feature at which position a ligand is free.
-#[derive(Clone, Copy, Serialize, Deserialize)]
-struct StartOfBulk {
-    separation: usize,
-    value: f64,
 }
 
 /// A member, and its place in the mixture.
@@ -71,17 +65,14 @@ impl Bias {
     /// Builds every member that has a part in this run. `cvs` has a row for each sample in the store.
     pub fn new(recipe: &Recipe, store: &Store, cvs: &Matrix) -> Self {
         let features = &store.samples().features;
-        let bulk = Feature::wall_among(features)
-            .map(|(separation, wall)| StartOfBulk { separation, value: wall.start_of_bulk() });
-        let mut bias = Self::empty(Pace::new(recipe.has_tracks(features)), bulk);
+        let mut bias = Self::empty(Pace::new(recipe.has_tracks(features)), Milestones::among(features));
         let multiplicity = store.multiplicity();
         let mut log_weights = Vec::with_capacity(cvs.rows());
         for (row, &log_weight) in store.samples().log_weights.iter().enumerate() {
             // Each stored sample stands for `multiplicity` of the run's, which gives its place in the run.
             let number = multiplicity.saturating_mul(row as u64 + 1);
-            let own_log_weight = own_part(log_weight, store.energies()[row]);
-            let is_free = bias.is_free(store.samples().values.row(row));
-            log_weights.push(bias.pace.count(&Weighed { log_weight, own_log_weight, number, multiplicity, is_free }));
+            let values = store.samples().values.row(row);
+            log_weights.push(bias.count(values, log_weight, store.energies()[row], [number, multiplicity]));
         }
         let ingredients = Ingredients { recipe, store, cvs, log_weights: &log_weights };
         for (kind, entry) in MEMBER_KINDS.iter().enumerate() {
@@ -93,12 +84,22 @@ impl Bias {
         bias
     }
 
-    fn is_free(&self, features: &[f64]) -> bool {
-        self.bulk.is_some_and(|bulk| features[bulk.separation] >= bulk.value)
+    /// The log-weight in a density of the next sample, which has this number in the run and this multiplicity.
+    fn count(
+        &mut self,
+        values: &[f64],
+        log_weight: f64,
+        energies: Option<Energies>,
+        [number, multiplicity]: [u64; 2],
+    ) -> f64 {
+        let own_log_weight = own_part(log_weight, energies);
+        let is_milestone = self.milestones.pass(values);
+        let fading = self.milestones.fading();
+        self.pace.count(&Weighed { log_weight, own_log_weight, number, multiplicity, is_milestone, fading })
     }
 
-    fn empty(pace: Pace, bulk: Option<StartOfBulk>) -> Self {
-        Self { seats: Vec::new(), pace, bulk, log_shares: Vec::new(), parts: Vec::new() }
+    fn empty(pace: Pace, milestones: Milestones) -> Self {
+        Self { seats: Vec::new(), pace, milestones, log_shares: Vec::new(), parts: Vec::new() }
     }
 
     /// Adds a member to the mixture. Its terms follow those that are there already.
@@ -123,9 +124,7 @@ impl Bias {
         let mut arrivals = Vec::new();
         for (sample, cvs) in samples.iter().zip(cvs.each_row()) {
             let NewSample { log_weight, number, multiplicity, energies, .. } = *sample;
-            let own_log_weight = own_part(log_weight, energies);
-            let is_free = self.is_free(&sample.values);
-            let counted = self.pace.count(&Weighed { log_weight, own_log_weight, number, multiplicity, is_free });
+            let counted = self.count(&sample.values, log_weight, energies, [number, multiplicity]);
             arrivals.push(Arrival {
                 point: Point { features: &sample.values, cvs },
                 multiplicity,
@@ -183,6 +182,11 @@ impl Bias {
         });
     }
 
+    /// The species of molecules that the members know.
+    pub fn species(&self) -> impl Iterator<Item = &Bonds> {
+        self.seats.iter().flat_map(|seat| seat.member.species())
+    }
+
     /// What the members have found, as lines for the log.
     pub fn describe(&self, features: &[Feature]) -> Vec<String> {
         self.seats.iter().filter_map(|seat| seat.member.describe(features)).collect()
@@ -208,15 +212,14 @@ impl Serialize for Bias {
             let bytes = seat.member.to_bytes().map_err(ser::Error::custom)?;
             members.push(SentMember { kind: seat.kind, bytes: bytes.into() });
         }
-        (&self.pace, self.bulk, members).serialize(serializer)
+        (&self.pace, &self.milestones, members).serialize(serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for Bias {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let (pace, bulk, members): (Pace, Option<StartOfBulk>, Vec<SentMember>) =
-            Deserialize::deserialize(deserializer)?;
-        let mut bias = Self::empty(pace, bulk);
+        let (pace, milestones, members): (Pace, Milestones, Vec<SentMember>) = Deserialize::deserialize(deserializer)?;
+        let mut bias = Self::empty(pace, milestones);
         for SentMember { kind, bytes } in members {
             let entry = MEMBER_KINDS.get(kind).ok_or_else(|| de::Error::custom("an unknown member of the bias"))?;
             bias.seat(kind, (entry.from_bytes)(&bytes).map_err(de::Error::custom)?);

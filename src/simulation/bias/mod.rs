@@ -8,10 +8,12 @@ mod spline;
 mod opes;
 mod scouting;
 mod shares;
+mod milestones;
 mod pace;
 mod member;
 mod tracking;
 mod passage;
+mod reacting;
 mod members;
 mod mixture;
 #[cfg(test)]

@@ -13,8 +13,9 @@
 //!
 //! A ligand that was once slow to find its way back has left too much weight outside, and is not brought out again. The
 //! mean weight cannot show that, since the bound state has nearly all. So the lift also grows while such a run stalls.
+//! The same brings a run back from a new product, which starts with the least weight that it can have.
 
-use super::tuning::{FADING_IF_STALLED, GROWTH_IF_STALLED};
+use super::tuning::{FADING_IF_STALLED, GROWTH_IF_STALLED, SHORTEST_MEMORY};
 use crate::support::numerics::weights::log_add;
 use serde::{Deserialize, Serialize};
 
@@ -27,8 +28,10 @@ pub struct Weighed {
     pub number: u64,
     /// How many samples it stands for.
     pub multiplicity: u64,
-    /// Whether it has a ligand that is far from its site.
-    pub is_free: bool,
+    /// Whether it shows that the run has not stalled.
+    pub is_milestone: bool,
+    /// A further power of its length with which the past of the run is to fade, if it has reactions.
+    pub fading: Option<f64>,
 }
 
 /// The numbers are logarithms.
@@ -40,14 +43,24 @@ pub struct Pace {
     /// Both start from one sample of the weight 1.
     total: f64,
     expected_total: f64,
-    /// The lift for stalls, and the number of the latest sample whose ligand was free, if any was.
+    /// The lift for stalls, and the number of the latest milestone, if there was one.
     lift_for_stalls: f64,
-    last_free: Option<u64>,
+    last_milestone: Option<u64>,
+    /// The sum of the own weights with that lift too.
+    memory: f64,
 }
 
 impl Pace {
     pub fn new(lifts: bool) -> Self {
-        Self { lifts, lift: 0.0, total: 0.0, expected_total: 0.0, lift_for_stalls: 0.0, last_free: None }
+        Self {
+            lifts,
+            lift: 0.0,
+            total: 0.0,
+            expected_total: 0.0,
+            lift_for_stalls: 0.0,
+            last_milestone: None,
+            memory: 0.0,
+        }
     }
 
     /// The log-weight in a density of the next sample, without its multiplicity.
@@ -58,8 +71,13 @@ impl Pace {
             return counted;
         }
 
-        self.note_stall(sample);
         let expected = recency + (sample.multiplicity as f64).ln();
+        self.memory = log_add(self.memory, expected + self.lift + self.lift_for_stalls + sample.own_log_weight);
+        let mut rise = self.power_of_stall(sample) + sample.fading.unwrap_or(0.0);
+        if sample.fading.is_some() && expected + self.lift + self.lift_for_stalls > self.memory - SHORTEST_MEMORY.ln() {
+            rise = 0.0;
+        }
+        self.lift_for_stalls += rise * sample.multiplicity as f64 / sample.number as f64;
         self.total = log_add(self.total, expected + self.lift + sample.own_log_weight);
         self.expected_total = log_add(self.expected_total, expected);
         // It never falls. Weights are tiny while the run explores, and that is no reason to trust the past more.
@@ -67,13 +85,13 @@ impl Pace {
         counted
     }
 
-    fn note_stall(&mut self, sample: &Weighed) {
-        let number = sample.number as f64;
-        if sample.is_free {
-            self.last_free = Some(sample.number);
-        } else if self.last_free.is_some_and(|last| number > GROWTH_IF_STALLED * last as f64) {
-            self.lift_for_stalls += FADING_IF_STALLED * sample.multiplicity as f64 / number;
+    fn power_of_stall(&mut self, sample: &Weighed) -> f64 {
+        if sample.is_milestone {
+            self.last_milestone = Some(sample.number);
         }
+        let has_stalled =
+            self.last_milestone.is_some_and(|last| sample.number as f64 > GROWTH_IF_STALLED * last as f64);
+        if has_stalled { FADING_IF_STALLED } else { 0.0 }
     }
 }
 
@@ -88,7 +106,14 @@ mod tests {
         let log_weight = own_log_weight + external_log_weight;
         let mut counted = 0.0;
         for number in 1..=samples {
-            counted = pace.count(&Weighed { log_weight, own_log_weight, number, multiplicity: 1, is_free: false });
+            counted = pace.count(&Weighed {
+                log_weight,
+                own_log_weight,
+                number,
+                multiplicity: 1,
+                is_milestone: false,
+                fading: None,
+            });
         }
         (counted - log_weight).exp()
     }
@@ -102,7 +127,7 @@ mod tests {
 
     #[test]
     fn the_past_fades_faster_only_while_a_ligand_that_was_free_stays_in() {
-        let last_factor = |is_free: fn(u64) -> bool| {
+        let last_factor = |is_milestone: fn(u64) -> bool| {
             let mut pace = Pace::new(true);
             let count = |number| {
                 pace.count(&Weighed {
@@ -110,7 +135,8 @@ mod tests {
                     own_log_weight: 0.0,
                     number,
                     multiplicity: 1,
-                    is_free: is_free(number),
+                    is_milestone: is_milestone(number),
+                    fading: None,
                 })
             };
             (1..=12_000).map(count).last().unwrap().exp() / 12_000.0

@@ -218,10 +218,110 @@ pub fn parts_of_solvent(samples: f64, barrier: f64) -> [f64; 3] {
     [look + earned, earned, 2.0 * earned]
 }
 
-/// A run has stalled if it has grown by this factor since its ligand was last free. Its past then fades with this
+/// A run has stalled if it has grown by this factor since its last milestone. Its past then fades with this
 /// further power of its length.
 pub const GROWTH_IF_STALLED: f64 = 1.2;
 pub const FADING_IF_STALLED: f64 = 10.0;
+
+// Reactions. Lengths are in nm. The *cut* of a pair of atoms is the length at which their bond has the order 1/2.
+
+/// The most that the bias pulls on a pair, in kJ/mol/nm. It is just enough to break the usual single bonds.
+pub const STRONGEST_FORCE: f64 = 5000.0;
+/// The time between samples in ps, unless `STRIDE` is given. A bond vibrates in one to four of these.
+pub const INTERVAL_OF_REACTIONS: f64 = 0.01;
+
+/// The share of the time for driving known reactions.
+pub fn share_of_reactions(has_other_features: bool) -> f64 {
+    if has_other_features { 0.6 } else { 0.95 }
+}
+
+/// How a channel's time is divided between exploring and crossing.
+pub const PARTS_OF_CHANNEL: [f64; 2] = [0.6, 0.4];
+
+/// What a reaction earns beside the others, if its higher species has this free energy.
+pub fn merit_of_reaction(free_energy: f64, passages: usize) -> f64 {
+    const PASSAGES_TO_TELL: usize = 4;
+    const OF_HIGH_SPECIES: f64 = 0.2;
+    if passages >= PASSAGES_TO_TELL && free_energy > HIGHEST_STATE { OF_HIGH_SPECIES } else { 1.0 }
+}
+
+pub const MOST_CHANNELS: usize = 16;
+pub const CHANNEL_NODES: usize = 160;
+
+/// The kernel width of a channel of this length. `cuts` is the root of the summed squares of its bonds' cuts.
+pub fn channel_width(length: f64, cuts: f64) -> f64 {
+    const SHARE_OF_LENGTH: f64 = 0.015;
+    const SHARE_OF_CUTS: f64 = 0.03;
+    (SHARE_OF_LENGTH * length).max(SHARE_OF_CUTS * cuts)
+}
+
+/// The orders between which the restraint on a spectator rises.
+pub const ORDERS_OF_RESTRAINT: [f64; 2] = [0.35, 0.65];
+
+/// How far it rises: by the barrier, unless it would then be steeper than `steepest`, in kT/nm.
+pub fn height_of_restraint(barrier: f64, cut: f64, steepest: f64) -> f64 {
+    const STEEPEST_RISE_PER_CUT: f64 = 7.6;
+    barrier.min(steepest * cut / STEEPEST_RISE_PER_CUT)
+}
+
+/// A bond that goes from under the one order to over the other, or back, is a milestone.
+pub const ORDERS_OF_MILESTONE: [f64; 2] = [0.3, 0.7];
+
+/// The further power of its length with which the past of a run fades after so many milestones. The first estimate of a
+/// barrier is far too high, and holds the run on the top.
+pub fn fading_of_young_reactions(milestones: u64) -> f64 {
+    const FIRST_POWER: f64 = 10.0;
+    const MILESTONES_TO_HALVE: f64 = 10.0;
+    FIRST_POWER / (1.0 + milestones as f64 / MILESTONES_TO_HALVE)
+}
+
+/// However far it fades, the past counts as this many samples. A new product would otherwise be filled before the run
+/// could leave it.
+pub const SHORTEST_MEMORY: f64 = 150.0;
+
+// The trials that look for reactions. Times are counted in samples.
+
+pub const SAMPLES_BEFORE_TRIALS: usize = 100;
+/// A trial begins at a sample whose log-weight is within this of the largest among so many recent ones.
+pub const TYPICAL_WITHIN: f64 = 1.5;
+pub const RECENT_SAMPLES: usize = 500;
+/// In kJ/mol/nm^2. It is a sixth of that of a bond.
+pub const STIFFNESS_OF_TRIALS: f64 = 50_000.0;
+/// How far the spring moves with each sample, and how far the pair must be clear of it to count as let go.
+pub const ADVANCE_OF_SPRING: f64 = 0.004;
+pub const RETREAT_OF_SPRING: f64 = 0.008;
+pub const SLACK_OF_SPRING: f64 = 0.02;
+/// At these lengths over its cut, a pair has been bonded, or parted.
+pub const STRETCHES_OF_GOAL: [f64; 2] = [0.88, 1.6];
+pub const REST_AFTER_FAILURE: usize = 30;
+pub const REST_AFTER_REACTION: usize = 100;
+/// A new reaction has the run to itself for this long.
+pub const SAMPLES_AFTER_REACTION: i64 = 500;
+
+/// What a trial may spend if it starts at this free energy, unless too little of the barrier is left.
+pub fn allowance_of_trial(barrier: f64, free_energy: f64) -> Option<f64> {
+    const LEAST_SHARE_LEFT: f64 = 1.0 / 3.0;
+    const WITH_FRICTION: f64 = 1.15;
+    let left = barrier - free_energy.max(0.0);
+    (left > LEAST_SHARE_LEFT * barrier).then_some(WITH_FRICTION * left)
+}
+
+/// The shares of the time for trials that are made for the first time, and for those that are repeated.
+pub fn shares_of_trials(knows_reaction: bool) -> [f64; 2] {
+    if knows_reaction { [0.3, 0.03] } else { [0.85, 0.85] }
+}
+
+/// A bond is tried as early as a pair that is this many cuts apart.
+pub const STRETCH_OF_ANY_BOND: f64 = 3.0;
+
+/// The pair with the least cost is tried next. All are tried once before any is repeated. Those with fewer hydrogens
+/// come first and more often, and among equals the nearer ones. `stretch` is the length over the cut.
+pub fn cost_of_trial(hydrogens: usize, tries: u32, stretch: f64) -> f64 {
+    const BY_HYDROGENS: [f64; 3] = [1.0, 2.5, 6.0];
+    const OF_FIRST_TRY: f64 = 0.1;
+    const PER_STRETCH: f64 = 1e-3;
+    BY_HYDROGENS[hydrogens] * (f64::from(tries) + OF_FIRST_TRY) + PER_STRETCH * stretch
+}
 
 // The slow modes.
 

@@ -4,11 +4,13 @@
 //! first frame, the learner waits for that with a placeholder, and is then made again.
 
 use super::parts::{Calculation, Learner, Opening, Request};
-use crate::data::features::{Feature, Geometry, describe_features};
+use crate::data::features::{Feature, Geometry, Reactants, describe_features};
+use crate::simulation::bias::tuning::INTERVAL_OF_REACTIONS;
+use crate::simulation::bond_watch::BondWatch;
 use crate::simulation::exchanges::Exchanges;
 use crate::simulation::feature_choice::{AtomLists, FirstFrame, Source};
 use crate::simulation::host::Host;
-use crate::simulation::options::RunOptions;
+use crate::simulation::options::{ALL_OPTIONS, RunOptions};
 use crate::simulation::refit::FitWorker;
 use crate::simulation::settings::{RunHeader, Settings, choose_walkers, state_file};
 use crate::simulation::state::State;
@@ -26,13 +28,21 @@ impl Learner {
     }
 
     /// A learner whose features are the host's `arguments`, followed by those that it computes from `atoms`.
-    pub fn with_atoms(given: GivenOptions, arguments: Vec<Feature>, atoms: AtomLists, mut host: Host) -> Result<Self> {
+    pub fn with_atoms(
+        mut given: GivenOptions,
+        arguments: Vec<Feature>,
+        atoms: AtomLists,
+        mut host: Host,
+    ) -> Result<Self> {
         choose_walkers(&given, &mut host)?;
         let source = atoms.source(&given, &host)?;
         // The header keeps these atoms, since a restart could not tell from chosen features that ATOMS has changed.
         let are_chosen = !matches!(source, Source::Input(_));
         host.chosen_for = if are_chosen { Some(atoms.sorted_group()) } else { None };
-        host.has_wall = !atoms.partners.ligand.is_empty();
+        host.has_wall = atoms.partners.need_wall();
+        if !atoms.partners.reactive.is_empty() && !given.contains("stride") {
+            given.set(&ALL_OPTIONS, "stride", &stride_of_reactions(&host).to_string())?;
+        }
         let request = Request { given, arguments, atoms, host };
         let learner = match source {
             Source::Input(of_atoms) => Self::for_features(&request, of_atoms)?,
@@ -62,8 +72,8 @@ impl Learner {
     /// Ends the wait for the first frame: chooses the features from it, and makes the learner again with them.
     pub fn choose_features(&mut self, frame: &FirstFrame) -> Result<()> {
         let Some(request) = &self.waiting else { fail!(Usage, "the learner has its features already") };
-        let selection = request.atoms.choose(frame, &request.given, &request.host)?;
-        *self = Self::for_features(request, selection.features)?;
+        let (selection, bond_watch) = request.atoms.choose(frame, &request.given, &request.host)?;
+        *self = Self { bond_watch, ..Self::for_features(request, selection.features)? };
         for note in &selection.notes {
             log::info!("{note}");
         }
@@ -96,6 +106,7 @@ impl Learner {
         }
         let settings = Settings::new(given.clone(), host.clone(), &header)?;
         let wall = Feature::wall_among(&features).filter(|_| host.has_wall);
+        let reactants = Reactants::among(&features).filter(|_| host.has_wall);
         let state = State::new(&settings, features, header.model.clone())?;
         if options.learns() {
             check_files(&settings, state_path.as_deref())?;
@@ -109,6 +120,9 @@ impl Learner {
             arguments: request.arguments.len(),
             geometry,
             wall,
+            reactants,
+            announced_species: Vec::new(),
+            bond_watch: BondWatch::default(),
             settings,
             state,
             state_path,
@@ -160,6 +174,13 @@ impl Learner {
     pub fn copy_of_geometry(&self) -> Result<Geometry> {
         Geometry::new(self.geometry.features.clone(), &self.geometry.atoms)
     }
+}
+
+/// The steps between samples that suit bonds. Without a time step, the usual one of such engines is assumed.
+fn stride_of_reactions(host: &Host) -> i64 {
+    const USUAL_TIME_STEP: f64 = 0.001;
+    let picoseconds = host.time_step.map_or(USUAL_TIME_STEP, |time_step| time_step * host.units.time);
+    ((INTERVAL_OF_REACTIONS / picoseconds).round() as i64).max(1)
 }
 
 /// What the run was started with: the header of its saved state, which the input must still match, or a new one.

@@ -38,6 +38,7 @@ impl Learner {
         }
         self.state.delivered = outcome.bias;
         self.record(Event::Fit { step, model: model.map(Box::new) })?;
+        self.announce_species(step);
         self.compact_state_file()?;
         if has_new_model && self.state.is_frozen(&self.settings, self.state.next_fit) {
             log::info!("the CVs are frozen from step {step} on");

@@ -80,6 +80,8 @@ impl Learner {
         self.evaluate(&calculation.values, &mut calculation.outputs, &mut calculation.jacobian)?;
         if frame.is_trial {
             self.note_exchange(engine_step, &calculation.values);
+        } else if engine_step % self.settings.options.stride == 0 {
+            self.bond_watch.look(engine_step, &self.geometry.atoms, frame.positions, frame.cell);
         }
         calculation.step = Some(engine_step);
         self.last_frame = calculation;

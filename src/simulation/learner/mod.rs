@@ -14,6 +14,7 @@ mod parts;
 mod opening;
 mod creation;
 mod outputs;
+mod reacting;
 mod sampling;
 mod fitting;
 mod steps;

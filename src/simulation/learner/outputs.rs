@@ -9,7 +9,7 @@ use crate::data::features::check_values;
 use crate::model::Model;
 use crate::simulation::bias::Energy;
 use crate::support::error::{Result, fail};
-use crate::support::numerics::simd::{add_scaled, vectorized};
+use crate::support::numerics::simd::{add_scaled, scale, vectorized};
 
 /// The places of the other components, counted from the first after the CVs.
 const EPOCH: usize = 0;
@@ -61,10 +61,8 @@ impl Learner {
         let energy = wall.energy(values[separation]);
         if energy.value > HIGHEST_WALL_ENERGY {
             let reach = wall.reach;
-            fail!(
-                Data,
-                "the ligand is far beyond its wall at {reach}; start with it nearer to the site, and check the box"
-            );
+            let what = if self.reactants.is_some() { "a reactant" } else { "the ligand" };
+            fail!(Data, "{what} is far beyond its wall at {reach}; start with it nearer, and check the box");
         }
         for component in [BIAS, WALL] {
             outputs[component] += energy.value * self.settings.thermal_energy;
@@ -93,12 +91,18 @@ impl Learner {
         others[EPOCH] = self.state.epoch.into();
         other_rows.fill(0.0);
 
-        if let Some(bias) = &mut current.bias {
+        // The bias is worked out in kT, and the host wants it in its own unit.
+        let thermal_energy = self.settings.thermal_energy;
+        if let Some(trial) = &self.state.trial {
+            let row_of_bias = &mut other_rows[BIAS * values.len()..][..values.len()];
+            let energy = trial.energy(values, row_of_bias);
+            others[BIAS] = energy.bias * thermal_energy;
+            others[LOG_WEIGHT] = energy.log_weight;
+            scale(row_of_bias, thermal_energy);
+        } else if let Some(bias) = &mut current.bias {
             let (row_of_bias, row_of_log_weight) = other_rows[BIAS * values.len()..].split_at_mut(values.len());
             let row_of_log_weight = &mut row_of_log_weight[..values.len()];
             let energy = bias.energy(values, &model, row_of_log_weight);
-            // The bias is worked out in kT, and the host wants it in its own unit.
-            let thermal_energy = self.settings.thermal_energy;
             others[BIAS] = energy.bias * thermal_energy;
             others[LOG_WEIGHT] = energy.log_weight;
             vectorized!(add_scaled(row_of_bias, thermal_energy, row_of_log_weight));
@@ -113,11 +117,14 @@ impl Learner {
 
     /// The built-in bias at a point, in kT. It is 0 while there is none.
     pub(super) fn built_in_energy(&mut self, values: &[f64]) -> Result<Energy> {
+        let mut unused_gradient = vec![0.0; values.len()];
+        if let Some(trial) = &self.state.trial {
+            return Ok(trial.energy(values, &mut unused_gradient));
+        }
         if let Some(current) = &mut self.state.current
             && let Some(bias) = &mut current.bias
         {
             let model = current.evaluator.evaluate(values)?;
-            let mut unused_gradient = vec![0.0; values.len()];
             return Ok(bias.energy(values, &model, &mut unused_gradient));
         }
         Ok(Energy { bias: 0.0, log_weight: 0.0 })

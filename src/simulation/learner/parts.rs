@@ -2,7 +2,8 @@
 //!
 //! Steps are counted on the learner's own *clock*, which runs on when a restarted engine counts from 0 again.
 
-use crate::data::features::{Feature, Geometry, Wall};
+use crate::data::features::{Bonds, Feature, Geometry, Reactants, Wall};
+use crate::simulation::bond_watch::BondWatch;
 use crate::simulation::events::Event;
 use crate::simulation::exchanges::Exchanges;
 use crate::simulation::feature_choice::AtomLists;
@@ -24,8 +25,13 @@ pub struct Learner {
     pub(super) arguments: usize,
     /// Computes the others from the atoms.
     pub(super) geometry: Geometry,
-    /// The position of a ligand's separation among the features, and the wall that acts on it.
+    /// The position of the feature that a wall acts on, and that wall.
     pub(super) wall: Option<(usize, Wall)>,
+    /// The atoms that may react, and the species of them that this job has logged.
+    pub(super) reactants: Option<Reactants>,
+    pub(super) announced_species: Vec<Bonds>,
+    /// Warns if other bonds change. Only the job that has chosen the features knows them.
+    pub(super) bond_watch: BondWatch,
     pub(super) settings: Settings,
     /// All that has been learned.
     pub(super) state: State,

@@ -4,12 +4,13 @@
 use super::parts::Learner;
 use crate::data::samples::{Energies, check_sample};
 use crate::simulation::events::{Event, Sample};
+use crate::simulation::trials::Trial;
 use crate::simulation::walker_files::News;
 use crate::support::error::Result;
 use crate::support::numerics::simd::all_finite;
 
 /// How many numbers go before the values of a sample, when it is sent to the other replicas.
-const NUMBERS_BEFORE_VALUES: usize = 5;
+const NUMBERS_BEFORE_VALUES: usize = 6;
 
 impl Learner {
     /// Stores this step's sample, and that of each replica. `values` has one for each feature, and
@@ -19,23 +20,30 @@ impl Learner {
         let log_weight = built_in.log_weight + external_log_weight;
         let wall = self.wall.map_or(0.0, |(separation, wall)| wall.energy(values[separation]).value);
         let energies = Energies { built_in: built_in.bias, external: external_log_weight, wall };
-        let swapped = self.exchanges.take_swap();
+        let position = &self.state.position;
+        let follows_trial = position.trials.latest_step.is_some_and(|latest| Some(latest) == position.last_sample);
+        let swapped = self.exchanges.take_swap() || follows_trial;
+        let is_sample = self.state.trial.as_ref().is_none_or(Trial::gives_samples);
         // Every process gets the packed samples of all replicas, one after the other.
-        let all_numbers = self.settings.host.group.gather(pack(log_weight, swapped, energies, values))?;
-        let samples: Vec<Sample> = all_numbers.chunks_exact(NUMBERS_BEFORE_VALUES + values.len()).map(unpack).collect();
+        let all_numbers = self.settings.host.group.gather(pack(is_sample, log_weight, swapped, energies, values))?;
+        let of_replicas = all_numbers.chunks_exact(NUMBERS_BEFORE_VALUES + values.len());
+        let samples: Vec<Option<Sample>> = of_replicas.map(unpack).collect();
         // They are checked after the gathering, so that all replicas stop together.
-        for sample in &samples {
+        for sample in samples.iter().flatten() {
             check_sample(self.features(), &sample.values, sample.log_weight)?;
         }
         // A walker that shares through a folder has no replicas, so the only sample is its own.
-        if let Some(files) = &mut self.walker_files {
-            files.publish(step, &samples[0])?;
+        if let Some(files) = &mut self.walker_files
+            && let Some(sample) = &samples[0]
+        {
+            files.publish(step, sample)?;
         }
         let mut rows = Vec::new();
         for (replica, sample) in samples.into_iter().enumerate() {
-            rows.push(self.state.row(step, replica as u32, sample));
+            rows.extend(sample.map(|sample| self.state.row(step, replica as u32, sample)));
         }
-        self.record(Event::Taken { step, rows })
+        self.record(Event::Taken { step, rows })?;
+        self.steer_trials(step, values, built_in.log_weight, log_weight)
     }
 
     /// Stores how far the features move in the step after a sample, for as long as the built-in bias wants to know.
@@ -82,22 +90,22 @@ impl Learner {
     }
 }
 
-/// A sample as a list of numbers, which is what replicas can gather.
-fn pack(log_weight: f64, swapped: bool, energies: Energies, values: &[f64]) -> Vec<f64> {
+/// A sample as a list of numbers, which is what replicas can gather. A replica in a trial has no true sample.
+fn pack(is_sample: bool, log_weight: f64, swapped: bool, energies: Energies, values: &[f64]) -> Vec<f64> {
     let before: [f64; NUMBERS_BEFORE_VALUES] =
-        [log_weight, swapped.into(), energies.built_in, energies.external, energies.wall];
+        [is_sample.into(), log_weight, swapped.into(), energies.built_in, energies.external, energies.wall];
     [&before, values].concat()
 }
 
 /// The inverse of [`pack`].
-fn unpack(numbers: &[f64]) -> Sample {
-    let (&[log_weight, swapped, built_in, external, wall], values) =
+fn unpack(numbers: &[f64]) -> Option<Sample> {
+    let (&[is_sample, log_weight, swapped, built_in, external, wall], values) =
         numbers.split_first_chunk::<NUMBERS_BEFORE_VALUES>().expect("a packed sample has these numbers");
-    Sample {
+    (is_sample != 0.0).then(|| Sample {
         values: values.to_vec(),
         log_weight,
         swapped: swapped != 0.0,
         energies: Some(Energies { built_in, external, wall }),
         time_step: None,
-    }
+    })
 }

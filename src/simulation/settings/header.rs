@@ -174,14 +174,14 @@ fn thermal_energy(options: &RunOptions, host: &Host) -> Result<f64> {
         return Ok(1.0);
     }
     let Some(energy) = known_thermal_energy(options, host) else {
-        let keyword = if options.barrier.is_some() {
-            "BARRIER"
+        let cause = if options.barrier.is_some() {
+            "`BARRIER`"
         } else if weighs_biases {
-            "BIAS"
+            "`BIAS`"
         } else {
-            "LIGAND"
+            "the wall of LIGAND or REACTIVE"
         };
-        fail!(Usage, "`{keyword}` needs a temperature, and the engine gives none; add `TEMP`");
+        fail!(Usage, "{cause} needs a temperature, and the engine gives none; add `TEMP`");
     };
     Ok(energy)
 }

@@ -5,7 +5,7 @@ use super::header::{RunHeader, refuse_delays};
 use crate::data::samples::StorePlan;
 use crate::learning::{FitOptions, Method, apply_biasing_defaults, chosen_method, inherit_options};
 use crate::model::Model;
-use crate::simulation::bias::tuning::{MAX_BARRIER, MIN_BARRIER, SLOW, narrowest_width};
+use crate::simulation::bias::tuning::{MAX_BARRIER, MIN_BARRIER, SLOW, STRONGEST_FORCE, narrowest_width};
 use crate::simulation::bias::{MAX_DIM, Recipe};
 use crate::simulation::host::Host;
 use crate::simulation::options::{ALL_OPTIONS, RunOptions};
@@ -66,7 +66,8 @@ impl Settings {
 
     /// The user's options for the built-in bias, if it is on.
     pub fn recipe(&self) -> Option<Recipe> {
-        Some(Recipe { barrier: self.barrier?, width: self.options.sigma, probe: self.options.probe })
+        let steepest = STRONGEST_FORCE / (self.thermal_energy * self.host.units.energy);
+        Some(Recipe { barrier: self.barrier?, width: self.options.sigma, probe: self.options.probe, steepest })
     }
 
     /// How the samples are stored. When memory runs out, the store drops whole blocks of them. These must be long

@@ -9,6 +9,8 @@ mod room;
 mod turning;
 mod hydration;
 mod ligand;
-mod partners;
+mod selection;
 
-pub use partners::Partners;
+pub use hydration::around_solute;
+pub use scene::Scene;
+pub use selection::choose_for_ligand;

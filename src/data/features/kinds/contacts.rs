@@ -13,7 +13,7 @@ use crate::data::features::chemistry::{backbone_hydrogen_bonds, ordered};
 use crate::data::features::choice::{Chosen, Request, check_feature_count};
 use crate::data::features::definition::{Definition, parse_chain, parse_radius, rounded, spell_chain};
 use crate::data::features::feature_set::{FeatureSet, Offer};
-use crate::data::features::links::Link;
+use crate::data::features::links::{Link, length_of_switch};
 use crate::support::error::Result;
 use crate::support::numerics::order::{descending, rearranged};
 
@@ -146,10 +146,14 @@ impl FeatureSet for Contacts {
         if value <= HALF_MADE {
             return value;
         }
-        // This inverts the switching function 1 / (1 + x^POWER), whose slope at x = 1 is -POWER / 4.
-        let distance_over_radius = (value.recip() - 1.0).max(0.0).powf(1.0 / f64::from(POWER));
+        let distance_over_radius = length_of_switch::<POWER>(value, 1.0);
+        // The slope of 1 / (1 + x^POWER) at x = 1 is -POWER / 4.
         let steepness_at_radius = f64::from(POWER) / 4.0;
         HALF_MADE + steepness_at_radius * (1.0 - distance_over_radius)
+    }
+
+    fn distance(&self, definition: &Definition, value: f64) -> Option<f64> {
+        Some(length_of_switch::<POWER>(value, definition.parameters[RADIUS]))
     }
 
     fn is_contact(&self) -> bool {

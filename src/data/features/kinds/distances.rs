@@ -41,6 +41,10 @@ impl FeatureSet for Distances {
         Offer::ByDefault
     }
 
+    fn distance(&self, _: &Definition, value: f64) -> Option<f64> {
+        Some(value)
+    }
+
     fn scale_group(&self) -> &'static str {
         COMMON_SCALE
     }

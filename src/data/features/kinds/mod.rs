@@ -17,4 +17,7 @@ registry! {
     pub mod packing;
     pub mod twist;
     pub mod solvation;
+    pub mod orders;
+    pub mod valence;
+    pub mod gap;
 }

@@ -4,6 +4,7 @@
 //! `exp(-term)` averages about 1 at equilibrium. Each term acts for a *share* of the time. Another member has *scouts*,
 //! which each push along one periodic feature, called its `Line`.
 
+use crate::data::features::Feature;
 use crate::simulation::bias::member::{Arrival, Gradient, Ingredients, Member, MemberKind, Point, Probe};
 use crate::simulation::bias::opes::{MAX_DIM, Opes};
 use crate::simulation::bias::scouting::Line;
@@ -33,7 +34,9 @@ impl Member for Cvs {
 
         let features = &store.samples().features;
         let all_have_scouts = Line::among(features).len() == features.len();
-        let share = if recipe.probe == Probe::ScoutsAlone {
+        // Nothing bounds the force of this term, and bonds that may break cannot bear that.
+        let has_channels = recipe.pushes_single_features() && features.iter().any(Feature::is_reactive);
+        let share = if recipe.probe == Probe::ScoutsAlone || has_channels {
             0.0
         } else if all_have_scouts {
             SHARE_OF_CVS_BESIDE_SCOUTS

@@ -10,4 +10,5 @@ registry! {
     mod scouts;
     mod tracks;
     mod ligand;
+    mod reactions;
 }

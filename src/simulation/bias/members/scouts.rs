@@ -66,7 +66,7 @@ impl Member for Scouts {
         let part = if has_tracks { part_of_scouts(lines.len(), samples.features.len()) } else { 1.0 };
         let most_help = if serves_fold {
             part
-        } else if has_tracks && Feature::wall_among(&samples.features).is_some() {
+        } else if has_tracks && Feature::ligand_among(&samples.features).is_some() {
             MOST_HELP_BESIDE_LIGAND
         } else {
             lines.len() as f64

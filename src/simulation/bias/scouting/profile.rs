@@ -16,6 +16,7 @@ use crate::support::numerics::order::position_of_smallest;
 use crate::support::numerics::simd::vectorized;
 use crate::support::numerics::weights::largest;
 use serde::{Deserialize, Serialize};
+use std::ops::RangeInclusive;
 
 /// Added to a density that may be 0, before it divides or has its logarithm taken.
 const TINY: f64 = 1e-300;
@@ -51,22 +52,46 @@ impl Profile {
     ///
     /// `kernel` smooths the histogram, and `highest_barrier` is the highest that the user wants crossed, in kT.
     pub fn refresh(&mut self, kernel: &Kernel, highest_barrier: f64) {
+        let tempering = Tempering::for_barrier(highest_barrier);
+        let density = self.density(kernel);
+        let log_density = self.floored_logarithms(&density, tempering);
+        let on_the_way = self.find_barriers(&log_density, tempering.log_floor + margin_of_states(highest_barrier));
+        self.set_biases(&log_density, on_the_way, tempering);
+        normalize(&mut self.exploring, &density);
+        normalize(&mut self.crossing, &density);
+    }
+
+    /// The same for the way between two nodes. Neither bias pushes out past those, or is steeper than `steepest`.
+    pub fn refresh_between(&mut self, kernel: &Kernel, highest_barrier: f64, [first, last]: [usize; 2], steepest: f64) {
         let domain = self.histogram.domain;
         let tempering = Tempering::for_barrier(highest_barrier);
         let density = self.density(kernel);
-        let typical = self.mean_where_visited(&density);
-        let log_density = logarithms(density.iter().map(|density| density / typical + tempering.floor).collect());
-        let on_the_way = self.find_barriers(&log_density, tempering.log_floor + margin_of_states(highest_barrier));
-
-        // The exploring bias makes the density about flat. Taking the logarithm of a target density off that bias then
-        // makes the feature follow the target.
-        let log_targets = logarithms(barrier_targets(domain, on_the_way));
-        for node in 0..domain.nodes() {
-            self.exploring[node] = tempering.prefactor * log_density[node];
-            self.crossing[node] = self.exploring[node] - log_targets[node];
+        let mut log_density = self.floored_logarithms(&density, tempering);
+        limit_drops(log_density[last..].iter_mut(), 0.0);
+        limit_drops(log_density[..=first].iter_mut().rev(), 0.0);
+        let on_the_way = self.find_bridges(&log_density, first..=last);
+        self.set_biases(&log_density, on_the_way, tempering);
+        for bias in [&mut self.exploring, &mut self.crossing] {
+            limit_drops(bias.iter_mut(), steepest * domain.spacing());
+            limit_drops(bias.iter_mut().rev(), steepest * domain.spacing());
+            normalize(bias, &density);
         }
-        normalize(&mut self.exploring, &density);
-        normalize(&mut self.crossing, &density);
+    }
+
+    /// The exploring bias makes the density about flat. Taking the logarithm of a target density off that bias then
+    /// makes the feature follow the target.
+    fn set_biases(&mut self, log_density: &[f64], on_the_way: Vec<f64>, tempering: Tempering) {
+        let log_targets = logarithms(barrier_targets(self.histogram.domain, on_the_way));
+        for (node, log_target) in log_targets.into_iter().enumerate() {
+            self.exploring[node] = tempering.prefactor * log_density[node];
+            self.crossing[node] = self.exploring[node] - log_target;
+        }
+    }
+
+    /// Those of the density over a typical one, with the floor added.
+    fn floored_logarithms(&self, density: &[f64], tempering: Tempering) -> Vec<f64> {
+        let typical = self.mean_where_visited(density);
+        logarithms(density.iter().map(|density| density / typical + tempering.floor).collect())
     }
 
     /// Notes the highest barrier, and gives how far each node is on the way between two states, from 0 to 1. On an
@@ -81,7 +106,12 @@ impl Profile {
         let may_be_state = |node: &usize| weights[*node] > 0.0 && log_density[*node] > least_of_state;
         let first = (0..domain.nodes()).find(may_be_state).unwrap_or(0);
         let last = (0..domain.nodes()).rfind(may_be_state).unwrap_or(0);
-        let heights = heights_above_bridges(log_density, first..=last);
+        self.find_bridges(log_density, first..=last)
+    }
+
+    /// The same for the states among these nodes of an interval.
+    fn find_bridges(&mut self, log_density: &[f64], nodes: RangeInclusive<usize>) -> Vec<f64> {
+        let heights = heights_above_bridges(log_density, nodes);
         self.barrier = largest(&heights);
         heights.into_iter().map(|height| on_bridge(height / (self.barrier + TINY))).collect()
     }
@@ -122,6 +152,15 @@ impl Profile {
             }
         }
         sum / visited
+    }
+}
+
+/// Raises each value that lies more than `longest` under the one before it.
+fn limit_drops<'a>(values: impl Iterator<Item = &'a mut f64>, longest: f64) {
+    let mut before = f64::NEG_INFINITY;
+    for value in values {
+        *value = value.max(before - longest);
+        before = *value;
     }
 }
 

@@ -48,7 +48,7 @@ fn cv(values: &[f64]) -> ([f64; 1], Vec<f64>) {
 
 fn bias_from(store: &Store, barrier: f64, probe: Probe) -> Bias {
     let cvs = Matrix::from_values(1, store.samples().values.each_row().map(|values| cv(values).0[0]).collect());
-    Bias::new(&Recipe { barrier, width: None, probe }, store, &cvs)
+    Bias::new(&Recipe { barrier, width: None, probe, steepest: f64::INFINITY }, store, &cvs)
 }
 
 fn log_weight(bias: &mut Bias, values: &[f64]) -> (f64, Vec<f64>) {

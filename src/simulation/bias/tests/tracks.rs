@@ -11,6 +11,7 @@ use crate::support::storage::{decode, encode};
 use rand::{Rng, SeedableRng};
 
 const BARRIER: f64 = 12.0;
+pub const STEEPEST: f64 = 2000.0;
 const SAMPLES: i64 = 6000;
 pub const PLAN: StorePlan = StorePlan { megabytes: 100.0, stride: 1, longest_lag: 8, seed: 0 };
 
@@ -48,7 +49,7 @@ fn cv(values: &[f64]) -> f64 {
 
 pub fn bias_from(store: &Store, probe: Probe) -> Bias {
     let cvs = Matrix::from_values(1, store.samples().values.each_row().map(cv).collect());
-    Bias::new(&Recipe { barrier: 30.0, width: None, probe }, store, &cvs)
+    Bias::new(&Recipe { barrier: 30.0, width: None, probe, steepest: STEEPEST }, store, &cvs)
 }
 
 pub fn log_weight(bias: &mut Bias, values: &[f64]) -> (f64, Vec<f64>) {

@@ -59,10 +59,10 @@ fn scales(store: &Store) -> Vec<f64> {
     let samples = store.samples();
     let even_weights = vec![1.0; samples.count()];
     let mut scales = vec![0.0; samples.features.len()];
-    let has_ligand = Feature::wall_among(&samples.features).is_some();
+    let has_ligand = Feature::ligand_among(&samples.features).is_some();
     for (position, feature) in samples.features.iter().enumerate() {
-        // The member that leads the ligand pushes on these.
-        if has_ligand && feature.is_of(&solvation::KIND) {
+        // Other members push on these.
+        if feature.is_reactive() || (has_ligand && feature.is_of(&solvation::KIND)) {
             continue;
         }
         if feature.is_contact() {

@@ -1,19 +1,13 @@
-//! What `ATOMS` interact with: the values of `LIGAND`, `SITE` and `SOLVENT`, and all that follows from them.
+//! The atoms that have a role of their own: those of `LIGAND`, `SITE`, `SOLVENT` and `REACTIVE`, and all that follows.
 
-use super::axis::Axis;
-use super::hydration::{around_ligand_and_site, around_solute};
-use super::ligand::{contacts, place_and_orientation};
-use super::room::Room;
-use super::scene::Scene;
-use super::site::{check_fits_box, find_site};
-use super::turning::turning_features;
+use super::binding::{Scene, around_solute, choose_for_ligand};
+use super::feature::Feature;
+use super::group_kind::{GroupKind, LARGEST_GROUP};
+use super::kinds::{gap, separation, solvation};
+use super::reactions::choose_for_reactions;
+use super::selection::{Selection, choose_features};
+use super::wanted::Kinds;
 use crate::data::atoms::{BondSource, Structure, Topology};
-use crate::data::features::atom_list::format_with_strides;
-use crate::data::features::feature::Feature;
-use crate::data::features::group_kind::{GroupKind, LARGEST_GROUP};
-use crate::data::features::kinds::{separation, solvation};
-use crate::data::features::selection::{Selection, choose_features, describe_topology};
-use crate::data::features::wanted::Kinds;
 use crate::support::error::{Result, fail};
 
 /// The most atoms of a ligand.
@@ -27,18 +21,19 @@ pub struct Partners {
     pub ligand: Vec<usize>,
     pub site: Vec<usize>,
     pub solvent: Vec<usize>,
+    pub reactive: Vec<usize>,
 }
 
 impl Partners {
     /// Puts each list in order, with each atom once.
-    pub fn new(ligand: &[usize], site: &[usize], solvent: &[usize]) -> Self {
-        let [ligand, site, solvent] = [ligand, site, solvent].map(|atoms| {
+    pub fn new(ligand: &[usize], site: &[usize], solvent: &[usize], reactive: &[usize]) -> Self {
+        let [ligand, site, solvent, reactive] = [ligand, site, solvent, reactive].map(|atoms| {
             let mut sorted = atoms.to_vec();
             sorted.sort_unstable();
             sorted.dedup();
             sorted
         });
-        Self { ligand, site, solvent }
+        Self { ligand, site, solvent, reactive }
     }
 
     /// The atoms that these features have in each of the roles.
@@ -47,26 +42,35 @@ impl Partners {
             Some(feature) => kind.groups_of(&feature.definition)[place],
             None => &[],
         };
-        Self::new(group(&separation::KIND, 1), group(&separation::KIND, 0), group(&solvation::KIND, 1))
+        let of_gap = features.iter().find(|feature| feature.kind == Some(gap::ENTRY));
+        let reactive = of_gap.map_or(&[][..], |feature| feature.definition.atoms());
+        Self::new(group(&separation::KIND, 1), group(&separation::KIND, 0), group(&solvation::KIND, 1), reactive)
     }
 
     pub fn are_absent(&self) -> bool {
         *self == Self::default()
     }
 
+    pub fn need_wall(&self) -> bool {
+        !self.ligand.is_empty() || !self.reactive.is_empty()
+    }
+
     /// Refuses lists that do not go with each other, or with the atoms of `ATOMS` and the `kinds` of `FEATURES`.
     pub fn check(&self, host: &[usize], kinds: &Kinds, has_reach: bool) -> Result<()> {
-        if self.ligand.is_empty() && (has_reach || !self.site.is_empty()) {
-            fail!(Usage, "SITE and `REACH` are about a ligand; add LIGAND");
+        if self.ligand.is_empty() && !self.site.is_empty() {
+            fail!(Usage, "SITE is about a ligand; add LIGAND");
+        }
+        if has_reach && !self.need_wall() {
+            fail!(Usage, "`REACH` places the wall of a ligand or of a reaction; add LIGAND or REACTIVE");
         }
         if self.are_absent() {
             return Ok(());
         }
         if host.is_empty() {
-            fail!(Usage, "LIGAND and SOLVENT go with the atoms in ATOMS; add ATOMS");
+            fail!(Usage, "LIGAND, SOLVENT and REACTIVE go with the atoms in ATOMS; add ATOMS");
         }
-        if kinds.are_distances() || (!self.ligand.is_empty() && *kinds != Kinds::Automatic) {
-            fail!(Usage, "LIGAND and SOLVENT bring features of their own; give `FEATURES`=auto");
+        if kinds.are_distances() || (self.need_wall() && *kinds != Kinds::Automatic) {
+            fail!(Usage, "LIGAND, SOLVENT and REACTIVE bring features of their own; give `FEATURES`=auto");
         }
         if self.ligand.len() > LARGEST_LIGAND || self.solvent.len() > LARGEST_GROUP {
             fail!(Usage, "LIGAND takes up to {LARGEST_LIGAND} atoms, and SOLVENT up to {LARGEST_GROUP}; give fewer");
@@ -76,6 +80,20 @@ impl Partners {
         refuse_shared(("SOLVENT", &self.solvent), ("LIGAND", &self.ligand))?;
         if let Some(atom) = self.site.iter().find(|atom| !host.contains(atom)) {
             fail!(Usage, "atom {atom} of SITE is not in ATOMS; give a site among ATOMS");
+        }
+        self.check_reactive(host)
+    }
+
+    fn check_reactive(&self, host: &[usize]) -> Result<()> {
+        let count = self.reactive.len();
+        if count == 1 || count > gap::MOST_ATOMS {
+            fail!(Usage, "REACTIVE has {count} atoms; give from 2 to {} whose bonds may change", gap::MOST_ATOMS);
+        }
+        if count > 0 && !self.ligand.is_empty() {
+            fail!(Usage, "LIGAND and REACTIVE each bring a wall; give one, and put a ligand that reacts into ATOMS");
+        }
+        if let Some(atom) = self.reactive.iter().find(|atom| !host.contains(atom)) {
+            fail!(Usage, "atom {atom} of REACTIVE is not in ATOMS; add it there");
         }
         Ok(())
     }
@@ -91,6 +109,8 @@ impl Partners {
             "SITE"
         } else if self.solvent != saved.solvent {
             "SOLVENT"
+        } else if self.reactive != saved.reactive {
+            "REACTIVE"
         } else if reach.zip(saved_reach).is_some_and(|(given, saved)| (given / saved - 1.0).abs() > ROUNDING) {
             "`REACH`"
         } else {
@@ -101,6 +121,9 @@ impl Partners {
 
     /// The bonds of a structure that has the host and the ligand. None is looked for between the two.
     pub fn topology(&self, structure: Structure, source: &BondSource) -> Result<Topology> {
+        if !self.reactive.is_empty() {
+            return Topology::of_reactants(structure, source);
+        }
         if self.ligand.is_empty() {
             return Topology::new(structure, source);
         }
@@ -124,49 +147,17 @@ impl Partners {
             return choose_features(topology, kinds, length_unit, &[]);
         }
         let scene = Scene::new(topology, &self.marks_of_ligand(&topology.structure), length_unit);
-        if self.ligand.is_empty() {
-            return choose_features(topology, kinds, length_unit, &around_solute(&scene, &self.solvent));
+        let reach = reach.map(|reach| reach * length_unit);
+        if !self.ligand.is_empty() {
+            return choose_for_ligand(&scene, &self.site, &self.solvent, reach);
         }
-        self.choose_for_ligand(&scene, reach.map(|reach| reach * length_unit))
-    }
-
-    fn choose_for_ligand(&self, scene: &Scene, reach: Option<f64>) -> Result<Selection> {
-        let given_site = self.site.iter().filter_map(|&number| scene.topology.structure.place_of(number));
-        let site = if self.site.is_empty() { find_site(scene)? } else { given_site.collect() };
-        let axis = Axis::find(scene, &site);
-        let room = Room::find(scene, &site, axis.as_ref(), reach)?;
-        check_fits_box(scene, &site)?;
-        check_fits_box(scene, &scene.ligand)?;
-        if let Some(Axis { back, front, .. }) = &axis {
-            check_fits_box(scene, back)?;
-            check_fits_box(scene, front)?;
+        let counts = if self.solvent.is_empty() { Vec::new() } else { around_solute(&scene, &self.solvent) };
+        if self.reactive.is_empty() {
+            return choose_features(topology, kinds, length_unit, &counts);
         }
-        let distance = scene.between_centers(&site, &scene.ligand).norm();
-        if distance > room.wall.reach {
-            fail!(
-                Data,
-                "the ligand is {distance:.2} nm from the site, and beyond the wall at {:.2} nm; start from the complex, \
-                 check SITE, or raise `REACH`",
-                room.wall.reach
-            );
-        }
-
-        let mut features = place_and_orientation(scene, &site, axis.as_ref(), &room);
-        features.extend(contacts(scene, &site));
-        features.extend(turning_features(scene, &site));
-        if !self.solvent.is_empty() {
-            features.extend(around_ligand_and_site(scene, &site, &self.solvent));
-        }
-        let notes = vec![
-            describe_topology(scene.topology),
-            format!(
-                "the ligand is {distance:.2} nm from the centre of SITE={}",
-                format_with_strides(&scene.numbers(&site), ",")
-            ),
-            describe_room(&room),
-        ];
-        let warnings = scene.topology.warning.iter().chain(&room.warning).cloned().collect();
-        Ok(Selection { features, notes, warnings })
+        let mut selection = choose_for_reactions(topology, &self.reactive, reach, length_unit)?;
+        selection.features.extend(counts);
+        Ok(selection)
     }
 }
 
@@ -179,15 +170,4 @@ fn refuse_shared((keyword, atoms): (&str, &[usize]), (other_keyword, others): (&
         );
     }
     Ok(())
-}
-
-fn describe_room(room: &Room) -> String {
-    let Room { wall, cone, ends, .. } = room;
-    let directions = match ends {
-        2 => format!(", within {cone} degrees of either end of the site's axis"),
-        _ if room.is_open_all_round() => String::new(),
-        _ => format!(", within {cone} degrees of the way out"),
-    };
-    let start = wall.start_of_bulk();
-    format!("the wall begins at {:.2} nm, and the ligand counts as free from {start:.2} nm on{directions}", wall.reach)
 }
