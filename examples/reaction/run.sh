@@ -4,7 +4,7 @@ set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
 . "$here/../prepare.sh"
 prepare "$here" "${2:?name an engine, and a folder for the output}"
-femtoseconds=${3:-20000}
+femtoseconds=${3:-40000}
 export OMP_NUM_THREADS=1
 
 if [[ $1 == ase ]]; then

@@ -11,9 +11,18 @@ from tblite.ase import TBLite
 TEMPERATURE, TIME_STEP, FRICTION = 300, 1 * units.fs, 0.005 / units.fs
 
 
+class PlumedWithMasses(Plumed):  # type: ignore[misc]
+    """ASE frees the masses that it has passed before PLUMED reads them, and they tell the elements."""
+
+    def compute_bias(self, *arguments: object) -> object:
+        masses = self.atoms.get_masses()
+        self.atoms.get_masses = lambda: masses
+        return super().compute_bias(*arguments)
+
+
 def main() -> None:
     atoms = io.read(sys.argv[1])
-    atoms.calc = Plumed(
+    atoms.calc = PlumedWithMasses(
         calc=TBLite(method="GFN2-xTB", accuracy=30, verbosity=0),
         input=["INCLUDE FILE=plumed.dat"],
         timestep=TIME_STEP,

@@ -8,6 +8,7 @@ use super::trajectories::frame_arguments;
 use super::unbound::{unbound_arguments, unbound_request};
 use super::weights;
 use crate::analysis::states::{Census, DefinedState, Partition, Presentation, Verdict};
+use crate::analysis::weights::Inputs;
 use crate::data::tables::ColvarWriter;
 use crate::support::error::Result;
 use clap::{ArgAction, ArgMatches, Command};
@@ -48,7 +49,9 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let unbound = unbound_request(matches);
     let mut bounded: Vec<String> = conditions.map(|condition| condition.column.clone()).collect();
     bounded.extend(unbound.as_ref().map(|unbound| unbound.range.column.clone()));
-    let Subject { inputs, mut weighted } = subject::read_with(matches, &bounded, terminal)?;
+    // Without the place of a ligand, the verdict would pass over its binding.
+    let further = |inputs: &Inputs| [bounded.clone(), inputs.place_of_ligand()].concat();
+    let Subject { inputs, mut weighted } = subject::read_with(matches, &further, terminal)?;
     weighted.set_unbound(unbound.as_ref())?;
     let run = weighted.run();
     let partition = if defined.is_empty() { Partition::find(run) } else { Partition::of_defined(run, &defined)? };

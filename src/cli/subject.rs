@@ -34,11 +34,15 @@ pub fn given_model(matches: &ArgMatches) -> Result<Option<Model>> {
 
 /// Reads and weighs the features of `--model` or of `--arg`, or without either, all features of the data.
 pub fn read(matches: &ArgMatches, terminal: &Terminal) -> Result<Subject> {
-    read_with(matches, &[], terminal)
+    read_with(matches, &|_| Vec::new(), terminal)
 }
 
-/// The same, with these columns as further features.
-pub fn read_with(matches: &ArgMatches, further: &[String], terminal: &Terminal) -> Result<Subject> {
+/// The same, with the columns that `further` names for the data as more features.
+pub fn read_with(
+    matches: &ArgMatches,
+    further: &dyn Fn(&Inputs) -> Vec<String>,
+    terminal: &Terminal,
+) -> Result<Subject> {
     let model = given_model(matches)?;
     let patterns: Vec<String> = values(matches, "arg");
     let choice = match &model {
@@ -48,6 +52,6 @@ pub fn read_with(matches: &ArgMatches, further: &[String], terminal: &Terminal) 
     };
     let request = weights::request(matches);
     let inputs = request.open_inputs()?;
-    let weighted = read_features(&request, &inputs, choice, further, terminal)?;
+    let weighted = read_features(&request, &inputs, choice, &further(&inputs), terminal)?;
     Ok(Subject { inputs, weighted })
 }

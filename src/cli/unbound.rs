@@ -1,6 +1,6 @@
 //! The arguments that say where a ligand is free, in a simulation that had a wall of the user's own.
 
-use super::arguments::{flag, number_flag, value};
+use super::arguments::{flag, number_flag};
 use super::parsers::positive;
 use crate::analysis::weights::{FreeRange, UnboundRequest};
 use clap::{Arg, ArgMatches};
@@ -15,12 +15,17 @@ pub fn unbound_arguments() -> Vec<Arg> {
         positive,
         "The cylinder has the soft wall KAPPA (distance past RADIUS)^2, which the weights leave in",
     );
-    let unit = number_flag("distance-unit", "NM", positive, "The unit of those lengths: 0.1 for angstroms");
+    let unit = number_flag(
+        "distance-unit",
+        "NM",
+        positive,
+        "The unit of those lengths: 0.1 for angstroms [default: that of a run, or 1]",
+    );
     let arguments = [
         range.value_parser(FreeRange::parse),
         funnel.requires("unbound"),
         kappa.requires("funnel"),
-        unit.default_value("1").requires("unbound"),
+        unit.requires("unbound"),
     ];
     arguments.map(|argument| argument.help_heading("Binding")).into()
 }
@@ -31,6 +36,6 @@ pub fn unbound_request(matches: &ArgMatches) -> Option<UnboundRequest> {
         range: matches.get_one::<FreeRange>("unbound")?.clone(),
         funnel_radius: matches.get_one("funnel").copied(),
         funnel_kappa: matches.get_one("funnel-kappa").copied(),
-        length_unit: *value(matches, "distance-unit"),
+        length_unit: matches.get_one("distance-unit").copied(),
     })
 }

@@ -117,7 +117,7 @@ pub enum Event {
     /// The run ended in good order.
     End { step: i64 },
     /// Stands for all that came before a fit, in a file that was compacted.
-    Summary { step: i64, position: Position, thinning: Thinning, model: Option<Box<Model>> },
+    Summary { step: i64, position: Box<Position>, thinning: Thinning, model: Option<Box<Model>> },
     /// Some of the samples that the store held at the `Summary` before this.
     Stored { step: i64, rows: Vec<Row> },
     /// What format version 1 has for `Taken`.

@@ -15,7 +15,7 @@ use super::trials::Trial;
 use crate::data::features::Feature;
 use crate::data::samples::{Row, Store};
 use crate::model::{Evaluator, Model};
-use crate::support::error::Result;
+use crate::support::error::{Result, fail};
 use crate::support::numerics::Matrix;
 use crate::support::numerics::threads::with_threads;
 use std::collections::HashMap;
@@ -166,7 +166,7 @@ impl State {
             Event::Fit { step, model } => self.end_fit(settings, step, model.map(|boxed| *boxed)),
             Event::Checkpoint { .. } | Event::End { .. } => {}
             Event::Summary { position, thinning, model, .. } => {
-                self.position = position;
+                self.position = *position;
                 self.pending.has_new_trial = true;
                 self.pending.model = model.map(|boxed| *boxed);
                 self.store.resume_thinning(thinning)?;
@@ -286,6 +286,12 @@ impl State {
         let pending = std::mem::replace(&mut self.pending, Pending::nothing());
         if pending.has_new_trial {
             self.trial.clone_from(&self.position.trials.under_way);
+            if self.trial.as_ref().is_some_and(|trial| trial.feature() >= self.store.samples().features.len()) {
+                fail!(
+                    Data,
+                    "the state has a trial on a feature that it lacks; restore it, or start afresh with RESTART=NO"
+                );
+            }
         }
         if let Some(model) = pending.model {
             self.current = Some(Current { evaluator: model.evaluator(), model, bias: None, is_stale: false });

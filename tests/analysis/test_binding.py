@@ -94,6 +94,7 @@ def test_data_that_cannot_tell_give_no_error_and_say_why(profile, distances, rea
         (["--unbound=d=1.1:2"], "only reaches", 1),
         (["--unbound=d=1.1:"], "both bounds", 2),
         (["--unbound=d=-1:1.4"], "no distance", 2),
+        (["--unbound=d=-1.4:-1.1", "--funnel=0.2"], "rises as the ligand leaves", 2),
         (["--funnel=0.2"], "--unbound", 2),
     ],
 )
@@ -119,6 +120,8 @@ def test_a_run_needs_no_flags_and_gives_the_same_for_any_wall_and_unit(reach, un
     assert sorted(state["name"] for state in found["states"]) == ["bound", "bound 2", "unbound"]
     areas = 4 * np.pi * GRID**2 * (abs(GRID - 0.47) < 0.24)
     assert found["binding"]["free_energy"] / KT_300 == pytest.approx(exact(shallow, areas), abs=0.08)
+    by_flag = states("ll.state", f"--unbound=separation={0.8 * given}:{given}")["binding"]
+    assert by_flag["free_energy"] == pytest.approx(found["binding"]["free_energy"], abs=0.15)
     cli("fes", "ll.state", "--bandwidth=0.02", "-o", "profile")
     profile = read_colvar("profile")
     assert profile["separation"][-1] == pytest.approx(reach)

@@ -135,6 +135,7 @@ def test_walkers_in_a_folder_share_the_site_and_the_wall():
         replay(f"{LINE} WALKERS_DIR=pool WALKERS_ID={walker}", first)
     found = states("pool")
     assert found["samples"] == 2 * FRAMES - 1 and "binding" in found
+    assert "binding" in states("pool", "--arg=tilt")
 
 
 def test_solvent_is_counted_without_a_ligand():

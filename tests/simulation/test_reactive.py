@@ -141,6 +141,7 @@ def test_fes_takes_distances_and_differences():
     [
         ("ATOMS=1-5 REACTIVE=1-6", "atom 6 of REACTIVE is not in ATOMS"),
         ("REACTIVE=1-6", "add ATOMS"),
+        ("ATOMS=1-6 REACTIVE=1-6 PROBE=none", "nothing to find the reactions"),
         ("ATOMS=1-6 REACTIVE=1", "give from 2 to 64"),
         ("ATOMS=1-6 REACTIVE=1-6 FEATURES=torsions", "FEATURES=auto"),
         ("ATOMS=1,2,4-6 REACTIVE=1,2 LIGAND=3", "each bring a wall"),

@@ -98,7 +98,9 @@ impl FineHistogram {
     /// The most that half the width changes a well or a barrier by, in kT, if any change is beyond the noise.
     fn change_by_halving(&self, width: f64) -> Option<f64> {
         let narrow_kernel = kernel_of_fixed_area(0.5 * width);
-        let wide_density = self.weights.smoothed(&kernel_of_fixed_area(width));
+        let wide_kernel = kernel_of_fixed_area(width);
+        let wide_density = self.weights.smoothed(&wide_kernel);
+        let wide_variance = self.squares.smoothed(&wide_kernel.squared());
         let narrow_density = self.weights.smoothed(&narrow_kernel);
         let narrow_variance = self.squares.smoothed(&narrow_kernel.squared());
         // Each further axis spreads the samples over more points, which is taken to double the noise.
@@ -109,7 +111,8 @@ impl FineHistogram {
             let density = narrow_density[bin];
             // The density has a maximum if it is above both neighbours, and a minimum if it is above neither.
             let is_well_or_barrier = (density > narrow_density[bin - 1]) == (density > narrow_density[bin + 1]);
-            let noise = narrow_variance[bin].sqrt() / density;
+            // Among many light samples, the wide kernel may reach a single heavy one, which shows nothing either.
+            let noise = (narrow_variance[bin].sqrt() / density).max(wide_variance[bin].sqrt() / wide_density[bin]);
             let change = (density / wide_density[bin]).ln().abs();
             let is_beyond_noise = noise < HIGHEST_NOISE && change > TOLERANCE + noise_margin * noise;
             if is_well_or_barrier && is_beyond_noise && largest_change.is_none_or(|largest| change > largest) {
@@ -152,6 +155,14 @@ mod tests {
     fn half_the_width_doubles_a_spike_but_few_samples_cannot_show_it() {
         assert!((spike(100).flattening(20.0).unwrap() - 2.0_f64.ln()).abs() < 1e-14);
         assert_eq!(spike(4).flattening(20.0), None);
+    }
+
+    #[test]
+    fn a_few_heavy_samples_among_many_light_ones_make_no_barrier() {
+        let values = Vec::from_iter((0..4000).map(f64::from));
+        let weights: Vec<f64> = (0..4000).map(|sample| if sample % 150 == 0 { 1e6 } else { 1.0 }).collect();
+        let histogram = FineHistogram::new(&Axis::of_whole_numbers(FINE_BINS, false, 1.0), &values, &weights, 1);
+        assert_eq!(histogram.narrowed(20.0), 20.0);
     }
 
     #[test]

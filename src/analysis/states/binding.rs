@@ -4,6 +4,7 @@
 //! 1 mol/L. A state is bound if none of its rows is as far from the site as the bulk.
 
 use super::census::Census;
+use super::doubts::LARGEST_ERROR;
 use crate::analysis::bulk::Bulk;
 use crate::analysis::free_energy::Difference;
 use crate::analysis::visits::{NO_FLICKER, Visits, Whereabouts};
@@ -72,7 +73,8 @@ impl Binding {
         } else if !tilt.as_ref().is_some_and(is_flat) {
             Some(Fault::NoPlateau)
         } else {
-            let has_errors = error.is_some() && tilt.as_ref().is_some_and(|tilt| tilt.error.is_some());
+            let has_errors = error.is_some_and(|error| error <= LARGEST_ERROR)
+                && tilt.as_ref().is_some_and(|tilt| tilt.error.is_some());
             (!has_errors).then_some(Fault::NoError)
         };
         let bound_rows = (0..values.rows()).filter(|&row| is_bound[row]);

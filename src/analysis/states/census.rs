@@ -12,6 +12,7 @@ use super::traits::Traits;
 use crate::analysis::free_energy::{Difference, Doubt};
 use crate::analysis::tails::has_heavy_tail;
 use crate::analysis::visits::{FLICKER, Visits, Whereabouts};
+use crate::data::features::Feature;
 use crate::support::numerics::order::{descending, position_of_smallest, rearranged};
 use crate::support::numerics::weights::{kish, relative};
 
@@ -126,7 +127,7 @@ impl<'a> Census<'a> {
             Some(Whereabouts { state, is_in_core: self.partition.in_core[row] })
         };
         let mut trajectories = self.run.ensemble.rows_of_trajectories();
-        if self.partition.reactants.is_some() {
+        if self.run.samples.features.iter().any(Feature::is_reactive) {
             // A reaction in a gap was forced by a trial, and is no passage.
             let sources = &self.run.samples.sources;
             let is_unforced = |&before: &usize, &after: &usize| {
@@ -135,11 +136,6 @@ impl<'a> Census<'a> {
             trajectories = trajectories.into_iter().flat_map(|rows| rows.chunk_by(is_unforced)).collect();
         }
         Visits::count(self.partition.states.len(), &trajectories, &whereabouts, &|row| self.all_weights[row], FLICKER)
-    }
-
-    pub(super) fn is_last_state_of_a_walker(&self, state: usize) -> bool {
-        let rows = &self.partition.states[state].rows;
-        self.run.ensemble.rows_of_trajectories().iter().filter_map(|all| all.last()).any(|last| rows.contains(last))
     }
 
     /// All figures but the marks and names, which need the traits of every state.

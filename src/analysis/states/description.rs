@@ -7,6 +7,7 @@ use super::fragments::Separated;
 use super::verdict::Verdict;
 use crate::analysis::digits::decimals_of_energy;
 use crate::data::tables::Table;
+use crate::support::error::listing;
 use serde_json::{Value, json};
 
 /// For their history, the free energies are worked out after each of this many parts of a run.
@@ -121,9 +122,11 @@ impl Presentation<'_> {
             Some(error) => format!("within a factor of {:.2}", error.exp()),
             None => "which is not to be trusted".into(),
         };
+        let bound_states = self.census.states.iter().filter(|state| !state.is_unbound);
+        let bound = listing(bound_states.map(|state| state.name.as_str()));
         Some(format!(
             "\nBinding at 1 mol/L: {energy} +- {error} {}, from {} exits and {} entries. K = {constant:.2e} L/mol, {certainty}.\n\
-             In the table, the unbound state has only the volume within the wall.\n",
+             Counted as bound: {bound}. In the table, the unbound state has only the volume within the wall.\n",
             self.unit, binding.exits, binding.entries
         ))
     }

@@ -15,11 +15,11 @@ mod defined;
 mod names;
 mod settling;
 mod census;
-mod binding;
-mod fragments;
 mod barriers;
 mod unproven;
 mod doubts;
+mod binding;
+mod fragments;
 mod reacting;
 mod verdict;
 #[cfg(test)]

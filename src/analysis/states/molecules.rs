@@ -4,11 +4,15 @@ use super::run::Run;
 use crate::data::features::{Bonds, Reactants};
 use crate::data::samples::Species;
 
-/// The rows of each species, in the order of time. One between them belongs to the one that its walker was last in.
+/// The rows of each species, in the order of time. One between them belongs to the one that its walker was last in,
+/// or after a gap to the one that it is in next.
 pub fn rows_of_species(run: Run, species: &Species) -> Vec<Vec<usize>> {
     let mut of_species = vec![Vec::new(); species.bonds.len()];
-    for rows in run.ensemble.rows_of_trajectories() {
-        let mut latest = rows.iter().find_map(|&row| species.cores[row]).unwrap_or(0);
+    let is_unbroken =
+        |&before: &usize, &after: &usize| run.samples.sources[before].stretch == run.samples.sources[after].stretch;
+    let mut latest = 0;
+    for rows in run.ensemble.rows_of_trajectories().into_iter().flat_map(|rows| rows.chunk_by(is_unbroken)) {
+        latest = rows.iter().find_map(|&row| species.cores[row]).unwrap_or(latest);
         for &row in rows {
             latest = species.cores[row].unwrap_or(latest);
             of_species[latest].push(row);

@@ -5,6 +5,7 @@ use super::doubts::MATTERS;
 use super::fragments::share_near_wall;
 use crate::data::features::Reactants;
 use crate::data::samples::gaps;
+use nalgebra::DMatrix;
 use std::collections::{HashMap, HashSet};
 
 /// With more of its weight near the wall, a state's free energy depends on where that is.
@@ -19,13 +20,13 @@ pub fn judge_reactions(census: &Census, reasons: &mut Vec<String>, remarks: &mut
         reasons.push(format!("No reaction was seen; run for longer, or {push}."));
         return;
     }
-    let passages = census.visits_after(0.0).passages;
+    let leads_to_lowest = leading_to_lowest(&census.visits_after(0.0).passages);
     let needs_passages = census.run.ensemble.mixture.is_none();
     for (state, figures) in census.states.iter().enumerate() {
         let number = state + 1;
-        if needs_passages && passages.row(state).sum() == 0.0 && census.is_last_state_of_a_walker(state) {
+        if needs_passages && !leads_to_lowest[state] {
             reasons.push(format!(
-                "The run never came back from state {number}, so its free energy is unknown and may be far lower; run for longer, or {push} to the barrier of the way back."
+                "No passage leads from state {number} to the lowest, so its free energy is unknown; run for longer, or {push}."
             ));
         }
         if share_near_wall(census, reactants, state) > HARMLESS_SHARE_NEAR_WALL {
@@ -41,6 +42,18 @@ pub fn judge_reactions(census: &Census, reasons: &mut Vec<String>, remarks: &mut
             ));
         }
     }
+}
+
+/// For each state, whether a chain of passages leads from it to the first.
+fn leading_to_lowest(passages: &DMatrix<f64>) -> Vec<bool> {
+    let mut leads_there = vec![false; passages.nrows()];
+    let mut waiting = vec![0];
+    while let Some(state) = waiting.pop() {
+        if !std::mem::replace(&mut leads_there[state], true) {
+            waiting.extend((0..passages.nrows()).filter(|&from| passages[(from, state)] > 0.0));
+        }
+    }
+    leads_there
 }
 
 /// The most trials that one walker has made from a state or from those of its name, and how many kinds there are. Each
@@ -62,4 +75,18 @@ fn trials_from(census: &Census, reactants: &Reactants, state: usize) -> [usize; 
         }
     }
     [of_walkers.into_values().max().unwrap_or(0), kinds.len()]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn products_that_only_turn_into_each_other_do_not_lead_back() {
+        let mut passages = DMatrix::zeros(5, 5);
+        for passage in [(0, 1), (1, 0), (2, 1), (1, 3), (3, 4), (4, 3)] {
+            passages[passage] = 9.0;
+        }
+        assert_eq!(leading_to_lowest(&passages), [true, true, true, false, false]);
+    }
 }

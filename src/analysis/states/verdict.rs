@@ -81,8 +81,9 @@ impl Verdict {
     fn judge_binding(&mut self, census: &Census) {
         let Some(binding) = Binding::of(census) else { return };
         if let Some(border) = binding.border.filter(|_| binding.is_weak()) {
+            let in_data = border / binding.bulk.length_unit;
             self.remarks.push(format!(
-                "The binding is weak, so its free energy depends on what counts as bound. Here that ends at {border:.2} nm; to compare runs, fix it with --state."
+                "The binding is weak, so its free energy depends on what counts as bound. Here that ends at {border:.2} nm; to compare runs, fix it with --state, for which that is {in_data:.2}."
             ));
         }
         let Binding { fault: Some(fault), exits, entries, tilt, bulk, .. } = binding else { return };
@@ -98,7 +99,7 @@ impl Verdict {
                 let amount = tilt.map_or(String::new(), |tilt| format!(", whose halves differ by {:.1} kT", tilt.abs()));
                 format!("The profile has no plateau where the ligand should be free{amount}; run for longer, or {widen}.")
             }
-            Fault::NoError => "The free energy of binding has no error yet; run for longer.".into(),
+            Fault::NoError => format!("The error of the binding is unknown or over {LARGEST_ERROR} kT; run for longer."),
         });
     }
 

@@ -32,6 +32,8 @@ pub struct Weighted {
     barrier: Option<f64>,
     /// Where the ligand counts as free, if there is one.
     pub bulk: Option<Bulk>,
+    /// In nm. It is 1 unless the data are runs in another unit.
+    length_unit: f64,
 }
 
 impl Weighted {
@@ -43,7 +45,7 @@ impl Weighted {
     /// Takes the bulk that the user describes, if any, in the place of a run's own.
     pub fn set_unbound(&mut self, request: Option<&UnboundRequest>) -> Result<()> {
         if let Some(request) = request {
-            self.bulk = Some(request.bulk(&self.samples, self.thermal_energy)?);
+            self.bulk = Some(request.bulk(&self.samples, self.thermal_energy, self.length_unit)?);
         }
         Ok(())
     }
@@ -85,6 +87,7 @@ pub fn read_samples(
     let length_unit = inputs.runs.first().map_or(1.0, |run| run.units.length);
     Ok(Weighted {
         bulk: Bulk::among(&samples.features, inputs.barrier().is_some(), length_unit),
+        length_unit,
         samples,
         ensemble,
         table,

@@ -24,8 +24,8 @@ pub struct UnboundRequest {
     pub funnel_radius: Option<f64>,
     /// That of a soft wall around the cylinder, with the energy `kappa (distance past the radius)^2`.
     pub funnel_kappa: Option<f64>,
-    /// In nm.
-    pub length_unit: f64,
+    /// In nm, if the user says.
+    pub length_unit: Option<f64>,
 }
 
 impl FreeRange {
@@ -43,8 +43,8 @@ impl FreeRange {
 }
 
 impl UnboundRequest {
-    /// `thermal_energy` is kT in the unit of the data, if that is known.
-    pub fn bulk(&self, samples: &Samples, thermal_energy: Option<f64>) -> Result<Bulk> {
+    /// `thermal_energy` is kT in the unit of the data, if that is known, and `length_unit` the one that they state.
+    pub fn bulk(&self, samples: &Samples, thermal_energy: Option<f64>, length_unit: f64) -> Result<Bulk> {
         let FreeRange { ref column, start, end } = self.range;
         let features = &samples.features;
         let Some(coordinate) = features.iter().position(|feature| feature.name == *column || feature.title() == column)
@@ -54,9 +54,12 @@ impl UnboundRequest {
                 "--unbound is about '{column}', which is not among the columns that are read; add it to --arg"
             );
         };
-        let (least, most) = bounds(samples.values.column(coordinate).into_iter());
+        let (least, most) = bounds(samples.values.column(coordinate));
         if features[coordinate].period.is_some() || (self.funnel_radius.is_none() && least.min(start) < 0.0) {
             fail!(Usage, "'{column}' is no distance; give one in --unbound, or the height in a funnel with --funnel");
+        }
+        if start <= 0.0 {
+            fail!(Usage, "the range of --unbound must be above 0; give a column that rises as the ligand leaves");
         }
         if most > start && most < end - LARGEST_EMPTY_SHARE * (end - start) {
             fail!(Data, "'{column}' only reaches {most:.3}; let the range of --unbound end before the wall");
@@ -69,6 +72,14 @@ impl UnboundRequest {
             Some(radius) => Shape::Cylinder { area: area_of_cylinder(radius, stiffness) },
             None => Shape::Sphere,
         };
-        Ok(Bulk { coordinate, start, end, shape, wall: None, funnel: None, length_unit: self.length_unit })
+        Ok(Bulk {
+            coordinate,
+            start,
+            end,
+            shape,
+            wall: None,
+            funnel: None,
+            length_unit: self.length_unit.unwrap_or(length_unit),
+        })
     }
 }

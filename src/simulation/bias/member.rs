@@ -42,11 +42,6 @@ pub struct Recipe {
 }
 
 impl Recipe {
-    /// Whether features that are not periodic may be pushed on one by one.
-    pub fn pushes_single_features(&self) -> bool {
-        matches!(self.probe, Probe::All | Probe::ScoutsAlone)
-    }
-
     /// Whether a run on these features has tracks. A sum that follows a CV needs two features that are not periodic.
     pub fn has_tracks(&self, features: &[Feature]) -> bool {
         let not_periodic = features.iter().filter(|feature| feature.period.is_none()).count();

@@ -5,14 +5,13 @@
 
 use super::parts::{Calculation, Learner, Opening, Request};
 use crate::data::features::{Feature, Geometry, Reactants, describe_features};
-use crate::simulation::bias::tuning::INTERVAL_OF_REACTIONS;
 use crate::simulation::bond_watch::BondWatch;
 use crate::simulation::exchanges::Exchanges;
 use crate::simulation::feature_choice::{AtomLists, FirstFrame, Source};
 use crate::simulation::host::Host;
-use crate::simulation::options::{ALL_OPTIONS, RunOptions};
+use crate::simulation::options::RunOptions;
 use crate::simulation::refit::FitWorker;
-use crate::simulation::settings::{RunHeader, Settings, choose_walkers, state_file};
+use crate::simulation::settings::{RunHeader, Settings, choose_walkers, settle_for_reactions, state_file};
 use crate::simulation::state::State;
 use crate::simulation::state_file::read_header;
 use crate::simulation::verdicts::Verdicts;
@@ -40,8 +39,8 @@ impl Learner {
         let are_chosen = !matches!(source, Source::Input(_));
         host.chosen_for = if are_chosen { Some(atoms.sorted_group()) } else { None };
         host.has_wall = atoms.partners.need_wall();
-        if !atoms.partners.reactive.is_empty() && !given.contains("stride") {
-            given.set(&ALL_OPTIONS, "stride", &stride_of_reactions(&host).to_string())?;
+        if !atoms.partners.reactive.is_empty() {
+            settle_for_reactions(&mut given, &host)?;
         }
         let request = Request { given, arguments, atoms, host };
         let learner = match source {
@@ -174,13 +173,6 @@ impl Learner {
     pub fn copy_of_geometry(&self) -> Result<Geometry> {
         Geometry::new(self.geometry.features.clone(), &self.geometry.atoms)
     }
-}
-
-/// The steps between samples that suit bonds. Without a time step, the usual one of such engines is assumed.
-fn stride_of_reactions(host: &Host) -> i64 {
-    const USUAL_TIME_STEP: f64 = 0.001;
-    let picoseconds = host.time_step.map_or(USUAL_TIME_STEP, |time_step| time_step * host.units.time);
-    ((INTERVAL_OF_REACTIONS / picoseconds).round() as i64).max(1)
 }
 
 /// What the run was started with: the header of its saved state, which the input must still match, or a new one.

@@ -78,7 +78,9 @@ impl Learner {
         self.geometry.compute(frame.positions, frame.cell, of_atoms);
         self.check_room_for_wall()?;
         self.evaluate(&calculation.values, &mut calculation.outputs, &mut calculation.jacobian)?;
-        if frame.is_trial {
+        if frame.is_trial && self.reactants.is_some() && self.settings.barrier.is_some() {
+            fail!(Usage, "the search for reactions cannot be mixed with replica exchange; run the replicas as walkers");
+        } else if frame.is_trial {
             self.note_exchange(engine_step, &calculation.values);
         } else if engine_step % self.settings.options.stride == 0 {
             self.bond_watch.look(engine_step, &self.geometry.atoms, frame.positions, frame.cell);

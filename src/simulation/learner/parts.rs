@@ -111,7 +111,9 @@ impl Learner {
         let mut is_worth_saving = true;
         if let Event::Taken { rows, .. } | Event::Imported { rows, .. } = &mut event {
             rows.retain(|row| self.state.store.is_changed_by(row));
-            is_worth_saving = !rows.is_empty();
+            // Replicas must agree on their last sample, also if only one of them has saved a trial for it.
+            is_worth_saving =
+                !rows.is_empty() || (self.reactants.is_some() && self.settings.host.group.replicas.is_some());
         }
         if is_worth_saving && let Some(file) = &mut self.state_file {
             file.append(&event, &self.state)?;

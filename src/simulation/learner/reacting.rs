@@ -22,8 +22,11 @@ impl Learner {
         let state = &self.state;
         let Some(bias) = state.current.as_ref().and_then(|current| current.bias.as_ref()) else { return Ok(()) };
         let bonds = reactants.bonds(values);
-        let next_bias =
-            state.launched.is_none().then(|| state.next_fit.saturating_add(self.settings.options.fit_delay));
+        let next_launch = match state.launched {
+            Some(began) => Some(began).filter(|began| step - began <= self.settings.options.stride),
+            None => Some(state.next_fit),
+        };
+        let next_bias = next_launch.map(|launch| launch.saturating_add(self.settings.options.fit_delay));
         let now =
             Surroundings { step, values, is_known: bias.species().any(|known| *known == bonds), bonds, next_bias };
 

@@ -6,4 +6,4 @@ mod run;
 
 pub use file_names::{model_path, state_file};
 pub use header::RunHeader;
-pub use run::{Settings, choose_walkers};
+pub use run::{Settings, choose_walkers, settle_for_reactions};

@@ -5,8 +5,10 @@ use super::header::{RunHeader, refuse_delays};
 use crate::data::samples::StorePlan;
 use crate::learning::{FitOptions, Method, apply_biasing_defaults, chosen_method, inherit_options};
 use crate::model::Model;
-use crate::simulation::bias::tuning::{MAX_BARRIER, MIN_BARRIER, SLOW, STRONGEST_FORCE, narrowest_width};
-use crate::simulation::bias::{MAX_DIM, Recipe};
+use crate::simulation::bias::tuning::{
+    INTERVAL_OF_REACTIONS, MAX_BARRIER, MIN_BARRIER, SLOW, STRONGEST_FORCE, narrowest_width,
+};
+use crate::simulation::bias::{MAX_DIM, Probe, Recipe};
 use crate::simulation::host::Host;
 use crate::simulation::options::{ALL_OPTIONS, RunOptions};
 use crate::support::error::{Result, fail};
@@ -116,6 +118,27 @@ pub fn choose_walkers(given: &GivenOptions, host: &mut Host) -> Result<()> {
             "`WALKERS_MPI` sees only one replica, so nothing is shared; if there are more, this engine does not tell \
              PLUMED of them (GROMACS 2025 does not): use `WALKERS_DIR`"
         );
+    }
+    Ok(())
+}
+
+/// Gives a run with `REACTIVE` the stride that suits bonds, and refuses what its trials cannot work with.
+pub fn settle_for_reactions(given: &mut GivenOptions, host: &Host) -> Result<()> {
+    const USUAL_TIME_STEP: f64 = 0.001;
+    let picoseconds = host.time_step.map_or(USUAL_TIME_STEP, |time_step| time_step * host.units.time);
+    let usual_stride = ((INTERVAL_OF_REACTIONS / picoseconds).round() as i64).max(1);
+    if !given.contains("stride") {
+        given.set(&ALL_OPTIONS, "stride", &usual_stride.to_string())?;
+    }
+    let options = RunOptions::read(given)?;
+    if options.barrier.is_some() && options.stride < usual_stride / 2 {
+        fail!(
+            Usage,
+            "with so short a `STRIDE`, the heat of a trial would reach the samples; give about {usual_stride}"
+        );
+    }
+    if matches!(options.probe, Probe::Angles | Probe::CvsAlone) {
+        fail!(Usage, "this `PROBE` would leave nothing to find the reactions of REACTIVE; leave it out");
     }
     Ok(())
 }

@@ -91,7 +91,7 @@ impl StateFile {
 fn append_summary(journal: &mut Journal, state: &State, step: i64) -> Result<()> {
     journal.append(&Event::Summary {
         step,
-        position: state.position.clone(),
+        position: Box::new(state.position.clone()),
         thinning: state.store.thinning(),
         model: state.newest_model().cloned().map(Box::new),
     })?;

@@ -93,6 +93,11 @@ impl Trial {
         }
     }
 
+    /// The position of the order that it pulls on among the features.
+    pub fn feature(&self) -> usize {
+        self.spring.pair.feature
+    }
+
     pub fn gives_samples(&self) -> bool {
         matches!(self.stage, Stage::Introducing { .. })
     }

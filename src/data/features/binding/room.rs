@@ -9,6 +9,7 @@ use crate::data::atoms::Vector;
 use crate::data::features::definition::rounded;
 use crate::data::features::wall::Wall;
 use crate::support::error::{Result, fail};
+use crate::support::numerics::weights::largest;
 
 /// What should lie between the atoms of the host and the surface of a free ligand, and the least that must.
 const AMPLE_CLEARANCE: f64 = 0.8;
@@ -42,6 +43,21 @@ struct View<'a> {
 impl Room {
     /// Without a `reach`, it takes the shortest that has an ample clearance, or else the longest that the box allows.
     pub fn find(scene: &Scene, site: &[usize], axis: Option<&Axis>, reach: Option<f64>) -> Result<Self> {
+        let mut room = Self::in_first_frame(scene, site, axis, reach)?;
+        // The cone turns with the host, and the box does not.
+        let extents = extent_of(scene, &scene.host, scene.center(site))
+            + extent_of(scene, &scene.ligand, scene.center(&scene.ligand));
+        let needed = room.wall.reach + extents + LEAST_CLEARANCE * scene.grain;
+        if room.warning.is_none() && needed > 2.0 * scene.topology.structure.half_width() {
+            room.warning = Some(format!(
+                "if the host turns, an image of it can come near the free ligand; make the box {needed:.1} nm wide in \
+                 every direction, or keep the host from turning"
+            ));
+        }
+        Ok(room)
+    }
+
+    fn in_first_frame(scene: &Scene, site: &[usize], axis: Option<&Axis>, reach: Option<f64>) -> Result<Self> {
         let structure = &scene.topology.structure;
         let in_box = SHARE_OF_HALF_BOX * structure.half_width() / Wall { reach: 1.0 }.farthest();
         if let Some(reach) = reach.filter(|&reach| reach > in_box) {
@@ -53,7 +69,7 @@ impl Room {
         }
         let center = scene.center(site);
         let atoms = scene.host.iter().flat_map(|&atom| structure.images(scene.vector(center, atom))).collect();
-        let view = View { atoms, axis, radius_of_ligand: scene.radius_of(&scene.ligand) };
+        let view = View { atoms, axis, radius_of_ligand: extent_of(scene, &scene.ligand, scene.center(&scene.ligand)) };
         let step = STEP * scene.grain;
         let ample = AMPLE_CLEARANCE * scene.grain;
         let longest = reach.unwrap_or(rounded(in_box.min(LONGEST_DEFAULT_REACH * scene.grain)));
@@ -110,6 +126,11 @@ impl View<'_> {
         let ends = if has_two_cones { 2 } else { 1 };
         (cone >= NARROWEST_CONE).then_some(Room { wall, cone, ends, warning: None })
     }
+}
+
+/// How far the farthest of some atoms is from a point.
+fn extent_of(scene: &Scene, atoms: &[usize], point: Vector) -> f64 {
+    largest(&scene.distances_from(point, atoms))
 }
 
 /// For an atom at this distance from the site: up to which angle from it, in degrees, some point of the outer shell is

@@ -35,7 +35,7 @@ impl Member for Cvs {
         let features = &store.samples().features;
         let all_have_scouts = Line::among(features).len() == features.len();
         // Nothing bounds the force of this term, and bonds that may break cannot bear that.
-        let has_channels = recipe.pushes_single_features() && features.iter().any(Feature::is_reactive);
+        let has_channels = features.iter().any(Feature::is_reactive);
         let share = if recipe.probe == Probe::ScoutsAlone || has_channels {
             0.0
         } else if all_have_scouts {

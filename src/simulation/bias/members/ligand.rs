@@ -7,7 +7,7 @@
 use crate::data::features::{Feature, Funnel, solvation};
 use crate::data::samples::pairs_across_intervals;
 use crate::simulation::bias::member::{
-    Arrival, Gradient, Ingredients, Member, MemberKind, Point, RelativeWeights, bounded_weight,
+    Arrival, Gradient, Ingredients, Member, MemberKind, Point, Probe, RelativeWeights, bounded_weight,
 };
 use crate::simulation::bias::passage::{Displacement, TERMS_PER_COUNT, Way};
 use crate::simulation::bias::shares::Need;
@@ -41,7 +41,7 @@ impl Member for Ligand {
         let Ingredients { recipe, store, .. } = *ingredients;
         let samples = store.samples();
         let (separation, wall) = Feature::ligand_among(&samples.features)?;
-        if !recipe.pushes_single_features() || store.represented() < FEWEST_SAMPLES {
+        if !matches!(recipe.probe, Probe::All | Probe::ScoutsAlone) || store.represented() < FEWEST_SAMPLES {
             return None;
         }
         let RelativeWeights { weights, reference } = ingredients.relative_weights();

@@ -34,11 +34,11 @@ struct Reactions {
 }
 
 impl Member for Reactions {
-    /// There is no member without `REACTIVE`, or if single features are not to be pushed on.
+    /// There is no member without `REACTIVE`.
     fn build(ingredients: &Ingredients) -> Option<Self> {
         let Ingredients { recipe, store, log_weights, .. } = *ingredients;
         let samples = store.samples();
-        let reactants = Reactants::among(&samples.features).filter(|_| recipe.pushes_single_features())?;
+        let reactants = Reactants::among(&samples.features)?;
         let species = Species::find(&reactants, samples, log_weights);
         let RelativeWeights { weights, reference } = ingredients.relative_weights();
 
