@@ -80,7 +80,7 @@ def measure(method: str, seed: int) -> tuple[float, float, int]:
     found = json.loads(lowlearner("fes", folder / "COLVAR", *METHODS[method][1].split(), "--kt", 1, *regions, "--json"))
     distances = read_columns(folder / "COLVAR")["d"]
     in_core = distances[(distances < CORES[0]) | (distances > CORES[1])]
-    return found["difference"] - exact(), found["error"] or np.nan, np.count_nonzero(np.diff(in_core > CORES[0]))
+    return found["difference"] - exact(), found["error"] or np.nan, int(np.count_nonzero(np.diff(in_core > CORES[0])))
 
 
 def main() -> None:

@@ -138,6 +138,7 @@ class IonPair(System):
         columns = read_columns(folder / "COLVAR")
         distances = columns["d"]
         crossings = np.count_nonzero(np.diff(distances[(distances < CORES[0]) | (distances > CORES[1])] > CORES[0]))
+        data: list[Path | str]
         if (folder / "ll.state").exists():
             data, axis, free_range = [folder / "ll.state"], "separation", []
         else:

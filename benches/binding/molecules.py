@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 import openmm
 from rdkit import Chem
-from rdkit.Chem import AllChem
+from rdkit.Chem import rdDistGeom, rdForceFieldHelpers
 from sampling.systems import Array
 
 HYDROGEN_MASS = 3.0
@@ -51,7 +51,7 @@ def cucurbituril(units: int) -> Chem.Mol:
 
 def guest_along_axis(smiles: str) -> Chem.Mol:
     guest = Chem.AddHs(Chem.MolFromSmiles(smiles))
-    AllChem.EmbedMolecule(guest, randomSeed=1)
+    rdDistGeom.EmbedMolecule(guest, randomSeed=1)
     positions = guest.GetConformer().GetPositions()
     positions -= positions.mean(axis=0)
     _, axes = np.linalg.eigh(positions.T @ positions)
@@ -63,12 +63,12 @@ def complex_of(host: Chem.Mol, guest: Chem.Mol) -> tuple[Chem.Mol, Array]:
     """Both as one, and its relaxed positions in nm."""
     both = Chem.CombineMols(host, guest)
     Chem.SanitizeMol(both)
-    AllChem.MMFFOptimizeMolecule(both, maxIters=2000, ignoreInterfragInteractions=False)
+    rdForceFieldHelpers.MMFFOptimizeMolecule(both, maxIters=2000, ignoreInterfragInteractions=False)
     return both, both.GetConformer().GetPositions() / 10
 
 
 def parametrized(molecule: Chem.Mol) -> openmm.System:
-    parameters = AllChem.MMFFGetMoleculeProperties(molecule)
+    parameters = rdForceFieldHelpers.MMFFGetMoleculeProperties(molecule)
     neighbours = [[other.GetIdx() for other in atom.GetNeighbors()] for atom in molecule.GetAtoms()]
     symbols = [atom.GetSymbol() for atom in molecule.GetAtoms()]
     pairs = [(bond.GetBeginAtomIdx(), bond.GetEndAtomIdx()) for bond in molecule.GetBonds()]

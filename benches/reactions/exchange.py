@@ -63,7 +63,7 @@ class Exact:
 
 def exact(reach: float) -> Exact:
     spacing, cosine_count, infinitely_far = 0.002, 100, np.array(10.0)
-    lengths = np.arange(0.09, 1.15 * reach + 0.2, spacing)
+    lengths: Array = np.arange(0.09, 1.15 * reach + 0.2, spacing, dtype=np.float64)
     old, new = np.meshgrid(lengths, lengths, indexing="ij")
     weights = np.zeros_like(old)
     for cosine in (np.arange(cosine_count) + 0.5) * 2 / cosine_count - 1:
