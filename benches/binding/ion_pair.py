@@ -2,7 +2,7 @@
 
 import json
 import shutil
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -36,7 +36,7 @@ BAROSTAT = "pcoupl = C-rescale\ntau-p = 2\nref-p = 1\ncompressibility = 4.5e-5\n
 # The centre and the force constant of each. The stiff ones hold the pair on its barrier.
 WINDOWS = [(0.27, 1500), (0.32, 5000), (0.345, 6000), (0.37, 6000), (0.40, 4000), (0.44, 2000)]
 WINDOWS += [(0.52, 600), (0.61, 600), (0.71, 400), (0.81, 500), (0.90, 600), (0.97, 2000)]
-NANOSECONDS_PER_WINDOW = 0.8
+NANOSECONDS_PER_WINDOW = 1.6
 ROWS_OF_SETTLING = 200
 # A crossing goes from under the one distance to over the other, or back.
 CORES = (0.31, 0.45)
@@ -97,15 +97,28 @@ def window(number: int) -> Window:
     return Window(center, spring / THERMAL_ENERGY, distances)
 
 
-def reference() -> tuple[Array, Array]:
-    """The distances of all windows, and their weights."""
-    return unbiased_weights([window(number) for number in range(len(WINDOWS))])
+def all_windows() -> list[Window]:
+    return [window(number) for number in range(len(WINDOWS))]
 
 
-def reference_profile() -> Array:
-    distances, weights = reference()
+def profile_of(windows: list[Window]) -> Array:
+    distances, weights = unbiased_weights(windows)
     kernels = np.exp(-0.5 * ((DISTANCES[:, None] - distances) / BANDWIDTH) ** 2)
     return np.asarray(-THERMAL_ENERGY * np.log(kernels @ weights / (DISTANCES**2 + BANDWIDTH**2)))
+
+
+def worst_of(deviations: Array) -> float:
+    """A profile has no zero of its own, so a common shift does not count."""
+    return round(float(abs(deviations - deviations.mean()).max()), 2)
+
+
+def noise_of_profile(windows: list[Window]) -> float:
+    """The halves of the windows differ by twice the error of the whole."""
+    first, second = (
+        profile_of([replace(window, values=np.array_split(window.values, 2)[half]) for window in windows])
+        for half in range(2)
+    )
+    return worst_of((first - second) / 2)
 
 
 def shared_above_contact(distances: Array, weights: Array) -> float:
@@ -144,12 +157,14 @@ class IonPair(System):
         else:
             data, axis, free_range = [folder / "COLVAR", "--bias=metad.rbias", "--temp=300"], "d", ["--unbound=d=0.8:1"]
         grid = [f"--range={DISTANCES[0]}:{DISTANCES[-1]}", f"--bins={len(DISTANCES) - 1}", f"--bandwidth={BANDWIDTH}"]
-        deviations = np.loadtxt(lowlearner("fes", *data, *free_range, *grid).splitlines())[:, 1] - reference_profile()
+        windows = all_windows()
+        deviations = np.loadtxt(lowlearner("fes", *data, *free_range, *grid).splitlines())[:, 1] - profile_of(windows)
         regions = [f"--region={axis}={SHARED[0]}:{SHARED[1]}", f"--versus={axis}={CONTACT[0]}:{CONTACT[1]}"]
         difference = json.loads(lowlearner("fes", *data, *regions, "--json"))
         return {
             "crossings_per_ns": round(1000 * crossings / columns["time"][-1]),
-            "worst_of_profile": round(float(abs(deviations - deviations.mean()).max()), 2),
+            "worst_of_profile": worst_of(deviations),
+            "noise_of_umbrella": noise_of_profile(windows),
             "shared_above_contact": f"{difference['difference']:.2f} +- {difference['error'] or np.nan:.2f}",
-            "of_umbrella": round(shared_above_contact(*reference()), 2),
+            "of_umbrella": round(shared_above_contact(*unbiased_weights(windows)), 2),
         }

@@ -109,6 +109,9 @@ impl FineHistogram {
         let mut largest_change = None;
         for bin in 1..narrow_density.len() - 1 {
             let density = narrow_density[bin];
+            if density == 0.0 {
+                continue;
+            }
             // The density has a maximum if it is above both neighbours, and a minimum if it is above neither.
             let is_well_or_barrier = (density > narrow_density[bin - 1]) == (density > narrow_density[bin + 1]);
             // Among many light samples, the wide kernel may reach a single heavy one, which shows nothing either.
