@@ -118,7 +118,8 @@ def test_the_verdict_claims_no_barrier_where_nothing_pushed():
     found = states("ll.state")
     assert len(found["states"]) == 1
     assert found["remarks"] == [
-        "Only one state was seen. Others may lie where the bias did not push, or beyond BARRIER."
+        "Only one state was seen. Others may lie where the bias did not push, or beyond BARRIER. "
+        "This says nothing of reactions, which need REACTIVE."
     ]
 
 

@@ -19,7 +19,7 @@ const FEWEST_ROWS_IN_SLAB: usize = 30;
 pub struct Barrier {
     pub from: usize,
     pub to: usize,
-    /// In kT above the bottom of `from`. There is none if no row lies near the top.
+    /// In kT above the bottom of `from`. There is none if no row lies near the top, or at that bottom.
     pub height: Option<f64>,
     pub error: Option<f64>,
     pub passages: usize,
@@ -53,7 +53,9 @@ pub fn barriers(census: &Census) -> Vec<Barrier> {
             let rows: Vec<usize> = counted.filter(is_on_path).collect();
             let path = steepest_path(census, pair, &rows, &labels);
             for (side, [from, to]) in [[first, second], [second, first]].into_iter().enumerate() {
-                let difference = path.as_ref().and_then(|path| path.climb(census, &rows, side));
+                // No rise and no error means that the bottom of the state has not been sampled.
+                let is_known = |climb: &Difference| climb.value > 0.0 || climb.error.is_some();
+                let difference = path.as_ref().and_then(|path| path.climb(census, &rows, side)).filter(is_known);
                 let change = census.partition.change_between(from, to);
                 let at_top = path.as_ref().map(|path| path.rows_near(path.top, NARROWEST_REACH, &rows));
                 barriers.push(Barrier {
