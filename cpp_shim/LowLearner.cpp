@@ -9,6 +9,7 @@
 #include "Library.h"
 #include "Loading.h"
 #include "Options.h"
+#include "Stopper.h"
 #include "Versions.h"
 #include "WeightSources.h"
 #include "core/ActionPilot.h"
@@ -80,6 +81,7 @@ private:
   /// The step of the last calculation. Hosts such as i-PI have advanced PLUMED's counter before update() is called.
   long long step_ = 0;
   mutable Checkpoints checkpoints_;
+  Stopper stopper_;
   bool started_ = false;
   bool hasCalculated_ = false;
   bool finished_ = false;
@@ -366,6 +368,7 @@ void LowLearner::update() {
   const LogScope scope(*this);
   check(*this, lowlearner_learner_conclude(learner_.get(), externalLogWeight()));
   if (checkpoints_.isNewAtUpdate(plumed)) check(*this, lowlearner_learner_checkpoint(learner_.get()));
+  if (plan(step_) & LOWLEARNER_PLAN_STOP) stopper_.stop(plumed, step_);
 }
 
 void LowLearner::runFinalJobs() {

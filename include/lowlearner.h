@@ -71,6 +71,11 @@
 #define LOWLEARNER_PLAN_CHOOSE 8
 
 /**
+ * In a plan: its escape has reached a product, so the host should end the run.
+ */
+#define LOWLEARNER_PLAN_STOP 16
+
+/**
  * The atoms that a learner makes features from.
  */
 typedef struct lowlearner_atoms_t lowlearner_atoms_t;

@@ -33,6 +33,7 @@ class Cage:
     hole: float = 0.345
     """The radius of the ring of beads around it."""
     solvent: int = 0
+    guest_depth: float = GUEST_DEPTH
 
     def beads(self) -> Array:
         """Rings from the hole down to a single bead, around the origin, as exact as a GRO file has them."""
@@ -68,7 +69,7 @@ class Cage:
     def exact_free_energy(self) -> float:
         """At 1 mol/L. The cage has room for one atom, so a solvent competes for it. That is taken to be dilute."""
         competition = 1 + self.solvent / BOX**3 * self.bound_volume(SOLVENT_DEPTH)
-        return float(-THERMAL_ENERGY * np.log(self.bound_volume(GUEST_DEPTH) / competition / STANDARD_VOLUME))
+        return float(-THERMAL_ENERGY * np.log(self.bound_volume(self.guest_depth) / competition / STANDARD_VOLUME))
 
     def write(self, folder: Path, steps: int, seed: int) -> None:
         """Writes conf.gro, topol.top and md.mdp."""
@@ -83,7 +84,7 @@ class Cage:
 
         topology = ["[ defaults ]", "1 1 no", "[ atomtypes ]", *(f"{name} {MASS} 0 A 0 0" for name in parts)]
         topology.append("[ nonbond_params ]")
-        for name, depth in [("GST", GUEST_DEPTH), ("SLV", SOLVENT_DEPTH)]:
+        for name, depth in [("GST", self.guest_depth), ("SLV", SOLVENT_DEPTH)]:
             topology.append(f"HST {name} 1 {4 * depth * SIGMA**6} {4 * depth * SIGMA**12}")
             topology.append(f"SLV {name} 1 0 {4 * REPELLING_DEPTH * SIGMA**12}")
         for name in parts:

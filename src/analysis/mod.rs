@@ -19,6 +19,7 @@ mod timescales;
 pub mod report;
 mod ranking;
 pub mod weights;
+pub mod rates;
 pub mod frames;
 mod cv_series;
 mod summaries;

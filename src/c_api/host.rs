@@ -5,7 +5,7 @@
 
 use super::guard::{guard, lowlearner_status_t};
 use super::pointers::{create, required, text};
-use crate::analysis::states::review;
+use crate::analysis::states::{review, survey};
 use crate::data::Units;
 use crate::simulation::Host;
 use crate::support::error::fail;
@@ -41,7 +41,8 @@ pub unsafe extern "C" fn lowlearner_host_new(
         // SAFETY: as above.
         let suffix = unsafe { text(suffix, "suffix") }?.into();
         // `review` writes the line for the log that says whether the run's free energies have converged.
-        Ok(lowlearner_host_t { host: Host { label, suffix, judge: Some(review), ..Host::default() } })
+        let host = Host { label, suffix, judge: Some(review), surveyor: Some(survey), ..Host::default() };
+        Ok(lowlearner_host_t { host })
     };
     guard(|| create(host, "host", make))
 }

@@ -25,6 +25,8 @@ pub const LOWLEARNER_PLAN_SAMPLE: u32 = 2;
 pub const LOWLEARNER_PLAN_CHANGING: u32 = 4;
 /// In a plan: it waits for `lowlearner_learner_choose_features`, which must come before `prepare`.
 pub const LOWLEARNER_PLAN_CHOOSE: u32 = 8;
+/// In a plan: its escape has reached a product, so the host should end the run.
+pub const LOWLEARNER_PLAN_STOP: u32 = 16;
 
 /// Collects samples, refits and gives CVs. On each step, call `lowlearner_learner_step` or its three parts. A host that
 /// computes all features itself may instead call `prepare`, then `evaluate` any number of times, then `update`. What a
@@ -100,6 +102,7 @@ pub extern "C" fn lowlearner_learner_plan(
             (needs.sample, LOWLEARNER_PLAN_SAMPLE),
             (needs.changing, LOWLEARNER_PLAN_CHANGING),
             (needs.choose, LOWLEARNER_PLAN_CHOOSE),
+            (needs.stop, LOWLEARNER_PLAN_STOP),
         ];
         let mut sum = 0;
         for (is_set, flag) in flags {

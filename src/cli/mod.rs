@@ -21,6 +21,7 @@ mod structures;
 mod states;
 mod rank;
 mod timescales;
+mod rates;
 mod report;
 mod plugin;
 mod program;

@@ -30,6 +30,7 @@ const SOURCES: &[Source] = sources![
     "cpp_shim/Library.h",
     "cpp_shim/Loading.h",
     "cpp_shim/Options.h",
+    "cpp_shim/Stopper.h",
     "cpp_shim/Versions.h",
     "cpp_shim/WeightSources.h",
     "include/lowlearner.h"

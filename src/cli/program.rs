@@ -1,7 +1,7 @@
 //! Chooses the subcommand, and turns its outcome into an exit code.
 
 use super::terminal::Terminal;
-use super::{features, fes, fit, info, plugin, project, rank, report, states, timescales};
+use super::{features, fes, fit, info, plugin, project, rank, rates, report, states, timescales};
 use crate::support::error::{Error, Result};
 use clap::{ArgMatches, Command};
 use std::process::ExitCode;
@@ -27,6 +27,7 @@ const SUBCOMMANDS: &[Subcommand] = &[
     Subcommand { declare: states::command, run: states::run },
     Subcommand { declare: rank::command, run: rank::run },
     Subcommand { declare: timescales::command, run: timescales::run },
+    Subcommand { declare: rates::command, run: rates::run },
     Subcommand { declare: report::command, run: report::run },
     Subcommand { declare: plugin::command, run: plugin::run },
 ];

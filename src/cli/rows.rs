@@ -22,21 +22,29 @@ pub fn row_arguments() -> Vec<Arg> {
         "A run's state file or folder of walkers; or files of PLUMED, GROMACS, Colvars or LAMMPS, tables or .npy \
          files; - is the standard input",
     );
-    let periodic_columns = names_flag(
+    let from = number_flag("from", "TIME", number, "Keep rows from this time on");
+    let stride = flag("stride", "N", "Keep the first of those rows of each walker, and every Nth after it");
+    vec![
+        files.value_name("COLVAR").required(true).num_args(1..),
+        periodic_argument(),
+        from.allow_negative_numbers(true),
+        stride.value_parser(value_parser!(u32).range(1..)).default_value("1"),
+        overlap_argument(),
+    ]
+}
+
+pub fn periodic_argument() -> Arg {
+    let columns = names_flag(
         "periodic",
         "Columns that are periodic although the file does not say so; the period is 2 pi, or 360 for degrees, unless \
          given",
     );
-    let from = number_flag("from", "TIME", number, "Keep rows from this time on");
-    let stride = flag("stride", "N", "Keep the first of those rows of each walker, and every Nth after it");
+    columns.value_name("COLUMNS[=PERIOD]").value_parser(periodic)
+}
+
+pub fn overlap_argument() -> Arg {
     let overlap = flag("overlap", "POLICY", "What to do with rows whose times come again later in the file");
-    vec![
-        files.value_name("COLVAR").required(true).num_args(1..),
-        periodic_columns.value_name("COLUMNS[=PERIOD]").value_parser(periodic),
-        from.allow_negative_numbers(true),
-        stride.value_parser(value_parser!(u32).range(1..)).default_value("1"),
-        overlap.value_parser(one_of(OVERLAPS)).default_value("auto"),
-    ]
+    overlap.value_parser(one_of(OVERLAPS)).default_value("auto")
 }
 
 /// What the user gave for those arguments, apart from the files.

@@ -36,7 +36,7 @@ fn let_windows_replace_files(argument: Arg) -> Arg {
 }
 
 /// The columns that make up a weight, and kT.
-fn bias_arguments() -> Vec<Arg> {
+pub fn bias_arguments() -> Vec<Arg> {
     let thermal_energy = number_flag("kt", "ENERGY", positive, "kT in the files' own energy unit, instead of --temp");
     let unit = number_flag(
         "energy-unit",
@@ -117,7 +117,7 @@ pub fn request(matches: &ArgMatches) -> Request {
 }
 
 /// The temperature from `--kt` or `--temp`, if either is given.
-fn temperature(matches: &ArgMatches) -> Option<Temperature> {
+pub fn temperature(matches: &ArgMatches) -> Option<Temperature> {
     if let Some(&thermal_energy) = matches.get_one("kt") {
         return Some(Temperature::ThermalEnergy(thermal_energy));
     }

@@ -68,7 +68,8 @@ impl AtomLists {
     }
 
     /// Tells where the features come from, and refuses an input that is at odds with itself or with a saved file.
-    pub fn source(&self, given: &GivenOptions, host: &Host) -> Result<Source> {
+    /// `of_first_run` has those of the run that `ESCAPE` names.
+    pub fn source(&self, given: &GivenOptions, host: &Host, of_first_run: Option<&[Feature]>) -> Result<Source> {
         let options = RunOptions::read(given)?;
         let mentions_bonds = given.contains("bonds") || given.contains("write_bonds");
         if self.group.is_empty() && (mentions_bonds || !options.features.are_distances()) {
@@ -76,7 +77,7 @@ impl AtomLists {
         }
         let mut kinds = self.kinds(given)?;
         self.partners.check(&self.group, &kinds, options.reach.is_some())?;
-        let saved = if self.group.is_empty() { None } else { saved_features(&options, host)? };
+        let saved = if self.group.is_empty() { None } else { saved_features(&options, host, of_first_run)? };
 
         // Only chosen features have labels. An input that takes them from a file need not repeat `FEATURES`.
         if let Some(saved) = &saved
@@ -232,8 +233,11 @@ fn sorted(mut atoms: Vec<usize>) -> Vec<usize> {
     atoms
 }
 
-/// The features of the run that this one continues, or else of the model that it starts from.
-fn saved_features(options: &RunOptions, host: &Host) -> Result<Option<Saved>> {
+/// The features of the run that this one escapes from or continues, or else of the model that it starts from.
+fn saved_features(options: &RunOptions, host: &Host, of_first_run: Option<&[Feature]>) -> Result<Option<Saved>> {
+    if let Some((name, features)) = options.escape.as_ref().zip(of_first_run) {
+        return Ok(Some(Saved { features: features.to_vec(), path: name.into() }));
+    }
     if let Some(path) = state_file(options, host)
         && host.restart
         && path.exists()

@@ -1,5 +1,6 @@
 //! What the learner knows of the program that runs it.
 
+use super::atlas::Surveyor;
 use super::mpi::Group;
 use crate::data::samples::Samples;
 use crate::data::{BOLTZMANN, Units};
@@ -42,6 +43,8 @@ pub struct Host {
     /// What tells whether the run has converged. It belongs to the analysis, which this module may not import, so the
     /// front end hands it in. Without it, no verdict is logged.
     pub judge: Option<Judge>,
+    /// What finds the states for an escape. It is handed in likewise.
+    pub surveyor: Option<Surveyor>,
 }
 
 impl Default for Host {
@@ -60,6 +63,7 @@ impl Default for Host {
             has_wall: false,
             group: Group::default(),
             judge: None,
+            surveyor: None,
         }
     }
 }

@@ -3,6 +3,7 @@
 mod bias;
 mod options;
 mod mpi;
+mod atlas;
 mod host;
 mod settings;
 mod schedule;
@@ -17,11 +18,14 @@ mod state_file;
 mod exchanges;
 mod walker_files;
 mod roster;
+mod escape;
 mod recording;
 mod bond_watch;
 mod feature_choice;
 mod learner;
 
+pub use atlas::{Atlas, MappedState, Portrait};
+pub use escape::{EscapeRecord, Tally, is_escape};
 pub use feature_choice::{AtomLists, FirstFrame};
 pub use host::{Host, same_temperature};
 pub use learner::{Frame, Learner};

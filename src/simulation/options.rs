@@ -42,6 +42,7 @@ declare_options! {
         /// The temperature. auto is the engine's.
         Action temp: Option<f64> = "auto", Or("auto", Positive);
         /// Switches the built-in bias on: the highest barrier to cross, in energy units. It must be 1.5 to 200 kT.
+        /// With `ESCAPE` it is the level to which the start is filled, and by default 4 kT under the lowest exit.
         Action barrier: Option<f64> = "none", Or("none", Positive);
         /// The kernel width of the built-in bias on the CVs, in their units. auto starts wide and narrows as the run
         /// goes on. With three CVs it must be 0.035 or more.
@@ -61,6 +62,12 @@ declare_options! {
         Action freeze_change: Option<f64> = "none", Or("none", Positive);
         /// A saved model to start from. Its options are the defaults of later fits.
         Action model: Option<String> = "none", Or("none", Text("a file"));
+        /// The state file of an earlier run. This run then fills only the state that it starts in, and stops once it has
+        /// reached another. Many such runs give a rate.
+        Action escape: Option<String> = "none", Or("none", Text("a file"));
+        /// The states in which an escape ends, by their numbers in lowlearner states. auto is the unbound or unfolded
+        /// state, or else all but the start.
+        Action products: Option<Vec<usize>> = "auto", Or("auto", List(Whole(1, 100)));
         /// Accept a model that was fitted under other UNITS, because the features do not depend on them.
         Action ignore_units: bool = "off", Switch;
         /// Where each fit is saved. auto is the action's label with .model appended.
@@ -86,9 +93,9 @@ declare_options! {
 }
 
 impl RunOptions {
-    /// Whether the run takes samples, as opposed to using a fixed model.
+    /// Whether the run takes samples, as opposed to using a fixed model or escaping.
     pub fn learns(&self) -> bool {
-        self.model.is_none() || self.refit.is_some() || self.barrier.is_some()
+        self.escape.is_none() && (self.model.is_none() || self.refit.is_some() || self.barrier.is_some())
     }
 
     /// Whether there are biases in energy units, which need kT to become weights.

@@ -4,11 +4,12 @@
 //! in one folder. A sample's *source* says when and by which walker it was taken, and in which unbroken *stretch* of
 //! that trajectory. A *gap*, such as a swap of replicas, starts a new stretch.
 
+use super::escape::is_escape;
 use super::host::Host;
 use super::roster::{Member, Roster};
 use super::settings::{RunHeader, Settings};
 use super::state::State;
-use super::state_file::History;
+use super::state_file::{History, is_state};
 use super::timetable::Timetable;
 use super::walker_files::{Next, Pool, Walker, WalkerReader, files_in, walkers_in};
 use crate::data::Units;
@@ -18,12 +19,7 @@ use crate::data::tables::NamedRows;
 use crate::model::Model;
 use crate::support::error::{Result, fail, listing};
 use crate::support::numerics::Matrix;
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
-
-/// What every state file begins with, whatever its version.
-const START_OF_STATE: &[u8] = b"LOWLEARNER state ";
 
 pub struct Recording {
     pub samples: Samples,
@@ -55,6 +51,12 @@ impl Recording {
             Self::of_walkers(path).map(Some)
         } else if is_state(path) {
             Self::of_state(path).map(Some)
+        } else if is_escape(path) {
+            fail!(
+                Data,
+                "{} is the course of an escape, and has no samples; give it to lowlearner rates",
+                path.display()
+            )
         } else {
             Ok(None)
         }
@@ -159,17 +161,6 @@ impl Recording {
         }
         NamedRows { columns, values, sources }
     }
-}
-
-/// Whether this is a regular file that begins as a state file does.
-fn is_state(path: &Path) -> bool {
-    // A pipe would lose what is read from it here.
-    if !path.is_file() {
-        return false;
-    }
-    let mut start = [0; START_OF_STATE.len()];
-    let was_read = File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok();
-    was_read && start == START_OF_STATE
 }
 
 /// Adds the samples in a walker's file, up to its end or its first damaged record. Gives the times of their steps.

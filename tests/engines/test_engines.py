@@ -1,5 +1,6 @@
 """LOWLEARNER in real GROMACS and real LAMMPS."""
 
+import json
 import os
 import shutil
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from engines import EXAMPLES, Gromacs, Lammps
-from tools import PLUGIN, columns, fit, info, project, read_colvar, require, run
+from tools import PLUGIN, cli, columns, fit, info, project, read_colvar, require, run
 
 METAD = "HEIGHT=1.5 PACE=50 BIASFACTOR=8 TEMP=300 CALC_RCT"
 
@@ -75,6 +76,19 @@ def test_the_built_in_bias_continues_from_the_engines_checkpoint(engine):
             after = columns(read_colvar(name), table)
             assert np.isfinite(after).all()
             assert after[0] == pytest.approx(columns(table, table)[-1], rel=1e-3, abs=1e-3)
+
+
+def test_an_escape_goes_on_from_a_checkpoint_and_stops_the_engine(engine):
+    line = f"ll: LOWLEARNER ARG=s,t {engine.temperature}"
+    engine.run(f"{line} STRIDE=50 BARRIER=50 STATE=first.state", 200_000)
+    text = f"{line} ESCAPE=first.state\nPRINT ARG=ll.bias FILE=COLVAR"
+    assert "counts as censored" in engine.run(text, 20)
+    # These steps would take hours.
+    assert "the escape has arrived" in engine.resume(text, 10**9)
+    (figures,) = json.loads(cli("rates", "ll.state", "--json").stdout)["groups"]
+    rows = np.loadtxt("COLVAR")
+    # GROMACS goes on for some hundred steps.
+    assert figures["arrivals"] == 1 and -1e-3 < rows[-1, 0] - figures["simulated_time"] < 1.3
 
 
 # A narrow kernel can leave the CVs flat in the starting basin, and then the restraint does no work.

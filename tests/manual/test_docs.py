@@ -50,6 +50,7 @@ EXAMPLES = {
     "docs/guides/folding.md": {"sh", "plumed"},
     "docs/guides/binding.md": {"sh", "plumed"},
     "docs/guides/reactions.md": {"sh", "plumed"},
+    "docs/guides/rates.md": {"sh", "plumed"},
     "docs/reference/features.md": {"sh", "text"},
 }
 FOLDERS = r"\.ci|benches|cpp_shim|docs|examples|include|python|regtest|scripts|src|tests"

@@ -5,9 +5,11 @@ import re
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
+from molecules import write_masses, write_xyz
 from parallel import launcher
-from tools import columns, fit, info, project, read_colvar, run, write_frames, write_input
+from tools import columns, events, fit, info, project, read_colvar, run, write_frames, write_input
 
 FEATURES = "d: DISTANCE ATOMS=1,6\nt: TORSION ATOMS=1,2,3,4\n"
 BIASED = "ll: LOWLEARNER ARG=d,t STRIDE=1 REFIT=20 BARRIER=30 TEMP=300"
@@ -44,6 +46,24 @@ def test_two_ranks_give_what_one_does_and_one_of_them_writes(method):
     assert not list(Path().glob("bck.*"))
     mpirun(f"{action} RESTART=YES", 2, first=45)
     assert contents("ll.model") == expected[2:3]
+
+
+def test_two_ranks_plan_follow_and_resume_an_escape_as_one_does():
+    lengths = 1 + np.arange(2000) // 100 % 2 + np.random.default_rng(1).normal(0, 0.12, 2000)
+    lengths[0] = 1
+    write_xyz([[(0, 0, 0), (length, 0, 0)] for length in lengths])
+
+    def replay(processes, keywords):
+        write_input(f"d: DISTANCE ATOMS=1,2\nll: LOWLEARNER ARG=d TEMP=300 {keywords}\nPRINT ARG=ll.* FILE=COLVAR")
+        return run(*launcher(processes), "plumed", "driver", "--ixyz", "frames.xyz", timeout=120).output
+
+    replay(1, "STRIDE=1 STATE=first.state")
+    escape = "ESCAPE=first.state BARRIER=2"
+    replay(1, escape)
+    expected = contents("COLVAR", "ll.state")
+    assert "has arrived at step 10" in replay(2, escape) and read_colvar("COLVAR")["ll.bias"].max() > 1
+    assert contents("COLVAR", "ll.state") == expected
+    assert "reached its product already" in replay(2, f"{escape} RESTART=YES")
 
 
 @pytest.mark.parametrize("processes", [2, 4])
@@ -120,3 +140,16 @@ def test_all_ranks_and_walkers_get_the_features_that_the_first_chooses(processes
     assert len(models) == max(replicas, 1) and all(model == models[0] for model in models)
     assert any(name.startswith("contact.") for name in models[0]["features"])
     assert "cannot read absent" in mpirun(action.replace("=bonds", "=absent"), processes, replicas, status=None)
+
+
+def test_two_ranks_make_the_trials_of_one():
+    turns = np.arange(600) / 31
+    places = np.clip(-1.5 * np.cos(turns), -1, 1) * 0.07 + np.random.default_rng(1).normal(0, 0.002, 600)
+    write_xyz([[(-0.2, 0, 0), (place, 0, 0), (0.2, 0, 0)] for place in places])
+    write_input("ll: LOWLEARNER ATOMS=1-3 REACTIVE=1-3 BARRIER=60 TEMP=300 LANDMARKS=30\nPRINT ARG=ll.* FILE=COLVAR")
+    driver = ["plumed", "driver", "--ixyz", "frames.xyz", "--timestep", 0.01, *write_masses([35.45, 1.008, 79.9])]
+    results = []
+    for processes in (1, 2):
+        assert "HBr + Cl" in run(*launcher(processes), *driver, timeout=120).output
+        results.append(contents("COLVAR", "ll.state"))
+    assert results[0] == results[1] and events("ll.state", "trial")

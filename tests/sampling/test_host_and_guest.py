@@ -34,3 +34,8 @@ def test_the_example_of_the_guide_is_right(monkeypatch):
     profile = read_colvar("profile.dat")
     assert np.ptp(profile["file.free"][profile["separation"] > 1.3]) < 2.5
     assert profile["separation"][profile["file.free"].argmin()] < 0.1
+
+    Path("escape.dat").write_text(f"LOAD FILE={PLUGIN}\nout: LOWLEARNER {Cage().keywords()} ESCAPE=ll.state\n")
+    run("gmx", "mdrun", "-nt", 1, "-s", "md.tpr", "-plumed", "escape.dat", "-nsteps", 20_000_000)
+    escape = json.loads(run("lowlearner", "rates", "out.state", "--json").stdout)
+    assert escape["products"][0]["name"] == "unbound" and escape["groups"][0]["acceleration"] > 1000

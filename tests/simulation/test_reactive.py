@@ -152,3 +152,13 @@ def test_bad_input_is_refused_before_any_file_is_written(keywords, message):
     log = replay(f"ll: LOWLEARNER {keywords} BARRIER=40 TEMP=300", [next(frames())], status=None)
     assert message in " ".join(log.split())
     assert not Path("ll.state").exists()
+
+
+def test_an_escape_ends_in_the_other_species():
+    replay(f"{LINE} STATE=first.state")
+    log = replay("ll: LOWLEARNER ATOMS=1-6 REACTIVE=1-6 ESCAPE=first.state")
+    assert "leads along the bonds that change to: CH3Cl + Cl (state" in log and "Symmetry" not in log
+    # The methyl group is halfway at frame 49, and with the other chlorine from frame 71 on.
+    assert 55 < int(re.search(r"arrived at step (\d+)", log)[1]) < 97
+    torn = next(frames()) + np.outer([0, 1, 0, 0, 0, 0], [0.15, 0, 0])
+    assert "no known state" in replay(f"{ACTION} REACTIVE=1-6 ESCAPE=first.state", [torn], status=None)

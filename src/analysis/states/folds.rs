@@ -38,6 +38,11 @@ impl Fold {
         }
         if is_held_by_anchors(&losses) { None } else { Some(Self { folded, unfolded }) }
     }
+
+    /// Whether a state has lost as much of the fold as an unfolded one must.
+    pub fn is_lost_in(&self, features: &[Feature], states: &[&Traits], state: usize) -> bool {
+        firm_contacts(features, states[state]) < SHARE_OF_UNFOLDED * firm_contacts(features, states[self.folded])
+    }
 }
 
 /// The lowest state that is not unfolded beside the firmest, which may be a rare clump. `states` has the lowest first.

@@ -26,6 +26,7 @@ mod verdict;
 mod verdict_tests;
 mod description;
 mod review;
+mod survey;
 
 pub use barriers::{Barrier, barriers};
 pub use census::Census;
@@ -34,4 +35,5 @@ pub use description::Presentation;
 pub use partition::Partition;
 pub use review::review;
 pub use run::Run;
+pub use survey::survey;
 pub use verdict::Verdict;

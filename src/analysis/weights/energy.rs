@@ -25,6 +25,11 @@ pub(super) struct EnergyScale {
 }
 
 impl Temperature {
+    /// kT in a unit that is `energy_unit` kJ/mol.
+    pub fn thermal_energy(self, energy_unit: f64) -> f64 {
+        self.scale(energy_unit).thermal_energy
+    }
+
     /// kT at this temperature. `energy_unit` is the size of the files' unit, in kJ/mol.
     pub(super) fn scale(self, energy_unit: f64) -> EnergyScale {
         match self {

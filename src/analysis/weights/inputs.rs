@@ -134,7 +134,7 @@ impl Inputs {
     }
 
     /// Whether the rows come with a column `logweight` that is not all 0, as those of hills and of biased runs do.
-    pub(super) fn has_own_weights(&self) -> bool {
+    pub fn has_own_weights(&self) -> bool {
         let is_biased = |run: &Recording| run.samples.log_weights.iter().any(|&log_weight| log_weight != 0.0);
         self.deposit.is_some() || self.runs.iter().any(is_biased)
     }

@@ -28,4 +28,5 @@ pub use projection::{Projection, check_model_columns};
 pub use reading::{Weighted, read_samples};
 pub use request::Request;
 pub use rows::{Periodic, RowRequest, read_table};
+pub use terms::{action_of, is_energy_of_action};
 pub use unbound::{FreeRange, UnboundRequest};

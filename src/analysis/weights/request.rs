@@ -82,7 +82,7 @@ impl Request {
                 other.display()
             );
         }
-        let thermal_energy = self.temperature.map(|temperature| temperature.scale(self.energy_unit).thermal_energy);
+        let thermal_energy = self.temperature.map(|temperature| temperature.thermal_energy(self.energy_unit));
         inputs.deposit = Some(Deposit::read(&inputs.paths, thermal_energy)?);
         Ok(inputs)
     }

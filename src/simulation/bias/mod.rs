@@ -22,3 +22,5 @@ mod tests;
 pub use member::{Probe, Recipe};
 pub use mixture::{Bias, Energy, NewSample};
 pub use opes::MAX_DIM;
+pub use spline::{Reading, Spline};
+pub use tracking::linear_cvs;

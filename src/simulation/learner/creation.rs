@@ -3,8 +3,10 @@
 //! Its features are the host's *arguments*, followed by those of the atoms. If the latter are to be chosen from the
 //! first frame, the learner waits for that with a placeholder, and is then made again.
 
+use super::escaping::{Escape, open_first_run};
 use super::parts::{Calculation, Learner, Opening, Request};
-use crate::data::features::{Feature, Geometry, Reactants, describe_features};
+use crate::data::features::{Feature, Geometry, Reactants, check_same_features, describe_features};
+use crate::learning::FitOptions;
 use crate::simulation::bond_watch::BondWatch;
 use crate::simulation::exchanges::Exchanges;
 use crate::simulation::feature_choice::{AtomLists, FirstFrame, Source};
@@ -33,8 +35,9 @@ impl Learner {
         atoms: AtomLists,
         mut host: Host,
     ) -> Result<Self> {
+        let first_run = open_first_run(&given, &mut host)?;
         choose_walkers(&given, &mut host)?;
-        let source = atoms.source(&given, &host)?;
+        let source = atoms.source(&given, &host, first_run.as_ref().map(|run| &run.samples.features[..]))?;
         // The header keeps these atoms, since a restart could not tell from chosen features that ATOMS has changed.
         let are_chosen = !matches!(source, Source::Input(_));
         host.chosen_for = if are_chosen { Some(atoms.sorted_group()) } else { None };
@@ -42,8 +45,9 @@ impl Learner {
         if !atoms.partners.reactive.is_empty() {
             settle_for_reactions(&mut given, &host)?;
         }
-        let request = Request { given, arguments, atoms, host };
-        let learner = match source {
+        let model_of_first_run = first_run.as_ref().and_then(|run| run.model.clone());
+        let request = Request { given, arguments, atoms, host, model_of_first_run };
+        let mut learner = match source {
             Source::Input(of_atoms) => Self::for_features(&request, of_atoms)?,
             Source::Saved(of_atoms, path) => {
                 let learner = Self::for_features(&request, of_atoms)?;
@@ -52,6 +56,9 @@ impl Learner {
             }
             Source::FirstFrame => return Self::waiting_for_frame(request),
         };
+        if let Some(run) = first_run {
+            learner.escape = Some(Escape::new(run, &learner.settings, learner.features())?);
+        }
         learner.announce();
         Ok(learner)
     }
@@ -103,6 +110,11 @@ impl Learner {
             // All replicas start from the model that the first has read.
             header.model = host.group.share(header.model)?;
         }
+        if let Some(model) = &request.model_of_first_run {
+            let ignore_names = FitOptions::read(given)?.ignore_names;
+            check_same_features(&model.features, &features, ignore_names).map_err(|error| error.at("`ESCAPE`"))?;
+            header.model = Some(model.clone());
+        }
         let settings = Settings::new(given.clone(), host.clone(), &header)?;
         let wall = Feature::wall_among(&features).filter(|_| host.has_wall);
         let reactants = Reactants::among(&features).filter(|_| host.has_wall);
@@ -122,6 +134,7 @@ impl Learner {
             reactants,
             announced_species: Vec::new(),
             bond_watch: BondWatch::default(),
+            escape: None,
             settings,
             state,
             state_path,
@@ -145,6 +158,10 @@ impl Learner {
         let Settings { options, method, fit, model_file, barrier, .. } = &self.settings;
         for line in describe_features(self.features()) {
             log::info!("feature {line}");
+        }
+        if let Some(name) = &options.escape {
+            log::info!("this run escapes from one of the states of {name}, and learns nothing");
+            return;
         }
         if !options.learns() {
             log::info!("the model stays fixed, since there is neither `REFIT` nor `BARRIER`");

@@ -78,7 +78,9 @@ impl Learner {
         self.geometry.compute(frame.positions, frame.cell, of_atoms);
         self.check_room_for_wall()?;
         self.evaluate(&calculation.values, &mut calculation.outputs, &mut calculation.jacobian)?;
-        if frame.is_trial && self.reactants.is_some() && self.settings.barrier.is_some() {
+        if frame.is_trial && self.escape.is_some() {
+            fail!(Usage, "replica exchange would break the course of an escape; run each by itself");
+        } else if frame.is_trial && self.reactants.is_some() && self.settings.barrier.is_some() {
             fail!(Usage, "the search for reactions cannot be mixed with replica exchange; run the replicas as walkers");
         } else if frame.is_trial {
             self.note_exchange(engine_step, &calculation.values);

@@ -10,6 +10,7 @@
 //! What a step learns takes effect on a later one. So all evaluations within one step agree, also those that follow its
 //! end or a restart.
 
+mod escaping;
 mod parts;
 mod opening;
 mod creation;

@@ -33,7 +33,7 @@ impl Learner {
     pub fn component_count(&self) -> usize {
         let last = if self.settings.host.has_wall {
             SEPARATION
-        } else if self.settings.barrier.is_some() {
+        } else if self.settings.applies_forces() {
             LOG_WEIGHT
         } else {
             EPOCH
@@ -52,7 +52,18 @@ impl Learner {
     pub fn evaluate(&mut self, values: &[f64], outputs: &mut [f64], jacobian: &mut [f64]) -> Result<()> {
         self.evaluate_learned(values, outputs, jacobian)?;
         let dim = self.settings.fit.dim;
+        self.add_escape(values, &mut outputs[dim..], &mut jacobian[dim * values.len()..]);
         self.add_wall(values, &mut outputs[dim..], &mut jacobian[dim * values.len()..])
+    }
+
+    /// Puts the bias of an escape, if there is one, in the components after the CVs and in their rows of derivatives.
+    fn add_escape(&self, values: &[f64], outputs: &mut [f64], rows: &mut [f64]) {
+        let Some(course) = self.escape.as_ref().and_then(|escape| escape.course.as_ref()) else { return };
+        let (row_of_bias, later_rows) = rows[BIAS * values.len()..].split_at_mut(values.len());
+        let row_of_log_weight = &mut later_rows[..values.len()];
+        outputs[LOG_WEIGHT] = course.energy(values, row_of_log_weight);
+        outputs[BIAS] = outputs[LOG_WEIGHT] * self.settings.thermal_energy;
+        add_scaled(row_of_bias, self.settings.thermal_energy, row_of_log_weight);
     }
 
     /// Adds the wall, if there is one, to the components after the CVs and to their rows of derivatives.

@@ -2,7 +2,9 @@
 //!
 //! Steps are counted on the learner's own *clock*, which runs on when a restarted engine counts from 0 again.
 
+use super::escaping::Escape;
 use crate::data::features::{Bonds, Feature, Geometry, Reactants, Wall};
+use crate::model::Model;
 use crate::simulation::bond_watch::BondWatch;
 use crate::simulation::events::Event;
 use crate::simulation::exchanges::Exchanges;
@@ -32,6 +34,8 @@ pub struct Learner {
     pub(super) announced_species: Vec<Bonds>,
     /// Warns if other bonds change. Only the job that has chosen the features knows them.
     pub(super) bond_watch: BondWatch,
+    /// What a run with `ESCAPE` does in place of learning.
+    pub(super) escape: Option<Escape>,
     pub(super) settings: Settings,
     /// All that has been learned.
     pub(super) state: State,
@@ -66,6 +70,8 @@ pub struct Request {
     pub arguments: Vec<Feature>,
     pub atoms: AtomLists,
     pub host: Host,
+    /// That of the run that `ESCAPE` names, which gives the CVs.
+    pub model_of_first_run: Option<Model>,
 }
 
 /// What the first step has to do. It waits until then, so that merely reading an input changes no file.

@@ -4,6 +4,7 @@
 //! on when the engine counts from 0 again.
 
 use super::parts::Learner;
+use crate::data::features::check_values;
 use crate::simulation::events::Event;
 use crate::support::error::{Result, fail};
 
@@ -21,12 +22,17 @@ pub struct Plan {
     pub changing: bool,
     /// It must be shown a frame before anything else, to choose its features from.
     pub choose: bool,
+    /// Its escape has arrived, so the host should end the run.
+    pub stop: bool,
 }
 
 impl Learner {
     /// Tells what the learner needs of a step, so that a host can skip those on which nothing happens. A fixed model
     /// needs no step, unless it has a wall.
     pub fn plan(&self, engine_step: i64) -> Plan {
+        if let Some(escape) = &self.escape {
+            return Plan { run: true, stop: escape.has_arrived(), ..Plan::default() };
+        }
         if !self.settings.options.learns() {
             return Plan { run: self.settings.applies_forces(), ..Plan::default() };
         }
@@ -41,6 +47,7 @@ impl Learner {
             sample,
             changing: self.state.launched.is_some() || !will_be_frozen,
             choose: self.waiting.is_some(),
+            stop: false,
         }
     }
 
@@ -55,6 +62,9 @@ impl Learner {
         }
         self.check_has_features()?;
         self.open(engine_step)?;
+        if let Some(escape) = &mut self.escape {
+            escape.prepare(&self.settings, engine_step)?;
+        }
         if self.on_clock(engine_step) < self.clock {
             // The engine counts afresh, and this step repeats the last.
             self.record(Event::Segment { step: self.clock, offset: self.clock - engine_step, time_step: None })?;
@@ -68,6 +78,13 @@ impl Learner {
     /// `values` has one for each feature, and `external_log_weight` undoes all biases but the built-in one.
     pub fn update(&mut self, engine_step: i64, values: &[f64], external_log_weight: f64) -> Result<()> {
         self.prepare(engine_step)?;
+        if let Some(escape) = &mut self.escape {
+            check_values(&self.state.store.samples().features, values)?;
+            if external_log_weight != 0.0 {
+                fail!(Usage, "an escape can undo only its own bias; pass a log-weight of 0");
+            }
+            return escape.update(&self.settings, engine_step, values);
+        }
         let plan = self.plan(engine_step);
         let step = self.clock;
         self.exchanges.note_step(engine_step, &self.state.store.samples().features, values);
@@ -112,6 +129,9 @@ impl Learner {
     /// Waits until the state file has reached the disk.
     fn sync(&mut self) -> Result<()> {
         self.last_sync = self.clock;
+        if let Some(escape) = &mut self.escape {
+            return escape.sync();
+        }
         match &self.state_file {
             Some(file) => file.sync(),
             None => Ok(()),
@@ -120,6 +140,9 @@ impl Learner {
 
     /// Ends the run at the engine's last step, and logs the verdict on it.
     pub fn finish(&mut self, engine_step: i64) -> Result<()> {
+        if let Some(escape) = &mut self.escape {
+            return escape.finish();
+        }
         let has_begun = self.opening.is_none();
         if !has_begun || !self.settings.options.learns() {
             return Ok(());

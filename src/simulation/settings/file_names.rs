@@ -24,6 +24,11 @@ pub fn model_file(options: &RunOptions, host: &Host) -> PathBuf {
 
 /// Where a run keeps its state, if it has any.
 pub fn state_file(options: &RunOptions, host: &Host) -> Option<PathBuf> {
+    name_of_state(options, host).filter(|_| options.learns())
+}
+
+/// The same, whether or not the run learns.
+pub fn name_of_state(options: &RunOptions, host: &Host) -> Option<PathBuf> {
     let name = if let Some(state) = &options.state {
         state.clone()
     } else if let Some(file) = &options.file
@@ -34,7 +39,7 @@ pub fn state_file(options: &RunOptions, host: &Host) -> Option<PathBuf> {
     } else {
         default_name(options, host, "state")
     };
-    if !options.learns() || name.eq_ignore_ascii_case("none") || name == NOWHERE {
+    if name.eq_ignore_ascii_case("none") || name == NOWHERE {
         return None;
     }
     Some(with_suffix(&name, &host.suffix))

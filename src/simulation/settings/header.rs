@@ -170,11 +170,13 @@ fn known_thermal_energy(options: &RunOptions, host: &Host) -> Option<f64> {
 /// The kT that turns biases into weights. A run without a bias or a wall needs none, and gets 1.
 fn thermal_energy(options: &RunOptions, host: &Host) -> Result<f64> {
     let weighs_biases = options.learns() && options.uses_temperature();
-    if !weighs_biases && !host.has_wall {
+    if !weighs_biases && !host.has_wall && options.escape.is_none() {
         return Ok(1.0);
     }
     let Some(energy) = known_thermal_energy(options, host) else {
-        let cause = if options.barrier.is_some() {
+        let cause = if options.escape.is_some() {
+            "`ESCAPE`"
+        } else if options.barrier.is_some() {
             "`BARRIER`"
         } else if weighs_biases {
             "`BIAS`"

@@ -4,6 +4,6 @@ mod file_names;
 mod header;
 mod run;
 
-pub use file_names::{model_path, state_file};
+pub use file_names::{model_path, name_of_state, state_file};
 pub use header::RunHeader;
 pub use run::{Settings, choose_walkers, settle_for_reactions};

@@ -44,7 +44,7 @@ impl Settings {
             given.set(&ALL_OPTIONS, "threads", &host.threads.to_string())?;
         }
         refuse_delays(fit.delays)?;
-        let barrier = options.barrier.map(|energy| energy / header.thermal_energy);
+        let barrier = options.barrier.filter(|_| options.learns()).map(|energy| energy / header.thermal_energy);
         if let Some(barrier) = barrier {
             check_bias(&options, &fit, barrier, header.model.as_ref())?;
             apply_biasing_defaults(&mut given)?;
@@ -91,7 +91,7 @@ impl Settings {
 
     /// Whether the run has a force of its own on every step.
     pub fn applies_forces(&self) -> bool {
-        self.barrier.is_some() || self.host.has_wall
+        self.barrier.is_some() || self.host.has_wall || self.options.escape.is_some()
     }
 
     /// Whether other actions have a part in the weights.

@@ -82,6 +82,10 @@ fn is_valid_offset(offset: i64) -> bool {
     is_valid_step(offset.saturating_abs())
 }
 
+pub fn is_state(path: &Path) -> bool {
+    FORMAT.is_kind_of(path)
+}
+
 /// What the run of a state file was started with.
 pub fn read_header(path: &Path) -> Result<RunHeader> {
     let (header, _) = History::open(path)?;

@@ -6,6 +6,6 @@ mod restart_point;
 mod replay;
 mod writer;
 
-pub use history::{History, read_header};
+pub use history::{History, is_state, read_header};
 pub use replay::replay;
 pub use writer::StateFile;

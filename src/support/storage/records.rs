@@ -31,6 +31,18 @@ impl Format {
         format!("LOWLEARNER {} {}\n", self.kind, self.version).into_bytes()
     }
 
+    /// Whether a path is a regular file that begins as those of this kind do, whatever their version.
+    pub fn is_kind_of(&self, path: &Path) -> bool {
+        // A pipe would lose what is read from it here.
+        if !path.is_file() {
+            return false;
+        }
+        let expected = format!("LOWLEARNER {} ", self.kind).into_bytes();
+        let mut start = vec![0; expected.len()];
+        let was_read = File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok();
+        was_read && start == expected
+    }
+
     /// Refuses a file with this first line, unless it is of this kind and no newer.
     fn check(&self, line: &[u8], path: &Path) -> Result<()> {
         let kind = self.kind;

@@ -5,4 +5,5 @@ mod directions;
 mod track;
 
 pub use directions::{Direction, directions};
+pub use linear_cvs::linear_cvs;
 pub use track::Track;
