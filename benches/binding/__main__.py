@@ -14,7 +14,7 @@ RESULTS = Path(__file__).parent / "results" / "binding.tsv"
 SYSTEMS: list[System] = [
     Caged("cage", Cage(), steps=4_000_000),
     Caged("wet-cage", Cage(solvent=60), steps=4_000_000),
-    IonPair({"auto": 8, "with-solvent": 2, "metadynamics": 2}),
+    IonPair({"auto": 4, "with-solvent": 2, "metadynamics": 2}),
 ]
 # The size of the cucurbituril, the guest, and the nanoseconds.
 BARRELS = {"cb6-butane": (6, "CCCC", 7)}

@@ -36,7 +36,7 @@ BAROSTAT = "pcoupl = C-rescale\ntau-p = 2\nref-p = 1\ncompressibility = 4.5e-5\n
 # The centre and the force constant of each. The stiff ones hold the pair on its barrier.
 WINDOWS = [(0.27, 1500), (0.32, 5000), (0.345, 6000), (0.37, 6000), (0.40, 4000), (0.44, 2000)]
 WINDOWS += [(0.52, 600), (0.61, 600), (0.71, 400), (0.81, 500), (0.90, 600), (0.97, 2000)]
-NANOSECONDS_PER_WINDOW = 1.6
+NANOSECONDS_PER_WINDOW = 0.8
 ROWS_OF_SETTLING = 200
 # A crossing goes from under the one distance to over the other, or back.
 CORES = (0.31, 0.45)
