@@ -86,9 +86,13 @@ impl Coordinate {
         }
     }
 
-    pub fn share_of_waves(&self) -> f64 {
-        let waves = self.terms.iter().filter(|term| matches!(term, Term::Wave { .. })).count();
-        waves as f64 / self.terms.len() as f64
+    /// How much of its change between two points comes from waves.
+    pub fn share_of_waves(&self, from: &[f64], to: &[f64]) -> f64 {
+        let change = |term: &Term| (term.value(to) - term.value(from)).abs();
+        let waves = self.terms.iter().filter(|term| matches!(term, Term::Wave { .. }));
+        let of_waves: f64 = waves.map(change).sum();
+        let of_all: f64 = self.terms.iter().map(change).sum();
+        if of_all > 0.0 { of_waves / of_all } else { 0.0 }
     }
 
     /// Whether the product lies at both of its ends.

@@ -85,7 +85,8 @@ impl Histograms {
     /// The node of each goal. There are none if the start overlaps the product.
     fn goals(&self, is_cut_circle: bool) -> Option<Vec<usize>> {
         let middle = node_at_share(&self.start, 0..NODES, MEDIAN);
-        let halves = if is_cut_circle { vec![0..middle, middle + 1..NODES] } else { Vec::from_iter([0..NODES]) };
+        let all_nodes = 0..NODES;
+        let halves = if is_cut_circle { vec![0..middle, middle + 1..NODES] } else { vec![all_nodes] };
         let mut goals = Vec::new();
         for nodes in halves {
             let goal = node_at_share(&self.product, nodes, MEDIAN);
@@ -132,7 +133,8 @@ impl Exit {
     /// There is none if no coordinate tells the product from the start. `weights` has one for each sample.
     pub fn best(ends: &Ends, weights: &[f64], model: Option<&Model>) -> Option<Self> {
         let exits = candidates(ends, model).into_iter().filter_map(|coordinate| Self::along(coordinate, ends, weights));
-        let merit = |exit: &Self| exit.height() - HANDICAP_OF_WAVES * exit.coordinate.share_of_waves();
+        let [from, to] = [ends.start, ends.product].map(|state| &state.portrait.means);
+        let merit = |exit: &Self| exit.height() - HANDICAP_OF_WAVES * exit.coordinate.share_of_waves(from, to);
         exits.max_by(|one, other| merit(one).total_cmp(&merit(other)))
     }
 

@@ -27,8 +27,8 @@ pub struct Escape {
 }
 
 enum Origin {
-    FirstRun(Recording),
-    Restart(EscapeRecord),
+    FirstRun(Box<Recording>),
+    Restart(Box<EscapeRecord>),
 }
 
 /// Reads the run that `ESCAPE` names, if it is given. A host without a temperature gets that run's.
@@ -75,7 +75,7 @@ impl Escape {
             fail!(Data, "{name} has the states at kT = {before}, but this run has {now}; use the same temperature");
         }
         let file = name_of_state(&settings.options, &settings.host);
-        let mut origin = Origin::FirstRun(first);
+        let mut origin = Origin::FirstRun(Box::new(first));
         if let Some(path) = &file {
             if path.canonicalize().is_ok_and(|own| Path::new(name).canonicalize().is_ok_and(|other| other == own)) {
                 fail!(Usage, "the escape would be saved over {name}; run it in a folder of its own, or give `STATE`");
@@ -86,7 +86,7 @@ impl Escape {
             if settings.host.restart && path.exists() {
                 let record = EscapeRecord::read(path)?;
                 check_unchanged(&record.header, settings, features).map_err(|error| error.at(path.display()))?;
-                origin = Origin::Restart(record);
+                origin = Origin::Restart(Box::new(record));
             }
         }
         Ok(Self { file, origin: Some(origin), course: None })
@@ -102,7 +102,7 @@ impl Escape {
             return Ok(());
         };
         settings.host.group.wait_for_ranks()?;
-        let course = Course::resume(record, self.own_file(settings), step)?;
+        let course = Course::resume(*record, self.own_file(settings), step)?;
         match &course.product {
             Some(product) => log::info!("this escape has reached its product already: {product}"),
             None => log::info!("the escape goes on from step {step}"),
