@@ -51,6 +51,8 @@ private:
       } else {
         action.log.printf("  %s: %s\n", action.getLabel().c_str(), message);
       }
+      // A killed run, or a host that exits as i-PI does, would lose what is still in the buffer.
+      action.log.flush();
     } catch (...) {
       // An exception must not cross into Rust, and a log that fails has nowhere to say so.
     }

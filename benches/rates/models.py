@@ -29,7 +29,8 @@ def pesmd(folder: Path, actions: str, start: Sequence[float], steps: int, seed: 
     (folder / "plumed.dat").write_text(f"UNITS NATURAL\nLOAD FILE={os.environ['LOWLEARNER_PLUGIN']}\n{actions}\n")
     settings = f"nstep {steps}\nidum {-seed}\ndimension 2\nipos {start[0]} {start[1]}\ntemperature 1\n"
     box = "periodic true\nmin -50 -50\nmax 50 50\n"
-    (folder / "pesmd.in").write_text(f"{settings}{box}tstep {TIME_STEP}\nfriction {FRICTION}\n")
+    # What pesmd calls friction is the time in which a velocity relaxes.
+    (folder / "pesmd.in").write_text(f"{settings}{box}tstep {TIME_STEP}\nfriction {1 / FRICTION}\n")
     engine = subprocess.run(["plumed", "--no-mpi", "pesmd", "pesmd.in"], cwd=folder, capture_output=True, text=True)
     lines = (engine.stdout + engine.stderr).splitlines(keepends=True)
     (folder / "log").write_text("".join(line for line in lines if not line.startswith("Doing step")))

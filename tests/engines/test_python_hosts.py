@@ -25,8 +25,10 @@ def ipi(restarts):
 
 
 @pytest.mark.parametrize("host", [ase, ipi])
-def test_the_example_learns_biases_and_restarts(host):
+def test_the_example_learns_biases_and_restarts(host, monkeypatch):
     require("plumed")
+    # Our messages must get out although i-PI exits without flushing.
+    monkeypatch.delenv("PYTHONUNBUFFERED", raising=False)
     for folder in ["unbiased", "biased"]:
         shutil.copytree(EXAMPLES / host.__name__, folder)
         os.symlink(PLUGIN, f"{folder}/LowLearner.so")

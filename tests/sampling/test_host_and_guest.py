@@ -32,8 +32,14 @@ def test_the_example_of_the_guide_is_right(monkeypatch):
     assert re.search(rf"Binding at 1 mol/L: {found['free_energy']:.2f} \+- ", printed)
 
     profile = read_colvar("profile.dat")
-    assert np.ptp(profile["file.free"][profile["separation"] > 1.3]) < 2.5
     assert profile["separation"][profile["file.free"].argmin()] < 0.1
+    # The noise of the plateau must not pass for wells, which would take the bandwidth under half a bin.
+    noted = run("lowlearner", "fes", "ll.state").stderr
+    assert float(re.search(r"bandwidth of separation is (\S+)", noted)[1]) > 0.006
+    # A kernel that suits the barrier holds too few samples to show that the plateau is flat.
+    run("lowlearner", "fes", "ll.state", "--bandwidth", 0.04, "-o", "smooth.dat")
+    smooth = read_colvar("smooth.dat")
+    assert np.ptp(smooth["file.free"][smooth["separation"] > 1.3]) < 2.5
 
     Path("escape.dat").write_text(f"LOAD FILE={PLUGIN}\nout: LOWLEARNER {Cage().keywords()} ESCAPE=ll.state\n")
     run("gmx", "mdrun", "-nt", 1, "-s", "md.tpr", "-plumed", "escape.dat", "-nsteps", 20_000_000)

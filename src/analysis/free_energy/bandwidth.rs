@@ -57,6 +57,13 @@ pub struct FineHistogram {
     dim: usize,
 }
 
+/// A change of the free energy, in kT.
+struct Change {
+    size: f64,
+    /// This much of it may be noise.
+    allowance: f64,
+}
+
 impl FineHistogram {
     /// Each sample goes to the nearest point of `fine_axis`.
     pub fn new(fine_axis: &Axis, values: &[f64], weights: &[f64], dim: usize) -> Self {
@@ -80,7 +87,7 @@ impl FineHistogram {
         let mut width = bandwidth / spacing;
         let mut tolerable_width = width;
         while width > NARROWEST_WIDTH
-            && let Some(change) = self.change_by_halving(width)
+            && let Some(change) = self.changes_by_halving(width).iter().map(|change| change.size).reduce(f64::max)
         {
             // Smoothing changes a density in proportion to the square of the width, even once the noise hides that.
             tolerable_width = tolerable_width.min(width * (TOLERANCE / change).sqrt());
@@ -92,11 +99,12 @@ impl FineHistogram {
 
     /// By how many kT a bandwidth flattens a well or a barrier at least, if that is beyond the noise.
     pub fn flattening(&self, bandwidth: f64) -> Option<f64> {
-        self.change_by_halving(bandwidth / self.weights.domain.spacing())
+        let changes = self.changes_by_halving(bandwidth / self.weights.domain.spacing());
+        changes.iter().map(|change| change.size - change.allowance).reduce(f64::max)
     }
 
-    /// The most that half the width changes a well or a barrier by, in kT, if any change is beyond the noise.
-    fn change_by_halving(&self, width: f64) -> Option<f64> {
+    /// What half the width does to each well or barrier, where that is beyond the noise.
+    fn changes_by_halving(&self, width: f64) -> Vec<Change> {
         let narrow_kernel = kernel_of_fixed_area(0.5 * width);
         let wide_kernel = kernel_of_fixed_area(width);
         let wide_density = self.weights.smoothed(&wide_kernel);
@@ -106,7 +114,7 @@ impl FineHistogram {
         // Each further axis spreads the samples over more points, which is taken to double the noise.
         let noise_margin = NOISE_MARGIN * 2.0_f64.powi(self.dim as i32 - 1);
 
-        let mut largest_change = None;
+        let mut changes = Vec::new();
         for bin in 1..narrow_density.len() - 1 {
             let density = narrow_density[bin];
             if density == 0.0 {
@@ -116,13 +124,13 @@ impl FineHistogram {
             let is_well_or_barrier = (density > narrow_density[bin - 1]) == (density > narrow_density[bin + 1]);
             // Among many light samples, the wide kernel may reach a single heavy one, which shows nothing either.
             let noise = (narrow_variance[bin].sqrt() / density).max(wide_variance[bin].sqrt() / wide_density[bin]);
-            let change = (density / wide_density[bin]).ln().abs();
-            let is_beyond_noise = noise < HIGHEST_NOISE && change > TOLERANCE + noise_margin * noise;
-            if is_well_or_barrier && is_beyond_noise && largest_change.is_none_or(|largest| change > largest) {
-                largest_change = Some(change);
+            let change = Change { size: (density / wide_density[bin]).ln().abs(), allowance: noise_margin * noise };
+            let is_beyond_noise = noise < HIGHEST_NOISE && change.size > TOLERANCE + change.allowance;
+            if is_well_or_barrier && is_beyond_noise {
+                changes.push(change);
             }
         }
-        largest_change
+        changes
     }
 }
 
@@ -156,7 +164,8 @@ mod tests {
 
     #[test]
     fn half_the_width_doubles_a_spike_but_few_samples_cannot_show_it() {
-        assert!((spike(100).flattening(20.0).unwrap() - 2.0_f64.ln()).abs() < 1e-14);
+        // A hundred samples have a noise of a tenth.
+        assert!((spike(100).flattening(20.0).unwrap() - (2.0_f64.ln() - 0.1 * NOISE_MARGIN)).abs() < 1e-14);
         assert_eq!(spike(4).flattening(20.0), None);
     }
 
