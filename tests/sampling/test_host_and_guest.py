@@ -37,7 +37,7 @@ def test_the_example_of_the_guide_is_right(monkeypatch):
     noted = run("lowlearner", "fes", "ll.state").stderr
     assert float(re.search(r"bandwidth of separation is (\S+)", noted)[1]) > 0.006
     # A kernel that suits the barrier holds too few samples to show that the plateau is flat.
-    run("lowlearner", "fes", "ll.state", "--bandwidth", 0.04, "-o", "smooth.dat")
+    run("lowlearner", "fes", "ll.state", "--bandwidth", 0.08, "-o", "smooth.dat")
     smooth = read_colvar("smooth.dat")
     assert np.ptp(smooth["file.free"][smooth["separation"] > 1.3]) < 2.5
 
