@@ -10,7 +10,7 @@ from common.results import circumstances, update
 
 from .landscapes import Valley, exact_time
 from .models import escapes, flooding, metadynamics
-from .molecules import Alanine, Guest, Molecule, OpenProtein, Protein
+from .molecules import Alanine, Guest, Molecule, Protein
 
 OUTPUT = ROOT / "target" / "rates"
 RESULTS = Path(__file__).parent / "results" / "rates.tsv"
@@ -36,7 +36,6 @@ CASES = {f"escape-{height}": on_model(escapes, Valley(height), "p.x,p.y") for he
     "flooding-poor": on_model(flooding, SLANTED, "p.x", levels=[3, 5, 7, 9]),
     "alanine": of_molecule(Alanine()),
     "protein": of_molecule(Protein()),
-    "open-protein": of_molecule(OpenProtein()),
     "guest": of_molecule(Guest()),
 }
 

@@ -47,10 +47,6 @@ class Molecule(ABC):
         """Further actions for the first run."""
         return ""
 
-    def products(self, first: Path) -> str:
-        """The keyword that names them, given the folder of the first run."""
-        return ""
-
     def start(self, folder: Path, actions: str, steps: int, seed: int) -> subprocess.Popen[bytes]:
         folder.mkdir(parents=True, exist_ok=True)
         self.write(folder, steps, seed)
@@ -71,8 +67,9 @@ class Molecule(ABC):
     def escapes(self, folder: Path, seed: int) -> dict[str, Any]:
         line = f"ll: LOWLEARNER {self.atoms}"
         first = self.run(folder / "first", f"{line} {self.first_keywords}\n{self.observers()}", self.first_steps, seed)
-        line += f" ESCAPE={first} {self.products(first.parent)}"
-        states = [self.run(folder / str(run), line, LONGEST, 1000 * seed + run) for run in range(RUNS)]
+        states = [
+            self.run(folder / str(run), f"{line} ESCAPE={first}", LONGEST, 1000 * seed + run) for run in range(RUNS)
+        ]
         return rates(folder, *states) | {"first_time": self.first_steps * self.time_step}
 
     def unbiased_time(self, folder: Path, actions: str) -> float:
@@ -132,37 +129,16 @@ class Protein(Molecule):
     def observers(self) -> str:
         return f"{self.model.measurements()}\nPRINT ARG=x0 STRIDE=250 FILE=COLVAR"
 
-    def medians(self, first: Path) -> dict[int, float]:
-        """The median share of native contacts of each state but the first that has an error, by its number."""
-        states = json.loads(lowlearner("states", first / "ll.state", "--json", "--table", first / "rows"))["states"]
-        rows, shares = read_columns(first / "rows"), read_columns(first / "COLVAR")["x0"]
-        medians = {}
-        for number, state in enumerate(states[1:], 2):
-            own = (rows["state"] == number) & (rows["time"] > TRANSIENT * rows["time"][-1])
-            if state["error"]:
-                weights = np.exp(rows["logweight"][own])
-                medians[number] = float(np.quantile(shares[own], 0.5, weights=weights, method="inverted_cdf"))
-        return medians
-
-    def product(self, first: Path) -> int:
-        """The lowest state after the folded one, which is the default."""
-        return min(self.medians(first))
-
     def reference(self, folder: Path) -> float:
-        median = self.medians(folder / "first")[self.product(folder / "first")]
+        first = folder / "first"
+        states = json.loads(lowlearner("states", first / "ll.state", "--json", "--table", first / "rows"))["states"]
+        rows = read_columns(first / "rows")
+        unfolded = rows["state"] == 1 + [state["name"] for state in states].index("unfolded")
+        unfolded &= rows["time"] > TRANSIENT * rows["time"][-1]
+        shares = read_columns(first / "COLVAR")["x0"][unfolded]
+        median = np.quantile(shares, 0.5, weights=np.exp(rows["logweight"][unfolded]), method="inverted_cdf")
         gone = f"gone: CUSTOM ARG=x0 FUNC={median}-x PERIODIC=NO"
         return self.unbiased_time(folder, f"{self.model.measurements()}\n{gone}")
-
-
-class OpenProtein(Protein):
-    """The same, until it has reached the state with the fewest native contacts."""
-
-    def product(self, first: Path) -> int:
-        medians = self.medians(first)
-        return min(medians, key=lambda number: medians[number])
-
-    def products(self, first: Path) -> str:
-        return f"PRODUCTS={self.product(first)}"
 
 
 class Guest(Molecule):
