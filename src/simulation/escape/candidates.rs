@@ -7,14 +7,15 @@ use crate::model::Model;
 use crate::simulation::atlas::MappedState;
 use crate::simulation::bias::linear_cvs;
 use crate::support::numerics::Matrix;
-use crate::support::numerics::order::thinned;
 
-/// A sum is fitted to at most this many rows of the start, and as many of the product.
-const MOST_ROWS: usize = 2000;
+/// A sum is fitted to this many rows of the start, and as many of the product.
+const ROWS_OF_FIT: usize = 2000;
 
 /// The two ends of an escape.
 pub struct Ends<'a> {
     pub samples: &'a Samples,
+    /// One for each sample.
+    pub weights: &'a [f64],
     /// The state of the first frame, and the rows of all that count as the start.
     pub start: &'a MappedState,
     pub rows_of_start: &'a [usize],
@@ -67,8 +68,8 @@ fn contacts_that_differ(ends: &Ends) -> Option<Coordinate> {
 /// The sum that best tells the two ends apart, and those that follow the learned CVs between them. The CVs themselves
 /// are flat within a state, and so could not fill it.
 fn fitted_sums(ends: &Ends, model: Option<&Model>) -> Vec<Coordinate> {
-    let rows_of_start = thinned(ends.rows_of_start, MOST_ROWS);
-    let rows = [rows_of_start.clone(), thinned(&ends.product.rows, MOST_ROWS)].concat();
+    let rows_of_start = drawn_by_weight(ends.rows_of_start, ends.weights);
+    let rows = [rows_of_start.clone(), drawn_by_weight(&ends.product.rows, ends.weights)].concat();
     let samples = ends.samples.select(&rows);
     let cvs = model.map_or(Matrix::zeros(rows.len(), 0), |model| model.project(&samples.values));
     let targets = Matrix::from_fn(rows.len(), 1 + cvs.columns(), |row, column| match column {
@@ -88,6 +89,19 @@ fn fitted_sums(ends: &Ends, model: Option<&Model>) -> Vec<Coordinate> {
         coordinates.push(Coordinate { name, terms: terms_of_sum(&samples.features, &factors) });
     }
     coordinates
+}
+
+/// Repeats each row in proportion to its weight. As they come, the rows show where the bias happened to linger, which
+/// would tilt a sum.
+fn drawn_by_weight(rows: &[usize], weights: &[f64]) -> Vec<usize> {
+    let total: f64 = rows.iter().map(|&row| weights[row]).sum();
+    let mut drawn = Vec::new();
+    let mut share = 0.0;
+    for &row in rows {
+        share += weights[row] / total;
+        drawn.resize((share * ROWS_OF_FIT as f64).round() as usize, row);
+    }
+    drawn
 }
 
 /// `factors` has two for each periodic feature, and one for each other.

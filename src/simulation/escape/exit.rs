@@ -33,6 +33,9 @@ pub struct Exit {
     pub product: String,
     /// Whether that is only a detour: a state from which the escape goes on.
     pub is_detour: bool,
+    /// How far the middle of the product lies under the barrier. Only the plan needs it.
+    #[serde(skip)]
+    pub depth_of_product: f64,
     domain: Domain,
     /// The free energy above the bottom at each node. It stays level beyond a top. On a side without a barrier it is 0,
     /// so that the bias stays level there too, and cannot dig a pit where the samples end.
@@ -64,7 +67,7 @@ struct Histograms {
 
 impl Histograms {
     /// There are none if the coordinate is constant.
-    fn new(coordinate: &Coordinate, ends: &Ends, weights: &[f64]) -> Option<Self> {
+    fn new(coordinate: &Coordinate, ends: &Ends) -> Option<Self> {
         let rows = [ends.rows_of_start, &ends.product.rows].concat();
         let places: Vec<f64> = rows.iter().map(|&row| coordinate.value(ends.samples.values.row(row))).collect();
         let (least, most) = bounds(places.iter().copied());
@@ -76,7 +79,7 @@ impl Histograms {
         let mut histograms = Self { start: empty.clone(), product: empty.clone(), rows: empty };
         for (number, (&row, &place)) in rows.iter().zip(&places).enumerate() {
             let own = if number < ends.rows_of_start.len() { &mut histograms.start } else { &mut histograms.product };
-            own.add(place, weights[row]);
+            own.add(place, ends.weights[row]);
             histograms.rows.add(place, 1.0);
         }
         Some(histograms)
@@ -130,16 +133,16 @@ fn position_at_share(weights: &[f64], share: f64) -> usize {
 }
 
 impl Exit {
-    /// There is none if no coordinate tells the product from the start. `weights` has one for each sample.
-    pub fn best(ends: &Ends, weights: &[f64], model: Option<&Model>) -> Option<Self> {
-        let exits = candidates(ends, model).into_iter().filter_map(|coordinate| Self::along(coordinate, ends, weights));
+    /// There is none if no coordinate tells the product from the start.
+    pub fn best(ends: &Ends, model: Option<&Model>) -> Option<Self> {
+        let exits = candidates(ends, model).into_iter().filter_map(|coordinate| Self::along(coordinate, ends));
         let [from, to] = [ends.start, ends.product].map(|state| &state.portrait.means);
         let merit = |exit: &Self| exit.height() - HANDICAP_OF_WAVES * exit.coordinate.share_of_waves(from, to);
         exits.max_by(|one, other| merit(one).total_cmp(&merit(other)))
     }
 
-    fn along(coordinate: Coordinate, ends: &Ends, weights: &[f64]) -> Option<Self> {
-        let histograms = Histograms::new(&coordinate, ends, weights)?;
+    fn along(coordinate: Coordinate, ends: &Ends) -> Option<Self> {
+        let histograms = Histograms::new(&coordinate, ends)?;
         let goals = histograms.goals(coordinate.is_cut_circle())?;
         let kernel = histograms.kernel(&goals);
         let of_start = histograms.start.smoothed(&kernel);
@@ -152,6 +155,7 @@ impl Exit {
         let domain = histograms.rows.domain;
         let mut profile = vec![0.0; NODES];
         let mut ways = Vec::new();
+        let mut depth_of_product = f64::INFINITY;
         for goal in goals {
             let (sign, outwards): (f64, Vec<usize>) =
                 if goal > bottom { (1.0, (bottom..NODES).collect()) } else { (-1.0, (0..=bottom).rev().collect()) };
@@ -161,6 +165,7 @@ impl Exit {
             for (steps, &node) in outwards.iter().enumerate() {
                 profile[node] = climb[steps.min(highest)];
             }
+            depth_of_product = depth_of_product.min(largest(&climb) - free_energy(goal));
             // Each place resists diffusion by exp(F), and the top halves the whole resistance.
             let top = outwards[position_at_share(&relative(&climb), MEDIAN)];
             let [top, goal] = [top, goal].map(|node| domain.value(node as f64));
@@ -168,7 +173,8 @@ impl Exit {
         }
         ways.sort_by(|one, other| one.height.total_cmp(&other.height));
         let product = ends.product.portrait.name.clone();
-        Some(Self { coordinate, product, is_detour: false, domain, profile, bottom: domain.value(bottom as f64), ways })
+        let bottom = domain.value(bottom as f64);
+        Some(Self { coordinate, product, is_detour: false, depth_of_product, domain, profile, bottom, ways })
     }
 
     /// That of the lowest barrier.

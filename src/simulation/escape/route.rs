@@ -1,7 +1,7 @@
 //! Plans an escape from its first frame: its start, its products, and how high to fill.
 
 use super::fill::{Fill, ROUNDING};
-use super::start::{FirstRun, MARGIN};
+use super::start::{FirstRun, LEAST_DEPTH, MARGIN};
 use crate::data::features::Feature;
 use crate::simulation::atlas::{Portrait, likeliest};
 use crate::support::error::{Result, fail};
@@ -62,6 +62,7 @@ impl Route {
         if route.fill.level > level_for_mixing {
             route.doubts.push("`BARRIER` is too high for the states of the start to mix. Leave it out.".into());
         }
+        route.doubts.extend(doubt_about_shoulder(&route.fill, &first.samples.features));
         if wishes.products.is_empty() {
             route.doubts.extend(first.doubt_about_twins(&start));
         }
@@ -103,6 +104,20 @@ impl Route {
         let has_products = !self.products.is_empty() && self.products.iter().chain(&self.detours).all(fits);
         has_products && !self.fill.exits.is_empty() && self.fill.exits.iter().all(|exit| exit.is_valid(features))
     }
+}
+
+/// Without a barrier before the product, the time grows steeply with the place at which an arrival counts. That does not
+/// hold for a free ligand, whose free energy has levelled off.
+fn doubt_about_shoulder(fill: &Fill, features: &[Feature]) -> Option<String> {
+    let lowest = fill.exits.iter().find(|exit| !exit.is_detour)?;
+    let is_shoulder = lowest.depth_of_product < LEAST_DEPTH && Feature::ligand_among(features).is_none();
+    is_shoulder.then(|| {
+        format!(
+            "No barrier holds a run in '{}', so the time depends on where an arrival is counted. Name a deeper state in \
+             `PRODUCTS`, or give this time only with its definition.",
+            lowest.product
+        )
+    })
 }
 
 fn default_level(fill: &Fill) -> f64 {

@@ -15,6 +15,8 @@ use crate::support::numerics::weights::{largest, smallest};
 
 /// The default level is this far under the lowest exit. Crossing the filled state then takes a few percent of the time.
 pub const MARGIN: f64 = 4.0;
+/// A state that lies less than this under its barrier is only a shoulder of another.
+pub const LEAST_DEPTH: f64 = 1.0;
 /// Two states that are parted by less than this in both directions count as one, if there are others.
 const FAST_EXCHANGE: f64 = 4.0;
 /// The barriers among the filled states are at least this far under what the bias leaves of the way to a product.
@@ -99,12 +101,13 @@ impl FirstRun<'_> {
         self.member(start, other).barrier_of_mixing < FAST_EXCHANGE
     }
 
-    /// States that no coordinate parts have no barrier.
+    /// States that no coordinate parts have no barrier. A shoulder holds no run, and so needs no time to mix.
     fn member(&self, start: &Start, state: usize) -> Member {
         let height_of = |exit: Option<Exit>| exit.map_or(0.0, |exit| exit.height());
         let barrier_to_it = height_of(self.exit(start, state));
         let barrier_back = height_of(self.exit(&Start::alone(state), start.home));
-        Member { state, barrier_to_it, barrier_of_mixing: barrier_to_it.max(barrier_back) }
+        let barrier_of_mixing = if barrier_back < LEAST_DEPTH { 0.0 } else { barrier_to_it.max(barrier_back) };
+        Member { state, barrier_to_it, barrier_of_mixing }
     }
 
     /// The states of the start that allow the highest level if they are filled, and the level up to which they mix.
@@ -151,8 +154,14 @@ impl FirstRun<'_> {
     fn exit(&self, start: &Start, product: usize) -> Option<Exit> {
         let states = &self.atlas.states;
         let rows_of_start = &self.rows_of(&start.states);
-        let ends = Ends { samples: self.samples, start: &states[start.home], rows_of_start, product: &states[product] };
-        Exit::best(&ends, &self.atlas.weights, self.model)
+        let ends = Ends {
+            samples: self.samples,
+            weights: &self.atlas.weights,
+            start: &states[start.home],
+            rows_of_start,
+            product: &states[product],
+        };
+        Exit::best(&ends, self.model)
     }
 
     /// Those from the filled states to their neighbours, and to the products beside any detour.
@@ -160,19 +169,36 @@ impl FirstRun<'_> {
         let mut others = self.neighbours(start);
         others.extend(self.neighbours(filled).into_iter().filter(|state| start.states.contains(state)));
         let mut exits = Vec::new();
+        let mut without_exit = Vec::new();
         for product in others {
-            let Some(mut exit) = self.exit(filled, product) else {
-                fail!(
-                    Data,
-                    "no feature or sum of them parts the start from state {}; choose others in `PRODUCTS`, or repeat \
-                     the first run with more features",
-                    product + 1
-                );
-            };
-            exit.is_detour = start.states.contains(&product);
-            exits.push(exit);
+            match self.exit(filled, product) {
+                Some(mut exit) => {
+                    exit.is_detour = start.states.contains(&product);
+                    exits.push(exit);
+                }
+                None => without_exit.push(product),
+            }
+        }
+        let is_lost = |&state: &usize| start.states.contains(&state) || !self.lies_beyond(&exits, state);
+        if let Some(state) = without_exit.into_iter().find(is_lost) {
+            fail!(
+                Data,
+                "no feature or sum of them parts the start from state {}; choose others in `PRODUCTS`, or repeat the \
+                 first run with more features",
+                state + 1
+            );
         }
         Ok(exits)
+    }
+
+    /// Whether most samples of a state have arrived by the exits to others, so that it needs none of its own.
+    fn lies_beyond(&self, exits: &[Exit], state: usize) -> bool {
+        let has_arrived = |row: &&usize| {
+            let values = self.samples.values.row(**row);
+            exits.iter().any(|exit| !exit.is_detour && exit.is_past_goal(exit.coordinate.value(values)))
+        };
+        let rows = &self.atlas.states[state].rows;
+        2 * rows.iter().filter(has_arrived).count() > rows.len()
     }
 
     /// Says so if symmetry has twins of a reaction that the run has not seen. They would be neither sped up nor counted.

@@ -22,7 +22,16 @@ fn features() -> Vec<Feature> {
 }
 
 fn plan(start: [f64; 2], wishes: &Wishes) -> Result<Route> {
-    let mut samples = Samples::new(features())?;
+    plan_on(free_energy, start, wishes)
+}
+
+fn plan_on(surface: fn(f64, f64) -> f64, start: [f64; 2], wishes: &Wishes) -> Result<Route> {
+    let (samples, atlas) = first_run(surface);
+    Route::plan(&FirstRun { samples: &samples, model: None, atlas: &atlas }, &start, wishes, 1.0)
+}
+
+fn first_run(surface: fn(f64, f64) -> f64) -> (Samples, Atlas) {
+    let mut samples = Samples::new(features()).unwrap();
     let mut states = Vec::new();
     for (number, centre) in CENTRES.into_iter().enumerate() {
         let portrait =
@@ -34,10 +43,10 @@ fn plan(start: [f64; 2], wishes: &Wishes) -> Result<Route> {
         let x = 3.0 * (f64::from(point) * 0.754_877_666).fract() - 1.5;
         let angle = TAU * (f64::from(point) * 0.569_840_291).fract() - PI;
         states[usize::from(x > 0.0) + 2 * usize::from(angle.abs() > FRAC_PI_2)].rows.push(samples.count());
-        samples.push(&[x, angle], -free_energy(x, angle))?;
+        samples.push(&[x, angle], -surface(x, angle)).unwrap();
     }
     let atlas = Atlas { states, weights: samples.log_weights.iter().map(|value| value.exp()).collect(), doubt: None };
-    Route::plan(&FirstRun { samples: &samples, model: None, atlas: &atlas }, &start, wishes, 1.0)
+    (samples, atlas)
 }
 
 #[test]
@@ -96,6 +105,33 @@ fn a_state_of_the_start_that_mixes_too_slowly_is_a_detour_without_a_bias() {
     let beyond_detour = [1.0, 3.1];
     let exit = route.fill.locate(&beyond_detour).reached.unwrap();
     assert_eq!(route.product_at(&features(), &beyond_detour, exit), Some("3"));
+}
+
+#[test]
+fn a_shoulder_is_part_of_the_start_and_is_doubted_as_a_product() {
+    let terrace = |x: f64, angle: f64| free_energy(x.min(0.0), angle);
+    let route = plan_on(terrace, CENTRES[0], &Wishes::default()).unwrap();
+    assert!(route.start == ["0", "1"] && route.doubts.is_empty());
+    let route = plan_on(terrace, CENTRES[0], &Wishes { barrier: None, products: vec![2] }).unwrap();
+    assert!(route.doubts[0].starts_with("No barrier holds a run in '1'"));
+}
+
+#[test]
+fn a_rare_product_beyond_another_needs_no_exit() {
+    // The samples of the last state are moved to where the start outweighs them, but past the middle of the second.
+    let (mut samples, mut atlas) = first_run(free_energy);
+    atlas.states[3].rows.clear();
+    let mut add = |state: usize, x: f64, log_weight: f64| {
+        atlas.states[state].rows.push(samples.count());
+        samples.push(&[x, 0.0], log_weight).unwrap();
+        atlas.weights.push(log_weight.exp());
+    };
+    add(0, 1.6, -10.0);
+    add(3, 1.55, -20.0);
+    atlas.states[0].neighbours.push(3);
+    let first = FirstRun { samples: &samples, model: None, atlas: &atlas };
+    let route = Route::plan(&first, &CENTRES[0], &Wishes::default(), 1.0).unwrap();
+    assert_eq!(Vec::from_iter(route.fill.exits.iter().map(|exit| exit.product.as_str())), ["1", "2"]);
 }
 
 #[test]
