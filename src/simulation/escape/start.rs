@@ -11,7 +11,7 @@ use crate::model::Model;
 use crate::simulation::atlas::{Atlas, Portrait, likeliest};
 use crate::support::error::{Result, fail};
 use crate::support::numerics::order::position_of_largest;
-use crate::support::numerics::weights::{largest, smallest};
+use crate::support::numerics::weights::largest;
 
 /// The default level is this far under the lowest exit. Crossing the filled state then takes a few percent of the time.
 pub const MARGIN: f64 = 4.0;
@@ -125,8 +125,10 @@ impl FirstRun<'_> {
             let (fast, detours) = members.split_at(count);
             let mut filled = Start::alone(start.home);
             filled.states.extend(fast.iter().map(|member| member.state));
-            let exits = self.neighbours(start).into_iter().filter_map(|product| self.exit(&filled, product));
-            let way_out = smallest(&Vec::from_iter(exits.map(|exit| exit.height())));
+            // To fill so much that a product has no exit is the worst choice.
+            let exits = self.exits(&filled, start).unwrap_or_default();
+            let heights = exits.iter().filter(|exit| !exit.is_detour).map(Exit::height);
+            let way_out = heights.reduce(f64::min).unwrap_or(f64::NEG_INFINITY);
             let level_for_mixing = match fast.last() {
                 Some(slowest) => (way_out - slowest.barrier_of_mixing - MARGIN_OF_MIXING).max(0.0),
                 None => f64::INFINITY,
