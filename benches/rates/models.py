@@ -38,8 +38,8 @@ def pesmd(folder: Path, actions: str, start: Sequence[float], steps: int, seed: 
     (folder / "ended").touch()
 
 
-def run_set(folder: Path, valley: Valley, actions: str, first_seed: int, runs: int = RUNS) -> list[Path]:
-    folders = [folder / str(run) for run in range(runs)]
+def run_set(folder: Path, valley: Valley, actions: str, first_seed: int) -> list[Path]:
+    folders = [folder / str(run) for run in range(RUNS)]
     for run, own in enumerate(folders):
         pesmd(own, valley.actions() + actions, valley.start(), LONGEST, first_seed + run)
     return folders

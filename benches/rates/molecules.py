@@ -17,14 +17,13 @@ from host_guest.cage import Cage
 from sampling.gromacs import shell
 from sampling.models.folding import Folding
 from sampling.runs import read_columns
+from sampling.scores import TRANSIENT
 
 from .models import RUNS, rates
 
 LONGEST = 100_000_000
 STEPS_PER_ROW = 100
 SECONDS_BETWEEN_LOOKS = 0.3
-# The share of a first run that `lowlearner states` leaves out.
-TRANSIENT = 0.2
 
 
 class Molecule(ABC):

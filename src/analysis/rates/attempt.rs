@@ -78,8 +78,13 @@ impl Set {
     }
 
     /// The time that all its runs stand for, if no bias has acted on a barrier.
-    pub fn rescaled(&self) -> f64 {
+    fn rescaled(&self) -> f64 {
         self.attempts.iter().map(|attempt| attempt.rescaled(1.0)).sum()
+    }
+
+    /// The mean time of escape from that.
+    pub fn uncorrected_time(&self) -> f64 {
+        self.rescaled() / self.arrivals() as f64
     }
 
     pub fn acceleration(&self) -> f64 {

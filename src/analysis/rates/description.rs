@@ -79,7 +79,7 @@ impl Rates {
                 "arrivals": set.arrivals(),
                 "simulated_time": set.duration(),
                 "acceleration": set.acceleration(),
-                "time": set.rescaled() / set.arrivals() as f64,
+                "time": set.uncorrected_time(),
                 "used": number < estimate.sets_used,
             }));
         }
@@ -138,7 +138,7 @@ impl Rates {
         for (number, set) in self.estimate.sets.iter().enumerate() {
             let remark = if number < self.estimate.sets_used { "" } else { "  left out: biased too much" };
             let [runs, arrivals] = [set.attempts.len(), set.arrivals()];
-            let [duration, acceleration, time] = [set.duration(), set.acceleration(), set.rescaled() / arrivals as f64];
+            let [duration, acceleration, time] = [set.duration(), set.acceleration(), set.uncorrected_time()];
             lines.push(format!("{runs:4}  {arrivals:7}  {duration:9.2e}  {acceleration:12.2e}  {time:16.2e}{remark}"));
         }
         lines

@@ -45,7 +45,7 @@ fn few_arrivals(estimate: &Estimate) -> Option<String> {
 }
 
 fn is_biased(estimate: &Estimate) -> bool {
-    estimate.sets[estimate.sets_used - 1].acceleration() > HARMLESS_ACCELERATION
+    estimate.highest_set().acceleration() > HARMLESS_ACCELERATION
 }
 
 /// Unbiased runs may be equally long by chance, but no two have the same bias throughout.
@@ -93,7 +93,7 @@ fn suspicious_cv(estimate: &Estimate) -> Option<String> {
 
 fn unchecked_cv(estimate: &Estimate) -> Option<String> {
     let has_tallies = estimate.attempts().all(|attempt| attempt.tally.is_some());
-    let is_unchecked = is_biased(estimate) && !estimate.is_checked && !has_tallies;
+    let is_unchecked = is_biased(estimate) && !estimate.is_checked() && !has_tallies;
     (is_unchecked && estimate.arrivals() >= FEWEST_ARRIVALS).then(|| {
         "The bias hardly differs among the arrivals, so nothing shows whether it has acted on the barrier, and the time \
          is an upper bound. Add a set whose bias is 2 to 3 kT lower, and give each in a --group."
@@ -108,7 +108,7 @@ fn hidden_barrier(estimate: &Estimate) -> Option<String> {
     }
     let arrivals = estimate.arrivals().min(tops);
     let commitment = share(arrivals, tops);
-    let may_be_under_bias = is_biased(estimate) && !estimate.is_checked;
+    let may_be_under_bias = is_biased(estimate) && !estimate.is_checked();
     let advice = if commitment.low < COMMITMENT_OF_NOISE {
         "Repeat the first run with more features."
     } else if commitment.low < LEAST_COMMITMENT && may_be_under_bias {
@@ -120,7 +120,7 @@ fn hidden_barrier(estimate: &Estimate) -> Option<String> {
 }
 
 fn filled_too_high(estimate: &Estimate) -> Option<String> {
-    let highest = &estimate.sets[estimate.sets_used - 1];
+    let highest = estimate.highest_set();
     let shores: Option<u32> = highest.attempts.iter().map(|attempt: &Attempt| Some(attempt.tally?.shores)).sum();
     let is_too_high = f64::from(shores?) < FEWEST_SHORES * highest.arrivals() as f64;
     (is_too_high && is_biased(estimate)).then(|| {

@@ -23,8 +23,6 @@ pub struct Estimate {
     /// How many of them count. The others were biased too much.
     pub sets_used: usize,
     pub rate: Interval,
-    /// Whether the bias changes enough to show a poor CV.
-    pub is_checked: bool,
     /// It is 1 unless the rate is corrected.
     pub efficiency: f64,
     /// The rate with the best efficiency, however weak the evidence for that, and whether that evidence is suspicious.
@@ -51,8 +49,8 @@ impl Estimate {
         let windows: Vec<Windows> = sets.iter().map(Windows::of_set).collect();
         let sets_used = sets_on_a_line(&sets, &windows);
         let joined = Windows::joined(&windows[..sets_used]);
-        let is_checked = joined.resolution() < WORST_RESOLUTION;
-        let fit = is_checked.then(|| joined.likelihood());
+        let fit = (joined.resolution() < WORST_RESOLUTION).then(|| joined.likelihood());
+        let fitted_rate = fit.as_ref().map(|fit| fit.rate());
         let correction = fit.as_ref().filter(|fit| fit.evidence_of_poor_cv() > SIGNIFICANT);
         let efficiency = correction.map_or(1.0, |fit| fit.efficiency());
 
@@ -61,15 +59,13 @@ impl Estimate {
             |attempt: &&Attempt| Wait { time: attempt.rescaled(efficiency), has_arrived: attempt.has_arrived() };
         let waits: Vec<Wait> = attempts.iter().map(wait_of).collect();
         let arrivals = waits.iter().filter(|wait| wait.has_arrived).count();
-        let plain_rate = rate(arrivals, waits.iter().map(|wait| wait.time).sum(), arrivals < waits.len());
         Self {
-            rate: correction.map_or(plain_rate, |fit| fit.rate()),
+            rate: correction.and(fitted_rate).unwrap_or_else(|| rate(arrivals, &waits)),
             chance_of_exponential: chance_of_exponential(&spread_over_last_spans(&waits, &attempts, efficiency)),
-            fitted_rate: fit.as_ref().map(|fit| fit.rate()),
+            fitted_rate,
             is_suspicious: fit.is_some_and(|fit| fit.evidence_of_poor_cv() > SUSPICIOUS),
             sets,
             sets_used,
-            is_checked,
             efficiency,
             waits,
         }
@@ -82,6 +78,16 @@ impl Estimate {
 
     pub fn arrivals(&self) -> usize {
         self.sets[..self.sets_used].iter().map(Set::arrivals).sum()
+    }
+
+    /// Of those that count, the one with the most bias.
+    pub fn highest_set(&self) -> &Set {
+        &self.sets[self.sets_used - 1]
+    }
+
+    /// Whether the bias changes enough to show a poor CV.
+    pub fn is_checked(&self) -> bool {
+        self.fitted_rate.is_some()
     }
 
     pub fn is_corrected(&self) -> bool {
@@ -103,7 +109,7 @@ impl Estimate {
     fn branch<'a>(&self, name: &'a str, arrivals: usize) -> Branch<'a> {
         let share = share(arrivals, self.arrivals());
         // For this product, a run that arrives in another is censored.
-        let mut own_rate = rate(arrivals, self.waits.iter().map(|wait| wait.time).sum(), arrivals < self.waits.len());
+        let mut own_rate = rate(arrivals, &self.waits);
         if self.is_corrected() {
             own_rate.low = own_rate.low.min(share.value * self.rate.low);
             own_rate.high = own_rate.high.max(share.value * self.rate.high);

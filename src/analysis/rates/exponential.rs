@@ -31,9 +31,11 @@ impl Interval {
     }
 }
 
-/// The rate of so many arrivals in a total time. Unless a run is censored, the time ends at an arrival, and the interval
-/// is exact. Otherwise it allows for one more that was about to come.
-pub fn rate(arrivals: usize, total_time: f64, is_censored: bool) -> Interval {
+/// The rate of so many arrivals in all these waits. Unless a run is censored, the time ends at an arrival, and the
+/// interval is exact. Otherwise it allows for one more that was about to come.
+pub fn rate(arrivals: usize, waits: &[Wait]) -> Interval {
+    let total_time: f64 = waits.iter().map(|wait| wait.time).sum();
+    let is_censored = arrivals < waits.len();
     Interval {
         value: arrivals as f64 / total_time,
         low: time_of_arrival(arrivals, TAIL) / total_time,

@@ -28,8 +28,7 @@ impl Fold {
     /// The lowest state with many firm contacts, and the lowest with far fewer. `states` has the lowest first.
     pub fn find(features: &[Feature], states: &[&Traits]) -> Option<Self> {
         let folded = folded_state(features, states)?;
-        let most_in_unfolded = SHARE_OF_UNFOLDED * firm_contacts(features, states[folded]);
-        let unfolded = states.iter().position(|state| firm_contacts(features, state) < most_in_unfolded)?;
+        let unfolded = states.iter().position(|state| has_lost_fold(features, state, states[folded]))?;
 
         let mut losses = Vec::new();
         for contact in contacts_among(features) {
@@ -38,11 +37,11 @@ impl Fold {
         }
         if is_held_by_anchors(&losses) { None } else { Some(Self { folded, unfolded }) }
     }
+}
 
-    /// Whether a state has lost as much of the fold as an unfolded one must.
-    pub fn is_lost_in(&self, features: &[Feature], states: &[&Traits], state: usize) -> bool {
-        firm_contacts(features, states[state]) < SHARE_OF_UNFOLDED * firm_contacts(features, states[self.folded])
-    }
+/// Whether a state has so few of the firm contacts of the `folded` one that it counts as unfolded.
+pub fn has_lost_fold(features: &[Feature], state: &Traits, folded: &Traits) -> bool {
+    firm_contacts(features, state) < SHARE_OF_UNFOLDED * firm_contacts(features, folded)
 }
 
 /// The lowest state that is not unfolded beside the firmest, which may be a rare clump. `states` has the lowest first.

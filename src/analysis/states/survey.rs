@@ -1,7 +1,7 @@
 //! The states of a run in the form that an escape is planned from.
 
 use super::census::Census;
-use super::folds::Fold;
+use super::folds::{Fold, has_lost_fold};
 use super::run::Run;
 use super::verdict::Verdict;
 use crate::analysis::ensemble::Ensemble;
@@ -16,8 +16,7 @@ pub fn survey(samples: &Samples, barrier: Option<f64>) -> Atlas {
     let passages = census.visits_after(0.0).passages;
     let traits = Vec::from_iter(census.states.iter().map(|state| &state.traits));
     let fold = Fold::find(&samples.features, &traits).filter(|_| census.run.bulk.is_none());
-    let is_unfolded =
-        |state: usize| fold.as_ref().is_some_and(|fold| fold.is_lost_in(&samples.features, &traits, state));
+    let folded = fold.map(|fold| traits[fold.folded]);
 
     let mut states = Vec::new();
     for (number, (state, members)) in census.states.iter().zip(&census.partition.states).enumerate() {
@@ -27,6 +26,7 @@ pub fn survey(samples: &Samples, barrier: Option<f64>) -> Atlas {
             rows.retain(|&row| ensemble.counts(row));
         }
         let is_neighbour = |&other: &usize| passages[(number, other)] + passages[(other, number)] > 0.0;
+        let is_unfolded = folded.is_some_and(|folded| has_lost_fold(&samples.features, &state.traits, folded));
         let portrait = Portrait {
             name: unique_name(&census, number),
             means: state.traits.means.clone(),
@@ -37,7 +37,7 @@ pub fn survey(samples: &Samples, barrier: Option<f64>) -> Atlas {
             portrait,
             rows,
             neighbours: (0..census.states.len()).filter(is_neighbour).collect(),
-            is_loose: state.is_unbound || is_unfolded(number),
+            is_loose: state.is_unbound || is_unfolded,
         });
     }
     let doubt = Verdict::of(&census).reasons.into_iter().next();

@@ -3,7 +3,6 @@
 //! The route is planned at the end of the first step, so the bias acts from the second on.
 
 use crate::data::features::{Feature, check_same_features};
-use crate::learning::FitOptions;
 use crate::simulation::escape::{Course, EscapeHeader, EscapeRecord, FirstRun, Route, Wishes};
 use crate::simulation::host::{Host, same_temperature};
 use crate::simulation::options::RunOptions;
@@ -68,7 +67,7 @@ impl Escape {
     /// Checks the input against the first run, and against the escape that a restart continues. It changes no file.
     pub fn new(first: Recording, settings: &Settings, features: &[Feature]) -> Result<Self> {
         let name = settings.options.escape.as_deref().unwrap_or_default();
-        let ignore_names = FitOptions::read(&settings.given)?.ignore_names;
+        let ignore_names = settings.fit.ignore_names;
         check_same_features(&first.samples.features, features, ignore_names).map_err(|error| error.at(name))?;
         let now = settings.thermal_energy;
         if let Some(before) = first.thermal_energy.filter(|&before| !same_temperature(before, now)) {
@@ -190,8 +189,7 @@ fn plan(first: &Recording, settings: &Settings, values: &[f64]) -> Result<Route>
 }
 
 fn check_unchanged(header: &EscapeHeader, settings: &Settings, features: &[Feature]) -> Result<()> {
-    let ignore_names = FitOptions::read(&settings.given)?.ignore_names;
-    let changed = if check_same_features(&header.features, features, ignore_names).is_err() {
+    let changed = if check_same_features(&header.features, features, settings.fit.ignore_names).is_err() {
         "the features differ"
     } else if header.wishes != wishes(&settings.options) {
         "`BARRIER` or `PRODUCTS` differs"
