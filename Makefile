@@ -137,6 +137,7 @@ lint: build .tools/requirements
 
 generated:
 	LOWLEARNER_REGENERATE=1 cargo test --release --test rust generated_files
+	$(PYTHON) scripts/python_prototypes.py >python/lowlearner/_prototypes.py
 
 clean:
 	rm -rf target .tools

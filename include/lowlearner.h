@@ -81,6 +81,11 @@
 typedef struct lowlearner_atoms_t lowlearner_atoms_t;
 
 /**
+ * A subcommand with its arguments. A text that it gives lasts until it gives the next, or is freed.
+ */
+typedef struct lowlearner_command_t lowlearner_command_t;
+
+/**
  * Samples with weights that are on one scale. What its functions point to lasts as long as it does.
  */
 typedef struct lowlearner_ensemble_t lowlearner_ensemble_t;
@@ -118,6 +123,11 @@ typedef struct lowlearner_learner_t lowlearner_learner_t;
 typedef struct lowlearner_model_t lowlearner_model_t;
 
 /**
+ * The progress of some calls. Any number of threads may use it at once.
+ */
+typedef struct lowlearner_monitor_t lowlearner_monitor_t;
+
+/**
  * A set of options, at their defaults until they are set.
  */
 typedef struct lowlearner_options_t lowlearner_options_t;
@@ -141,6 +151,22 @@ typedef int32_t lowlearner_status_t;
  * Receives one line, without its newline. It must not throw, nor keep `message`.
  */
 typedef void (*lowlearner_log_callback_t)(void *context, int32_t level, const char *message);
+
+/**
+ * How far a call has come.
+ */
+typedef struct {
+  /**
+   * What it is doing. This text lasts for ever, and has `stage_length` bytes, with no NUL after them.
+   */
+  const uint8_t *stage;
+  size_t stage_length;
+  /**
+   * The steps of that stage. The total is 0 if it is not known.
+   */
+  size_t done;
+  size_t total;
+} lowlearner_progress_t;
 
 /**
  * The description of an option. Its strings are never freed.
@@ -286,6 +312,11 @@ typedef struct {
 #define LOWLEARNER_IO_ERROR 3
 
 /**
+ * The call has ended early, since its monitor was asked to stop it.
+ */
+#define LOWLEARNER_STOPPED 4
+
+/**
  * A bug in the library. Free the handles that the call was given.
  */
 #define LOWLEARNER_INTERNAL_ERROR 255
@@ -312,6 +343,32 @@ const char *lowlearner_version(void);
  * `callback` and `context` stay valid until they are replaced.
  */
 lowlearner_status_t lowlearner_log_set_callback(lowlearner_log_callback_t callback, void *context);
+
+/**
+ * Creates a monitor.
+ */
+lowlearner_status_t lowlearner_monitor_new(lowlearner_monitor_t **monitor);
+
+/**
+ * Has later calls from this thread report to a monitor. NULL ends that.
+ */
+lowlearner_status_t lowlearner_monitor_attach(const lowlearner_monitor_t *monitor);
+
+/**
+ * Gives the latest progress.
+ */
+lowlearner_status_t lowlearner_monitor_read(const lowlearner_monitor_t *monitor, lowlearner_progress_t *progress);
+
+/**
+ * Asks the calls that report to it, now or later, to end soon with `LOWLEARNER_STOPPED`. Free any learner that such a
+ * call was given.
+ */
+lowlearner_status_t lowlearner_monitor_stop(const lowlearner_monitor_t *monitor);
+
+/**
+ * Frees a monitor.
+ */
+void lowlearner_monitor_free(lowlearner_monitor_t *monitor);
 
 /**
  * Stores the number of options that exist in `count`.
@@ -949,6 +1006,52 @@ lowlearner_status_t lowlearner_learner_pull_back(lowlearner_learner_t *learner,
  * The third part: ends the step that was last calculated, as `lowlearner_learner_update` does.
  */
 lowlearner_status_t lowlearner_learner_conclude(lowlearner_learner_t *learner, double log_weight);
+
+/**
+ * Starts the command line of a subcommand, such as "states".
+ *
+ * # Safety
+ * `name` is NUL-terminated.
+ */
+lowlearner_status_t lowlearner_command_new(const char *name, lowlearner_command_t **command);
+
+/**
+ * Gives a JSON object: `about` says what the subcommand does, and `flags` lists each one's `name`, `help`, `default`,
+ * and whether it `is_switch`, `may_repeat` or `takes_several` words.
+ */
+lowlearner_status_t lowlearner_command_describe(lowlearner_command_t *command, const char **json);
+
+/**
+ * Adds one word to the command line, as a shell would pass it.
+ *
+ * # Safety
+ * `word` is NUL-terminated.
+ */
+lowlearner_status_t lowlearner_command_add(lowlearner_command_t *command, const char *word);
+
+/**
+ * Lets a copy of a table stand in for the data file `name`, wherever the command line has that. `values` has `rows`
+ * rows, with one number for each of `columns`. `order` gives their times.
+ *
+ * # Safety
+ * `name` is NUL-terminated, and the arrays have the stated sizes.
+ */
+lowlearner_status_t lowlearner_command_set_table(lowlearner_command_t *command,
+                                                 const char *name,
+                                                 const lowlearner_features_t *columns,
+                                                 size_t rows,
+                                                 const double *values,
+                                                 const lowlearner_order_t *order);
+
+/**
+ * Runs the subcommand, and gives what it would print on the standard output. Its notes and warnings go to the log.
+ */
+lowlearner_status_t lowlearner_command_run(lowlearner_command_t *command, const char **output);
+
+/**
+ * Frees a command.
+ */
+void lowlearner_command_free(lowlearner_command_t *command);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -26,10 +26,10 @@ mod learning;
 mod simulation;
 mod analysis;
 mod rust_api;
-#[allow(unsafe_code)]
-mod c_api;
 #[doc(hidden)]
 pub mod cli;
+#[allow(unsafe_code)]
+mod c_api;
 #[doc(hidden)]
 pub mod development;
 

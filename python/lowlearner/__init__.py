@@ -2,9 +2,11 @@
 
 from ._library import LowLearnerError, LowLearnerWarning, version
 from .colvar import Colvar, read_colvar
+from .commands import features, fes, fit, info, project, rank, rates, report, states, timescales
 from .ensemble import Difference, Ensemble, Surface
 from .estimators import MRSE, DiffusionMap, Estimator, StKE, load
 from .learner import Learner, Step
+from .results import Features, Ranking, Rates, Report, Result, States, Timescales
 
 __version__ = version()
 __all__ = [
@@ -14,12 +16,29 @@ __all__ = [
     "DiffusionMap",
     "Ensemble",
     "Estimator",
+    "Features",
     "Learner",
     "LowLearnerError",
     "LowLearnerWarning",
+    "Ranking",
+    "Rates",
+    "Report",
+    "Result",
     "StKE",
+    "States",
     "Step",
     "Surface",
+    "Timescales",
+    "features",
+    "fes",
+    "fit",
+    "info",
     "load",
+    "project",
+    "rank",
+    "rates",
     "read_colvar",
+    "report",
+    "states",
+    "timescales",
 ]

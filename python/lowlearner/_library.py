@@ -3,9 +3,10 @@
 import ctypes
 import logging
 import re
+import sys
 import warnings
 import weakref
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -13,13 +14,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._paths import native
+from ._prototypes import INTERNAL_ERROR, IO_ERROR, LOG_WARNING, PROTOTYPES, OptionInfo
 
 Array = NDArray[np.float64]
 
+Message = tuple[int, bytes]
+"""The level and the text of a line of the library's log."""
+
 _LIBRARY = ctypes.CDLL(str(native("lib", "liblowlearner.so")))
-_LIBRARY.lowlearner_last_error.restype = _LIBRARY.lowlearner_version.restype = ctypes.c_char_p
-# Two statuses and a level of the log, as lowlearner.h numbers them.
-_IO_ERROR, _INTERNAL_ERROR, _WARNING = 3, 255, 1
+for _name, (_result, *_arguments) in PROTOTYPES.items():
+    _function = getattr(_LIBRARY, f"lowlearner_{_name}")
+    _function.restype, _function.argtypes = _result, _arguments
 _LogCallback = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int32, ctypes.c_char_p)
 
 
@@ -31,27 +36,13 @@ class LowLearnerWarning(UserWarning):
     """The result is doubtful."""
 
 
-class _OptionInfo(ctypes.Structure):
-    _fields_ = (
-        ("keyword", ctypes.c_char_p),
-        ("default", ctypes.c_char_p),
-        ("help", ctypes.c_char_p),
-        ("is_switch", ctypes.c_bool),
-        ("is_learner_only", ctypes.c_bool),
-    )
-
-
 def _convert(argument: Any) -> Any:
-    """An argument as C takes it. Every int becomes a size_t, so other whole types must be given as ctypes values."""
+    """An argument in a form that ctypes turns into what the prototype asks for."""
     if isinstance(argument, str):
         if "\0" in argument:
             raise LowLearnerError(f"{argument!r} holds a NUL character; leave it out")
         return argument.encode()
-    if isinstance(argument, np.ndarray):
-        return ctypes.c_void_p(argument.ctypes.data)
-    if isinstance(argument, int):
-        return ctypes.c_size_t(argument)
-    return ctypes.c_double(argument) if isinstance(argument, float) else argument
+    return argument.ctypes.data if isinstance(argument, np.ndarray) else argument
 
 
 def call(name: str, *inputs: Any, outputs: tuple[Any, ...] = ()) -> list[Any]:
@@ -59,7 +50,7 @@ def call(name: str, *inputs: Any, outputs: tuple[Any, ...] = ()) -> list[Any]:
     results = [kind() for kind in outputs]
     status = getattr(_LIBRARY, f"lowlearner_{name}")(*map(_convert, inputs), *map(ctypes.byref, results))
     if status != 0:
-        error = {_IO_ERROR: OSError, _INTERNAL_ERROR: RuntimeError}.get(status, LowLearnerError)
+        error = {IO_ERROR: OSError, INTERNAL_ERROR: RuntimeError}.get(status, LowLearnerError)
         raise error(_LIBRARY.lowlearner_last_error().decode())
     return [getattr(result, "value", result) for result in results]
 
@@ -84,37 +75,52 @@ def copy_array(address: int, shape: tuple[int, ...], kind: Any = ctypes.c_double
     return np.ctypeslib.as_array(ctypes.cast(address, ctypes.POINTER(kind)), shape).copy()
 
 
-def _with_arguments(message: bytes) -> str:
+def as_in_ensembles(message: str) -> str:
     """A message with the command's flags for matching spelled as the arguments of an `Ensemble`."""
-    return re.sub(r"--match (\w+)", r'match="\1"', message.decode()).replace("--biased", "biased=[...]")
+    return re.sub(r"--match (\w+)", r'match="\1"', message).replace("--biased", "biased=[...]")
 
 
 @contextmanager
-def forwarding_warnings() -> Iterator[None]:
-    """Collects the library's messages during the block, and then issues them as warnings or logs them.
+def collecting_messages(messages: list[Message]) -> Iterator[None]:
+    """Adds to a list what the library logs on this thread during the block.
 
-    They wait until the end because a warning may be turned into an exception, which could not pass through the library.
+    They have to wait, because a warning may be turned into an exception, which could not pass through the library.
     """
-    messages: list[tuple[int, bytes]] = []
     callback = _LogCallback(lambda _, level, message: messages.append((level, message)))
     call("log_set_callback", callback, None)
     try:
         yield
     finally:
         call("log_set_callback", None, None)
+
+
+def issue(messages: list[Message], spell: Callable[[str], str] = as_in_ensembles) -> None:
+    """Issues the library's warnings as those of the user's line, and logs its notes."""
+    frame, depth = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in (__package__, "contextlib"):
+        frame, depth = frame.f_back, depth + 1
     for level, message in messages:
-        if level == _WARNING:
-            warnings.warn(_with_arguments(message), LowLearnerWarning, stacklevel=4)
+        if level == LOG_WARNING:
+            warnings.warn(spell(message.decode()), LowLearnerWarning, stacklevel=depth)
         else:
-            logging.getLogger("lowlearner").info("%s", _with_arguments(message))
+            logging.getLogger("lowlearner").info("%s", spell(message.decode()))
+
+
+@contextmanager
+def forwarding_warnings() -> Iterator[None]:
+    """Issues the library's messages after a block of short calls."""
+    messages: list[Message] = []
+    with collecting_messages(messages):
+        yield
+    issue(messages)
 
 
 def fit_options() -> dict[str, tuple[str, str]]:
     """The default and the help text of each option of a fit."""
     (count,) = call("option_count", outputs=(ctypes.c_size_t,))
-    declared = [call("option_describe", index, outputs=(_OptionInfo,))[0] for index in range(count)]
+    declared = [call("option_describe", index, outputs=(OptionInfo,))[0] for index in range(count)]
     return {
-        option.keyword.decode().lower(): (option.default.decode(), option.help.decode())
+        option.keyword.decode().lower(): (option.default_value.decode(), option.help.decode())
         for option in declared
         if not option.is_learner_only
     }

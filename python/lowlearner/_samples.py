@@ -64,11 +64,7 @@ class Samples:
             if own != names or values.shape[1] != first.shape[1]:
                 raise LowLearnerError(f"trajectory {number} has other columns than the first; give all the same ones")
         names = names or [f"x{index}" for index in range(first.shape[1])]
-        if len(set(names)) < len(names):
-            raise LowLearnerError("two columns have the same name; rename one")
-        given = {**(tables[0].periods if isinstance(tables[0], Colvar) else {}), **(periods or {})}
-        if unknown := [key for key in given if key not in names and key not in range(len(names))]:
-            raise LowLearnerError(f"periods names {unknown[0]!r}, which is no feature; they are {', '.join(names)}")
+        all_periods = periods_of_columns(tables[0], names, periods or {})
 
         lengths = [len(values) for values, _ in parts]
         # The times belong to the walkers that the tables state, and need not run on within others.
@@ -81,12 +77,22 @@ class Samples:
         pairs = np.repeat(np.arange(len(lengths)), lengths) * (labels.max(initial=0) + 1) + labels
         return cls(
             first if len(parts) == 1 else np.concatenate([values for values, _ in parts]),
-            {name: given.get(index, given.get(name, 0)) for index, name in enumerate(names)},
+            all_periods,
             lengths,
             np.unique(pairs, return_inverse=True)[1].astype(np.uint32),
             np.concatenate(stretches).astype(np.uint32),
             times,
         )
+
+
+def periods_of_columns(table: Table, names: list[str], periods: Mapping[Any, float]) -> dict[str, float]:
+    """The name of every column in order, with its period or 0. `periods` adds to those that the table states."""
+    if len(set(names)) < len(names):
+        raise LowLearnerError("two columns have the same name; rename one")
+    given = {**(table.periods if isinstance(table, Colvar) else {}), **periods}
+    if unknown := [key for key in given if key not in names and key not in range(len(names))]:
+        raise LowLearnerError(f"periods names {unknown[0]!r}, which is no feature; they are {', '.join(names)}")
+    return {name: given.get(index, given.get(name, 0)) for index, name in enumerate(names)}
 
 
 def _features_of(table: Table) -> Table:

@@ -9,7 +9,8 @@ from fnmatch import fnmatchcase
 import numpy as np
 from numpy.typing import NDArray
 
-from ._library import Array, Handle, LowLearnerError, call, copy_array, forwarding_warnings
+from ._library import Array, Handle, LowLearnerError, call, copy_array
+from ._watching import watched
 
 
 def _is_bookkeeping(name: str) -> bool:
@@ -56,8 +57,7 @@ def read_colvar(path: str | os.PathLike[str], columns: str = "*", start: float =
 
     Rows before the time `start` are left out. A state file or a folder of walkers has its features and `logweight`.
     """
-    with forwarding_warnings():
-        table = Handle("table", "read", os.fspath(path), columns, float(start), max(int(stride), 0))
+    table = watched(lambda: Handle("table", "read", os.fspath(path), columns, float(start), max(int(stride), 0)))
     rows, count, times, values = call("table_values", table, outputs=(c_size_t, c_size_t, c_void_p, c_void_p))
     described = [call("table_column", table, index, outputs=(c_char_p, c_double)) for index in range(count)]
     periods = {name.decode(): period for name, period in described if period}

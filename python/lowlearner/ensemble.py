@@ -12,20 +12,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._library import Array, Handle, LowLearnerError, call, copy_array, forwarding_warnings
+from ._plots import axes_for, draw_surface
+from ._prototypes import MATCH_ALWAYS, MATCH_AUTO, MATCH_NEVER, Runs
 from ._samples import Data, Samples, features_handle, is_list_of_tables, per_sample
+from ._watching import watched
 from .colvar import Colvar
 
-_MATCHINGS = ("auto", "always", "never")
-
-
-class _Runs(ctypes.Structure):
-    """`lowlearner_runs_t` of the C header. `matching` is a position in `_MATCHINGS`."""
-
-    _fields_ = (
-        ("runs", c_size_t),
-        *((name, c_void_p) for name in ("lengths", "values", "log_weights", "walkers", "biases", "centers", "springs")),
-        ("matching", ctypes.c_int32),
-    )
+_MATCHINGS = {"auto": MATCH_AUTO, "always": MATCH_ALWAYS, "never": MATCH_NEVER}
 
 
 class Difference(NamedTuple):
@@ -42,6 +35,14 @@ class Surface:
     bandwidths: list[float]
     free_energies: Array
     errors: Array
+    names: tuple[str, ...] = ()
+    """Those of the axes."""
+
+    def plot(self, axes: Any = None) -> Any:
+        """Draws a profile with its errors, or a map of two axes. It is blank where the data cannot tell."""
+        axes = axes_for(axes)
+        draw_surface(axes, self)
+        return axes
 
 
 def _each(values: ArrayLike, shape: tuple[int, ...], name: str) -> Array:
@@ -113,8 +114,8 @@ class Ensemble:
         weights = None if log_weights is None else per_sample(log_weights, lengths, "log_weights")
         normalized = normalized or (weights is not None and _are_from_normalized_column(weights, runs))
         positions = _positions_of(biased.split(",") if isinstance(biased, str) else biased, list(samples.periods))
-        knowledge = len(positions), positions, c_bool(normalized)
-        # These are in the order of the fields of `_Runs`, with energies in kT.
+        knowledge = len(positions), positions, normalized
+        # These are in the order of the fields of `Runs`, with energies in kT.
         arrays = [
             np.array(lengths, dtype=np.uintp),
             samples.values,
@@ -124,13 +125,11 @@ class Ensemble:
             None if centers is None else _per_window(centers, shape, "centers"),
             None if springs is None else _per_window(springs, shape, "springs") / kt,
         ]
-        data = _Runs(
-            len(lengths), *(None if array is None else array.ctypes.data for array in arrays), _MATCHINGS.index(match)
+        data = Runs(
+            len(lengths), *(None if array is None else array.ctypes.data for array in arrays), _MATCHINGS[match]
         )
-        with forwarding_warnings():
-            self._handle = Handle(
-                "ensemble", "new_biased", features_handle(samples.periods), ctypes.byref(data), *knowledge
-            )
+        features = features_handle(samples.periods)
+        self._handle = watched(lambda: Handle("ensemble", "new_biased", features, ctypes.byref(data), *knowledge))
         (address,) = call("ensemble_log_weights", self._handle, outputs=(c_void_p,))
         self.log_weights: Array = copy_array(address, (sum(lengths),))
         description = json.loads(call("ensemble_describe", self._handle, outputs=(c_char_p,))[0])
@@ -187,14 +186,14 @@ class Ensemble:
         }
         counts = _each(bins, (dim,), "bins").clip(0).astype(np.uintp)
         options = counts, _each(ranges, (dim, 2), "ranges"), _each(bandwidths, (dim,), "bandwidths"), int(blocks or 0)
-        with forwarding_warnings():
-            surface = Handle("surface", "new", self._handle, features_handle(named), np.column_stack(columns), *options)
+        points = features_handle(named), np.column_stack(columns)
+        surface = watched(lambda: Handle("surface", "new", self._handle, *points, *options))
         grid = [call("surface_axis", surface, index, outputs=(c_size_t, c_void_p, c_double)) for index in range(dim)]
         # The library's first axis runs fastest, so its arrays are read with the axes reversed, and then transposed.
-        shape = tuple(points for points, _, _ in reversed(grid))
+        shape = tuple(count for count, _, _ in reversed(grid))
         energies, errors = (
             self.kt * copy_array(at, shape).T for at in call("surface_values", surface, outputs=(c_void_p,) * 2)
         )
-        return Surface(
-            [copy_array(at, (points,)) for points, at, _ in grid], [width for *_, width in grid], energies, errors
-        )
+        positions = [copy_array(at, (count,)) for count, at, _ in grid]
+        names = tuple(axis if isinstance(axis, str) else f"axis {index}" for index, axis in enumerate(axes))
+        return Surface(positions, [width for *_, width in grid], energies, errors, names)

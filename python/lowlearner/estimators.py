@@ -4,23 +4,19 @@ import json
 import os
 import tempfile
 from collections.abc import Mapping
-from ctypes import Structure, byref, c_char_p, c_size_t, c_void_p
+from ctypes import byref, c_char_p, c_size_t, c_void_p
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._library import Array, Handle, LowLearnerError, call, copy_array, fit_options, forwarding_warnings
+from ._library import Array, Handle, LowLearnerError, call, copy_array, fit_options
+from ._prototypes import Order
 from ._samples import Data, Samples, features_handle, is_list_of_tables, matrix, numbers_of, per_sample
+from ._watching import watched
 
 _OPTIONS = {name: details for name, details in fit_options().items() if name != "method"}
-
-
-class _Order(Structure):
-    """`lowlearner_order_t` of the C header."""
-
-    _fields_ = (("walkers", c_void_p), ("stretches", c_void_p), ("times", c_void_p))
 
 
 def _text(value: Any) -> str:
@@ -102,9 +98,8 @@ class Estimator:
         options, start = self._options(self._parameters), previous._fitted() if previous else None
         data = features_handle(samples.periods), len(samples.values), samples.values, weights
         times = None if samples.times is None else samples.times.ctypes.data
-        order = _Order(samples.walkers.ctypes.data, samples.stretches.ctypes.data, times)
-        with forwarding_warnings():
-            return self._adopt(Handle("model", "fit_ordered", options, *data, byref(order), start))
+        order = Order(samples.walkers.ctypes.data, samples.stretches.ctypes.data, times)
+        return self._adopt(watched(lambda: Handle("model", "fit_ordered", options, *data, byref(order), start)))
 
     def _adopt(self, model: Handle) -> Self:
         """Takes a model of the library as this estimator's, and fills the attributes that describe it."""

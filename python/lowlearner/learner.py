@@ -9,21 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._library import Array, Handle, LowLearnerError, call, forwarding_warnings
+from ._prototypes import Frame
 
 _BOLTZMANN = 0.008314462618
 """In kJ/(mol K)."""
-
-
-class _Frame(ctypes.Structure):
-    """`lowlearner_frame_t` of the C header: one configuration."""
-
-    _fields_ = (
-        ("arguments", ctypes.c_void_p),
-        ("positions", ctypes.c_void_p),
-        ("masses", ctypes.c_void_p),
-        ("cell", ctypes.c_void_p),
-        ("is_trial", ctypes.c_bool),
-    )
 
 
 @dataclass(frozen=True)
@@ -80,7 +69,7 @@ class Learner:
         units = (float(energy_unit), float(length_unit), float(time_unit))
         call("host_set_units", host, *units, _BOLTZMANN / energy_unit if energy_unit else 0.0)
         call("host_set_time_step", host, float(time_step))
-        call("host_set_restart", host, ctypes.c_bool(restart))
+        call("host_set_restart", host, restart)
         # The last two arguments are an empty list of torsions.
         group = Handle("atoms", "new", numbers, len(numbers), None, 0)
         call("atoms_set_partners", group, *(part for partner in partners for part in (partner, len(partner))))
@@ -121,7 +110,7 @@ class Learner:
             own_masses = _shaped(masses, (len(system),), "masses")[self._rows]
         box = np.zeros((3, 3)) if cell is None else _shaped(cell, (3, 3), "cell")
         # All features come from atoms, so there are no arguments, and the frame is no trial of a replica exchange.
-        frame = _Frame(None, own_positions.ctypes.data, own_masses.ctypes.data, box.ctypes.data, False)
+        frame = Frame(None, own_positions.ctypes.data, own_masses.ctypes.data, box.ctypes.data, False)
 
         outputs = np.empty(len(self._names))
         # The three rows after those of the atoms are for the box.
@@ -130,7 +119,7 @@ class Learner:
             call(
                 "learner_step",
                 self._learner,
-                ctypes.c_int64(step),
+                step,
                 ctypes.byref(frame),
                 float(log_weight),
                 outputs,
@@ -155,7 +144,7 @@ class Learner:
         try:
             if exception is None and self._last_step is not None:
                 with forwarding_warnings():
-                    call("learner_finish", self._learner, ctypes.c_int64(self._last_step))
+                    call("learner_finish", self._learner, self._last_step)
         finally:
             self._has_ended = True
             self._learner.free()

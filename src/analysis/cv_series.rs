@@ -7,7 +7,6 @@ use crate::data::features::Feature;
 use crate::data::samples::{DelayLine, gaps};
 use crate::data::tables::{Digest, RowFilter, Table};
 use crate::model::Model;
-use crate::simulation::Recording;
 use crate::support::error::Result;
 use crate::support::numerics::Matrix;
 use crate::support::progress::Progress;
@@ -57,8 +56,8 @@ impl CvSeries {
             Ok(())
         };
         let digest = Digest { width: model.dim(), compute: &mut compute };
-        let rows_of_run = |position: usize| inputs.runs.get(position).map(Recording::rows);
-        let mut table = Table::read_digested(&inputs.paths, &rows_of_run, &mut choose, rows.filter, digest, progress)?;
+        let in_memory = |position: usize| inputs.rows(position, rows);
+        let mut table = Table::read_digested(&inputs.paths, &in_memory, &mut choose, rows.filter, digest, progress)?;
 
         // The extremes of the features are enough to tell their periods, and to check them.
         let cvs = std::mem::replace(&mut table.values, extremes.into_rows());

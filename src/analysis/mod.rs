@@ -16,13 +16,13 @@ mod bulk;
 mod free_energy;
 pub mod states;
 mod timescales;
-pub mod report;
 mod ranking;
 pub mod weights;
 pub mod rates;
 pub mod frames;
 mod cv_series;
 mod summaries;
+pub mod report;
 
 pub use bulk::Bulk;
 pub use cv_series::CvSeries;

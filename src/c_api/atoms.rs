@@ -99,7 +99,7 @@ pub unsafe extern "C" fn lowlearner_atoms_set_name(
         required(atoms, "atoms")?
             .lists
             .names
-            .insert(number, Name { atom, residue, residue_number: residue_number.into() });
+            .insert(number, Name { atom, residue, residue_number: residue_number.into(), ..Name::default() });
         Ok(())
     })
 }

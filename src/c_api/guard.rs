@@ -3,6 +3,7 @@
 use crate::rust_api::respell;
 use crate::support::error::{Error, Result};
 use crate::support::options::Declaration;
+use crate::support::progress::Stopped;
 use libc::c_char;
 use std::cell::RefCell;
 use std::ffi::CString;
@@ -19,6 +20,8 @@ pub const LOWLEARNER_BAD_DATA: lowlearner_status_t = 1;
 pub const LOWLEARNER_BAD_USAGE: lowlearner_status_t = 2;
 /// A file cannot be read or written.
 pub const LOWLEARNER_IO_ERROR: lowlearner_status_t = 3;
+/// The call has ended early, since its monitor was asked to stop it.
+pub const LOWLEARNER_STOPPED: lowlearner_status_t = 4;
 /// A bug in the library. Free the handles that the call was given.
 pub const LOWLEARNER_INTERNAL_ERROR: lowlearner_status_t = 255;
 
@@ -46,6 +49,7 @@ fn report(failure: std::thread::Result<Error>) -> lowlearner_status_t {
         Ok(Error::Data(message)) => (LOWLEARNER_BAD_DATA, message),
         Ok(Error::Usage(message)) => (LOWLEARNER_BAD_USAGE, message),
         Ok(Error::Io(message)) => (LOWLEARNER_IO_ERROR, message),
+        Err(panic) if panic.is::<Stopped>() => (LOWLEARNER_STOPPED, "the call was stopped".into()),
         Err(panic) => (LOWLEARNER_INTERNAL_ERROR, Error::describe_panic(panic.as_ref())),
     };
     // This fails only while the thread is ending, when nobody is left to read the message.

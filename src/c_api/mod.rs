@@ -7,6 +7,7 @@
 mod pointers;
 mod guard;
 mod logging;
+mod monitor;
 mod options;
 mod features;
 mod geometry;
@@ -20,3 +21,4 @@ mod group;
 mod learner;
 mod atoms;
 mod frames;
+mod command;

@@ -10,6 +10,7 @@ use crate::data::tables::{Choose, RowFilter, Table, expand_names, looks_like_boo
 use crate::simulation::Recording;
 use crate::support::error::{Result, fail};
 use libc::c_char;
+use std::borrow::Cow;
 use std::ffi::CString;
 use std::mem::MaybeUninit;
 use std::path::Path;
@@ -57,9 +58,8 @@ fn read_table(path: &Path, columns: &str, filter: RowFilter) -> Result<lowlearne
     let choose: Choose = &mut |header| Ok(expand_names(&patterns, header)?.into());
     // A run's state file or a walkers' folder gives its rows from memory. Any other path is read as a table.
     let run = Recording::open(path)?;
-    let rows_of_run = |_| run.as_ref().map(Recording::rows);
-    let no_progress_bar = ();
-    let table = Table::read_with(&[path.into()], &rows_of_run, choose, filter, &no_progress_bar)?;
+    let rows_of_run = |_| run.as_ref().map(|run| Cow::Owned(run.rows()));
+    let table = Table::read_with(&[path.into()], &rows_of_run, choose, filter, &())?;
     let names = table.columns.iter().map(|column| c_text(&column.name)).collect();
     let walkers = table.trajectories();
     let stretches = table.origins.iter().map(|origin| origin.stretch).collect();

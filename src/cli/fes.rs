@@ -3,13 +3,12 @@
 use super::arguments::{
     check_output, flag, json_argument, names_flag, number_flag, output_argument, path, path_flag, switch, values,
 };
+use super::data::{self, Data, TRAJECTORY_AS_DATA};
 use super::grid::Grid;
 use super::parsers::positive;
-use super::rows::row_arguments;
 use super::subject::given_model;
 use super::terminal::Terminal;
 use super::unbound::{unbound_arguments, unbound_request};
-use super::weights;
 use crate::analysis::hills::Deposit;
 use crate::analysis::weights::{Projection, Weighted};
 use crate::analysis::{
@@ -36,11 +35,10 @@ pub fn command() -> Command {
             "Energies are in the files' unit, or in kT if no temperature is known. A HILLS file as the data gives the \
              sum of its hills, along its own CVs.",
         )
-        .args(row_arguments())
         .args(surface_arguments())
         .args(region_arguments())
         .args(unbound_arguments());
-    weights::with_weights(command)
+    data::with_arguments(command, TRAJECTORY_AS_DATA)
 }
 
 fn surface_arguments() -> Vec<Arg> {
@@ -84,15 +82,15 @@ fn region_arguments() -> Vec<Arg> {
 /// Reads and weighs the data, and writes a surface, a difference between regions, or both. Without `--model`, a run's
 /// own model gives the CVs.
 pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
-    let request = weights::request(matches);
-    let files_read = [request.all_files()?, values(matches, "model")].concat();
+    let data = Data::named(matches, terminal)?;
+    let files_read = [data.all_files()?, values(matches, "model")].concat();
     for name in ["output", "over-time"] {
         if let Some(file) = path(matches, name) {
             check_output(file, &files_read)?;
         }
     }
-    let inputs = request.open_inputs()?;
     let given_model = given_model(matches)?;
+    let inputs = data.open(matches, given_model.as_ref(), terminal)?;
     let model = given_model.as_ref().or(inputs.model());
 
     let mut axes: Vec<String> = values(matches, "arg");
@@ -125,7 +123,7 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     {
         return write_sum_of_hills(matches, deposit, &axes, terminal);
     }
-    let mut projection = Projection::read(&request, &inputs, model, &axes, &regions, terminal)?;
+    let mut projection = Projection::read(&data.request, &inputs, model, &axes, &regions, terminal)?;
     projection.weighted.set_unbound(unbound.as_ref())?;
     let percent_left_out = 100.0 * projection.weighted.ensemble.left_out;
     if percent_left_out > 0.0 {

@@ -1,9 +1,9 @@
 //! `lowlearner fit`: from data files to a model.
 
 use super::arguments::{check_output, json_argument, names_flag, output_argument, path, path_flag, values};
-use super::rows::row_arguments;
+use super::data::{self, Data, TRAJECTORY_AS_DATA};
+use super::info;
 use super::terminal::{Terminal, with_flags};
-use super::{info, weights};
 use crate::analysis::weights::{Inputs, Weighted, read_samples};
 use crate::data::features::Feature;
 use crate::data::tables::{ColvarWriter, expand_features};
@@ -43,10 +43,9 @@ fn option_argument(option: &Declaration) -> Arg {
 
 pub fn command() -> Command {
     let command = Command::new("fit")
-        .about("Learn CVs from data files")
-        .arg(names_flag("arg", "The features: names and globs; a run brings its own"))
-        .args(row_arguments());
-    let mut command = weights::with_weights(command)
+        .about("Learn CVs from data files or trajectories")
+        .arg(names_flag("arg", "The features: names and globs; runs and trajectories bring their own"));
+    let mut command = data::with_arguments(command, TRAJECTORY_AS_DATA)
         .arg(output_argument("Where to save the model").alias("file"))
         .arg(path_flag("table", "Write each landmark's time, CVs, log-weight and stationary probability"))
         .arg(path_flag("weights", "Write each sample's time, features and log-weight, after matching"))
@@ -60,21 +59,21 @@ pub fn command() -> Command {
 /// Checks that the outputs can be written, reads and weighs the samples, fits a model to them, and writes the results.
 pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let options = given_options(matches)?;
-    let mut request = weights::request(matches);
+    let mut data = Data::named(matches, terminal)?;
     for name in ["output", "table", "weights"] {
         if let Some(file) = path(matches, name) {
-            check_output(file, &request.all_files()?)?;
+            check_output(file, &data.all_files()?)?;
         }
     }
     let previous = previous_model(&options)?;
-    let inputs = request.open_inputs()?;
+    let inputs = data.open(matches, None, terminal)?;
     let patterns = feature_patterns(matches, &inputs)?;
-    request.threads = FitOptions::read(&options)?.threads;
+    data.request.threads = FitOptions::read(&options)?.threads;
 
     let choose = |header: &[Feature]| Ok(expand_features(&patterns, header)?.into());
-    let weighted = read_samples(&request, &inputs, &choose, terminal)?;
+    let weighted = read_samples(&data.request, &inputs, &choose, terminal)?;
     let mut model = fit(&weighted.samples, &options, previous.as_ref(), terminal)?;
-    model.units = inputs.runs.first().map(|run| run.units);
+    model.units = inputs.units();
     write_results(matches, &model, &weighted, terminal)
 }
 

@@ -2,7 +2,7 @@
 
 use super::terminal::Terminal;
 use super::{features, fes, fit, info, plugin, project, rank, rates, report, states, timescales};
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, Result, fail, suggestion};
 use clap::{ArgMatches, Command};
 use std::process::ExitCode;
 
@@ -11,10 +11,10 @@ const BAD_DATA: u8 = 1;
 /// The exit code if the command line is wrong. clap has the same for the mistakes that it finds.
 const BAD_USAGE: u8 = 2;
 
-struct Subcommand {
+pub struct Subcommand {
     /// Gives its name, its arguments and their help.
-    declare: fn() -> Command,
-    run: fn(&ArgMatches, &Terminal) -> Result<()>,
+    pub declare: fn() -> Command,
+    pub run: fn(&ArgMatches, &Terminal) -> Result<()>,
 }
 
 /// In the order of the help.
@@ -44,15 +44,18 @@ fn command() -> Command {
     command
 }
 
+pub fn find_subcommand(name: &str) -> Result<&'static Subcommand> {
+    let names: Vec<String> = SUBCOMMANDS.iter().map(|subcommand| (subcommand.declare)().get_name().into()).collect();
+    match names.iter().position(|known| known == name) {
+        Some(position) => Ok(&SUBCOMMANDS[position]),
+        None => fail!(Usage, "there is no command '{name}'{}", suggestion(name, names.iter().map(String::as_str))),
+    }
+}
+
 /// Runs the subcommand that the user has named.
 fn run_chosen(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
-    for subcommand in SUBCOMMANDS {
-        let declared = (subcommand.declare)();
-        if let Some(own_matches) = matches.subcommand_matches(declared.get_name()) {
-            return (subcommand.run)(own_matches, terminal);
-        }
-    }
-    Ok(())
+    let (name, own_matches) = matches.subcommand().expect("clap requires one");
+    (find_subcommand(name)?.run)(own_matches, terminal)
 }
 
 /// Runs the command line of this process.

@@ -20,13 +20,11 @@ const ROWS_AT_ONCE: usize = 1000;
 
 pub fn command() -> Command {
     Command::new("project")
-        .about(
-            "Compute a model's CVs for each row of data files, or each frame of XTC, TRR, DCD, GRO, PDB or XYZ files",
-        )
+        .about("Compute a model's CVs for each row of data files, or each frame of trajectories")
         .arg(model_argument())
         .args(row_arguments())
         // The data files may be left out, since the model may come from a run that has its own samples.
-        .mut_arg("colvar", |argument| argument.required(false))
+        .mut_arg("colvar", |argument| argument.required(false).help("Data files or runs, or trajectories"))
         .args(frame_arguments())
         .arg(output_argument("Where to write the CVs, instead of the standard output"))
 }
@@ -48,7 +46,7 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
         files.push(model_file.clone());
     }
 
-    let rows = row_request(matches);
+    let rows = row_request(matches, terminal);
     let series = if files.iter().all(|file| is_trajectory(file)) {
         CvSeries::of_trajectories(&model, &files, frame_request(matches), rows.filter, terminal)?
     } else if files.iter().any(|file| is_trajectory(file)) {

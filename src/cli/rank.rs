@@ -1,6 +1,7 @@
 //! `lowlearner rank`: the features that carry the slow motions.
 
 use super::arguments::json_argument;
+use super::data::TRAJECTORY_AS_DATA;
 use super::subject;
 use super::terminal::Terminal;
 use crate::analysis::{Ranking, RankingSummary};
@@ -9,7 +10,7 @@ use clap::{ArgMatches, Command};
 
 pub fn command() -> Command {
     let about = "Rank features by how much of the slow motions they carry, and select a few that keep the timescales";
-    subject::with_arguments(Command::new("rank").about(about).arg(json_argument()))
+    subject::with_arguments(Command::new("rank").about(about).arg(json_argument()), TRAJECTORY_AS_DATA)
 }
 
 /// Reads and weighs the data, ranks its features, and prints the ranking.

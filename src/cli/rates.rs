@@ -32,7 +32,7 @@ pub fn command() -> Command {
 }
 
 pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
-    let request = request(matches);
+    let request = request(matches, terminal);
     let mut plot = Some(value::<PathBuf>(matches, "output"));
     if let Err(error) = check_output(value::<PathBuf>(matches, "output"), &request.groups.concat()) {
         // A folder that may only be read must not keep anyone from the time.
@@ -43,9 +43,7 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
         plot = None;
     }
     let mut rates = Rates::read(&request, terminal)?;
-    for reason in &mut rates.reasons {
-        *reason = with_keywords(reason);
-    }
+    rates.respell_reasons(with_keywords);
     if plot.is_some() {
         terminal.deliver(&rates.to_svg()?, plot)?;
     }
@@ -53,7 +51,7 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     terminal.deliver(&text, None)
 }
 
-fn request(matches: &ArgMatches) -> RateRequest {
+fn request(matches: &ArgMatches, terminal: &Terminal) -> RateRequest {
     let mut groups = vec![values(matches, "runs")];
     for paths in matches.get_occurrences::<PathBuf>("group").into_iter().flatten() {
         groups.push(paths.cloned().collect());
@@ -62,7 +60,7 @@ fn request(matches: &ArgMatches) -> RateRequest {
     let filter = RowFilter { overlap: *value(matches, "overlap"), ..RowFilter::default() };
     RateRequest {
         groups,
-        rows: RowRequest { filter, periodic: values(matches, "periodic") },
+        rows: RowRequest { filter, periodic: values(matches, "periodic"), arrays: terminal.arrays.clone() },
         biases: values(matches, "bias"),
         kept_biases: values(matches, "keep-bias"),
         thermal_energy: temperature(matches).map(|given| given.thermal_energy(*value(matches, "energy-unit"))),

@@ -2,6 +2,7 @@
 
 use super::arguments::{flag, names_flag, number_flag, path_argument, value, values};
 use super::parsers::{Choice, number, one_of, periodic};
+use super::terminal::Terminal;
 use crate::analysis::weights::RowRequest;
 use crate::data::tables::{Overlap, RowFilter};
 use clap::{Arg, ArgMatches, value_parser};
@@ -19,13 +20,13 @@ const OVERLAPS: &[Choice<Overlap>] = &[
 pub fn row_arguments() -> Vec<Arg> {
     let files = path_argument(
         "colvar",
-        "A run's state file or folder of walkers; or files of PLUMED, GROMACS, Colvars or LAMMPS, tables or .npy \
-         files; - is the standard input",
+        "A run's state file or folder of walkers; files of PLUMED, GROMACS, Colvars or LAMMPS, tables or .npy files, \
+         or - for the standard input; or a structure and trajectories, with any of those for their weights",
     );
     let from = number_flag("from", "TIME", number, "Keep rows from this time on");
     let stride = flag("stride", "N", "Keep the first of those rows of each walker, and every Nth after it");
     vec![
-        files.value_name("COLVAR").required(true).num_args(1..),
+        files.value_name("DATA").required(true).num_args(1..),
         periodic_argument(),
         from.allow_negative_numbers(true),
         stride.value_parser(value_parser!(u32).range(1..)).default_value("1"),
@@ -48,11 +49,11 @@ pub fn overlap_argument() -> Arg {
 }
 
 /// What the user gave for those arguments, apart from the files.
-pub fn row_request(matches: &ArgMatches) -> RowRequest {
+pub fn row_request(matches: &ArgMatches, terminal: &Terminal) -> RowRequest {
     let filter = RowFilter {
         from: matches.get_one("from").copied().unwrap_or(RowFilter::default().from),
         stride: *value::<u32>(matches, "stride") as usize,
         overlap: *value(matches, "overlap"),
     };
-    RowRequest { filter, periodic: values(matches, "periodic") }
+    RowRequest { filter, periodic: values(matches, "periodic"), arrays: terminal.arrays.clone() }
 }

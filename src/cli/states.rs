@@ -1,44 +1,44 @@
 //! `lowlearner states`: the metastable states of a run, and whether it has converged.
 
-use super::arguments::{check_output, flag, json_argument, output_argument, path, path_flag, values};
+use super::arguments::{check_output, flag, json_argument, output_argument, path, path_flag, value, values};
+use super::data::Data;
 use super::structures::{StructureFiles, write_structures};
 use super::subject::{self, Subject};
 use super::terminal::Terminal;
-use super::trajectories::frame_arguments;
+use super::trajectories::{atom_request, frame_request};
 use super::unbound::{unbound_arguments, unbound_request};
-use super::weights;
+use crate::analysis::frames::Gallery;
 use crate::analysis::states::{Census, DefinedState, Partition, Presentation, Verdict};
 use crate::analysis::weights::Inputs;
 use crate::data::tables::ColvarWriter;
-use crate::support::error::Result;
+use crate::support::error::{Result, fail};
+use crate::support::progress::Progress;
 use clap::{ArgAction, ArgMatches, Command};
+use std::path::PathBuf;
 
 pub fn command() -> Command {
-    let trajectory =
-        path_flag("trajectory", "Write a typical frame of each state from this; repeat it for each walker or job");
-    let structure = path_flag("structure", "A PDB or GRO file with the names of the atoms");
-    let prefix = output_argument("The start of the names of those frames' PDB files");
+    let prefix = output_argument("The start of the names of the typical frames' PDB files");
     let state =
         flag("state", "NAME:COLUMN=LOW:HIGH,...", "A state of your own, in place of those that are found; repeat it");
     let command = Command::new("states")
         .about("Find the metastable states with their free energies, and say whether the run has converged")
         .arg(state.value_parser(DefinedState::parse).action(ArgAction::Append))
-        .arg(trajectory.action(ArgAction::Append))
-        .arg(structure.requires("trajectory"))
         .arg(prefix.value_name("PREFIX").default_value("state"))
         .arg(path_flag("table", "Write each row's time, walker, state and log-weight"))
-        .args(frame_arguments())
         .args(unbound_arguments())
         .arg(json_argument());
-    subject::with_arguments(command)
+    subject::with_arguments(command, "Write a typical frame of each state from this; repeat it for each walker or job")
 }
 
 /// Reads and weighs the data, finds its states, writes the files that were asked for, and describes the states on
 /// standard output.
 pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
-    let mut files_read = weights::request(matches).all_files()?;
-    files_read.append(&mut values(matches, "trajectory"));
-    files_read.append(&mut values(matches, "structure"));
+    let data = Data::among(values(matches, "colvar"), matches, terminal)?;
+    let trajectories = &data.frames.trajectories;
+    if data.frames.structure.is_some() && trajectories.is_empty() {
+        fail!(Usage, "a structure only names the atoms of a trajectory; give that too");
+    }
+    let files_read = data.all_files()?;
     let table_file = path(matches, "table");
     if let Some(file) = table_file {
         check_output(file, &files_read)?;
@@ -51,8 +51,9 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     bounded.extend(unbound.as_ref().map(|unbound| unbound.range.column.clone()));
     // Without the place of a ligand, the verdict would pass over its binding.
     let further = |inputs: &Inputs| [bounded.clone(), inputs.place_of_ligand()].concat();
-    let Subject { inputs, mut weighted } = subject::read_with(matches, &further, terminal)?;
+    let Subject { inputs, mut weighted } = subject::read_with(matches, &data, &further, terminal)?;
     weighted.set_unbound(unbound.as_ref())?;
+    terminal.start("finding states", None);
     let run = weighted.run();
     let partition = if defined.is_empty() { Partition::find(run) } else { Partition::of_defined(run, &defined)? };
     // The census measures the states, and the verdict says whether the run has converged.
@@ -64,8 +65,11 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
         terminal.deliver(&state_table(&states), table_file)?;
     }
     let mut structure_files = None;
-    if matches.contains_id("trajectory") {
-        structure_files = Some(write_structures(matches, &inputs, &states, &files_read)?);
+    if !trajectories.is_empty() {
+        let structure = data.frames.names()?;
+        let (request, atoms) = (frame_request(matches), atom_request(matches));
+        let gallery = Gallery::of(&states, &inputs, trajectories, structure.as_ref(), request, &atoms, terminal)?;
+        structure_files = Some(write_structures(&gallery, value::<PathBuf>(matches, "output"), &files_read)?);
     }
     let description =
         if matches.get_flag("json") { as_json(&states, structure_files) } else { as_text(&states, structure_files) };
@@ -76,7 +80,7 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
 fn state_table(states: &Presentation) -> String {
     let mut writer = ColvarWriter::new(vec!["walker".to_owned(), "state".into(), "logweight".into()]);
     for (row, state) in states.census.partition.labels().into_iter().enumerate() {
-        let walker = states.walker(row) as f64;
+        let walker = states.table.walker(row) as f64;
         let log_weight = states.census.run.samples.log_weights[row];
         let number = state.map_or(0, |state| state + 1);
         writer.row(states.table.times[row], vec![walker, number as f64, log_weight]);

@@ -1,9 +1,8 @@
 //! What `states`, `rank` and `timescales` share: the arguments that choose their data, and the reading of it.
 
 use super::arguments::{names_flag, path, path_flag, values};
-use super::rows::row_arguments;
+use super::data::{self, Data};
 use super::terminal::Terminal;
-use super::weights::{self, with_weights};
 use crate::analysis::weights::{FeatureChoice, Inputs, Weighted, read_features};
 use crate::model::Model;
 use crate::simulation::load_model;
@@ -18,10 +17,10 @@ pub struct Subject {
 }
 
 /// Adds the arguments for the files, the features and the weights.
-pub fn with_arguments(command: Command) -> Command {
+pub fn with_arguments(command: Command, trajectory_help: &'static str) -> Command {
     let features = names_flag("arg", "The features: names and globs [default: all, or those of --model]");
     let model = path_flag("model", "A model, whose features are taken").conflicts_with("arg");
-    with_weights(command.args(row_arguments()).arg(features).arg(model))
+    data::with_arguments(command.arg(features).arg(model), trajectory_help)
 }
 
 /// Loads the model of `--model`, if that is given.
@@ -34,12 +33,13 @@ pub fn given_model(matches: &ArgMatches) -> Result<Option<Model>> {
 
 /// Reads and weighs the features of `--model` or of `--arg`, or without either, all features of the data.
 pub fn read(matches: &ArgMatches, terminal: &Terminal) -> Result<Subject> {
-    read_with(matches, &|_| Vec::new(), terminal)
+    read_with(matches, &Data::named(matches, terminal)?, &|_| Vec::new(), terminal)
 }
 
 /// The same, with the columns that `further` names for the data as more features.
 pub fn read_with(
     matches: &ArgMatches,
+    data: &Data,
     further: &dyn Fn(&Inputs) -> Vec<String>,
     terminal: &Terminal,
 ) -> Result<Subject> {
@@ -50,8 +50,7 @@ pub fn read_with(
         None if patterns.is_empty() => FeatureChoice::All,
         None => FeatureChoice::Named(&patterns),
     };
-    let request = weights::request(matches);
-    let inputs = request.open_inputs()?;
-    let weighted = read_features(&request, &inputs, choice, &further(&inputs), terminal)?;
+    let inputs = data.open(matches, model.as_ref(), terminal)?;
+    let weighted = read_features(&data.request, &inputs, choice, &further(&inputs), terminal)?;
     Ok(Subject { inputs, weighted })
 }

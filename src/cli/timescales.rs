@@ -1,6 +1,7 @@
 //! `lowlearner timescales`: the slowest relaxation times of the unbiased system.
 
 use super::arguments::{json_argument, number_flag, values};
+use super::data::TRAJECTORY_AS_DATA;
 use super::parsers::positive;
 use super::subject::{self, Subject};
 use super::terminal::Terminal;
@@ -21,7 +22,7 @@ pub fn command() -> Command {
         .about("Estimate the slowest relaxation times without the bias, in the data's unit of time")
         .arg(diffusion.value_delimiter(','))
         .arg(json_argument());
-    subject::with_arguments(command)
+    subject::with_arguments(command, TRAJECTORY_AS_DATA)
 }
 
 /// Reads and weighs the data, estimates the relaxation times, and prints them.
@@ -38,7 +39,9 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     for doubt in &summary.doubts {
         log::warn!("{doubt}");
     }
-    let text = if matches.get_flag("json") { format!("{}\n", summary.to_json()) } else { summary.to_text() };
+    let mut json = summary.to_json();
+    json["time_unit"] = weighted.time_unit.into();
+    let text = if matches.get_flag("json") { format!("{json}\n") } else { summary.to_text() };
     // Without a file, the text goes to standard output.
     terminal.deliver(&text, None)
 }

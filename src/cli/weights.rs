@@ -1,11 +1,12 @@
 //! The arguments that say how the rows of data files are weighted, so as to undo the bias of the simulation.
 //!
 //! They are declared here for clap, the parser of the command line. What the user gave for them becomes a `Request`, by
-//! which the core reads and weighs the rows. The argument called "colvar" is the list of data files.
+//! which the core reads and weighs the rows.
 
 use super::arguments::{flag, names_flag, number_flag, path, path_flag, value, values};
 use super::parsers::{Choice, energy_unit, one_of, positive};
 use super::rows::row_request;
+use super::terminal::Terminal;
 use crate::analysis::parse_range;
 use crate::analysis::runs::Matching;
 use crate::analysis::weights::{Request, Temperature};
@@ -24,15 +25,7 @@ pub fn with_weights(mut command: Command) -> Command {
             command = command.arg(argument.help_heading("Weights"));
         }
     }
-    command.mut_args(let_windows_replace_files)
-}
-
-/// A list of windows names its own data files, so the argument for those is then neither needed nor allowed.
-fn let_windows_replace_files(argument: Arg) -> Arg {
-    if argument.get_id() != "colvar" {
-        return argument;
-    }
-    argument.required(false).required_unless_present("windows").conflicts_with("windows")
+    command
 }
 
 /// The columns that make up a weight, and kT.
@@ -93,11 +86,11 @@ fn matching_arguments() -> Vec<Arg> {
     ]
 }
 
-/// What the user gave for these arguments, and for those of the rows.
-pub fn request(matches: &ArgMatches) -> Request {
+/// What the user gave for these arguments, and for those of the rows. It has no files yet.
+pub fn request(matches: &ArgMatches, terminal: &Terminal) -> Request {
     Request {
-        files: values(matches, "colvar"),
-        rows: row_request(matches),
+        files: Vec::new(),
+        rows: row_request(matches, terminal),
         biases: values(matches, "bias"),
         log_weights: values(matches, "logweights"),
         kept_biases: values(matches, "keep-bias"),

@@ -9,6 +9,9 @@ pub const BOLTZMANN: f64 = 0.008_314_462_618;
 /// Two units are the same if they differ by less than this share, since inputs give them with few digits.
 const UNIT_TOLERANCE: f64 = 1e-6;
 
+/// The name of each unit of time, and its length in ps.
+const TIME_UNITS: [(&str, f64); 3] = [("fs", 1e-3), ("ps", 1.0), ("ns", 1e3)];
+
 /// PLUMED's `UNITS`, as multiples of kJ/mol, nm and ps.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Units {
@@ -39,6 +42,14 @@ impl Units {
         is_same_unit(self.energy, other.energy)
             && is_same_unit(self.length, other.length)
             && is_same_unit(self.time, other.time)
+    }
+
+    /// What the unit of time is called, if it has a name. Without a time step, times are steps.
+    pub fn name_of_time(&self, has_time_step: bool) -> Option<&'static str> {
+        if !has_time_step {
+            return Some("steps");
+        }
+        TIME_UNITS.iter().find(|(_, length)| is_same_unit(self.time, *length)).map(|(name, _)| *name)
     }
 
     /// Refuses a model from other units: there is no telling how a feature would have to be converted.

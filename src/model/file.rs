@@ -31,6 +31,11 @@ impl Model {
         write_atomically(path.as_ref(), &bytes)
     }
 
+    /// Whether a file starts as that of a model does.
+    pub(crate) fn is_file(path: &Path) -> bool {
+        FORMAT.is_kind_of(path)
+    }
+
     /// Reads a model, which gives the same CVs to the last bit as the one that was saved.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();

@@ -57,6 +57,9 @@ pub struct Position {
     /// The changes that restarts have made to the run's own time step.
     #[serde(default)]
     pub changes_of_time_step: Timetable,
+    /// The offset of each earlier segment, in which the engine counted in another way.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub earlier_offsets: Vec<i64>,
     /// Those that have looked for reactions.
     #[serde(default, skip_serializing_if = "TrialRecord::is_empty")]
     pub trials: TrialRecord,

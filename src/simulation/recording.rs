@@ -33,6 +33,8 @@ pub struct Recording {
     /// The newest, if there has been a fit.
     pub model: Option<Model>,
     roster: Roster,
+    /// For each stretch in which the engine counted in one way, what was added to its steps.
+    offsets: Vec<i64>,
 }
 
 /// A model from its own file, or the newest of a run.
@@ -45,6 +47,11 @@ pub fn load_model(path: &Path) -> Result<Model> {
 }
 
 impl Recording {
+    /// Whether a path is that of a state file or of a folder.
+    pub fn is_at(path: &Path) -> bool {
+        path.is_dir() || is_state(path)
+    }
+
     /// Reads the run in a state file or a folder of walkers. It gives `None` if the path is neither.
     pub fn open(path: &Path) -> Result<Option<Self>> {
         if path.is_dir() {
@@ -85,6 +92,7 @@ impl Recording {
         Ok(Self {
             model: state.newest_model().cloned(),
             roster: Roster::of_state(&state.store.samples().sources, &state.position, header.time_step),
+            offsets: [&state.position.earlier_offsets[..], &[state.position.offset]].concat(),
             samples: state.store.into_samples(),
             units: header.units,
             thermal_energy: header.known_thermal_energy.or(settings.used_thermal_energy()),
@@ -130,12 +138,18 @@ impl Recording {
             barrier: header.barrier,
             model: best_model_in(folder, &walkers),
             roster: Roster { members, is_in_known_order: true },
+            offsets: vec![0],
         })
     }
 
     /// Whether the walkers are counted as their names or replicas are, and not in an order of chance.
     pub fn has_walkers_in_known_order(&self) -> bool {
         self.roster.is_in_known_order
+    }
+
+    /// For each time that the engine has counted from its start, the time of the run at which its own was 0.
+    pub fn time_origins(&self) -> Vec<f64> {
+        self.offsets.iter().map(|&offset| self.roster.time_of(offset)).collect()
     }
 
     /// The run as a table. Its columns are `time`, `walker`, `step`, `after_gap`, `logweight`, and then the features.

@@ -51,6 +51,11 @@ impl Roster {
         Self { members, is_in_known_order: position.read_up_to.is_empty() }
     }
 
+    /// The time of a step of the first walker.
+    pub fn time_of(&self, step: i64) -> f64 {
+        self.members.first().map_or(0.0, |member| member.timetable.time_of(step))
+    }
+
     /// The sources with times in the run's unit, and with the walkers counted from 0.
     pub fn for_users(&self, sources: &[Source]) -> Vec<Source> {
         let mut places = HashMap::new();

@@ -197,6 +197,9 @@ impl State {
     /// Notes that from `step` on, the learner's steps are the engine's plus `offset`. The first segment starts the run,
     /// and schedules its first fit.
     fn begin_segment(&mut self, settings: &Settings, step: i64, offset: i64) {
+        if self.position.start.is_some() && offset != self.position.offset {
+            self.position.earlier_offsets.push(self.position.offset);
+        }
         self.position.segment_start = step;
         self.position.offset = offset;
         if self.position.start.is_none() {

@@ -3,14 +3,11 @@
 use crate::data::Units;
 use crate::data::features::{Feature, Geometry};
 use crate::data::tables::RowFilter;
-use crate::data::trajectories::{Frame, Trajectory};
+use crate::data::trajectories::{Frame, NO_CELL, Trajectory, first_frame};
 use crate::model::Model;
 use crate::support::error::{Result, fail};
 use crate::support::progress::Progress;
 use std::path::Path;
-
-/// The three box vectors of a system that is not periodic.
-const NO_BOX: [f64; 9] = [0.0; 9];
 
 /// What the user says about the frames. It overrules what their file says.
 #[derive(Clone, Copy)]
@@ -19,6 +16,8 @@ pub struct FrameRequest {
     pub length_unit: Option<f64>,
     /// Whether the system is taken as not periodic, even if the frames have a box.
     pub ignores_box: bool,
+    /// In ps. It gives a time to frames that have only a step.
+    pub time_step: Option<f64>,
 }
 
 impl FrameRequest {
@@ -26,11 +25,26 @@ impl FrameRequest {
     pub fn length_unit_of(&self, frame: &Frame) -> Option<f64> {
         self.length_unit.or(frame.length_unit)
     }
+
+    /// A copy of a frame with the user's unit and box. `usual_unit` is for a frame whose unit nobody gives.
+    pub(super) fn applied_to(&self, frame: &Frame, usual_unit: f64) -> Frame {
+        let length_unit = self.length_unit_of(frame).or(Some(usual_unit));
+        Frame { length_unit, cell: self.cell_of(frame), ..frame.clone() }
+    }
+
+    fn cell_of(&self, frame: &Frame) -> [f64; 9] {
+        if self.ignores_box { NO_CELL } else { frame.cell }
+    }
+
+    /// In ps, if it is known.
+    pub(super) fn time_of(&self, frame: &Frame) -> Option<f64> {
+        frame.time.or_else(|| Some(frame.step? as f64 * self.time_step?))
+    }
 }
 
 /// Computes features from frames, in the units of the run that the features belong to.
 pub(super) struct FrameFeatures {
-    request: FrameRequest,
+    pub request: FrameRequest,
     /// It lists the atoms that the features need, and computes the features from their positions.
     geometry: Geometry,
     units: Units,
@@ -45,6 +59,17 @@ impl FrameFeatures {
         // The empty list says that no atoms are needed besides those of the features.
         let geometry = Geometry::new(features.to_vec(), &[]).map_err(|error| error.at(no_atoms))?;
         Ok(Self { request, geometry, units, values: vec![0.0; features.len()] })
+    }
+
+    /// The same, or nothing unless every feature follows from the atoms that this trajectory has.
+    pub fn for_file(request: FrameRequest, features: &[Feature], units: Units, path: &Path) -> Result<Option<Self>> {
+        let atom_count = first_frame(path)?.positions.len();
+        let calculator = Self::new(request, features, units).ok();
+        Ok(calculator.filter(|calculator| calculator.geometry.atoms.last() <= Some(&atom_count)))
+    }
+
+    pub fn count(&self) -> usize {
+        self.values.len()
     }
 
     /// The value of each feature in a frame. `path` names its file in a message.
@@ -64,7 +89,7 @@ impl FrameFeatures {
             }
             positions.push(frame.positions[number - 1].map(|length| length * scale));
         }
-        let cell = if self.request.ignores_box { NO_BOX } else { frame.cell.map(|length| length * scale) };
+        let cell = self.request.cell_of(frame).map(|length| length * scale);
         self.geometry.compute(&positions, &cell, &mut self.values);
         Ok(&self.values)
     }
@@ -80,23 +105,33 @@ pub fn visit_frames(
     progress: &dyn Progress,
     visit: &mut dyn FnMut(f64, &[f64]) -> Result<()>,
 ) -> Result<()> {
-    let units = model.units.unwrap_or_default();
-    let mut features = FrameFeatures::new(request, model.inputs(), units)?;
+    let mut calculator = FrameFeatures::new(request, model.inputs(), model.units.unwrap_or_default())?;
+    visit_kept_frames(path, &mut calculator, filter, progress, visit).map(|_has_times| ())
+}
+
+/// The same for any features. Returns whether the frames have times.
+pub(super) fn visit_kept_frames(
+    path: &Path,
+    calculator: &mut FrameFeatures,
+    filter: RowFilter,
+    progress: &dyn Progress,
+    visit: &mut dyn FnMut(f64, &[f64]) -> Result<()>,
+) -> Result<bool> {
+    let mut has_times = true;
     let mut trajectory = Trajectory::open(path)?;
     let mut frames_read = 0;
     let mut frames_late_enough = 0;
     progress.start("reading frames", None);
     while let Some(frame) = trajectory.read()? {
-        let time = match frame.time {
-            Some(picoseconds) => picoseconds / units.time,
-            None => f64::from(frames_read),
-        };
+        let known_time = calculator.request.time_of(&frame).map(|picoseconds| picoseconds / calculator.units.time);
+        has_times &= known_time.is_some();
+        let time = known_time.unwrap_or(f64::from(frames_read));
         frames_read += 1;
         if time < filter.from {
             continue;
         }
         if frames_late_enough % filter.stride == 0 {
-            visit(time, features.of(&frame, path)?)?;
+            visit(time, calculator.of(&frame, path)?)?;
         }
         frames_late_enough += 1;
         progress.advance(1);
@@ -104,5 +139,5 @@ pub fn visit_frames(
     if frames_late_enough == 0 {
         fail!(Data, "{} has no frame that late; lower --from", path.display());
     }
-    Ok(())
+    Ok(has_times)
 }

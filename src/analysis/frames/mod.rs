@@ -1,12 +1,18 @@
-//! The frames of trajectories: their features, and which of them is typical of each state.
+//! The frames of trajectories: as data with features of their own, and as pictures of states.
 
 mod features;
-mod walkers;
+mod choice;
+mod matching;
+mod naming;
+mod files;
+mod data;
 mod typical;
 mod tops;
-mod naming;
+mod gallery;
 
+pub use choice::AtomRequest;
+pub use data::{FeatureSource, frames_as_data};
 pub use features::{FrameRequest, visit_frames};
-pub use naming::mismatch;
-pub use tops::frames_at_tops;
-pub use typical::typical_frames;
+pub use files::FrameFiles;
+pub use gallery::Gallery;
+pub use naming::label_with_names;

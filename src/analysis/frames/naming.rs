@@ -1,7 +1,9 @@
-//! Tells whether a structure, which is to name the atoms of a trajectory, is of another system.
+//! Takes the names of atoms from a structure, and tells whether that is of another system than a trajectory.
 
-use crate::data::atoms::{Lattice, Vector};
+use crate::data::atoms::{Lattice, Name, Vector, settle_chains};
+use crate::data::features::Feature;
 use crate::data::trajectories::Frame;
+use std::collections::HashSet;
 
 /// Two atoms are bonded if they are closer than this, in nm.
 const LONGEST_BOND: f64 = 0.16;
@@ -12,10 +14,53 @@ const FEW_BONDS: usize = 3;
 /// In a large system, it may break this share of them.
 const SMALL_SHARE: f64 = 0.05;
 
+/// The torsions that are labelled with the number of a residue, and for each the place of an atom of that residue.
+const TORSIONS_OF_RESIDUES: [(&str, usize); 4] = [("phi", 2), ("psi", 1), ("omega", 2), ("chi", 1)];
+
+/// Writes the names of a structure into the labels, for people to read. `bond:X7-X8` becomes `bond:ALA2.N-ALA2.CA`, and
+/// `phi-2` becomes `phi-ALA2`. A distance or a torsion without a label gets one.
+pub fn label_with_names(features: &mut [Feature], structure: &Frame) {
+    let mut names = structure.names.clone();
+    let mut of_solute: Vec<&mut Name> = Vec::new();
+    for (index, name) in names.iter_mut().enumerate() {
+        if structure.is_of_solvent(index + 1) { name.chain.clear() } else { of_solute.push(name) }
+    }
+    settle_chains(&mut of_solute);
+    let mut taken = HashSet::new();
+    for feature in features {
+        // Names that repeat within a residue say less than the numbers that they would replace.
+        if let Some(label) = named_label(feature, &names).filter(|label| taken.insert(label.clone())) {
+            feature.label = Some(label);
+        }
+    }
+}
+
+fn named_label(feature: &Feature, names: &[Name]) -> Option<String> {
+    const MOST_LISTED_ATOMS: usize = 4;
+    let atoms = feature.definition.atoms();
+    let name_of = |number: usize| names.get(number.checked_sub(1)?);
+    let Some(label) = &feature.label else {
+        let described: Option<Vec<String>> = atoms.iter().map(|&atom| name_of(atom).map(Name::describe)).collect();
+        let is_short = (1..=MOST_LISTED_ATOMS).contains(&atoms.len());
+        return Some(format!("{}:{}", feature.definition.kind, described.filter(|_| is_short)?.join("-")));
+    };
+    if let Some((word, parts)) = label.split_once(':') {
+        let named_part = |part: &str| {
+            let number =
+                part.trim_start_matches(char::is_alphabetic).parse().ok().filter(|number| atoms.contains(number));
+            number.and_then(name_of).map_or(part.to_owned(), Name::describe)
+        };
+        return Some(format!("{word}:{}", Vec::from_iter(parts.split('-').map(named_part)).join("-")));
+    }
+    let (word, _) = label.split_once('-')?;
+    let &(_, place) = TORSIONS_OF_RESIDUES.iter().find(|(start, _)| word.starts_with(start))?;
+    Some(format!("{word}-{}", name_of(*atoms.get(place)?)?.describe_residue()))
+}
+
 /// Why the atoms of `structure` are not those of `frame`, if that shows. It completes "the structure ...".
 pub fn mismatch(structure: &Frame, frame: &Frame) -> Option<String> {
-    if structure.names.is_empty() {
-        return Some("has no names of atoms".into());
+    if structure.names.is_empty() && structure.masses.iter().all(Option::is_none) {
+        return Some("has neither names nor elements of atoms".into());
     }
     let named = structure.positions.len();
     let present = frame.positions.len();

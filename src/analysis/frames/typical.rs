@@ -4,19 +4,18 @@
 //! placed by its own features. Otherwise it stands for the sample of the same time.
 
 use super::features::{FrameFeatures, FrameRequest};
-use super::walkers::rows_of_trajectories;
+use super::matching::visit_frames_with_rows;
 use crate::analysis::states::Presentation;
+use crate::analysis::weights::Inputs;
 use crate::data::Units;
 use crate::data::features::wrap;
 use crate::data::samples::Samples;
 use crate::data::trajectories::{Frame, Trajectory};
 use crate::simulation::Recording;
-use crate::support::error::{Result, fail};
+use crate::support::error::Result;
 use crate::support::numerics::order::position_of_smallest;
+use crate::support::progress::Progress;
 use std::path::PathBuf;
-
-/// Trajectories have their times in single precision, so a time may be off by this share.
-const TIME_PRECISION: f64 = 3e-7;
 
 /// The best frame of a state so far.
 #[derive(Clone, Default)]
@@ -37,42 +36,43 @@ impl Nearest {
 
     /// The frame with its unit of length. `units` are those of the run.
     pub fn into_frame(self, request: FrameRequest, units: Units) -> Option<Frame> {
-        let mut frame = self.frame?;
-        frame.length_unit = Some(request.length_unit_of(&frame).unwrap_or(units.length));
-        Some(frame)
+        Some(request.applied_to(&self.frame?, units.length))
     }
 }
 
 /// For each state its typical frame, with its unit of length, if the trajectories in `paths` have a frame of that
 /// state.
-///
-/// `runs` has those of LOWLEARNER that the samples come from, if they do.
 pub fn typical_frames(
     paths: &[PathBuf],
     request: FrameRequest,
-    runs: &[Recording],
+    inputs: &Inputs,
     states: &Presentation,
+    progress: &dyn Progress,
 ) -> Result<Vec<Option<Frame>>> {
-    let units = runs.first().map(|run| run.units).unwrap_or_default();
-    let nearest = if let Ok(mut features) = FrameFeatures::new(request, &states.census.run.samples.features, units) {
-        by_features(paths, &mut features, states)?
-    } else if runs.iter().any(|run| run.time_step.is_none()) {
-        fail!(Data, "this run does not record its time step, so no frame can be found for it; give its COLVAR file")
-    } else {
-        by_times(paths, runs, units.time, states)?
+    let units = inputs.units().unwrap_or_default();
+    let nearest = match FrameFeatures::for_file(request, &states.census.run.samples.features, units, &paths[0])? {
+        Some(mut features) => by_features(paths, &mut features, states, progress)?,
+        None => by_times(paths, request, &inputs.runs, states, progress)?,
     };
     Ok(nearest.into_iter().map(|best| best.into_frame(request, units)).collect())
 }
 
 /// For each state, the frame whose own features are nearest to the state's means, with each feature measured in its
 /// spread. This needs no times.
-fn by_features(paths: &[PathBuf], features: &mut FrameFeatures, states: &Presentation) -> Result<Vec<Nearest>> {
+fn by_features(
+    paths: &[PathBuf],
+    features: &mut FrameFeatures,
+    states: &Presentation,
+    progress: &dyn Progress,
+) -> Result<Vec<Nearest>> {
     let census = states.census;
     let samples = census.run.samples;
     let mut nearest = vec![Nearest::default(); census.states.len()];
+    progress.start("reading frames", None);
     for path in paths {
         let mut trajectory = Trajectory::open(path)?;
         while let Some(frame) = trajectory.read()? {
+            progress.advance(1);
             let values = features.of(&frame, path)?;
             for (best, state) in nearest.iter_mut().zip(&census.states) {
                 best.offer(&frame, state.traits.distance(samples, values));
@@ -109,51 +109,22 @@ fn nearest_sample(samples: &Samples, values: &[f64], spreads: &[f64]) -> usize {
 }
 
 /// For each state, the frame whose sample is nearest to the state's centre. A frame's sample is that of the same time.
-/// With several walkers, `paths` has one trajectory for each, in their order.
-///
-/// `time_unit` is that of the samples, in ps.
-fn by_times(paths: &[PathBuf], runs: &[Recording], time_unit: f64, states: &Presentation) -> Result<Vec<Nearest>> {
+fn by_times(
+    paths: &[PathBuf],
+    request: FrameRequest,
+    runs: &[Recording],
+    states: &Presentation,
+    progress: &dyn Progress,
+) -> Result<Vec<Nearest>> {
     let census = states.census;
     let samples = census.run.samples;
-    let times = &states.table.times;
     let state_of_sample = census.partition.labels();
     let mut nearest = vec![Nearest::default(); census.states.len()];
-    for (path, rows) in paths.iter().zip(rows_of_trajectories(paths, runs, states)?) {
-        let mut trajectory = Trajectory::open(path)?;
-        while let Some(frame) = trajectory.read()? {
-            let Some(picoseconds) = frame.time else {
-                let file = path.display();
-                fail!(Data, "{file} has no times, and the features are not made from atoms; give an XTC or TRR file");
-            };
-            if let Some(row) = row_at(picoseconds / time_unit, &rows, times)
-                && let Some(state) = state_of_sample[row]
-            {
-                let distance = census.states[state].traits.distance(samples, samples.values.row(row));
-                nearest[state].offer(&frame, distance);
-            }
+    visit_frames_with_rows(paths, request, runs, states.table, progress, &mut |row, frame, _| {
+        if let Some(state) = state_of_sample[row] {
+            nearest[state].offer(frame, census.states[state].traits.distance(samples, samples.values.row(row)));
         }
-    }
+        Ok(())
+    })?;
     Ok(nearest)
-}
-
-/// The first of `rows`, which are in the order of their `times`, that has this time.
-fn row_at(time: f64, rows: &[usize], times: &[f64]) -> Option<usize> {
-    let slack = TIME_PRECISION * time.abs();
-    let earlier_rows = rows.partition_point(|&row| times[row] < time - slack);
-    let row = *rows.get(earlier_rows)?;
-    if times[row] <= time + slack { Some(row) } else { None }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_frame_finds_the_row_of_its_time_in_single_precision() {
-        let times = [1000.3, 1000.1, 1000.2];
-        let rows = [1, 2, 0];
-        assert_eq!(row_at(f64::from(1000.2_f32), &rows, &times), Some(2));
-        assert_eq!(row_at(1000.25, &rows, &times), None);
-        assert_eq!(row_at(1000.4, &rows, &times), None);
-    }
 }

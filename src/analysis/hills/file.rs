@@ -2,15 +2,13 @@
 
 use super::hill::{CUTOFF, Hill, MAX_CVS};
 use crate::data::features::Feature;
-use crate::data::tables::{Columns, Overlap, RowFilter, Source, Table, with_plain_spaces};
+use crate::data::tables::{Columns, Overlap, RowFilter, Table, first_fields};
 use crate::support::error::{Result, fail};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 /// The CVs come early in a header, and are looked for among this many columns.
 const SEARCHED_COLUMNS: usize = 100;
-/// A header is looked for among this many lines, since comments may come before it.
-const SEARCHED_LINES: usize = 100;
 
 /// The factors of the bias V in `c(t) = log(sum exp(numerator V) / sum exp(denominator V))`, where the sums run over
 /// the space of the CVs. They follow from the bias factor g of the run.
@@ -51,24 +49,9 @@ pub fn is_header_of_hills(header: &[Feature]) -> bool {
     has("height") && has("biasf") && header.iter().any(|column| column.name.starts_with("sigma_"))
 }
 
-/// Whether a file begins as a HILLS file does. A pipe is not looked into, since that would use it up. What is wrong
-/// with a file is left for its reader to report.
+/// Whether a file begins as a HILLS file does.
 pub fn is_hills_file(path: &Path) -> bool {
-    if !path.is_file() {
-        return false;
-    }
-    let Ok(Source::Text(mut lines)) = Source::open(path) else { return false };
-    let mut line = Vec::new();
-    for _ in 0..SEARCHED_LINES {
-        if !lines.read(&mut line).unwrap_or(false) {
-            break;
-        }
-        if let Some(names) = with_plain_spaces(&line).trim_start().strip_prefix("#! FIELDS") {
-            let header: Vec<Feature> = names.split_whitespace().map(Feature::new).collect();
-            return is_header_of_hills(&header);
-        }
-    }
-    false
+    is_header_of_hills(&Vec::from_iter(first_fields(path).iter().map(|name| Feature::new(name))))
 }
 
 /// The columns that are read from a file: the CVs, the sigmas, the height and the bias factor, in this order.

@@ -4,18 +4,14 @@ use super::attempt::Set;
 use super::doubts::doubts;
 use super::escapes::{Conditions, read_escapes};
 use super::estimate::Estimate;
-use super::exponential::Interval;
+use super::exponential::{Interval, survival};
 use super::request::RateRequest;
 use super::tables::read_tables;
-use crate::data::Units;
 use crate::simulation::is_escape;
 use crate::support::error::{Result, fail};
 use crate::support::progress::Progress;
 use serde_json::{Value, json};
 use std::collections::HashSet;
-
-/// The name of each unit of time, and its length in ps.
-const TIME_UNITS: [(&str, f64); 3] = [("fs", 1e-3), ("ps", 1.0), ("ns", 1e3)];
 
 pub struct Rates {
     pub(super) estimate: Estimate,
@@ -52,11 +48,15 @@ impl Rates {
         Ok(Self { estimate, reasons, conditions })
     }
 
+    /// Rewrites the names of options in the reasons as the user would type them.
+    pub fn respell_reasons(&mut self, spell: fn(&str) -> String) {
+        self.reasons.iter_mut().for_each(|reason| *reason = spell(reason));
+    }
+
     /// That of the times, if the files tell it.
     pub(super) fn unit(&self) -> Option<&'static str> {
         let conditions = self.conditions.as_ref()?;
-        let is_it = |time: f64| conditions.units.matches(Units { time, ..conditions.units });
-        if conditions.has_time_step { Some(TIME_UNITS.iter().find(|unit| is_it(unit.1))?.0) } else { Some("steps") }
+        conditions.units.name_of_time(conditions.has_time_step)
     }
 
     /// What is infinite, as a time without any arrival is, becomes null.
@@ -84,7 +84,9 @@ impl Rates {
             }));
         }
         let time = estimate.rate.inverse();
+        let (times, shares): (Vec<f64>, Vec<f64>) = survival(&estimate.waits).into_iter().unzip();
         json!({
+            "survival": {"times": times, "shares": shares},
             "time": time.value,
             "low": time.low,
             "high": time.high,

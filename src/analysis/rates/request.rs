@@ -4,6 +4,7 @@ use crate::analysis::free_energy::Region;
 use crate::analysis::weights::RowRequest;
 use std::path::PathBuf;
 
+#[derive(Default)]
 pub struct RateRequest {
     /// The files of each group, whose runs share a level of the bias.
     pub groups: Vec<Vec<PathBuf>>,

@@ -23,7 +23,7 @@ const COLOUR_BAR = { gap: 10, width: 14, labelGap: 28, steps: 40 };
 const BOX_OVERLAP = 0.4;
 const COLOUR_BAR_OVERLAP = 0.5;
 // A chart of bars has the names to the left of their start, and the percentages after their ends.
-const BARS = { top: 4, start: 158, longest: 310, largestPitch: 28, gap: 7, nameGap: 8, numberGap: 6, baseline: 15 };
+const BARS = { top: 4, start: 228, longest: 262, largestPitch: 28, gap: 7, nameGap: 8, numberGap: 6, baseline: 15 };
 
 // Appends an HTML or SVG element to a parent, and returns it.
 function add(parent, tag, attributes = {}, text = "") {
@@ -190,9 +190,9 @@ class Chart {
     this.write(WIDTH - 6, (top + bottom) / 2, "middle", colourScale.label, -90);
   }
 
-  line(xs, ys, stroke = BLUE) {
+  line(xs, ys, stroke = BLUE, width = 1.8) {
     const points = xs.map((x, index) => `${this.x(x)},${this.y(ys[index])}`).join(" ");
-    add(this.svg, "polyline", { points, fill: "none", stroke, "stroke-width": 1.8 });
+    add(this.svg, "polyline", { points, fill: "none", stroke, "stroke-width": width });
   }
 
   // `colourOfDot` takes the position of a dot in the lists.

@@ -49,12 +49,12 @@ function showSpectrum(model, slowModes) {
   chart.dots(numbersFor(eigenvalues, 0), eigenvalues, DOT_RADIUS.mode, colourOfMode);
 }
 
-function showTimescales(times) {
+function showTimescales(times, run) {
   const explanation =
     "The slowest times in which the run forgot its CVs and its state, under its bias. They should be far shorter " +
     "than the run. For times without the bias, use lowlearner timescales.";
   const { holder } = addSection("timescales", "Timescales", explanation);
-  const yAxis = { label: "time", range: rangeOf([0, ...times]) };
+  const yAxis = { label: withTimeUnit("time", run), range: rangeOf([0, ...times]) };
   const chart = new Chart(holder, countingAxis("mode", 1, times.length), yAxis);
   chart.dots(numbersFor(times, 1), times, DOT_RADIUS.mode);
 }
@@ -146,7 +146,7 @@ function showWeights(data) {
     `The ${data.rows} rows amount to ${data.effective.toFixed(0)} effective samples. ` +
     "The top edge should be level: a trend means that the bias had not converged.";
   const { holder } = addSection("weights", "Weights", explanation);
-  const chart = new Chart(holder, axisFor(data.times), axisFor(data.log_weights));
+  const chart = new Chart(holder, { ...axisFor(data.times), label: withTimeUnit("time", data.run) }, axisFor(data.log_weights));
   chart.dots(data.times.values, data.log_weights.values, DOT_RADIUS.weight);
 }
 

@@ -4,6 +4,7 @@ mod subject;
 mod findings;
 mod drivers;
 mod decorrelation;
+mod molecules;
 mod page;
 
 pub use findings::suggested_dim;

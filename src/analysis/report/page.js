@@ -1,12 +1,20 @@
 
 // Fills the page from the data that page.rs has put into it: first the part on the run, and then that on the model and
-// its collective variables (CVs). The tables and figures themselves are in states.js and figures.js.
+// its collective variables (CVs). The tables and figures themselves are in the other scripts.
 
 function showRun(data) {
   showRunVerdict(data.run);
   showStateTable(data.run);
+  showStructures(data.molecules, data.run);
+  if (data.run.binding) {
+    showBinding(data.run, data.profile);
+  }
+  showBarriers(data.run);
+  if (data.rates) {
+    showRates(data.rates);
+  }
   if (data.run.states.length > 1) {
-    showHistory(data.history, data.run.unit);
+    showHistory(data.history, data.run);
     showDiscovery(data.run, data.times.values);
   }
 }
@@ -17,7 +25,7 @@ function showModel(data) {
   showWarnings(data.warnings);
   // If the CVs are the slowest combinations of many modes, the spectrum says nothing of them, and times take its place.
   if (data.decorrelation) {
-    showTimescales(data.decorrelation);
+    showTimescales(data.decorrelation, data.run);
   } else if (model.eigenvalues) {
     showSpectrum(model, data.suggested);
   }
@@ -31,6 +39,7 @@ function showModel(data) {
   if (model.changes.length > 0) {
     showChanges(model.changes);
   }
+  document.getElementById("unsaved").hidden = data.is_saved;
   document.getElementById("plumed").textContent = data.plumed;
 }
 

@@ -5,13 +5,15 @@
 use super::decorrelation::decorrelation_times;
 use super::drivers::drivers;
 use super::findings;
+use super::molecules::molecules_as_json;
 use super::subject::Subject;
+use crate::analysis::rates::Rates;
 use crate::analysis::{Axis, AxisRequest, Surface};
 use crate::data::features::Feature;
 use crate::model::Model;
 use crate::support::error::Result;
 use crate::support::numerics::Matrix;
-use crate::support::numerics::weights::largest;
+use crate::support::numerics::weights::{largest, smallest};
 use serde_json::{Value, json};
 
 /// The most columns of one table that the plot of the CVs can be coloured by.
@@ -26,10 +28,13 @@ const FOLLOWED_STATES: usize = 10;
 
 const TEMPLATE: &str = include_str!("page.html");
 /// Each script uses those before it.
-const SCRIPTS: [&str; 5] = [
+const SCRIPTS: [&str; 8] = [
     include_str!("charts.js"),
     include_str!("sections.js"),
     include_str!("states.js"),
+    include_str!("viewer.js"),
+    include_str!("structures.js"),
+    include_str!("processes.js"),
     include_str!("figures.js"),
     include_str!("page.js"),
 ];
@@ -81,7 +86,11 @@ fn data_of_page(subject: &Subject, spell: fn(&str) -> String) -> Result<Value> {
         "times": shown.column("time", &table.times),
         "log_weights": shown.column("log-weight", &relative_log_weights),
         "drivers": drivers(model, samples, &shown.rows)?,
-        "plumed": model.plumed_input(subject.model_file),
+        "plumed": subject.plumed_input,
+        "is_saved": subject.is_saved,
+        "molecules": subject.gallery.and_then(|gallery| molecules_as_json(gallery, subject.states.census)),
+        "profile": profile_of_ligand(subject)?,
+        "rates": subject.rates.map(Rates::to_json),
         "run": subject.states.to_json(),
         "history": subject.states.history(FOLLOWED_STATES),
         "labels": shown.column("state", &state_numbers),
@@ -133,6 +142,24 @@ fn surface_on_first_cvs(subject: &Subject, cv_features: &[Feature], cvs: &Matrix
     // No number of blocks is given for the errors, so that it follows the correlation in time.
     let surface = Surface::estimate(&axes, &first_cvs, subject.ensemble, None)?;
     Ok((axes, surface))
+}
+
+/// The free energy along a ligand's distance in nm, without the volume term, if there is a ligand.
+fn profile_of_ligand(subject: &Subject) -> Result<Option<Value>> {
+    let run = subject.states.census.run;
+    let Some(bulk) = run.bulk else { return Ok(None) };
+    let distances = run.samples.values.select_columns(&[bulk.coordinate]).scaled(bulk.length_unit);
+    let [nearest, start, end] =
+        [smallest(distances.values()), bulk.start * bulk.length_unit, bulk.end * bulk.length_unit];
+    let mut request = AxisRequest::automatic(SURFACE_BINS);
+    request.end_within(nearest.min(start), end);
+    let axes =
+        [request.axis(&run.samples.features[bulk.coordinate], distances.values(), &run.samples.log_weights, 1)?];
+    let surface = Surface::estimate_per_volume(&axes, &distances, run.ensemble, None, Some(&bulk))?;
+    let mut profile = surface_as_json(&axes, &surface, subject.thermal_energy);
+    profile["errors"] = Vec::from_iter(surface.errors.iter().map(|&error| rounded(error))).into();
+    profile["bulk"] = json!([start, end]);
+    Ok(Some(profile))
 }
 
 fn surface_as_json(axes: &[Axis], surface: &Surface, thermal_energy: Option<f64>) -> Value {

@@ -34,3 +34,20 @@ function addMenu(controls, label, things, firstChoice, onChange) {
   select.onchange = onChange;
   return () => things[select.selectedIndex];
 }
+
+// Adds a table of texts, unless it has no rows.
+function addTable(holder, titles, rows) {
+  if (rows.length === 0) {
+    return;
+  }
+  const table = add(add(holder, "div", { class: "scrolling" }), "table");
+  for (const [index, cells] of [titles, ...rows].entries()) {
+    const row = add(table, "tr");
+    cells.forEach((text) => add(row, index === 0 ? "th" : "td", {}, text));
+  }
+}
+
+// A label with the run's unit of time.
+function withTimeUnit(label, run) {
+  return `${label} (${run.time_unit ?? "unit of the data"})`;
+}

@@ -39,7 +39,8 @@ function showStateTable(run) {
     add(table, "caption", {}, `The free energies leave out the first ${100 * run.left_out}% of the run.`);
   }
   const head = add(table, "tr");
-  for (const title of ["State", "Name", `Free energy (${run.unit})`, "Visits", "First seen", "Typical at", "Told by"]) {
+  const timeTitles = ["First seen", "Typical at"].map((title) => withTimeUnit(title, run));
+  for (const title of ["State", "Name", `Free energy (${run.unit})`, "Visits", ...timeTitles, "Told by"]) {
     add(head, "th", {}, title);
   }
   const hasWalkers = run.states.some((state) => state.representative.walker > 0);
@@ -47,8 +48,8 @@ function showStateTable(run) {
     const row = add(table, "tr");
     const numberCell = add(row, "td", {}, `${index + 1} `);
     add(numberCell, "span", { style: `color: ${stateColour(index)}` }, "●");
-    add(row, "td", {}, state.name);
-    add(row, "td", {}, freeEnergyText(state, run.thermal_energy ?? 1));
+    add(row, "td", { class: "words" }, state.name);
+    add(row, "td", {}, energyText(state.free_energy, state.error, run));
     add(row, "td", {}, state.visits);
     add(row, "td", {}, roundToDigits(state.first_seen, TIME_DIGITS));
     add(row, "td", {}, typicalFrameText(state.representative, hasWalkers));
@@ -58,12 +59,12 @@ function showStateTable(run) {
 }
 
 // The decimals show a hundredth of kT in any unit.
-function freeEnergyText(state, thermalEnergy) {
-  const decimals = Math.max(2, Math.ceil(2 - Math.log10(thermalEnergy)));
-  if (state.error === null) {
-    return `${state.free_energy.toFixed(decimals - 1)} ± ?`;
+function energyText(energy, error, run) {
+  const decimals = Math.max(2, Math.ceil(2 - Math.log10(run.thermal_energy ?? 1)));
+  if (energy === null) {
+    return "?";
   }
-  return `${state.free_energy.toFixed(decimals)} ± ${state.error.toFixed(decimals)}`;
+  return error === null ? `${energy.toFixed(decimals - 1)} ± ?` : `${energy.toFixed(decimals)} ± ${error.toFixed(decimals)}`;
 }
 
 function typicalFrameText(frame, hasWalkers) {
@@ -72,14 +73,14 @@ function typicalFrameText(frame, hasWalkers) {
 }
 
 // `history` has a list of times, and for each state a list of its free energies at those times.
-function showHistory(history, unit) {
+function showHistory(history, run) {
   const explanation =
     "What would have been reported had the run ended earlier, for the lowest states. The lines should level off.";
   const { holder } = addSection("history", "Free energies against time", explanation, "run-figures");
   const laterEnergies = history.energies.flatMap((energies) => energies.slice(WILD_ESTIMATES));
   const [low, high] = rangeOf(laterEnergies);
-  const xAxis = { label: "time", range: rangeOf(history.times) };
-  const chart = new Chart(holder, xAxis, { label: `free energy (${unit})`, range: [low, high] });
+  const xAxis = { label: withTimeUnit("time", run), range: rangeOf(history.times) };
+  const chart = new Chart(holder, xAxis, { label: `free energy (${run.unit})`, range: [low, high] });
   for (const [state, energies] of history.energies.entries()) {
     const shownTimes = [];
     const shownEnergies = [];
@@ -101,7 +102,7 @@ function showDiscovery(run, times) {
   const { holder } = addSection("discovery", "When each state was first seen", explanation, "run-figures");
   const firstVisits = run.states.map((state) => state.first_seen);
   const energies = run.states.map((state) => state.free_energy);
-  const xAxis = { label: "time of the first visit", range: rangeOf(times) };
+  const xAxis = { label: withTimeUnit("time of the first visit", run), range: rangeOf(times) };
   const yAxis = { label: `free energy (${run.unit})`, range: rangeOf(energies) };
   new Chart(holder, xAxis, yAxis).dots(firstVisits, energies, STATE_DOT_RADIUS, stateColour);
 }

@@ -25,6 +25,8 @@ pub struct Presentation<'a> {
     pub thermal_energy: Option<f64>,
     /// The name of that unit.
     pub unit: &'a str,
+    /// The name of the unit of the times, if it is known.
+    pub time_unit: Option<&'a str>,
 }
 
 impl Presentation<'_> {
@@ -37,11 +39,6 @@ impl Presentation<'_> {
     fn whole_number(&self, column: &str, row: usize) -> Option<i64> {
         let values = self.table.complete_column(column, row..row + 1)?;
         Some(values[0] as i64)
-    }
-
-    /// The walker that took a row. If no column says, it is the number of the row's trajectory.
-    pub fn walker(&self, row: usize) -> i64 {
-        self.whole_number("walker", row).unwrap_or(self.table.origins[row].trajectory.into())
     }
 
     fn feature_name(&self, feature: usize) -> &str {
@@ -63,6 +60,7 @@ impl Presentation<'_> {
             "left_out": self.census.transient(),
             "thermal_energy": self.thermal_energy,
             "unit": self.unit,
+            "time_unit": self.time_unit,
         });
         if let Some(binding) = Binding::of(self.census) {
             description["binding"] = self.binding_as_json(&binding);
@@ -159,7 +157,7 @@ impl Presentation<'_> {
         let representative = json!({
             "time": self.table.times[state.typical_row],
             "step": self.whole_number("step", state.typical_row),
-            "walker": self.walker(state.typical_row),
+            "walker": self.table.walker(state.typical_row),
         });
         json!({
             "name": state.name,
@@ -266,7 +264,7 @@ impl Presentation<'_> {
         // In single precision, a time is printed without the digits of its rounding.
         let first_time = self.table.times[state.first_row] as f32;
         let typical_time = self.table.times[state.typical_row] as f32;
-        let walker = self.walker(state.typical_row);
+        let walker = self.table.walker(state.typical_row);
         let mut marks = Vec::new();
         for &feature in &state.marks {
             marks.push(format!("{} {:.2}", self.feature_name(feature), state.traits.means[feature]));

@@ -29,9 +29,9 @@ pub fn share_near_wall(census: &Census, reactants: &Reactants, state: usize) -> 
 }
 
 impl Separated {
-    /// There is none unless the state has two molecules, which were seen far apart.
+    /// There is none unless the state has two molecules, which were seen far apart within a wall.
     pub fn of(census: &Census, state: usize) -> Option<Self> {
-        let reactants = census.partition.reactants.as_ref()?;
+        let reactants = census.partition.reactants.as_ref().filter(|_| census.run.has_wall)?;
         let members = &census.partition.states[state];
         let [molecule, _] = &reactants.graph(&members.bonds).molecules()[..] else { return None };
         let reach = Some(reactants.wall.reach * reactants.length_unit).filter(|&reach| reach >= SHORTEST_REACH)?;

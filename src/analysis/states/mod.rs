@@ -29,7 +29,7 @@ mod review;
 mod survey;
 
 pub use barriers::{Barrier, barriers};
-pub use census::Census;
+pub use census::{Census, State};
 pub use defined::DefinedState;
 pub use description::Presentation;
 pub use partition::Partition;

@@ -29,7 +29,7 @@ pub fn judge_reactions(census: &Census, reasons: &mut Vec<String>, remarks: &mut
                 "No passage leads from state {number} to the lowest, so its free energy is unknown; run for longer, or {push}."
             ));
         }
-        if share_near_wall(census, reactants, state) > HARMLESS_SHARE_NEAR_WALL {
+        if census.run.has_wall && share_near_wall(census, reactants, state) > HARMLESS_SHARE_NEAR_WALL {
             remarks.push(format!(
                 "The molecules of state {number} drift to the wall, so its free energy depends on REACH. With a REACH of 1 nm, two molecules also get a standard one."
             ));

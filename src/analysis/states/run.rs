@@ -13,12 +13,20 @@ pub struct Run<'a> {
     pub barrier: Option<f64>,
     /// Where the ligand counts as free, if there is one.
     pub bulk: Option<Bulk>,
+    /// Whether a wall that the features describe has acted.
+    pub has_wall: bool,
 }
 
 impl<'a> Run<'a> {
     /// For samples whose unit of length is not known. It is taken to be nm, which bears only on the standard state.
     pub fn new(samples: &'a Samples, ensemble: &'a Ensemble, barrier: Option<f64>) -> Self {
-        Self { samples, ensemble, barrier, bulk: Bulk::among(&samples.features, barrier.is_some(), 1.0) }
+        Self {
+            samples,
+            ensemble,
+            barrier,
+            bulk: Bulk::among(&samples.features, barrier.is_some(), 1.0),
+            has_wall: true,
+        }
     }
 
     /// The weights, with zeros for the rows that are left out.

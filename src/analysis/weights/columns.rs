@@ -88,7 +88,7 @@ impl Names {
             fail!(Usage, "these rows are hills, which cannot be read from a pipe; give the HILLS file by its name");
         }
         // Runs and hills bring their own weights, which need no check.
-        let checked = if setup.inputs.feature_names().is_some() { &[] } else { header };
+        let checked = if setup.inputs.deposit.is_some() || !setup.inputs.runs.is_empty() { &[] } else { header };
         let mut printed_biases = names_likely_in(Role::Weight, checked);
         printed_biases.truncate(MOST_EXTRA_COLUMNS);
         let applied_forces = applied_forces(checked);

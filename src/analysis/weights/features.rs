@@ -13,6 +13,7 @@ use crate::support::progress::Progress;
 const MARK_OF_LEARNED_CV: &str = ".cv-";
 
 /// The ways in which a user can say which columns are the features.
+#[derive(Clone, Copy)]
 pub enum FeatureChoice<'a> {
     /// Those of a run, or every coordinate of a file.
     All,
@@ -20,6 +21,17 @@ pub enum FeatureChoice<'a> {
     Named(&'a [String]),
     /// The inputs of a model.
     OfModel(&'a Model),
+}
+
+impl FeatureChoice<'_> {
+    /// The names of these features in the `header` of the inputs.
+    pub fn names(self, inputs: &Inputs, header: &[Feature]) -> Result<Vec<String>> {
+        match self {
+            Self::All => all_features(inputs, header),
+            Self::Named(patterns) => expand_features(patterns, header),
+            Self::OfModel(model) => Ok(model.input_names()),
+        }
+    }
 }
 
 /// Reads and weighs the chosen features, and the `further` columns as more of them. The step and the walker are read
@@ -32,11 +44,7 @@ pub fn read_features(
     progress: &dyn Progress,
 ) -> Result<Weighted> {
     let choose = |header: &[Feature]| {
-        let mut required = match choice {
-            FeatureChoice::All => all_features(inputs, header)?,
-            FeatureChoice::Named(patterns) => expand_features(patterns, header)?,
-            FeatureChoice::OfModel(model) => model.input_names(),
-        };
+        let mut required = choice.names(inputs, header)?;
         for name in expand_names(further, header)? {
             if !required.contains(&name) {
                 required.push(name);

@@ -1,15 +1,18 @@
-//! The data of an analysis: files of any form, or runs, or the hills of metadynamics.
+//! The data of an analysis: files of any form, runs, the hills of metadynamics, or the frames of trajectories.
 //!
 //! A run is the state file of a LOWLEARNER action, or a folder of its walkers. It brings its own features, weights and
 //! model.
 
+use super::row_request::RowRequest;
 use crate::analysis::hills::Deposit;
+use crate::data::Units;
 use crate::data::features::{Feature, height, offset, separation};
 use crate::data::samples::Samples;
-use crate::data::tables::NamedRows;
+use crate::data::tables::{NamedRows, first_fields};
 use crate::model::Model;
 use crate::simulation::{Recording, same_temperature};
 use crate::support::error::{Result, fail};
+use std::borrow::Cow;
 use std::collections::HashSet;
 use std::path::PathBuf;
 
@@ -17,12 +20,25 @@ use std::path::PathBuf;
 /// may have a few in common, since they may start from one frame.
 const SHARED_ONE_IN: usize = 4;
 
+#[derive(Default)]
 pub struct Inputs {
     pub paths: Vec<PathBuf>,
     /// The run at each path. It is empty if the paths are other files.
     pub runs: Vec<Recording>,
     /// The hills, if the paths are HILLS files that are to be weighed by their own bias.
     pub deposit: Option<Deposit>,
+    /// The rows, if they are frames. The paths are then those of their weights, or else of the trajectories.
+    pub frames: Option<FrameRows>,
+}
+
+pub struct FrameRows {
+    /// Those that were computed from the atoms, and their units.
+    pub features: Vec<Feature>,
+    pub units: Units,
+    /// One for each path.
+    pub tables: Vec<NamedRows>,
+    /// Otherwise the frames are counted.
+    pub has_times: bool,
 }
 
 impl Inputs {
@@ -33,9 +49,9 @@ impl Inputs {
             opened.push(Recording::open(path)?);
         }
         if opened.iter().all(Option::is_none) {
-            return Ok(Self { paths, runs: Vec::new(), deposit: None });
+            return Ok(Self { paths, ..Self::default() });
         }
-        let mut inputs = Self { paths: Vec::new(), runs: Vec::new(), deposit: None };
+        let mut inputs = Self::default();
         for (path, run) in paths.into_iter().zip(opened) {
             let Some(run) = run else {
                 fail!(Usage, "{} is no run, but others are; give each kind by itself", path.display())
@@ -91,14 +107,39 @@ impl Inputs {
         Ok(())
     }
 
-    /// The names of the first run's features, or of the hills' CVs. Other files do not say which of their columns are
-    /// features.
+    /// Those of the frames, the hills or the first run. Other files do not say which of their columns are features.
+    fn features(&self) -> Option<&[Feature]> {
+        let of_frames = self.frames.as_ref().map(|frames| &frames.features[..]);
+        of_frames.or(self.deposit.as_ref().map(Deposit::cvs)).or_else(|| Some(&self.runs.first()?.samples.features))
+    }
+
     pub fn feature_names(&self) -> Option<Vec<String>> {
-        let features: &[Feature] = match &self.deposit {
-            Some(deposit) => deposit.cvs(),
-            None => &self.runs.first()?.samples.features,
-        };
-        Some(features.iter().map(|feature| feature.name.clone()).collect())
+        Some(self.features()?.iter().map(|feature| feature.name.clone()).collect())
+    }
+
+    /// Those of the features, if the data tell them.
+    pub fn units(&self) -> Option<Units> {
+        self.frames.as_ref().map(|frames| frames.units).or(self.runs.first().map(|run| run.units))
+    }
+
+    /// The name of the unit of the times, if the data tell it. For a COLVAR file it is PLUMED's default.
+    pub fn time_unit(&self) -> Option<&'static str> {
+        if let Some(run) = self.runs.first() {
+            return run.units.name_of_time(run.time_step.is_some());
+        }
+        let first_path = self.paths.first()?;
+        match &self.frames {
+            Some(frames) if !frames.has_times => Some("frames"),
+            Some(frames) => frames.units.name_of_time(true),
+            None => first_fields(first_path).contains(&"time".into()).then_some("ps"),
+        }
+    }
+
+    /// Whether the wall that some feature describes has acted. Features that were chosen for frames only suppose one.
+    pub(super) fn has_wall_of(&self, features: &[Feature]) -> bool {
+        let Some((position, _)) = Feature::wall_among(features) else { return false };
+        let has_it = |run: &Recording| run.samples.features.iter().any(|own| own.name == features[position].name);
+        self.frames.is_none() || self.runs.first().is_some_and(has_it)
     }
 
     /// Says so if a file is given twice, which makes every error too small.
@@ -108,17 +149,23 @@ impl Inputs {
         Some(format!("{} is given twice, so its rows count twice; give it once", repeated.display()))
     }
 
-    /// The rows of the path at this position, if they are in memory already.
-    pub(super) fn rows(&self, position: usize) -> Option<NamedRows> {
+    /// The rows of the path at this position, if they are in memory already. Only other files need to be opened.
+    pub fn rows<'a>(&'a self, position: usize, request: &'a RowRequest) -> Option<Cow<'a, NamedRows>> {
+        if let Some(frames) = &self.frames {
+            return Some(Cow::Borrowed(&frames.tables[position]));
+        }
+        if let Some(array) = request.arrays.get(&self.paths[position]) {
+            return Some(Cow::Borrowed(array));
+        }
         match &self.deposit {
-            Some(deposit) => deposit.rows(position),
-            None => self.runs.get(position).map(Recording::rows),
+            Some(deposit) => deposit.rows(position).map(Cow::Owned),
+            None => self.runs.get(position).map(|run| Cow::Owned(run.rows())),
         }
     }
 
-    /// The names of the features that tell where the first run's ligand is, with its separation first.
+    /// The names of the features that tell where the ligand is, with its separation first.
     pub fn place_of_ligand(&self) -> Vec<String> {
-        let features = self.runs.first().map_or(&[][..], |run| &run.samples.features);
+        let features = self.features().unwrap_or_default();
         let of_kind = |kind| features.iter().find(|feature| feature.is_of(kind)).map(|feature| feature.name.clone());
         [&separation::KIND, &height::KIND, &offset::KIND].into_iter().filter_map(of_kind).collect()
     }

@@ -1,5 +1,6 @@
 //! From files to weighted samples. A front end fills a [`Request`], and [`read_samples`] does the rest.
 
+mod row_request;
 mod inputs;
 mod rows;
 mod energy;
@@ -22,11 +23,12 @@ mod tests;
 
 pub use energy::{Temperature, energy_unit_named};
 pub use features::{FeatureChoice, read_features};
-pub use inputs::Inputs;
+pub use inputs::{FrameRows, Inputs};
 pub use metadynamics::is_free_of_offset;
 pub use projection::{Projection, check_model_columns};
 pub use reading::{Weighted, read_samples};
 pub use request::Request;
-pub use rows::{Periodic, RowRequest, read_table};
+pub use row_request::{Arrays, Periodic, RowRequest};
+pub use rows::read_table;
 pub use terms::{action_of, is_energy_of_action};
 pub use unbound::{FreeRange, UnboundRequest};

@@ -28,6 +28,10 @@ pub struct Weighted {
     pub thermal_energy: Option<f64>,
     /// The name of the unit that energies are reported in. Without a thermal energy, that is kT.
     pub unit: &'static str,
+    /// The name of the unit of the times, if it is known.
+    pub time_unit: Option<String>,
+    /// Whether the wall that the features describe has acted.
+    has_wall: bool,
     /// The limit of the built-in bias in kT, if that drove a run.
     barrier: Option<f64>,
     /// Where the ligand counts as free, if there is one.
@@ -39,7 +43,13 @@ pub struct Weighted {
 impl Weighted {
     /// The samples in the form in which states and timescales are looked for.
     pub fn run(&self) -> Run<'_> {
-        Run { samples: &self.samples, ensemble: &self.ensemble, barrier: self.barrier, bulk: self.bulk }
+        Run {
+            samples: &self.samples,
+            ensemble: &self.ensemble,
+            barrier: self.barrier,
+            bulk: self.bulk,
+            has_wall: self.has_wall,
+        }
     }
 
     /// Takes the bulk that the user describes, if any, in the place of a run's own.
@@ -53,7 +63,14 @@ impl Weighted {
     /// Bundles the states that were found in these samples, and the verdict on their convergence, with the times and
     /// units of the files, so that they can be printed.
     pub fn presentation<'a>(&'a self, census: &'a Census<'a>, verdict: &'a Verdict) -> Presentation<'a> {
-        Presentation { census, verdict, table: &self.table, thermal_energy: self.thermal_energy, unit: self.unit }
+        Presentation {
+            census,
+            verdict,
+            table: &self.table,
+            thermal_energy: self.thermal_energy,
+            unit: self.unit,
+            time_unit: self.time_unit.as_deref(),
+        }
     }
 }
 
@@ -84,9 +101,13 @@ pub fn read_samples(
         ensemble.leave_out_transient(has_built_in_bias);
     }
     let samples = split_off_samples(&mut table, feature_count, ensemble.log_weights.clone())?;
-    let length_unit = inputs.runs.first().map_or(1.0, |run| run.units.length);
+    let length_unit = inputs.units().unwrap_or_default().length;
+    let has_wall = inputs.has_wall_of(&samples.features);
+    let bulk = Bulk::among(&samples.features, has_wall && inputs.barrier().is_some(), length_unit);
     Ok(Weighted {
-        bulk: Bulk::among(&samples.features, inputs.barrier().is_some(), length_unit),
+        bulk: bulk.map(|bulk| Bulk { wall: bulk.wall.filter(|_| has_wall), ..bulk }),
+        has_wall,
+        time_unit: inputs.time_unit().map(str::to_owned),
         length_unit,
         samples,
         ensemble,

@@ -4,7 +4,7 @@
 
 use super::energy::{EnergyScale, Temperature, unit_name};
 use super::inputs::Inputs;
-use super::rows::RowRequest;
+use super::row_request::RowRequest;
 use crate::analysis::hills::{Deposit, is_hills_file};
 use crate::analysis::runs::{Matching, WindowList};
 use crate::data::tables::Source;

@@ -1,6 +1,7 @@
 //! Reads the wanted rows of files or runs into one table, and gives columns the periods that the user has declared.
 
 use super::inputs::Inputs;
+use super::row_request::{Periodic, RowRequest};
 use crate::data::samples::column_bounds;
 use crate::data::tables::{Choose, RowFilter, Table, expand_names};
 use crate::support::error::{Result, fail};
@@ -11,28 +12,7 @@ const DEGREES_IN_TURN: f64 = 360.0;
 /// An angle may pass a full turn by this factor, since files round their numbers.
 const ROUNDING_MARGIN: f64 = 1.01;
 
-/// Columns that are periodic, although their file does not say so.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Periodic {
-    /// A name or a glob.
-    pub pattern: String,
-    /// Without it, the columns are angles, in radians or in degrees.
-    pub period: Option<f64>,
-}
-
-/// Which rows to keep, and which columns are periodic.
-#[derive(Default)]
-pub struct RowRequest {
-    pub filter: RowFilter,
-    pub periodic: Vec<Periodic>,
-}
-
 impl RowRequest {
-    /// Whether the user has left out the start of the data.
-    pub(super) fn is_trimmed(&self) -> bool {
-        self.filter.from.is_finite()
-    }
-
     /// Gives the columns of a table the periods that the user has declared.
     pub fn set_periods(&self, table: &mut Table) -> Result<()> {
         for periodic in &self.periodic {
@@ -44,9 +24,10 @@ impl RowRequest {
 
 /// Reads the columns that `choose` picks from the first header.
 pub fn read_table(request: &RowRequest, inputs: &Inputs, choose: Choose, progress: &dyn Progress) -> Result<Table> {
-    // Hills, and the state files of LOWLEARNER actions, are in memory already. Only other files are opened.
-    let in_memory = |position: usize| inputs.rows(position);
-    let mut table = Table::read_with(&inputs.paths, &in_memory, choose, request.filter, progress)?;
+    let in_memory = |position: usize| inputs.rows(position, request);
+    // Frames were thinned while they were read.
+    let filter = if inputs.frames.is_some() { RowFilter { stride: 1, ..request.filter } } else { request.filter };
+    let mut table = Table::read_with(&inputs.paths, &in_memory, choose, filter, progress)?;
     if let Some(deposit) = &inputs.deposit {
         table.settings = deposit.settings().clone();
     }

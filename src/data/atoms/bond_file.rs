@@ -25,7 +25,7 @@ pub fn read_bonds(path: &Path, structure: &Structure) -> Result<Graph> {
     parse(&String::from_utf8_lossy(&bytes), structure).map_err(|error| error.at(path.display()))
 }
 
-/// The graph of the bonds in a text. `place_of` turns an atom's number into its index in the structure, if it is there.
+/// The graph of the bonds in a text.
 fn parse(text: &str, structure: &Structure) -> Result<Graph> {
     let text = text.trim_start_matches(BYTE_ORDER_MARK).replace("\r\n", "\n");
     let mut bonds = Vec::new();
@@ -35,9 +35,18 @@ fn parse(text: &str, structure: &Structure) -> Result<Graph> {
         if words.is_empty() {
             continue;
         }
-        let Some([first, second]) = parse_bond(&words) else {
+        let Some(bond) = parse_bond(&words) else {
             fail!(Data, "line {} is no bond; give the numbers of two atoms on each line, counted from 1", index + 1);
         };
+        bonds.push(bond);
+    }
+    graph_of_bonds(&bonds, structure)
+}
+
+/// The graph of those bonds that lie within a structure. They are given by the numbers of their atoms.
+pub fn graph_of_bonds(numbered: &[[usize; 2]], structure: &Structure) -> Result<Graph> {
+    let mut bonds = Vec::new();
+    for &[first, second] in numbered {
         if let Some(first) = structure.place_of(first)
             && let Some(second) = structure.place_of(second)
         {

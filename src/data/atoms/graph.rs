@@ -109,7 +109,7 @@ impl Graph {
     }
 
     /// The shortest way from one end of a bond to the other that is not the bond itself. Shorter paths are tried first.
-    fn ring_through(&self, [start, end]: [usize; 2], largest: usize) -> Option<Vec<usize>> {
+    pub fn ring_through(&self, [start, end]: [usize; 2], largest: usize) -> Option<Vec<usize>> {
         let mut paths = VecDeque::from([vec![start]]);
         let mut seen = HashSet::from([start]);
         while let Some(mut path) = paths.pop_front() {

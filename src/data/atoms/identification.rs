@@ -1,11 +1,12 @@
 //! Tells the element of each atom from its mass, or else from its name, or else from its distances to others.
 //!
 //! Two habits of force fields make this hard. Virtual sites and Drude particles, here both called sites, are no atoms
-//! and sit very close to one. Repartitioning moves mass from a heavy atom, the parent, to its hydrogens.
+//! and sit very close to one. Repartitioning moves mass from a heavy atom to its hydrogens.
 //!
 //! Lengths are in nm and masses in Da. `neighbours` has a list for each atom, with the nearest first.
 
 use super::elements::Element;
+use super::repartitioning::{return_mass_of_absent_hydrogens, return_mass_of_hydrogens};
 use super::structure::{Atom, Neighbour, Structure};
 use crate::support::error::{Result, fail};
 
@@ -43,6 +44,8 @@ pub fn identify(structure: &Structure, neighbours: &[Vec<Neighbour>]) -> Result<
         near.retain(|neighbour| !is_site[neighbour.atom]);
     }
 
+    return_mass_of_absent_hydrogens(&mut masses, &neighbours);
+
     let mut by_name = Vec::new();
     let mut is_hydrogen = Vec::new();
     for (atom, particle) in structure.atoms.iter().enumerate() {
@@ -51,7 +54,7 @@ pub fn identify(structure: &Structure, neighbours: &[Vec<Neighbour>]) -> Result<
         is_hydrogen.push(!is_site[atom] && seems_hydrogen(atom, masses[atom], named, &neighbours));
     }
     refuse_overlaps(structure, &neighbours, &is_site, &is_hydrogen)?;
-    undo_repartitioning(&mut masses, &is_hydrogen, &neighbours);
+    return_mass_of_hydrogens(&mut masses, &is_hydrogen, &neighbours);
 
     let mut elements = Vec::new();
     for (atom, &mass) in masses.iter().enumerate() {
@@ -65,6 +68,14 @@ pub fn identify(structure: &Structure, neighbours: &[Vec<Neighbour>]) -> Result<
         }
     }
     Ok(elements)
+}
+
+/// The element that an atom's mass or name tells by itself, with no look at the other atoms.
+pub fn element_at_a_glance(atom: &Atom) -> Option<Element> {
+    if atom.mass.is_some_and(is_mass_of_hydrogen) {
+        return Some(Element::HYDROGEN);
+    }
+    atom.mass.and_then(Element::from_mass).or_else(|| Element::from_name(atom.name.as_ref()?))
 }
 
 /// The masses, unless all are small. They tell no elements then: they are reduced units, or a PDB file's occupancies.
@@ -182,18 +193,5 @@ fn nearest_except(near: &[Neighbour], excepted: usize) -> f64 {
     match near.iter().find(|neighbour| neighbour.atom != excepted) {
         Some(neighbour) => neighbour.distance,
         None => f64::INFINITY,
-    }
-}
-
-/// Gives the extra mass of each hydrogen back to its parent, whose mass then tells its element.
-fn undo_repartitioning(masses: &mut [Option<f64>], is_hydrogen: &[bool], neighbours: &[Vec<Neighbour>]) {
-    for (atom, near) in neighbours.iter().enumerate() {
-        if is_hydrogen[atom]
-            && let Some(mass) = masses[atom]
-            && let Some(parent) = near.first()
-            && let Some(parent_mass) = masses[parent.atom]
-        {
-            masses[parent.atom] = Some(parent_mass + mass - Element::HYDROGEN.mass);
-        }
     }
 }

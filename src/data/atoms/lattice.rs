@@ -47,6 +47,16 @@ impl Lattice {
         self.safe_squared_length.sqrt()
     }
 
+    /// A vector as multiples of the reduced edges.
+    pub fn fractions(&self, vector: Vector) -> Vector {
+        self.inverse * vector
+    }
+
+    /// For each of those edges, the distance between the two faces that it joins.
+    pub fn thicknesses(&self) -> [f64; 3] {
+        std::array::from_fn(|edge| 1.0 / self.inverse.row(edge).norm())
+    }
+
     /// At most by which share of its length a shift by whole boxes has changed since an earlier box.
     pub fn strain_since(&self, earlier: &Self) -> f64 {
         ((self.basis - earlier.basis) * earlier.inverse).norm()

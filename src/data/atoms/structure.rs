@@ -1,23 +1,17 @@
 //! One frame of some atoms, with whatever else is known of them. Lengths are in nm, and masses in Da.
 
+use super::cells::Cells;
 use super::lattice::{Lattice, Vector, center_of};
+use super::names::{Name, settle_chains};
 use crate::support::error::{Result, fail};
 use crate::support::numerics::order::ascending;
 
-/// Every pair is looked at once, which takes seconds at this size.
+/// Choosing features takes seconds at this size.
 pub const MAX_ATOMS: usize = 20_000;
 /// More neighbours than any atom has. It bounds the memory when all positions are the same.
 const MOST_NEIGHBOURS: usize = 24;
 /// A typical distance is taken from no more atoms than this.
 const MOST_SAMPLED_ATOMS: usize = 256;
-
-/// What a PDB or GRO file calls an atom.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Name {
-    pub atom: String,
-    pub residue: String,
-    pub residue_number: i64,
-}
 
 #[derive(Clone)]
 pub struct Atom {
@@ -60,7 +54,6 @@ pub fn median(values: &[f64]) -> Option<f64> {
 impl Structure {
     /// `cell` holds the box vectors, or zeros for no periodicity.
     pub fn new(mut atoms: Vec<Atom>, cell: &[f64; 9]) -> Result<Self> {
-        check_atom_count(atoms.len())?;
         atoms.sort_by_key(|atom| atom.number);
         if let Some(pair) = atoms.windows(2).find(|pair| pair[0].number == pair[1].number) {
             fail!(Usage, "atom {} is listed twice; name each once", pair[0].number);
@@ -68,6 +61,7 @@ impl Structure {
         if let Some(atom) = atoms.iter().find(|atom| !atom.position.norm_squared().is_finite()) {
             fail!(Data, "the position of atom {} is not a number; check the structure", atom.number);
         }
+        settle_chains(&mut Vec::from_iter(atoms.iter_mut().filter_map(|atom| atom.name.as_mut())));
         Ok(Self { atoms, cell: *cell, lattice: Lattice::new(cell) })
     }
 
@@ -123,14 +117,15 @@ impl Structure {
 
     /// For each atom, the nearest others within `reach`, the nearest first.
     pub fn neighbours(&self, reach: f64) -> Vec<Vec<Neighbour>> {
-        (0..self.atoms.len()).map(|atom| self.neighbours_of(atom, reach)).collect()
+        let cells = Cells::new(self.atoms.iter().map(|atom| atom.position), self.lattice.as_ref(), reach);
+        (0..self.atoms.len()).map(|atom| self.neighbours_among(cells.around(atom), atom, reach)).collect()
     }
 
-    fn neighbours_of(&self, atom: usize, reach: f64) -> Vec<Neighbour> {
+    fn neighbours_among(&self, candidates: Vec<usize>, atom: usize, reach: f64) -> Vec<Neighbour> {
         let mut others = Vec::new();
         let mut distances = Vec::new();
-        for other in 0..self.atoms.len() {
-            if other != atom && self.are_within(atom, other, reach) {
+        for other in candidates {
+            if other != atom && self.is_within(self.atoms[other].position - self.atoms[atom].position, reach) {
                 others.push(other);
                 distances.push(self.distance(atom, other));
             }
@@ -142,9 +137,8 @@ impl Structure {
         neighbours
     }
 
-    /// Whether two atoms are closer than `reach`. In a periodic box, that is quicker to tell than their distance.
-    fn are_within(&self, first: usize, second: usize, reach: f64) -> bool {
-        let vector = self.atoms[second].position - self.atoms[first].position;
+    /// Whether some image of a vector is shorter than `reach`. In a periodic box, that is quicker to tell than how short.
+    pub fn is_within(&self, vector: Vector, reach: f64) -> bool {
         match &self.lattice {
             Some(lattice) => lattice.is_within(vector, reach),
             None => vector.norm() < reach,

@@ -2,11 +2,11 @@
 //!
 //! A bead is a particle of a coarse-grained model, which stands for several atoms. Lengths are in nm.
 
-use super::bond_file::read_bonds;
+use super::bond_file::{graph_of_bonds, read_bonds};
 use super::bonding::{LONGEST_BOND, find_bonds};
 use super::elements::Element;
 use super::graph::Graph;
-use super::identification::{identify, is_mass_of_hydrogen};
+use super::identification::{element_at_a_glance, identify, is_mass_of_hydrogen};
 use super::missing_bonds;
 use super::structure::{Neighbour, Structure, median};
 use crate::support::error::{Error, Result, fail};
@@ -27,6 +27,11 @@ const LARGEST_SMALL_CLUSTER: usize = 12;
 /// They also form a chain if 100 of them touch no more than this many others, since each has two in a chain.
 const TOUCHES_PER_HUNDRED: usize = 220;
 
+/// In a picture, beads follow each other along a chain within this many times the typical distance to the nearest one.
+const LONGEST_LINK: f64 = 1.6;
+/// They are a chain if this percentage of them do.
+const PERCENT_LINKED: usize = 70;
+
 /// Where the bonds come from: the value of the keyword `BONDS`.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum BondSource {
@@ -36,6 +41,8 @@ pub enum BondSource {
     /// There are none.
     None,
     File(PathBuf),
+    /// Those that came with the structure, by the numbers of their atoms.
+    Listed(Vec<[usize; 2]>),
 }
 
 /// How the value of the option is read, and how its range is described.
@@ -75,6 +82,7 @@ impl Topology {
             BondSource::Positions => return Self::from_positions(structure, &neighbours).map_err(cannot_tell_bonds),
             BondSource::None => Graph::new(structure.atoms.len(), &[]),
             BondSource::File(path) => read_bonds(path, &structure)?,
+            BondSource::Listed(bonds) => graph_of_bonds(bonds, &structure)?,
         };
         Ok(Self::with_given_bonds(structure, graph, &neighbours))
     }
@@ -115,6 +123,34 @@ impl Topology {
             bonds.extend(part.graph.bonds().map(|bond| bond.map(|end| atoms[end])));
         }
         Ok(Self { graph: Graph::new(elements.len(), &bonds), structure, elements, bead_spacing: None, warning: None })
+    }
+
+    /// The best guess, for a picture. Nothing is refused, and beads that follow each other in a chain are joined.
+    pub fn for_picture(structure: Structure, source: &BondSource) -> Result<Self> {
+        if *source != BondSource::Positions {
+            return Self::new(structure, source);
+        }
+        let count = structure.atoms.len();
+        let neighbours = structure.neighbours(LONGEST_BOND);
+        let at_a_glance = |atom| element_at_a_glance(atom).unwrap_or(Element::UNKNOWN);
+        let mut elements =
+            identify(&structure, &neighbours).unwrap_or_else(|_| structure.atoms.iter().map(at_a_glance).collect());
+        let mut graph = Graph::new(count, &find_bonds(&structure, &elements, &neighbours));
+        let mut bead_spacing = None;
+        let free_atoms = (0..count).filter(|&atom| graph.neighbours(atom).is_empty()).count();
+        if 2 * free_atoms > count && count > LARGEST_SMALL_CLUSTER {
+            let spacing = structure.spacing(&Vec::from_iter(0..count));
+            let successive = (1..count).map(|atom| [atom - 1, atom]);
+            let links: Vec<[usize; 2]> = successive
+                .filter(|&[first, second]| structure.distance(first, second) < LONGEST_LINK * spacing)
+                .collect();
+            if 100 * links.len() >= PERCENT_LINKED * count {
+                graph = Graph::new(count, &links);
+                elements.fill(Element::UNKNOWN);
+                bead_spacing = Some(spacing);
+            }
+        }
+        Ok(Self { structure, elements, graph, bead_spacing, warning: None })
     }
 
     /// The topology with the user's bonds. They are trusted, so elements that cannot be told are no error. Long bonds
@@ -212,7 +248,7 @@ impl Topology {
     /// An atom for people: ALA3.CA if its name is known, and else its element and number, as in C9.
     pub fn describe(&self, atom: usize) -> String {
         match &self.structure.atoms[atom].name {
-            Some(name) => format!("{}{}.{}", name.residue, name.residue_number, name.atom),
+            Some(name) => name.describe(),
             None => format!("{}{}", self.elements[atom].symbol, self.structure.atoms[atom].number),
         }
     }

@@ -143,6 +143,12 @@ impl Partners {
         reach: Option<f64>,
         length_unit: f64,
     ) -> Result<Selection> {
+        let mut selection = self.select(topology, kinds, reach, length_unit)?;
+        selection.number_repeated_labels();
+        Ok(selection)
+    }
+
+    fn select(&self, topology: &Topology, kinds: &Kinds, reach: Option<f64>, length_unit: f64) -> Result<Selection> {
         if self.are_absent() {
             return choose_features(topology, kinds, length_unit, &[]);
         }

@@ -8,6 +8,7 @@ use super::wanted::Kinds;
 use crate::data::atoms::{Element, Topology};
 use crate::support::error::{Result, fail};
 use serde::{Deserialize, Serialize};
+use std::collections::HashMap;
 
 /// In degrees.
 const FULL_TURN: f64 = 360.0;
@@ -19,6 +20,20 @@ pub struct Selection {
     pub notes: Vec<String>,
     /// Why these may not be the features that the user needs.
     pub warnings: Vec<String>,
+}
+
+impl Selection {
+    /// Gives each feature a label of its own. The second `chi2-5`, as in a side chain that branches, becomes `chi2-5_2`.
+    pub(super) fn number_repeated_labels(&mut self) {
+        let mut counts: HashMap<String, usize> = HashMap::new();
+        for label in self.features.iter_mut().filter_map(|feature| feature.label.as_mut()) {
+            let count = counts.entry(label.clone()).or_default();
+            *count += 1;
+            if *count > 1 {
+                *label += &format!("_{count}");
+            }
+        }
+    }
 }
 
 /// Lets each wanted kind choose its features in turn. They will be computed from positions whose unit is `length_unit`

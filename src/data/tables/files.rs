@@ -2,7 +2,7 @@
 
 use super::reader::Reader;
 use super::source::Source;
-use super::table::{Choose, Digest, NamedRows, RowFilter, Table};
+use super::table::{Choose, Digest, InMemory, RowFilter, Table};
 use super::{array, text};
 use crate::support::error::{Result, fail};
 use crate::support::progress::Progress;
@@ -17,7 +17,7 @@ impl Table {
     /// As [`Self::read`], but a path is not opened if `in_memory` has the rows for its position in the list.
     pub fn read_with(
         paths: &[PathBuf],
-        in_memory: &dyn Fn(usize) -> Option<NamedRows>,
+        in_memory: InMemory,
         choose: Choose,
         filter: RowFilter,
         progress: &dyn Progress,
@@ -28,7 +28,7 @@ impl Table {
     /// As [`Self::read_with`], but the table holds only what `digest` makes of each row.
     pub fn read_digested(
         paths: &[PathBuf],
-        in_memory: &dyn Fn(usize) -> Option<NamedRows>,
+        in_memory: InMemory,
         choose: Choose,
         filter: RowFilter,
         digest: Digest,
@@ -39,7 +39,7 @@ impl Table {
 
     fn read_all(
         paths: &[PathBuf],
-        in_memory: &dyn Fn(usize) -> Option<NamedRows>,
+        in_memory: InMemory,
         choose: Choose,
         filter: RowFilter,
         mut digest: Option<Digest>,
@@ -51,7 +51,7 @@ impl Table {
             let lent_digest = digest.as_mut().map(|digest| Digest { width: digest.width, compute: digest.compute });
             let mut reader = Reader::new(&mut table, path, choose, filter, lent_digest);
             let outcome = match in_memory(position) {
-                Some(rows) => reader.take_named(rows),
+                Some(rows) => reader.take_named(&rows),
                 None => match Source::open(path)? {
                     Source::Text(lines) => text::read(lines, &mut reader, progress),
                     Source::Array(bytes) => {

@@ -33,6 +33,6 @@ pub use header::{bound, parse_bound};
 pub use names::{is_applied_force, looks_like_bookkeeping};
 pub use numbers::parse_number;
 pub use selection::{expand_features, expand_names};
-pub use source::{Lines, Source, read_lines, with_plain_spaces};
+pub use source::{Lines, Source, first_fields, read_lines, with_plain_spaces};
 pub use table::{Choose, Columns, Digest, NamedRows, Overlap, RowFilter, Table};
 pub use writer::{ColvarWriter, one_word};

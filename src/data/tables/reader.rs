@@ -110,7 +110,7 @@ impl<'a, 'b> Reader<'a, 'b> {
     }
 
     /// Takes rows that come with their names, times, walkers and stretches.
-    pub fn take_named(&mut self, rows: NamedRows) -> Result<()> {
+    pub fn take_named(&mut self, rows: &NamedRows) -> Result<()> {
         self.is_array = true;
         self.take_header(Vec::new());
         let targets = self.prepare_for(&rows.columns)?;

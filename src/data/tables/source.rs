@@ -174,6 +174,24 @@ pub fn with_plain_spaces(line: &[u8]) -> String {
     String::from_utf8_lossy(line).replace(['\u{a0}', '\u{feff}'], " ")
 }
 
+/// The names in the header that a file of PLUMED begins with. Other files have none. A pipe is not looked into, since
+/// that would use it up, and what is wrong with a file is left for its reader to report.
+pub fn first_fields(path: &Path) -> Vec<String> {
+    /// Comments may come before a header.
+    const SEARCHED_LINES: usize = 100;
+    let Some(Ok(Source::Text(mut lines))) = path.is_file().then(|| Source::open(path)) else { return Vec::new() };
+    let mut line = Vec::new();
+    for _ in 0..SEARCHED_LINES {
+        if !lines.read(&mut line).unwrap_or(false) {
+            break;
+        }
+        if let Some(names) = with_plain_spaces(&line).trim_start().strip_prefix("#! FIELDS") {
+            return names.split_whitespace().map(str::to_owned).collect();
+        }
+    }
+    Vec::new()
+}
+
 /// The lines of a short text.
 pub fn read_lines(path: &Path) -> Result<Vec<String>> {
     let Source::Text(mut text) = Source::open(path)? else {

@@ -4,6 +4,7 @@ use crate::data::features::Feature;
 use crate::data::samples;
 use crate::support::error::Result;
 use crate::support::numerics::Matrix;
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::ops::Range;
 
@@ -49,12 +50,16 @@ impl From<Vec<String>> for Columns {
 }
 
 /// Rows that are in memory already.
+#[derive(Clone)]
 pub struct NamedRows {
     pub columns: Vec<Feature>,
     pub values: Matrix,
     /// The time, the walker and the stretch of each row.
     pub sources: Vec<samples::Source>,
 }
+
+/// Gives the rows of the path at a position in a list, if they are in memory.
+pub type InMemory<'a> = &'a dyn Fn(usize) -> Option<Cow<'a, NamedRows>>;
 
 /// Picks columns by name from the first header of the first file.
 pub type Choose<'a> = &'a mut dyn FnMut(&[Feature]) -> Result<Columns>;
@@ -105,6 +110,12 @@ impl Table {
         let column = self.columns.iter().position(|column| column.name == name)?;
         let values: Vec<f64> = rows.map(|row| self.values[(row, column)]).collect();
         if values.iter().all(|value| value.is_finite()) { Some(values) } else { None }
+    }
+
+    /// The walker that took a row. If no column says, it is the number of the row's trajectory.
+    pub fn walker(&self, row: usize) -> i64 {
+        let stated = self.complete_column("walker", row..row + 1);
+        stated.map_or(self.origins[row].trajectory.into(), |values| values[0] as i64)
     }
 
     /// Where and when each row was taken.

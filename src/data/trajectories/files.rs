@@ -1,20 +1,12 @@
-//! Opens a trajectory by its extension, checks each frame, and says where and why reading failed.
+//! Opens a trajectory of any format, checks each frame, and says where and why reading failed.
 
-use super::dcd::Dcd;
-use super::frame::{Frame, FrameReader, damaged};
-use super::gro::Gro;
-use super::pdb::Pdb;
-use super::text::Text;
-use super::trr::Trr;
-use super::xtc::Xtc;
-use super::xyz::Xyz;
-use crate::data::tables::Source;
+use super::formats::{Format, Opener, Text, known_extensions};
+use super::frame::{Frame, FrameReader, NO_CELL, damaged};
 use crate::support::error::{Error, Result, fail};
+use crate::support::progress::stop_if_asked;
 use std::fs::File;
 use std::io::{self, BufReader, ErrorKind};
 use std::path::{Path, PathBuf};
-
-const EXTENSIONS: [&str; 6] = ["gro", "pdb", "xyz", "xtc", "trr", "dcd"];
 
 pub struct Trajectory {
     path: PathBuf,
@@ -25,26 +17,14 @@ pub struct Trajectory {
     atoms: usize,
 }
 
-/// The extension of a file in lower case, not counting a last `.gz`.
-fn extension_of(path: &Path) -> Option<String> {
-    let name = path.file_name()?.to_string_lossy().to_lowercase();
-    let (_, extension) = name.trim_end_matches(".gz").rsplit_once('.')?;
-    Some(extension.to_owned())
-}
-
-/// Whether a file's name is that of a structure or a trajectory.
+/// Whether a file is a structure or a trajectory.
 pub fn is_trajectory(path: &Path) -> bool {
-    extension_of(path).is_some_and(|extension| EXTENSIONS.contains(&extension.as_str()))
+    Format::of(path).is_some()
 }
 
-fn open_binary(path: &Path) -> Result<BufReader<File>> {
-    let file = File::open(path).map_err(Error::io("read", path))?;
-    Ok(BufReader::new(file))
-}
-
-fn open_text(path: &Path) -> Result<Text> {
-    let Source::Text(lines) = Source::open(path)? else { fail!(Data, "{} is an array", path.display()) };
-    Ok(Text::new(lines))
+/// The first frame of a file, which is all that a structure has.
+pub fn first_frame(path: &Path) -> Result<Frame> {
+    Ok(Trajectory::open(path)?.read()?.expect("a file without any frame is an error"))
 }
 
 fn is_cut_short(cause: &io::Error) -> bool {
@@ -59,14 +39,16 @@ fn unreadable(path: &Path, frame: usize, cause: &io::Error) -> Error {
 
 impl Trajectory {
     pub fn open(path: &Path) -> Result<Self> {
-        let reader: Box<dyn FrameReader> = match extension_of(path).as_deref() {
-            Some("gro") => Box::new(Gro { text: open_text(path)? }),
-            Some("pdb") => Box::new(Pdb::new(open_text(path)?)),
-            Some("xyz") => Box::new(Xyz { text: open_text(path)? }),
-            Some("xtc") => Box::new(Xtc { file: open_binary(path)? }),
-            Some("trr") => Box::new(Trr { file: open_binary(path)? }),
-            Some("dcd") => Box::new(Dcd::open(open_binary(path)?).map_err(|cause| unreadable(path, 1, &cause))?),
-            _ => fail!(Usage, "{} is of no known format; give one of {}", path.display(), EXTENSIONS.join(", ")),
+        let Some(format) = Format::of(path) else {
+            File::open(path).map_err(Error::io("read", path))?;
+            fail!(Usage, "{} is of no known format; give one of {}", path.display(), known_extensions())
+        };
+        let reader = match format.opener {
+            Opener::Text(open) => open(Text::open(path)?),
+            Opener::Binary(open) => {
+                let file = File::open(path).map_err(Error::io("read", path))?;
+                open(BufReader::new(file)).map_err(|cause| unreadable(path, 1, &cause))?
+            }
         };
         Ok(Self { path: path.to_owned(), reader, frame_number: 0, atoms: 0 })
     }
@@ -75,6 +57,7 @@ impl Trajectory {
     ///
     /// A file without any frame is an error. A last frame that is cut short, as by a running simulation, is left out.
     pub fn read(&mut self) -> Result<Option<Frame>> {
+        stop_if_asked();
         self.frame_number += 1;
         match self.read_and_check() {
             Ok(frame) => Ok(frame),
@@ -88,15 +71,21 @@ impl Trajectory {
 
     fn read_and_check(&mut self) -> io::Result<Option<Frame>> {
         let is_first = self.frame_number == 1;
-        let Some(frame) = self.reader.read()? else {
+        let Some(mut frame) = self.reader.read()? else {
             return if is_first { Err(damaged("it has no atoms")) } else { Ok(None) };
         };
         let count = frame.positions.len();
+        if count == 0 {
+            return Err(damaged("it has no atoms"));
+        }
         if !is_first && count != self.atoms {
             return Err(damaged(format!("it has {count} atoms, and the first had {}", self.atoms)));
         }
         if !is_finite(&frame) {
             return Err(damaged("a position, the box or the time is not a number"));
+        }
+        if frame.has_placeholder_box() {
+            frame.cell = NO_CELL;
         }
         self.atoms = count;
         Ok(Some(frame))

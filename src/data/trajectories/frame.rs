@@ -1,14 +1,22 @@
 //! A frame of a trajectory, and what the readers of all formats share.
 
-use crate::data::atoms::Name;
+use crate::data::atoms::{Atom, Name, Structure, Vector};
+use crate::support::error::{Result, fail};
+use crate::support::numerics::order::{ascending, rearranged};
 use std::io::{self, ErrorKind, Read};
 
 const MAX_ATOMS: usize = 50_000_000;
 /// Units of length, in nm.
 pub const ANGSTROM: f64 = 0.1;
 pub const NANOMETRE: f64 = 1.0;
+pub const BOHR: f64 = 0.052_917_721_1;
 /// The box of a frame that has none.
 pub const NO_CELL: [f64; 9] = [0.0; 9];
+/// By custom, a structure without a crystal has a box of 1 angstrom, and programs hand that on into their formats.
+const PLACEHOLDER_LENGTH: f64 = 0.1;
+const PLACEHOLDER_TOLERANCE: f64 = 1e-6;
+/// A box is made this many times as long in a direction in which it is not periodic, so that no image comes near.
+const STRETCH_OF_OPEN_EDGE: f64 = 1e3;
 /// An angle whose cosine is smaller than this is a right angle that was rounded.
 const RIGHT_ANGLE_COSINE: f64 = 1e-7;
 
@@ -20,6 +28,8 @@ const IONS: &[&str] = &["NA", "NA+", "SOD", "K", "K+", "POT", "CL", "CL-", "CLA"
 pub struct Frame {
     /// In ps.
     pub time: Option<f64>,
+    /// The engine's step, in formats that may have no time.
+    pub step: Option<i64>,
     pub positions: Vec<[f64; 3]>,
     /// The three box vectors, one after the other, or zeros.
     pub cell: [f64; 9],
@@ -29,9 +39,59 @@ pub struct Frame {
     pub names: Vec<Name>,
     /// Empty unless the format gives the elements, as PDB and XYZ do.
     pub masses: Vec<Option<f64>>,
+    /// By the numbers of their atoms. Empty unless the format lists them, as mol2 and SDF do.
+    pub bonds: Vec<[usize; 2]>,
 }
 
 impl Frame {
+    pub(super) fn has_placeholder_box(&self) -> bool {
+        let Some(unit) = self.length_unit else { return false };
+        let placeholder = rectangular_cell(PLACEHOLDER_LENGTH, PLACEHOLDER_LENGTH, PLACEHOLDER_LENGTH);
+        self.cell
+            .iter()
+            .zip(placeholder)
+            .all(|(length, expected)| (length * unit - expected).abs() < PLACEHOLDER_TOLERANCE)
+    }
+
+    /// Puts the positions and the masses in the order of these ids, of which each atom has one.
+    pub(super) fn sort_by_ids(&mut self, ids: &[i64]) {
+        let order = ascending(&Vec::from_iter(ids.iter().map(|&id| id as f64)));
+        self.positions = rearranged(std::mem::take(&mut self.positions), &order);
+        self.masses = rearranged(std::mem::take(&mut self.masses), &order);
+    }
+
+    /// Takes the names, the elements and the bonds that a structure of the same system has.
+    pub fn adopt_names(&mut self, structure: &Self) {
+        if !structure.names.is_empty() {
+            self.names.clone_from(&structure.names);
+        }
+        if structure.masses.iter().any(Option::is_some) {
+            self.masses.clone_from(&structure.masses);
+        }
+        self.bonds.clone_from(&structure.bonds);
+    }
+
+    /// The atoms that have these numbers, with lengths in nm. An unknown unit is taken for that.
+    pub fn structure(&self, numbers: &[usize]) -> Result<Structure> {
+        let length_unit = self.length_unit.unwrap_or(NANOMETRE);
+        self.check_has(numbers)?;
+        let atom = |&number: &usize| Atom {
+            number,
+            position: Vector::from(self.positions[number - 1]) * length_unit,
+            mass: self.masses.get(number - 1).copied().flatten(),
+            name: self.names.get(number - 1).cloned(),
+        };
+        Structure::new(numbers.iter().map(atom).collect(), &self.cell.map(|length| length * length_unit))
+    }
+
+    pub fn check_has(&self, numbers: &[usize]) -> Result<()> {
+        let count = self.positions.len();
+        if let Some(number) = numbers.iter().find(|&&number| number > count) {
+            fail!(Usage, "there is no atom {number}, since the file has {count}; change --atoms or the other lists");
+        }
+        Ok(())
+    }
+
     /// The numbers, counted from 1, of the atoms that are neither water nor its ions. If there are no such atoms, or no
     /// names to tell them by, it gives all.
     pub fn solute(&self) -> Vec<usize> {
@@ -88,6 +148,24 @@ pub fn read_more(file: &mut impl Read, count: usize, bytes: &mut Vec<u8>) -> io:
 /// Box vectors along the three axes.
 pub fn rectangular_cell(a: f64, b: f64, c: f64) -> [f64; 9] {
     [a, 0.0, 0.0, 0.0, b, 0.0, 0.0, 0.0, c]
+}
+
+/// The box for a system that is periodic only along some of its vectors.
+pub fn with_open_edges(mut cell: [f64; 9], is_periodic: [bool; 3]) -> [f64; 9] {
+    if is_periodic == [false; 3] {
+        return NO_CELL;
+    }
+    for (edge, is_periodic) in cell.chunks_mut(3).zip(is_periodic) {
+        if !is_periodic {
+            edge.iter_mut().for_each(|component| *component *= STRETCH_OF_OPEN_EDGE);
+        }
+    }
+    cell
+}
+
+/// As [`cell_from_cosines`], from the angles themselves.
+pub fn cell_from_degrees(lengths: [f64; 3], degrees: [f64; 3]) -> [f64; 9] {
+    cell_from_cosines(lengths, degrees.map(|angle| angle.to_radians().cos()))
 }
 
 /// Box vectors from their lengths a, b and c, and from the cosines of the angles alpha (between b and c), beta (a and

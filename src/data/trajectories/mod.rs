@@ -1,18 +1,12 @@
 //! Reads structures and trajectories frame by frame, and writes single frames.
 
 mod frame;
-mod quiet_panics;
-mod xdr;
-mod xtc;
-mod trr;
-mod dcd;
-mod text;
-mod gro;
-mod pdb;
-mod xyz;
+mod formats;
 mod files;
+mod picture;
 mod writer;
 
-pub use files::{Trajectory, is_trajectory};
-pub use frame::Frame;
+pub use files::{Trajectory, first_frame, is_trajectory};
+pub use frame::{Frame, NANOMETRE, NO_CELL};
+pub use picture::Picture;
 pub use writer::format_pdb;

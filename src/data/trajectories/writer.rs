@@ -1,45 +1,55 @@
 //! Writes a frame as a PDB file, for people to look at.
 
-use super::frame::{ANGSTROM, Frame, NANOMETRE};
-use crate::data::atoms::{Lattice, Name, Vector};
+use super::frame::ANGSTROM;
+use super::picture::Picture;
+use crate::data::atoms::{Element, Name, Vector};
 
 /// The format has five digits for the number of an atom and four for that of a residue, so larger ones start over.
 const ATOM_NUMBERS: usize = 100_000;
 const RESIDUE_NUMBERS: i64 = 10_000;
 const ATOM_NAME_WIDTH: usize = 4;
+/// A coordinate of this size, in nm, might not fit its columns.
+const FARTHEST: f64 = 99.0;
 
-/// The text of a PDB file, without the solvent if names tell it. Each atom takes the image nearest to the one before,
-/// which mends molecules that are broken across the box.
-pub fn format_pdb(frame: &Frame, title: &str) -> String {
-    let mut text = match frame.time {
+pub fn format_pdb(picture: &Picture, title: &str) -> String {
+    let mut text = match picture.time {
         Some(time) => format!("TITLE     {title} t= {time}\n"),
         None => format!("TITLE     {title}\n"),
     };
-    let lattice = Lattice::new(&frame.cell);
-    let angstroms_per_unit = frame.length_unit.unwrap_or(NANOMETRE) / ANGSTROM;
-    let unknown_name = Name { atom: "X".into(), residue: "UNK".into(), residue_number: 1 };
-    let mut previous_position: Option<Vector> = None;
-    for number in frame.solute() {
-        let mut position = Vector::from(frame.positions[number - 1]);
-        if let Some(lattice) = &lattice
-            && let Some(previous) = previous_position
-        {
-            position = previous + lattice.shortest(position - previous);
+    // Molecules drift far in a trajectory that was not wrapped into its box.
+    let has_drifted = picture.positions.iter().any(|position| position.amax() > FARTHEST);
+    let origin = if has_drifted { picture.positions[0] } else { Vector::zeros() };
+    let mut previous_chain = None;
+    for (index, atom) in picture.topology.structure.atoms.iter().enumerate() {
+        let element = picture.topology.elements[index];
+        let is_known = element != Element::UNKNOWN && element != Element::SITE;
+        let symbol = if is_known { element.symbol.to_uppercase() } else { String::new() };
+        let name = picture.names[index].clone().unwrap_or_else(|| Name {
+            atom: if is_known { symbol.clone() } else { Element::UNKNOWN.symbol.into() },
+            residue: "UNK".into(),
+            residue_number: 1,
+            ..Name::default()
+        });
+        if previous_chain.replace(name.chain.clone()).is_some_and(|previous| previous != name.chain) {
+            text += "TER\n";
         }
-        previous_position = Some(position);
-        let name = frame.names.get(number - 1).unwrap_or(&unknown_name);
-        text += &line_of_atom(number, name, position * angstroms_per_unit);
+        text += &line_of_atom(atom.number, &name, &symbol, (picture.positions[index] - origin) / ANGSTROM);
     }
     text + "END\n"
 }
 
-/// The `ATOM` record for a position in angstrom. It ends with an occupancy of 1 and a temperature factor of 0.
-fn line_of_atom(number: usize, name: &Name, position: Vector) -> String {
+/// The `ATOM` record for a position in angstrom, with an occupancy of 1 and a temperature factor of 0.
+fn line_of_atom(number: usize, name: &Name, symbol: &str, position: Vector) -> String {
     let serial = number % ATOM_NUMBERS;
-    // By custom, a shorter name starts in the second of its columns.
-    let atom = if name.atom.len() < ATOM_NAME_WIDTH { format!(" {}", name.atom) } else { name.atom.clone() };
-    let residue = &name.residue;
+    let Name { residue, insertion, chain, .. } = name;
+    // By custom, a symbol of one letter stands in the second column of the name. That tells carbon CA from calcium.
+    let starts_early = name.atom.len() >= ATOM_NAME_WIDTH || symbol.len() > 1;
+    let atom = if starts_early { name.atom.clone() } else { format!(" {}", name.atom) };
     let residue_number = name.residue_number % RESIDUE_NUMBERS;
     let [x, y, z] = position.into();
-    format!("ATOM  {serial:5} {atom:4.4} {residue:4.4} {residue_number:4}    {x:8.3}{y:8.3}{z:8.3}  1.00  0.00\n")
+    let start = format!(
+        "ATOM  {serial:5} {atom:4.4} {:4.4}{chain:1.1}{residue_number:4}{insertion:1.1}",
+        format!("{residue:>3}")
+    );
+    format!("{start}   {x:8.3}{y:8.3}{z:8.3}  1.00  0.00          {symbol:>2}\n")
 }

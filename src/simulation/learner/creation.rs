@@ -123,7 +123,7 @@ impl Learner {
             check_files(&settings, state_path.as_deref())?;
         }
         let opening = match saved_state {
-            Some(_) => Opening::Restart { time_step: header.time_step },
+            Some(_) => Opening::Restart { time_step: header.time_step, starting_model: header.model.map(Box::new) },
             None => Opening::Fresh(Box::new(header)),
         };
         Ok(Self {
@@ -139,6 +139,7 @@ impl Learner {
             state,
             state_path,
             opening: Some(opening),
+            unsettled: None,
             state_file: None,
             walker_files: None,
             compaction_has_failed: false,

@@ -11,6 +11,7 @@
 //! end or a restart.
 
 mod escaping;
+mod unsettled;
 mod parts;
 mod opening;
 mod creation;

@@ -7,8 +7,11 @@
 //! writes files.
 
 use super::parts::{Learner, Opening};
+use super::unsettled::Unsettled;
+use crate::model::Model;
 use crate::simulation::events::Event;
 use crate::simulation::settings::RunHeader;
+use crate::simulation::state::State;
 use crate::simulation::state_file::{StateFile, replay};
 use crate::simulation::timetable::Timetable;
 use crate::simulation::verdicts::Verdicts;
@@ -27,11 +30,15 @@ impl Learner {
         // No file changes until every rank has read it.
         self.settings.host.group.wait_for_ranks()?;
         let mut first_time_step = self.settings.host.time_step;
+        let mut unsettled = None;
         if let Some(path) = self.state_path.clone() {
             match opening {
-                Opening::Restart { time_step } => {
+                Opening::Restart { time_step, starting_model } => {
                     first_time_step = time_step;
                     self.resume(&path, engine_step)?;
+                    if engine_step == 0 && self.clock > 0 {
+                        unsettled = Some(Unsettled::new(time_step, starting_model));
+                    }
                 }
                 Opening::Fresh(header) => self.begin(&path, &header, engine_step)?,
             }
@@ -49,10 +56,38 @@ impl Learner {
         self.last_sync = self.clock;
         self.verdicts = Verdicts::after(self.state.store.represented());
         let offset = self.clock - engine_step;
+        let segment = Event::Segment { step: self.clock, offset, time_step: None };
+        if unsettled.is_some() {
+            self.unsettled = unsettled;
+            // The file gets it only when it is certain.
+            return self.state.apply(&self.settings, segment);
+        }
         if !self.state.has_begun() || offset != self.state.position.offset {
-            self.record(Event::Segment { step: self.clock, offset, time_step: None })?;
+            self.record(segment)?;
         }
         self.note_time_step(first_time_step)
+    }
+
+    /// Writes down that the engine counts from 0 again, which the state knows already.
+    pub(super) fn save_segment(&mut self, first_time_step: Option<f64>) -> Result<()> {
+        self.record(Event::Segment { step: self.clock, offset: self.state.position.offset, time_step: None })?;
+        self.note_time_step(first_time_step)
+    }
+
+    /// Forgets the restart that was made, and makes one from the engine's checkpoint at `engine_step`.
+    pub(super) fn open_again(
+        &mut self,
+        engine_step: i64,
+        time_step: Option<f64>,
+        starting_model: Option<Box<Model>>,
+    ) -> Result<()> {
+        log::info!("the engine has loaded its checkpoint only after a first calculation, so the restart is made again");
+        // Closing the files releases their locks.
+        self.state_file = None;
+        self.walker_files = None;
+        self.state = State::new(&self.settings, self.features().to_vec(), starting_model.as_deref().cloned())?;
+        self.opening = Some(Opening::Restart { time_step, starting_model });
+        self.open(engine_step)
     }
 
     /// Records the engine's time step if this job has changed it. `first` is the one that the run began with.

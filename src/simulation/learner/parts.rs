@@ -3,6 +3,7 @@
 //! Steps are counted on the learner's own *clock*, which runs on when a restarted engine counts from 0 again.
 
 use super::escaping::Escape;
+use super::unsettled::Unsettled;
 use crate::data::features::{Bonds, Feature, Geometry, Reactants, Wall};
 use crate::model::Model;
 use crate::simulation::bond_watch::BondWatch;
@@ -43,6 +44,8 @@ pub struct Learner {
     pub(super) state_path: Option<PathBuf>,
     /// What the first step has to do. There is none once that step has begun.
     pub(super) opening: Option<Opening>,
+    /// A restart at step 0, until it is clear how the engine counts.
+    pub(super) unsettled: Option<Unsettled>,
     /// Only the first rank of a replica has these two.
     pub(super) state_file: Option<StateFile>,
     pub(super) walker_files: Option<WalkerFiles>,
@@ -78,8 +81,8 @@ pub struct Request {
 pub enum Opening {
     /// Start a state file with this header.
     Fresh(Box<RunHeader>),
-    /// Go on from the state file that there is, whose run began with this time step.
-    Restart { time_step: Option<f64> },
+    /// Go on from the state file that there is, whose run began with this time step and this model.
+    Restart { time_step: Option<f64>, starting_model: Option<Box<Model>> },
 }
 
 /// What was worked out for a frame. The forces and the end of its step need it.

@@ -1,9 +1,11 @@
 //! How a step begins and ends, and how the run does.
 //!
 //! The host gives the engine's step. The learner counts on its own *clock*, which is that step plus an offset, and runs
-//! on when the engine counts from 0 again.
+//! on when the engine counts from 0 again. A negative step is no part of the run: GROMACS gives one to the trial points
+//! of a minimiser. The outputs are calculated for it, and nothing is learned.
 
 use super::parts::Learner;
+use super::unsettled::Counting;
 use crate::data::features::check_values;
 use crate::simulation::events::Event;
 use crate::support::error::{Result, fail};
@@ -37,7 +39,9 @@ impl Learner {
             return Plan { run: self.settings.applies_forces(), ..Plan::default() };
         }
         let step = self.on_clock(engine_step);
-        let sample = step % self.settings.options.stride == 0 && self.state.position.last_sample != Some(step);
+        let is_due = step % self.settings.options.stride == 0 && self.state.position.last_sample != Some(step);
+        // Until a restart is settled, any step may turn out to be that of a sample.
+        let sample = engine_step >= 0 && (is_due || self.unsettled.is_some());
         let must_set_clock = self.opening.is_some() || step < self.clock;
         let fit_is_due = step >= self.state.next_due(&self.settings);
         let applies_forces = self.settings.applies_forces();
@@ -57,11 +61,19 @@ impl Learner {
 
     /// Begins a step: what was learned on earlier steps takes effect. Calling it again for the same step does no harm.
     pub fn prepare(&mut self, engine_step: i64) -> Result<()> {
-        if !(0..STEP_LIMIT).contains(&engine_step) {
-            fail!(Usage, "the step is {engine_step}; steps must count up from 0 or more");
+        if engine_step >= STEP_LIMIT {
+            fail!(Usage, "the step is {engine_step}; steps must stay below {STEP_LIMIT}");
         }
         self.check_has_features()?;
+        if engine_step < 0 {
+            return Ok(());
+        }
         self.open(engine_step)?;
+        self.settle_restart(engine_step)?;
+        if self.unsettled.is_some() {
+            // The clock stands still, but what the last job learned at its end takes effect.
+            return self.state.advance(&self.settings, self.clock + engine_step.min(1));
+        }
         if let Some(escape) = &mut self.escape {
             escape.prepare(&self.settings, engine_step)?;
         }
@@ -78,6 +90,13 @@ impl Learner {
     /// `values` has one for each feature, and `external_log_weight` undoes all biases but the built-in one.
     pub fn update(&mut self, engine_step: i64, values: &[f64], external_log_weight: f64) -> Result<()> {
         self.prepare(engine_step)?;
+        if engine_step < 0 {
+            return Ok(());
+        }
+        if let Some(unsettled) = &mut self.unsettled {
+            unsettled.hold(engine_step, values, external_log_weight);
+            return Ok(());
+        }
         if let Some(escape) = &mut self.escape {
             check_values(&self.state.store.samples().features, values)?;
             if external_log_weight != 0.0 {
@@ -108,6 +127,26 @@ impl Learner {
             self.sync()?;
         }
         self.verdicts.update(&self.settings, &self.state.store, step)
+    }
+
+    /// Once the steps show how the engine counts, goes on from its checkpoint or from the end of the last job, and ends
+    /// the steps that were held back.
+    fn settle_restart(&mut self, engine_step: i64) -> Result<()> {
+        let Some(counting) = self.unsettled.as_ref().and_then(|unsettled| unsettled.counting(engine_step)) else {
+            return Ok(());
+        };
+        let mut unsettled = self.unsettled.take().expect("it has told the counting");
+        match counting {
+            Counting::Afresh => self.save_segment(unsettled.first_time_step)?,
+            Counting::FromCheckpoint { step } => {
+                unsettled.held.retain(|held| held.engine_step == step);
+                self.open_again(step, unsettled.first_time_step, unsettled.starting_model)?;
+            }
+        }
+        for held in unsettled.held {
+            self.update(held.engine_step, &held.values, held.external_log_weight)?;
+        }
+        Ok(())
     }
 
     /// Takes the features of the configuration that replica exchange may swap in after this step.
@@ -143,7 +182,7 @@ impl Learner {
         if let Some(escape) = &mut self.escape {
             return escape.finish();
         }
-        let has_begun = self.opening.is_none();
+        let has_begun = self.opening.is_none() && self.unsettled.is_none();
         if !has_begun || !self.settings.options.learns() {
             return Ok(());
         }

@@ -3,6 +3,7 @@
 //! The code that hands out jobs is compiled only once, and reaches each job through a pointer. So a job should be a
 //! block of work, and not a single number.
 
+use crate::support::progress::stop_if_asked;
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -64,6 +65,7 @@ fn run_numbered(count: usize, job: &(dyn Fn(usize) + Sync)) {
 
 /// Halves the numbers until one is left. An idle thread takes over a half that is waiting.
 fn run_halves(numbers: Range<usize>, job: &(dyn Fn(usize) + Sync)) {
+    stop_if_asked();
     match numbers.len() {
         0 => {}
         1 => job(numbers.start),

@@ -1,6 +1,7 @@
 //! An owned thread pool. Rayon's global pool would outlive an unloaded plugin, so it is never used.
 
 use crate::support::error::{Result, fail};
+use crate::support::progress::Monitor;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 /// How many cores this process may use.
@@ -24,7 +25,11 @@ fn run_in_pool(threads: usize, work: &mut (dyn FnMut() + Send)) -> Result<()> {
     let pool = rayon_core::ThreadPoolBuilder::new()
         .num_threads(threads)
         .spawn_handler(|thread| {
-            handles.push(std::thread::Builder::new().spawn(|| thread.run())?);
+            let monitor = Monitor::of_this_thread();
+            handles.push(std::thread::Builder::new().spawn(|| {
+                Monitor::set_for_this_thread(monitor);
+                thread.run();
+            })?);
             Ok(())
         })
         .build();

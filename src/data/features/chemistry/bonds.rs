@@ -23,12 +23,14 @@ pub fn axis_of(torsion: &[usize]) -> [usize; 2] {
 
 /// Whether an atom has three bonds, which lie in a plane.
 pub fn is_planar(topology: &Topology, atom: usize) -> bool {
-    let &[first, second, third] = topology.graph.neighbours(atom) else { return false };
-    let structure = &topology.structure;
-    let angle_sum = structure.angle(first, atom, second)
-        + structure.angle(second, atom, third)
-        + structure.angle(third, atom, first);
-    angle_sum > PLANAR_ANGLE_SUM
+    angle_sum(topology, atom).is_some_and(|sum| sum > PLANAR_ANGLE_SUM)
+}
+
+/// The sum of the angles at an atom that has three bonds, in degrees.
+pub fn angle_sum(topology: &Topology, atom: usize) -> Option<f64> {
+    let &[first, second, third] = topology.graph.neighbours(atom) else { return None };
+    let angle = |from, to| topology.structure.angle(from, atom, to);
+    Some(angle(first, second) + angle(second, third) + angle(third, first))
 }
 
 /// Whether a bond joins two unsaturated carbons, and is short enough to be a double one. In doubt it counts as single,

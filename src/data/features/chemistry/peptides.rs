@@ -4,7 +4,7 @@
 //! those two bonds, psi about the second, omega about a peptide bond, and chi1, chi2, ... about those of the side
 //! chain.
 
-use super::bonds::{axis_of, ordered};
+use super::bonds::{angle_sum, axis_of, ordered};
 use crate::data::atoms::{Element, Topology};
 use std::collections::HashMap;
 
@@ -15,6 +15,10 @@ const LONGEST_CARBONYL_BOND: f64 = 0.133;
 /// No side chain reaches more bonds from its alpha carbon.
 const LONGEST_SIDE_CHAIN: usize = 6;
 const BONDS_OF_AMIDE_NITROGEN: usize = 3;
+/// The three angles of an aromatic carbon add up to more than this, in degrees. Those of a united alpha carbon do not.
+const FLAT_ANGLE_SUM: f64 = 353.0;
+/// A ring of up to this many atoms is no cyclic peptide.
+const LARGEST_HETEROCYCLE: usize = 8;
 
 /// The backbone of one amino acid. Atoms are given by their indices in the topology.
 struct Residue {
@@ -73,12 +77,14 @@ impl Peptides {
         let mut count = 0;
         for residue in &residues {
             count += if is_cap(residue.previous) { 2 } else { 1 };
-            let number = match &topology.structure.atoms[residue.alpha].name {
-                Some(name) => name.residue_number,
-                None => count,
+            let place_of = |atom: usize, count: usize| match &topology.structure.atoms[atom].name {
+                Some(name) => name.place(),
+                None => count.to_string(),
             };
-            peptides.name_backbone(topology, residue, number);
-            peptides.name_side_chain(topology, residue, number);
+            let number = place_of(residue.alpha, count);
+            let next_number = place_of(residue.next.unwrap_or(residue.alpha), count + 1);
+            peptides.name_backbone(topology, residue, &number, &next_number);
+            peptides.name_side_chain(topology, residue, &number);
             if is_cap(residue.next) {
                 count += 1;
             }
@@ -92,7 +98,7 @@ impl Peptides {
     }
 
     /// Names phi, psi, and the omega on either side. An omega has the number of the residue that follows it.
-    fn name_backbone(&mut self, topology: &Topology, residue: &Residue, number: i64) {
+    fn name_backbone(&mut self, topology: &Topology, residue: &Residue, number: &str, next_number: &str) {
         let &Residue { nitrogen, alpha, carbon, previous, next } = residue;
         if let Some(previous) = previous {
             if let Some(before) = self.chain_beyond(topology, previous, nitrogen) {
@@ -103,7 +109,7 @@ impl Peptides {
         if let Some(next) = next {
             self.name_torsion([nitrogen, alpha, carbon, next], format!("psi-{number}"));
             if let Some(after) = self.chain_beyond(topology, next, carbon) {
-                self.name_torsion([alpha, carbon, next, after], format!("omega-{}", number + 1));
+                self.name_torsion([alpha, carbon, next, after], format!("omega-{next_number}"));
             }
         }
         // At a terminus, the usual fourth atom is missing, but the bond keeps its name.
@@ -118,7 +124,7 @@ impl Peptides {
     }
 
     /// Walks out from the alpha carbon, and names each bond after its depth.
-    fn name_side_chain(&mut self, topology: &Topology, residue: &Residue, number: i64) {
+    fn name_side_chain(&mut self, topology: &Topology, residue: &Residue, number: &str) {
         let mut seen = vec![residue.nitrogen, residue.alpha, residue.carbon];
         let mut front = vec![residue.alpha];
         for depth in 1..=LONGEST_SIDE_CHAIN {
@@ -160,6 +166,11 @@ fn residue_at(topology: &Topology, alpha: usize) -> Option<Residue> {
     let previous = carbonyl_on(topology, nitrogen);
     let next = nitrogen_on(topology, carbon);
     if previous.is_none() && next.is_none() {
+        return None;
+    }
+    // Guanine, hydantoins and the amides of pyridine have these same bonds.
+    let is_flat = angle_sum(topology, alpha).is_some_and(|sum| sum > FLAT_ANGLE_SUM);
+    if is_flat || topology.graph.ring_through([alpha, carbon], LARGEST_HETEROCYCLE).is_some() {
         return None;
     }
     Some(Residue { nitrogen, alpha, carbon, previous, next })

@@ -4,8 +4,8 @@
 //! double precision: the time, lambda, and six *parts*. Those are the box, the virial, the pressure, the positions, the
 //! velocities and the forces. The header gives the bytes of each part, which are 0 if the frame lacks it.
 
-use super::frame::{Frame, FrameReader, NANOMETRE, NO_CELL, atom_count, damaged, read_more};
 use super::xdr::{WORD_BYTES, as_written, integer};
+use crate::data::trajectories::frame::{Frame, FrameReader, NANOMETRE, NO_CELL, atom_count, damaged, read_more};
 use std::io::{self, BufRead};
 use std::ops::Range;
 

@@ -1,9 +1,11 @@
-//! What the readers of GRO, PDB and XYZ files share: their lines, and the numbers on those.
+//! What the readers of texts share: their lines, and the numbers on those.
 
-use super::frame::{atom_count, cut_short, damaged};
-use crate::data::tables::{Lines, parse_number, with_plain_spaces};
+use crate::data::tables::{Lines, Source, parse_number, with_plain_spaces};
+use crate::data::trajectories::frame::{atom_count, cut_short, damaged};
+use crate::support::error::{Result, fail};
 use std::io;
 use std::ops::Range;
+use std::path::Path;
 
 /// The lines of a file, counted so that an error can name the one at fault.
 pub struct Text {
@@ -14,8 +16,9 @@ pub struct Text {
 }
 
 impl Text {
-    pub fn new(lines: Lines) -> Self {
-        Self { lines, line_number: 0, is_cut: false }
+    pub fn open(path: &Path) -> Result<Self> {
+        let Source::Text(lines) = Source::open(path)? else { fail!(Data, "{} is an array", path.display()) };
+        Ok(Self { lines, line_number: 0, is_cut: false })
     }
 
     /// The next line without the blanks at its end, or none at the end of the file.
@@ -72,6 +75,12 @@ impl Text {
         }
         Ok(numbers)
     }
+}
+
+/// The numbers in the words at three places, if they all are numbers.
+pub fn numbers_at(words: &[&str], places: [usize; 3]) -> Option<[f64; 3]> {
+    let number = |axis: usize| parse_number(words.get(places[axis])?);
+    Some([number(0)?, number(1)?, number(2)?])
 }
 
 /// The text at a fixed place in a line, without blanks. It is shorter or empty if the line ends early.

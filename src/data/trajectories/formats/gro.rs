@@ -1,8 +1,8 @@
 //! GROMACS's text format, GRO. A frame has a title, the number of atoms, a line for each atom, and the box.
 
-use super::frame::{Frame, FrameReader, NANOMETRE, cut_short, rectangular_cell};
 use super::text::{Text, field_at, numbers_in, time_in};
 use crate::data::atoms::Name;
+use crate::data::trajectories::frame::{Frame, FrameReader, NANOMETRE, cut_short, rectangular_cell};
 use std::io;
 use std::ops::Range;
 
@@ -64,5 +64,6 @@ fn name_of_atom(line: &str) -> Name {
         atom: field_at(line, ATOM_NAME).into(),
         residue: field_at(line, RESIDUE_NAME).into(),
         residue_number: field_at(line, RESIDUE_NUMBER).parse().unwrap_or(0),
+        ..Name::default()
     }
 }

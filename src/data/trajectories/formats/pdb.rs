@@ -1,8 +1,11 @@
 //! PDB files. Each line is a *record*, whose kind is its first word and whose fields have fixed places.
 
-use super::frame::{ANGSTROM, Frame, FrameReader, NO_CELL, atom_count, cell_from_cosines, cut_short};
+use super::locations::Locations;
 use super::text::{Text, field_at, time_in};
 use crate::data::atoms::{Name, mass_of_symbol};
+use crate::data::trajectories::frame::{
+    ANGSTROM, Frame, FrameReader, NO_CELL, atom_count, cell_from_degrees, cut_short,
+};
 use std::io;
 use std::ops::Range;
 
@@ -13,7 +16,9 @@ const KIND: Range<usize> = 0..6;
 const ATOM_NAME: Range<usize> = 12..16;
 const ALTERNATIVE_LOCATION: Range<usize> = 16..17;
 const RESIDUE_NAME: Range<usize> = 17..21;
+const CHAIN: Range<usize> = 21..22;
 const RESIDUE_NUMBER: Range<usize> = 22..26;
+const INSERTION: Range<usize> = 26..27;
 const POSITION_START: usize = 30;
 const COORDINATE_WIDTH: usize = 8;
 const ELEMENT: Range<usize> = 76..78;
@@ -23,8 +28,6 @@ const LENGTHS_START: usize = 6;
 const LENGTH_WIDTH: usize = 9;
 const ANGLES_START: usize = 33;
 const ANGLE_WIDTH: usize = 7;
-/// By custom, a structure without a crystal has a box of 1 angstrom.
-const LENGTHS_WITHOUT_CRYSTAL: [f64; 3] = [1.0; 3];
 
 pub struct Pdb {
     text: Text,
@@ -41,33 +44,36 @@ impl Pdb {
     fn read_cell(&self, line: &str) -> io::Result<[f64; 9]> {
         let lengths = self.text.three_numbers(line, LENGTHS_START, LENGTH_WIDTH, "the lengths of the cell")?;
         let degrees = self.text.three_numbers(line, ANGLES_START, ANGLE_WIDTH, "the angles of the cell")?;
-        if lengths == LENGTHS_WITHOUT_CRYSTAL {
-            return Ok(NO_CELL);
-        }
-        Ok(cell_from_cosines(lengths, degrees.map(|angle| angle.to_radians().cos())))
+        Ok(cell_from_degrees(lengths, degrees))
     }
 
     /// Adds to the frame the position, the name and the element's mass in an `ATOM` or `HETATM` record.
-    fn add_atom(&self, line: &str, frame: &mut Frame) -> io::Result<()> {
+    fn add_atom(&self, line: &str, name: Name, frame: &mut Frame) -> io::Result<()> {
         // The file states no number of atoms, so the limit is checked as they come.
         atom_count(frame.positions.len() as i64 + 1)?;
         let position = self.text.three_numbers(line, POSITION_START, COORDINATE_WIDTH, "an atom, with its position")?;
         frame.positions.push(position);
-        frame.names.push(Name {
-            atom: field_at(line, ATOM_NAME).into(),
-            residue: field_at(line, RESIDUE_NAME).into(),
-            residue_number: field_at(line, RESIDUE_NUMBER).parse().unwrap_or(0),
-        });
+        frame.names.push(name);
         frame.masses.push(mass_of_symbol(field_at(line, ELEMENT)));
         Ok(())
+    }
+}
+
+fn name_of_atom(line: &str) -> Name {
+    Name {
+        atom: field_at(line, ATOM_NAME).into(),
+        residue: field_at(line, RESIDUE_NAME).into(),
+        residue_number: field_at(line, RESIDUE_NUMBER).parse().unwrap_or(0),
+        // Some programs let a fifth digit of the number run into this place.
+        insertion: field_at(line, INSERTION).trim_matches(char::is_numeric).into(),
+        chain: field_at(line, CHAIN).into(),
     }
 }
 
 impl FrameReader for Pdb {
     fn read(&mut self) -> io::Result<Option<Frame>> {
         let mut frame = Frame { length_unit: Some(ANGSTROM), cell: self.cell, ..Frame::default() };
-        // A crystal structure may list an atom at several locations, each with a letter. Only the first letter counts.
-        let mut kept_location = String::new();
+        let mut locations = Locations::default();
         let mut has_opened_model = false;
         while let Some(line) = self.text.line()? {
             match field_at(&line, KIND) {
@@ -79,12 +85,9 @@ impl FrameReader for Pdb {
                     frame.cell = self.cell;
                 }
                 kind if kind.starts_with("ATOM") || kind == "HETATM" => {
-                    let location = field_at(&line, ALTERNATIVE_LOCATION);
-                    if kept_location.is_empty() {
-                        kept_location = location.to_owned();
-                    }
-                    if location.is_empty() || location == kept_location {
-                        self.add_atom(&line, &mut frame)?;
+                    let name = name_of_atom(&line);
+                    if locations.keeps(&name, field_at(&line, ALTERNATIVE_LOCATION)) {
+                        self.add_atom(&line, name, &mut frame)?;
                     }
                 }
                 _ => {}

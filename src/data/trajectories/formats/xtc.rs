@@ -3,9 +3,9 @@
 //! A frame is counted in words of four bytes. Its header has a magic number that tells the version, the number of
 //! atoms, the step, the time, the box, and the number of atoms again. Then come the positions.
 
-use super::frame::{Frame, FrameReader, NANOMETRE, atom_count, damaged, read_more};
 use super::quiet_panics::catch_quietly;
 use super::xdr::{WORD_BYTES, as_written, integer};
+use crate::data::trajectories::frame::{Frame, FrameReader, NANOMETRE, atom_count, damaged, read_more};
 use std::io::{self, BufRead};
 
 const HEADER_WORDS: usize = 14;
