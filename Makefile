@@ -89,6 +89,7 @@ test-installation: build engines wheel .tools/requirements
 	$(WITH_TOOLS) $(PYTEST) --full-plumed tests/installation
 
 test-engines: build engines .tools/requirements
+	@scripts/provision/openmm.sh
 	$(WITH_TOOLS) $(PYTEST) $(IN_PARALLEL) tests/engines
 
 # An engine must share its MPI with PLUMED, so LAMMPS runs with the PLUMED that comes with it.

@@ -51,7 +51,7 @@ class CommandLine:
     def __init__(self, subcommand: str, data: Iterable[Any], options: Mapping[str, Any]) -> None:
         self._command = Handle("command", "new", subcommand)
         self._subcommand = subcommand
-        self._tables: list[Any] = []
+        self.tables: list[Any] = []
         options = {name: value for name, value in options.items() if value is not None}
         self._files = self._names_of(data)
         for name, value in options.items():
@@ -87,8 +87,8 @@ class CommandLine:
             elif _is_collection_of_data(item):
                 names += self._names_of(item)
             else:
-                self._tables.append(item)
-                names.append(_name_of_table(len(self._tables) - 1))
+                self.tables.append(item)
+                names.append(_name_of_table(len(self.tables) - 1))
         return names
 
     def _add_flag(self, name: str, value: Any) -> None:
@@ -111,11 +111,11 @@ class CommandLine:
             self.add(f"{word}={_text(value)}")
 
     def _pass_tables(self, log_weights: Any, times: Any, walkers: Any, periods: Mapping[Any, float] | None) -> None:
-        if not self._tables:
+        if not self.tables:
             if any(given is not None for given in (log_weights, times, walkers, periods)):
                 raise LowLearnerError(f"{', '.join(ARRAY_ARGUMENTS)} go with arrays; for files, name their columns")
             return
-        parts = [matrix(_with_columns(table)) for table in self._tables]
+        parts = [matrix(_with_columns(table)) for table in self.tables]
         lengths = [len(values) for values, _ in parts]
 
         def by_table(given: Any, name: str, kind: Any = np.float64) -> list[Any]:
@@ -140,7 +140,7 @@ class CommandLine:
         times: Any,
         walkers: Any,
     ) -> None:
-        table = self._tables[index]
+        table = self.tables[index]
         columns = periods_of_columns(table, names, periods)
         if times is None:
             times = table.times if isinstance(table, Colvar) else _column(values, names, "time")

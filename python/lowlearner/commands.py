@@ -50,11 +50,12 @@ def features(structure: PathLike, **options: Any) -> Features:
 
 @_with_flags_in_help
 def fit(*data: Any, **options: Any) -> Estimator:
-    """Learns CVs. The result's `info_` has the command's JSON."""
-    if not any(isinstance(item, str | os.PathLike | list | tuple) for item in data) and "trajectory" not in options:
-        options.setdefault("arg", "*")
+    """Learns CVs, by default from all coordinates of arrays. The result's `info_` has the command's JSON."""
     with _file_for(options, "output") as file:
-        CommandLine("fit", data, options).run()
+        command = CommandLine("fit", data, options)
+        if command.tables and not options.get("arg"):
+            command.add("--arg=*")
+        command.run()
         return load(file)
 
 
@@ -120,7 +121,7 @@ def timescales(*data: Any, **options: Any) -> Timescales:
 
 @_with_flags_in_help
 def rates(*runs: Any, **options: Any) -> Rates:
-    """The mean time of escape from many runs. `group` is a list with the runs of each level. Only `output` saves a plot."""
+    """The mean time of escape from many runs. `group` is a list with the runs of each level."""
     with _file_for(options, "output"):
         return Rates(CommandLine("rates", runs, options).run_for_json())
 

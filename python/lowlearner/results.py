@@ -174,7 +174,8 @@ class Rates(Result):
     """The mean time of escape, with its 95% interval."""
 
     def _remarks(self) -> list[str]:
-        time = f"{with_unit('Mean time of escape', self.unit)}: {_cell(self.time)}, 95%: {_cell(self.low)} to {_cell(self.high)}."
+        interval = f"{_cell(self.low)} to {_cell(self.high)}"
+        time = f"{with_unit('Mean time of escape', self.unit)}: {_cell(self.time)}, with a 95% interval of {interval}."
         return [time, "Trusted." if self.trusted else "Not to be trusted.", *self.reasons]
 
     def _tables(self) -> list[Table]:
@@ -221,4 +222,5 @@ class Report(os.PathLike[str]):
     def _repr_html_(self) -> str:
         # The page's script may run, but cannot reach the notebook's.
         style = f"width: 100%; height: {_REPORT_HEIGHT}px; border: none"
-        return f'<iframe sandbox="allow-scripts allow-downloads" style="{style}" srcdoc="{html.escape(self.html)}"></iframe>'
+        page = html.escape(self.html)
+        return f'<iframe sandbox="allow-scripts allow-downloads" style="{style}" srcdoc="{page}"></iframe>'

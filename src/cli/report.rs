@@ -28,16 +28,16 @@ use std::path::{Path, PathBuf};
 const USUAL_MODEL_FILE: &str = "ll.model";
 
 pub fn command() -> Command {
+    let first = model_argument().help("A run, a model file, or else the first of the data files");
     let escapes = path_flag("escapes", "The state files of runs with ESCAPE, whose mean time the page then shows");
     let command = Command::new("report")
         .about("Write an HTML page on a run's states and convergence, and on whether its model can be trusted")
-        .arg(model_argument().help("A run, a model file, or else the first of the data files"))
+        .arg(first.required(false).required_unless_present("trajectory"))
         .arg(output_argument("Where to write the page").default_value("report.html"))
         .arg(escapes.num_args(1..))
         .arg(flag("time-unit", "NAME", "What to call the unit of time [default: the data's, or ps for COLVAR files]"));
     let command =
         data::with_arguments(command, "Show a typical frame of each state from this; repeat it for each walker or job");
-    let command = command.mut_arg("model", |first| first.required(false).required_unless_present("trajectory"));
     command.mut_args(
         |argument| if argument.get_id() == "colvar" { argument.required_unless_present("model") } else { argument },
     )

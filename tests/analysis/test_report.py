@@ -1,41 +1,30 @@
 """The report, in a real browser."""
 
-import shutil
-from contextlib import contextmanager
 from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
-from playwright.sync_api import sync_playwright
-from tools import PLUGIN, TRAJECTORY, cli, driver, fit, read_colvar, require, run, write_colvar
+from browser import page_data, report, sections
+from frames import butane, hopping_torsion, write_gro
+from scipy.spatial.transform import Rotation
+from tools import PLUGIN, TRAJECTORY, driver, fit, read_colvar, run, write_colvar, write_input
 
 WEIGHTS = ["--bias", "metad.rbias", "--temp", 300]
-
-
-@contextmanager
-def report(*arguments):
-    """Opens a report, and checks that it raises no error and loads nothing else."""
-    require("chromium")
-    cli("report", *arguments)
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-        errors, requests = [], []
-        page.on("pageerror", lambda error: errors.append(error))
-        page.on("console", lambda message: errors.append(message.text))
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto(Path("report.html").resolve().as_uri())
-        yield page
-        assert errors == [] and len(requests) == 1
-
-
-def sections(page):
-    return [section.get_attribute("id") for section in page.locator("section:has(svg)").all()]
 
 
 def test_a_diffusion_map_can_be_explored_and_its_figures_saved(ala2):
     fit(ala2, "--arg", "d*", *WEIGHTS, "-o", "model")
     with report("model", ala2, *WEIGHTS) as page:
-        assert sections(page) == ["history", "discovery", "spectrum", "surface", "embedding", "drivers", "weights"]
+        assert sections(page) == [
+            "barriers",
+            "history",
+            "discovery",
+            "spectrum",
+            "surface",
+            "embedding",
+            "drivers",
+            "weights",
+        ]
         assert "suggests 1 CV;" in page.inner_text("#spectrum")
         before = page.inner_html("#embedding svg")
         page.select_option("#embedding select[name=colour]", "phi")
@@ -53,6 +42,7 @@ def test_a_refitted_network_shows_its_loss_its_changes_and_an_input_that_runs():
     driver(f"{features}{action}\nPRINT ARG=d,t,ll.logweight FILE=COLVAR")
     with report("ll.model", "COLVAR") as page:
         assert sections(page) == [
+            "barriers",
             "history",
             "discovery",
             "loss",
@@ -82,3 +72,40 @@ def test_names_stay_text_and_the_driving_feature_comes_first():
         page.select_option("#embedding select[name=colour]", other)
         assert page.locator("#embedding circle[fill='#bbb']").count() == (x > 0).sum()
         assert name in page.inner_text("#plumed")
+
+
+def test_structures_are_aligned_named_and_marked_and_turn_with_the_mouse():
+    frames = butane(hopping_torsion())
+    tumbling = np.einsum("fij,faj->fai", Rotation.random(len(frames), rng=1).as_matrix(), frames)
+    write_gro("md.gro", tumbling)
+    write_gro("conf.gro", frames[:1], ["<b>"] * 4, names=["C1", "<i>", "C3", "C4"])
+    write_input("ll: LOWLEARNER ATOMS=1-4 FEATURES=auto STRIDE=1 DIM=1")
+    run("plumed", "driver", "--igro", "md.gro")
+    with report("ll.state", "--trajectory", "md.gro", "--structure", "conf.gro") as page:
+        assert "First seen (ps)" in page.inner_text("#states") and "time (ps)" in page.text_content("#history svg")
+        assert "bond:<b>1.<i>-<b>1.C3 trans" in page.inner_text("#structures")
+        assert page.locator("i, b").count() == 0 and "X2" not in page.inner_text("body")
+        trans, gauche = page_data(page)["molecules"]["views"]
+        assert [mark["atoms"] for mark in gauche["marks"]] == [[0, 1, 2, 3]] and len(gauche["bonds"]) == 3
+        best_turn, _ = Rotation.align_vectors(trans["positions"], gauche["positions"])
+        assert best_turn.magnitude() < 0.02
+
+        def pictures():
+            page.evaluate("new Promise(requestAnimationFrame)")
+            return page.eval_on_selector_all("canvas", "all => all.map(canvas => canvas.toDataURL())")
+
+        before = pictures()
+        page.locator("canvas").first.hover()
+        page.mouse.down()
+        page.mouse.move(300, 300, steps=3)
+        page.mouse.up()
+        assert len({*before, *pictures()}) == 4
+        page.click("text=Reset the view")
+        assert pictures() == before
+        page.check("input[name=overlay]")
+        assert [new == old for new, old in zip(pictures(), before, strict=True)] == [True, False]
+
+
+def test_a_trajectory_alone_has_a_report():
+    with report(write_gro("md.gro", butane(hopping_torsion()))) as page:
+        assert page.locator("canvas").count() == 2 and page.is_visible("#unsaved")

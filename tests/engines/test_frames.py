@@ -3,9 +3,11 @@
 import gzip
 from pathlib import Path
 
+import ase.io
 import numpy as np
 import pytest
 from engines import Gromacs, Lammps
+from frames import assert_reads
 from tools import cli, code_blocks, project, read_colvar, run
 
 PRINT = "PRINT ARG=ll.cv-0,ll.cv-1 STRIDE=100 FILE=COLVAR FMT=%.9f"
@@ -46,11 +48,18 @@ def test_the_formats_of_lammps():
     engine = Lammps()
     engine.run("ll: LOWLEARNER ATOMS=1-6 FEATURES=auto STRIDE=10 REFIT=4000 EPSILON=1", 4000)
     dumps = [f"dump {kind} all {kind} 100 frames.{kind}" for kind in ("dcd", "xyz")]
+    dumps.append("dump scaled all atom 100 dump.scaled")
+    dumps.append("dump custom all custom 100 frames.lammpstrj type xu zu yu id\ndump_modify custom units yes time yes")
     text = f"ll: LOWLEARNER ATOMS=1-6 MODEL=ll.model\n{PRINT}"
-    engine.lmp(text, engine.start, "change_box all triclinic xy final 3", *dumps, "run 1000")
+    engine.lmp(text, engine.start, "change_box all triclinic xy final 3 xz final -5 yz final 4", *dumps, "run 1000")
     assert np.ptp(read_colvar("COLVAR")["ll.cv-0"]) > 0.3
-    for name in ["frames.dcd", "frames.xyz"]:
+    for name in ["frames.dcd", "frames.xyz", "dump.scaled", "frames.lammpstrj"]:
         assert project("ll.model", name) == pytest.approx(np.loadtxt("COLVAR")[:, 1:], abs=1e-3)
+    peer = ase.io.read("dump.scaled", ":", format="lammps-dump-text")
+    assert_reads("dump.scaled", np.array([atoms.positions for atoms in peer]) / 10, peer[0].cell.array / 10)
+    times = read_colvar("COLVAR")["time"]
+    for arguments in [["frames.lammpstrj"], ["dump.scaled", "--time-step", times[1] / 100]]:
+        assert np.loadtxt(cli("project", "ll.model", *arguments).stdout.splitlines())[:, 0] == pytest.approx(times)
 
 
 def test_a_model_that_frames_cannot_feed_is_explained():

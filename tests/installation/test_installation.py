@@ -25,10 +25,9 @@ def user_environment():
 def test_the_readme_leads_to_a_biased_run_and_to_a_model(source, ala2):
     require("plumed")
     require("gmx")
-    Path("plumed.dat").write_text("")
-    script = "vacuum_system 4 ACE ALA ALA ALA NME; vacuum_run 1.9 0.03 plumed.dat"
+    script = "vacuum_system 4 ACE ALA ALA ALA NME; vacuum_input 1.9 0.03"
+    script += "; echo nstxout-compressed = 250 >>md.mdp; gmx grompp -f md.mdp -c conf.gro -o topol.tpr"
     run("bash", "-ec", f". {ROOT}/examples/gromacs.sh; {script}")
-    shutil.copy("md.tpr", "topol.tpr")
     shutil.copy(ala2, "COLVAR.metad")
 
     run(sys.executable, "-m", "venv", "venv")
@@ -52,10 +51,13 @@ def test_the_readme_leads_to_a_biased_run_and_to_a_model(source, ala2):
     output = run("bash", "-ec", "".join(code_blocks("README.md", "sh")), env=environment).stdout
     assert f"LOAD FILE={Path('LowLearner.so').resolve()}" in output
     assert "phi-4" in output
-    assert "Can I trust this CV?" in Path("report.html").read_text()
+    assert "Can I trust this CV?" in Path("mine.html").read_text()
+    assert '"views":[{' in Path("report.html").read_text()
     assert "NOT CONVERGED" in output and "The bias is still exploring" in output
     script = "import lowlearner; print(lowlearner.__file__, lowlearner.load('mine.model').n_features_in_)"
     assert re.search(r"venv/.* 2$", run("python", "-c", script, env=environment).stdout)
+    script = "import lowlearner; print(lowlearner.states('conf.gro', 'traj_comp.xtc', 'll.state'))"
+    assert "The bias is still exploring" in run("python", "-c", script, env=environment).stdout
 
 
 def test_make_install_serves_a_c_program_and_the_plugin(ala2):

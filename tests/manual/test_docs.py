@@ -33,6 +33,7 @@ CLUSTERS = "docs/guides/clusters.md"
 LEARNING = "docs/guides/learning-from-data.md"
 STATES = "docs/guides/states.md"
 TIMESCALES = "docs/guides/timescales.md"
+TRAJECTORIES = "docs/guides/trajectories.md"
 
 # The languages of each page's fenced blocks, all of which a test runs.
 EXAMPLES = {
@@ -44,12 +45,14 @@ EXAMPLES = {
     LEARNING: {"sh", "plumed"},
     STATES: {"sh"},
     TIMESCALES: {"sh"},
+    TRAJECTORIES: {"sh"},
     # These need GROMACS, so they run with the tests of the installation, the engines and sampling.
     "README.md": {"sh", "plumed"},
     "docs/guides/tutorial.md": {"sh", "plumed"},
     "docs/guides/folding.md": {"sh", "plumed"},
     "docs/guides/binding.md": {"sh", "plumed"},
     "docs/guides/reactions.md": {"sh", "plumed"},
+    "docs/guides/openmm.md": {"sh"},
     "docs/guides/rates.md": {"sh", "plumed"},
     "docs/reference/features.md": {"sh", "text"},
 }
@@ -98,9 +101,17 @@ def test_analyses(page, expected, ala2_full):
     assert re.search(expected, run("bash", "-ec", "".join(code_blocks(page, "sh"))).stdout, re.MULTILINE)
 
 
+def test_trajectories():
+    shutil.copytree(ROOT / "examples/python", ".", dirs_exist_ok=True)
+    assert "phi-2 positive" in run("bash", "-ec", "".join(code_blocks(TRAJECTORIES, "sh"))).stdout
+    assert Path("state-2.pdb").exists() and "phi-ALA2" in Path("report.html").read_text() and info("ll.model")
+
+
 def test_python(ala2):
     shutil.copy(ala2, "COLVAR")
-    block, free_energies, simulation = code_blocks(PYTHON, "python")
+    commands, block, free_energies, simulation = code_blocks(PYTHON, "python")
+    printed = run(sys.executable, "-c", commands, env={**os.environ, "PYTHONPATH": str(ROOT / "python")}).stdout
+    assert float(printed.split()[1]) == pytest.approx(8.7, abs=1) and Path("states.png").exists()
     assert (
         "MODEL=ll.model"
         in run(sys.executable, "-c", block, env={**os.environ, "PYTHONPATH": str(ROOT / "python")}).stdout

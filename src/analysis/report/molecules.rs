@@ -20,8 +20,9 @@ const MOST_ATOMS_WITH_HYDROGENS: usize = 150;
 const MOST_ATOMS: usize = 10_000;
 /// A chain of this many residues is drawn along its backbone.
 const FEWEST_RESIDUES_IN_CHAIN: usize = 8;
-/// Two residues follow each other if their backbone atoms are within this.
-const LONGEST_STEP_OF_BACKBONE: f64 = 0.45;
+/// The distance between two alpha carbons, and by how much a step of a backbone may be longer.
+const STEP_OF_BACKBONE: f64 = 0.38;
+const STRETCH_OF_STEP: f64 = 1.3;
 /// Positions are written as whole numbers of this length.
 const RESOLUTION: f64 = 0.001;
 /// A feature of up to this many atoms is drawn as a line through them.
@@ -141,16 +142,13 @@ fn indices_in(picture: &Picture, numbers: &[usize]) -> Vec<usize> {
     numbers.iter().filter_map(|&number| picture.topology.structure.place_of(number)).collect()
 }
 
-/// For each long chain, one atom of each residue in turn.
+/// For each long chain, one atom of each residue in turn. Beads without names are each taken for a residue.
 fn backbone_of(picture: &Picture) -> Vec<Vec<usize>> {
-    let topology = &picture.topology;
-    let mut atoms: Vec<usize> = (0..picture.positions.len()).collect();
-    let is_named_so = |atom: &usize| picture.names[*atom].as_ref().is_some_and(Name::is_of_backbone);
-    let mut longest_step = LONGEST_STEP_OF_BACKBONE;
-    match topology.bead_spacing {
-        Some(spacing) if !atoms.iter().any(is_named_so) => longest_step = longest_step.max(spacing),
-        _ => atoms.retain(is_named_so),
-    }
+    let bead_spacing = picture.topology.bead_spacing;
+    let is_of_backbone =
+        |atom: &usize| picture.names[*atom].as_ref().map_or(bead_spacing.is_some(), Name::is_of_backbone);
+    let atoms: Vec<usize> = (0..picture.positions.len()).filter(is_of_backbone).collect();
+    let longest_step = STRETCH_OF_STEP * bead_spacing.unwrap_or_default().max(STEP_OF_BACKBONE);
     let follows =
         |&first: &usize, &second: &usize| (picture.positions[second] - picture.positions[first]).norm() < longest_step;
     atoms.chunk_by(follows).filter(|chain| chain.len() >= FEWEST_RESIDUES_IN_CHAIN).map(<[usize]>::to_vec).collect()

@@ -48,7 +48,7 @@ function showStateTable(run) {
     const row = add(table, "tr");
     const numberCell = add(row, "td", {}, `${index + 1} `);
     add(numberCell, "span", { style: `color: ${stateColour(index)}` }, "●");
-    add(row, "td", { class: "words" }, state.name);
+    add(row, "td", {}, state.name);
     add(row, "td", {}, energyText(state.free_energy, state.error, run));
     add(row, "td", {}, state.visits);
     add(row, "td", {}, roundToDigits(state.first_seen, TIME_DIGITS));

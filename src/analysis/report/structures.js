@@ -26,16 +26,17 @@ function showStructures(molecules, run) {
     const title = titleOfView(view, run);
     new Viewer(figure, title, molecules, view, camera, style);
     const caption = add(figure, "figcaption");
+    const heading = add(caption, "div", { class: "title", title });
     for (const state of view.states) {
-      add(caption, "span", { style: `color: ${stateColour(state)}` }, "● ");
+      add(heading, "span", { style: `color: ${stateColour(state)}` }, "● ");
     }
-    add(caption, "b", {}, title);
+    add(heading, "span", {}, title);
     add(caption, "div", {}, energyOfView(view, run));
     add(caption, "div", { class: "marks" }, view.marks.map((mark) => mark.text).join(", "));
   }
-  // Structures of a like size share one scale. An unfolded chain would leave a folded one tiny.
+  // Structures of a like size share one scale, as those of one host do. An unfolded chain would leave a folded one tiny.
   const smallest = Math.min(...camera.viewers.map((viewer) => viewer.radius));
-  const alike = camera.viewers.filter((viewer) => viewer.radius < LIKE_SIZE * smallest);
+  const alike = camera.viewers.filter((viewer) => molecules.ligand.length > 0 || viewer.radius < LIKE_SIZE * smallest);
   const sharedRadius = Math.max(...alike.map((viewer) => viewer.radius));
   alike.forEach((viewer) => (viewer.radius = sharedRadius));
 }

@@ -6,18 +6,20 @@
 
 const VIEWER_PIXELS = 720;
 const ELEMENT_COLOURS = {
-  H: "#dde2e6", C: "#66727f", N: "#2f62d0", O: "#dc3c32", S: "#d8b21c", P: "#e58a1f", F: "#59b85c", Cl: "#2fa84a",
+  H: "#cdd4da", C: "#66727f", N: "#2f62d0", O: "#dc3c32", S: "#d8b21c", P: "#e58a1f", F: "#59b85c", Cl: "#2fa84a",
   Br: "#9c3a28", I: "#7b2d9e", X: "#9aa6b2",
 };
 const OTHER_ELEMENT_COLOUR = "#b07bc4";
 const LIGAND_COLOUR = "#14a38b";
 const MARK_COLOUR = "#e6179b";
+const GLOW_COLOUR = "#f9c5e6";
 const GHOST_COLOUR = "#c3cad1";
 const OUTLINE_COLOUR = "#1c273366";
 // Widths in nm. None is drawn thinner than a pixel.
-const THICKNESS = { bond: 0.026, thinBond: 0.014, backbone: 0.085, atom: 0.056, hydrogen: 0.036, lone: 0.16, halo: 0.05 };
+const THICKNESS = { bond: 0.026, thinBond: 0.014, backbone: 0.085, atom: 0.056, hydrogen: 0.036, lone: 0.16 };
 const OUTLINE_PIXELS = 2;
-const MARK_PIXELS = 5;
+const MARK_PIXELS = 6;
+const GLOW_PIXELS = 26;
 const PICKING_PIXELS = 24;
 // The farthest parts are mixed with this share of white.
 const FOG = 0.45;
@@ -74,6 +76,7 @@ class Viewer {
     const farthest = view.positions.reduce((most, position) => Math.max(most, Math.hypot(...position)), 0);
     this.radius = farthest * molecules.resolution + ROOM_FOR_ATOMS;
     this.ligand = new Set(molecules.ligand);
+    this.joined = new Set([...view.bonds.flat(), ...molecules.backbone.flat()]);
     this.listen();
     camera.viewers.push(this);
   }
@@ -138,6 +141,11 @@ class Viewer {
     });
   }
 
+  // Whether an atom stands by itself, as an ion does.
+  isLone(atom) {
+    return !this.joined.has(atom) && this.molecules.elements[atom] !== "H";
+  }
+
   colourOf(atom) {
     const element = this.molecules.elements[atom];
     if (this.ligand.has(atom) && (element === "C" || element === "X")) {
@@ -159,7 +167,6 @@ class Viewer {
     // Beside a backbone, only the ligand and the marked atoms stand out.
     const marked = new Set(view.marks.flatMap((mark) => (mark.is_line ? mark.atoms : [])));
     const standsOut = (atom) => backbone.length === 0 || this.ligand.has(atom) || marked.has(atom);
-    const bonded = new Set(view.bonds.flat());
     for (const bond of view.bonds) {
       const isThick = bond.every(standsOut);
       if (isThick || this.style.showsSideChains) {
@@ -168,9 +175,8 @@ class Viewer {
         strokes.push(...bond.map((atom) => ({ from: points[atom], to: middle, thickness, colour: this.colourOf(atom) })));
       }
     }
-    const inBackbone = new Set(backbone.flat());
     for (const [atom, point] of points.entries()) {
-      const isLone = !bonded.has(atom) && !inBackbone.has(atom) && elements[atom] !== "H";
+      const isLone = this.isLone(atom);
       if (isLone || standsOut(atom)) {
         const usual = elements[atom] === "H" ? THICKNESS.hydrogen : THICKNESS.atom;
         // It lies in front of its own bonds.
@@ -202,6 +208,10 @@ class Viewer {
       }
     }
     const points = this.projected(this.view);
+    for (const atom of this.view.marks.flatMap((mark) => mark.atoms)) {
+      const thickness = this.isLone(atom) ? THICKNESS.lone : THICKNESS.atom;
+      line([points[atom]], thickness * scale + GLOW_PIXELS, GLOW_COLOUR);
+    }
     for (const { from, to, thickness, colour, isOutlined } of this.strokes(this.view, points)) {
       if (isOutlined) {
         line([from, to], thickness * scale + OUTLINE_PIXELS, OUTLINE_COLOUR);
@@ -213,9 +223,6 @@ class Viewer {
       const ends = mark.atoms.map((atom) => points[atom]);
       if (mark.is_line && ends.length > 1) {
         line(ends, MARK_PIXELS, MARK_COLOUR, ends.length === 2 ? [MARK_PIXELS, 2 * MARK_PIXELS] : []);
-      }
-      for (const end of mark.is_line ? [] : ends) {
-        line([end], (THICKNESS.lone + THICKNESS.halo) * scale, `${MARK_COLOUR}30`);
       }
     }
   }

@@ -66,7 +66,7 @@ impl Learner {
         }
         self.check_has_features()?;
         if engine_step < 0 {
-            return Ok(());
+            return self.state.advance(&self.settings, self.clock);
         }
         self.open(engine_step)?;
         self.settle_restart(engine_step)?;

@@ -3,7 +3,7 @@
 //! A file is a series of *tokens*. A *tag*, such as `_cell.length_a`, is followed by its value. After `loop_` come several
 //! tags, and then rows with a value for each. Names and numbers of residues are the author's, as in a PDB file.
 
-use super::locations::Locations;
+use super::crystals::{Locations, may_be_box};
 use super::text::{Text, numbers_at};
 use crate::data::atoms::{Name, mass_of_symbol};
 use crate::data::tables::parse_number;
@@ -15,6 +15,7 @@ use std::io;
 
 const ATOM_CATEGORY: &str = "_atom_site.";
 const CELL_CATEGORY: &str = "_cell.";
+const SPACE_GROUP_TAG: &str = "_symmetry.space_group_name_h-m";
 
 enum Token {
     /// In lower case. A word that opens a block or a loop counts as one.
@@ -29,6 +30,7 @@ pub struct Cif {
     tokens: VecDeque<Token>,
     /// The numbers of the box by their tags.
     cell_items: HashMap<String, f64>,
+    is_crystal: bool,
     /// The tags of the atoms' loop, without their category, once that has been found.
     columns: Vec<String>,
     /// The first row of the next model.
@@ -42,6 +44,7 @@ impl Cif {
             text,
             tokens: VecDeque::new(),
             cell_items: HashMap::new(),
+            is_crystal: false,
             columns: Vec::new(),
             next_row: None,
             has_ended: false,
@@ -75,8 +78,9 @@ impl Cif {
                     break;
                 }
                 Token::Value(value) => {
-                    if let Some(item) = latest_tag.strip_prefix(CELL_CATEGORY).zip(parse_number(&value)) {
-                        self.cell_items.insert(item.0.into(), item.1);
+                    self.is_crystal |= latest_tag == SPACE_GROUP_TAG && !may_be_box(&value);
+                    if let Some((item, number)) = latest_tag.strip_prefix(CELL_CATEGORY).zip(parse_number(&value)) {
+                        self.cell_items.insert(item.into(), number);
                     }
                 }
             }
@@ -124,7 +128,7 @@ impl Cif {
         let [a, b, c, alpha, beta, gamma] =
             ["length_a", "length_b", "length_c", "angle_alpha", "angle_beta", "angle_gamma"]
                 .map(|tag| self.cell_items.get(tag).copied());
-        Some(cell_from_degrees([a?, b?, c?], [alpha?, beta?, gamma?]))
+        Some(cell_from_degrees([a?, b?, c?], [alpha?, beta?, gamma?])).filter(|_| !self.is_crystal)
     }
 }
 

@@ -8,6 +8,7 @@
 use crate::data::trajectories::frame::{
     ANGSTROM, Frame, FrameReader, atom_count, cell_from_cosines, cell_from_degrees, damaged, read_more,
 };
+use nalgebra::Matrix3;
 use std::io::{self, BufRead};
 use std::ops::RangeInclusive;
 
@@ -22,7 +23,7 @@ const FOURTH_DIMENSION_WORD: usize = 12;
 const CHARMM_VERSION_WORD: usize = 20;
 /// Other programs claim to be version 24 of CHARMM. From this version on, its box is a symmetric matrix.
 const FIRST_VERSION_WITH_MATRIX: i64 = 26;
-/// In such a matrix, no entry off the diagonal is larger than this share of those on it.
+/// Entries beside the diagonal that are smaller than this share of those on it are no angles, in such a version.
 const LARGEST_TILT: f64 = 0.6;
 /// A box is six numbers in double precision.
 const CELL_BYTES: usize = 6 * size_of::<f64>();
@@ -190,13 +191,15 @@ impl<File: BufRead> Records<File> {
 fn cell_of(triangle: [f64; 6], version: i64) -> io::Result<[f64; 9]> {
     let [a, gamma, b, beta, alpha, c] = triangle;
     let angles = [alpha, beta, gamma];
-    let may_be_matrix = angles.iter().all(|entry| entry.abs() < LARGEST_TILT * a.min(b).min(c));
     let matrix = [a, gamma, beta, gamma, b, alpha, beta, alpha, c];
-    if may_be_matrix && version >= FIRST_VERSION_WITH_MATRIX {
+    let may_be_matrix = Matrix3::from_row_slice(&matrix).cholesky().is_some();
+    let may_be_degrees = angles.iter().all(|angle| PLAUSIBLE_DEGREES.contains(angle));
+    let is_slightly_tilted = angles.iter().all(|entry| entry.abs() < LARGEST_TILT * a.min(b).min(c));
+    if may_be_matrix && version >= FIRST_VERSION_WITH_MATRIX && (is_slightly_tilted || !may_be_degrees) {
         Ok(matrix)
     } else if angles.iter().all(|angle| angle.abs() <= 1.0) {
         Ok(cell_from_cosines([a, b, c], angles))
-    } else if angles.iter().all(|angle| PLAUSIBLE_DEGREES.contains(angle)) {
+    } else if may_be_degrees {
         Ok(cell_from_degrees([a, b, c], angles))
     } else if may_be_matrix {
         Ok(matrix)

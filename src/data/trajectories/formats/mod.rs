@@ -7,7 +7,7 @@ mod trr;
 mod dcd;
 mod netcdf;
 mod text;
-mod locations;
+mod crystals;
 mod gro;
 mod pdb;
 mod cif;

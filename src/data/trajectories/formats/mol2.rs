@@ -1,5 +1,6 @@
 //! Tripos mol2 files. Each molecule is a frame, with sections for its counts, its atoms, its bonds and its box.
 
+use super::crystals::may_be_box;
 use super::text::{Text, numbers_at};
 use crate::data::atoms::{Element, Name};
 use crate::data::trajectories::frame::{
@@ -15,6 +16,8 @@ const POSITION: [usize; 3] = [2, 3, 4];
 const ATOM_TYPE: usize = 5;
 const RESIDUE_NUMBER: usize = 6;
 const RESIDUE_NAME: usize = 7;
+/// The place of its number on the line of the box.
+const SPACE_GROUP: usize = 6;
 /// The type of a bond between atoms that are not connected.
 const NO_BOND: &str = "nc";
 
@@ -86,6 +89,7 @@ impl FrameReader for Mol2 {
                 frame.bonds.extend((!words.contains(&NO_BOND) && first != second).then_some([first, second]));
                 bonds_read += 1;
             } else if section == "CRYSIN"
+                && may_be_box(words.get(SPACE_GROUP).unwrap_or(&""))
                 && let Some((lengths, degrees)) = numbers_at(&words, [0, 1, 2]).zip(numbers_at(&words, [3, 4, 5]))
             {
                 frame.cell = cell_from_degrees(lengths, degrees);

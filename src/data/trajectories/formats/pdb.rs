@@ -1,6 +1,6 @@
 //! PDB files. Each line is a *record*, whose kind is its first word and whose fields have fixed places.
 
-use super::locations::Locations;
+use super::crystals::{Locations, may_be_box};
 use super::text::{Text, field_at, time_in};
 use crate::data::atoms::{Name, mass_of_symbol};
 use crate::data::trajectories::frame::{
@@ -28,6 +28,7 @@ const LENGTHS_START: usize = 6;
 const LENGTH_WIDTH: usize = 9;
 const ANGLES_START: usize = 33;
 const ANGLE_WIDTH: usize = 7;
+const SPACE_GROUP: Range<usize> = 55..66;
 
 pub struct Pdb {
     text: Text,
@@ -44,7 +45,9 @@ impl Pdb {
     fn read_cell(&self, line: &str) -> io::Result<[f64; 9]> {
         let lengths = self.text.three_numbers(line, LENGTHS_START, LENGTH_WIDTH, "the lengths of the cell")?;
         let degrees = self.text.three_numbers(line, ANGLES_START, ANGLE_WIDTH, "the angles of the cell")?;
-        Ok(cell_from_degrees(lengths, degrees))
+        // Some programs put the number of molecules so early that it falls into this place.
+        let space_group = field_at(line, SPACE_GROUP).split("  ").next().unwrap_or_default();
+        Ok(if may_be_box(space_group) { cell_from_degrees(lengths, degrees) } else { NO_CELL })
     }
 
     /// Adds to the frame the position, the name and the element's mass in an `ATOM` or `HETATM` record.
