@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from common.checkout import LAST_RELEASE, ROOT
@@ -20,6 +21,19 @@ class Build:
     @property
     def command(self) -> Path:
         return self.checkout / "target" / "release" / "lowlearner"
+
+
+# The rows on proteins run in the PLUMED that most users have.
+CONDA_PLUMED = ROOT / ".tools" / "plumed"
+
+
+@cache
+def conda_plugin(build: Build) -> Path:
+    """The plugin of a build for conda-forge's PLUMED, in the working folder."""
+    plugin = Path(f"{build.name}.so").resolve()
+    command = [build.command, "plugin", "--plumed", CONDA_PLUMED / "bin" / "plumed", "-o", plugin]
+    subprocess.run(command, check=True, capture_output=True)
+    return plugin
 
 
 def compile_measure() -> Path:

@@ -52,16 +52,16 @@ def villin() -> Structure:
     return read_protein(Path(package.origin).parent / "app" / "data" / "test.pdb")
 
 
-def barrel() -> Structure:
-    """A made-up sheet of 40 beads: six strands that run up and down, and close to a barrel."""
-    strands, length = 6, 5
+def barrel(length: int = 5) -> Structure:
+    """A made-up sheet: six strands of this length that run up and down, and close to a barrel. Its turns have 10 beads."""
+    strands = 6
     radius, pleat, rise, twist = 0.5, 0.09, 0.33, 0.12
     points: list[tuple[float, float, float]] = []
     for strand in range(strands):
         direction = (-1) ** strand
         levels = direction * (np.arange(length) - (length - 1) / 2)
         # Each is (the place round the barrel in strands, the level along it, the distance from its axis).
-        points += [(strand, level, radius + pleat * (-1) ** round(level)) for level in levels]
+        points += [(strand, level, radius + pleat * (-1) ** np.floor(level)) for level in levels]
         if strand < strands - 1:
             points += [(strand + 0.1, levels[-1] + direction, 0.45), (strand + 0.85, levels[-1] + direction, 0.55)]
     place, level, distance = np.array(points).T

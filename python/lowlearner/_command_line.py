@@ -5,6 +5,7 @@ import difflib
 import json
 import os
 import re
+import tempfile
 from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any
@@ -16,6 +17,7 @@ from ._prototypes import Order
 from ._samples import features_handle, is_list_of_tables, matrix, numbers_of, per_sample, periods_of_columns
 from ._watching import watched
 from .colvar import Colvar
+from .estimators import Estimator
 
 ARRAY_ARGUMENTS = {
     "log_weights": "The bias over kT of each row of arrays",
@@ -52,6 +54,7 @@ class CommandLine:
         self._command = Handle("command", "new", subcommand)
         self._subcommand = subcommand
         self.tables: list[Any] = []
+        self._saved_models: list[Any] = []
         options = {name: value for name, value in options.items() if value is not None}
         self._files = self._names_of(data)
         for name, value in options.items():
@@ -84,12 +87,21 @@ class CommandLine:
         for item in data:
             if isinstance(item, str | os.PathLike):
                 names.append(os.fspath(item))
+            elif isinstance(item, Estimator):
+                names.append(self._saved(item))
             elif _is_collection_of_data(item):
                 names += self._names_of(item)
             else:
                 self.tables.append(item)
                 names.append(_name_of_table(len(self.tables) - 1))
         return names
+
+    def _saved(self, model: Estimator) -> str:
+        """A file with the model, which lasts as long as this object."""
+        self._saved_models.append(tempfile.TemporaryDirectory())
+        file = os.path.join(self._saved_models[-1].name, "ll.model")
+        model.save(file)
+        return file
 
     def _add_flag(self, name: str, value: Any) -> None:
         flags = flags_of(self._subcommand)
@@ -103,18 +115,22 @@ class CommandLine:
         elif flag["takes_several"]:
             for group in value if flag["may_repeat"] else [value]:
                 self.add(word, *self._names_of([group]))
+        elif isinstance(value, Estimator):
+            self.add(f"{word}={self._saved(value)}")
         elif isinstance(value, Mapping):
-            self.add(*(f"{word}={key}:{_text(part)}" for key, part in value.items()))
+            self.add(*(f"{word}={key}:{_ranges(part)}" for key, part in value.items()))
         elif flag["may_repeat"] and _is_collection(value):
             self.add(*(f"{word}={_text(part)}" for part in value))
         else:
             self.add(f"{word}={_text(value)}")
 
-    def _pass_tables(self, log_weights: Any, times: Any, walkers: Any, periods: Mapping[Any, float] | None) -> None:
+    def _pass_tables(self, log_weights: Any, times: Any, walkers: Any, periods: Any) -> None:
         if not self.tables:
             if any(given is not None for given in (log_weights, times, walkers, periods)):
                 raise LowLearnerError(f"{', '.join(ARRAY_ARGUMENTS)} go with arrays; for files, name their columns")
             return
+        if not isinstance(periods, Mapping):
+            periods = dict(enumerate(np.ravel([] if periods is None else periods).tolist()))
         parts = [matrix(_with_columns(table)) for table in self.tables]
         lengths = [len(values) for values, _ in parts]
 
@@ -126,7 +142,7 @@ class CommandLine:
         rows = by_table(log_weights, "log_weights"), by_table(times, "times"), by_table(walkers, "walkers", None)
         for index, ((values, names), *of_rows) in enumerate(zip(parts, *rows, strict=True)):
             columns = names or [f"x{column}" for column in range(values.shape[1])]
-            self._pass_table(index, values, columns, periods or {}, *of_rows)
+            self._pass_table(index, values, columns, periods, *of_rows)
         if log_weights is not None:
             self._add_flag("logweights", _LOG_WEIGHT_COLUMN)
 
@@ -167,7 +183,10 @@ def _name_of_table(index: int) -> str:
 
 
 def _with_columns(table: Any) -> Any:
-    """A single series of numbers becomes a table of one column."""
+    """A single series of numbers becomes a table of one column. Of a pandas frame, only the numbers count."""
+    if hasattr(table, "select_dtypes"):
+        has_index_of_times = "time" in table.index.names and "time" not in table.columns
+        return (table.reset_index("time") if has_index_of_times else table).select_dtypes(["number", "bool"])
     return np.reshape(table, (-1, 1)) if not isinstance(table, Colvar) and np.ndim(table) == 1 else table
 
 
@@ -183,7 +202,14 @@ def _is_collection_of_data(item: Any) -> bool:
     """Whether something holds paths or tables, as a glob or a list of arrays does, and is no table itself."""
     if not isinstance(item, list | tuple):
         return _is_collection(item) and not hasattr(item, "__array__")
-    return is_list_of_tables(item) or all(isinstance(part, str | os.PathLike) for part in item)
+    return is_list_of_tables(item) or all(isinstance(part, str | os.PathLike) for part in item[:1])
+
+
+def _ranges(value: Any) -> str:
+    """What defines a state: the text that the flag takes, or the two bounds for each name."""
+    if isinstance(value, Mapping):
+        return ",".join(f"{name}={low}:{high}" for name, (low, high) in value.items())
+    return _text(value)
 
 
 def _text(value: Any) -> str:

@@ -1,6 +1,6 @@
 """The subcommands of `lowlearner` as functions. The library runs the very same code, so the figures are the same.
 
-Data are paths, arrays, pandas frames, `Colvar`s, or lists of them. Flags are keyword arguments, with `_` for `-`.
+Data are paths, arrays, pandas frames, `Colvar`s, models, or lists of them. Flags are keyword arguments, with `_` for `-`.
 """
 
 import math
@@ -60,7 +60,7 @@ def fit(*data: Any, **options: Any) -> Estimator:
 
 
 @_with_flags_in_help
-def project(model: PathLike, *data: Any, **options: Any) -> Colvar:
+def project(model: PathLike | Estimator, *data: Any, **options: Any) -> Colvar:
     """A model's CVs for each row of the data, or each frame of trajectories."""
     with _file_for(options, "output") as file:
         CommandLine("project", [model, *data], options).run()
@@ -70,7 +70,7 @@ def project(model: PathLike, *data: Any, **options: Any) -> Colvar:
 
 
 @_with_flags_in_help
-def info(model: PathLike) -> Result:
+def info(model: PathLike | Estimator) -> Result:
     """What a model was fitted to, and how well."""
     return Result(CommandLine("info", [model], {}).run_for_json())
 

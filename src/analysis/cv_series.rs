@@ -1,11 +1,11 @@
-//! A model's CVs along trajectories or tables. They are computed while reading, so that the features, which may be
-//! thousands for each row, are never all in memory.
+//! A model's CVs along trajectories or tables. They are computed while reading, and wait in a spool, so that
+//! memory does not grow with the files.
 
 use super::frames::{FrameRequest, visit_frames};
 use super::weights::{Inputs, RowRequest, check_model_columns, read_table};
 use crate::data::features::Feature;
 use crate::data::samples::{DelayLine, gaps};
-use crate::data::tables::{Digest, RowFilter, Table};
+use crate::data::tables::{Digest, RowFilter, Spool, Table};
 use crate::model::Model;
 use crate::support::error::Result;
 use crate::support::numerics::Matrix;
@@ -14,9 +14,8 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 
 pub struct CvSeries {
-    pub times: Vec<f64>,
-    /// A row for each time.
-    pub cvs: Matrix,
+    /// A row of CVs for each time.
+    pub rows: Spool,
 }
 
 impl CvSeries {
@@ -28,18 +27,16 @@ impl CvSeries {
         filter: RowFilter,
         progress: &dyn Progress,
     ) -> Result<Self> {
-        let mut series = Self { times: Vec::new(), cvs: Matrix::zeros(0, model.dim()) };
+        let mut spool = Spool::new(model.dim());
         let mut evaluator = model.evaluator();
         for path in paths {
             let mut history = DelayLine::new(model.delays());
             visit_frames(path, request, filter, model, progress, &mut |time, features| {
                 let point = evaluator.evaluate(history.join(features));
-                series.cvs.extend(point.map_err(|error| error.at(format_args!("time {time}")))?.cvs);
-                series.times.push(time);
-                Ok(())
+                spool.push(time, 0, point.map_err(|error| error.at(format_args!("time {time}")))?.cvs)
             })?;
         }
-        Ok(series)
+        Ok(Self { rows: spool })
     }
 
     /// The CVs of the wanted rows of tables or runs.
@@ -55,15 +52,16 @@ impl CvSeries {
             extremes.include(features);
             Ok(())
         };
-        let digest = Digest { width: model.dim(), compute: &mut compute };
+        let mut spool = Spool::new(model.dim());
+        let digest = Digest { spool: &mut spool, compute: &mut compute };
         let in_memory = |position: usize| inputs.rows(position, rows);
         let mut table = Table::read_digested(&inputs.paths, &in_memory, &mut choose, rows.filter, digest, progress)?;
 
         // The extremes of the features are enough to tell their periods, and to check them.
-        let cvs = std::mem::replace(&mut table.values, extremes.into_rows());
+        table.values = extremes.into_rows();
         rows.set_periods(&mut table)?;
         check_model_columns(model, &table.columns, &table.values)?;
-        Ok(Self { times: table.times, cvs })
+        Ok(Self { rows: spool })
     }
 
     /// For a model that also takes earlier rows. Which those are is known only at the end of a file, since a restart
@@ -75,7 +73,7 @@ impl CvSeries {
 
         progress.start("projecting", Some(table.times.len()));
         let mut evaluator = model.evaluator();
-        let mut cvs = Matrix::zeros(0, model.dim());
+        let mut spool = Spool::new(model.dim());
         let follow_gaps = gaps(&table.sources());
         let mut histories = HashMap::new();
         for (row, origin) in table.origins.iter().enumerate() {
@@ -85,10 +83,11 @@ impl CvSeries {
             }
             let history = histories.entry(origin.trajectory).or_insert_with(|| DelayLine::new(model.delays()));
             let point = evaluator.evaluate(history.join(table.values.row(row)));
-            cvs.extend(point.map_err(|error| error.at(format_args!("time {}", table.times[row])))?.cvs);
+            let time = table.times[row];
+            spool.push(time, origin.trajectory, point.map_err(|error| error.at(format_args!("time {time}")))?.cvs)?;
             progress.advance(1);
         }
-        Ok(Self { times: table.times, cvs })
+        Ok(Self { rows: spool })
     }
 }
 

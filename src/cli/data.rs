@@ -9,7 +9,7 @@ use super::trajectories::{
 use super::weights::{self, with_weights};
 use crate::analysis::frames::{FeatureSource, FrameFiles, frames_as_data};
 use crate::analysis::weights::{Inputs, Request};
-use crate::data::trajectories::is_trajectory;
+use crate::data::trajectories::{is_topology, is_trajectory};
 use crate::model::Model;
 use crate::support::error::{Result, fail};
 use clap::{Arg, ArgMatches, Command};
@@ -53,6 +53,13 @@ impl Data {
     /// Sorts `files` into tables, a structure and trajectories. Beside tables, `--trajectory` only gives pictures.
     pub fn among(files: Vec<PathBuf>, matches: &ArgMatches, terminal: &Terminal) -> Result<Self> {
         let (of_frames, tables): (Vec<PathBuf>, Vec<PathBuf>) = files.into_iter().partition(|file| is_trajectory(file));
+        if let Some(topology) = tables.iter().find(|file| is_topology(file)) {
+            fail!(
+                Usage,
+                "{} is a topology, and those are not read; give a PDB or GRO file of the system",
+                topology.display()
+            );
+        }
         let mut frames = flagged_files(matches);
         let flagged_count = frames.trajectories.len();
         frames.add(&of_frames)?;

@@ -20,14 +20,14 @@ impl Embedded {
 
     /// What it does, and the form and the help of each flag.
     pub fn describe(&self) -> Value {
-        let command = (self.subcommand.declare)();
+        let command = self.subcommand.command();
         let flags: Vec<Value> = command.get_arguments().filter_map(describe_flag).collect();
         json!({"about": command.get_about().map(ToString::to_string), "flags": flags})
     }
 
     /// Gives what the shell would get on the standard output.
     pub fn run(&self) -> Result<String> {
-        let command = (self.subcommand.declare)().no_binary_name(true);
+        let command = self.subcommand.command().no_binary_name(true);
         let matches = command.try_get_matches_from(&self.arguments).map_err(|error| {
             let text = error.to_string();
             // Its first paragraph says what is wrong, and the others how to use the shell.
@@ -35,7 +35,7 @@ impl Embedded {
             Error::Usage(Vec::from_iter(complaint.split_whitespace()).join(" "))
         })?;
         let terminal = Terminal::embedded(self.arrays.clone());
-        (self.subcommand.run)(&matches, &terminal)?;
+        self.subcommand.execute(&matches, &terminal)?;
         Ok(terminal.into_output())
     }
 }

@@ -7,7 +7,7 @@ use super::terminal::{Terminal, with_flags};
 use crate::analysis::weights::{Inputs, Weighted, read_samples};
 use crate::data::features::Feature;
 use crate::data::tables::{ColvarWriter, expand_features};
-use crate::learning::{FitOptions, fit};
+use crate::learning::fit;
 use crate::model::Model;
 use crate::simulation::{ALL_OPTIONS, load_model};
 use crate::support::error::{Result, fail};
@@ -59,7 +59,7 @@ pub fn command() -> Command {
 /// Checks that the outputs can be written, reads and weighs the samples, fits a model to them, and writes the results.
 pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let options = given_options(matches)?;
-    let mut data = Data::named(matches, terminal)?;
+    let data = Data::named(matches, terminal)?;
     for name in ["output", "table", "weights"] {
         if let Some(file) = path(matches, name) {
             check_output(file, &data.all_files()?)?;
@@ -68,7 +68,6 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let previous = previous_model(&options)?;
     let inputs = data.open(matches, None, terminal)?;
     let patterns = feature_patterns(matches, &inputs)?;
-    data.request.threads = FitOptions::read(&options)?.threads;
 
     let choose = |header: &[Feature]| Ok(expand_features(&patterns, header)?.into());
     let weighted = read_samples(&data.request, &inputs, &choose, terminal)?;

@@ -5,6 +5,7 @@ use super::rows::{row_arguments, row_request};
 use super::terminal::Terminal;
 use super::trajectories::{frame_arguments, frame_request};
 use crate::analysis::CvSeries;
+use crate::analysis::frames::FrameFiles;
 use crate::analysis::weights::Inputs;
 use crate::data::tables::ColvarWriter;
 use crate::data::trajectories::is_trajectory;
@@ -12,6 +13,7 @@ use crate::model::Model;
 use crate::simulation::load_model;
 use crate::support::error::{Result, fail};
 use clap::{ArgMatches, Command};
+use std::cell::RefCell;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
@@ -48,6 +50,7 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
 
     let rows = row_request(matches, terminal);
     let series = if files.iter().all(|file| is_trajectory(file)) {
+        FrameFiles::warn_of_structure_among(&files)?;
         CvSeries::of_trajectories(&model, &files, frame_request(matches), rows.filter, terminal)?
     } else if files.iter().any(|file| is_trajectory(file)) {
         fail!(Usage, "some of the files are trajectories and some are tables; project each kind by itself");
@@ -55,17 +58,18 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
         let inputs = Inputs::open_beside_model(model_file.clone(), files)?;
         CvSeries::of_tables(&model, &inputs, &rows, terminal)?
     };
-    terminal.deliver_in_parts(&|file| write_series(&series, file), output)
+    let series = RefCell::new(series);
+    terminal.deliver_in_parts(&|file| write_series(&mut series.borrow_mut(), file), output)
 }
 
 /// Writes a COLVAR file with the time and the CVs of each row.
-fn write_series(series: &CvSeries, file: &mut dyn Write) -> io::Result<()> {
-    let mut writer = ColvarWriter::new(Vec::from_iter(Model::cv_names(series.cvs.columns())));
-    for (row, cvs) in series.cvs.each_row().enumerate() {
-        writer.row(series.times[row], cvs.iter().copied());
-        if row.is_multiple_of(ROWS_AT_ONCE) {
-            file.write_all(writer.take().as_bytes())?;
-        }
-    }
+fn write_series(series: &mut CvSeries, file: &mut dyn Write) -> io::Result<()> {
+    let mut writer = ColvarWriter::new(Vec::from_iter(Model::cv_names(series.rows.width())));
+    let mut written: usize = 0;
+    series.rows.replay(|time, cvs| {
+        writer.row(time, cvs.iter().copied());
+        written += 1;
+        if written.is_multiple_of(ROWS_AT_ONCE) { file.write_all(writer.take().as_bytes()) } else { Ok(()) }
+    })?;
     file.write_all(writer.finish().as_bytes())
 }

@@ -69,7 +69,8 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
         label_with_names(&mut weighted.samples.features, structure);
     }
     let file = model_file.as_ref().unwrap_or(&inputs.paths[0]);
-    let plumed_input = model.plumed_input(&name_in_input(model_file.as_deref(), file, is_saved));
+    let plumed_input =
+        model.plumed_input(&name_in_input(model_file.as_deref(), file, is_saved), data.request.kelvin(&inputs));
     if let Some(structure) = &structure {
         label_with_names(&mut model.features, structure);
     }
@@ -103,8 +104,8 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
     // Advice on a run is for its PLUMED input, and advice on other data is for `lowlearner fit`.
     let is_run = model_file.is_none() && !inputs.runs.is_empty();
     let spell_options = if is_run { with_keywords } else { with_flags };
-    let on_every_core = None;
-    let page = with_threads(on_every_core, || report::page(&subject, spell_options))?;
+    let as_many_as_allowed = None;
+    let page = with_threads(as_many_as_allowed, || report::page(&subject, spell_options))?;
     terminal.deliver(&page, Some(output))
 }
 

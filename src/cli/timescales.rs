@@ -33,8 +33,8 @@ pub fn run(matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
         log::warn!("this run does not record its time step, so its times are in steps");
     }
     let estimate = || Timescales::estimate(weighted.run(), &weighted.table.times, diffusion.as_deref());
-    let on_every_core = None;
-    let timescales = with_threads(on_every_core, estimate)?;
+    let as_many_as_allowed = None;
+    let timescales = with_threads(as_many_as_allowed, estimate)?;
     let summary = TimescaleSummary::new(timescales, diffusion.is_some());
     for doubt in &summary.doubts {
         log::warn!("{doubt}");

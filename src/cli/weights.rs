@@ -103,9 +103,6 @@ pub fn request(matches: &ArgMatches, terminal: &Terminal) -> Request {
         run_biases: values(matches, "run-biases"),
         biased: values(matches, "biased"),
         matching: *value(matches, "match"),
-        // No argument here sets the number of threads, so every core is used. Only `fit` fills this in, from
-        // `--threads`.
-        threads: None,
     }
 }
 

@@ -29,7 +29,8 @@ const ARRAY: &[u8] =
     b"\x93NUMPY\x01\x00\x3a\x00{'descr': '<f4', 'fortran_order': False, 'shape': (2, 2)}\n0123456789abcdef";
 const CIF: &[u8] = b"data_a\n_title\n;a\n;\nloop_\n_atom_site.label_atom_id\n_atom_site.Cartn_x\n_atom_site.Cartn_y\n_atom_site.Cartn_z\n\"O5'\" 0 0 0\n'C 1' 1.4 0 0\n";
 const SDF: &[u8] = b"a\n\n\n  2  1  0  0  0  0  0  0  0  0999 V2000\n    0.0000    0.0000    0.1000 C   0  0\n    1.4000    0.0000    0.0000 O   0  0\n  1  2  1  0\nM  END\n$$$$\n";
-const XYZ: &[u8] = b"2\nLattice=\"9 0 0 0 9 0 0 0 9\" pbc=\"T T F\" Properties=id:I:1:species:S:1:pos:R:3\n2 C 0 0 0\n1 O 1.4 0 0\n";
+const XYZ: &[u8] =
+    b"2\nLattice=\"9 0 0 0 9 0 0 0 9\" pbc=\"T T F\" Properties=id:I:1:species:S:1:pos:R:3\n2 C 0 0 0\n1 O 1.4 0 0\n";
 const DUMP: &[u8] = b"ITEM: TIMESTEP\n0\nITEM: NUMBER OF ATOMS\n2\nITEM: BOX BOUNDS xy xz yz pp pp ff\n0 9 1\n0 9 0\n0 9 1\nITEM: ATOMS id xs ys zs\n2 0 0 0\n1 0.1 0 0\n";
 const WORDS: &[&[u8]] = &[
     b"\n",
@@ -142,11 +143,14 @@ fn tables() {
 
 #[test]
 fn structures_and_trajectories() {
-    let stored = |name: &str| std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(name)).unwrap();
+    let stored =
+        |name: &str| std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(name)).unwrap();
     // The header of a NetCDF file is a small part of it, but decides on all the rest.
     let netcdf = &stored("sander.nc")[..1400];
     let mol2 = stored("tleap.mol2");
-    for (extension, seed) in [("cif", CIF), ("sdf", SDF), ("xyz", XYZ), ("lammpstrj", DUMP), ("mol2", &mol2), ("nc", netcdf)] {
+    for (extension, seed) in
+        [("cif", CIF), ("sdf", SDF), ("xyz", XYZ), ("lammpstrj", DUMP), ("mol2", &mol2), ("nc", netcdf)]
+    {
         let read = |path: &Path| {
             let named = path.with_extension(extension);
             std::fs::rename(path, &named).unwrap();

@@ -29,6 +29,8 @@ impl Progress for Recorder {
     fn start(&self, name: &'static str, size: Option<usize>) {
         self.stages.lock().unwrap().push(Stage { name, size });
     }
+
+    fn advance(&self, _steps: usize) {}
 }
 
 fn fit(samples: &Samples, options: &str) -> (Model, Vec<Stage>) {

@@ -35,7 +35,7 @@ impl Model {
             "epsilon": diagnostics.epsilon,
             "changes": self.summary.changes,
             "warnings": self.summary.warnings,
-            "plumed_input": self.plumed_input("ll.model"),
+            "plumed_input": self.plumed_input("ll.model", None),
         });
         if !diagnostics.eigenvalues.is_empty() {
             description["eigenvalues"] = json!(diagnostics.eigenvalues);

@@ -7,10 +7,12 @@ use crate::data::features::{Feature, InputForm, Partners, format_atom_list, form
 const MOST_BIASED_CVS: usize = 3;
 /// The width of a hill, for a CV whose training data spans -1 to 1.
 const HILL_WIDTH: f64 = 0.05;
+const ROOM_TEMPERATURE: f64 = 300.0;
 
 impl Model {
-    /// The input for this model when it is saved as `file`.
-    pub(crate) fn plumed_input(&self, file: &str) -> String {
+    /// The input for this model when it is saved as `file`, at the temperature of the data if that is known.
+    pub(crate) fn plumed_input(&self, file: &str, kelvin: Option<f64>) -> String {
+        let kelvin = kelvin.unwrap_or(ROOM_TEMPERATURE);
         if self.delays() > 0 {
             return "# This model depends on earlier samples, and no force can act on the past.\n".into();
         }
@@ -28,7 +30,7 @@ impl Model {
             "LOAD FILE=./LowLearner.so".into(),
             format!("ll: LOWLEARNER {} MODEL={file}", feature_keywords(&self.features)),
             "metad: METAD ...".into(),
-            format!("  ARG={cvs} SIGMA={} HEIGHT=1.2 PACE=500 BIASFACTOR=10 TEMP=300", for_each_cv(HILL_WIDTH)),
+            format!("  ARG={cvs} SIGMA={} HEIGHT=1.2 PACE=500 BIASFACTOR=10 TEMP={kelvin}", for_each_cv(HILL_WIDTH)),
             format!("  {grid}"),
             "...".into(),
             format!("PRINT ARG={cvs},metad.* STRIDE=500 FILE=COLVAR.biased"),

@@ -153,14 +153,14 @@ metad: METAD ...
 ...
 PRINT ARG=ll.cv-0,metad.* STRIDE=500 FILE=COLVAR.biased
 ";
-    assert_eq!(model.plumed_input("my.model"), expected);
+    assert_eq!(model.plumed_input("my.model", None), expected);
 }
 
 #[test]
 fn the_suggested_input_gives_each_sort_of_feature_by_its_keyword() {
     let action_for = |features: Vec<Feature>| {
         let model = Model { features, ..plain_model(2, tiny_network(Activation::Relu)) };
-        model.plumed_input("m").lines().nth(1).unwrap().to_owned()
+        model.plumed_input("m", None).lines().nth(1).unwrap().to_owned()
     };
     let listed = ["phi", "d.1", "d.2", "distance.9-2", "distance.9-5", "distance.2-5", "torsion.1-2-3-4"];
     assert_eq!(

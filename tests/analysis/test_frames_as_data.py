@@ -7,7 +7,7 @@ import chemfiles
 import numpy as np
 import pytest
 from frames import atoms_of_pdb, butane, hopping_torsion, write_gro
-from tools import cli, energies, fit, info, run, states, write_colvar, write_input
+from tools import ROOT, cli, energies, fit, info, run, states, write_colvar, write_input
 
 ANGLES = hopping_torsion()
 FRAMES = butane(ANGLES)
@@ -117,3 +117,35 @@ def test_a_ligand_without_a_wall_gets_its_standard_free_energy():
     binding = states("ions.gro", "--atoms", 1, "--ligand", 2)["binding"]
     assert binding["free_energy"] == pytest.approx(-np.log(box**3 / 1.660539), abs=0.1)
     assert len(Path("state-1.pdb").read_text().splitlines()) == 4
+
+
+def test_atoms_in_another_order_are_noticed_in_a_structure_and_by_a_model():
+    structure, trajectory = (ROOT / "examples/python" / f"dipeptide.{ending}" for ending in ("pdb", "xtc"))
+    atoms = [line for line in structure.read_text().splitlines(keepends=True) if line.startswith(("ATOM", "HETATM"))]
+    side_chain = [line for line in atoms if line[12:16].strip() in ("CB", "HB1", "HB2", "HB3")]
+    others = [line for line in atoms if line not in side_chain]
+    after_alpha = 1 + next(at for at, line in enumerate(others) if line[12:16].strip() == "HA")
+    Path("other.pdb").write_text("".join(others[:after_alpha] + side_chain + others[after_alpha:]))
+    assert "with its atoms in the same order" in cli("states", "other.pdb", trajectory, status=None).stderr
+
+    cli("fit", structure, trajectory, "-o", "d.model")
+    assert "the model's phi-2 has the atoms C N CA CB here" in cli("project", "d.model", "other.pdb").stderr
+    assert "warning" not in cli("project", "d.model", structure).stderr
+    assert "gets the first row" in cli("project", "d.model", structure, trajectory).stderr
+
+
+def test_a_topology_in_place_of_a_structure_is_explained():
+    Path("md.tpr").write_bytes(bytes(100))
+    assert "give a PDB or GRO file" in cli("states", "md.tpr", "md.xtc", status=None).stderr
+
+
+def test_the_input_in_a_report_has_the_temperature_of_the_data():
+    cli("report", "conf.gro", "md.xtc", "--temp", 550, "-o", "hot.html")
+    assert "TEMP=550" in Path("hot.html").read_text()
+
+
+def test_a_surface_has_no_error_where_only_the_tails_of_kernels_reach():
+    cli("fes", "conf.gro", "md.xtc", "--arg", "torsion.1-2-3-4", "--bandwidth", 0.05, "-o", "fes.dat")
+    angles, *_, errors = np.loadtxt("fes.dat").T
+    to_nearest = abs(np.angle(np.exp(1j * (angles[:, None] - ANGLES)))).min(axis=1)
+    assert np.isinf(errors[to_nearest > 0.16]).all() and np.isfinite(errors[to_nearest < 0.001]).any()

@@ -101,10 +101,25 @@ def test_arrays_frames_and_colvars_give_what_their_file_does(ala2):
         assert (found.labels == expected.labels).all()
     assert (abs(table["phi"][table["time"] >= 5000][expected.labels == 1] - 1) < 1.5).all()
     assert lowlearner.fit([values[:500], values[500:1000]], dim=1).info_["samples"] == 1000
-    runs = [pandas.DataFrame(read_colvar(path)) for path in escapes()]
-    assert lowlearner.rates(runs) == lowlearner.rates(Path().glob("run-*")) | {
-        "time": pytest.approx(lowlearner.rates(runs).time)
-    }
+    runs = [pandas.DataFrame(read_colvar(path)) for path in sorted(escapes())]
+    assert lowlearner.rates(runs) == lowlearner.rates(sorted(Path().glob("run-*")))
+
+
+def test_data_may_come_in_the_forms_that_a_notebook_has_it_in():
+    angles = hopping_torsion()
+    write_gro("md.gro", butane(angles), names=["C1", "C2", "C3", "C4"])
+    model = lowlearner.fit("md.gro", dim=1, output="saved.model")
+    assert (lowlearner.project(model, "md.gro").values == lowlearner.project("saved.model", "md.gro").values).all()
+
+    frame = pandas.DataFrame({"time": 50.0 * np.arange(len(angles)), "phi": angles, "note": "text"}).set_index("time")
+    ranges = {"gauche": {"phi": (0, 2.1)}, "trans": {"phi": (2.1, 4)}}
+    found = lowlearner.states(frame, arg="phi", periods=[0, 2 * np.pi], state=ranges)
+    assert list(found.times[:3]) == [0, 50, 100]
+    assert max(np.bincount(found.labels[found.labels >= 0])) == (angles > 2.1).sum()
+
+    weights = pandas.DataFrame({"time": np.arange(len(angles)), "w": np.where(angles < 2.1, np.log(9), 0)})
+    weighted = lowlearner.states(["md.gro", weights], logweights="w")
+    assert weighted.labels[np.argmax(angles < 2.1)] == lowlearner.states("md.gro").labels[np.argmax(angles > 2.1)]
 
 
 def test_results_show_as_tables_and_plots_and_names_stay_text():
@@ -146,7 +161,9 @@ LONG_CALLS = {
 @pytest.mark.parametrize("call", LONG_CALLS.values(), ids=LONG_CALLS)
 def test_a_long_call_shows_its_progress_and_stops_at_ctrl_c(call):
     script = f"""
-import threading, numpy, lowlearner
+import signal, threading, numpy, lowlearner
+# A job in the background of a shell starts with Ctrl-C ignored.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 points = numpy.random.default_rng(1).normal(size=(2000, 5))
 try:
     {call.replace("epochs=", "patience=10**6, epochs=")}

@@ -96,7 +96,7 @@ def test_a_bad_learner_is_refused(arguments, message):
         ({"positions": FRAMES[0] * np.nan}, "is NaN"),
         ({"cell": [1, 1, 1]}, r"give \(3, 3\)"),
         ({"masses": [12.0]}, r"give \(6,\)"),
-        ({"step": -1}, "count up from 0"),
+        ({"step": 2**60}, "must stay below"),
     ],
 )
 def test_a_bad_step_is_refused(arguments, message):

@@ -203,6 +203,8 @@ def test_mmcif_from_gemmi(dimer):
     peer = gemmi.read_structure("dimer.cif")
     peer.remove_alternative_conformations()
     assert_reads("dimer.cif.gz", np.array([[site.atom.pos.tolist() for site in model.all()] for model in peer]) / 10)
+    Path("shifted.cif").write_text(Path("dimer.cif").read_text().replace(" CB ", " C B "))
+    assert "values of an atom" in cli("features", "shifted.cif", status=1).stderr
     torsions = [label for label in labels("dimer.cif") if ":" not in label]
     angles = [("omega", "2"), ("phi", "2"), ("psi", "2"), ("omega", "2A")]
     assert torsions == [f"{name}-{chain}.{place}" for chain in ["A", "B2"] for name, place in angles]

@@ -7,6 +7,7 @@ use super::choice::AtomRequest;
 use super::features::{FrameFeatures, FrameRequest, visit_kept_frames};
 use super::files::FrameFiles;
 use super::matching::visit_frames_with_rows;
+use super::naming::warn_of_other_atoms;
 use crate::analysis::weights::{FrameRows, Inputs, RowRequest, read_table};
 use crate::data::Units;
 use crate::data::features::{Feature, wrap};
@@ -82,7 +83,10 @@ fn features_of_frames(
     let run = inputs.runs.first();
     let atoms = match source {
         FeatureSource::Atoms(atoms) => atoms,
-        FeatureSource::Given(features, units) => return Ok((features.to_vec(), run.map_or(units, |run| run.units))),
+        FeatureSource::Given(features, units) => {
+            warn_of_other_atoms(features, &reference);
+            return Ok((features.to_vec(), run.map_or(units, |run| run.units)));
+        }
     };
     let units = run.map(|run| run.units).unwrap_or_default();
     if let Some(run) = run

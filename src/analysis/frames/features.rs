@@ -1,5 +1,6 @@
 //! Computes features, such as distances and torsions, from the frames of a trajectory.
 
+use super::naming::warn_of_other_atoms;
 use crate::data::Units;
 use crate::data::features::{Feature, Geometry};
 use crate::data::tables::RowFilter;
@@ -106,6 +107,9 @@ pub fn visit_frames(
     visit: &mut dyn FnMut(f64, &[f64]) -> Result<()>,
 ) -> Result<()> {
     let mut calculator = FrameFeatures::new(request, model.inputs(), model.units.unwrap_or_default())?;
+    if path.is_file() {
+        warn_of_other_atoms(model.inputs(), &first_frame(path)?);
+    }
     visit_kept_frames(path, &mut calculator, filter, progress, visit).map(|_has_times| ())
 }
 

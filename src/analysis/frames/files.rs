@@ -35,6 +35,17 @@ impl FrameFiles {
         Ok(())
     }
 
+    /// For a command that takes every frame of every file. A structure among them is easily taken to name the atoms only.
+    pub fn warn_of_structure_among(paths: &[PathBuf]) -> Result<()> {
+        if let [first, second, ..] = paths
+            && has_one_frame(first)?
+            && !has_one_frame(second)?
+        {
+            log::warn!("the frame in {} gets the first row; leave it out if it only names the atoms", first.display());
+        }
+        Ok(())
+    }
+
     pub fn all(&self) -> Vec<PathBuf> {
         self.structure.iter().chain(&self.trajectories).cloned().collect()
     }

@@ -9,6 +9,8 @@ use std::collections::HashSet;
 const LONGEST_BOND: f64 = 0.16;
 /// No motion stretches a bond to this length, in nm.
 const BROKEN_BOND: f64 = 0.22;
+/// Bonds are looked for from each atom to so many that follow it, which covers a residue.
+const FOLLOWING_ATOMS: usize = 24;
 /// A reaction may break this many bonds.
 const FEW_BONDS: usize = 3;
 /// In a large system, it may break this share of them.
@@ -16,6 +18,9 @@ const SMALL_SHARE: f64 = 0.05;
 
 /// The torsions that are labelled with the number of a residue, and for each the place of an atom of that residue.
 const TORSIONS_OF_RESIDUES: [(&str, usize); 4] = [("phi", 2), ("psi", 1), ("omega", 2), ("chi", 1)];
+
+/// The names of the atoms of two such torsions.
+const BACKBONE_TORSIONS: [(&str, [&str; 4]); 2] = [("phi", ["C", "N", "CA", "C"]), ("psi", ["N", "CA", "C", "N"])];
 
 /// Writes the names of a structure into the labels, for people to read. `bond:X7-X8` becomes `bond:ALA2.N-ALA2.CA`, and
 /// `phi-2` becomes `phi-ALA2`. A distance or a torsion without a label gets one.
@@ -57,6 +62,34 @@ fn named_label(feature: &Feature, names: &[Name]) -> Option<String> {
     Some(format!("{word}-{}", name_of(*atoms.get(place)?)?.describe_residue()))
 }
 
+/// Warns if a labelled torsion of a model, such as `phi-2`, has atoms of other names in this frame. A model knows its
+/// atoms only by their numbers, so it would silently measure something else.
+pub(super) fn warn_of_other_atoms(features: &[Feature], frame: &Frame) {
+    // A file that does not name atoms as in proteins shows nothing.
+    if !frame.names.iter().any(|name| name.atom == "CA") {
+        return;
+    }
+    for feature in features {
+        let Some((kind, _)) = feature.label.as_ref().and_then(|label| label.split_once('-')) else { continue };
+        let Some((_, expected)) = BACKBONE_TORSIONS.iter().find(|(known, _)| *known == kind) else { continue };
+        let name_of = |&number: &usize| Some(frame.names.get(number.checked_sub(1)?)?.atom.as_str());
+        let Some(names) = Option::<Vec<&str>>::from_iter(feature.definition.atoms().iter().map(name_of)) else {
+            continue;
+        };
+        // The atom that ends a torsion has other names in a cap, or at the end of a chain.
+        if names[1..3] != expected[1..3] || names.contains(&"CB") {
+            log::warn!(
+                "the model's {} has the atoms {} here, and not {}; check that it was fitted to this system, with the \
+                 atoms in this order",
+                feature.title(),
+                names.join(" "),
+                expected.join(" ")
+            );
+            return;
+        }
+    }
+}
+
 /// Why the atoms of `structure` are not those of `frame`, if that shows. It completes "the structure ...".
 pub fn mismatch(structure: &Frame, frame: &Frame) -> Option<String> {
     if structure.names.is_empty() && structure.masses.iter().all(Option::is_none) {
@@ -71,10 +104,13 @@ pub fn mismatch(structure: &Frame, frame: &Frame) -> Option<String> {
     }
     let mut bonds = 0;
     let mut broken = 0;
-    for (in_structure, in_frame) in successive_distances(structure).into_iter().zip(successive_distances(frame)) {
-        if in_structure < LONGEST_BOND {
-            bonds += 1;
-            broken += usize::from(in_frame > BROKEN_BOND);
+    let (in_structure, in_frame) = (ruler(structure), ruler(frame));
+    for first in 0..present {
+        for second in (first + 1..present).take(FOLLOWING_ATOMS) {
+            if in_structure(first, second) < LONGEST_BOND {
+                bonds += 1;
+                broken += usize::from(in_frame(first, second) > BROKEN_BOND);
+            }
         }
     }
     if broken > FEW_BONDS && broken as f64 > SMALL_SHARE * f64::from(bonds) {
@@ -83,16 +119,12 @@ pub fn mismatch(structure: &Frame, frame: &Frame) -> Option<String> {
     None
 }
 
-/// The distance in nm from each atom to the nearest image of the next. Many such pairs are bonded.
-fn successive_distances(frame: &Frame) -> Vec<f64> {
+/// Gives the distance in nm from one atom of a frame to the nearest image of another.
+fn ruler(frame: &Frame) -> impl Fn(usize, usize) -> f64 {
     let lattice = Lattice::new(&frame.cell);
-    let mut distances = Vec::new();
-    for pair in frame.positions.windows(2) {
-        let mut vector = Vector::from(pair[1]) - Vector::from(pair[0]);
-        if let Some(lattice) = &lattice {
-            vector = lattice.shortest(vector);
-        }
-        distances.push(vector.norm() * frame.length_unit.unwrap_or(1.0));
+    move |first, second| {
+        let vector = Vector::from(frame.positions[second]) - Vector::from(frame.positions[first]);
+        let shortest = lattice.as_ref().map_or(vector, |lattice| lattice.shortest(vector));
+        shortest.norm() * frame.length_unit.unwrap_or(1.0)
     }
-    distances
 }

@@ -1,8 +1,9 @@
 //! An axis of a free-energy surface, and the kernel along it: the Gaussian of height 1 that spreads a sample over the
 //! points nearby.
 
-use crate::data::features::wrap;
+use crate::support::numerics::Real;
 use crate::support::numerics::domain::Domain;
+use std::ops::RangeInclusive;
 
 /// A kernel is 0 from this many bandwidths on, so that no product of kernels underflows.
 const KERNEL_REACH: f64 = 20.0;
@@ -50,24 +51,36 @@ impl Axis {
         domain.node(domain.position(value).round() as isize)
     }
 
-    /// The kernel around `center`, at each point.
-    pub fn kernel(&self, center: f64) -> Vec<f64> {
-        (0..self.points).map(|point| kernel_at(self.offset_in_bandwidths(point, center))).collect()
-    }
-
-    /// The derivative of that kernel along the axis, at each point.
-    pub fn kernel_slopes(&self, center: f64) -> Vec<f64> {
-        let mut slopes = Vec::with_capacity(self.points);
-        for point in 0..self.points {
-            let offset = self.offset_in_bandwidths(point, center);
-            slopes.push(-offset / self.bandwidth * kernel_at(offset));
+    /// The points within so many bandwidths of a value. They are counted on past the ends, but at most once round.
+    pub fn points_within(&self, bandwidths: f64, value: f64) -> RangeInclusive<isize> {
+        let domain = self.domain();
+        let count = self.points as f64;
+        let reach = bandwidths * self.bandwidth / domain.spacing();
+        let (mut least, mut most) = (domain.position(value) - reach, domain.position(value) + reach);
+        if self.periodic {
+            most = most.min(least + count);
+        } else {
+            (least, most) = (least.max(0.0), most.min(count));
         }
-        slopes
+        least.ceil() as isize..=most.floor() as isize
     }
 
-    /// How many bandwidths a point lies above `center`. On a periodic axis, this goes the shorter way round.
-    fn offset_in_bandwidths(&self, point: usize, center: f64) -> f64 {
-        wrap(self.position(point) - center, self.period()) / self.bandwidth
+    /// The position of each point.
+    pub fn positions(&self) -> Vec<f64> {
+        (0..self.points).map(|point| self.position(point)).collect()
+    }
+
+    /// Fills in how many bandwidths each of the `positions` lies above `center`. On a periodic axis, this goes the
+    /// shorter way round.
+    #[inline(always)]
+    pub fn offsets(&self, positions: &[f64], center: f64, offsets: &mut [f64]) {
+        let period = self.period().unwrap_or(0.0);
+        let turns_per_unit = self.period().map_or(0.0, f64::recip);
+        let per_bandwidth = self.bandwidth.recip();
+        for (offset, position) in offsets.iter_mut().zip(positions) {
+            let difference = position - center;
+            *offset = (difference - period * (difference * turns_per_unit).round_ties_even()) * per_bandwidth;
+        }
     }
 
     /// For tests: an axis from 0 whose points are 1 apart.
@@ -79,14 +92,10 @@ impl Axis {
 }
 
 /// The Gaussian of height 1, at an offset in bandwidths from its centre.
-fn kernel_at(offset: f64) -> f64 {
-    if offset.abs() < KERNEL_REACH { bell_curve(offset) } else { 0.0 }
-}
-
-/// If this were inlined, the compiler would also work it out for the many points that are out of reach.
-#[inline(never)]
-fn bell_curve(offset: f64) -> f64 {
-    (-0.5 * offset * offset).exp()
+#[inline(always)]
+pub fn kernel_at(offset: f64) -> f64 {
+    let value = (-0.5 * offset * offset).fast_exp();
+    if offset.abs() < KERNEL_REACH { value } else { 0.0 }
 }
 
 #[cfg(test)]
@@ -104,10 +113,9 @@ mod tests {
     fn a_circle_and_its_kernel_go_round() {
         let circle = Axis::of_whole_numbers(4, true, 0.5);
         assert_eq!([-0.6, 3.6, 9.0].map(|value| circle.nearest(value)), [Some(3), Some(0), Some(1)]);
-        // The neighbours of the centre are two bandwidths away.
-        let neighbour = (-2.0_f64).exp();
-        assert_eq!(circle.kernel(0.0), [1.0, neighbour, (-8.0_f64).exp(), neighbour]);
-        let slopes = circle.kernel_slopes(0.0);
-        assert_eq!([slopes[3], slopes[0], slopes[1]], [4.0 * neighbour, 0.0, -4.0 * neighbour]);
+        let mut offsets = [0.0; 4];
+        circle.offsets(&circle.positions(), 0.25, &mut offsets);
+        assert_eq!(offsets, [-0.5, 1.5, 3.5, -2.5]);
+        assert!((kernel_at(2.0) - (-2.0_f64).exp()).abs() < 1e-16);
     }
 }

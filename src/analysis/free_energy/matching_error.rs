@@ -4,7 +4,7 @@
 //! offsets by chance, which changes the weights of all samples, and so the density at every point of the grid. The
 //! points are listed with the first axis running fastest.
 
-use super::axis::Axis;
+use super::axis::{Axis, kernel_at};
 use crate::analysis::ensemble::Ensemble;
 use crate::support::numerics::Matrix;
 use crate::support::numerics::histogram::{Histogram, Kernel};
@@ -92,7 +92,9 @@ fn smooth_along(axis: &Axis, stride: usize, grid: &mut [f64]) {
 
 /// The Gaussian of an axis, as factors for the points from `reach` below its centre to `reach` above.
 fn kernel_on_points(axis: &Axis) -> Kernel {
-    let by_distance = axis.kernel(axis.low);
+    let mut offsets = vec![0.0; axis.points];
+    axis.offsets(&axis.positions(), axis.low, &mut offsets);
+    let by_distance = Vec::from_iter(offsets.into_iter().map(kernel_at));
     let mut reach = by_distance.iter().take_while(|&&factor| factor > FAINTEST_FACTOR).count() - 1;
     if axis.periodic {
         // The two tails must not meet round the circle, or a point would count twice.

@@ -13,12 +13,16 @@ use crate::analysis::blocks::Blocking;
 use crate::analysis::bulk::Bulk;
 use crate::analysis::ensemble::Ensemble;
 use crate::support::error::{Result, fail};
-use crate::support::numerics::Matrix;
 use crate::support::numerics::order::position_of_largest;
+use crate::support::numerics::simd::add_scaled;
+use crate::support::numerics::threads::with_threads;
 use crate::support::numerics::weights::kish;
+use crate::support::numerics::{Matrix, parallel};
 
 const MAX_AXES: usize = 3;
 const FEWEST_BLOCKS: usize = 4;
+/// Threads share so many blocks at a time, which limits the memory for their derivatives.
+const BLOCKS_AT_ONCE: usize = 16;
 /// This keeps the surface finite where no kernel reaches. Its free energy is about 200 kT above a single sample's.
 const DENSITY_FLOOR: f64 = 1e-87;
 /// The effective number of blocks that must have come near a point. One block alone can show no error.
@@ -69,8 +73,10 @@ impl Surface {
 
         let rows_of_blocks = rows_of_blocks(ensemble, blocking.count);
         let density = Density { axes, values, weights: &ensemble.weights };
-        let mut blocked = BlockedDensity::new(&density, &rows_of_blocks, points);
-        let mut gradients = gradients(&density, &rows_of_blocks.concat(), &blocked.total);
+        let (mut blocked, slopes) = with_threads(None, || Ok(BlockedDensity::new(&density, &rows_of_blocks, points)))?;
+        // The derivative of the free energy is minus that of the density, over the density itself.
+        let mut gradients =
+            Matrix::from_fn(axes.len(), points, |axis, point| -slopes[(axis, point)] / blocked.total[point]);
         if let Some(bulk) = bulk {
             blocked.divide_by(&FreeDensity::along(&axes[0], bulk), gradients.values_mut());
         }
@@ -83,6 +89,11 @@ impl Surface {
         // Blocks measure only noise, and would understate the error of weights that may be wrong.
         if ensemble.doubts.is_empty() {
             surface.errors = blocked.errors(blocking, changes_by_matching(axes, values, ensemble, blocking.count));
+        }
+        for (error, is_visited) in surface.errors.iter_mut().zip(density.visited_points()) {
+            if !is_visited {
+                *error = f64::INFINITY;
+            }
         }
         for cut in &cuts {
             surface.doubt_beyond(cut, axes, blocked.lowest_point);
@@ -139,32 +150,23 @@ fn rows_of_blocks(ensemble: &Ensemble, count: usize) -> Vec<Vec<usize>> {
     rows
 }
 
-/// The derivatives of the free energy, with a row for each axis. Each is minus that of the density, over the density
-/// itself, which is `total`.
-fn gradients(density: &Density, rows: &[usize], total: &[f64]) -> Matrix {
-    let mut gradients = Matrix::with_room(density.axes.len(), total.len());
-    for axis in 0..density.axes.len() {
-        let mut slopes = density.slopes_of_rows(rows, axis);
-        for (slope, total) in slopes.iter_mut().zip(total) {
-            *slope = -*slope / total;
-        }
-        gradients.extend(&slopes);
-    }
-    gradients
-}
-
 impl BlockedDensity {
-    fn new(density: &Density, rows_of_blocks: &[Vec<usize>], points: usize) -> Self {
+    /// Also gives the derivatives of the whole density, with a row for each axis.
+    fn new(density: &Density, rows_of_blocks: &[Vec<usize>], points: usize) -> (Self, Matrix) {
         let mut parts = Matrix::with_room(rows_of_blocks.len(), points);
-        for rows in rows_of_blocks {
-            parts.extend(&density.of_rows(rows));
+        let mut slopes = Matrix::zeros(density.axes.len(), points);
+        for blocks in rows_of_blocks.chunks(BLOCKS_AT_ONCE) {
+            for sums in parallel::map(blocks, |rows| density.of_rows(rows)) {
+                parts.extend(&sums.values);
+                add_scaled(slopes.values_mut(), 1.0, sums.slopes.values());
+            }
         }
         let mut total = Vec::with_capacity(points);
         for point in 0..points {
             let sum: f64 = parts.column(point).iter().sum();
             total.push(sum.max(DENSITY_FLOOR));
         }
-        Self { parts, lowest_point: position_of_largest(&total), total }
+        (Self { parts, lowest_point: position_of_largest(&total), total }, slopes)
     }
 
     /// Also corrects the `slopes` of the free energy. A point that no sample reaches keeps the floor.

@@ -40,7 +40,7 @@ impl FreeDensity {
             values: &Matrix::from_values(1, separations),
             weights: &weights,
         };
-        let all_points = Vec::from_iter(0..POINTS);
-        Self { values: density.of_rows(&all_points), slopes: density.slopes_of_rows(&all_points, 0) }
+        let sums = density.of_rows(&Vec::from_iter(0..POINTS));
+        Self { values: sums.values, slopes: sums.slopes.row(0).to_vec() }
     }
 }

@@ -1,6 +1,7 @@
 //! The thermal energy kT, which turns a bias into a log-weight, and the unit that energies are given in.
 
 use crate::data::BOLTZMANN;
+use crate::simulation::Recording;
 
 /// The name of each unit, and its size in kJ/mol.
 const ENERGY_UNITS: &[(&str, f64)] =
@@ -30,6 +31,15 @@ impl Temperature {
         self.scale(energy_unit).thermal_energy
     }
 
+    /// A run's weights are those of its own temperature, so another would only stretch its free energies.
+    pub(super) fn warn_unless_that_of(self, run: &Recording) {
+        const TOLERANCE: f64 = 0.01;
+        let (Self::Kelvin(given), Some(own)) = (self, kelvin_of(run)) else { return };
+        if (given / own - 1.0).abs() > TOLERANCE {
+            log::warn!("the run was at {own:.0} K, and is not reweighted to {given} K; leave --temp out");
+        }
+    }
+
     /// kT at this temperature. `energy_unit` is the size of the files' unit, in kJ/mol.
     pub(super) fn scale(self, energy_unit: f64) -> EnergyScale {
         match self {
@@ -39,6 +49,11 @@ impl Temperature {
             Self::ThermalEnergy(thermal_energy) => EnergyScale { thermal_energy, unit: NAMELESS_UNIT },
         }
     }
+}
+
+/// The temperature of a run, if it has recorded one.
+pub(super) fn kelvin_of(run: &Recording) -> Option<f64> {
+    Some(run.thermal_energy? * run.units.energy / BOLTZMANN)
 }
 
 /// The size in kJ/mol of a unit such as `kcal/mol`, in any letter case.

@@ -131,8 +131,8 @@ fn cvs_of(samples: &Samples, model: &Model) -> Result<Matrix> {
     let trajectories: Vec<u32> = samples.sources.iter().map(|source| source.walker).collect();
     // A model with delays also takes the features of that many earlier rows of the same trajectory.
     let inputs = with_history(&inputs, &trajectories, model.delays())?;
-    let on_every_core = None;
-    with_threads(on_every_core, || Ok(model.project(&inputs)))
+    let as_many_as_allowed = None;
+    with_threads(as_many_as_allowed, || Ok(model.project(&inputs)))
 }
 
 /// Checks that the columns which were read for a model have the periods of its features. A file that states no period

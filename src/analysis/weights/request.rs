@@ -2,7 +2,7 @@
 //!
 //! Columns are given as names and globs. A log-weight is the logarithm of a row's weight, such as its bias over kT.
 
-use super::energy::{EnergyScale, Temperature, unit_name};
+use super::energy::{EnergyScale, Temperature, kelvin_of, unit_name};
 use super::inputs::Inputs;
 use super::row_request::RowRequest;
 use crate::analysis::hills::{Deposit, is_hills_file};
@@ -39,8 +39,6 @@ pub struct Request {
     pub biased: Vec<String>,
     /// When the weights of several files are put on one scale.
     pub matching: Matching,
-    /// How many threads put the weights of several files on one scale. Without a number, every core is used.
-    pub threads: Option<usize>,
 }
 
 impl Request {
@@ -95,10 +93,21 @@ impl Request {
         Ok(files)
     }
 
+    /// The temperature that the user gives, or else that of the first run.
+    pub fn kelvin(&self, inputs: &Inputs) -> Option<f64> {
+        match self.temperature {
+            Some(Temperature::Kelvin(kelvin)) => Some(kelvin),
+            _ => kelvin_of(inputs.runs.first()?).map(f64::round),
+        }
+    }
+
     /// kT as the user gives it, or else as the first run or the hills have it. It may be unknown only if no energy has
     /// to be divided by it.
     pub(super) fn energy_scale(&self, inputs: &Inputs) -> Result<Option<EnergyScale>> {
         if let Some(temperature) = self.temperature {
+            if let Some(run) = inputs.runs.first() {
+                temperature.warn_unless_that_of(run);
+            }
             return Ok(Some(temperature.scale(self.energy_unit)));
         }
         if let Some(run) = inputs.runs.first()

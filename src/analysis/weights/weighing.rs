@@ -44,7 +44,7 @@ pub fn weigh(setup: &Setup, table: &Table, mut positions: Positions) -> Result<M
     // file. That helps to decide whether the files need matching.
     let is_normalized = has_offset || setup.inputs.barrier().is_some() || has_term_free_of_offset(table, &positions);
     // Both match the files by MBAR. If the biases are not known at all rows, they are first worked out from the data.
-    let outcome = with_threads(request.threads, || match known_biases {
+    let outcome = with_threads(None, || match known_biases {
         Some(biases) => match_known(runs, biases, log_weights),
         None => match_unknown(runs, log_weights, candidates(table, &positions, is_normalized), request.matching),
     });

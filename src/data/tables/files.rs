@@ -25,7 +25,7 @@ impl Table {
         Self::read_all(paths, in_memory, choose, filter, None, progress)
     }
 
-    /// As [`Self::read_with`], but the table holds only what `digest` makes of each row.
+    /// As [`Self::read_with`], but the rows go to `digest`, and the table has only their columns.
     pub fn read_digested(
         paths: &[PathBuf],
         in_memory: InMemory,
@@ -48,7 +48,7 @@ impl Table {
         let mut table = Self::default();
         for (position, path) in paths.iter().enumerate() {
             let first_row = table.times.len();
-            let lent_digest = digest.as_mut().map(|digest| Digest { width: digest.width, compute: digest.compute });
+            let lent_digest = digest.as_mut().map(|digest| Digest { spool: digest.spool, compute: digest.compute });
             let mut reader = Reader::new(&mut table, path, choose, filter, lent_digest);
             let outcome = match in_memory(position) {
                 Some(rows) => reader.take_named(&rows),
@@ -65,7 +65,7 @@ impl Table {
             reader.finish()?;
             table.files.push(first_row..table.times.len());
         }
-        if table.times.is_empty() {
+        if digest.map_or(table.times.is_empty(), |digest| digest.spool.is_empty()) {
             fail!(Data, "no row has a time of {} or more; lower --from", filter.from);
         }
         Ok(table)

@@ -14,7 +14,9 @@ use crate::support::numerics::simd::{all_finite, vectorized};
 /// file side by side, and each has its own trajectories.
 pub struct KeptRows<'a> {
     pub sieve: Sieve,
-    pub digest: Option<Digest<'a>>,
+    digest: Option<Digest<'a>>,
+    /// What it has made of the latest row.
+    digested: Vec<f64>,
     /// What is wrong with rows so far. It counts only if no restart abandons them.
     faults: Vec<Fault>,
     /// One row in this many is kept.
@@ -39,10 +41,11 @@ impl<'a> KeptRows<'a> {
     pub fn new(table: &Table, filter: RowFilter, digest: Option<Digest<'a>>) -> Self {
         Self {
             sieve: Sieve::new(filter),
+            first_row: digest.as_ref().map_or(table.times.len(), |digest| digest.spool.count()),
             digest,
+            digested: Vec::new(),
             faults: Vec::new(),
             stride: filter.stride,
-            first_row: table.times.len(),
             first_trajectory: table.trajectory_count,
             stays: Vec::new(),
         }
@@ -55,45 +58,54 @@ impl<'a> KeptRows<'a> {
         let mut origin = fate.origin;
         origin.trajectory += self.first_trajectory;
         if fate.abandons_rows {
-            self.abandon_after(table, origin.trajectory, stamp.time);
+            self.abandon_after(table, origin.trajectory, stamp.time)?;
         }
         if !fate.is_kept {
             return Ok(());
         }
-        self.reserve_row(table)?;
-        if let Err(error) = self.add_values(table, values) {
+        let mut outcome = check_finite(table, values);
+        if let Some(digest) = &mut self.digest {
+            self.digested.resize(digest.spool.width(), f64::NAN);
+            outcome = outcome.and_then(|()| (digest.compute)(values, &mut self.digested));
+            digest.spool.push(stamp.time, origin.trajectory, &self.digested)?;
+        } else {
+            self.reserve_row(table)?;
+            table.values.extend(values);
+            table.times.push(stamp.time);
+            table.origins.push(origin);
+        }
+        if let Err(error) = outcome {
             self.faults.push(Fault { position: self.stays.len(), line: stamp.line, error });
         }
-        table.times.push(stamp.time);
-        table.origins.push(origin);
         self.stays.push(true);
         Ok(())
     }
 
-    /// Adds a row's values to the table, or what the digest makes of them. The table gets a row even if that fails.
-    fn add_values(&mut self, table: &mut Table, values: &[f64]) -> Result<()> {
-        let Some(digest) = &mut self.digest else {
-            table.values.extend(values);
-            return check_finite(table, values);
-        };
-        let row = table.values.rows();
-        table.values.extend(&vec![f64::NAN; digest.width]);
-        check_finite(table, values)?;
-        (digest.compute)(values, table.values.row_mut(row))
+    /// The time and the trajectory of the row that has this position among those of the file.
+    fn look_up(&mut self, table: &Table, position: usize) -> Result<(f64, u32)> {
+        let row = self.first_row + position;
+        match &mut self.digest {
+            Some(digest) => digest.spool.look_up(row),
+            None => Ok((table.times[row], table.origins[row].trajectory)),
+        }
     }
 
     /// Marks the rows of a trajectory that are later than `time`, going back from its newest.
-    fn abandon_after(&mut self, table: &Table, trajectory: u32, time: f64) {
-        for row in (self.first_row..table.times.len()).rev() {
-            if table.origins[row].trajectory != trajectory {
+    fn abandon_after(&mut self, table: &Table, trajectory: u32, time: f64) -> Result<()> {
+        for position in (0..self.stays.len()).rev() {
+            if !self.stays[position] {
                 continue;
             }
-            let stays = &mut self.stays[row - self.first_row];
-            if *stays && table.times[row] <= time {
+            let (own_time, own_trajectory) = self.look_up(table, position)?;
+            if own_trajectory != trajectory {
+                continue;
+            }
+            if own_time <= time {
                 break;
             }
-            *stays = false;
+            self.stays[position] = false;
         }
+        Ok(())
     }
 
     /// Makes room for one more row, so that a lack of memory is an error and no crash.
@@ -110,38 +122,49 @@ impl<'a> KeptRows<'a> {
     }
 
     /// Takes the marked rows out of the table, and returns the first fault among the others.
-    pub fn finish(mut self, table: &mut Table) -> Option<Fault> {
+    pub fn finish(mut self, table: &mut Table) -> Result<Option<Fault>> {
         if self.sieve.stands_still() {
             self.thin_first_rows();
         }
         // Rows that share a time were taken for those of different walkers. That was wrong if the time never advanced,
         // or repeated irregularly, so all rows then go into one trajectory.
+        let mut numbers = self.sieve.true_trajectories();
+        table.trajectory_count += numbers.iter().flatten().count() as u32;
         if self.sieve.stands_still() || self.sieve.is_irregular {
-            for origin in &mut table.origins[self.first_row..] {
-                origin.trajectory = self.first_trajectory;
-            }
+            numbers = vec![numbers[0]; numbers.len()];
         }
-        table.trajectory_count += self.drop_repeats(table);
+        self.drop_repeats(table, &numbers)?;
+        match &mut self.digest {
+            Some(digest) => digest.spool.settle(&self.stays),
+            None => self.settle(table, &numbers),
+        }
+        Ok(self.faults.into_iter().find(|fault| self.stays[fault.position]))
+    }
+
+    /// Marks the rows of the trajectories that only repeat steps of others. Those have none of the new `numbers`.
+    fn drop_repeats(&mut self, table: &Table, numbers: &[Option<u32>]) -> Result<()> {
+        if !numbers.contains(&None) {
+            return Ok(());
+        }
+        for position in 0..self.stays.len() {
+            let (_, trajectory) = self.look_up(table, position)?;
+            self.stays[position] &= numbers[(trajectory - self.first_trajectory) as usize].is_some();
+        }
+        Ok(())
+    }
+
+    /// Gives the trajectories their new `numbers`, which have no gaps, and takes the marked rows out.
+    fn settle(&self, table: &mut Table, numbers: &[Option<u32>]) {
+        for origin in &mut table.origins[self.first_row..] {
+            let number = numbers[(origin.trajectory - self.first_trajectory) as usize];
+            origin.trajectory = self.first_trajectory + number.unwrap_or_default();
+        }
         if self.stays.contains(&false) {
             let stays = |row: usize| row < self.first_row || self.stays[row - self.first_row];
             table.values.retain_rows(stays);
             retain_positions(&mut table.times, stays);
             retain_positions(&mut table.origins, stays);
         }
-        self.faults.into_iter().find(|fault| self.stays[fault.position])
-    }
-
-    /// Marks the rows of the trajectories that only repeat steps of others, and numbers the true ones without gaps.
-    /// Returns how many those are.
-    fn drop_repeats(&mut self, table: &mut Table) -> u32 {
-        let numbers = self.sieve.true_trajectories();
-        for (origin, stays) in table.origins[self.first_row..].iter_mut().zip(&mut self.stays) {
-            match numbers[(origin.trajectory - self.first_trajectory) as usize] {
-                Some(number) => origin.trajectory = self.first_trajectory + number,
-                None => *stays = false,
-            }
-        }
-        numbers.iter().flatten().count() as u32
     }
 
     /// Applies the stride to the first rows of a file in which all rows have the same time. The sieve took each of them

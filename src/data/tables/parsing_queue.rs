@@ -4,7 +4,7 @@
 //! header has been read. Parsing finds the lines, and with a layout also reads their numbers.
 
 use super::pieces::Piece;
-use crate::support::numerics::threads::available_cores;
+use crate::support::numerics::threads::allowed_threads;
 use std::collections::VecDeque;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::{Builder, Scope};
@@ -81,7 +81,7 @@ impl ParsingQueue {
     }
 
     fn start_helpers<'scope>(&mut self, scope: &'scope Scope<'scope, '_>) {
-        let spare_cores = available_cores().saturating_sub(1);
+        let spare_cores = allowed_threads().saturating_sub(1);
         for _ in 0..spare_cores.min(MAX_HELPERS) {
             if let Some(helper) = Helper::start(scope) {
                 self.helpers.push(helper);

@@ -141,9 +141,6 @@ impl<'a, 'b> Reader<'a, 'b> {
         if self.table.columns.is_empty() {
             let chosen = (self.choose)(header)?;
             set_columns(self.table, &chosen, header)?;
-            if let Some(digest) = &self.kept.digest {
-                self.table.values = Matrix::zeros(0, digest.width);
-            }
             self.table.settings = self.header.settings.clone();
         }
         self.values = vec![f64::NAN; self.table.columns.len()];
@@ -231,7 +228,7 @@ impl<'a, 'b> Reader<'a, 'b> {
             fail!(Data, "{path} has no rows of data; check the name, and that the simulation has written some");
         }
         self.log_restarts_and_walkers();
-        match self.kept.finish(self.table) {
+        match self.kept.finish(self.table)? {
             Some(fault) => Err(fault.error.at(place(self.path, self.is_array, fault.line))),
             None => Ok(()),
         }

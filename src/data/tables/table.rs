@@ -1,5 +1,6 @@
 //! A table, and what says which of a file's rows and columns go into it.
 
+use super::spool::Spool;
 use crate::data::features::Feature;
 use crate::data::samples;
 use crate::support::error::Result;
@@ -64,10 +65,9 @@ pub type InMemory<'a> = &'a dyn Fn(usize) -> Option<Cow<'a, NamedRows>>;
 /// Picks columns by name from the first header of the first file.
 pub type Choose<'a> = &'a mut dyn FnMut(&[Feature]) -> Result<Columns>;
 
-/// Makes a few numbers of each row while it is read. The table holds those in place of the row.
+/// Makes a few numbers of each row while it is read. Those go to a spool, and the table gets no rows.
 pub struct Digest<'a> {
-    /// How many numbers it makes.
-    pub width: usize,
+    pub spool: &'a mut Spool,
     pub compute: Compute<'a>,
 }
 
@@ -92,7 +92,7 @@ pub struct Table {
     /// The time of each row, or its position in a file that has no time.
     pub times: Vec<f64>,
     pub origins: Vec<Origin>,
-    /// A row per sample, with a value for each of `columns`, or else with what a [`Digest`] has made of those.
+    /// A row per sample, with a value for each of `columns`.
     pub values: Matrix,
     /// The rows that came from each file.
     pub files: Vec<Range<usize>>,

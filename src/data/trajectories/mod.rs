@@ -7,6 +7,7 @@ mod picture;
 mod writer;
 
 pub use files::{Trajectory, first_frame, is_trajectory};
+pub use formats::is_topology;
 pub use frame::{Frame, NANOMETRE, NO_CELL};
 pub use picture::Picture;
 pub use writer::format_pdb;

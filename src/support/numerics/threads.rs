@@ -2,19 +2,33 @@
 
 use crate::support::error::{Result, fail};
 use crate::support::progress::Monitor;
+use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-/// How many cores this process may use.
-pub fn available_cores() -> usize {
-    std::thread::available_parallelism().map_or(1, usize::from)
+thread_local! {
+    /// The most threads that work begun on this thread may use, if the user has set that.
+    static LIMIT: Cell<Option<usize>> = const { Cell::new(None) };
 }
 
-/// Runs `work` in a pool of this many threads, or of one for each core. All of them are joined on return.
+/// How many threads may work at once: as many as the user allows, or else one for each core.
+pub fn allowed_threads() -> usize {
+    LIMIT.get().unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+}
+
+/// Runs `work` on this thread. Its readers and pools keep to this many threads.
+pub fn with_thread_limit<T>(threads: Option<usize>, work: impl FnOnce() -> T) -> T {
+    let earlier = LIMIT.replace(threads);
+    let outcome = catch_unwind(AssertUnwindSafe(work));
+    LIMIT.set(earlier);
+    outcome.unwrap_or_else(|panic| resume_unwind(panic))
+}
+
+/// Runs `work` in a pool of this many threads, or of as many as are allowed. All of them are joined on return.
 pub fn with_threads<T: Send>(threads: Option<usize>, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
     // The work goes in by a pointer, so that the pool's code is compiled only once.
     let mut work = Some(work);
     let mut outcome = None;
-    run_in_pool(threads.unwrap_or_else(available_cores), &mut || outcome = work.take().map(|work| work()))?;
+    run_in_pool(threads.unwrap_or_else(allowed_threads), &mut || outcome = work.take().map(|work| work()))?;
     outcome.expect("the work has run")
 }
 
@@ -26,7 +40,8 @@ fn run_in_pool(threads: usize, work: &mut (dyn FnMut() + Send)) -> Result<()> {
         .num_threads(threads)
         .spawn_handler(|thread| {
             let monitor = Monitor::of_this_thread();
-            handles.push(std::thread::Builder::new().spawn(|| {
+            handles.push(std::thread::Builder::new().spawn(move || {
+                LIMIT.set(Some(threads));
                 Monitor::set_for_this_thread(monitor);
                 thread.run();
             })?);

@@ -5,7 +5,7 @@
 //! chain.
 
 use super::bonds::{angle_sum, axis_of, ordered};
-use crate::data::atoms::{Element, Topology};
+use crate::data::atoms::{Element, Name, Topology};
 use std::collections::HashMap;
 
 /// The label of each torsion in a side chain starts with this.
@@ -82,7 +82,13 @@ impl Peptides {
                 None => count.to_string(),
             };
             let number = place_of(residue.alpha, count);
-            let next_number = place_of(residue.next.unwrap_or(residue.alpha), count + 1);
+            let mut next_number = place_of(residue.next.unwrap_or(residue.alpha), count + 1);
+            // Some files count a cap to the residue that it closes.
+            if let Some(name) = &topology.structure.atoms[residue.alpha].name
+                && next_number == number
+            {
+                next_number = Name { residue_number: name.residue_number + 1, ..name.clone() }.place();
+            }
             peptides.name_backbone(topology, residue, &number, &next_number);
             peptides.name_side_chain(topology, residue, &number);
             if is_cap(residue.next) {

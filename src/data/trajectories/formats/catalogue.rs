@@ -65,6 +65,12 @@ pub fn known_extensions() -> String {
     Vec::from_iter(FORMATS.iter().map(|format| format.extensions[0])).join(", ")
 }
 
+/// Whether a file has the name of a topology of GROMACS, Amber or CHARMM. People give those where a structure is wanted.
+pub fn is_topology(path: &Path) -> bool {
+    const ENDINGS: [&str; 5] = [".tpr", ".top", "prmtop", ".parm7", ".psf"];
+    ENDINGS.iter().any(|ending| path.to_string_lossy().ends_with(ending))
+}
+
 impl Format {
     /// That of a structure or a trajectory. Other files have none.
     pub fn of(path: &Path) -> Option<&'static Self> {

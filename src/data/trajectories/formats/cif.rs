@@ -101,6 +101,10 @@ impl Cif {
                 Some(Token::Tag(_)) => return Err(damaged("a row of its atoms lacks a value")),
             }
         }
+        // With a value too many or too few, all later ones would land in other columns.
+        if !self.has_ended && !self.tokens.is_empty() {
+            return Err(self.text.lacks(&format!("the {} values of an atom", self.columns.len())));
+        }
         Ok((!self.has_ended).then_some(row))
     }
 

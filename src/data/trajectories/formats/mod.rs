@@ -17,5 +17,5 @@ mod xyz;
 mod dump;
 mod catalogue;
 
-pub use catalogue::{Format, Opener, known_extensions};
+pub use catalogue::{Format, Opener, is_topology, known_extensions};
 pub use text::Text;

@@ -1,0 +1,92 @@
+//! Rows that wait in a temporary file, so that memory does not grow with their number.
+//!
+//! They cannot go out at once: a restart further down a file may abandon some, and a fault must leave no half result.
+
+use crate::support::error::{Error, Result};
+use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
+use tempfile::SpooledTempFile;
+
+/// Up to so many bytes need no file.
+const BYTES_IN_MEMORY: usize = 1 << 20;
+const BUFFERED_BYTES: usize = 1 << 16;
+/// Each row begins with its time and its trajectory.
+const LEADING_NUMBERS: usize = 2;
+
+pub struct Spool {
+    width: usize,
+    file: BufWriter<SpooledTempFile>,
+    /// For each row, whether it is still wanted.
+    stays: Vec<bool>,
+}
+
+impl Spool {
+    /// For rows of so many values.
+    pub fn new(width: usize) -> Self {
+        let file = BufWriter::with_capacity(BUFFERED_BYTES, SpooledTempFile::new(BYTES_IN_MEMORY));
+        Self { width, file, stays: Vec::new() }
+    }
+
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// How many rows have been added.
+    pub(super) fn count(&self) -> usize {
+        self.stays.len()
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        !self.stays.contains(&true)
+    }
+
+    pub fn push(&mut self, time: f64, trajectory: u32, values: &[f64]) -> Result<()> {
+        for number in [time, trajectory.into()].iter().chain(values) {
+            self.file.write_all(&number.to_ne_bytes()).map_err(failure)?;
+        }
+        self.stays.push(true);
+        Ok(())
+    }
+
+    /// The time and the trajectory of an earlier row.
+    pub(super) fn look_up(&mut self, row: usize) -> Result<(f64, u32)> {
+        let start = row * (LEADING_NUMBERS + self.width) * size_of::<f64>();
+        let mut numbers = [0.0; LEADING_NUMBERS];
+        self.file.seek(SeekFrom::Start(start as u64)).map_err(failure)?;
+        read_numbers(self.file.get_mut(), &mut numbers).map_err(failure)?;
+        self.file.seek(SeekFrom::End(0)).map_err(failure)?;
+        Ok((numbers[0], numbers[1] as u32))
+    }
+
+    /// Says for the last rows whether each is still wanted.
+    pub(super) fn settle(&mut self, stays: &[bool]) {
+        let first = self.stays.len() - stays.len();
+        self.stays[first..].copy_from_slice(stays);
+    }
+
+    /// Gives `visit` the time and the values of each row that is wanted.
+    pub fn replay(&mut self, mut visit: impl FnMut(f64, &[f64]) -> io::Result<()>) -> io::Result<()> {
+        self.file.rewind()?;
+        let mut file = BufReader::with_capacity(BUFFERED_BYTES, self.file.get_mut());
+        let mut numbers = vec![0.0; LEADING_NUMBERS + self.width];
+        for &stays in &self.stays {
+            read_numbers(&mut file, &mut numbers)?;
+            if stays {
+                visit(numbers[0], &numbers[LEADING_NUMBERS..])?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn read_numbers(file: &mut impl Read, numbers: &mut [f64]) -> io::Result<()> {
+    for number in numbers {
+        let mut bytes = [0; size_of::<f64>()];
+        file.read_exact(&mut bytes)?;
+        *number = f64::from_ne_bytes(bytes);
+    }
+    Ok(())
+}
+
+fn failure(cause: io::Error) -> Error {
+    Error::Io(format!("cannot keep rows in a temporary file: {cause}; set TMPDIR to a folder with room"))
+}
