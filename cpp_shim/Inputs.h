@@ -81,8 +81,12 @@ protected:
     std::size_t featureCount = 0, atomCount = 0;
     check(*this, lowlearner_geometry_describe(geometry.get(), unused.get(), &featureCount, &serials, &atomCount));
     if (featureCount > 0) log.printf("  with %zu features of %zu atoms\n", featureCount, atomCount);
-    std::vector<AtomNumber> atoms(atomCount);
-    for (std::size_t index = 0; index < atomCount; ++index) atoms[index].setSerial(serials[index]);
+    return numbersOf(serials, atomCount);
+  }
+
+  static std::vector<AtomNumber> numbersOf(const std::size_t* serials, std::size_t count) {
+    std::vector<AtomNumber> atoms(count);
+    for (std::size_t index = 0; index < count; ++index) atoms[index].setSerial(serials[index]);
     return atoms;
   }
 
@@ -94,9 +98,8 @@ protected:
       for (std::size_t index = 0; index < size; ++index) versions::addForce(*argument, index, forces[next++]);
     }
     if (!hasAtoms_) return;
-    onAtoms_.assign(forces.begin() + elements_, forces.end());
-    unsigned start = 0;
-    setForcesOnAtoms(onAtoms_, start);
+    unsigned start = elements_;
+    setForcesOnAtoms(forces, start);
   }
 
   Owned<lowlearner_features_t> features_;
@@ -180,10 +183,9 @@ private:
   std::vector<Value*> arguments_;
   bool passesGradients_ = true;
   bool hasAtoms_ = false;
-  /// The elements of the arguments, the masses of the atoms, and the forces on those and on the box.
+  /// The elements of the arguments, and the masses of the atoms.
   std::vector<double> values_;
   std::vector<double> masses_;
-  std::vector<double> onAtoms_;
 };
 
 }  // namespace PLMD::lowlearner

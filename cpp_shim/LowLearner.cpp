@@ -61,6 +61,7 @@ private:
   Owned<lowlearner_options_t> parseOptions();
   Owned<lowlearner_host_t> describeHost();
   void addComponents();
+  void requestNeededAtoms();
   void calculateDerivatives();
   void setDerivatives(std::size_t first);
   void sumDerivatives();
@@ -274,6 +275,19 @@ void LowLearner::prepare() {
   }
   step_ = getStep();
   started_ = true;
+  // Derivatives have fixed places, and asking for other atoms would drop what the arguments depend on.
+  if (elements_ == 0 && !givesDerivatives_) requestNeededAtoms();
+}
+
+/// PLUMED spends time on every atom that is asked for, and most of a large solvent is far from the counts.
+void LowLearner::requestNeededAtoms() {
+  const std::size_t* serials = nullptr;
+  std::size_t count = 0;
+  check(*this, lowlearner_learner_ask_for_atoms(learner_.get(), step_, &serials, &count));
+  // All atoms are asked for between one list and the next, so a change always shows in the count.
+  if (count == getNumberOfAtoms()) return;
+  requestAtoms(numbersOf(serials, count));
+  forces_.resize(derivativeCount());
 }
 
 void LowLearner::calculate() {
@@ -332,11 +346,13 @@ void LowLearner::setGradientsIfNeeded() {
 void LowLearner::apply() {
   // All other biases are known by now. update() would be too late, since UPDATE_UNTIL and UPDATE_IF skip it.
   if (logWeight_) logWeight_->set(ownLogWeight_ + externalLogWeight());
+  double factorOfBias = 0.0;
+  check(*this, lowlearner_learner_force_factor(learner_.get(), step_, &factorOfBias));
   bool isPushed = false;
   for (std::size_t row = 0; row < components_.size(); ++row) {
     const Value* component = components_[row];
-    // The built-in bias is an energy, so the force on it is -1.
-    const double force = component->getForce() - (component == bias_ ? 1.0 : 0.0);
+    // The built-in bias is an energy, so the force on it is negative.
+    const double force = component->getForce() - (component == bias_ ? factorOfBias : 0.0);
     if (!std::isfinite(force)) error("the force on " + component->getName() + " is not finite; check what biases it");
     onOutputs_[row] = force;
     isPushed |= force != 0.0;

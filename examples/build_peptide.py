@@ -72,15 +72,18 @@ def build(residue: str, previous: dict[str, Vector]) -> dict[str, Vector]:
 def main() -> None:
     caps = {"ACE": {"CH3": "CA", "C": "C", "O": "O"}, "NME": {"N": "N", "CH3": "CA"}}
     atoms: dict[str, Vector] = {"N": (0, 1.4, 0), "CA": (0, 0, 0), "C": (1.5, 0, 0)}
-    serial = 0
+    placed: list[tuple[str, Vector]] = []
     for number, residue in enumerate(sys.argv[1:], 1):
         if residue not in SIDE_CHAINS and residue not in caps:
             sys.exit(f"{residue} is none of {', '.join([*SIDE_CHAINS, *caps])}; give a PDB file of your own instead")
         atoms = build(residue, atoms)
         for name, source in caps.get(residue, {name: name for name in atoms}).items():
-            serial += 1
-            position = "{:8.3f}{:8.3f}{:8.3f}".format(*atoms[source])
-            print(f"ATOM  {serial:5}  {name:<3} {residue} A{number:4}    {position}  1.00  0.00")
+            placed.append((f"{name:<3} {residue} A{number:4}", atoms[source]))
+    # A long chain is moved, since PDB has no room for coordinates below -999.
+    shifts = [max(0, math.ceil(-999 - min(position[axis] for _, position in placed))) for axis in range(3)]
+    for serial, (names, position) in enumerate(placed, 1):
+        coordinates = "".join(f"{value + shift:8.3f}" for value, shift in zip(position, shifts, strict=True))
+        print(f"ATOM  {serial:5}  {names}    {coordinates}  1.00  0.00")
     print("END")
 
 

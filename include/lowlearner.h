@@ -1008,6 +1008,22 @@ lowlearner_status_t lowlearner_learner_pull_back(lowlearner_learner_t *learner,
 lowlearner_status_t lowlearner_learner_conclude(lowlearner_learner_t *learner, double log_weight);
 
 /**
+ * Gives the numbers of the atoms that the frame of a step must have, in rising order. With a large SOLVENT, those are
+ * mostly only a few. Frames and forces then have these atoms alone. Call it before each frame, or never.
+ * `atoms` lasts until the next call on the learner.
+ */
+lowlearner_status_t lowlearner_learner_ask_for_atoms(lowlearner_learner_t *learner,
+                                                     int64_t step,
+                                                     const size_t **atoms,
+                                                     size_t *count);
+
+/**
+ * Gives how many times its force the output `bias` gets on a step, for a host that calls
+ * `lowlearner_learner_pull_back`. That is 1, unless FORCE_STRIDE is given.
+ */
+lowlearner_status_t lowlearner_learner_force_factor(const lowlearner_learner_t *learner, int64_t step, double *factor);
+
+/**
  * Starts the command line of a subcommand, such as "states".
  *
  * # Safety

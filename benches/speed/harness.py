@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 from common.checkout import ROOT
+from scipy.signal import lfilter
 
 HERE = Path(__file__).resolve().parent
 THERMAL_ENERGY = 2.494339
@@ -55,6 +56,17 @@ def write_samples(count: int) -> str:
     rows[:, -1] /= THERMAL_ENERGY
     rows.tofile(f"{count}.samples")
     return f"{count}.samples"
+
+
+@cache
+def write_wide_table(rows: int) -> str:
+    """A .npy file of 400 features with a short memory. Two rare switches each shift some of them, and make 4 states."""
+    generator = np.random.default_rng(1)
+    values = lfilter([0.8], [1, -0.6], generator.normal(size=(rows, 400)), axis=0)
+    for shifted, shift in [(slice(0, 20), 6), (slice(100, 300), 0.8)]:
+        values[:, shifted] += shift * (np.cumsum(generator.random((rows, 1)) < 0.003, axis=0) % 2)
+    np.save(f"{rows}.npy", values)
+    return f"{rows}.npy"
 
 
 @cache

@@ -163,6 +163,8 @@ PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "learner_calculate": (ctypes.c_int32, POINTER, ctypes.c_int64, POINTER, POINTER,),
     "learner_pull_back": (ctypes.c_int32, POINTER, POINTER, POINTER,),
     "learner_conclude": (ctypes.c_int32, POINTER, ctypes.c_double,),
+    "learner_ask_for_atoms": (ctypes.c_int32, POINTER, ctypes.c_int64, POINTER, POINTER,),
+    "learner_force_factor": (ctypes.c_int32, POINTER, ctypes.c_int64, POINTER,),
     "command_new": (ctypes.c_int32, TEXT, POINTER,),
     "command_describe": (ctypes.c_int32, POINTER, POINTER,),
     "command_add": (ctypes.c_int32, POINTER, TEXT,),

@@ -12,6 +12,7 @@ use super::learner::lowlearner_learner_t;
 use super::pointers::{cell_of, numbers, numbers_mut, positions_of, required};
 use crate::simulation::{Frame, Learner};
 use crate::support::error::Result;
+use std::mem::MaybeUninit;
 
 /// One configuration, in the host's units. An array that would have the size 0 may be NULL.
 #[repr(C)]
@@ -39,11 +40,11 @@ unsafe fn read_frame<'a>(frame: Option<&'a lowlearner_frame_t>, learner: &Learne
     unsafe {
         Ok(Frame {
             arguments: numbers(frame.arguments, learner.argument_count(), 1, "arguments")?,
-            positions: positions_of(frame.positions, learner.atom_count())?,
+            positions: positions_of(frame.positions, learner.atoms_in_frame())?,
             masses: if frame.masses.is_null() {
                 None
             } else {
-                Some(numbers(frame.masses, learner.atom_count(), 1, "masses")?)
+                Some(numbers(frame.masses, learner.atoms_in_frame(), 1, "masses")?)
             },
             cell: if frame.cell.is_null() { &NO_BOX } else { cell_of(frame.cell)? },
             is_trial: frame.is_trial,
@@ -133,4 +134,37 @@ pub extern "C" fn lowlearner_learner_conclude(
     log_weight: f64,
 ) -> lowlearner_status_t {
     guard(|| required(learner, "learner")?.learner.conclude(log_weight))
+}
+
+/// Gives the numbers of the atoms that the frame of a step must have, in rising order. With a large SOLVENT, those are
+/// mostly only a few. Frames and forces then have these atoms alone. Call it before each frame, or never.
+/// `atoms` lasts until the next call on the learner.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_learner_ask_for_atoms(
+    learner: Option<&mut lowlearner_learner_t>,
+    step: i64,
+    atoms: Option<&mut MaybeUninit<*const usize>>,
+    count: Option<&mut MaybeUninit<usize>>,
+) -> lowlearner_status_t {
+    guard(|| {
+        let (atoms, count) = (required(atoms, "atoms")?, required(count, "count")?);
+        let numbers = required(learner, "learner")?.learner.ask_for_atoms(step);
+        atoms.write(numbers.as_ptr());
+        count.write(numbers.len());
+        Ok(())
+    })
+}
+
+/// Gives how many times its force the output `bias` gets on a step, for a host that calls
+/// `lowlearner_learner_pull_back`. That is 1, unless FORCE_STRIDE is given.
+#[unsafe(no_mangle)]
+pub extern "C" fn lowlearner_learner_force_factor(
+    learner: Option<&lowlearner_learner_t>,
+    step: i64,
+    factor: Option<&mut MaybeUninit<f64>>,
+) -> lowlearner_status_t {
+    guard(|| {
+        required(factor, "factor")?.write(required(learner, "learner")?.learner.force_factor(step));
+        Ok(())
+    })
 }

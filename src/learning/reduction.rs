@@ -10,10 +10,10 @@
 use crate::data::samples::{Pair, Points, Samples, Source, origins, pairs_across_intervals};
 use crate::support::numerics::Matrix;
 use crate::support::numerics::covariance::{column_products, covariance_matrix};
-use crate::support::numerics::matrix::blocks;
+use crate::support::numerics::matrix::{blocks, rows_in_block};
 use crate::support::numerics::modes::{Mode, diagonalize, slowest_modes};
 use crate::support::numerics::order::thinned;
-use crate::support::numerics::principal::{principal_axes, scaled_deviations};
+use crate::support::numerics::principal::Deviations;
 use crate::support::numerics::simd::add_scaled;
 
 /// There are at most this many principal components, and one for this many samples.
@@ -30,8 +30,6 @@ const STILL_SLOW: f64 = 0.8;
 const FEWEST_LAGS_IN_RUN: usize = 100;
 /// The lag cancels in a ratio of timescales.
 const ANY_LAG: f64 = 1.0;
-/// Points are combined this many at a time, which spares a copy of all.
-const ROWS_IN_BLOCK: usize = 512;
 
 pub struct Reduction {
     /// A row for each combination, the slowest first, with its coefficient for each coordinate.
@@ -68,14 +66,15 @@ fn components_without_angles(samples: &Samples, points: &Points, fewest: usize) 
         scales.push(if samples.features[origin].period.is_some() { 0.0 } else { 1.0 });
     }
     let rows = thinned(&Vec::from_iter(0..points.count()), MOST_SAMPLES);
-    let deviations = scaled_deviations(points.gather(rows.into_iter()), &scales);
-    principal_axes(&deviations, (points.count() / SAMPLES_PER_COMPONENT).clamp(fewest, MOST_COMPONENTS))
+    let fetch = |rows: &[usize]| points.gather(rows.iter().copied());
+    Deviations::new(&rows, &fetch, &scales)
+        .principal_axes((points.count() / SAMPLES_PER_COMPONENT).clamp(fewest, MOST_COMPONENTS))
 }
 
 /// A row for each point, with a column for each of the `axes`.
 fn combine(points: &Points, axes: &Matrix) -> Matrix {
     let mut combinations = Matrix::with_room(points.count(), axes.rows());
-    for rows in blocks(points.count(), ROWS_IN_BLOCK) {
+    for rows in blocks(points.count(), rows_in_block(points.width())) {
         combinations.extend(Matrix::product(points.gather(rows).view(), axes.view().transpose()).values());
     }
     combinations

@@ -78,7 +78,7 @@ pub fn run(
     let landmarks = Landmarks::select(&points, &samples.log_weights, &options, method.max_landmarks(), progress)?;
     check_enough_landmarks(landmarks.indices.len(), options.dim)?;
     let coordinates = points.gather(landmarks.indices.iter().copied());
-    let previous_cvs = previous.map(|model| model.project_raw(&samples.values.select_rows(&landmarks.indices)));
+    let previous_cvs = previous.map(|model| model.project_some_raw(&samples.values, &landmarks.indices));
 
     let training = Training {
         options: &options,

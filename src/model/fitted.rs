@@ -79,8 +79,13 @@ impl Model {
 
     /// The CVs before scaling, for rows of features. Runs on the current thread pool.
     pub(crate) fn project_raw(&self, values: &Matrix) -> Matrix {
+        self.project_some_raw(values, &Vec::from_iter(0..values.rows()))
+    }
+
+    /// The same for these rows alone.
+    pub(crate) fn project_some_raw(&self, values: &Matrix, rows: &[usize]) -> Matrix {
         let points = Points::new(&self.features, values, &self.preprocessing);
         let no_progress_bar = ();
-        self.mapping.project(&points, &no_progress_bar)
+        self.mapping.project_some(&points, rows, &no_progress_bar)
     }
 }

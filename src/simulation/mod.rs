@@ -20,6 +20,7 @@ mod walker_files;
 mod roster;
 mod escape;
 mod recording;
+mod shortlist;
 mod bond_watch;
 mod feature_choice;
 mod learner;

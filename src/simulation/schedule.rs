@@ -4,6 +4,8 @@
 //! is taken every `stride` steps, and `BARRIER` switches the built-in bias on.
 
 use super::options::RunOptions;
+use crate::data::features::Feature;
+use crate::data::samples::Samples;
 use crate::model::Model;
 
 /// The least steps between fits, with neither `REFIT` nor `BARRIER`.
@@ -20,6 +22,25 @@ const SLOW_GROWTH: i64 = 50;
 const STABLE_FITS: usize = 3;
 /// A model to start from is not replaced automatically by one from fewer samples than it had, up to this many.
 const ENOUGH_SAMPLES: usize = 2000;
+/// From so many stored numbers on, a fit takes long enough to be made beside the simulation. It is then installed this
+/// many samples later, which is a small part of the wait between fits.
+const NUMBERS_OF_LONG_FIT: usize = 2_000_000;
+const SAMPLES_OF_DELAY: i64 = 20;
+
+/// Whether the next fit is made on a worker, while the simulation goes on.
+pub fn fits_on_worker(options: &RunOptions, samples: &Samples) -> bool {
+    if let Some(delay) = options.fit_delay {
+        return delay > 0;
+    }
+    // The trials of reactions are timed by the fits.
+    let is_free = options.refit.is_none() && !samples.features.iter().any(Feature::is_reactive);
+    is_free && samples.values.values().len() >= NUMBERS_OF_LONG_FIT
+}
+
+/// How many steps after its launch such a fit is installed.
+pub fn delay_of_worker(options: &RunOptions) -> i64 {
+    options.fit_delay.unwrap_or(SAMPLES_OF_DELAY.saturating_mul(options.stride))
+}
 
 /// The step of the first fit after `step`, in a run that began at `start`.
 pub fn next_fit(options: &RunOptions, start: i64, step: i64, store_is_full: bool) -> i64 {

@@ -8,7 +8,7 @@
 
 use super::bias::{Bias, NewSample, Recipe};
 use super::events::{Event, Position, Sample, walker_number};
-use super::schedule::{is_frozen, next_fit};
+use super::schedule::{delay_of_worker, is_frozen, next_fit};
 use super::settings::Settings;
 use super::timetable::TimeStep;
 use super::trials::Trial;
@@ -122,7 +122,7 @@ impl State {
     /// The next step on which a fit begins or is installed.
     pub fn next_due(&self, settings: &Settings) -> i64 {
         match self.launched {
-            Some(began) => began + settings.options.fit_delay,
+            Some(began) => began.saturating_add(delay_of_worker(&settings.options)),
             None => self.next_fit,
         }
     }

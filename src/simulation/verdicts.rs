@@ -1,7 +1,7 @@
 //! The verdict in the log of a run, which says whether it has converged: when one is due, and who works it out.
 //!
 //! That takes a search for states, which lasts seconds. So only the first rank of a replica makes it, and tells the
-//! others. Under `FIT_DELAY` it is a job for a worker, as a fit is, and is logged that many steps later.
+//! others. It is a job for a worker, and is logged at the first sample after it is ready. Nothing depends on it.
 //!
 //! Samples are counted by `Store::represented`, which includes those that were dropped to save memory.
 
@@ -9,6 +9,7 @@ use super::settings::Settings;
 use super::worker::Worker;
 use crate::data::samples::Store;
 use crate::support::error::Result;
+use crate::support::numerics::threads::with_thread_limit;
 
 /// With fewer samples than this, no verdict is given.
 const FEWEST_SAMPLES: u64 = 1000;
@@ -18,30 +19,23 @@ const GROWTH: u64 = 2;
 pub struct Verdicts {
     /// How many samples the run had when the latest verdict was begun.
     judged_samples: u64,
-    /// The step from which the verdict that is under way may be logged.
-    due_step: Option<i64>,
+    is_under_way: bool,
     worker: Worker<String>,
 }
 
 impl Verdicts {
     /// For a run that has this many samples already, from before a restart.
     pub fn after(samples: u64) -> Self {
-        Self { judged_samples: samples, due_step: None, worker: Worker::idle() }
+        Self { judged_samples: samples, is_under_way: false, worker: Worker::idle() }
     }
 
-    /// Logs a verdict that is ready, and begins one if the run has grown enough. All ranks call it on the same steps.
-    pub fn update(&mut self, settings: &Settings, store: &Store, step: i64) -> Result<()> {
-        if self.due_step.is_some_and(|due| step >= due) {
+    /// Logs a verdict that is ready, and begins one if the run has grown enough. All ranks call it at each sample.
+    pub fn update(&mut self, settings: &Settings, store: &Store) -> Result<()> {
+        let is_due = store.represented() >= FEWEST_SAMPLES.max(GROWTH * self.judged_samples);
+        if self.is_under_way && (is_due || !settings.host.group.share_with_ranks(self.worker.is_busy())?) {
             self.collect(settings)?;
         }
-        if store.represented() < FEWEST_SAMPLES.max(GROWTH * self.judged_samples) {
-            return Ok(());
-        }
-        self.collect(settings)?;
-        match settings.options.fit_delay {
-            0 => self.judge_now(settings, store),
-            delay => self.launch(settings, store, step + delay),
-        }
+        if is_due { self.launch(settings, store) } else { Ok(()) }
     }
 
     /// Logs the verdict that is under way, and then one on the whole run.
@@ -58,28 +52,29 @@ impl Verdicts {
         self.judged_samples = store.represented();
         let mut verdict = None;
         if settings.host.group.writes() {
-            verdict = settings.host.judge.map(|judge| judge(store.samples(), settings.barrier));
+            let judged = || settings.host.judge.map(|judge| judge(store.samples(), settings.barrier));
+            verdict = with_thread_limit(Some(settings.threads()), judged);
         }
         announce(settings, verdict)
     }
 
-    /// Has the first rank start a verdict on a copy of the samples, on one worker thread. It is logged at `due_step`.
-    fn launch(&mut self, settings: &Settings, store: &Store, due_step: i64) -> Result<()> {
+    /// Has the first rank start a verdict on a copy of the samples, on one worker thread.
+    fn launch(&mut self, settings: &Settings, store: &Store) -> Result<()> {
         self.judged_samples = store.represented();
-        self.due_step = Some(due_step);
+        self.is_under_way = true;
         if settings.host.group.writes()
             && let Some(judge) = settings.host.judge
         {
             let samples = store.samples().clone();
             let barrier = settings.barrier;
-            self.worker = Worker::launch(1, move || judge(&samples, barrier))?;
+            self.worker = Worker::launch(1, move || with_thread_limit(Some(1), || judge(&samples, barrier)))?;
         }
         Ok(())
     }
 
     /// Waits for the verdict that is under way, if there is one, and logs it.
     fn collect(&mut self, settings: &Settings) -> Result<()> {
-        if self.due_step.take().is_none() {
+        if !std::mem::take(&mut self.is_under_way) {
             return Ok(());
         }
         announce(settings, self.worker.wait())

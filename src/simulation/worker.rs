@@ -25,6 +25,11 @@ impl<T: Send + 'static> Worker<T> {
         Ok(Self { thread: Some(Builder::new().spawn(work).map_err(cannot_start)?) })
     }
 
+    /// Whether [`Self::wait`] would have to wait.
+    pub fn is_busy(&self) -> bool {
+        self.thread.as_ref().is_some_and(|thread| !thread.is_finished())
+    }
+
     /// The result of the job, once it is done. An idle worker has none.
     pub fn wait(&mut self) -> Option<T> {
         Some(passing_on_panic(self.thread.take()?.join()))

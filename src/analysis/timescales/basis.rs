@@ -4,11 +4,11 @@
 //! in coordinates, which are the features scaled by how fast they diffuse, with each angle as its sine and cosine.
 //! Further cells may then be laid along a rough mode, which is a combination of the first ones.
 
-use crate::data::samples::{Points, Preprocessing, Samples, origins};
+use crate::data::samples::{Expansion, Points, Preprocessing, Samples, origins};
 use crate::learning::landmarks::farthest_first;
 use crate::support::numerics::Matrix;
 use crate::support::numerics::order::position_of_largest;
-use crate::support::numerics::simd::{add_scaled, softmax, squared_distance};
+use crate::support::numerics::simd::{add_scaled, softmax, squared_distance, vectorized};
 use crate::support::numerics::weights::quantile;
 use nalgebra::DMatrix;
 use std::f64::consts::TAU;
@@ -144,14 +144,18 @@ impl<'a> Basis<'a> {
         // The features with each angle as its sine and cosine, and the coordinates that are scaled from those.
         let mut expanded = vec![0.0; self.preprocessing.width()];
         let mut point = vec![0.0; self.preprocessing.width()];
-        self.preprocessing.apply(features, self.samples.values.row(row), &mut expanded, &mut point);
+        let mut by_expanded = vec![0.0; self.preprocessing.width()];
+        let expansion = Expansion::of(features);
+        vectorized!(expansion.expand(self.samples.values.row(row), &mut expanded));
+        self.preprocessing.normalize(&expanded, &mut point);
         let CellValues { values, gradients: by_coordinates } = self.cells.at(&point);
 
         let mut gradients = DMatrix::zeros(features.len(), self.count());
         let columns = gradients.as_mut_slice().chunks_exact_mut(features.len());
         for (by_coordinate, by_feature) in by_coordinates.each_row().zip(columns) {
             // The chain rule turns a gradient with respect to the coordinates into one with respect to the features.
-            self.preprocessing.pull_back(features, &expanded, by_coordinate, by_feature);
+            self.preprocessing.pull_back(1.0, by_coordinate, &mut by_expanded);
+            expansion.pull_back(&expanded, &by_expanded, by_feature);
         }
         let mut functions = Functions { cell: position_of_largest(&values), values, gradients };
         for along_mode in &self.along_modes {

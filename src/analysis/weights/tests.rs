@@ -33,7 +33,6 @@ impl Case {
             run_biases: Vec::new(),
             biased: Vec::new(),
             matching: Matching::Auto,
-            threads: Some(1),
         };
         let mut case = Self { folder: tempfile::tempdir().unwrap(), request };
         for (number, text) in texts.iter().enumerate() {

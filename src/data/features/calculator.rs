@@ -1,4 +1,4 @@
-//! What computes the features of one kind on every step, and a ready-made way for the commonest sort of feature.
+//! What computes the features of one kind on every step.
 //!
 //! A link is the vector from one atom to another. An atom's place is its index among the positions of a step.
 //!
@@ -31,55 +31,7 @@ pub trait Calculator: Send + Sync {
 /// A feature of a chain of atoms, with `LINKS` links that each lead from one atom to the next. A distance has one link,
 /// and a torsion three.
 pub trait ChainFormula<const LINKS: usize>: Send + Sync + 'static {
-    /// Gives the value from the `vector` of each link, and sets the `gradient` of each.
+    /// Gives the value from the `vector` of each link, and sets the `gradient` of each. To be vectorised, it must be
+    /// `#[inline(always)]` and have no branches.
     fn evaluate(&self, links: &mut [Link; LINKS]) -> f64;
-}
-
-/// A calculator for features of chains. `formula_of` makes the formula of each, with its parameters.
-pub fn chain_calculator<const LINKS: usize, Formula: ChainFormula<LINKS>>(
-    tasks: &[Task],
-    formula_of: fn(&Task) -> Formula,
-) -> Box<dyn Calculator> {
-    let mut chains = Vec::with_capacity(tasks.len());
-    for task in tasks {
-        let links = std::array::from_fn(|link| Link::new(task.places[link], task.places[link + 1]));
-        chains.push(Chain { feature: task.feature, formula: formula_of(task), links });
-    }
-    Box::new(ChainCalculator { chains })
-}
-
-struct Chain<const LINKS: usize, Formula> {
-    /// Its index among the values of all features.
-    feature: usize,
-    formula: Formula,
-    links: [Link; LINKS],
-}
-
-struct ChainCalculator<const LINKS: usize, Formula> {
-    chains: Vec<Chain<LINKS, Formula>>,
-}
-
-impl<const LINKS: usize, Formula: ChainFormula<LINKS>> Calculator for ChainCalculator<LINKS, Formula> {
-    fn compute(&mut self, snapshot: Snapshot, values: &mut [f64]) {
-        // Two short loops are faster than one long one, since the processor overlaps more of their rounds.
-        for chain in &mut self.chains {
-            for link in &mut chain.links {
-                link.measure(snapshot);
-            }
-        }
-        for chain in &mut self.chains {
-            values[chain.feature] = chain.formula.evaluate(&mut chain.links);
-        }
-    }
-
-    fn pull_back(&self, by_feature: &[f64], by_atom: &mut [[f64; 3]], virial: &mut Virial) {
-        // A local copy can stay in the processor's registers.
-        let mut sum = *virial;
-        for chain in &self.chains {
-            for link in &chain.links {
-                link.pull_back(by_feature[chain.feature], by_atom, &mut sum);
-            }
-        }
-        *virial = sum;
-    }
 }

@@ -3,12 +3,14 @@
 use super::choice::MAX_FEATURES;
 use super::feature::Feature;
 use crate::support::error::{Result, fail, listing};
+use crate::support::numerics::simd::vectorized;
 use std::collections::HashSet;
 
 /// Beyond this magnitude, sums of squares could overflow.
 const MAX_MAGNITUDE: f64 = 1e100;
 
 /// Whether a value is a number, and small enough to compute with.
+#[inline(always)]
 pub fn is_usable(value: f64) -> bool {
     value.abs() <= MAX_MAGNITUDE
 }
@@ -40,7 +42,9 @@ pub fn check_values(features: &[Feature], values: &[f64]) -> Result<()> {
     if values.len() != features.len() {
         fail!(Usage, "{} values were given for {} features", values.len(), features.len());
     }
-    if let Some(index) = values.iter().position(|&value| !is_usable(value)) {
+    // Without a branch for each value, the usual case is several times as fast.
+    let are_usable = vectorized!(values.iter().fold(true, |all, &value| all & is_usable(value)));
+    if !are_usable && let Some(index) = values.iter().position(|&value| !is_usable(value)) {
         let name = &features[index].name;
         let value = values[index];
         fail!(Data, "the feature '{name}' is {value:e}; check the simulation, or leave this feature out");

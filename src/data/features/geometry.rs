@@ -48,6 +48,16 @@ impl Geometry {
         3 * self.atoms.len() + 9
     }
 
+    /// The place among the positions of an atom that it takes.
+    pub fn place_of(&self, atom: usize) -> usize {
+        self.atoms.partition_point(|&other| other < atom)
+    }
+
+    /// The box at the last step.
+    pub fn lattice(&self) -> Option<&Lattice> {
+        self.lattice.as_ref()
+    }
+
     /// Half the distance to the nearest periodic image at the last step. It is infinite without a box.
     pub fn half_width(&self) -> f64 {
         self.lattice.as_ref().map_or(f64::INFINITY, Lattice::half_width)

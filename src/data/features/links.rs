@@ -32,7 +32,7 @@ impl Snapshot<'_> {
 }
 
 /// The vector between two atoms, with the derivative of a feature with respect to it.
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 pub struct Link {
     /// The place of the atom where the link starts.
     pub from: usize,
@@ -45,6 +45,7 @@ pub struct Link {
 }
 
 impl Link {
+    #[inline(always)]
     pub fn new(from: usize, to: usize) -> Self {
         Self { from, to, vector: Vector::zeros(), gradient: Vector::zeros() }
     }
@@ -60,10 +61,11 @@ impl Link {
     /// derivative of that function.
     #[inline(always)]
     pub fn switch<const POWER: i32>(&mut self, radius: f64) -> f64 {
-        let squared = self.vector.norm_squared() / (radius * radius);
+        let per_squared_radius = (radius * radius).recip();
+        let squared = self.vector.norm_squared() * per_squared_radius;
         let lower_power = squared.powi(POWER / 2 - 1);
         let value = 1.0 / (1.0 + lower_power * squared);
-        self.gradient = self.vector * (-f64::from(POWER) * lower_power * value * value / (radius * radius));
+        self.gradient = self.vector * (-f64::from(POWER) * lower_power * value * value * per_squared_radius);
         value
     }
 

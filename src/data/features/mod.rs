@@ -7,6 +7,7 @@ mod atom_list;
 mod definition;
 mod links;
 mod calculator;
+mod chains;
 mod wall;
 mod centers;
 mod counting;

@@ -4,6 +4,7 @@ mod sources;
 mod pairs;
 mod training_set;
 mod inspection;
+mod expansion;
 mod preprocessing;
 mod points;
 mod delays;
@@ -13,6 +14,7 @@ mod store;
 mod species;
 
 pub use delays::{DelayLine, with_history};
+pub use expansion::Expansion;
 pub use inspection::{column_bounds, warn_of_odd_columns};
 pub use pairs::{Pair, lagged_modes, pairs_across_intervals, successive_pairs};
 pub use points::Points;

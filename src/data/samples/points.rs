@@ -1,17 +1,17 @@
-//! The coordinates of many samples, centred and scaled only when they are asked for, which spares a copy.
+//! The coordinates of many samples, worked out only when they are asked for, which spares a copy.
 //!
 //! A point is a sample as a method sees it: with a sine and a cosine for each periodic feature, centred and scaled.
 
-use super::preprocessing::expand_all;
-use super::{Preprocessing, Samples};
+use super::{Expansion, Preprocessing, Samples};
 use crate::data::features::Feature;
 use crate::support::numerics::Matrix;
 use crate::support::numerics::simd::vectorized;
 use std::borrow::Cow;
 
 pub struct Points<'a> {
-    /// A row for each sample, not yet centred or scaled. Without periodic features, it is the samples' own matrix.
-    expanded: Cow<'a, Matrix>,
+    /// A row for each sample, and a column for each feature.
+    values: Cow<'a, Matrix>,
+    expansion: Expansion,
     pub preprocessing: Preprocessing,
 }
 
@@ -19,24 +19,24 @@ impl<'a> Points<'a> {
     /// Makes points of the samples, of which there must be at least one, and chooses their centre and scale from them.
     /// With `standardize`, each coordinate gets the variance 1.
     pub fn measure(samples: &'a Samples, standardize: bool) -> Self {
-        let expanded = expand_all(&samples.features, &samples.values);
-        Self { preprocessing: Preprocessing::measure(&samples.features, &expanded, standardize), expanded }
+        let preprocessing = Preprocessing::measure(&samples.features, &samples.values, standardize);
+        Self::new(&samples.features, &samples.values, &preprocessing)
     }
 
     /// Makes points of rows of values, with the centre and scale that a model already has.
     pub fn new(features: &[Feature], values: &'a Matrix, preprocessing: &Preprocessing) -> Self {
-        Self { expanded: expand_all(features, values), preprocessing: preprocessing.clone() }
+        Self { values: Cow::Borrowed(values), expansion: Expansion::of(features), preprocessing: preprocessing.clone() }
     }
 
     /// Takes rows of coordinates as they are.
     pub fn of_coordinates(coordinates: Matrix) -> Self {
         let width = coordinates.columns();
         let preprocessing = Preprocessing { centers: vec![0.0; width], factors: vec![1.0; width] };
-        Self { expanded: Cow::Owned(coordinates), preprocessing }
+        Self { values: Cow::Owned(coordinates), expansion: Expansion::default(), preprocessing }
     }
 
     pub fn count(&self) -> usize {
-        self.expanded.rows()
+        self.values.rows()
     }
 
     /// The number of coordinates of a point.
@@ -47,7 +47,13 @@ impl<'a> Points<'a> {
     /// Writes the coordinates of one point.
     #[inline(always)]
     pub fn copy_to(&self, index: usize, coordinates: &mut [f64]) {
-        self.preprocessing.normalize(self.expanded.row(index), coordinates);
+        if self.expansion.is_trivial() {
+            return self.preprocessing.normalize(self.values.row(index), coordinates);
+        }
+        vectorized!({
+            self.expansion.expand(self.values.row(index), coordinates);
+            self.preprocessing.normalize_in_place(coordinates);
+        });
     }
 
     /// Reads scattered samples only to bring them into the processor's cache before they are used. With nothing else to
@@ -57,7 +63,7 @@ impl<'a> Points<'a> {
         // One number is read from each line of the cache. They are combined so that the compiler keeps the reads.
         let mut bits = 0;
         for index in indices {
-            for line in self.expanded.row(index).chunks(PER_CACHE_LINE) {
+            for line in self.values.row(index).chunks(PER_CACHE_LINE) {
                 bits ^= line[0].to_bits();
             }
         }

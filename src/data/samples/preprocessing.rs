@@ -3,11 +3,11 @@
 //! First the values of a sample are expanded: a periodic one becomes its sine and its cosine, and any other stays as it
 //! is. Then each expanded value is centred and scaled, which gives a coordinate.
 
+use super::expansion::Expansion;
 use crate::data::features::Feature;
 use crate::support::numerics::Matrix;
+use crate::support::numerics::simd::vectorized;
 use serde::{Deserialize, Serialize};
-use std::borrow::Cow;
-use std::f64::consts::TAU;
 
 /// It is added to each variance when groups are balanced, so that the noise of a group that has hardly moved is not
 /// blown up.
@@ -36,52 +36,21 @@ pub fn origins(features: &[Feature]) -> impl Iterator<Item = usize> {
     origins.into_iter()
 }
 
-/// Replaces each periodic value of one sample by its sine and cosine.
-fn expand(features: &[Feature], values: &[f64], expanded: &mut [f64]) {
-    let mut next = 0;
-    for (feature, &value) in features.iter().zip(values) {
-        match feature.period {
-            Some(period) => {
-                let (sine, cosine) = (value * (TAU / period)).sin_cos();
-                expanded[next] = sine;
-                expanded[next + 1] = cosine;
-                next += 2;
-            }
-            None => {
-                expanded[next] = value;
-                next += 1;
-            }
-        }
-    }
-}
-
-/// Expands a row for each sample. If no feature is periodic, nothing is copied.
-pub(super) fn expand_all<'a>(features: &[Feature], values: &'a Matrix) -> Cow<'a, Matrix> {
-    let width = origins(features).count();
-    if width == features.len() {
-        return Cow::Borrowed(values);
-    }
-    let mut expanded = Matrix::zeros(values.rows(), width);
-    for (values, expanded) in values.each_row().zip(expanded.each_row_mut()) {
-        expand(features, values, expanded);
-    }
-    Cow::Owned(expanded)
-}
-
-/// The mean and the variance of each column, without weights: rare states count too.
-fn means_and_variances(expanded: &Matrix) -> (Vec<f64>, Vec<f64>) {
+/// The mean and the variance of each expanded column, without weights: rare states count too.
+fn means_and_variances(expansion: &Expansion, values: &Matrix, first_row: &[f64]) -> (Vec<f64>, Vec<f64>) {
     // Offsets from the first sample are exactly zero for a constant, and lose no digits to a large mean.
-    let first_row = expanded.row(0);
-    let mut sums = vec![0.0; expanded.columns()];
-    let mut squares = vec![0.0; expanded.columns()];
-    for row in expanded.each_row() {
+    let mut sums = vec![0.0; first_row.len()];
+    let mut squares = vec![0.0; first_row.len()];
+    let mut row = vec![0.0; first_row.len()];
+    vectorized!(for values in values.each_row() {
+        expansion.expand(values, &mut row);
         for ((sum, square), (value, first)) in sums.iter_mut().zip(&mut squares).zip(row.iter().zip(first_row)) {
             let offset = value - first;
             *sum += offset;
             *square += offset * offset;
         }
-    }
-    let count = expanded.rows() as f64;
+    });
+    let count = values.rows() as f64;
     let mut means = Vec::new();
     let mut variances = Vec::new();
     for (column, first) in first_row.iter().enumerate() {
@@ -118,12 +87,15 @@ fn balance(features: &[Feature], variances: &[f64]) -> Vec<f64> {
 impl Preprocessing {
     /// Centres the samples on their mean. With `standardize` each coordinate gets the variance 1, and else only the
     /// scale groups are balanced.
-    pub(super) fn measure(features: &[Feature], expanded: &Matrix, standardize: bool) -> Self {
-        let (centers, variances) = means_and_variances(expanded);
+    pub(super) fn measure(features: &[Feature], values: &Matrix, standardize: bool) -> Self {
+        let expansion = Expansion::of(features);
+        let mut first_row = vec![0.0; origins(features).count()];
+        expansion.expand(values.row(0), &mut first_row);
+        let (centers, variances) = means_and_variances(&expansion, values, &first_row);
         let mut factors = balance(features, &variances);
         for (column, factor) in factors.iter_mut().enumerate() {
             let deviation = variances[column].sqrt();
-            let varies = deviation > RELATIVE_ROUNDING * expanded[(0, column)].abs() + NEGLIGIBLE_DEVIATION;
+            let varies = deviation > RELATIVE_ROUNDING * first_row[column].abs() + NEGLIGIBLE_DEVIATION;
             if !varies {
                 *factor = 0.0;
             } else if standardize {
@@ -163,52 +135,27 @@ impl Preprocessing {
 
     /// Centres and scales the expanded values of one sample.
     #[inline(always)]
-    pub(super) fn normalize(&self, expanded: &[f64], coordinates: &mut [f64]) {
+    pub fn normalize(&self, expanded: &[f64], coordinates: &mut [f64]) {
         let parameters = self.centers.iter().zip(&self.factors);
         for ((coordinate, value), (center, factor)) in coordinates.iter_mut().zip(expanded).zip(parameters) {
             *coordinate = (value - center) * factor;
         }
     }
 
-    /// Whether no feature is periodic. Each feature is one coordinate then, and the loops over them vectorise.
-    fn has_no_angles(&self, features: &[Feature]) -> bool {
-        self.width() == features.len()
-    }
-
-    /// Computes the coordinates of one sample. `expanded` keeps what [`Self::pull_back`] needs.
-    pub fn apply(&self, features: &[Feature], values: &[f64], expanded: &mut [f64], coordinates: &mut [f64]) {
-        if self.has_no_angles(features) {
-            self.normalize(values, coordinates);
-        } else {
-            expand(features, values, expanded);
-            self.normalize(expanded, coordinates);
+    /// The same in place.
+    #[inline(always)]
+    pub(super) fn normalize_in_place(&self, values: &mut [f64]) {
+        for (value, (center, factor)) in values.iter_mut().zip(self.centers.iter().zip(&self.factors)) {
+            *value = (*value - center) * factor;
         }
     }
 
-    /// Turns a gradient with respect to the coordinates into one with respect to the features, by the chain rule.
-    /// `expanded` has the sines and cosines that [`Self::apply`] left there.
-    pub fn pull_back(&self, features: &[Feature], expanded: &[f64], by_coordinate: &[f64], by_feature: &mut [f64]) {
-        if self.has_no_angles(features) {
-            for (derivative, (slope, factor)) in by_feature.iter_mut().zip(by_coordinate.iter().zip(&self.factors)) {
-                *derivative = slope * factor;
-            }
-            return;
-        }
-        let by_expanded = |index: usize| by_coordinate[index] * self.factors[index];
-        let mut next = 0;
-        for (feature, derivative) in features.iter().zip(by_feature) {
-            match feature.period {
-                Some(period) => {
-                    let sine = expanded[next];
-                    let cosine = expanded[next + 1];
-                    *derivative = (by_expanded(next) * cosine - by_expanded(next + 1) * sine) * (TAU / period);
-                    next += 2;
-                }
-                None => {
-                    *derivative = by_expanded(next);
-                    next += 1;
-                }
-            }
+    /// Turns a gradient with respect to the coordinates into one with respect to the expanded values, times `slope`.
+    #[inline(always)]
+    pub fn pull_back(&self, slope: f64, by_coordinate: &[f64], by_expanded: &mut [f64]) {
+        for (derivative, (by_coordinate, factor)) in by_expanded.iter_mut().zip(by_coordinate.iter().zip(&self.factors))
+        {
+            *derivative = by_coordinate * factor * slope;
         }
     }
 }

@@ -14,6 +14,7 @@ use crate::simulation::host::Host;
 use crate::simulation::options::RunOptions;
 use crate::simulation::refit::FitWorker;
 use crate::simulation::settings::{RunHeader, Settings, choose_walkers, settle_for_reactions, state_file};
+use crate::simulation::shortlist::Shortlist;
 use crate::simulation::state::State;
 use crate::simulation::state_file::read_header;
 use crate::simulation::verdicts::Verdicts;
@@ -130,6 +131,7 @@ impl Learner {
             waiting: None,
             arguments: request.arguments.len(),
             geometry,
+            shortlist: Shortlist::default(),
             wall,
             reactants,
             announced_species: Vec::new(),

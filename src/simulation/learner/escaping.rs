@@ -14,8 +14,18 @@ use crate::support::storage::check_writable;
 use std::path::{Path, PathBuf};
 
 /// Options that only a run which learns has a use for.
-const OPTIONS_OF_LEARNING: [&str; 9] =
-    ["model", "refit", "fit_delay", "freeze", "freeze_change", "sigma", "probe", "walkers_mpi", "walkers_dir"];
+const OPTIONS_OF_LEARNING: [&str; 10] = [
+    "model",
+    "refit",
+    "fit_delay",
+    "force_stride",
+    "freeze",
+    "freeze_change",
+    "sigma",
+    "probe",
+    "walkers_mpi",
+    "walkers_dir",
+];
 
 pub struct Escape {
     /// Where the course is saved, if it is.

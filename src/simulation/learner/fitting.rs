@@ -9,6 +9,7 @@ use super::parts::Learner;
 use crate::model::Model;
 use crate::simulation::events::Event;
 use crate::simulation::refit::{Outcome, fit_now, launch_fit};
+use crate::simulation::schedule::fits_on_worker;
 use crate::support::error::Result;
 use crate::support::storage::back_up;
 
@@ -19,7 +20,7 @@ impl Learner {
             // Only the leading process has a worker at work. The others get their outcome from it.
             let outcome = self.fit_worker.wait().unwrap_or_else(|| Ok(Outcome::default()))?;
             self.install(step, outcome)
-        } else if self.settings.options.fit_delay > 0 {
+        } else if fits_on_worker(&self.settings.options, self.state.store.samples()) {
             self.fit_worker = launch_fit(&self.settings, &self.state, step)?;
             self.record(Event::Launch { step })
         } else {

@@ -4,6 +4,7 @@
 //! box if there are any atoms. Its *outputs* are its components: the CVs, `epoch`, and perhaps `bias` and `logweight`.
 
 use super::parts::Learner;
+use crate::data::features::Geometry;
 use crate::simulation::feature_choice::FirstFrame;
 use crate::support::error::{Result, fail};
 use crate::support::numerics::simd::{add_scaled, all_finite, vectorized};
@@ -30,8 +31,28 @@ impl Learner {
 
     /// How many derivatives or forces there are.
     pub fn input_count(&self) -> usize {
-        let of_atoms = if self.atom_count() > 0 { self.geometry.derivatives() } else { 0 };
+        let of_atoms = if self.atom_count() > 0 { self.geometry_of_frame().derivatives() } else { 0 };
         self.arguments + of_atoms
+    }
+
+    /// Settles which atoms the frame of a step is to have, and gives their numbers. From then on the inputs are these
+    /// atoms alone, until it is asked again. It must be asked before each frame, or never.
+    pub fn ask_for_atoms(&mut self, engine_step: i64) -> &[usize] {
+        let options = &self.settings.options;
+        if !options.all_solvent {
+            let needs_all = engine_step % options.stride == 0 || self.plan(engine_step).sample;
+            self.shortlist.ask(engine_step, needs_all);
+        }
+        &self.geometry_of_frame().atoms
+    }
+
+    /// How many positions a frame has.
+    pub fn atoms_in_frame(&self) -> usize {
+        self.geometry_of_frame().atoms.len()
+    }
+
+    fn geometry_of_frame(&self) -> &Geometry {
+        self.shortlist.near().unwrap_or(&self.geometry)
     }
 
     /// Does all of a step: fills in the outputs, and the force of the built-in bias on each input, and learns.
@@ -49,7 +70,7 @@ impl Learner {
         let mut factors = vec![0.0; outputs.len()];
         if let Some([bias, log_weight]) = self.components_of_bias() {
             // A force is minus the gradient.
-            factors[bias] = -1.0;
+            factors[bias] = -self.force_factor(engine_step);
             outputs[log_weight] += external_log_weight;
         }
         self.pull_back(&factors, forces)?;
@@ -75,7 +96,11 @@ impl Learner {
         calculation.jacobian.resize(self.component_count() * self.features().len(), 0.0);
         let (arguments, of_atoms) = calculation.values.split_at_mut(self.arguments);
         arguments.copy_from_slice(frame.arguments);
-        self.geometry.compute(frame.positions, frame.cell, of_atoms);
+        self.shortlist.compute(&mut self.geometry, engine_step, frame.positions, frame.cell, of_atoms)?;
+        let has_all_atoms = self.shortlist.near().is_none();
+        if frame.is_trial {
+            self.shortlist.forget();
+        }
         self.check_room_for_wall()?;
         self.evaluate(&calculation.values, &mut calculation.outputs, &mut calculation.jacobian)?;
         if frame.is_trial && self.escape.is_some() {
@@ -84,7 +109,7 @@ impl Learner {
             fail!(Usage, "the search for reactions cannot be mixed with replica exchange; run the replicas as walkers");
         } else if frame.is_trial {
             self.note_exchange(engine_step, &calculation.values);
-        } else if engine_step % self.settings.options.stride == 0 {
+        } else if has_all_atoms && engine_step % self.settings.options.stride == 0 {
             self.bond_watch.look(engine_step, &self.geometry.atoms, frame.positions, frame.cell);
         }
         calculation.step = Some(engine_step);
@@ -95,7 +120,7 @@ impl Learner {
     /// Fails if the ligand could meet an image of its site, which would make the volume within the wall wrong.
     fn check_room_for_wall(&self) -> Result<()> {
         if let Some((_, wall)) = self.wall
-            && wall.farthest() > self.geometry.half_width()
+            && wall.farthest() > self.geometry_of_frame().half_width()
         {
             let needed = 2.0 * wall.farthest();
             fail!(
@@ -125,7 +150,8 @@ impl Learner {
         let (by_argument, by_feature_of_atoms) = last.by_feature.split_at(self.arguments);
         by_input[..self.arguments].copy_from_slice(by_argument);
         if !self.geometry.atoms.is_empty() {
-            self.geometry.pull_back(by_feature_of_atoms, &mut by_input[self.arguments..]);
+            let geometry = self.shortlist.near().unwrap_or(&self.geometry);
+            geometry.pull_back(by_feature_of_atoms, &mut by_input[self.arguments..]);
         }
         if !vectorized!(all_finite(by_input)) {
             by_input.fill(0.0);

@@ -13,6 +13,7 @@ use crate::simulation::feature_choice::AtomLists;
 use crate::simulation::host::Host;
 use crate::simulation::refit::FitWorker;
 use crate::simulation::settings::{RunHeader, Settings};
+use crate::simulation::shortlist::Shortlist;
 use crate::simulation::state::State;
 use crate::simulation::state_file::StateFile;
 use crate::simulation::verdicts::Verdicts;
@@ -28,6 +29,8 @@ pub struct Learner {
     pub(super) arguments: usize,
     /// Computes the others from the atoms.
     pub(super) geometry: Geometry,
+    /// Does so from fewer atoms on most steps, if a large solvent is counted.
+    pub(super) shortlist: Shortlist,
     /// The position of the feature that a wall acts on, and that wall.
     pub(super) wall: Option<(usize, Wall)>,
     /// The atoms that may react, and the species of them that this job has logged.

@@ -26,7 +26,7 @@ impl Learner {
             Some(began) => Some(began).filter(|began| step - began <= self.settings.options.stride),
             None => Some(state.next_fit),
         };
-        let next_bias = next_launch.map(|launch| launch.saturating_add(self.settings.options.fit_delay));
+        let next_bias = next_launch.map(|launch| launch.saturating_add(self.settings.options.fit_delay.unwrap_or(0)));
         let now =
             Surroundings { step, values, is_known: bias.species().any(|known| *known == bonds), bonds, next_bias };
 

@@ -36,7 +36,7 @@ impl Learner {
             return Plan { run: true, stop: escape.has_arrived(), ..Plan::default() };
         }
         if !self.settings.options.learns() {
-            return Plan { run: self.settings.applies_forces(), ..Plan::default() };
+            return Plan { run: self.force_factor(engine_step) > 0.0, ..Plan::default() };
         }
         let step = self.on_clock(engine_step);
         let is_due = step % self.settings.options.stride == 0 && self.state.position.last_sample != Some(step);
@@ -44,7 +44,7 @@ impl Learner {
         let sample = engine_step >= 0 && (is_due || self.unsettled.is_some());
         let must_set_clock = self.opening.is_some() || step < self.clock;
         let fit_is_due = step >= self.state.next_due(&self.settings);
-        let applies_forces = self.settings.applies_forces();
+        let applies_forces = self.force_factor(engine_step) > 0.0 || self.start_of_motion.is_some();
         let will_be_frozen = self.state.is_frozen(&self.settings, step.saturating_add(1));
         Plan {
             run: sample || must_set_clock || fit_is_due || applies_forces || self.exchanges.needs(engine_step),
@@ -52,6 +52,21 @@ impl Learner {
             changing: self.state.launched.is_some() || !will_be_frozen,
             choose: self.waiting.is_some(),
             stop: false,
+        }
+    }
+
+    /// How many times its force the component `bias` gets on a step: `FORCE_STRIDE` on every so many, and else 0.
+    pub fn force_factor(&self, engine_step: i64) -> f64 {
+        let stride = self.settings.options.force_stride;
+        if !self.settings.applies_forces() {
+            0.0
+        } else if engine_step < 0 {
+            // A minimiser needs the true gradient.
+            1.0
+        } else if self.on_clock(engine_step) % stride == 0 {
+            stride as f64
+        } else {
+            0.0
         }
     }
 
@@ -126,7 +141,7 @@ impl Learner {
         if step - self.last_sync >= self.settings.options.state_stride {
             self.sync()?;
         }
-        self.verdicts.update(&self.settings, &self.state.store, step)
+        if plan.sample { self.verdicts.update(&self.settings, &self.state.store) } else { Ok(()) }
     }
 
     /// Once the steps show how the engine counts, goes on from its checkpoint or from the end of the last job, and ends

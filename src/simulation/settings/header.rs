@@ -31,6 +31,7 @@ const FREE_ON_RESTART: &[&str] = &[
     "temp",
     "bonds",
     "write_bonds",
+    "all_solvent",
 ];
 /// The options in [`FREE_ON_RESTART`] that decide on the next fit or bias. Replicas that share a model must agree on
 /// them.

@@ -44,6 +44,9 @@ impl Settings {
             given.set(&ALL_OPTIONS, "threads", &host.threads.to_string())?;
         }
         refuse_delays(fit.delays)?;
+        if options.learns() && options.stride % options.force_stride != 0 {
+            fail!(Usage, "samples need the bias at their steps; give a `FORCE_STRIDE` that divides `STRIDE`");
+        }
         let barrier = options.barrier.filter(|_| options.learns()).map(|energy| energy / header.thermal_energy);
         if let Some(barrier) = barrier {
             check_bias(&options, &fit, barrier, header.model.as_ref())?;
@@ -136,6 +139,9 @@ pub fn settle_for_reactions(given: &mut GivenOptions, host: &Host) -> Result<()>
             Usage,
             "with so short a `STRIDE`, the heat of a trial would reach the samples; give about {usual_stride}"
         );
+    }
+    if options.force_stride > 1 {
+        fail!(Usage, "bonds move too fast for `FORCE_STRIDE`; leave it out beside REACTIVE");
     }
     if matches!(options.probe, Probe::Angles | Probe::CvsAlone) {
         fail!(Usage, "this `PROBE` would leave nothing to find the reactions of REACTIVE; leave it out");

@@ -216,6 +216,13 @@ impl<T> IndexMut<(usize, usize)> for Matrix<T> {
     }
 }
 
+/// How many rows of this width to take at a time, so that they stay in the cache and a product is still efficient.
+pub fn rows_in_block(columns: usize) -> usize {
+    const NUMBERS_IN_BLOCK: usize = 1 << 16;
+    const FEWEST_ROWS: usize = 32;
+    (NUMBERS_IN_BLOCK / columns.max(1)).max(FEWEST_ROWS)
+}
+
 /// Cuts `0..count` into consecutive ranges of at most `size`.
 pub fn blocks(count: usize, size: usize) -> Vec<Range<usize>> {
     (0..count).step_by(size).map(|start| start..count.min(start + size)).collect()

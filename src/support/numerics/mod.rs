@@ -1,6 +1,7 @@
 //! Arithmetic that knows nothing of molecules.
 
 pub mod real;
+pub mod angles;
 pub mod simd;
 pub mod matrix;
 pub mod dense;

@@ -8,7 +8,8 @@
 
 use super::torsions;
 use crate::data::atoms::Topology;
-use crate::data::features::calculator::{Calculator, ChainFormula, Task, chain_calculator};
+use crate::data::features::calculator::{Calculator, ChainFormula, Task};
+use crate::data::features::chains::chain_calculator;
 use crate::data::features::chemistry::{backbone_hydrogen_bonds, ordered};
 use crate::data::features::choice::{Chosen, Request, check_feature_count};
 use crate::data::features::definition::{Definition, parse_chain, parse_radius, rounded, spell_chain};
@@ -171,7 +172,7 @@ struct Switch {
 }
 
 impl ChainFormula<1> for Switch {
-    #[inline]
+    #[inline(always)]
     fn evaluate(&self, [link]: &mut [Link; 1]) -> f64 {
         link.switch::<POWER>(self.radius)
     }

@@ -1,6 +1,7 @@
 //! The distance between two atoms, as in `distance.2-5`. Without `FEATURES`, every pair of `ATOMS` gives one.
 
-use crate::data::features::calculator::{Calculator, ChainFormula, Task, chain_calculator};
+use crate::data::features::calculator::{Calculator, ChainFormula, Task};
+use crate::data::features::chains::chain_calculator;
 use crate::data::features::definition::{Definition, parse_chain, spell_chain};
 use crate::data::features::feature_set::{COMMON_SCALE, FeatureSet, Offer};
 use crate::data::features::links::{Link, reciprocal};
@@ -54,7 +55,7 @@ impl FeatureSet for Distances {
 struct Length;
 
 impl ChainFormula<1> for Length {
-    #[inline]
+    #[inline(always)]
     fn evaluate(&self, [link]: &mut [Link; 1]) -> f64 {
         let length = link.vector.norm();
         link.gradient = link.vector * reciprocal(length);

@@ -1,7 +1,8 @@
 //! The order of a bond that may break or form, as in `order.1-2@0.218`. It falls smoothly from 1 to 0 as two atoms
 //! part, and is 1/2 at the *cut*, beyond which they count as not bonded.
 
-use crate::data::features::calculator::{Calculator, ChainFormula, Task, chain_calculator};
+use crate::data::features::calculator::{Calculator, ChainFormula, Task};
+use crate::data::features::chains::chain_calculator;
 use crate::data::features::definition::{Definition, parse_chain, parse_radius, spell_chain};
 use crate::data::features::feature_set::{FeatureSet, Offer};
 use crate::data::features::links::{Link, length_of_switch};
@@ -61,6 +62,7 @@ struct Order {
 }
 
 impl ChainFormula<1> for Order {
+    #[inline(always)]
     fn evaluate(&self, [link]: &mut [Link; 1]) -> f64 {
         link.switch::<POWER>(self.cut)
     }

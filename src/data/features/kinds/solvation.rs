@@ -1,6 +1,7 @@
 //! How many molecules of the solvent lie around the centre of some atoms.
 
-use crate::data::features::counting::counting_calculator;
+use crate::data::features::counting::{RADIUS, counting_calculator};
+use crate::data::features::definition::Definition;
 use crate::data::features::feature_set::FeatureSet;
 use crate::data::features::group_kind::{GroupKind, LENGTHS};
 
@@ -16,3 +17,17 @@ pub const KIND: GroupKind = GroupKind {
     #[cfg(test)]
     examples: &["solvation.2+4/1-9:2@0.8", "solvation.1/2-9@0.9"],
 };
+
+/// The parts of a definition of this kind.
+pub struct Count<'a> {
+    pub center: &'a [usize],
+    pub solvent: &'a [usize],
+    pub radius: f64,
+}
+
+impl<'a> Count<'a> {
+    pub fn of(definition: &'a Definition) -> Self {
+        let groups = KIND.groups_of(definition);
+        Self { center: groups[0], solvent: groups[1], radius: definition.parameters[RADIUS] }
+    }
+}

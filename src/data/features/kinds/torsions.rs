@@ -2,13 +2,15 @@
 //!
 //! The axis of a torsion is the bond between its two middle atoms.
 
-use crate::data::features::calculator::{Calculator, ChainFormula, Task, chain_calculator};
+use crate::data::features::calculator::{Calculator, ChainFormula, Task};
+use crate::data::features::chains::chain_calculator;
 use crate::data::features::chemistry::{axis_of, find_rotors, has_straight_beads};
 use crate::data::features::choice::{Chosen, Request};
 use crate::data::features::definition::{Definition, parse_chain, spell_chain, wrap};
 use crate::data::features::feature_set::{COMMON_SCALE, FeatureSet, InputForm, Offer};
 use crate::data::features::links::{Link, reciprocal};
 use crate::support::error::{Result, fail};
+use crate::support::numerics::angles::arc_tangent;
 use std::f64::consts::TAU;
 
 /// This kind's entry in the list of kinds.
@@ -58,7 +60,7 @@ impl FeatureSet for Torsions {
     }
 
     fn calculator(&self, tasks: &[Task]) -> Box<dyn Calculator> {
-        chain_calculator(tasks, |task| Dihedral { shorter_period: task.period.filter(|&period| period != TAU) })
+        chain_calculator(tasks, |task| Dihedral { period: task.period.unwrap_or(TAU) })
     }
 
     #[cfg(test)]
@@ -89,13 +91,13 @@ impl FeatureSet for Torsions {
 
 /// The dihedral angle of three bonds in radians, with IUPAC's sign.
 pub struct Dihedral {
-    /// The period of a symmetric group, such as phenyl, which looks the same before a full turn.
-    pub shorter_period: Option<f64>,
+    /// A symmetric group, such as phenyl, looks the same before a full turn.
+    pub period: f64,
 }
 
 impl ChainFormula<3> for Dihedral {
     /// Gives the angle from the vectors of the three bonds, and sets its exact gradient with respect to each.
-    #[inline]
+    #[inline(always)]
     fn evaluate(&self, [first, axis, last]: &mut [Link; 3]) -> f64 {
         // The angle is that between the normals of two planes, which meet in the axis.
         let first_normal = first.vector.cross(&axis.vector);
@@ -111,10 +113,10 @@ impl ChainFormula<3> for Dihedral {
         let last_along_axis = last.vector.dot(&axis.vector) * reciprocal(axis_length * axis_length);
         axis.gradient = -(first.gradient * first_along_axis) - last.gradient * last_along_axis;
 
-        // Both carry the product of the normals' lengths, which cancels in `atan2`. `wrap` then shifts the angle to
-        // within half of the shorter period, if there is one.
+        // Both carry the product of the normals' lengths, which cancels in the arc tangent. `wrap` then shifts the angle to
+        // within half a period.
         let scaled_sine = axis_length * first.vector.dot(&last_normal);
         let scaled_cosine = first_normal.dot(&last_normal);
-        wrap(scaled_sine.atan2(scaled_cosine), self.shorter_period)
+        wrap(arc_tangent(scaled_sine, scaled_cosine), Some(self.period))
     }
 }

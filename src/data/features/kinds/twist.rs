@@ -7,6 +7,8 @@ use crate::data::features::calculator::{Calculator, ChainFormula, Task};
 use crate::data::features::feature_set::FeatureSet;
 use crate::data::features::group_kind::GroupKind;
 use crate::data::features::links::{Link, Snapshot, Virial};
+use crate::support::numerics::simd::vectorized;
+use std::f64::consts::TAU;
 
 /// This kind's entry in the list of kinds.
 pub const ENTRY: &dyn FeatureSet = &KIND;
@@ -49,7 +51,7 @@ impl Calculator for Vec<Twist> {
                 for bond in bonds.iter_mut() {
                     bond.measure(snapshot);
                 }
-                let angle = Dihedral { shorter_period: None }.evaluate(bonds);
+                let angle = vectorized!(Dihedral { period: TAU }.evaluate(bonds));
                 let (sine, cosine) = (*symmetry * angle).sin_cos();
                 values[*feature] += share * cosine;
                 for bond in bonds {

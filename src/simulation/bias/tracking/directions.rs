@@ -7,7 +7,7 @@ use crate::model::Model;
 use crate::simulation::bias::member::{Ingredients, Probe};
 use crate::simulation::bias::tuning::{LEAST_RELATIVE_SPREAD, MOST_SINGLE_TRACKS, SOFT_MOTION, SPREAD_BESIDE_CONTACTS};
 use crate::support::numerics::covariance::covariance;
-use crate::support::numerics::simd::add_scaled;
+use crate::support::numerics::simd::{add_scaled, vectorized};
 use crate::support::numerics::weights::mean;
 use serde::{Deserialize, Serialize};
 
@@ -88,9 +88,9 @@ fn scales(store: &Store) -> Vec<f64> {
 fn usual_contacts(samples: &Samples, weights: &[f64]) -> Vec<f64> {
     let total: f64 = weights.iter().sum();
     let mut means = vec![0.0; samples.features.len()];
-    for (values, weight) in samples.values.each_row().zip(weights) {
+    vectorized!(for (values, weight) in samples.values.each_row().zip(weights) {
         add_scaled(&mut means, weight / total, values);
-    }
+    });
     for (mean, feature) in means.iter_mut().zip(&samples.features) {
         if !feature.is_contact() {
             *mean = 0.0;

@@ -11,7 +11,7 @@ use crate::support::numerics::Matrix;
 use crate::support::numerics::covariance::{column_products, covariance};
 use crate::support::numerics::modes::{diagonalize, with_ridge};
 use crate::support::numerics::order::thinned;
-use crate::support::numerics::principal::{principal_axes, scaled_deviations};
+use crate::support::numerics::principal::Deviations;
 use crate::support::numerics::simd::add_scaled;
 use nalgebra::DMatrix;
 
@@ -20,12 +20,13 @@ use nalgebra::DMatrix;
 /// Each feature is first multiplied by its entry in `scales`, and 0 leaves it out. There are no sums if none varies.
 pub fn linear_cvs(values: &Matrix, cvs: &Matrix, scales: &[f64]) -> Vec<Vec<f64>> {
     let rows = thinned(&Vec::from_iter(0..values.rows()), MOST_SAMPLES_OF_SUMS);
-    let deviations = scaled_deviations(values.select_rows(&rows), scales);
-    let axes = principal_axes(&deviations, PRINCIPAL_COMPONENTS);
+    let fetch = |rows: &[usize]| values.select_rows(rows);
+    let deviations = Deviations::new(&rows, &fetch, scales);
+    let axes = deviations.principal_axes(PRINCIPAL_COMPONENTS);
     if axes.rows() == 0 {
         return Vec::new();
     }
-    let components = Matrix::product(deviations.view(), axes.view().transpose());
+    let components = deviations.along(&axes);
     let Some(factors) = regress(&components, &cvs.select_rows(&rows)) else { return Vec::new() };
 
     let mut sums = Vec::new();

@@ -82,7 +82,7 @@ impl Track {
     }
 
     pub fn add(&mut self, features: &[f64], weight: f64) {
-        self.profile.histogram.add(dot(&self.direction.coefficients, features), weight);
+        self.profile.histogram.add(vectorized!(dot(&self.direction.coefficients, features)), weight);
     }
 
     /// Works out both biases from the samples so far. `highest_barrier` limits their depth.
