@@ -59,6 +59,16 @@ def write_samples(count: int) -> str:
 
 
 @cache
+def write_sheet(count: int) -> str:
+    """Samples of four variables, which 45 features follow in a bent way. A narrow kernel is sparse on these."""
+    generator = np.random.default_rng(1)
+    directions = generator.normal(size=(4, 45))
+    variables = generator.uniform(-1, 1, (count, 4)) * [1, 0.8, 0.6, 0.5]
+    np.column_stack([np.sin(variables @ directions) / np.sqrt(45), np.zeros(count)]).tofile(f"{count}.sheet")
+    return f"{count}.sheet"
+
+
+@cache
 def write_wide_table(rows: int) -> str:
     """A .npy file of 400 features with a short memory. Two rare switches each shift some of them, and make 4 states."""
     generator = np.random.default_rng(1)

@@ -30,14 +30,14 @@ def read_samples(path: str) -> tuple[Any, Any]:
     return rows[:, :45].copy(), np.exp(rows[:, 45] - rows[:, 45].max())
 
 
-def dense(path: str) -> dict[str, Any]:
+def dense(path: str, epsilon: str = str(EPSILON)) -> dict[str, Any]:
     """One GEMM gives the exponent, the matrix is never copied or rescaled, and ARPACK stops at 1e-7."""
     from scipy.sparse.linalg import LinearOperator, eigsh
 
     points, weights = read_samples(path)
 
     def solve() -> Any:
-        centred = (points - points.mean(0)) * np.sqrt(2 / EPSILON)
+        centred = (points - points.mean(0)) * np.sqrt(2 / float(epsilon))
         halves, ones = -(centred**2).sum(1, keepdims=True) / 2, np.ones((len(points), 1))
         kernel = np.hstack([centred, halves, ones]) @ np.hstack([centred, ones, halves]).T
         np.exp(kernel, out=kernel)
@@ -50,12 +50,13 @@ def dense(path: str) -> dict[str, Any]:
     return {"seconds": seconds, "eigenvalues": eigenvalues.tolist()}
 
 
-def pydiffmap(path: str) -> dict[str, Any]:
+def pydiffmap(path: str, epsilon: str = str(EPSILON)) -> dict[str, Any]:
     """With its default of 64 neighbours and no weights, so it solves an easier problem than the others."""
     from pydiffmap.diffusion_map import DiffusionMap
 
     points, _ = read_samples(path)
-    return {"seconds": best_time(1, lambda: DiffusionMap.from_sklearn(n_evecs=7, epsilon=EPSILON / 4).fit(points))[0]}
+    diffusion_map = DiffusionMap.from_sklearn(n_evecs=7, epsilon=float(epsilon) / 4)
+    return {"seconds": best_time(1, lambda: diffusion_map.fit(points))[0]}
 
 
 def network(hidden: str) -> Any:

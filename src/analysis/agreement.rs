@@ -1,21 +1,25 @@
 //! Whether groups of rows, such as walkers or the parts of a run, agree on a quantity.
 
-use crate::support::numerics::simd::{dot, vectorized};
-use crate::support::numerics::weights::mean;
+use crate::support::numerics::simd::{dot, sum, vectorized};
 
 /// The share of the variance of some values that lies between groups rather than within them. It is near 0 if each
 /// group has seen all that the others have, and 1 if each has stayed at a value of its own. `groups` has the number of
 /// each value's group, counted from 0.
 pub fn share_between_groups(values: &[f64], groups: &[usize]) -> f64 {
-    let mean = mean(values);
-    let group_count = groups.iter().max().map_or(0, |last| last + 1);
-    let mut sums = vec![0.0; group_count];
-    let mut counts = vec![0.0_f64; group_count];
-    let mut in_all = 0.0;
-    for (value, &group) in values.iter().zip(groups) {
-        sums[group] += value - mean;
-        counts[group] += 1.0;
-        in_all += (value - mean).powi(2);
+    let mean = vectorized!(sum(values)) / values.len() as f64;
+    let deviations: Vec<f64> = values.iter().map(|value| value - mean).collect();
+    let in_all = vectorized!(dot(&deviations, &deviations));
+    let mut sums = Vec::new();
+    let mut counts: Vec<f64> = Vec::new();
+    // Rows of one group mostly follow each other.
+    let mut rest = deviations.as_slice();
+    for stretch in groups.chunk_by(usize::eq) {
+        let group = stretch[0];
+        sums.resize(sums.len().max(group + 1), 0.0);
+        counts.resize(sums.len(), 0.0);
+        sums[group] += vectorized!(sum(&rest[..stretch.len()]));
+        counts[group] += stretch.len() as f64;
+        rest = &rest[stretch.len()..];
     }
     let between: f64 = sums.iter().zip(counts).map(|(sum, count)| sum * sum / count.max(1.0)).sum();
     if in_all > 0.0 { between / in_all } else { 0.0 }
@@ -25,7 +29,7 @@ pub fn share_between_groups(values: &[f64], groups: &[usize]) -> f64 {
 /// standard deviations. Its neighbours are left out of the rest, since an excursion may reach into them.
 pub fn largest_excursion(series: &[f64], count: usize) -> f64 {
     let parts: Vec<&[f64]> = series.chunks(series.len().div_ceil(count)).collect();
-    let sums: Vec<f64> = parts.iter().map(|part| part.iter().sum()).collect();
+    let sums: Vec<f64> = parts.iter().map(|part| vectorized!(sum(part))).collect();
     let squares: Vec<f64> = parts.iter().map(|part| vectorized!(dot(part, part))).collect();
     let mut largest: f64 = 0.0;
     for (number, part) in parts.iter().enumerate() {

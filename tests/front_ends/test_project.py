@@ -63,3 +63,16 @@ def test_the_suggested_input_gives_the_cvs_of_a_model_of_some_features(features)
     action = fit("first.state", "--arg", features, "-o", "ll.model")["plumed_input"].splitlines()[1]
     driver(f"{argument}{action}\nPRINT ARG=ll.cv-0,ll.cv-1 FILE=COLVAR FMT=%.17g")
     assert np.loadtxt("COLVAR")[:, 1:] == pytest.approx(project("ll.model", "first.state"), abs=1e-9)
+
+
+def test_a_million_rows_take_the_memory_of_a_tenth_also_with_a_restart():
+    lowlearner.DiffusionMap(dim=1).fit(np.geomspace(0.1, 3, 30)[:, None]).save("ll.model")
+    peaks = []
+    for count in (100_000, 1_000_000):
+        jobs = [range(count // 2 + 5000), range(count // 2, count)]
+        texts = ["".join(f"{time} {1 + job}\n" for time in times) for job, times in enumerate(jobs)]
+        Path("COLVAR").write_text("".join(f"#! FIELDS time x0\n{text}" for text in texts))
+        peaks.append(megabytes("COLVAR"))
+        times, cvs = np.loadtxt("cvs").T
+        assert (times == np.arange(count)).all() and list(np.flatnonzero(np.diff(cvs))) == [count // 2]
+    assert peaks[1] < peaks[0] + 5

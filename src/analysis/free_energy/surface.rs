@@ -15,7 +15,6 @@ use crate::analysis::ensemble::Ensemble;
 use crate::support::error::{Result, fail};
 use crate::support::numerics::order::position_of_largest;
 use crate::support::numerics::simd::add_scaled;
-use crate::support::numerics::threads::with_threads;
 use crate::support::numerics::weights::kish;
 use crate::support::numerics::{Matrix, parallel};
 
@@ -73,7 +72,7 @@ impl Surface {
 
         let rows_of_blocks = rows_of_blocks(ensemble, blocking.count);
         let density = Density { axes, values, weights: &ensemble.weights };
-        let (mut blocked, slopes) = with_threads(None, || Ok(BlockedDensity::new(&density, &rows_of_blocks, points)))?;
+        let (mut blocked, slopes) = BlockedDensity::new(&density, &rows_of_blocks, points);
         // The derivative of the free energy is minus that of the density, over the density itself.
         let mut gradients =
             Matrix::from_fn(axes.len(), points, |axis, point| -slopes[(axis, point)] / blocked.total[point]);

@@ -11,8 +11,10 @@
 use super::run::Run;
 use crate::analysis::agreement::{largest_excursion, share_between_groups};
 use crate::data::features::wrap;
+use crate::support::numerics::matrix::blocks;
 use crate::support::numerics::order::thinned;
 use crate::support::numerics::simd::dot;
+use crate::support::numerics::{Matrix, parallel};
 use std::f64::consts::TAU;
 
 /// The most of a feature's variance that may lie between some groups of rows.
@@ -47,6 +49,7 @@ const LARGEST_SHARE_BETWEEN_STATES: f64 = 0.25;
 const MOST_ROWS: usize = 20_000;
 /// A feature is constant if it keeps within this share of its values.
 const ROUNDING: f64 = 1e-9;
+const FEATURES_PER_JOB: usize = 16;
 
 /// One way to put the rows in groups.
 struct Grouping {
@@ -78,42 +81,69 @@ pub fn unsettled_features(run: Run, states: &[&[usize]], progress: &[f64]) -> Un
     let states_of_rows: Vec<usize> = rows.iter().filter_map(|&row| state_of_row[row]).collect();
     let groupings = groupings(run, &rows, progress);
 
-    let values = run.samples.values.select_rows(&rows).transposed();
-    let mut unsettled = Unsettled::default();
-    let mut exceptions = Vec::new();
-    for (position, feature) in run.samples.features.iter().enumerate() {
-        let values = values.row(position);
-        let Some(offsets) = offsets_within_states(values, feature.period, &states_of_rows) else { continue };
-        let mut excursion = largest_excursion(&offsets, PARTS);
-        if feature.period.is_none() && values.iter().any(|value| !(0.0..=1.0).contains(value)) {
-            excursion = excursion.max(largest_excursion(&offsets, SHORT_PARTS) / FURTHER_IF_SHORT);
-        }
-        let mut has_settled = excursion <= LARGEST_EXCURSION;
-        let mut may_be_bystander = has_settled;
-        for Grouping { groups, limits } in &groupings {
-            let share = share_between_groups(&offsets, groups);
-            has_settled &= share <= limits.if_settled;
-            may_be_bystander &= share <= limits.of_bystander;
-        }
-        if has_settled {
-            continue;
-        }
-        let bears_on_states =
-            states.len() == 1 || share_between_states(values, feature.period, &offsets) > LARGEST_SHARE_BETWEEN_STATES;
-        if bears_on_states || excursion > LARGEST_EXCURSION_OF_EXCEPTION {
-            unsettled.suspects.push(position);
-        } else if may_be_bystander {
-            unsettled.bystanders.push(position);
-        } else {
-            exceptions.push(position);
-        }
-    }
+    let features = &run.samples.features;
+    let standings = parallel::map(blocks(features.len(), FEATURES_PER_JOB), |positions| {
+        let values = run.samples.values.view().subcols(positions.start, positions.len());
+        let columns =
+            Matrix::from_fn(rows.len(), positions.len(), |row, column| values[(rows[row], column)]).transposed();
+        let standing_of = |(column, position): (usize, usize)| {
+            standing(columns.row(column), features[position].period, &states_of_rows, states.len(), &groupings)
+        };
+        Vec::from_iter(positions.enumerate().map(standing_of))
+    })
+    .concat();
+    let those = |wanted: Standing| Vec::from_iter((0..features.len()).filter(|&feature| standings[feature] == wanted));
+    let mut unsettled = Unsettled { suspects: those(Standing::Suspect), bystanders: those(Standing::Bystander) };
+    let exceptions = those(Standing::Exception);
     if exceptions.len() <= run.samples.features.len() / FEATURES_PER_EXCEPTION {
         unsettled.bystanders.extend(exceptions);
     } else {
         unsettled.suspects.extend(exceptions);
     }
     unsettled
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Standing {
+    Settled,
+    Suspect,
+    Bystander,
+    /// It is a bystander only if there are few such.
+    Exception,
+}
+
+/// That of one feature, from its values and their states.
+fn standing(
+    values: &[f64],
+    period: Option<f64>,
+    states: &[usize],
+    state_count: usize,
+    groupings: &[Grouping],
+) -> Standing {
+    let Some(offsets) = offsets_within_states(values, period, states) else { return Standing::Settled };
+    let mut excursion = largest_excursion(&offsets, PARTS);
+    if period.is_none() && values.iter().any(|value| !(0.0..=1.0).contains(value)) {
+        excursion = excursion.max(largest_excursion(&offsets, SHORT_PARTS) / FURTHER_IF_SHORT);
+    }
+    let mut has_settled = excursion <= LARGEST_EXCURSION;
+    let mut may_be_bystander = has_settled;
+    for Grouping { groups, limits } in groupings {
+        let share = share_between_groups(&offsets, groups);
+        has_settled &= share <= limits.if_settled;
+        may_be_bystander &= share <= limits.of_bystander;
+    }
+    if has_settled {
+        return Standing::Settled;
+    }
+    let bears_on_states =
+        state_count == 1 || share_between_states(values, period, &offsets) > LARGEST_SHARE_BETWEEN_STATES;
+    if bears_on_states || excursion > LARGEST_EXCURSION_OF_EXCEPTION {
+        Standing::Suspect
+    } else if may_be_bystander {
+        Standing::Bystander
+    } else {
+        Standing::Exception
+    }
 }
 
 /// The share of a feature's variance that is gone from its `offsets` within the states.

@@ -4,8 +4,10 @@
 //! of a state are a few features that together tell it from all other states.
 
 use crate::data::features::wrap;
-use crate::data::samples::Samples;
+use crate::data::samples::{Expansion, Samples, origins};
 use crate::support::numerics::order::position_of_largest;
+use crate::support::numerics::parallel;
+use crate::support::numerics::simd::{add_scaled, vectorized};
 use std::f64::consts::TAU;
 
 const MOST_MARKS: usize = 6;
@@ -18,6 +20,7 @@ const TIE_BREAKER: f64 = 0.01;
 /// No spread is under this share of its mean plus this amount, so that a constant feature can be divided by its spread.
 const ROUNDING: f64 = 1e-9;
 const SMALLEST_SPREAD: f64 = 1e-50;
+const ROWS_PER_JOB: usize = 2048;
 
 /// The weighted mean and standard deviation of each feature in a state.
 #[derive(Default)]
@@ -26,51 +29,38 @@ pub struct Traits {
     pub spreads: Vec<f64>,
 }
 
-/// The values of one feature in a state, with their weights.
-struct Column<'a> {
-    values: Vec<f64>,
-    period: Option<f64>,
-    weights: &'a [f64],
-    total_weight: f64,
-}
-
-impl Column<'_> {
-    /// The weighted average of a function of the values.
-    fn average(&self, function: &dyn Fn(f64) -> f64) -> f64 {
-        let sum: f64 = self.values.iter().zip(self.weights).map(|(&value, weight)| weight * function(value)).sum();
-        sum / self.total_weight
-    }
-
-    /// The weighted mean. For an angle, it is the direction of the mean of its points on a circle.
-    fn mean(&self) -> f64 {
-        let Some(period) = self.period else { return self.average(&|value| value) };
-        let radian = period / TAU;
-        let mean_sine = self.average(&|value| (value / radian).sin());
-        let mean_cosine = self.average(&|value| (value / radian).cos());
-        radian * mean_sine.atan2(mean_cosine)
-    }
-
-    /// The weighted standard deviation, which is never quite 0. An angle's offsets go the shorter way round.
-    fn spread_around(&self, mean: f64) -> f64 {
-        let variance = self.average(&|value| wrap(value - mean, self.period).powi(2));
-        variance.sqrt().max(ROUNDING * mean.abs() + SMALLEST_SPREAD)
-    }
-}
-
 impl Traits {
     /// Measures the state that has these `rows`. `weights` has the weight of every row of the samples.
+    ///
+    /// The mean of an angle is the direction of the mean of its points on a circle, and its offsets go the shorter way
+    /// round. No spread is quite 0.
     pub fn measure(samples: &Samples, rows: &[usize], weights: &[f64]) -> Self {
-        let weights: Vec<f64> = rows.iter().map(|&row| weights[row]).collect();
-        let total_weight = weights.iter().sum();
-        let mut traits = Self::default();
-        for (index, feature) in samples.features.iter().enumerate() {
-            let values = rows.iter().map(|&row| samples.values[(row, index)]).collect();
-            let column = Column { values, period: feature.period, weights: &weights, total_weight };
-            let mean = column.mean();
-            traits.means.push(mean);
-            traits.spreads.push(column.spread_around(mean));
+        let features = &samples.features;
+        let expansion = Expansion::of(features);
+        let expand = |values: &[f64], expanded: &mut [f64]| vectorized!(expansion.expand(values, expanded));
+        let mut expanded_means = averages(samples, rows, weights, origins(features).count(), &expand).into_iter();
+        let mut next_mean = || expanded_means.next().expect("there is one for each expanded value");
+        let mut means = Vec::new();
+        for feature in features {
+            let first = next_mean();
+            means.push(feature.period.map_or(first, |period| period / TAU * first.atan2(next_mean())));
         }
-        traits
+
+        // With a period of 0, nothing is wrapped.
+        let periods = Vec::from_iter(features.iter().map(|feature| feature.period.unwrap_or(0.0)));
+        let frequencies = Vec::from_iter(features.iter().map(|feature| feature.period.map_or(0.0, f64::recip)));
+        let square_offsets = |values: &[f64], squares: &mut [f64]| {
+            let parameters = means.iter().zip(periods.iter().zip(&frequencies));
+            vectorized!(for ((square, value), (mean, (period, frequency))) in
+                squares.iter_mut().zip(values).zip(parameters)
+            {
+                let offset = value - mean;
+                *square = (offset - period * (offset * frequency).round_ties_even()).powi(2);
+            });
+        };
+        let variances = averages(samples, rows, weights, features.len(), &square_offsets);
+        let spread = |(variance, mean): (&f64, &f64)| variance.sqrt().max(ROUNDING * mean.abs() + SMALLEST_SPREAD);
+        Self { spreads: variances.iter().zip(&means).map(spread).collect(), means }
     }
 
     /// The squared distance of a frame from the centre of the state, in its spreads. The frame has a value for each
@@ -117,6 +107,24 @@ impl Traits {
         let offset = wrap(self.means[feature] - other.means[feature], samples.features[feature].period);
         offset.abs() / (self.spreads[feature] + other.spreads[feature])
     }
+}
+
+/// Fills in some numbers from the values of a sample.
+type Function<'a> = &'a (dyn Fn(&[f64], &mut [f64]) + Sync);
+
+/// The weighted average over some rows of each of the `width` numbers that `function` gives.
+fn averages(samples: &Samples, rows: &[usize], weights: &[f64], width: usize, function: Function) -> Vec<f64> {
+    let partial_sums = parallel::map(rows.chunks(ROWS_PER_JOB), |rows| {
+        let mut numbers = vec![0.0; width];
+        let mut sums = vec![0.0; width];
+        for &row in rows {
+            function(samples.values.row(row), &mut numbers);
+            vectorized!(add_scaled(&mut sums, weights[row], &numbers));
+        }
+        sums
+    });
+    let total_weight: f64 = rows.iter().map(|&row| weights[row]).sum();
+    (0..width).map(|column| partial_sums.iter().map(|sums| sums[column]).sum::<f64>() / total_weight).collect()
 }
 
 #[cfg(test)]

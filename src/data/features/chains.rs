@@ -171,9 +171,13 @@ fn gather(positions: &[[f64; 3]], places: &[usize; LANES]) -> Vectors {
 
 #[inline(always)]
 fn scatter(vectors: &Vectors, places: &[usize; LANES], by_atom: &mut [[f64; 3]]) {
+    // Lanes often share their atom. Each addition to it in memory would have to wait for the one before.
+    let mut sum = Vector::zeros();
     for (lane, &place) in places.iter().enumerate() {
-        for (sum, along_axis) in by_atom[place].iter_mut().zip(vectors) {
-            *sum += along_axis[lane];
+        sum += read(vectors, lane);
+        if places.get(lane + 1) != Some(&place) {
+            by_atom[place] = (Vector::from(by_atom[place]) + sum).into();
+            sum = Vector::zeros();
         }
     }
 }

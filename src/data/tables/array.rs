@@ -128,11 +128,17 @@ fn read_each<const SIZE: usize>(
     count: usize,
     convert: fn([u8; SIZE]) -> f64,
 ) -> Result<Vec<f64>> {
+    const AT_ONCE: usize = 512;
     let mut values = Vec::new();
     if values.try_reserve_exact(count).is_err() {
         fail!(Data, "the array does not fit in memory; thin it");
     }
-    for _ in 0..count {
+    for _ in 0..count / AT_ONCE {
+        let mut bytes = [[0; SIZE]; AT_ONCE];
+        file.read_exact(bytes.as_flattened_mut()).map_err(damaged)?;
+        values.extend(bytes.map(convert));
+    }
+    for _ in 0..count % AT_ONCE {
         values.push(convert(next_bytes(file)?));
     }
     Ok(values)

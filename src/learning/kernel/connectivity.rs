@@ -10,7 +10,7 @@ use crate::support::numerics::simd::{squared_distance, vectorized};
 use crate::support::numerics::weights::largest;
 
 /// Landmarks further apart than this, in squared distance over bandwidth, are not linked: their kernel is 1e-9.
-const LONGEST_LINK: f64 = 20.7;
+pub(super) const LONGEST_LINK: f64 = 20.7;
 /// The bandwidth that an error suggests gives the longest link this length, in the same unit.
 const SUGGESTED_LINK: f64 = 5.0;
 

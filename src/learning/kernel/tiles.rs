@@ -18,13 +18,13 @@ const TILE: usize = 128;
 /// A strip is this many rows of a tile. They are multiplied together, to reuse what is loaded.
 const STRIP: usize = 4;
 /// The work is cut into this many shares whatever the number of threads, so that sums have a fixed order.
-const SHARES: usize = 16;
+pub(super) const SHARES: usize = 16;
 
 /// The entries that the vectors of a block have for one landmark. They fill one cache line.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
-struct Entries {
-    lanes: [f64; BLOCK],
+pub(super) struct Entries {
+    pub lanes: [f64; BLOCK],
 }
 
 /// The kernel, with its entries in the precision `T`.
@@ -107,7 +107,7 @@ impl<T: Real> Tiles<T> {
 type MultiplyShare<'a> = dyn Fn(&[Entries], usize) -> Vec<Entries> + Sync + 'a;
 
 /// Takes the rows of `vectors` block by block, spreads the shares over the threads, and adds up their results.
-fn multiply_in_shares(vectors: &Matrix, multiply_share: &MultiplyShare) -> Matrix {
+pub(super) fn multiply_in_shares(vectors: &Matrix, multiply_share: &MultiplyShare) -> Matrix {
     let landmarks = vectors.columns();
     let side = landmarks.div_ceil(TILE);
     let mut products = Matrix::zeros(vectors.rows(), landmarks);

@@ -9,6 +9,7 @@ use crate::simulation::options::RunOptions;
 use crate::simulation::recording::Recording;
 use crate::simulation::settings::{Settings, name_of_state};
 use crate::support::error::{Error, Result, fail};
+use crate::support::numerics::threads::with_thread_limit;
 use crate::support::options::GivenOptions;
 use crate::support::storage::check_writable;
 use std::path::{Path, PathBuf};
@@ -193,7 +194,7 @@ fn plan(first: &Recording, settings: &Settings, values: &[f64]) -> Result<Route>
     if first.samples.count() == 0 {
         fail!(Data, "that run has no samples yet; go on with it");
     }
-    let atlas = survey(&first.samples, first.barrier);
+    let atlas = with_thread_limit(Some(settings.threads()), || survey(&first.samples, first.barrier));
     let run = FirstRun { samples: &first.samples, model: first.model.as_ref(), atlas: &atlas };
     Route::plan(&run, values, &wishes(&settings.options), settings.thermal_energy)
 }

@@ -1,23 +1,23 @@
 //! How series vary together: two at a time, or all columns of a table at once.
 
-use super::matrix::Matrix;
-use super::simd::{add_scaled, vectorized};
+use super::matrix::{Matrix, blocks};
+use super::simd::{LANES, add_scaled, dot, sum, vectorized};
 use nalgebra::DMatrix;
 
 /// The weighted covariance of two series.
 pub fn covariance(left: &[f64], right: &[f64], weights: &[f64]) -> f64 {
-    let total: f64 = weights.iter().sum();
-    let left_mean = weighted_sum(left, weights) / total;
-    let right_mean = weighted_sum(right, weights) / total;
-    let mut sum = 0.0;
-    for ((left, right), weight) in left.iter().zip(right).zip(weights) {
-        sum += (left - left_mean) * weight * (right - right_mean);
-    }
-    sum / total
-}
-
-fn weighted_sum(values: &[f64], weights: &[f64]) -> f64 {
-    values.iter().zip(weights).map(|(value, weight)| value * weight).sum()
+    vectorized!({
+        let total = sum(weights);
+        let left_mean = dot(left, weights) / total;
+        let right_mean = dot(right, weights) / total;
+        let mut sums = [0.0; LANES];
+        for ((left, right), weights) in left.chunks(LANES).zip(right.chunks(LANES)).zip(weights.chunks(LANES)) {
+            for (sum, ((left, right), weight)) in sums.iter_mut().zip(left.iter().zip(right).zip(weights)) {
+                *sum += (left - left_mean) * weight * (right - right_mean);
+            }
+        }
+        sum(&sums) / total
+    })
 }
 
 /// The weighted correlation of two series; 0 if either is constant.
@@ -30,8 +30,20 @@ pub fn correlation(left: &[f64], right: &[f64], weights: &[f64]) -> f64 {
 
 /// For each two columns, the sum over the rows of their product. No mean is taken off.
 pub fn column_products(rows: &Matrix) -> DMatrix<f64> {
-    let sums = Matrix::product(rows.view().transpose(), rows.view());
-    DMatrix::from_row_slice(rows.columns(), rows.columns(), sums.values())
+    // The result is symmetric, so each strip of it is worked out only up to the diagonal.
+    const COLUMNS_IN_STRIP: usize = 96;
+    let mut sums = DMatrix::zeros(rows.columns(), rows.columns());
+    for strip in blocks(rows.columns(), COLUMNS_IN_STRIP) {
+        let up_to_diagonal = rows.view().subcols(0, strip.end);
+        let products = Matrix::product(up_to_diagonal.transpose(), rows.view().subcols(strip.start, strip.len()));
+        for (row, products) in products.each_row().enumerate() {
+            for (column, &product) in strip.clone().zip(products) {
+                sums[(row, column)] = product;
+                sums[(column, row)] = product;
+            }
+        }
+    }
+    sums
 }
 
 /// The covariance of each two columns, with all rows counting alike.
@@ -48,12 +60,12 @@ pub fn weighted_covariance_matrix(rows: &Matrix, weights: &[f64]) -> DMatrix<f64
     });
     // Each factor of a product carries the root of the row's weight, so one matrix product gives all the sums.
     let mut deviations = rows.clone();
-    for (row, weight) in deviations.each_row_mut().zip(weights) {
+    vectorized!(for (row, weight) in deviations.each_row_mut().zip(weights) {
         let root = (weight / total).sqrt();
         for (value, mean) in row.iter_mut().zip(&means) {
             *value = (*value - mean) * root;
         }
-    }
+    });
     column_products(&deviations)
 }
 

@@ -80,7 +80,8 @@ impl Domain {
             // Nearly every call ends here, and is spared a division.
             Some(position as usize)
         } else if self.is_circle {
-            Some(position.rem_euclid(nodes) as usize)
+            let turned_once = if position < 0 { position + nodes } else { position - nodes };
+            Some(if (0..nodes).contains(&turned_once) { turned_once } else { position.rem_euclid(nodes) } as usize)
         } else {
             None
         }

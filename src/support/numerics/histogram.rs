@@ -3,7 +3,7 @@
 //! A domain is a circle or an interval with evenly spaced points, its nodes.
 
 use super::domain::Domain;
-use super::simd::vectorized;
+use super::simd::{LANES, vectorized};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -63,6 +63,11 @@ impl Histogram {
         self.weights[self.domain.node_or_end(before + 1)] += weight * beyond;
     }
 
+    #[inline(always)]
+    fn weight_at(&self, position: isize) -> f64 {
+        self.domain.node(position).map_or(0.0, |node| self.weights[node])
+    }
+
     /// For each node, the sum of the weights around it, each times the kernel's factor for its offset.
     pub fn smoothed(&self, kernel: &Kernel) -> Vec<f64> {
         let nodes = self.domain.nodes() as isize;
@@ -74,21 +79,26 @@ impl Histogram {
             down = down.min(nodes / 2);
             up = up.min((nodes - 1) / 2);
         }
-        let mut sums = vec![0.0; self.domain.nodes()];
-        // Positions before the first node and after the last stand for the nodes that a circle has there.
-        vectorized!(for source in -up..nodes + down {
-            let Some(node) = self.domain.node(source) else { continue };
-            let weight = self.weights[node];
-            if weight == 0.0 {
-                continue;
+        // With zeros around the factors, every source serves a whole chunk of sums, which stays in the registers.
+        let middle = kernel.reach();
+        let used = &kernel.factors[(middle - down) as usize..=(middle + up) as usize];
+        let factors = [&[0.0; LANES], used, &[0.0; LANES]].concat();
+        let mut sums = Vec::with_capacity(self.domain.nodes() + LANES);
+        vectorized!(for first in (0..nodes).step_by(LANES) {
+            let mut chunk = [0.0; LANES];
+            // Positions before the first node and after the last stand for the nodes that a circle has there.
+            for source in first - up..first + LANES as isize + down {
+                let weight = self.weight_at(source);
+                if weight != 0.0 {
+                    let start = (first - source + down + LANES as isize) as usize;
+                    for (sum, factor) in chunk.iter_mut().zip(&factors[start..start + LANES]) {
+                        *sum += factor * weight;
+                    }
+                }
             }
-            let first = (source - down).max(0);
-            let last = (source + up).min(nodes - 1);
-            let factors = &kernel.factors[(first - source + kernel.reach()) as usize..];
-            for (sum, factor) in sums[first as usize..=last as usize].iter_mut().zip(factors) {
-                *sum += factor * weight;
-            }
+            sums.extend(chunk);
         });
+        sums.truncate(self.domain.nodes());
         sums
     }
 }

@@ -148,7 +148,17 @@ impl<T: Real> Matrix<T> {
     }
 
     pub fn transposed(&self) -> Self {
-        Self::from_fn(self.columns, self.rows(), |row, column| self[(column, row)])
+        // A band of rows stays in the cache while it is read column by column.
+        const ROWS_IN_BAND: usize = 16;
+        let mut transposed = Self::zeros(self.columns, self.rows());
+        for band in blocks(self.rows(), ROWS_IN_BAND) {
+            for column in 0..self.columns {
+                for (entry, row) in transposed.row_mut(column)[band.clone()].iter_mut().zip(band.clone()) {
+                    *entry = self.values[row * self.columns + column];
+                }
+            }
+        }
+        transposed
     }
 
     /// A copy in another precision, multiplied by `factor`.

@@ -5,6 +5,7 @@
 //! stationary.
 
 use super::order::ascending;
+use faer::{MatRef, Side};
 use nalgebra::{DMatrix, DVector, Dyn, SymmetricEigen};
 
 /// Directions with less than this share of the largest variance are rounding error.
@@ -12,6 +13,8 @@ const FAINTEST_VARIANCE: f64 = 1e-11;
 /// When the eigensolver stops, and when it gives up.
 const EIGEN_TOLERANCE: f64 = 1e-15;
 const EIGEN_ITERATIONS: usize = 100_000;
+/// A larger matrix is worth the faster ways.
+const LARGEST_SMALL_MATRIX: usize = 48;
 /// Rates are kept within these, so that every mode has a finite timescale above 0.
 const LOWEST_RATE: f64 = 1e-30;
 const HIGHEST_RATE: f64 = 1.0 - 1e-15;
@@ -45,13 +48,15 @@ pub fn slowest_modes(spread: &DMatrix<f64>, change: &DMatrix<f64>, ridge: f64) -
         return Vec::new();
     }
     // In a basis whose spread is the identity matrix, this is an ordinary symmetric eigenproblem.
-    let Some(whitening) = whitening(&with_ridge(spread, ridge)) else { return Vec::new() };
+    let Some(whitening) = quick_whitening(spread, ridge).or_else(|| whitening(&with_ridge(spread, ridge))) else {
+        return Vec::new();
+    };
     let whitened_change = whitening.transpose() * with_ridge(change, ridge) * &whitening;
     let Some(eigen) = diagonalize(whitened_change) else { return Vec::new() };
     let mut modes = Vec::new();
+    let coefficients = whitening * &eigen.eigenvectors;
     for index in ascending(eigen.eigenvalues.as_slice()) {
-        let coefficients = &whitening * eigen.eigenvectors.column(index);
-        modes.push(Mode { rate: eigen.eigenvalues[index], coefficients });
+        modes.push(Mode { rate: eigen.eigenvalues[index], coefficients: coefficients.column(index).into() });
     }
     modes
 }
@@ -63,6 +68,16 @@ pub fn with_ridge(matrix: &DMatrix<f64>, ridge: f64) -> DMatrix<f64> {
         sum[(index, index)] += ridge;
     }
     sum
+}
+
+/// The same as [`whitening`], from the Cholesky factor. That serves if the ridge leaves no direction too faint.
+fn quick_whitening(spread: &DMatrix<f64>, ridge: f64) -> Option<DMatrix<f64>> {
+    let size = spread.nrows();
+    if size <= LARGEST_SMALL_MATRIX || ridge <= FAINTEST_VARIANCE * spread.trace() {
+        return None;
+    }
+    let factor = with_ridge(spread, ridge).cholesky()?.unpack();
+    Some(factor.solve_lower_triangular(&DMatrix::identity(size, size))?.transpose())
 }
 
 /// A basis of combinations of the functions that are uncorrelated and have the variance 1, with a column of
@@ -90,7 +105,19 @@ fn inverse_deviation(variance: f64) -> f64 {
 
 /// The eigenvalues, in no order, and the eigenvectors. There are none if the iteration does not converge.
 pub fn diagonalize(symmetric: DMatrix<f64>) -> Option<SymmetricEigen<f64, Dyn>> {
-    symmetric.try_symmetric_eigen(EIGEN_TOLERANCE, EIGEN_ITERATIONS)
+    let size = symmetric.nrows();
+    if size <= LARGEST_SMALL_MATRIX {
+        return symmetric.try_symmetric_eigen(EIGEN_TOLERANCE, EIGEN_ITERATIONS);
+    }
+    let eigen = view(&symmetric).self_adjoint_eigen(Side::Lower).ok()?;
+    Some(SymmetricEigen {
+        eigenvalues: DVector::from_fn(size, |index, _| eigen.S()[index]),
+        eigenvectors: DMatrix::from_fn(size, size, |row, column| eigen.U()[(row, column)]),
+    })
+}
+
+fn view(matrix: &DMatrix<f64>) -> MatRef<'_, f64> {
+    MatRef::from_column_major_slice(matrix.as_slice(), matrix.nrows(), matrix.ncols())
 }
 
 #[cfg(test)]

@@ -1,8 +1,9 @@
-//! Spreads jobs over the threads of the current pool.
+//! Spreads jobs over the threads of the current pool, or else over as many as are allowed.
 //!
 //! The code that hands out jobs is compiled only once, and reaches each job through a pointer. So a job should be a
 //! block of work, and not a single number.
 
+use super::threads::{allowed_threads, with_threads};
 use crate::support::progress::stop_if_asked;
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -60,7 +61,21 @@ pub fn map_with_space<W: Default + Send, I: Send, T: Send>(
 
 /// Calls `job` with each number below `count`. Any thread may take any number, since jobs differ in length.
 fn run_numbered(count: usize, job: &(dyn Fn(usize) + Sync)) {
-    run_halves(0..count, job);
+    if rayon_core::current_thread_index().is_some() {
+        return run_halves(0..count, job);
+    }
+    // Outside a pool, one is made for these jobs. If no thread can be had, this one does them all.
+    let threads = allowed_threads().min(count);
+    let in_pool = || {
+        run_halves(0..count, job);
+        Ok(())
+    };
+    if threads < 2 || with_threads(Some(threads), in_pool).is_err() {
+        for number in 0..count {
+            stop_if_asked();
+            job(number);
+        }
+    }
 }
 
 /// Halves the numbers until one is left. An idle thread takes over a half that is waiting.
@@ -83,8 +98,17 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 #[cfg(test)]
 mod tests {
+    use super::super::threads::with_thread_limit;
     use super::*;
-    use crate::support::numerics::threads::with_threads;
+
+    #[test]
+    fn a_limit_of_one_thread_holds_for_jobs_and_for_the_pools_that_they_start() {
+        let here = std::thread::current().id();
+        let threads = with_thread_limit(Some(1), || map(0..64, |_| std::thread::current().id()));
+        assert!(threads.iter().all(|&thread| thread == here));
+        let sizes = || with_threads(None, || Ok([rayon_core::current_num_threads(), allowed_threads()])).unwrap();
+        assert_eq!([1, 3].map(|limit| with_thread_limit(Some(limit), sizes)), [[1, 1], [3, 3]]);
+    }
 
     #[test]
     fn results_keep_their_order_and_jobs_may_change_their_items() {

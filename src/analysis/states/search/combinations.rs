@@ -9,12 +9,12 @@ use super::coordinates::{Coordinate, Term};
 use super::density::Density;
 use super::profile::{LOWEST_BARRIER, highest_barrier};
 use super::traces::Traces;
-use crate::support::numerics::Matrix;
 use crate::support::numerics::covariance::{correlation, covariance, covariance_matrix};
 use crate::support::numerics::modes::{Mode, diagonalize, slowest_modes};
 use crate::support::numerics::order::{descending, rearranged};
 use crate::support::numerics::simd::{add_scaled, vectorized};
 use crate::support::numerics::weights::mean;
+use crate::support::numerics::{Matrix, parallel};
 use nalgebra::{DMatrix, DVector};
 
 /// In rows. Across the long lag, fast noise on a slow motion no longer makes that look fast.
@@ -94,9 +94,8 @@ impl Basis {
         if terms.len() < 2 {
             return None;
         }
-        let points = table_of_terms(traces, &terms, &steps.rows);
-        let next_points = table_of_terms(traces, &terms, &steps.next_rows);
-        Some(Self { terms, points, next_points, weights })
+        let mut tables = parallel::map([&steps.rows, &steps.next_rows], |rows| table_of_terms(traces, &terms, rows));
+        Some(Self { terms, next_points: tables.pop()?, points: tables.pop()?, weights })
     }
 
     /// The modes that are worth following through all rows.
@@ -106,11 +105,11 @@ impl Basis {
     pub fn modes(&self) -> Vec<Coordinate> {
         let mut changes = self.next_points.clone();
         vectorized!(add_scaled(changes.values_mut(), -1.0, self.points.values()));
-        let half_squared_change = covariance_matrix(&changes) / 2.0;
-        let spread = covariance_matrix(&self.points);
-        let mut kept = self.worth_following(&slowest_modes(&spread, &half_squared_change, NOISE_VARIANCE));
+        let covariances = parallel::map([&self.points, &changes], covariance_matrix);
+        let (spread, half_squared_change) = (&covariances[0], &covariances[1] / 2.0);
+        let mut kept = self.worth_following(&slowest_modes(spread, &half_squared_change, NOISE_VARIANCE));
         if self.terms.len() >= TERMS_PER_COMPONENT * PRINCIPAL_COMPONENTS {
-            kept.extend(self.worth_following(&modes_of_principal_components(&spread, &half_squared_change)));
+            kept.extend(self.worth_following(&modes_of_principal_components(spread, &half_squared_change)));
         }
         kept
     }
@@ -124,10 +123,8 @@ impl Basis {
             Matrix::from_fn(modes.len(), self.terms.len(), |mode, term| modes[mode].coefficients[term]);
         add_blends(&mut coefficients);
         let values = Matrix::product(coefficients.view(), self.points.view().transpose());
-        let mut heights = Vec::new();
-        for values_of_mode in values.each_row().skip(SLOWEST_MODES) {
-            heights.push(highest_barrier(&Density::new(values_of_mode, &self.weights, None)));
-        }
+        let height = |values_of_mode| highest_barrier(&Density::new(values_of_mode, &self.weights, None));
+        let heights = parallel::map(values.each_row().skip(SLOWEST_MODES), height);
         let mut kept = Vec::from_iter(0..SLOWEST_MODES.min(modes.len()));
         for faster_mode in descending(&heights).into_iter().take(MODES_WITH_BARRIERS) {
             if heights[faster_mode] > 0.0 {
@@ -205,24 +202,24 @@ fn table_of_terms(traces: &Traces, terms: &[Term], rows: &[usize]) -> Matrix {
 /// A term for each of the first `count` traces that varies. Those that change least from row to row come first.
 fn terms_by_slowness(traces: &Traces, count: usize, steps: &Steps, weights: &[f64]) -> Vec<Term> {
     let equal_weights = vec![1.0; steps.rows.len()];
-    let mut terms = Vec::new();
-    let mut autocorrelations = Vec::new();
-    for trace in 0..count {
-        let Some(mut term) = on_a_line(traces, trace, &steps.rows, weights) else { continue };
+    let term_with_autocorrelation = |trace: usize| {
+        let mut term = on_a_line(traces, trace, &steps.rows, weights)?;
         let values = term.values(traces, &steps.rows);
         let next_values = term.values(traces, &steps.next_rows);
         let mean = mean(&values);
         let deviation = covariance(&values, &values, &equal_weights).sqrt();
-        if deviation > ROUNDING * mean.abs() + SMALLEST_DEVIATION {
-            term.factor = deviation.recip();
-            // The origin of an angle says where it is cut open, and must stay.
-            if term.period.is_none() {
-                term.origin = mean;
-            }
-            terms.push(term);
-            autocorrelations.push(correlation(&values, &next_values, &equal_weights));
+        if deviation <= ROUNDING * mean.abs() + SMALLEST_DEVIATION {
+            return None;
         }
-    }
+        term.factor = deviation.recip();
+        // The origin of an angle says where it is cut open, and must stay.
+        if term.period.is_none() {
+            term.origin = mean;
+        }
+        Some((term, correlation(&values, &next_values, &equal_weights)))
+    };
+    let (terms, autocorrelations): (Vec<Term>, Vec<f64>) =
+        parallel::map(0..count, term_with_autocorrelation).into_iter().flatten().unzip();
     rearranged(terms, &descending(&autocorrelations))
 }
 

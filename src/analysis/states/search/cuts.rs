@@ -13,6 +13,7 @@ use super::profile::{CLEAR_BARRIER, barrier_divisions};
 use super::traces::Traces;
 use crate::data::features::wrap;
 use crate::support::numerics::order::thinned;
+use crate::support::numerics::parallel;
 
 /// From this many rows on, a run is long, and combinations are first tried on a sample of at most that many.
 const ROWS_OF_LONG_RUN: usize = 100_000;
@@ -30,9 +31,8 @@ impl<'a> Search<'a> {
         let mut search = Self::lenient(traces);
         let rows = if search.is_long() { thinned(&traces.order, ROWS_OF_SAMPLE) } else { traces.order.clone() };
         let weights = traces.weights_of(&rows);
-        let mut known = search.singles();
-        known.retain(|trace| !search.cuts_along(trace, &rows, &weights).is_empty());
-        search.judge.known = known;
+        let if_dividing = |trace: Coordinate| (!search.cuts_along(&trace, &rows, &weights).is_empty()).then_some(trace);
+        search.judge.known = parallel::map(search.singles(), if_dividing).into_iter().flatten().collect();
         search
     }
 
@@ -97,17 +97,14 @@ impl<'a> Search<'a> {
     }
 
     fn best_along_singles(&self, singles: &[Coordinate], rows: &[usize], weights: &[f64]) -> Option<Cut> {
-        Cut::best_of(singles.iter().flat_map(|single| self.cuts_along(single, rows, weights)))
+        Cut::best_of(parallel::map(singles, |single| self.cuts_along(single, rows, weights)).into_iter().flatten())
     }
 
     /// The combinations are those of one [`Basis`].
     fn best_along_combinations(&self, combinations: &[Coordinate], rows: &[usize], weights: &[f64]) -> Option<Cut> {
         let all_values = Coordinate::values_of_combinations(combinations, self.traces, rows);
-        let mut cuts = Vec::new();
-        for (combination, values) in combinations.iter().zip(all_values) {
-            cuts.extend(Cut::best_of(self.cuts_of_values(combination, values, rows, weights)));
-        }
-        Cut::best_of(cuts)
+        let best_along = |(combination, values)| Cut::best_of(self.cuts_of_values(combination, values, rows, weights));
+        Cut::best_of(parallel::map(combinations.iter().zip(all_values), best_along).into_iter().flatten())
     }
 
     /// All cuts along one coordinate that divide states. `weights` are those of `rows`.

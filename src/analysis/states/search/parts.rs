@@ -10,6 +10,7 @@ use super::cuts::Search;
 use super::joining::{Part, join};
 use super::traces::{Trace, Traces};
 use crate::support::numerics::order::position_of_largest;
+use crate::support::numerics::parallel;
 use crate::support::numerics::weights::smallest;
 
 pub const MAX_STATES: usize = 100;
@@ -70,9 +71,8 @@ impl Parts {
             let Some(cut) = waiting[slowest].next_cut.take() else { break };
             stays.push(cut.stay);
             search.judge.demands.note_cut(cut.stay);
-            for side in split(waiting.swap_remove(slowest).part, &cut, &mut in_core) {
-                waiting.push(Waiting::new(search, side));
-            }
+            let sides = split(waiting.swap_remove(slowest).part, &cut, &mut in_core);
+            waiting.extend(parallel::map(sides, |side| Waiting::new(search, side)));
         }
         let is_cut_short = waiting.iter().any(|part| part.next_cut.is_some());
         let parts = waiting.into_iter().map(|waiting| waiting.part).collect();
@@ -122,13 +122,11 @@ fn split(mut part: Part, cut: &Cut, in_core: &mut [bool]) -> [Part; 2] {
 /// The modes of all rows become traces, so that even a part with too few rows for modes of its own can use them.
 fn add_slow_modes(traces: &mut Traces) {
     let all_rows = Vec::from_iter(0..traces.order.len());
-    let mut of_modes = Vec::new();
-    for lag in [SHORT_LAG, LONG_LAG] {
-        if let Some(basis) = Basis::within(traces, &traces.order, lag) {
-            of_modes.extend(Coordinate::values_of_combinations(&basis.modes(), traces, &all_rows));
-        }
-    }
-    for values in of_modes {
+    let of_modes = parallel::map([SHORT_LAG, LONG_LAG], |lag| {
+        let modes = Basis::within(traces, &traces.order, lag).map(|basis| basis.modes());
+        Coordinate::values_of_combinations(&modes.unwrap_or_default(), traces, &all_rows)
+    });
+    for values in of_modes.into_iter().flatten() {
         traces.traces.push(Trace { values, period: None, is_switching_function: false });
     }
 }

@@ -3,14 +3,19 @@
 use super::counts::spread_over_steps;
 use crate::analysis::ensemble::Ensemble;
 use crate::analysis::steps::spread_sample;
+use crate::data::features::Feature;
 use crate::data::samples::Samples;
+use crate::support::numerics::matrix::blocks;
+use crate::support::numerics::parallel;
 use crate::support::numerics::weights::{bounds, quantile, relative};
+use std::ops::Range;
 
 /// A column from 0 to 1 is taken for a switching function if this share of its values lies this near to one end.
 const SHARE_AT_END: f64 = 0.05;
 const NEAR_END: f64 = 0.01;
 /// The table of samples is turned into traces in bands of this many rows, which stay in the cache.
 const ROWS_IN_BAND: usize = 64;
+const FEATURES_PER_JOB: usize = 32;
 
 pub struct Trace {
     pub values: Vec<f64>,
@@ -32,20 +37,27 @@ pub struct Traces {
     pub order: Vec<usize>,
 }
 
+impl Trace {
+    /// Of the feature in this column. `order` has the rows in the order of time.
+    fn new(feature: &Feature, column: usize, mut values: Vec<f64>, order: &[usize]) -> Self {
+        let is_switching_function = looks_like_switching_function(&values);
+        spread_over_steps(&mut values, order, column, feature.period.is_some());
+        // This changes only a contact, which gathers all short distances near 1. They are spread out again.
+        for value in &mut values {
+            *value = feature.straightened(*value);
+        }
+        Self { values, period: feature.period, is_switching_function }
+    }
+}
+
 impl Traces {
     pub fn of(samples: &Samples, ensemble: &Ensemble) -> Self {
         let order = ensemble.timeline.order.clone();
-        let mut traces = Vec::new();
-        for (column, mut values) in columns_of(samples).into_iter().enumerate() {
-            let feature = &samples.features[column];
-            let is_switching_function = looks_like_switching_function(&values);
-            spread_over_steps(&mut values, &order, column, feature.period.is_some());
-            // This changes only a contact, which gathers all short distances near 1. They are spread out again.
-            for value in &mut values {
-                *value = feature.straightened(*value);
-            }
-            traces.push(Trace { values, period: feature.period, is_switching_function });
-        }
+        let of_jobs = parallel::map(blocks(samples.features.len(), FEATURES_PER_JOB), |features| {
+            let trace_of = |(column, values)| Trace::new(&samples.features[column], column, values, &order);
+            Vec::from_iter(features.clone().zip(columns_of(samples, features)).map(trace_of))
+        });
+        let traces = Vec::from_iter(of_jobs.into_iter().flatten());
         let weights = relative(&samples.log_weights);
         Self { feature_count: traces.len(), traces, weights, trajectories: ensemble.trajectories.clone(), order }
     }
@@ -60,11 +72,11 @@ impl Traces {
     }
 }
 
-fn columns_of(samples: &Samples) -> Vec<Vec<f64>> {
+fn columns_of(samples: &Samples, features: Range<usize>) -> Vec<Vec<f64>> {
     let count = samples.count();
-    let mut columns: Vec<Vec<f64>> = samples.features.iter().map(|_| Vec::with_capacity(count)).collect();
+    let mut columns: Vec<Vec<f64>> = features.clone().map(|_| Vec::with_capacity(count)).collect();
     for first in (0..count).step_by(ROWS_IN_BAND) {
-        for (feature, column) in columns.iter_mut().enumerate() {
+        for (feature, column) in features.clone().zip(&mut columns) {
             let band = first..count.min(first + ROWS_IN_BAND);
             column.extend(band.map(|row| samples.values[(row, feature)]));
         }

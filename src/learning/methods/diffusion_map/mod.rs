@@ -16,7 +16,7 @@ mod mahalanobis;
 mod kinetic;
 mod bandwidth;
 
-use crate::learning::kernel::{BandwidthOptions, GaussianKernel, MANY_LANDMARKS, suits_single_precision};
+use crate::learning::kernel::{BandwidthOptions, GaussianKernel, MANY_LANDMARKS, SparseKernel, suits_single_precision};
 use crate::learning::method::{Defaults, Embedding, Method, Training};
 use crate::model::{Diagnostics, KernelMap, LocalMap, Mapping};
 use crate::support::error::Result;
@@ -116,9 +116,12 @@ fn find_spectrum(
         }
         problem.training.progress.start("diffusion map, with the whole kernel", None);
     }
-    let kernel = GaussianKernel::new(landmarks, problem.epsilon, is_single, megabytes * BYTES_PER_MEGABYTE as usize);
+    let budget = megabytes * BYTES_PER_MEGABYTE as usize;
     let is_euclidean = true;
-    problem.solve(&kernel, is_euclidean)
+    match SparseKernel::new(landmarks, &problem.log_weights, problem.epsilon, budget) {
+        Some(kernel) => problem.solve(&kernel, is_euclidean),
+        None => problem.solve(&GaussianKernel::new(landmarks, problem.epsilon, is_single, budget), is_euclidean),
+    }
 }
 
 /// Turns the spectrum into a mapping with an output for each mode. At any point, that output is the mode's mean over
