@@ -31,7 +31,7 @@ CONDA_PLUMED = ROOT / ".tools" / "plumed"
 def conda_plugin(build: Build) -> Path:
     """The plugin of a build for conda-forge's PLUMED, in the working folder."""
     plugin = Path(f"{build.name}.so").resolve()
-    command = [build.command, "plugin", "--plumed", CONDA_PLUMED / "bin" / "plumed", "-o", plugin]
+    command: list[str | Path] = [build.command, "plugin", "--plumed", CONDA_PLUMED / "bin" / "plumed", "-o", plugin]
     subprocess.run(command, check=True, capture_output=True)
     return plugin
 

@@ -6,13 +6,15 @@ from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
 
-from . import simulations, stke_paper_size
-from .builds import Build
-from .harness import HERE, Result, run, write_colvar, write_samples
+from . import proteins, simulations, stke_paper_size
+from .builds import Build, conda_plugin
+from .harness import HERE, Result, run, write_colvar, write_samples, write_sheet, write_wide_table
 
 Job = Callable[[Build], Result]
 
 EPSILON = 0.078
+# With these, a sample of the sheet has about 800 neighbours among 100,000, and about as many among 16,000.
+NARROW_EPSILON, EPSILON_OF_SUBSET = 0.002, 0.005
 ALL_SAMPLES = (f"epsilon={EPSILON}", "landmarks=all")
 ANGLES_AND_WEIGHTS = ["--arg", "phi,psi", "--bias", "metad.rbias", "--temp", "300"]
 MODEL_SETTINGS = {"network": ["method=mrse", "landmarks=500", "epochs=5"], "kernel": ["landmarks=2000"]}
@@ -50,6 +52,10 @@ def chignolin(build: Build, nanoseconds: float) -> Result:
     return {"seconds": simulations.chignolin_time(text, nanoseconds)}
 
 
+def chain(build: Build, residues: int) -> Result:
+    return proteins.chain(conda_plugin(build), residues)
+
+
 def evaluation(build: Build, kind: str) -> Result:
     return {"seconds": run(build.measure, "evaluate", model_file(build, kind))["seconds"]}
 
@@ -76,6 +82,14 @@ def analysis(build: Build, command: str, copies: int, *flags: str) -> Result:
     return run(build.command, command, write_colvar(copies), *ANGLES_AND_WEIGHTS, *flags)
 
 
+def narrow_fit(build: Build, samples: int, epsilon: float) -> Result:
+    return run(build.measure, "fit", write_sheet(samples), 1, f"epsilon={epsilon}", "landmarks=all")
+
+
+def projection(build: Build, copies: int) -> Result:
+    return run(build.command, "project", model_file(build, "network"), write_colvar(copies), "-o", "cvs")
+
+
 def kernel_times(build: Build) -> list[float]:
     """The seconds to build the Gaussian kernel of 16,000 samples, and to multiply by it."""
     return list(run(build.measure, "kernel", write_samples(16_000), EPSILON)["seconds"])
@@ -98,6 +112,10 @@ GROWING: dict[str, Callable[[Build, int], Result]] = {
     "Reading 160,000 rows": lambda build, size: reading(build, 10 * size),
     "fes on 160,000 rows": lambda build, size: analysis(build, "fes", 10 * size, "-o", "fes"),
     "states on 160,000 rows": lambda build, size: analysis(build, "states", 10 * size),
+    "states on 24,000 rows of 400 made-up features": lambda build, size: run(
+        build.command, "states", write_wide_table(24_000 * size)
+    ),
+    "project on 160,000 rows": lambda build, size: projection(build, 10 * size),
 }
 
 
@@ -114,6 +132,8 @@ JOBS: dict[str, dict[str, Job]] = {
     "tetrapeptide": {"5 ns of the tetrapeptide from its atoms": tetrapeptide},
     # Nearly all of this time is that of GROMACS, so a fifth of the row's run is enough to compare builds.
     "chignolin": {"0.02 ns of chignolin in water from its atoms": partial(chignolin, nanoseconds=0.02)},
+    "go_model": {"1,000,000 steps of a Go model of 58 beads": lambda build: proteins.go_model(conda_plugin(build))},
+    "chains": {f"A step of the action on {residues:,} residues": at_size(chain, residues) for residues in (100, 1000)},
     "evaluation": {"Value and Jacobian of 45-64-64-64-2": partial(evaluation, kind="network")},
     "diffusion_map": {
         "Diffusion map of 16,000 samples": lambda build: fit(build, 16_000, *ALL_SAMPLES, runs=3),

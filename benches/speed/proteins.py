@@ -6,7 +6,7 @@ import subprocess
 import time
 from contextlib import chdir
 from functools import cache, partial
-from itertools import cycle, islice
+from itertools import count, cycle, islice
 from pathlib import Path
 
 import numpy as np
@@ -26,8 +26,8 @@ GO_STEPS = 1_000_000
 RESIDUES = ["ALA", "LEU", "GLU", "GLY", "VAL", "TYR", "THR", "ASP"]
 # So the bias has a few fits behind it in the second half, which is timed.
 CHAIN_STEPS, CHAIN_STRIDE = 20_000, 25
-WATERS, WATER_BOX, WATER_STEPS = 10_000, 6.75, 4000
-STEPS_OF_HOST = 20_000
+WATERS, WATER_BOX, WATER_STEPS = 10_000, 6.75, 20_000
+STEPS_OF_HOST = 10_000
 
 
 def in_gromacs(text: str | None, *flags: object) -> Result:
@@ -74,6 +74,14 @@ def go_model(plugin: Path) -> Result:
         return cost | {"features": features_in_log()}
 
 
+def run_of_go_model(plugin: Path) -> Path:
+    """The state file of 24,000 samples."""
+    with chdir(go_folder()):
+        text = f"LOAD FILE={plugin}\nll: LOWLEARNER {GO_MODEL.ours} STRIDE=100 STATE=long.state"
+        in_gromacs(text, "-tableb", "table_b0.xvg", "-nsteps", 2_400_000)
+        return Path("long.state").resolve()
+
+
 def go_model_under_metadynamics() -> Result:
     with chdir(go_folder()):
         return in_gromacs(f"{GO_MODEL.measurements()}\n{GO_MODEL.expert}", "-tableb", "table_b0.xvg")
@@ -100,7 +108,7 @@ def write_wet_cage(box: float, *flags: object) -> None:
     """Writes conf.gro and topol.top for the model host and its guest in TIP3P water."""
     atoms = np.vstack([Cage().beads(), np.zeros(3)]) + box / 2
     names = ["HST"] * (len(atoms) - 1) + ["GST"]
-    lines = [f"{n:5}{name:5}    C{n:5}{x:8.3f}{y:8.3f}{z:8.3f}" for n, name, (x, y, z) in zip(range(1, 99), names, atoms)]
+    lines = [f"{n:5}{name:5}    C{n:5}{x:8.3f}{y:8.3f}{z:8.3f}" for n, name, (x, y, z) in zip(count(1), names, atoms)]
     Path("dry.gro").write_text("\n".join(["cage", str(len(atoms)), *lines, f"{box} {box} {box}", ""]))
     topology = ['#include "amber99sb.ff/forcefield.itp"', "[ atomtypes ]"]
     topology += [f"{name} 6 {MASS} 0 A {SIGMA} {GUEST_DEPTH}" for name in ("HST", "GST")]
@@ -127,7 +135,9 @@ def wet_cage_folder(box: float, *flags: object) -> Path:
         write_wet_cage(box, *flags)
         frozen = "freezegrps = HST\nfreezedim = Y Y Y\n"
         Path("minimize.mdp").write_text((ROOT / "examples/minimize.mdp").read_text() + frozen)
-        shell("quietly gmx grompp -f minimize.mdp -o minimize.tpr; quietly gmx mdrun -nt 1 -deffnm minimize -nsteps 200")
+        shell(
+            "quietly gmx grompp -f minimize.mdp -o minimize.tpr; quietly gmx mdrun -nt 1 -deffnm minimize -nsteps 200"
+        )
         # A frozen host allows no barostat.
         settings = re.sub(r"(?m)^pcoupl.*", "", (ROOT / "examples/water.mdp").read_text())
         Path("md.mdp").write_text(f"{settings}{frozen}ref-t = 300\ngen-temp = 300\ngen-seed = 1\ncomm-mode = None\n")
@@ -138,19 +148,24 @@ def wet_cage_folder(box: float, *flags: object) -> Path:
 def host_in_water(plugin: Path | None) -> Result:
     """Without a plugin, it is the run without PLUMED."""
     with chdir(wet_cage_folder(BOX)):
-        return in_gromacs(plugin and line_with_solvent(plugin), "-nsteps", STEPS_OF_HOST)
+        return in_gromacs(line_with_solvent(plugin) if plugin else None, "-nsteps", STEPS_OF_HOST)
 
 
 def counts_of_solvent(plugin: Path) -> Result:
     """The whole line, whose counts are around the guest and the centre of the host."""
     with chdir(wet_cage_folder(WATER_BOX, "-maxsol", WATERS)):
-        return replay(f"{line_with_solvent(plugin)} STRIDE=10", WATER_STEPS)
+        return replay(line_with_solvent(plugin), WATER_STEPS)
 
 
 def counts_by_coordination() -> Result:
-    """The same two counts, under a restraint. The list is renewed as seldom as water at 300 K allows."""
+    """The same two counts, under a restraint."""
     with chdir(wet_cage_folder(WATER_BOX, "-maxsol", WATERS)):
         beads = len(Cage().beads())
         switch = "SWITCH={CUSTOM FUNC=(1-x2)^2 R_0=0.52 D_MAX=0.52} NLIST NL_CUTOFF=0.8 NL_STRIDE=20"
-        counts = [f"{name}: COORDINATION GROUPA={center} GROUPB={oxygens()} {switch}" for name, center in [("a", "site"), ("b", beads + 1)]]
-        return replay("\n".join([f"site: CENTER ATOMS=1-{beads}", *counts, "RESTRAINT ARG=a,b AT=0,0 KAPPA=1,1"]), WATER_STEPS)
+        counts = [
+            f"{name}: COORDINATION GROUPA={center} GROUPB={oxygens()} {switch}"
+            for name, center in [("a", "site"), ("b", beads + 1)]
+        ]
+        return replay(
+            "\n".join([f"site: CENTER ATOMS=1-{beads}", *counts, "RESTRAINT ARG=a,b AT=0,0 KAPPA=1,1"]), WATER_STEPS
+        )

@@ -26,7 +26,13 @@ def main() -> None:
     masses = np.array([MASSES[line[10:15].strip()[0]] for line in atoms])
     box = np.diag([float(length) for length in lines[-1].split()[:3]])
     engine = plumed.Plumed()
-    settings = {"Natoms": len(rest), "Timestep": 0.002, "KbT": 2.494, "LogFile": "PLUMED.OUT", "PlumedDat": "plumed.dat"}
+    settings = {
+        "Natoms": len(rest),
+        "Timestep": 0.002,
+        "KbT": 2.494,
+        "LogFile": "PLUMED.OUT",
+        "PlumedDat": "plumed.dat",
+    }
     for name, value in settings.items():
         engine.cmd(f"set{name}", value)
     engine.cmd("init")

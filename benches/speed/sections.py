@@ -3,12 +3,13 @@
 import os
 import sys
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from . import jobs, simulations
-from .builds import Build
-from .harness import HERE, Result, peer, run, write_colvar, write_samples
+from . import jobs, proteins, simulations
+from .builds import Build, conda_plugin
+from .harness import HERE, Result, peer, run, write_colvar, write_samples, write_sheet, write_wide_table
 from .jobs import JOBS
 from .reporting import cell, cost_beside, report, speed_beside
 
@@ -50,6 +51,68 @@ def chignolin(own: Build, _: Build) -> None:
         distance.append({"seconds": simulations.chignolin_time(text, CHIGNOLIN_NANOSECONDS)})
     work = f"{CHIGNOLIN_NANOSECONDS} ns of chignolin in water from its atoms"
     report(work, cost_beside(fastest(ours), "one distance", fastest(distance)))
+
+
+def best_by_turns(rounds: int, *sides: Callable[[], Result]) -> list[Result]:
+    """The fastest of each side's runs."""
+    results = [[side() for side in sides] for _ in range(rounds)]
+    return [fastest(list(of_side)) for of_side in zip(*results, strict=True)]
+
+
+def in_all(result: Result) -> Result:
+    """The mean step, which has the samples and fits."""
+    return {"seconds": result["mean_seconds"]}
+
+
+def go_model(own: Build, _: Build) -> None:
+    for work, job in JOBS["go_model"].items():
+        ours, expert = best_by_turns(2, partial(job, own), proteins.go_model_under_metadynamics)
+        report(work, cost_beside(ours, "metadynamics on CONTACTMAP", expert) | {"features": str(ours["features"])})
+
+
+def chains(own: Build, release: Build) -> None:
+    for work, job in JOBS["chains"].items():
+        ours, before = job(own), job(release)
+        details = {
+            "with samples and fits": f"{cell(in_all(ours))} and {cell(in_all(before))}",
+            "features": f"{ours['features']} and {before['features']}",
+            "for each feature": f"{ours['seconds'] / ours['features'] * 1e9:.1f} ns",
+        }
+        report(work, speed_beside(ours, f"commit {release.name}", before) | details)
+
+
+def solvent(own: Build, _: Build) -> None:
+    plugin = conda_plugin(own)
+    ours, theirs = best_by_turns(
+        2, lambda: in_all(proteins.counts_of_solvent(plugin)), lambda: in_all(proteins.counts_by_coordination())
+    )
+    report("A step with two counts of 10,000 waters", speed_beside(ours, "COORDINATION with NLIST", theirs))
+    ours, plain = best_by_turns(2, partial(proteins.host_in_water, plugin), partial(proteins.host_in_water, None))
+    report("10,000 steps of a host and its guest in water", cost_beside(ours, "without PLUMED", plain))
+
+
+def analysis(own: Build, release: Build) -> None:
+    """The run is the release's, since both must read it."""
+    commands: dict[str, list[object]] = {
+        "fes on 160,000 rows of two angles": ["fes", write_colvar(10), *jobs.ANGLES_AND_WEIGHTS, "-o", "fes"],
+        "states on 24,000 samples of a Go model": ["states", proteins.run_of_go_model(conda_plugin(release))],
+        "states on 24,000 rows of two made-up switches": ["states", write_wide_table(24_000)],
+    }
+    for work, words in commands.items():
+        ours, before = best_by_turns(3, *(partial(run, build.command, *words) for build in (own, release)))
+        report(work, speed_beside(ours, f"commit {release.name}", before))
+
+
+def narrow_kernel(own: Build, _: Build) -> None:
+    subset = jobs.narrow_fit(own, 16_000, jobs.EPSILON_OF_SUBSET)["model"]["eigenvalues"]
+    difference = abs(
+        np.subtract(subset, peer("dense", write_sheet(16_000), jobs.EPSILON_OF_SUBSET)["eigenvalues"])
+    ).max()
+    pydiffmap = peer("pydiffmap", write_sheet(100_000), jobs.NARROW_EPSILON)
+    figures = speed_beside(jobs.narrow_fit(own, 100_000, jobs.NARROW_EPSILON), "pydiffmap", pydiffmap)
+    report(
+        "Narrow kernel on 100,000 samples", figures | {"difference of the eigenvalues on 16,000": f"{difference:.1e}"}
+    )
 
 
 def evaluation(own: Build, _: Build) -> None:
@@ -158,6 +221,7 @@ SECTIONS: dict[str, Callable[[Build, Build], None]] = {
     section.__name__: section
     for section in [
         *[steps, tetrapeptide, chignolin, evaluation, diffusion_map, landmarks, stke],
+        *[go_model, chains, solvent, analysis, narrow_kernel],
         *[reading, growth, training, kernels, storage, umbrella],
     ]
 }

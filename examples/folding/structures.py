@@ -53,7 +53,7 @@ def villin() -> Structure:
 
 
 def barrel(length: int = 5) -> Structure:
-    """A made-up sheet: six strands of this length that run up and down, and close to a barrel. Its turns have 10 beads."""
+    """A made-up sheet: six strands of this length run up and down, and close to a barrel. Its turns add 10 beads."""
     strands = 6
     radius, pleat, rise, twist = 0.5, 0.09, 0.33, 0.12
     points: list[tuple[float, float, float]] = []

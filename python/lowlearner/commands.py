@@ -1,6 +1,7 @@
 """The subcommands of `lowlearner` as functions. The library runs the very same code, so the figures are the same.
 
-Data are paths, arrays, pandas frames, `Colvar`s, models, or lists of them. Flags are keyword arguments, with `_` for `-`.
+Data are paths, arrays, pandas frames, `Colvar`s, models, or lists of them. Flags are keyword arguments, with `_`
+for `-`.
 """
 
 import math

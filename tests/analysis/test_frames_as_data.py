@@ -69,7 +69,9 @@ def test_the_other_commands_take_it_too_and_thin_it_once():
 def test_a_table_gives_each_frame_the_weight_of_its_time():
     # The table starts later, and has rows between the frames.
     times = np.arange(500, 3000, 0.5)
-    write_colvar("COLVAR", time=times, **{"metad.rbias": np.where(times % 1 == 0, LOG_WEIGHTS[times.astype(int)] - 1, 7)})
+    write_colvar(
+        "COLVAR", time=times, **{"metad.rbias": np.where(times % 1 == 0, LOG_WEIGHTS[times.astype(int)] - 1, 7)}
+    )
     found = states("conf.gro", "md.xtc", "COLVAR", "--bias", "metad.rbias", "--kt", 1)
     assert found["samples"] == 2500 and "positive" in found["states"][0]["name"]
     assert energies(found) == pytest.approx([0, np.log(3)], abs=0.01)

@@ -13,7 +13,7 @@ PYTHON = ROOT / ".tools/openmm/bin/python"
 
 def test_the_example_restarts_after_a_killed_job_and_finds_both_basins():
     require(str(PYTHON))
-    shutil.copytree(EXAMPLES / "openmm", ".", dirs_exist_ok=True)
+    shutil.copytree(EXAMPLES / "in_openmm", ".", dirs_exist_ok=True)
     Path("LowLearner.so").symlink_to(PLUGIN)
     run(PYTHON, "run.py", 100_000)
     # The next job is lost to the engine, but the state has it.

@@ -173,7 +173,7 @@ def test_types_of_amber_in_mol2_are_no_elements():
 @pytest.fixture
 def dimer():
     """Two chains in two models. Each chain has an insertion code, and an atom at two locations."""
-    structure = gemmi.read_structure(str(ROOT / "examples/openmm/start.pdb"))
+    structure = gemmi.read_structure(str(ROOT / "examples/in_openmm/start.pdb"))
     model = structure[0]
     last = model[0][2]
     last.seqid = gemmi.SeqId(2, "A")

@@ -4,7 +4,7 @@
 //! boxes are far apart are never compared. Of the others, the entries above the diagonal are kept row by row.
 
 use super::connectivity::LONGEST_LINK;
-use super::tiles::{Entries, SHARES, multiply_in_shares};
+use super::tiles::{Entries, multiply_in_shares};
 use super::{BLOCK, Kernel, MANY_LANDMARKS, PointCloud};
 use crate::support::numerics::matrix::blocks;
 use crate::support::numerics::principal::Deviations;
@@ -14,6 +14,8 @@ use crate::support::numerics::{Matrix, Real, parallel};
 use std::ops::Range;
 
 const PATCH: usize = 128;
+/// A product is cut into so many shares. Each has a result of its own to clear and add up, which more would not repay.
+const SHARES: usize = 4;
 /// The boxes lie in the space of this many principal components.
 const COMPONENTS: usize = 8;
 /// An entry is kept if it links its landmarks, or if the ratio of their weights could lift it over `exp(-this)`.
@@ -164,7 +166,7 @@ impl Kernel for SparseKernel {
 
     fn multiply(&self, vectors: &Matrix) -> Matrix {
         let multiply_share = |input: &[Entries], share: usize| self.multiply_share(input, share);
-        let in_order = multiply_in_shares(&vectors.select_columns(&self.order), &multiply_share);
+        let in_order = multiply_in_shares(&vectors.select_columns(&self.order), SHARES, &multiply_share);
         let mut products = Matrix::zeros(vectors.rows(), vectors.columns());
         for (product, in_order) in products.each_row_mut().zip(in_order.each_row()) {
             for (&landmark, &value) in self.order.iter().zip(in_order) {

@@ -18,7 +18,7 @@ const TILE: usize = 128;
 /// A strip is this many rows of a tile. They are multiplied together, to reuse what is loaded.
 const STRIP: usize = 4;
 /// The work is cut into this many shares whatever the number of threads, so that sums have a fixed order.
-pub(super) const SHARES: usize = 16;
+const SHARES: usize = 16;
 
 /// The entries that the vectors of a block have for one landmark. They fill one cache line.
 #[derive(Clone, Copy, Default)]
@@ -74,7 +74,7 @@ impl<T: Real> Tiles<T> {
 
     /// Multiplies each row of `vectors` by the kernel.
     pub fn multiply(&self, vectors: &Matrix) -> Matrix {
-        multiply_in_shares(vectors, &|input, share| self.multiply_share(input, share))
+        multiply_in_shares(vectors, SHARES.min(self.ranges.len()), &|input, share| self.multiply_share(input, share))
     }
 
     /// What one share of the tiles adds to the product with a block. A share has every [`SHARES`]th row of tiles.
@@ -107,7 +107,7 @@ impl<T: Real> Tiles<T> {
 type MultiplyShare<'a> = dyn Fn(&[Entries], usize) -> Vec<Entries> + Sync + 'a;
 
 /// Takes the rows of `vectors` block by block, spreads the shares over the threads, and adds up their results.
-pub(super) fn multiply_in_shares(vectors: &Matrix, multiply_share: &MultiplyShare) -> Matrix {
+pub(super) fn multiply_in_shares(vectors: &Matrix, share_count: usize, multiply_share: &MultiplyShare) -> Matrix {
     let landmarks = vectors.columns();
     let side = landmarks.div_ceil(TILE);
     let mut products = Matrix::zeros(vectors.rows(), landmarks);
@@ -118,7 +118,7 @@ pub(super) fn multiply_in_shares(vectors: &Matrix, multiply_share: &MultiplyShar
                 entries.lanes[lane] = value;
             }
         }
-        let shares = parallel::map(0..SHARES.min(side), |share| multiply_share(&input, share));
+        let shares = parallel::map(0..share_count, |share| multiply_share(&input, share));
         // The diagonal of the kernel is 1, so the product starts as the input itself.
         let mut output = input;
         for share in &shares {

@@ -20,6 +20,8 @@ use rand::Rng;
 /// The most vectors in the basis, and how many a restart keeps.
 const MAX_BASIS: usize = 128;
 const KEPT_AT_RESTART: usize = 48;
+/// With vectors this long, the basis is far larger than the cache.
+const LONG_VECTOR: usize = 20_000;
 const MAX_ITERATIONS: usize = 2000;
 /// The residual, and so the greatest possible error, of an eigenvalue whose vector is not needed.
 const EIGENVALUE_TOLERANCE: f64 = 1e-6;
@@ -165,13 +167,19 @@ impl Subspace {
         let wanted = (old_count + BLOCK).min(operator.size() - 1);
         let attempts = directions.len() + BLOCK;
         let mut directions = directions.into_iter();
-        for _ in 0..attempts {
-            let mut direction = directions.next().unwrap_or_else(|| random_vector(operator.size(), generator));
-            if self.basis.rows() == wanted {
-                break;
+        let mut next_direction = || directions.next().unwrap_or_else(|| random_vector(operator.size(), generator));
+        if operator.size() >= LONG_VECTOR {
+            let block = Vec::from_iter((0..BLOCK).flat_map(|_| next_direction()));
+            self.add_block(operator, Matrix::from_values(operator.size(), block));
+        } else {
+            for _ in 0..attempts {
+                let mut direction = next_direction();
+                if self.basis.rows() == wanted {
+                    break;
+                }
+                // This adds the part of the direction that is orthogonal to the basis, if there is one.
+                operator.extend_basis(&mut self.basis, &mut direction);
             }
-            // This adds the part of the direction that is orthogonal to the basis, if there is one.
-            operator.extend_basis(&mut self.basis, &mut direction);
         }
         let count = self.basis.rows();
         let new_vectors = self.basis.select_rows(&Vec::from_iter(old_count..count));
@@ -180,6 +188,21 @@ impl Subspace {
         let new_rows = self.projection.view_mut().submatrix_mut(old_count, 0, count - old_count, count);
         f64::gemm(new_rows, Accum::Replace, new_products.view(), self.basis.view().transpose(), 1.0);
         self.products.extend(new_products.values());
+    }
+
+    /// Adds what is new in the rows of `block`, and reads the basis once for all of them. The second round removes the
+    /// rounding error of the first. What that leaves of a dependent row is noise, and so new in a large space.
+    fn add_block(&mut self, operator: &MarkovOperator, mut block: Matrix) {
+        for _round in 0..2 {
+            let overlaps = Matrix::product(block.view(), self.basis.view().transpose());
+            f64::gemm(block.view_mut(), Accum::Add, overlaps.view(), self.basis.view(), -1.0);
+            let mut orthonormal = Matrix::with_room(BLOCK, operator.size());
+            for row in block.each_row_mut() {
+                operator.extend_basis(&mut orthonormal, row);
+            }
+            block = orthonormal;
+        }
+        self.basis.extend(block.values());
     }
 
     /// The best approximations in this subspace to the first `count` eigenpairs.
