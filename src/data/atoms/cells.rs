@@ -4,7 +4,7 @@ use super::lattice::{Lattice, Vector};
 use std::collections::HashMap;
 
 /// A periodic box is cut into no more cells than this along an edge.
-const MOST_CELLS: f64 = 1e6;
+const MOST_CELLS: i64 = 1_000_000;
 
 type Cell = [i64; 3];
 
@@ -19,7 +19,7 @@ impl Cells {
     /// No cell is thinner than `reach`.
     pub fn new(positions: impl Iterator<Item = Vector>, lattice: Option<&Lattice>, reach: f64) -> Self {
         let counts =
-            lattice.map(|lattice| lattice.thicknesses().map(|width| (width / reach).clamp(1.0, MOST_CELLS) as i64));
+            lattice.map(|lattice| lattice.thicknesses().map(|width| ((width / reach) as i64).clamp(1, MOST_CELLS)));
         let mut cells = Self { cell_of_position: Vec::new(), members: HashMap::new(), counts };
         for (index, position) in positions.enumerate() {
             let in_cells = match lattice.zip(counts) {

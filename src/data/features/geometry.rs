@@ -26,6 +26,12 @@ struct Batch<'a> {
     tasks: Vec<Task<'a>>,
 }
 
+impl Batch<'_> {
+    fn ends_before(&self, feature: usize) -> bool {
+        self.tasks.last().is_some_and(|task| task.feature + 1 == feature)
+    }
+}
+
 impl Geometry {
     /// Prepares to compute the features. It will take the positions of their atoms, and also those of `more_atoms`,
     /// which it does not use.
@@ -111,7 +117,7 @@ fn batches<'a>(features: &'a [Feature], atoms: &[usize]) -> Result<Vec<Batch<'a>
             }
         } else {
             match runs.last_mut() {
-                Some(batch) if batch.kind == kind => batch.tasks.push(task),
+                Some(batch) if batch.kind == kind && batch.ends_before(index) => batch.tasks.push(task),
                 _ => runs.push(Batch { kind, tasks: vec![task] }),
             }
         }

@@ -43,8 +43,8 @@ impl Spline {
         let derivatives = [-s * s, t * (3.0 * t - 4.0), -s * (3.0 * s - 4.0), t * t];
         let mut spline = Self { nodes: [0; SUPPORT], shares: [0.0; SUPPORT], slopes: [0.0; SUPPORT] };
         for offset in 0..SUPPORT {
-            spline.shares[offset] = pieces[offset] * (1.0 / 6.0);
-            spline.slopes[offset] = derivatives[offset] * (0.5 / domain.spacing());
+            spline.shares[offset] = pieces[offset] / 6.0;
+            spline.slopes[offset] = derivatives[offset] / (2.0 * domain.spacing());
         }
         for offset in 0..SUPPORT {
             spline.nodes[offset] = domain.node_or_end(second - 1 + offset as isize);
