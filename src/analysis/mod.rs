@@ -6,6 +6,7 @@ pub mod hills;
 pub mod runs;
 mod digits;
 mod steps;
+mod spectral_gap;
 mod tails;
 mod agreement;
 mod visits;

@@ -1,9 +1,9 @@
 //! The frames of trajectories: as data with features of their own, and as pictures of states.
 
+mod naming;
 mod features;
 mod choice;
 mod matching;
-mod naming;
 mod files;
 mod data;
 mod typical;

@@ -10,7 +10,7 @@ use super::motions::{MOST_MOTIONS, Motions};
 use super::related::related_features;
 use super::selection::{Selection, Target};
 use super::spectrum::Spectrum;
-use crate::analysis::report::suggested_dim;
+use crate::analysis::spectral_gap::suggested_dim;
 use crate::data::samples::Samples;
 use crate::support::error::Result;
 use crate::support::numerics::Matrix;

@@ -4,11 +4,12 @@
 //! model with a bounded scale maps the samples that it was fitted to onto the range from -1 to 1.
 
 use super::subject::Subject;
+use crate::analysis::spectral_gap::suggested_dim;
 use crate::data::samples::Samples;
 use crate::model::Model;
 use crate::support::numerics::Matrix;
 use crate::support::numerics::covariance::covariance;
-use crate::support::numerics::order::{ascending, position_of_largest};
+use crate::support::numerics::order::ascending;
 use crate::support::numerics::weights::{effective_size, relative};
 use std::ops::Range;
 
@@ -24,13 +25,6 @@ const LARGEST_SHARE_OUTSIDE: f64 = 0.02;
 const MIDDLE_HALF: Range<f64> = 0.25..0.75;
 /// A CV with a lower standard deviation there is flat.
 const SMALLEST_CENTRAL_SPREAD: f64 = 0.002;
-
-/// The number of slow modes of a diffusion map, which are those before the widest gap between its eigenvalues. The
-/// eigenvalues come the largest first. The first is always 1, and is no mode.
-pub fn suggested_dim(eigenvalues: &[f64]) -> Option<usize> {
-    let gaps: Vec<f64> = eigenvalues.windows(2).skip(1).map(|pair| pair[0] - pair[1]).collect();
-    if gaps.is_empty() { None } else { Some(position_of_largest(&gaps) + 1) }
-}
 
 /// Whether the CVs are the slowest combinations of many eigenvectors, as with `MODES=slow`. The spectrum then says
 /// nothing of them.
@@ -154,12 +148,6 @@ fn central_spread(values: &[f64], weights: &[f64]) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn the_gap_after_the_trivial_eigenvalue_does_not_count() {
-        assert_eq!(suggested_dim(&[1.0, 0.5, 0.45, 0.1, 0.05]), Some(2));
-        assert_eq!(suggested_dim(&[1.0, 0.5]), None);
-    }
 
     #[test]
     fn the_central_spread_ignores_the_tails() {

@@ -7,6 +7,5 @@ mod decorrelation;
 mod molecules;
 mod page;
 
-pub use findings::suggested_dim;
 pub use page::{MAX_COLUMNS, page};
 pub use subject::Subject;

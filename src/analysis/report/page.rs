@@ -8,6 +8,7 @@ use super::findings;
 use super::molecules::molecules_as_json;
 use super::subject::Subject;
 use crate::analysis::rates::Rates;
+use crate::analysis::spectral_gap::suggested_dim;
 use crate::analysis::{Axis, AxisRequest, Surface};
 use crate::data::features::Feature;
 use crate::model::Model;
@@ -78,7 +79,7 @@ fn data_of_page(subject: &Subject, spell: fn(&str) -> String) -> Result<Value> {
         "model": model.describe(),
         "rows": samples.count(),
         "effective": subject.ensemble.effective_samples(),
-        "suggested": findings::suggested_dim(&model.summary.diagnostics.eigenvalues),
+        "suggested": suggested_dim(&model.summary.diagnostics.eigenvalues),
         "warnings": warnings,
         "surface": surface_as_json(&axes, &surface, subject.thermal_energy),
         "cvs": shown.columns(&cv_features, &cvs),

@@ -112,7 +112,7 @@ impl Gap {
             let (joined, link) = waiting.swap_remove(nearest);
             taken.push(link);
             for (piece, shortest) in &mut waiting {
-                *shortest = std::cmp::min_by(shortest.clone(), bridge(joined, *piece), by_length);
+                *shortest = std::cmp::min_by(*shortest, bridge(joined, *piece), by_length);
             }
         }
         taken.into_iter().max_by(by_length)

@@ -5,6 +5,7 @@ mod xdr;
 mod xtc;
 mod trr;
 mod dcd;
+mod netcdf_header;
 mod netcdf;
 mod text;
 mod crystals;

@@ -1,6 +1,7 @@
 //! Amber's trajectories and restarts in NetCDF, which the `netcdf3` crate decodes. Lengths are in angstrom, and times in
 //! ps.
 
+use super::netcdf_header::check_header;
 use super::quiet_panics::catch_quietly;
 use super::xdr::as_written;
 use crate::data::trajectories::frame::{
@@ -27,6 +28,7 @@ impl NetCdf {
         if !SIGNATURES.iter().any(|signature| start.starts_with(signature)) {
             return Err(damaged("it is not classic NetCDF, which 'nccopy -k nc6' makes of the newer kinds"));
         }
+        check_header(&mut file).map_err(|_| damaged("its header cannot be decoded"))?;
         let mut file = file.into_inner();
         let bytes = file.metadata()?.len();
         io::Seek::rewind(&mut file)?;
