@@ -251,7 +251,7 @@ void LowLearner::warnOfAdaptiveBiases() {
 
 bool LowLearner::onStep() const {
   const uint32_t needs = plan(getStep());
-  if (getExchangeStep()) return needs & (LOWLEARNER_PLAN_RUN | LOWLEARNER_PLAN_CHANGING);
+  if (getExchangeStep()) return bias_ || (needs & (LOWLEARNER_PLAN_RUN | LOWLEARNER_PLAN_CHANGING));
   if (checkpoints_.isNewAtStart(plumed)) check(*this, lowlearner_learner_checkpoint(learner_.get()));
   return needs & LOWLEARNER_PLAN_RUN;
 }

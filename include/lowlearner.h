@@ -274,7 +274,8 @@ typedef struct {
    */
   const double *arguments;
   /**
-   * Three coordinates for each of the learner's atoms. Each atom counts once, in the order of their numbers.
+   * Three coordinates for each of the learner's atoms, or of those that it has asked for. Each atom counts once, in
+   * the order of their numbers.
    */
   const double *positions;
   /**
@@ -993,7 +994,8 @@ lowlearner_status_t lowlearner_learner_calculate(lowlearner_learner_t *learner,
 
 /**
  * The second part: turns a force on each output into forces as `lowlearner_learner_step` gives them, at the frame that
- * was last calculated. For the built-in bias to act, the force on "bias" must be -1.
+ * was last calculated. For the built-in bias to act, the force on "bias" must be -1, times what
+ * `lowlearner_learner_force_factor` gives.
  *
  * # Safety
  * The arrays have the stated sizes and do not overlap.

@@ -19,7 +19,8 @@ use std::mem::MaybeUninit;
 pub struct lowlearner_frame_t {
     /// A value for each of the features that the learner was created with, not counting those of its atoms.
     pub arguments: *const f64,
-    /// Three coordinates for each of the learner's atoms. Each atom counts once, in the order of their numbers.
+    /// Three coordinates for each of the learner's atoms, or of those that it has asked for. Each atom counts once, in
+    /// the order of their numbers.
     pub positions: *const f64,
     /// The mass of each in Da, or NULL. They are used only while the plan has `LOWLEARNER_PLAN_CHOOSE`.
     pub masses: *const f64,
@@ -106,7 +107,8 @@ pub unsafe extern "C" fn lowlearner_learner_calculate(
 }
 
 /// The second part: turns a force on each output into forces as `lowlearner_learner_step` gives them, at the frame that
-/// was last calculated. For the built-in bias to act, the force on "bias" must be -1.
+/// was last calculated. For the built-in bias to act, the force on "bias" must be -1, times what
+/// `lowlearner_learner_force_factor` gives.
 ///
 /// # Safety
 /// The arrays have the stated sizes and do not overlap.

@@ -34,10 +34,10 @@ declare_options! {
         Action refit: Option<i64> = "auto", Or("auto", Steps);
         /// Fit and rebuild the bias on a worker thread while the simulation goes on, and install both this many steps
         /// later. The simulation waits then if it must, so the result never depends on timing. 0 fits at once. auto is
-        /// 20 samples once two million numbers are stored, unless `REFIT` or REACTIVE is given, and otherwise 0.
+        /// 20 samples under `BARRIER` once two million numbers are stored, without `REFIT` or REACTIVE, and otherwise 0.
         Action fit_delay: Option<i64> = "auto", Or("auto", Whole(0, MOST_STEPS));
         /// Apply the built-in bias and the wall only on every so many steps, with that many times their force. It must
-        /// divide `STRIDE`.
+        /// divide `STRIDE`, and the steps between replica exchanges.
         Action force_stride: i64 = "1", Steps;
         /// Read every atom of SOLVENT on every step, and keep no neighbour list. This is for engines whose atoms jump.
         Action all_solvent: bool = "off", Switch;

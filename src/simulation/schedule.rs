@@ -23,18 +23,22 @@ const STABLE_FITS: usize = 3;
 /// A model to start from is not replaced automatically by one from fewer samples than it had, up to this many.
 const ENOUGH_SAMPLES: usize = 2000;
 /// From so many stored numbers on, a fit takes long enough to be made beside the simulation. It is then installed this
-/// many samples later, which is a small part of the wait between fits.
+/// many samples later.
 const NUMBERS_OF_LONG_FIT: usize = 2_000_000;
 const SAMPLES_OF_DELAY: i64 = 20;
 
-/// Whether the next fit is made on a worker, while the simulation goes on.
-pub fn fits_on_worker(options: &RunOptions, samples: &Samples) -> bool {
+/// Whether the fit at `step` is made on a worker, while the simulation goes on.
+pub fn fits_on_worker(options: &RunOptions, samples: &Samples, step: i64) -> bool {
     if let Some(delay) = options.fit_delay {
         return delay > 0;
     }
+    // Without the built-in bias, fits are few, and a run may end on one that is wanted.
+    let are_frequent = options.barrier.is_some() && options.refit.is_none();
     // The trials of reactions are timed by the fits.
-    let is_free = options.refit.is_none() && !samples.features.iter().any(Feature::is_reactive);
-    is_free && samples.values.values().len() >= NUMBERS_OF_LONG_FIT
+    let has_trials = samples.features.iter().any(Feature::is_reactive);
+    let would_pass_freeze =
+        options.freeze.is_some_and(|freeze| (0..delay_of_worker(options)).contains(&(freeze - step)));
+    are_frequent && !has_trials && !would_pass_freeze && samples.values.values().len() >= NUMBERS_OF_LONG_FIT
 }
 
 /// How many steps after its launch such a fit is installed.

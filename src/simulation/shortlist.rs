@@ -1,7 +1,7 @@
 //! A neighbour list of the solvent, so that the host need pass only the molecules near the counts on most steps.
 //!
 //! On a *look*, the host passes all atoms. The list then takes those within a count's radius plus a *skin*. It is used
-//! for as many steps as the fastest atom has lately needed to cross half the skin. Samples are always looks.
+//! for as many steps as a molecule and a centre could lately have crossed half the skin in. Samples are always looks.
 
 use crate::data::atoms::{Lattice, Vector, center_of};
 use crate::data::features::{Geometry, solvation};
@@ -31,13 +31,18 @@ pub struct Shortlist {
 
 struct Look {
     step: i64,
-    positions: Vec<[f64; 3]>,
+    all: Seen,
     skin: f64,
     /// The same features, with only the near molecules.
-    near: Option<Geometry>,
-    /// Where the atoms of those were.
-    near_positions: Vec<[f64; 3]>,
+    near: Option<(Geometry, Seen)>,
     was_used: bool,
+}
+
+/// Where the atoms of a geometry were at a look.
+struct Seen {
+    positions: Vec<[f64; 3]>,
+    /// The places of those that the counts are around.
+    centers: Vec<usize>,
 }
 
 impl Shortlist {
@@ -51,7 +56,8 @@ impl Shortlist {
 
     /// The geometry of the list, if the present step uses it.
     pub fn near(&self) -> Option<&Geometry> {
-        self.look.as_ref().filter(|_| self.is_in_use)?.near.as_ref()
+        let (geometry, _) = self.look.as_ref().filter(|_| self.is_in_use)?.near.as_ref()?;
+        Some(geometry)
     }
 
     /// Computes the features from the atoms that were asked for, and keeps the list up to date.
@@ -65,11 +71,11 @@ impl Shortlist {
     ) -> Result<()> {
         if self.is_in_use
             && let Some(look) = &mut self.look
-            && let Some(near) = &mut look.near
+            && let Some((near, seen)) = &mut look.near
         {
             near.compute(positions, cell, values);
             look.was_used = true;
-            if farthest_move(&look.near_positions, positions, near.lattice()) > look.skin {
+            if seen.drift(positions, near.lattice()) > look.skin {
                 self.distrust(step);
             }
             return Ok(());
@@ -88,7 +94,7 @@ impl Shortlist {
             return Ok(());
         };
         if let Some(earlier) = self.look.take() {
-            let farthest = farthest_move(&earlier.positions, positions, all.lattice());
+            let farthest = earlier.all.drift(positions, all.lattice());
             let steps = (step - earlier.step).max(1) as f64;
             // Motion is taken to be straight, which overrates how far diffusion gets in a longer time.
             let affordable = steps * EXPECTED_SHARE * skin / farthest;
@@ -97,12 +103,11 @@ impl Shortlist {
                 self.distrust(step);
             }
         }
-        let mut look =
-            Look { step, positions: positions.to_vec(), skin, near: None, near_positions: Vec::new(), was_used: false };
+        let mut look = Look { step, all: Seen::new(all, positions.to_vec()), skin, near: None, was_used: false };
         if self.interval >= SHORTEST_INTERVAL {
             let near = near_geometry(all, positions, skin)?;
-            look.near_positions = near.atoms.iter().map(|&atom| positions[all.place_of(atom)]).collect();
-            look.near = Some(near);
+            let seen = Seen::new(&near, near.atoms.iter().map(|&atom| positions[all.place_of(atom)]).collect());
+            look.near = Some((near, seen));
         }
         self.look = Some(look);
         Ok(())
@@ -120,15 +125,17 @@ impl Shortlist {
     }
 }
 
+fn counts_of(geometry: &Geometry) -> impl Iterator<Item = solvation::Count<'_>> {
+    let counts = geometry.features.iter().filter(|feature| feature.is_of(&solvation::KIND));
+    counts.map(|feature| solvation::Count::of(&feature.definition))
+}
+
 /// There is none unless a large solvent is counted.
 fn skin_of(geometry: &Geometry) -> Option<f64> {
     if geometry.atoms.len() < FEWEST_MOLECULES {
         return None;
     }
-    let counts = geometry.features.iter().filter(|feature| feature.is_of(&solvation::KIND));
-    let is_large = |count: &solvation::Count| count.solvent.len() >= FEWEST_MOLECULES;
-    let radii =
-        counts.map(|feature| solvation::Count::of(&feature.definition)).filter(is_large).map(|count| count.radius);
+    let radii = counts_of(geometry).filter(|count| count.solvent.len() >= FEWEST_MOLECULES).map(|count| count.radius);
     Some(SKIN_IN_RADII * radii.reduce(f64::min)?)
 }
 
@@ -149,14 +156,22 @@ fn near_geometry(all: &Geometry, positions: &[[f64; 3]], skin: f64) -> Result<Ge
     Geometry::new(features, &[])
 }
 
-/// How far the atom has gone that has gone farthest. The engine may have put it back into the box.
-fn farthest_move(before: &[[f64; 3]], after: &[[f64; 3]], lattice: Option<&Lattice>) -> f64 {
-    let mut largest_square = 0.0;
-    for (&before, &after) in before.iter().zip(after) {
-        let step = Vector::from(after) - Vector::from(before);
-        if step.norm_squared() > largest_square {
-            largest_square = lattice.map_or(step, |lattice| lattice.shortest(step)).norm_squared().max(largest_square);
-        }
+impl Seen {
+    fn new(geometry: &Geometry, positions: Vec<[f64; 3]>) -> Self {
+        let centers = counts_of(geometry).flat_map(|count| count.center).map(|&atom| geometry.place_of(atom));
+        Self { positions, centers: centers.collect() }
     }
-    largest_square.sqrt()
+
+    /// By how much at most a molecule has come nearer to a count since: the longest move of any atom, plus that of any
+    /// in a centre. The engine may have put atoms back into the box.
+    fn drift(&self, now: &[[f64; 3]], lattice: Option<&Lattice>) -> f64 {
+        let longer = |largest_square: f64, place: usize| {
+            let step = Vector::from(now[place]) - Vector::from(self.positions[place]);
+            if step.norm_squared() <= largest_square {
+                return largest_square;
+            }
+            lattice.map_or(step, |lattice| lattice.shortest(step)).norm_squared().max(largest_square)
+        };
+        (0..now.len()).fold(0.0, longer).sqrt() + self.centers.iter().copied().fold(0.0, longer).sqrt()
+    }
 }

@@ -6,7 +6,7 @@
 //! Samples are counted by `Store::represented`, which includes those that were dropped to save memory.
 
 use super::settings::Settings;
-use super::worker::Worker;
+use super::worker::{Worker, run_now};
 use crate::data::samples::Store;
 use crate::support::error::Result;
 use crate::support::numerics::threads::with_thread_limit;
@@ -51,9 +51,11 @@ impl Verdicts {
     fn judge_now(&mut self, settings: &Settings, store: &Store) -> Result<()> {
         self.judged_samples = store.represented();
         let mut verdict = None;
-        if settings.host.group.writes() {
-            let judged = || settings.host.judge.map(|judge| judge(store.samples(), settings.barrier));
-            verdict = with_thread_limit(Some(settings.threads()), judged);
+        if settings.host.group.writes()
+            && let Some(judge) = settings.host.judge
+        {
+            let (threads, barrier) = (settings.threads(), settings.barrier);
+            verdict = Some(run_now(threads, || with_thread_limit(Some(threads), || judge(store.samples(), barrier)))?);
         }
         announce(settings, verdict)
     }

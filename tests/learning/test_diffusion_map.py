@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from reference.diffusion_map import DiffusionMap, median_bandwidth, precise_cvs
+from scipy.special import ive
 from tools import KT_300, ROOT, assert_same_up_to_sign, columns, fit, project, read_colvar, require, run, write_colvar
 
 DISTANCES = [f"d{number}" for number in range(1, 46)]
@@ -158,3 +159,11 @@ def test_three_wells_under_metadynamics_give_boltzmann(seed, monkeypatch):
     assert shifted_result["eigenvalues"] == pytest.approx(result["eigenvalues"], abs=1e-9)
     assert shifted_result["effective_samples"] == pytest.approx(result["effective_samples"])
     assert columns(shifted, ["cv-0", "cv-1"]) == pytest.approx(columns(table, ["cv-0", "cv-1"]), abs=1e-6)
+
+
+def test_a_narrow_kernel_on_very_many_points_of_a_ring_has_the_exact_spectrum():
+    """The kernel is exp(2 cos(angle) / epsilon) but for a factor, and its Fourier series has Bessel functions."""
+    angles = np.random.default_rng(1).permutation(np.linspace(-np.pi, np.pi, 21_000, endpoint=False))
+    np.save("ring.npy", np.column_stack([np.cos(angles), np.sin(angles)]))
+    found = fit("ring.npy", "--arg", "x0,x1", "--landmarks", "all", "--epsilon", 0.003)["eigenvalues"]
+    assert found == pytest.approx(ive([0, 1, 1, 2, 2, 3, 3, 4], 2 / 0.003) / ive(0, 2 / 0.003), abs=1e-7)

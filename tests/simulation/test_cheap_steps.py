@@ -92,3 +92,6 @@ def test_long_fits_move_beside_the_engine_and_a_restart_within_one_changes_nothi
     halt = launches[0] + 5
     job(action, frames[: halt + 1])
     assert (job(action, frames[halt:], first_step=halt)[1:] == expected[halt + 1 :]).all()
+
+    job(f"{action} FREEZE={halt}", frames)
+    assert max(map(int, re.findall(r"fit \d+ at step (\d+)", Path("log").read_text()))) == launches[0]

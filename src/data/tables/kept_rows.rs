@@ -146,9 +146,14 @@ impl<'a> KeptRows<'a> {
         if !numbers.contains(&None) {
             return Ok(());
         }
-        for position in 0..self.stays.len() {
-            let (_, trajectory) = self.look_up(table, position)?;
-            self.stays[position] &= numbers[(trajectory - self.first_trajectory) as usize].is_some();
+        let mut marks = self.stays.iter_mut();
+        let mark = |trajectory: u32| {
+            let stays = marks.next().expect("each row has a mark");
+            *stays &= numbers[(trajectory - self.first_trajectory) as usize].is_some();
+        };
+        match &mut self.digest {
+            Some(digest) => digest.spool.each_trajectory(self.first_row, mark)?,
+            None => table.origins[self.first_row..].iter().map(|origin| origin.trajectory).for_each(mark),
         }
         Ok(())
     }

@@ -49,9 +49,8 @@ impl Spool {
 
     /// The time and the trajectory of an earlier row.
     pub(super) fn look_up(&mut self, row: usize) -> Result<(f64, u32)> {
-        let start = row * (LEADING_NUMBERS + self.width) * size_of::<f64>();
         let mut numbers = [0.0; LEADING_NUMBERS];
-        self.file.seek(SeekFrom::Start(start as u64)).map_err(failure)?;
+        self.go_to(row).map_err(failure)?;
         read_numbers(self.file.get_mut(), &mut numbers).map_err(failure)?;
         self.file.seek(SeekFrom::End(0)).map_err(failure)?;
         Ok((numbers[0], numbers[1] as u32))
@@ -63,18 +62,34 @@ impl Spool {
         self.stays[first..].copy_from_slice(stays);
     }
 
+    /// Gives `visit` the trajectory of each row from `first` on.
+    pub(super) fn each_trajectory(&mut self, first: usize, mut visit: impl FnMut(u32)) -> Result<()> {
+        let visit_row = |_is_wanted, numbers: &[f64]| {
+            visit(numbers[1] as u32);
+            Ok(())
+        };
+        self.read_from(first, visit_row).map_err(failure)
+    }
+
     /// Gives `visit` the time and the values of each row that is wanted.
     pub fn replay(&mut self, mut visit: impl FnMut(f64, &[f64]) -> io::Result<()>) -> io::Result<()> {
-        self.file.rewind()?;
+        self.read_from(0, |stays, numbers| if stays { visit(numbers[0], &numbers[LEADING_NUMBERS..]) } else { Ok(()) })
+    }
+
+    /// It reads to the end, where further rows can follow.
+    fn read_from(&mut self, first: usize, mut visit: impl FnMut(bool, &[f64]) -> io::Result<()>) -> io::Result<()> {
+        self.go_to(first)?;
         let mut file = BufReader::with_capacity(BUFFERED_BYTES, self.file.get_mut());
         let mut numbers = vec![0.0; LEADING_NUMBERS + self.width];
-        for &stays in &self.stays {
+        for &stays in &self.stays[first..] {
             read_numbers(&mut file, &mut numbers)?;
-            if stays {
-                visit(numbers[0], &numbers[LEADING_NUMBERS..])?;
-            }
+            visit(stays, &numbers)?;
         }
         Ok(())
+    }
+
+    fn go_to(&mut self, row: usize) -> io::Result<u64> {
+        self.file.seek(SeekFrom::Start((row * (LEADING_NUMBERS + self.width) * size_of::<f64>()) as u64))
     }
 }
 

@@ -20,7 +20,7 @@ impl Learner {
             // Only the leading process has a worker at work. The others get their outcome from it.
             let outcome = self.fit_worker.wait().unwrap_or_else(|| Ok(Outcome::default()))?;
             self.install(step, outcome)
-        } else if fits_on_worker(&self.settings.options, self.state.store.samples()) {
+        } else if fits_on_worker(&self.settings.options, self.state.store.samples(), step) {
             self.fit_worker = launch_fit(&self.settings, &self.state, step)?;
             self.record(Event::Launch { step })
         } else {

@@ -13,7 +13,7 @@ use crate::support::numerics::simd::{add_scaled, all_finite, vectorized};
 pub struct Frame<'a> {
     /// The value of each feature that the host computes itself.
     pub arguments: &'a [f64],
-    /// One for each of the learner's atoms, in the order of their numbers.
+    /// One for each of the learner's atoms, or of those that it has asked for, in the order of their numbers.
     pub positions: &'a [[f64; 3]],
     /// The same in Da, if they are known. They serve only to choose features from the first frame.
     pub masses: Option<&'a [f64]>,
@@ -107,9 +107,14 @@ impl Learner {
             fail!(Usage, "replica exchange would break the course of an escape; run each by itself");
         } else if frame.is_trial && self.reactants.is_some() && self.settings.barrier.is_some() {
             fail!(Usage, "the search for reactions cannot be mixed with replica exchange; run the replicas as walkers");
+        } else if frame.is_trial && self.settings.applies_forces() && self.force_factor(engine_step) == 0.0 {
+            fail!(
+                Usage,
+                "an exchange needs the bias at its step; give a `FORCE_STRIDE` that divides the steps between them"
+            );
         } else if frame.is_trial {
             self.note_exchange(engine_step, &calculation.values);
-        } else if has_all_atoms && engine_step % self.settings.options.stride == 0 {
+        } else if has_all_atoms && self.clock % self.settings.options.stride == 0 {
             self.bond_watch.look(engine_step, &self.geometry.atoms, frame.positions, frame.cell);
         }
         calculation.step = Some(engine_step);

@@ -123,3 +123,12 @@ fn a_bias_needs_a_temperature() {
     let folder = tempfile::tempdir().unwrap();
     assert!(learner(folder.path(), "bias=metad.rbias").err().unwrap().to_string().contains("`TEMP`"));
 }
+
+#[test]
+fn an_exchange_between_the_steps_of_force_stride_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut learner = learner(folder.path(), "barrier=20 temp=300 force_stride=2 state=none").unwrap();
+    let trial = super::Frame { arguments: &[0.0; 2], positions: &[], masses: None, cell: &[0.0; 9], is_trial: true };
+    assert!(learner.calculate(2, &trial).is_ok());
+    assert!(learner.calculate(3, &trial).unwrap_err().to_string().contains("an exchange needs the bias at its step"));
+}

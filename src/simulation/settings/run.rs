@@ -92,7 +92,7 @@ impl Settings {
         if self.options.uses_temperature() || self.host.has_wall { Some(self.thermal_energy) } else { None }
     }
 
-    /// Whether the run has a force of its own on every step.
+    /// Whether the run has a force of its own.
     pub fn applies_forces(&self) -> bool {
         self.barrier.is_some() || self.host.has_wall || self.options.escape.is_some()
     }

@@ -65,12 +65,11 @@ fn run_numbered(count: usize, job: &(dyn Fn(usize) + Sync)) {
         return run_halves(0..count, job);
     }
     // Outside a pool, one is made for these jobs. If no thread can be had, this one does them all.
-    let threads = allowed_threads().min(count);
     let in_pool = || {
         run_halves(0..count, job);
         Ok(())
     };
-    if threads < 2 || with_threads(Some(threads), in_pool).is_err() {
+    if count < 2 || allowed_threads() < 2 || with_threads(None, in_pool).is_err() {
         for number in 0..count {
             stop_if_asked();
             job(number);

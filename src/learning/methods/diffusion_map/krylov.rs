@@ -194,8 +194,10 @@ impl Subspace {
     /// rounding error of the first. What that leaves of a dependent row is noise, and so new in a large space.
     fn add_block(&mut self, operator: &MarkovOperator, mut block: Matrix) {
         for _round in 0..2 {
-            let overlaps = Matrix::product(block.view(), self.basis.view().transpose());
-            f64::gemm(block.view_mut(), Accum::Add, overlaps.view(), self.basis.view(), -1.0);
+            if self.basis.rows() > 0 {
+                let overlaps = Matrix::product(block.view(), self.basis.view().transpose());
+                f64::gemm(block.view_mut(), Accum::Add, overlaps.view(), self.basis.view(), -1.0);
+            }
             let mut orthonormal = Matrix::with_room(BLOCK, operator.size());
             for row in block.each_row_mut() {
                 operator.extend_basis(&mut orthonormal, row);
