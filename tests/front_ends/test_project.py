@@ -78,9 +78,9 @@ def test_a_million_rows_take_the_memory_of_a_tenth_also_with_a_restart():
     assert peaks[1] < peaks[0] + 5
 
 
-def test_a_step_that_a_later_job_repeats_is_projected_once_in_each_file():
+def test_a_first_step_that_comes_twice_is_projected_once_in_each_file():
     lowlearner.DiffusionMap(dim=1).fit(np.geomspace(0.1, 3, 30)[:, None]).save("model")
-    rows = [(0, 0.5), (1, 1.0), (2, 1.5), (2, 1.5), (3, 2.0), (4, 2.5), (5, 3.0)]
+    rows = [(0, 0.5), (0, 0.5), (1, 1.0), (2, 1.5), (3, 2.0), (4, 2.5), (5, 3.0)]
     Path("COLVAR").write_text("#! FIELDS time x0\n" + "".join(f"{time} {value}\n" for time, value in rows))
     expected = lowlearner.load("model").transform(lowlearner.read_colvar("COLVAR").select("x0").values)
     assert len(expected) == 6
