@@ -75,7 +75,7 @@ def test_a_million_rows_take_the_memory_of_a_tenth_also_with_a_restart():
         peaks.append(megabytes("COLVAR"))
         times, cvs = np.loadtxt("cvs").T
         assert (times == np.arange(count)).all() and list(np.flatnonzero(np.diff(cvs))) == [count // 2]
-    assert peaks[1] < peaks[0] + 5
+    assert peaks[1] < peaks[0] + 2
 
 
 def test_a_first_step_that_comes_twice_is_projected_once_in_each_file():
@@ -84,4 +84,5 @@ def test_a_first_step_that_comes_twice_is_projected_once_in_each_file():
     Path("COLVAR").write_text("#! FIELDS time x0\n" + "".join(f"{time} {value}\n" for time, value in rows))
     expected = lowlearner.load("model").transform(lowlearner.read_colvar("COLVAR").select("x0").values)
     assert len(expected) == 6
-    assert project("model", "COLVAR", "COLVAR") == pytest.approx(np.vstack([expected, expected]))
+    cli("project", "model", "COLVAR", "COLVAR", "-o", "cvs")
+    assert np.loadtxt("cvs")[:, 1:] == pytest.approx(np.vstack([expected, expected]))

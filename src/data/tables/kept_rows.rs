@@ -9,6 +9,7 @@ use crate::data::samples::check_size;
 use crate::support::error::{Error, Result, fail};
 use crate::support::numerics::matrix::retain_positions;
 use crate::support::numerics::simd::{all_finite, vectorized};
+use std::collections::BTreeSet;
 
 /// The record of which rows one file has added to a table. A *walker* is one of several simulations that wrote to the
 /// file side by side, and each has its own trajectories.
@@ -25,8 +26,9 @@ pub struct KeptRows<'a> {
     first_row: usize,
     /// How many trajectories it had from them.
     first_trajectory: u32,
-    /// For each row that this file has added, whether it stays or is to be taken out again.
-    stays: Vec<bool>,
+    /// How many rows this file has added, and the positions among those of the ones to be taken out again.
+    count: usize,
+    dropped: BTreeSet<usize>,
 }
 
 /// A row whose values cannot be used.
@@ -47,7 +49,8 @@ impl<'a> KeptRows<'a> {
             faults: Vec::new(),
             stride: filter.stride,
             first_trajectory: table.trajectory_count,
-            stays: Vec::new(),
+            count: 0,
+            dropped: BTreeSet::new(),
         }
     }
 
@@ -75,9 +78,9 @@ impl<'a> KeptRows<'a> {
             table.origins.push(origin);
         }
         if let Err(error) = outcome {
-            self.faults.push(Fault { position: self.stays.len(), line: stamp.line, error });
+            self.faults.push(Fault { position: self.count, line: stamp.line, error });
         }
-        self.stays.push(true);
+        self.count += 1;
         Ok(())
     }
 
@@ -92,8 +95,8 @@ impl<'a> KeptRows<'a> {
 
     /// Marks the rows of a trajectory that are later than `time`, going back from its newest.
     fn abandon_after(&mut self, table: &Table, trajectory: u32, time: f64) -> Result<()> {
-        for position in (0..self.stays.len()).rev() {
-            if !self.stays[position] {
+        for position in (0..self.count).rev() {
+            if self.dropped.contains(&position) {
                 continue;
             }
             let (own_time, own_trajectory) = self.look_up(table, position)?;
@@ -103,7 +106,7 @@ impl<'a> KeptRows<'a> {
             if own_time <= time {
                 break;
             }
-            self.stays[position] = false;
+            self.dropped.insert(position);
         }
         Ok(())
     }
@@ -111,10 +114,8 @@ impl<'a> KeptRows<'a> {
     /// Makes room for one more row, so that a lack of memory is an error and no crash.
     fn reserve_row(&mut self, table: &mut Table) -> Result<()> {
         check_size(table.times.len() + 1, table.values.columns())?;
-        let has_room = table.times.try_reserve(1).is_ok()
-            && table.origins.try_reserve(1).is_ok()
-            && self.stays.try_reserve(1).is_ok()
-            && table.values.reserve_row();
+        let has_room =
+            table.times.try_reserve(1).is_ok() && table.origins.try_reserve(1).is_ok() && table.values.reserve_row();
         if !has_room {
             fail!(Data, "the rows so far fill the memory; give a --stride, or choose fewer columns");
         }
@@ -135,10 +136,10 @@ impl<'a> KeptRows<'a> {
         }
         self.drop_repeats(table, &numbers)?;
         match &mut self.digest {
-            Some(digest) => digest.spool.settle(&self.stays),
+            Some(digest) => digest.spool.dropped.extend(self.dropped.iter().map(|position| self.first_row + position)),
             None => self.settle(table, &numbers),
         }
-        Ok(self.faults.into_iter().find(|fault| self.stays[fault.position]))
+        Ok(self.faults.into_iter().find(|fault| !self.dropped.contains(&fault.position)))
     }
 
     /// Marks the rows of the trajectories that only repeat steps of others. Those have none of the new `numbers`.
@@ -146,10 +147,12 @@ impl<'a> KeptRows<'a> {
         if !numbers.contains(&None) {
             return Ok(());
         }
-        let mut marks = self.stays.iter_mut();
+        let mut position = 0;
         let mark = |trajectory: u32| {
-            let stays = marks.next().expect("each row has a mark");
-            *stays &= numbers[(trajectory - self.first_trajectory) as usize].is_some();
+            if numbers[(trajectory - self.first_trajectory) as usize].is_none() {
+                self.dropped.insert(position);
+            }
+            position += 1;
         };
         match &mut self.digest {
             Some(digest) => digest.spool.each_trajectory(self.first_row, mark)?,
@@ -164,8 +167,8 @@ impl<'a> KeptRows<'a> {
             let number = numbers[(origin.trajectory - self.first_trajectory) as usize];
             origin.trajectory = self.first_trajectory + number.unwrap_or_default();
         }
-        if self.stays.contains(&false) {
-            let stays = |row: usize| row < self.first_row || self.stays[row - self.first_row];
+        if !self.dropped.is_empty() {
+            let stays = |row: usize| row < self.first_row || !self.dropped.contains(&(row - self.first_row));
             table.values.retain_rows(stays);
             retain_positions(&mut table.times, stays);
             retain_positions(&mut table.origins, stays);
@@ -175,10 +178,10 @@ impl<'a> KeptRows<'a> {
     /// Applies the stride to the first rows of a file in which all rows have the same time. The sieve took each of them
     /// for the first row of another walker, and so kept them all.
     fn thin_first_rows(&mut self) {
-        let unthinned = self.sieve.walker_count().min(self.stays.len());
+        let unthinned = self.sieve.walker_count().min(self.count);
         for row in 0..unthinned {
             if !row.is_multiple_of(self.stride) {
-                self.stays[row] = false;
+                self.dropped.insert(row);
             }
         }
     }

@@ -3,6 +3,7 @@
 //! They cannot go out at once: a restart further down a file may abandon some, and a fault must leave no half result.
 
 use crate::support::error::{Error, Result};
+use std::collections::BTreeSet;
 use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use tempfile::SpooledTempFile;
 
@@ -15,15 +16,16 @@ const LEADING_NUMBERS: usize = 2;
 pub struct Spool {
     width: usize,
     file: BufWriter<SpooledTempFile>,
-    /// For each row, whether it is still wanted.
-    stays: Vec<bool>,
+    count: usize,
+    /// The rows that are no longer wanted.
+    pub(super) dropped: BTreeSet<usize>,
 }
 
 impl Spool {
     /// For rows of so many values.
     pub fn new(width: usize) -> Self {
         let file = BufWriter::with_capacity(BUFFERED_BYTES, SpooledTempFile::new(BYTES_IN_MEMORY));
-        Self { width, file, stays: Vec::new() }
+        Self { width, file, count: 0, dropped: BTreeSet::new() }
     }
 
     pub fn width(&self) -> usize {
@@ -32,18 +34,18 @@ impl Spool {
 
     /// How many rows have been added.
     pub(super) fn count(&self) -> usize {
-        self.stays.len()
+        self.count
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        !self.stays.contains(&true)
+        self.dropped.len() == self.count
     }
 
     pub fn push(&mut self, time: f64, trajectory: u32, values: &[f64]) -> Result<()> {
         for number in [time, trajectory.into()].iter().chain(values) {
             self.file.write_all(&number.to_ne_bytes()).map_err(failure)?;
         }
-        self.stays.push(true);
+        self.count += 1;
         Ok(())
     }
 
@@ -54,12 +56,6 @@ impl Spool {
         read_numbers(self.file.get_mut(), &mut numbers).map_err(failure)?;
         self.file.seek(SeekFrom::End(0)).map_err(failure)?;
         Ok((numbers[0], numbers[1] as u32))
-    }
-
-    /// Says for the last rows whether each is still wanted.
-    pub(super) fn settle(&mut self, stays: &[bool]) {
-        let first = self.stays.len() - stays.len();
-        self.stays[first..].copy_from_slice(stays);
     }
 
     /// Gives `visit` the trajectory of each row from `first` on.
@@ -81,9 +77,9 @@ impl Spool {
         self.go_to(first)?;
         let mut file = BufReader::with_capacity(BUFFERED_BYTES, self.file.get_mut());
         let mut numbers = vec![0.0; LEADING_NUMBERS + self.width];
-        for &stays in &self.stays[first..] {
+        for row in first..self.count {
             read_numbers(&mut file, &mut numbers)?;
-            visit(stays, &numbers)?;
+            visit(!self.dropped.contains(&row), &numbers)?;
         }
         Ok(())
     }
