@@ -1,6 +1,6 @@
 //! Notices when bonds change in a run whose features were chosen for fixed ones. Lengths are in the host's unit.
 
-use crate::data::atoms::{Element, Lattice, Topology, Vector, longest_bond};
+use crate::data::atoms::{Element, Lattice, Topology, Vector, longest_bond, shortest_image};
 use serde::{Deserialize, Serialize};
 
 /// A bond has broken at this many times the length of the longest, and a new one has formed at this many.
@@ -54,7 +54,7 @@ impl BondWatch {
         let position = |number: usize| Vector::from(positions[atoms.partition_point(|&other| other < number)]);
         let has_changed = |pair: &&Watched| {
             let vector = position(pair.numbers[1]) - position(pair.numbers[0]);
-            let length = lattice.as_ref().map_or(vector, |lattice| lattice.shortest(vector)).norm();
+            let length = shortest_image(vector, lattice.as_ref()).norm();
             if pair.is_bonded { length > pair.limit } else { length < pair.limit }
         };
         if let Some(&Watched { numbers: [first, second], is_bonded, .. }) = self.pairs.iter().find(has_changed) {

@@ -9,7 +9,7 @@ use super::options::RunOptions;
 use super::settings::{model_path, state_file};
 use super::state_file::read_header;
 use super::walker_files::agree_on_features;
-use crate::data::atoms::{Atom, Lattice, Name, Structure, Vector, check_atom_count, format_bonds};
+use crate::data::atoms::{Atom, Lattice, Name, Structure, Vector, check_atom_count, format_bonds, shortest_image};
 use crate::data::features::{Feature, Kinds, Partners, Selection, listed_features};
 use crate::model::Model;
 use crate::support::error::{Error, Result, fail};
@@ -200,7 +200,7 @@ impl AtomLists {
         let position = |number: usize| Vector::from(frame.positions[all.partition_point(|&other| other < number)]);
         let is_bonded = |pair: &&[usize]| {
             let vector = position(pair[1]) - position(pair[0]);
-            lattice.as_ref().map_or(vector, |lattice| lattice.shortest(vector)).norm() * length_unit < LONGEST_BOND
+            shortest_image(vector, lattice.as_ref()).norm() * length_unit < LONGEST_BOND
         };
         let solvent = &self.partners.solvent;
         if 3 * solvent.windows(2).filter(is_bonded).count() > solvent.len() {

@@ -3,7 +3,7 @@
 //! On a *look*, the host passes all atoms. The list then takes those within a count's radius plus a *skin*. It is used
 //! for as many steps as a molecule and a centre could lately have crossed half the skin in. Samples are always looks.
 
-use crate::data::atoms::{Lattice, Vector, center_of};
+use crate::data::atoms::{Lattice, Vector, center_of, has_image_within, shortest_image};
 use crate::data::features::{Geometry, solvation};
 use crate::support::error::Result;
 
@@ -20,6 +20,8 @@ const LONGEST_INTERVAL: f64 = 500.0;
 
 #[derive(Default)]
 pub struct Shortlist {
+    /// There is none unless a large solvent is counted.
+    skin: Option<f64>,
     /// The step that the host has last asked about. A host that never asks always passes all atoms.
     asked_step: Option<i64>,
     is_in_use: bool,
@@ -32,7 +34,6 @@ pub struct Shortlist {
 struct Look {
     step: i64,
     all: Seen,
-    skin: f64,
     /// The same features, with only the near molecules.
     near: Option<(Geometry, Seen)>,
     was_used: bool,
@@ -46,6 +47,10 @@ struct Seen {
 }
 
 impl Shortlist {
+    pub fn new(all: &Geometry) -> Self {
+        Self { skin: skin_of(all), ..Self::default() }
+    }
+
     /// Decides whether a step gets by with the list. A step that comes again is a trial of the engine, which may have
     /// moved the atoms far.
     pub fn ask(&mut self, step: i64, needs_all: bool) {
@@ -70,12 +75,13 @@ impl Shortlist {
         values: &mut [f64],
     ) -> Result<()> {
         if self.is_in_use
+            && let Some(skin) = self.skin
             && let Some(look) = &mut self.look
             && let Some((near, seen)) = &mut look.near
         {
             near.compute(positions, cell, values);
             look.was_used = true;
-            if seen.drift(positions, near.lattice()) > look.skin {
+            if seen.drift(positions, near.lattice()) > skin {
                 self.distrust(step);
             }
             return Ok(());
@@ -90,7 +96,7 @@ impl Shortlist {
     }
 
     fn take_look(&mut self, all: &Geometry, step: i64, positions: &[[f64; 3]]) -> Result<()> {
-        let Some(skin) = skin_of(all) else {
+        let Some(skin) = self.skin else {
             return Ok(());
         };
         if let Some(earlier) = self.look.take() {
@@ -103,7 +109,7 @@ impl Shortlist {
                 self.distrust(step);
             }
         }
-        let mut look = Look { step, all: Seen::new(all, positions.to_vec()), skin, near: None, was_used: false };
+        let mut look = Look { step, all: Seen::new(all, positions.to_vec()), near: None, was_used: false };
         if self.interval >= SHORTEST_INTERVAL {
             let near = near_geometry(all, positions, skin)?;
             let seen = Seen::new(&near, near.atoms.iter().map(|&atom| positions[all.place_of(atom)]).collect());
@@ -130,7 +136,6 @@ fn counts_of(geometry: &Geometry) -> impl Iterator<Item = solvation::Count<'_>> 
     counts.map(|feature| solvation::Count::of(&feature.definition))
 }
 
-/// There is none unless a large solvent is counted.
 fn skin_of(geometry: &Geometry) -> Option<f64> {
     if geometry.atoms.len() < FEWEST_MOLECULES {
         return None;
@@ -146,10 +151,7 @@ fn near_geometry(all: &Geometry, positions: &[[f64; 3]], skin: f64) -> Result<Ge
         let count = solvation::Count::of(&feature.definition);
         let center = center_of(count.center.iter().map(|&atom| position(atom)), all.lattice());
         let reach = count.radius + skin;
-        let is_near = |atom: &usize| match all.lattice() {
-            Some(lattice) => lattice.is_within(position(*atom) - center, reach),
-            None => (position(*atom) - center).norm() < reach,
-        };
+        let is_near = |atom: &usize| has_image_within(position(*atom) - center, reach, all.lattice());
         let near = Vec::from_iter(count.solvent.iter().copied().filter(is_near));
         feature.definition = solvation::KIND.define(&[count.center, &near], &[count.radius]);
     }
@@ -170,7 +172,7 @@ impl Seen {
             if step.norm_squared() <= largest_square {
                 return largest_square;
             }
-            lattice.map_or(step, |lattice| lattice.shortest(step)).norm_squared().max(largest_square)
+            shortest_image(step, lattice).norm_squared().max(largest_square)
         };
         (0..now.len()).fold(0.0, longer).sqrt() + self.centers.iter().copied().fold(0.0, longer).sqrt()
     }

@@ -1,6 +1,6 @@
 //! Takes the names of atoms from a structure, and tells whether that is of another system than a trajectory.
 
-use crate::data::atoms::{Lattice, Name, Vector, settle_chains};
+use crate::data::atoms::{Lattice, Name, Vector, settle_chains, shortest_image};
 use crate::data::features::Feature;
 use crate::data::trajectories::Frame;
 use std::collections::HashSet;
@@ -124,7 +124,7 @@ fn ruler(frame: &Frame) -> impl Fn(usize, usize) -> f64 {
     let lattice = Lattice::new(&frame.cell);
     move |first, second| {
         let vector = Vector::from(frame.positions[second]) - Vector::from(frame.positions[first]);
-        let shortest = lattice.as_ref().map_or(vector, |lattice| lattice.shortest(vector));
+        let shortest = shortest_image(vector, lattice.as_ref());
         shortest.norm() * frame.length_unit.unwrap_or(1.0)
     }
 }

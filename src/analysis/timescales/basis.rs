@@ -52,6 +52,7 @@ struct CellsAlongMode {
 
 pub struct Basis<'a> {
     pub samples: &'a Samples,
+    expansion: Expansion,
     /// It turns features into coordinates.
     preprocessing: Preprocessing,
     cells: Cells,
@@ -114,7 +115,8 @@ impl<'a> Basis<'a> {
         }
         let centers = points.gather(rows_of_centers.into_iter());
         let cells = Cells { centers, bandwidth: SOFTNESS * found.radius.powi(2) };
-        Self { samples, preprocessing, cells, along_modes: Vec::new() }
+        let expansion = Expansion::of(&samples.features);
+        Self { samples, expansion, preprocessing, cells, along_modes: Vec::new() }
     }
 
     /// The number of the first cells.
@@ -145,8 +147,7 @@ impl<'a> Basis<'a> {
         let mut expanded = vec![0.0; self.preprocessing.width()];
         let mut point = vec![0.0; self.preprocessing.width()];
         let mut by_expanded = vec![0.0; self.preprocessing.width()];
-        let expansion = Expansion::of(features);
-        vectorized!(expansion.expand(self.samples.values.row(row), &mut expanded));
+        vectorized!(self.expansion.expand(self.samples.values.row(row), &mut expanded));
         self.preprocessing.normalize(&expanded, &mut point);
         let CellValues { values, gradients: by_coordinates } = self.cells.at(&point);
 
@@ -155,7 +156,7 @@ impl<'a> Basis<'a> {
         for (by_coordinate, by_feature) in by_coordinates.each_row().zip(columns) {
             // The chain rule turns a gradient with respect to the coordinates into one with respect to the features.
             self.preprocessing.pull_back(1.0, by_coordinate, &mut by_expanded);
-            expansion.pull_back(&expanded, &by_expanded, by_feature);
+            self.expansion.pull_back(&expanded, &by_expanded, by_feature);
         }
         let mut functions = Functions { cell: position_of_largest(&values), values, gradients };
         for along_mode in &self.along_modes {

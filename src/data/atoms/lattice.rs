@@ -108,6 +108,24 @@ impl Lattice {
     }
 }
 
+/// The shortest image of a vector. Without a box, that is the vector itself.
+#[inline]
+pub fn shortest_image(vector: Vector, lattice: Option<&Lattice>) -> Vector {
+    match lattice {
+        Some(lattice) => lattice.shortest(vector),
+        None => vector,
+    }
+}
+
+/// Whether that image is shorter than `reach`.
+#[inline]
+pub fn has_image_within(vector: Vector, reach: f64, lattice: Option<&Lattice>) -> bool {
+    match lattice {
+        Some(lattice) => lattice.is_within(vector, reach),
+        None => vector.norm() < reach,
+    }
+}
+
 /// The mean of one or more positions, each of which is taken at its image nearest to the one before.
 pub fn center_of(mut positions: impl ExactSizeIterator<Item = Vector>, lattice: Option<&Lattice>) -> Vector {
     let count = positions.len() as f64;
@@ -116,7 +134,7 @@ pub fn center_of(mut positions: impl ExactSizeIterator<Item = Vector>, lattice: 
     let mut sum = previous;
     for position in positions {
         let step = position - previous;
-        image += lattice.map_or(step, |lattice| lattice.shortest(step));
+        image += shortest_image(step, lattice);
         sum += image;
         previous = position;
     }

@@ -22,7 +22,7 @@ pub use bonding::longest_bond;
 pub use elements::{Element, mass_of_symbol};
 pub use formula::formula;
 pub use graph::Graph;
-pub use lattice::{Lattice, Vector, center_of};
+pub use lattice::{Lattice, Vector, center_of, has_image_within, shortest_image};
 pub use names::{Name, settle_chains};
 pub use smiles::smiles;
 pub use structure::{Atom, Structure, check_atom_count};

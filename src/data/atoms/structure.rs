@@ -1,7 +1,7 @@
 //! One frame of some atoms, with whatever else is known of them. Lengths are in nm, and masses in Da.
 
 use super::cells::Cells;
-use super::lattice::{Lattice, Vector, center_of};
+use super::lattice::{Lattice, Vector, center_of, has_image_within, shortest_image};
 use super::names::{Name, settle_chains};
 use crate::support::error::{Result, fail};
 use crate::support::numerics::order::ascending;
@@ -77,10 +77,7 @@ impl Structure {
 
     /// The shortest image of a vector.
     pub fn shortest(&self, vector: Vector) -> Vector {
-        match &self.lattice {
-            Some(lattice) => lattice.shortest(vector),
-            None => vector,
-        }
+        shortest_image(vector, self.lattice.as_ref())
     }
 
     /// The short images of a vector.
@@ -139,10 +136,7 @@ impl Structure {
 
     /// Whether some image of a vector is shorter than `reach`. In a periodic box, that is quicker to tell than how short.
     pub fn is_within(&self, vector: Vector, reach: f64) -> bool {
-        match &self.lattice {
-            Some(lattice) => lattice.is_within(vector, reach),
-            None => vector.norm() < reach,
-        }
+        has_image_within(vector, reach, self.lattice.as_ref())
     }
 
     /// The typical distance from one of `atoms` to the nearest other.

@@ -130,8 +130,8 @@ impl Learner {
         Ok(Self {
             waiting: None,
             arguments: request.arguments.len(),
+            shortlist: Shortlist::new(&geometry),
             geometry,
-            shortlist: Shortlist::default(),
             wall,
             reactants,
             announced_species: Vec::new(),
